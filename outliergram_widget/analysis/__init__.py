@@ -1,0 +1,1 @@
+"""From a sample and settings to a result, in stages that are reused."""

@@ -1,0 +1,163 @@
+"""The public functions of the analysis."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, Literal
+
+import numpy as np
+import xarray as xr
+
+from ..inputs.convert import as_dataarray
+from ..inputs.sample import Sample
+from ..messages import warn
+from .pipeline import Analysis
+from .preparation import Recipe
+from .progress import Progress, reporting
+from .result import notes_on, prepared_curves, to_dataset
+from .screening import screen
+from .settings import Settings, checked
+
+
+def detect(
+    data: Any,
+    dim: Hashable | None = None,
+    *,
+    factor: float = 1.5,
+    shift: bool = True,
+    smoothing: float | Literal["auto"] = 0,
+    rule: Literal["boxplot", "adjusted", "resistant"] = "boxplot",
+    magnitude_factor: float | Literal["adjusted"] = 1.5,
+    false_rate: float = 0.007,
+    ties: Literal["average", "max"] = "average",
+    weights: Literal["equal", "spacing"] = "equal",
+    missing: Literal["available", "interpolate", "drop", "raise"] = "available",
+    seed: int = 0,
+    by: Hashable | None = None,
+    components: Hashable | Sequence[Hashable] | None = None,
+    component_weights: Sequence[float] | Mapping[Any, float] | None = None,
+    reference: Any = None,
+    exclude: Iterable[Any] | None = None,
+    progress: Progress = None,
+) -> xr.Dataset:
+    """Find the curves of unusual shape, and those of unusual magnitude.
+
+    Parameters
+    ----------
+    data : DataArray, Dataset, DataFrame, array or list, of shape (curves, points)
+        Further dimensions, such as (lat, lon), count curves. It is never changed.
+    dim : optional
+        The dimension along each curve, or its axis number. By default the last.
+    factor : float
+        F in the standard threshold Q3 + F·IQR of the distances.
+    shift : bool
+        Test the curves at the sample's edge again, after shifting them inside it.
+    smoothing : float or "auto"
+        Spline bandwidth as a fraction of the grid's length. 0 is off.
+    rule : "boxplot", "adjusted" or "resistant"
+        The standard rule; the paper's calibration of F to ``false_rate``; or ours, which also
+        withstands many outliers of one kind. The last two ignore ``factor``.
+    magnitude_factor : float or "adjusted"
+        Band widths from the central band to the fences of the functional boxplot.
+    false_rate : float
+        The share of clean curves that a calibrated rule aims to flag.
+    ties : "average" or "max"
+        The rank of equal values. "max" reproduces the authors' R program.
+    weights : "equal" or "spacing"
+        Whether grid points weigh equally or by the stretch of grid that they stand for.
+    missing : "available", "interpolate", "drop" or "raise"
+        Rank what was observed, bridge inner gaps, leave out curves with gaps, or refuse them.
+    seed : int
+        For the simulations behind calibrated rules.
+    by : optional
+        A dimension or coordinate whose groups are analysed apart.
+    components : optional
+        The dimension that holds each curve's components, or the variables of a Dataset.
+    component_weights : list or dict, optional
+        The components' weights. Equal by default.
+    reference : optional
+        A trusted sample on the same grid. It alone sets the ranks, threshold and fences.
+    exclude : list of labels, optional
+        Curves that take no part and get no verdict.
+    progress : bool or function(stage, share), optional
+        By default a line of progress appears after two seconds.
+
+    Returns
+    -------
+    xarray.Dataset
+        ``shape_outlier``, ``magnitude_outlier``, ``mei``, ``mbd``, ``distance`` and more over the
+        curves, the functional boxplot over the grid, and the ``threshold``.
+
+    Examples
+    --------
+    >>> import outliergram_widget as ow
+    >>> result = ow.detect(ow.datasets.berkeley_growth("girls"), dim="age")
+    >>> result.child[result.shape_outlier].values.tolist()
+    [3, 8, 32]
+
+    References
+    ----------
+    Arribas-Gil, A. and Romo, J. (2014). Shape outlier detection and visualization for functional
+    data: the outliergram. Biostatistics 15(4), 603-619.
+    """
+    settings = Settings(
+        factor, shift, smoothing, rule, magnitude_factor, false_rate, ties, weights, missing, seed
+    )
+    analysis = Analysis(data, dim, by, components, component_weights, reference)
+    excluded = None if exclude is None else analysis.sample.labels.positions(exclude)
+    with reporting(progress):
+        outcome = analysis.run(settings, excluded)
+    if notes := notes_on(outcome):
+        warn(notes)
+    return to_dataset(outcome)
+
+
+def mbd(data: Any, dim: Hashable | None = None, **settings: Any) -> xr.DataArray:
+    """The modified band depth of each curve: about 0.5 at the centre, near 0 at the edge.
+
+    Takes the keywords of `detect`, such as ``ties``, ``weights`` and ``missing``.
+
+    >>> mbd([[0, 0], [1, 1], [2, 2]]).values.round(2).tolist()
+    [0.67, 1.0, 0.67]
+    """
+    return detect(data, dim, **settings)["mbd"]
+
+
+def mei(data: Any, dim: Hashable | None = None, **settings: Any) -> xr.DataArray:
+    """The modified epigraph index of each curve: the mean share of curves at or above it.
+
+    Takes the keywords of `detect`, such as ``ties``, ``weights`` and ``missing``.
+
+    >>> mei([[0, 0], [1, 1], [2, 2]]).values.round(2).tolist()
+    [1.0, 0.67, 0.33]
+    """
+    return detect(data, dim, **settings)["mei"]
+
+
+def smooth(
+    data: Any,
+    dim: Hashable | None = None,
+    *,
+    smoothing: float | Literal["auto"] = "auto",
+    components: Hashable | Sequence[Hashable] | None = None,
+) -> xr.DataArray:
+    """Smooth every curve with a cubic spline and one shared penalty, as `detect` does.
+
+    The result has the shape and labels of the input, and the bandwidth in ``attrs["smoothing"]``.
+    Gaps stay gaps. The variables of a Dataset come back along a ``component`` dimension.
+
+    >>> smooth([[0, 1, 0, 1, 0]], smoothing=1).values.round(1).tolist()
+    [[0.4, 0.4, 0.4, 0.4, 0.4]]
+    """
+    bandwidth = checked("smoothing", smoothing)
+    sample = Sample.of(data, dim, components)
+    everyone = np.arange(sample.n)
+    screening = screen(sample, everyone, "available")
+    if not screening.included.any():
+        screening = replace(screening, included=np.ones(sample.n, bool))
+    recipe = Recipe.fit(screening, bandwidth, bridge_gaps=False)
+    values = screening.raw if sample.is_lazy else recipe.prepare(screening)
+    curves = prepared_curves(sample, [(everyone, values, recipe)])
+    smoothed = xr.DataArray(curves, sample.array.coords, name=sample.array.name)
+    smoothed.attrs["smoothing"] = recipe.bandwidth
+    is_single = sample.n == 1 and as_dataarray(data, components)[0].ndim < smoothed.ndim
+    return smoothed.squeeze(sample.curve_dims) if is_single else smoothed

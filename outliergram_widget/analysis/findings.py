@@ -1,0 +1,128 @@
+"""What the analysis of one group found, as plain arrays."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..engine.matrix import Bools, Floats, Ints
+
+# The result's variables and their descriptions, by the dimensions that they lie over.
+OVER_CURVES = {
+    "mei": "modified epigraph index",
+    "mbd": "modified band depth",
+    "distance": "distance below the parabola",
+    "shape_outlier": "shape outlier",
+    "magnitude_outlier": "magnitude outlier",
+    "outlier": "shape or magnitude outlier",
+    "found_by_shift": "shape outlier only after the shift step",
+    "shift_offset": "amount added by the shift step",
+    "shifted_mei": "modified epigraph index after the shift step",
+    "shifted_mbd": "modified band depth after the shift step",
+    "shifted_distance": "distance below the parabola after the shift step",
+    "critical_factor": "largest factor that flags the curve's shape",
+    "critical_magnitude_factor": "magnitude factor below which the curve is flagged",
+    "coverage": "observed share of the usable grid",
+}
+OVER_GRID = {
+    "median_curve": "deepest curve",
+    "central_lower": "lower edge of the central band",
+    "central_upper": "upper edge of the central band",
+    "fence_lower": "lower fence",
+    "fence_upper": "upper fence",
+}
+OVER_NEITHER = {
+    "threshold": "distance from which a curve is a shape outlier",
+    "factor": "factor F, as given or calibrated",
+    "magnitude_factor": "band widths from the central band to a fence",
+    "bandwidth": "smoothing, as given or chosen",
+    "sample_size": "number of curves that the ranks refer to",
+}
+FLAGS = ("shape_outlier", "magnitude_outlier", "outlier", "found_by_shift")
+# These have a leading axis of components, and the unit of the data.
+PER_COMPONENT = ("shift_offset", *OVER_GRID)
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """Curves without a verdict have NaN and False. Values over the grid are in ascending order."""
+
+    mei: Floats
+    mbd: Floats
+    distance: Floats
+    shape_outlier: Bools
+    magnitude_outlier: Bools
+    outlier: Bools
+    found_by_shift: Bools
+    shift_offset: Floats
+    shifted_mei: Floats
+    shifted_mbd: Floats
+    shifted_distance: Floats
+    critical_factor: Floats
+    critical_magnitude_factor: Floats
+    coverage: Floats
+    median_curve: Floats
+    central_lower: Floats
+    central_upper: Floats
+    fence_lower: Floats
+    fence_upper: Floats
+    threshold: float
+    factor: float
+    magnitude_factor: float
+    bandwidth: float
+    sample_size: int
+
+    @classmethod
+    def spread(
+        cls, found: dict[str, Any], included: Bools, components: int, points: int
+    ) -> Findings:
+        """Widen values over the included curves to all curves; what is absent is blank."""
+        values: dict[str, Any] = dict.fromkeys(OVER_NEITHER, np.nan) | {"sample_size": 0}
+        values |= dict.fromkeys(OVER_GRID, np.full((components, points), np.nan)) | found
+        everyone = included.all()
+        for name in OVER_CURVES:
+            if name not in found or (not everyone and name != "coverage"):
+                shape = (components,) * (name in PER_COMPONENT) + included.shape
+                values[name] = blank(name, shape)
+                if name in found:
+                    values[name][..., included] = found[name]
+        return cls(**values)
+
+    @cached_property
+    def tested_distance(self) -> Floats:
+        """The larger of the two distances that were compared with the threshold."""
+        return np.fmax(self.distance, self.shifted_distance)
+
+    @cached_property
+    def flagged(self) -> Ints:
+        """The flagged curves, worst first."""
+        curves = np.flatnonzero(self.outlier)
+        return curves[worst_first({name: getattr(self, name)[curves] for name in RANKED_BY})]
+
+
+RANKED_BY = (
+    "shape_outlier",
+    "critical_factor",
+    "critical_magnitude_factor",
+    "distance",
+    "shifted_distance",
+)
+
+
+def worst_first(values: Any) -> Ints:
+    """Order flagged curves: shape outliers by how far F can rise, then the others by reach."""
+    shape = np.asarray(values["shape_outlier"])
+    severity = np.where(shape, values["critical_factor"], values["critical_magnitude_factor"])
+    distance = np.fmax(values["distance"], values["shifted_distance"])
+    return np.lexsort((-np.asarray(distance), -severity, ~shape))
+
+
+def kind_of(shape: bool, magnitude: bool) -> str:
+    return " + ".join(["shape"] * bool(shape) + ["magnitude"] * bool(magnitude))
+
+
+def blank(name: str, shape: tuple[int, ...]) -> np.ndarray:
+    return np.zeros(shape, bool) if name in FLAGS else np.full(shape, np.nan)

@@ -1,0 +1,164 @@
+"""Running the stages over every group of a sample. `detect` and the widget both come here."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..engine.matrix import Bools, Floats, Ints, Matrix
+from ..engine.ranks import rank_profile
+from ..inputs.labels import as_text
+from ..inputs.sample import Sample, reference_for
+from ..messages import counted, listed, quoted
+from .findings import Findings
+from .progress import stage
+from .screening import Screening, screen
+from .settings import Settings, component_shares
+from .stages import Memo, Prepared, Ranked, Screened, TooFewError
+
+
+@dataclass(frozen=True, eq=False)
+class GroupOutcome:
+    """``prepared`` and ``ranked`` are None for a group that was too small to analyse."""
+
+    screening: Screening
+    findings: Findings
+    prepared: Prepared | None = None
+    ranked: Ranked | None = None
+
+    @property
+    def values(self) -> list[Matrix]:
+        return self.prepared.values if self.prepared else self.screening.raw
+
+    def rank_over_time(self, curve: int, component: int, offset: float = 0.0) -> Floats:
+        """A curve's rank among its peers, from 0 to 1, after adding ``offset`` to it."""
+        profile = np.full(self.values[component].p, np.nan)
+        if self.prepared is None or self.ranked is None:
+            return profile
+        points, peers = self.prepared.points[component], self.ranked.peers
+        values = self.values[component].of_curves(np.array([curve]))[points, 0]
+        included = self.screening.included
+        is_peer = (
+            not self.prepared.has_reference
+            and included[curve]
+            and self.ranked.core[np.count_nonzero(included[:curve])]
+        )
+
+        def ranks(block: Floats, at: slice) -> Floats:
+            own = values[at] if is_peer else None
+            return rank_profile(block, values[at] + offset, own, peers.ties)
+
+        profile[points] = np.concatenate(list(peers.components[component].map_points(ranks)))
+        return profile
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    sample: Sample
+    reference: Sample | None
+    shares: Floats
+    settings: Settings
+    groups: dict[Any, GroupOutcome]
+    reference_screenings: list[Screening]
+
+    @cached_property
+    def notes(self) -> str:
+        """What was left out or filled in; empty if nothing was."""
+        analysed = [group for group in self.groups.values() if group.prepared]
+        notes = _gap_notes([group.screening for group in analysed], self.settings.missing)
+        skipped = max(
+            (len(self.sample.grid.positions) - len(points))
+            for group in analysed
+            for points in (group.prepared.points if group.prepared else [])
+        )
+        if skipped:
+            notes.append(f"Skipped {counted(skipped, 'grid point')} with under 3 curves observed.")
+        if small := [as_text(key) for key, group in self.groups.items() if not group.prepared]:
+            notes.append(f"No verdicts for {self.sample.by} {listed(small)}: too few curves.")
+        if loose := self.sample.n - sum(map(len, self.sample.groups.values())):
+            notes.append(f"No verdict for {counted(loose, 'curve')} without a {self.sample.by}.")
+        if in_reference := _gap_notes(self.reference_screenings, self.settings.missing):
+            notes.append(f"In the reference: {' '.join(in_reference)}")
+        if repeated := self.sample.labels.repeated:
+            notes.append(
+                f"Repeated curve labels ({quoted(repeated, 3)}) are told apart as (label, 1), "
+                "(label, 2) and so on."
+            )
+        return " ".join(notes)
+
+
+def _gap_notes(screenings: list[Screening], missing: str) -> list[str]:
+    notes = []
+    if gaps := sum(screening.gaps for screening in screenings):
+        treatment = "left out of the ranks"
+        if missing == "interpolate":
+            treatment = "interpolated, or left out at the ends of a curve"
+        notes.append(f"{counted(gaps, 'missing or infinite value')} {treatment}.")
+    left_out = [s.members[~s.included & ~s.excluded] for s in screenings]
+    if count := sum(map(len, left_out)):
+        reason = "with gaps" if missing == "drop" else "observed on under half the grid"
+        names = listed(map(screenings[0].sample.labels.text, np.concatenate(left_out)), 3)
+        notes.append(f"No verdict for {counted(count, 'curve')} {reason} ({names}).")
+    return notes
+
+
+class Analysis:
+    """A sample, with the work done on it so far. Not to be run from two threads at once."""
+
+    def __init__(
+        self,
+        data: Any,
+        dim: Any = None,
+        by: Any = None,
+        components: Any = None,
+        component_weights: Any = None,
+        reference: Any = None,
+    ) -> None:
+        self.sample = Sample.of(data, dim, components, by)
+        self.reference = None
+        if reference is not None:
+            self.reference = reference_for(self.sample, reference, components)
+        self.shares = component_shares(self.sample.components, component_weights)
+        self._screened = {key: Memo[Screened](1) for key in self.sample.groups}
+        if not self._screened:
+            raise ValueError(f"by={by!r} is missing for every curve, so there are no groups.")
+
+    def run(self, settings: Settings, exclude: Ints | None = None) -> Outcome:
+        excluded = np.zeros(self.sample.n, bool)
+        if exclude is not None:
+            excluded[exclude] = True
+        groups, problems, references = {}, [], []
+        for key, members in self.sample.groups.items():
+            screened = self._screen(key, settings.missing, excluded[members])
+            references += [screened.reference] if screened.reference else []
+            own = screened.own
+            try:
+                prepared = screened.prepared(settings)
+            except TooFewError as problem:
+                problems.append(str(problem))
+                nobody = np.zeros(len(members), bool)
+                shape = len(own.raw), own.raw[0].p
+                findings = Findings.spread({"coverage": own.coverage}, nobody, *shape)
+                groups[key] = GroupOutcome(own, findings)
+                continue
+            ranked = prepared.ranked(settings, self.shares)
+            groups[key] = GroupOutcome(own, prepared.findings(ranked, settings), prepared, ranked)
+        if len(problems) == len(groups):
+            where = "" if self.sample.by is None else f"In every group of {self.sample.by!r}: "
+            raise ValueError(where + problems[0])
+        return Outcome(self.sample, self.reference, self.shares, settings, groups, references)
+
+    def _screen(self, key: Any, missing: str, excluded: Bools) -> Screened:
+        def compute() -> Screened:
+            with stage("Reading"):
+                trusted = self.reference and screen(
+                    self.reference, self.reference.groups[key], missing
+                )
+                usable = trusted.usable if trusted else None
+                own = screen(self.sample, self.sample.groups[key], missing, excluded, usable)
+            return Screened(own, trusted)
+
+        return self._screened[key].get((missing, excluded.tobytes()), compute)

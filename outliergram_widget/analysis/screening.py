@@ -1,0 +1,79 @@
+"""Which curves take part, given their gaps."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..engine.gaps import observed_per_curve, observed_per_point
+from ..engine.matrix import Bools, Floats, Ints, Matrix
+from ..engine.ranks import FEWEST_TO_RANK
+from ..inputs.labels import as_text, canonical
+from ..inputs.sample import Sample
+
+LEAST_COVERAGE = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Screening:
+    """Over the curves of one group."""
+
+    sample: Sample
+    members: Ints  # their positions in the sample
+    raw: list[Matrix]
+    usable: list[Ints]  # for each component, the points that coverage refers to
+    coverage: Floats
+    excluded: Bools  # at the user's wish
+    included: Bools
+    gaps: int  # missing values in the included curves
+
+    @property
+    def taking_part(self) -> Ints:
+        return np.flatnonzero(self.included)
+
+
+def screen(
+    sample: Sample,
+    members: Ints,
+    missing: str,
+    excluded: Bools | None = None,
+    usable: list[Ints] | None = None,
+) -> Screening:
+    """``usable`` points are given when they come from a reference."""
+    raw = [matrix.only_curves(members) for matrix in sample.matrices]
+    excluded = np.zeros(len(members), bool) if excluded is None else excluded
+    if not sample.has_gaps:
+        usable = usable or [np.arange(matrix.p) for matrix in raw]
+        return Screening(
+            sample, members, raw, usable, np.ones(len(members)), excluded, ~excluded, 0
+        )
+    wanted = np.flatnonzero(~excluded)
+    usable = usable or [rankable_points(matrix.only_curves(wanted)) for matrix in raw]
+    gaps = sum(matrix.p - observed_per_curve(matrix) for matrix in raw) * ~excluded
+    if missing == "raise" and gaps.any():
+        raise ValueError(_gap_error(sample, members, raw, gaps))
+    coverage = np.min(
+        [
+            observed_per_curve(matrix.only_points(points)) / max(1, len(points))
+            for matrix, points in zip(raw, usable, strict=True)
+        ],
+        axis=0,
+    )
+    included = ~excluded & (coverage >= (1 if missing == "drop" else LEAST_COVERAGE))
+    return Screening(
+        sample, members, raw, usable, coverage, excluded, included, int(gaps[included].sum())
+    )
+
+
+def rankable_points(matrix: Matrix) -> Ints:
+    return np.flatnonzero(observed_per_point(matrix) >= FEWEST_TO_RANK)
+
+
+def _gap_error(sample: Sample, members: Ints, raw: list[Matrix], gaps: Ints) -> str:
+    curve = np.flatnonzero(gaps)[:1]
+    holes = np.any([np.isnan(matrix.of_curves(curve)) for matrix in raw], axis=(0, 2))
+    point = as_text(canonical(sample.grid.labels[int(holes.argmax())]))
+    return (
+        f"Values are missing or infinite ({gaps.sum():,} in all), first in curve "
+        f"{sample.labels.text(members[curve[0]])} at {sample.dim}={point}. Fill them, or use "
+        "missing='available', 'interpolate' or 'drop'."
+    )

@@ -1,0 +1,98 @@
+"""The settings of an analysis, checked."""
+
+import math
+from dataclasses import dataclass, fields
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from ..messages import quoted
+
+CHOICES = {
+    "rule": ("boxplot", "adjusted", "resistant"),
+    "ties": ("average", "max"),
+    "weights": ("equal", "spacing"),
+    "missing": ("available", "interpolate", "drop", "raise"),
+}
+_WORDS = {"smoothing": "auto", "magnitude_factor": "adjusted"}
+# Calibration pools about 10,000 simulated curves or more, so it cannot resolve rarer events.
+LOWEST_FALSE_RATE = 0.0001
+
+
+@dataclass(frozen=True)
+class Settings:
+    factor: float = 1.5
+    shift: bool = True
+    smoothing: float | str = 0.0
+    rule: str = "boxplot"
+    magnitude_factor: float | str = 1.5
+    false_rate: float = 0.007
+    ties: str = "average"
+    weights: str = "equal"
+    missing: str = "available"
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        for name in NAMES:
+            object.__setattr__(self, name, checked(name, getattr(self, name)))
+
+
+NAMES = tuple(field.name for field in fields(Settings))
+
+
+def checked(name: str, value: Any) -> Any:
+    """A setting as a plain Python value, or an error that says what it may be."""
+    if getattr(value, "shape", None) == ():
+        value = np.asarray(value).item()
+    if name in CHOICES:
+        if not isinstance(value, str) or value not in CHOICES[name]:
+            raise ValueError(f"{name} must be one of {quoted(CHOICES[name])}; got {value!r}.")
+        return value
+    if name == "shift":
+        if not isinstance(value, Integral) or value not in (0, 1):
+            raise TypeError(f"shift must be True or False; got {value!r}.")
+        return bool(value)
+    if name == "seed":
+        if not isinstance(value, Integral) or value < 0:
+            raise ValueError(f"seed must be a whole number, 0 or more; got {value!r}.")
+        return int(value)
+    if isinstance(value, str) and value == _WORDS.get(name):
+        return value
+    return _number(name, value)
+
+
+def _number(name: str, value: Any) -> float:
+    low, high, wanted = {
+        "smoothing": (0.0, 1.0, "a fraction of the grid's length from 0 (off) to 1, or 'auto'"),
+        "false_rate": (LOWEST_FALSE_RATE, 0.5, f"a share from {LOWEST_FALSE_RATE} to 0.5"),
+        "factor": (0.0, math.inf, "a finite number, 0 or more"),
+        "magnitude_factor": (0.0, math.inf, "a finite number, 0 or more, or 'adjusted'"),
+    }[name]
+    message = f"{name} must be {wanted}; got {value!r}."
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise (ValueError if isinstance(value, str) else TypeError)(message)
+    if not (low <= float(value) <= high and math.isfinite(value)):
+        raise ValueError(message)
+    return float(value)
+
+
+def component_shares(components: list[Any], weights: Any) -> np.ndarray:
+    """Each component's share of the depths, from a list or a mapping of weights."""
+    if weights is None:
+        return np.full(len(components), 1 / len(components))
+    problem = ValueError(
+        f"component_weights needs one weight, 0 or more and not all 0, for each of the components "
+        f"{components}; got {weights!r}."
+    )
+    try:
+        if isinstance(weights, dict):
+            if len(weights) != len(components):
+                raise problem
+            weights = [weights[label] for label in components]
+        shares = np.array(weights, dtype=float)
+    except (KeyError, TypeError, ValueError):
+        raise problem from None
+    if shares.shape != (len(components),) or not (shares.min() >= 0 and 0 < shares.sum() < np.inf):
+        raise problem
+    return shares / shares.sum()

@@ -1,0 +1,45 @@
+"""The flagged curves of a result, as a table."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ..engine.matrix import Ints
+from ..inputs.sample import Sample
+from .findings import RANKED_BY, kind_of, worst_first
+from .result import flat, sample_of
+
+_COLUMNS = ("distance", "shifted_distance", "critical_factor", "found_by_shift", "mei", "mbd")
+
+
+def summary(result: xr.Dataset) -> pd.DataFrame:
+    """The flagged curves, worst first, indexed by label.
+
+    Shape outliers come first, by ``critical_factor``. Magnitude outliers follow, by how far they
+    leave the central band. If labels repeat, a ``position`` column says which curve is meant.
+
+    >>> import outliergram_widget as ow
+    >>> ow.summary(ow.detect(ow.datasets.berkeley_growth("girls"))).kind.to_dict()
+    {3: 'shape', 8: 'shape + magnitude', 32: 'shape'}
+    """
+    sample = sample_of(result)
+    return table_of(result, sample, flagged_in(result, sample))
+
+
+def flagged_in(result: xr.Dataset, sample: Sample) -> Ints:
+    flagged = np.flatnonzero(flat(result, sample, "outlier"))
+    return flagged[worst_first({name: flat(result, sample, name)[flagged] for name in RANKED_BY})]
+
+
+def table_of(result: xr.Dataset, sample: Sample, curves: Ints) -> pd.DataFrame:
+    shape, magnitude = (
+        flat(result, sample, name)[curves] for name in ("shape_outlier", "magnitude_outlier")
+    )
+    columns = {"kind": np.array(list(map(kind_of, shape, magnitude)), dtype=object)}
+    columns |= {name: flat(result, sample, name)[curves] for name in _COLUMNS}
+    table = pd.DataFrame(columns, index=sample.labels.index(curves))
+    if sample.labels.repeated:
+        table.insert(0, "position", curves)
+    if sample.by is not None and sample.by not in table.index.names + list(sample.curve_dims):
+        table.insert(0, sample.by, sample.group_labels[curves], allow_duplicates=True)
+    return table

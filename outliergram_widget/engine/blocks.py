@@ -1,0 +1,93 @@
+"""Cutting work into cache-sized blocks and running them on threads."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
+from numbers import Integral
+from typing import TypeVar
+
+import numpy as np
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+BLOCK_VALUES = 1 << 17
+_MOST_THREADS = 8
+
+# Freeing one large, untouched array makes glibc keep block-sized memory for reuse. Otherwise it
+# hands every temporary back to the system, and the page faults double the time of a pass.
+np.empty(30 << 20, np.uint8)
+
+_thread_limit: int | None = None
+_watcher: ContextVar[Callable[[float], None] | None] = ContextVar("watcher", default=None)
+
+
+def set_threads(count: int | None) -> None:
+    """Limit the threads that the analysis uses. Results do not depend on the number.
+
+    ``None`` restores the default: ``OMP_NUM_THREADS`` if set, else one a core, up to eight.
+    """
+    global _thread_limit
+    if count is not None and (not isinstance(count, Integral) or count < 1):
+        raise ValueError(f"The number of threads must be 1 or more, or None; got {count!r}.")
+    _thread_limit = count
+
+
+def thread_count() -> int:
+    if _thread_limit is not None:
+        return _thread_limit
+    requested = os.environ.get("OMP_NUM_THREADS", "")
+    if requested.isdigit() and int(requested) > 0:
+        return int(requested)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, _MOST_THREADS)
+
+
+def spans(length: int, values_each: int, values: int = BLOCK_VALUES) -> list[slice]:
+    """Cut ``range(length)`` into blocks. The cut ignores the threads, so sums do too."""
+    step = max(1, values // max(1, values_each))
+    return [slice(start, min(start + step, length)) for start in range(0, length, step)]
+
+
+@contextmanager
+def watching(watcher: Callable[[float], None]) -> Iterator[None]:
+    """Tell ``watcher`` the finished share of each `in_order` loop. It may raise to stop one."""
+    token = _watcher.set(watcher)
+    try:
+        yield
+    finally:
+        _watcher.reset(token)
+
+
+def report(share: float) -> None:
+    if (watcher := _watcher.get()) is not None:
+        watcher(share)
+
+
+def in_order(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
+    """Map on threads, yielding in order, with few results held at a time."""
+    threads = min(thread_count(), len(items))
+    results = map(work, items) if threads <= 1 else _threaded(work, items, threads)
+    for done, result in enumerate(results, start=1):
+        report(done / len(items))
+        yield result
+
+
+def for_each(work: Callable[[Item], None], items: Sequence[Item]) -> None:
+    deque(in_order(work, items), maxlen=0)
+
+
+def _threaded(
+    work: Callable[[Item], Result], items: Sequence[Item], threads: int
+) -> Iterator[Result]:
+    with ThreadPoolExecutor(threads) as pool:
+        pending: deque[Future[Result]] = deque()
+        for item in items:
+            pending.append(pool.submit(work, item))
+            if len(pending) > 2 * threads:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()

@@ -1,0 +1,90 @@
+"""The functional boxplot of Sun and Genton (2011)."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+
+from .matrix import Bools, Floats, Matrix
+
+# Depths that are equal on paper may differ by this much once rounded.
+_DEPTH_ROUNDING = 1e-14
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    """The central band. Fences stand a multiple of ``width`` outside it."""
+
+    median: Floats
+    lower: Floats
+    upper: Floats
+    width: Floats
+
+    def fences(self, factor: float) -> tuple[Floats, Floats]:
+        return self.lower - factor * self.width, self.upper + factor * self.width
+
+    def reach(self, matrix: Matrix) -> Floats:
+        """How many widths outside the band each curve gets. Beyond the factor, it is flagged."""
+
+        def block_reach(block: Floats, at: slice) -> Floats:
+            edges = self.lower[at, None], self.upper[at, None], self.width[at, None]
+            return reach(block, *edges, matrix.precision)
+
+        return reduce(np.fmax, matrix.map_points(block_reach))
+
+
+def deepest(mbd: Floats, count: int) -> Bools:
+    """The ``count`` deepest curves along the last axis, and any that tie with the last of them."""
+    cut = np.partition(mbd, -count, axis=-1)[..., -count, None]
+    return mbd >= cut - _DEPTH_ROUNDING
+
+
+def central_band(matrix: Matrix, mbd: Floats, mostly_tied: Bools) -> Band:
+    lower, upper = _envelope(matrix, mbd, 0.5)
+    width = fence_width(upper - lower, mostly_tied)
+    if not (width > 0).any():
+        # Half the curves are one and the same, so the yardstick has to come from further out.
+        wide_lower, wide_upper = _envelope(matrix, mbd, 0.9)
+        width = fence_width(wide_upper - wide_lower, mostly_tied)
+    median = matrix.only_curves(np.flatnonzero(deepest(mbd, 1))).map_points(_mean_of_observed)
+    return Band(np.concatenate(list(median)), lower, upper, width)
+
+
+def fence_width(width: Floats, mostly_tied: Bools) -> Floats:
+    """The band's width, pooled over the points where it says little about the spread.
+
+    Where most curves share one value (dry days, nights) or the band is shut, any stray value would
+    pass a fence. Those points get the largest width among them, and at least the typical one.
+    """
+    thin = mostly_tied | (width == 0)
+    if not thin.any() or not (width > 0).any():
+        return width
+    pooled = np.fmax(np.fmax.reduce(width[thin]), np.median(width[width > 0]))
+    return np.where(thin, pooled, width)
+
+
+def reach(values: Floats, lower: Floats, upper: Floats, width: Floats, precision: float) -> Floats:
+    """The largest excess over the band along the first axis, in widths."""
+    # A value that lies on a fence on paper must not pass it by rounding.
+    rounding = 8 * precision * (np.abs(lower) + np.abs(upper)) + 1e-11 * width
+    excess = values - (lower + upper) / 2
+    np.abs(excess, out=excess)
+    excess -= (upper - lower) / 2 + rounding
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        excess /= width
+    return np.fmax.reduce(excess, axis=0)
+
+
+def _envelope(matrix: Matrix, mbd: Floats, share: float) -> tuple[Floats, Floats]:
+    central = matrix.only_curves(np.flatnonzero(deepest(mbd, math.ceil(share * len(mbd)))))
+    edges = central.map_points(lambda b, _: (np.fmin.reduce(b, axis=1), np.fmax.reduce(b, axis=1)))
+    lower, upper = np.concatenate(list(edges), axis=1)
+    return lower, upper
+
+
+def _mean_of_observed(block: Floats, _: slice) -> Floats:
+    with np.errstate(invalid="ignore"):
+        return np.nansum(block, axis=1) / np.count_nonzero(~np.isnan(block), axis=1)

@@ -1,0 +1,174 @@
+"""Choosing factors by simulation: what do clean Gaussian samples like this one give?"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from .blocks import in_order, spans
+from .boxplot import deepest, fence_width, reach
+from .covariance import robust_root
+from .depths import RankSums
+from .gaps import interpolate
+from .matrix import DOUBLE_PRECISION, Bools, Floats, Ints, evenly, evenly_by
+from .ranks import SortedBlock
+from .rules import first_quartile
+from .scores import Curves
+
+DRAWS = 200
+# Larger samples are stood in for by this many curves and points, in fewer draws.
+_MOST_CURVES, _MOST_POINTS, _MOST_VALUES = 1000, 1000, 20_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    """For every simulated curve, the factor at which it would be flagged; sorted."""
+
+    shape: Floats
+    magnitude: Floats
+
+    def shape_factor(self, false_rate: float) -> float:
+        return max(1.0, _upper_quantile(self.shape, false_rate))
+
+    def magnitude_factor(self, false_rate: float) -> float:
+        return max(0.0, _upper_quantile(self.magnitude, false_rate))
+
+
+def _upper_quantile(ordered: Floats, share: float) -> float:
+    return float(ordered[len(ordered) - 1 - int(share * len(ordered))])
+
+
+@dataclass(frozen=True, eq=False)
+class _Model:
+    """A Gaussian process with the sample's covariance, given the sample's gaps and heavy ties."""
+
+    root: Floats
+    weights: Floats
+    component: Ints
+    gaps: Bools
+    observed: SortedBlock
+    heavily_tied: Ints
+    ties: str
+
+    @classmethod
+    def fit(cls, curves: Curves, mei: Floats) -> _Model:
+        chosen = evenly_by(mei, _MOST_CURVES)
+        blocks, weights = [], []
+        for matrix, weight, share in zip(
+            curves.components, curves.weights, curves.shares, strict=True
+        ):
+            points = evenly(matrix.p, max(2, _MOST_POINTS // len(curves.components)))
+            thinned = matrix.only_points(points).map_points(lambda block, _: block[:, chosen])
+            blocks.append(np.concatenate(list(thinned)))
+            weights.append(share * weight[points] / weight[points].sum())
+        values = np.concatenate(blocks)
+        observed = SortedBlock.of(values)
+        distinct = 1 + np.count_nonzero(observed.values[:, 1:] > observed.values[:, :-1], axis=1)
+        return cls(
+            root=robust_root(np.concatenate([_filled_deviations(block) for block in blocks])),
+            weights=np.concatenate(weights),
+            component=np.repeat(np.arange(len(blocks)), [len(block) for block in blocks]),
+            gaps=np.isnan(values),
+            observed=observed,
+            heavily_tied=np.flatnonzero(
+                observed.mostly_tied() | (3 * distinct < observed.observed)
+            ),
+            ties=curves.ties,
+        )
+
+    def draw(self, rng: np.random.Generator, count: int) -> tuple[Floats, Floats]:
+        """The values over (points, draws, curves), and their ranks over (points, all curves)."""
+        p, n = self.gaps.shape
+        root = (self.root / (np.abs(self.root).max() or 1.0)).astype(np.float32)
+        values = root @ _normals(rng, (root.shape[1], count * n))
+        tied = self.heavily_tied
+        if not len(tied) and not self.gaps.any():
+            return values.reshape(p, count, n), _quick_ranks(values.reshape(-1, n)).reshape(p, -1)
+        values = values.astype(float)
+        if len(tied):
+            spread = np.linalg.norm(root[tied], axis=1, keepdims=True)
+            share = ndtr(values[tied] / np.where(spread > 0, spread, 1))
+            among = self.observed.observed[tied, None]
+            position = np.minimum(share * among, among - 1).astype(np.intp)
+            values[tied] = self.observed.values[tied[:, None], position]
+        values = np.where(self.gaps[:, None], np.nan, values.reshape(p, count, n))
+        ranks = SortedBlock.of(values.reshape(-1, n)).own_ranks(n, self.ties)
+        return values, ranks.reshape(p, -1)
+
+
+@cache
+def _normal_quantiles() -> np.ndarray:
+    return ndtri((np.arange(2**16) + 0.5) / 2**16).astype(np.float32)
+
+
+def _normals(rng: np.random.Generator, shape: tuple[int, int]) -> np.ndarray:
+    """Standard normal values to 16 bits, which is several times quicker than in full."""
+    size = math.prod(shape)
+    bits = rng.bit_generator.random_raw(size // 4 + 1).view(np.uint16)
+    return _normal_quantiles().take(bits[:size]).reshape(shape)
+
+
+def _quick_ranks(values: np.ndarray) -> Floats:
+    """Centred ranks of float32 rows, by one sort with each position hidden in the lowest bits."""
+    rows, n = values.shape
+    low_bits = (1 << n.bit_length()) - 1
+    keys = values.view(np.int32) & ~low_bits
+    keys |= np.arange(n, dtype=np.int32)
+    keys.view(np.float32).sort(axis=1)
+    order = (keys & low_bits) + np.arange(0, rows * n, n)[:, None]
+    ranks = np.empty(rows * n)
+    ranks[order.ravel()] = np.tile(np.arange(n) - (n - 1) / 2, rows)
+    return ranks
+
+
+def _filled_deviations(block: Floats) -> Floats:
+    """Deviations from the pointwise median, free of units. Bridged gaps keep a curve's level."""
+    deviations = block - SortedBlock.of(block).median()[:, None]
+    grid = np.arange(len(block), dtype=float)
+    filled = np.nan_to_num(interpolate(deviations, grid, hold_ends=True))
+    return filled / np.median(np.abs(filled[filled != 0])) if filled.any() else filled
+
+
+def calibrate(
+    curves: Curves,
+    mei: Floats,
+    seed: int,
+    unit_of: Callable[[Floats, int], Floats] = first_quartile,
+    draws: int = DRAWS,
+) -> Calibration:
+    """Simulate clean samples. ``unit_of`` their distances is what the shape factor multiplies."""
+    model = _Model.fit(curves, mei)
+    p, n = model.gaps.shape
+    mostly_tied = model.observed.mostly_tied()
+
+    def simulate(batch: slice) -> tuple[Floats, Floats]:
+        count = batch.stop - batch.start
+        values, ranks = model.draw(np.random.default_rng([seed, batch.start]), count)
+        moments = RankSums.of(ranks, 0.0, model.weights).moments(0.0, n)
+        distance = np.nan_to_num(moments.distance).reshape(count, n)
+        mbd = np.nan_to_num(moments.mbd).reshape(count, n)
+        shape = distance / unit_of(distance, n)[:, None]
+        return shape.ravel(), _reach(model, values, mbd, mostly_tied).ravel()
+
+    batches = spans(min(draws, _MOST_VALUES // (p * n)), p * n)
+    pooled = np.concatenate(list(in_order(simulate, batches)), axis=1)
+    shape, magnitude = np.sort(np.nan_to_num(pooled), axis=1)
+    return Calibration(shape, magnitude)
+
+
+def _reach(model: _Model, values: Floats, mbd: Floats, mostly_tied: Bools) -> Floats:
+    is_central = deepest(mbd, math.ceil(mbd.shape[1] / 2))
+    central = values + np.where(is_central, 0.0, np.nan).astype(values.dtype)
+    lower, upper = np.fmin.reduce(central, axis=2), np.fmax.reduce(central, axis=2)
+    width = upper - lower
+    if mostly_tied.any() or not width.all():
+        for component in np.unique(model.component):
+            rows = model.component == component
+            width[rows] = np.apply_along_axis(fence_width, 0, width[rows], mostly_tied[rows])
+        width[width == 0] = np.nan
+    return reach(values, lower[..., None], upper[..., None], width[..., None], DOUBLE_PRECISION)

@@ -1,0 +1,133 @@
+"""Ranks at each grid point.
+
+Ranks are centred: 0 is the middle and ±(n - 1)/2 the extremes, so mirroring the data only
+changes their sign. Among m < n observed curves they are stretched to that same range.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from .matrix import Bools, Floats, Ints
+from .sorting import count_below, sort_rows
+
+FEWEST_TO_RANK = 3
+
+
+@dataclass(frozen=True, eq=False)
+class SortedBlock:
+    """Some grid points, each sorted once. Gaps stand at the end of a row, as +inf."""
+
+    order: Ints
+    values: Floats
+    observed: Ints
+
+    @classmethod
+    def of(cls, block: Floats) -> "SortedBlock":
+        gaps = np.isnan(block)
+        observed = np.full(len(block), block.shape[1])
+        if gaps.any():
+            observed -= np.count_nonzero(gaps, axis=1)
+            block = np.fmin(block, np.inf)
+        return cls(*sort_rows(np.ascontiguousarray(block)), observed)
+
+    def quantile(self, share: float) -> Floats:
+        """The value nearest this share of the way up each row."""
+        position = np.round(share * np.maximum(self.observed - 1, 0)).astype(np.intp)
+        return self.values[np.arange(len(position)), position]
+
+    def median(self) -> Floats:
+        rows, count = np.arange(len(self.values)), np.maximum(self.observed, 1)
+        middle = (self.values[rows, (count - 1) // 2] + self.values[rows, count // 2]) / 2
+        return np.where(self.observed > 0, middle, np.nan)
+
+    def mostly_tied(self) -> Bools:
+        """Points where over half the curves share one value, like the dry days in rainfall."""
+        middle = self.quantile(0.5)
+        tied = (middle == self.quantile(0.3)) | (middle == self.quantile(0.7))
+        shared = np.count_nonzero(self.values[tied] == middle[tied, None], axis=1)
+        tied[tied] = 2 * shared > self.observed[tied]
+        return tied
+
+    def own_ranks(self, n: int, ties: str) -> Floats:
+        """The rank of each sorted curve, in the block's own order; NaN in gaps."""
+        rows, width = self.values.shape
+        has_gaps = bool((self.observed < width).any())
+        tied = self.values[:, 1:] == self.values[:, :-1]
+        if has_gaps:
+            tied &= self.values[:, 1:] < np.inf
+        if has_gaps or tied.any():
+            ascending = _tied_ranks(tied, ties) if tied.any() else np.arange(1.0, width + 1)
+            ascending = centre(ascending, self.observed[:, None], n)
+            if has_gaps:
+                np.putmask(ascending, self.values == np.inf, np.nan)
+        else:
+            ascending = _untied_ranks(width, n)
+        ranks = np.empty(rows * width)
+        ranks[self.order.ravel()] = np.broadcast_to(ascending, (rows, width)).ravel()
+        return ranks.reshape(rows, width)
+
+    def visitor_ranks(
+        self,
+        values: Floats,
+        n: int,
+        ties: str,
+        tolerance: Floats | float = 0.0,
+        replacing: Floats | None = None,
+    ) -> Floats:
+        """The ranks of further curves, each added alone.
+
+        A visitor ties with values within ``tolerance``. It takes the place of the sorted curve
+        whose values are ``replacing``, if given.
+        """
+        low, high = values - tolerance, np.nextafter(values + tolerance, np.inf)
+        below, up_to = count_below(self.values, low), count_below(self.values, high)
+        among = self.observed[:, None] + 1
+        if replacing is not None:
+            below -= replacing < low
+            up_to -= replacing < high
+            among = among - 1
+        ranks = centre(rank_from_counts(below, up_to, ties), among, n)
+        ranks[np.isnan(values)] = np.nan
+        return ranks
+
+
+def rank_from_counts(below: Ints, up_to: Ints, ties: str) -> Floats:
+    """The rank of a value, from how many others are smaller and how many are not larger."""
+    return 1.0 + (up_to if ties == "max" else (below + up_to) / 2)
+
+
+def centre(ranks: Floats, among: Ints, n: int) -> Floats:
+    """Centre ranks in 1..among and stretch them to n curves; NaN where too few take part."""
+    stretch = np.where(among >= FEWEST_TO_RANK, (n - 1) / np.maximum(among - 1, 1), np.nan)
+    return (ranks - (among + 1) / 2) * stretch
+
+
+@lru_cache(maxsize=1)
+def _untied_ranks(among: int, n: int) -> Floats:
+    return centre(np.arange(1.0, among + 1), np.array(among), n)
+
+
+def _tied_ranks(tied: Bools, ties: str) -> Floats:
+    rows, width = len(tied), tied.shape[1] + 1
+    opens_run = np.ones((rows, width), bool)
+    np.logical_not(tied, out=opens_run[:, 1:])
+    starts = np.flatnonzero(opens_run)
+    sizes = np.diff(starts, append=rows * width)
+    ranks = np.repeat(rank_from_counts(starts, starts + sizes - 1, ties), sizes)
+    return ranks.reshape(rows, width) - np.arange(0, rows * width, width)[:, None]
+
+
+def rank_profile(peers: Floats, curve: Floats, own: Floats | None, ties: str) -> Floats:
+    """One curve's rank at each point, from 0 (lowest) to 1 (highest), without sorting.
+
+    ``own`` is its entry among ``peers``, if it has one.
+    """
+    below = np.count_nonzero(peers < curve[:, None], axis=1)
+    up_to = np.count_nonzero(peers <= curve[:, None], axis=1)
+    among = peers.shape[1] - np.count_nonzero(np.isnan(peers), axis=1) + 1
+    if own is not None:
+        below, up_to, among = below - (own < curve), up_to - (own <= curve), among - 1
+    share = centre(rank_from_counts(below, up_to, ties), among, 2) + 0.5
+    return np.where(np.isnan(curve), np.nan, share)

@@ -1,0 +1,92 @@
+"""The resistant rule, which is ours: rank every curve against a clean core of the sample."""
+
+import math
+
+import numpy as np
+
+from .calibration import calibrate
+from .depths import RankSums
+from .matrix import Bools, Floats, Ints, Matrix, evenly_by
+from .ranks import FEWEST_TO_RANK, SortedBlock
+from .rules import first_quartile
+from .scores import Curves, Scores, score
+
+# The draws know neither the shift step nor that the core was chosen from the data. Asking them
+# for this share of the false-alarm rate brings the real rate close to the requested one.
+FALSE_RATE_SHARE = 1 / 3
+
+_SEED_SHARE = 0.55
+_CONCENTRATION_STEPS = 3
+# The fourth root of a sum of squares is close to normal.
+_NORMALISING_POWER = 0.25
+_GROWTH_SIGMAS = 3.0
+_NORMAL_DECILE_RANGE = 2.563
+_MEDIAN_CURVES = 2000
+# The trial that settles the core has its own rate, so the user's can change without new draws.
+_TRIAL_RATE, _TRIAL_DRAWS = 0.007, 40
+
+
+def find_core(curves: Curves, seed: int) -> Bools:
+    """Screen by the size of each curve's departure in shape, then confirm by ranks."""
+    screened = _screen(curves)
+    scores = score_against_core(curves, screened)
+    trial = calibrate(
+        curves.only(np.flatnonzero(screened)), scores.plain.mei[screened], seed, draws=_TRIAL_DRAWS
+    )
+    unit = first_quartile(np.nan_to_num(scores.plain.distance[screened]), curves.n)
+    core = scores.worst_distance() < trial.shape_factor(_TRIAL_RATE) * unit
+    return core if core.sum() >= _seed_size(curves.n) else screened
+
+
+def score_against_core(curves: Curves, core: Bools) -> Scores:
+    peers = curves.only(np.flatnonzero(core))
+    inside = score(peers, n=curves.n)
+    if core.all():
+        return inside
+    return Scores.merge(inside, score(peers, curves.only(np.flatnonzero(~core)), curves.n), core)
+
+
+def _seed_size(n: int) -> int:
+    return max(FEWEST_TO_RANK, math.ceil(_SEED_SHARE * n))
+
+
+def _screen(curves: Curves) -> Bools:
+    """Start from the closest curves, and grow while the next ones fit the law of those within."""
+    size = _seed_size(curves.n)
+    departure = np.zeros(curves.n)
+    members = np.arange(curves.n)
+    for _ in range(_CONCENTRATION_STEPS):
+        departure = _departure(curves, members[evenly_by(departure[members], _MEDIAN_CURVES)])
+        members = np.flatnonzero(departure <= np.partition(departure, size - 1)[size - 1])
+    ordered, count = np.sort(departure), len(members)
+    while True:
+        low, middle, high = np.quantile(ordered[:count], [0.1, 0.5, 0.9])
+        limit = middle + _GROWTH_SIGMAS * (high - low) / _NORMAL_DECILE_RANGE
+        grown = int(np.searchsorted(ordered, limit, side="right"))
+        if grown <= count:
+            return departure <= ordered[count - 1]
+        count = grown
+
+
+def _departure(curves: Curves, members: Ints) -> Floats:
+    """How much each curve less the members' median curve varies, which ignores its level."""
+    total = np.zeros(curves.n)
+    for matrix, weights, share in zip(
+        curves.components, curves.weights, curves.shares, strict=True
+    ):
+        variance = _residual_variance(matrix, members, weights)
+        total += share * variance / (np.median(variance) or variance.mean() or 1.0)
+    return total**_NORMALISING_POWER
+
+
+def _residual_variance(matrix: Matrix, members: Ints, weights: Floats) -> Floats:
+    def sums(block: Floats, at: slice) -> RankSums:
+        return RankSums.of(
+            block - SortedBlock.of(block[:, members]).median()[:, None], 0.0, weights[at]
+        )
+
+    blocks = matrix.map_points(sums)
+    total = next(blocks)
+    for more in blocks:
+        total.add(more)
+    return np.nan_to_num(total.moments(0.0, matrix.n).variance)

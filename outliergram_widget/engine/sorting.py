@@ -1,0 +1,79 @@
+"""Sorting and searching the rows of a block."""
+
+import sys
+from typing import Literal
+
+import numpy as np
+
+from .matrix import Floats, Ints
+
+# Measured: from this length on, two 16-bit radix passes beat NumPy's vectorised quicksort.
+_RADIX_FROM = 3000
+_TOP_KEY = 2**32 - 1
+_LOW, _HIGH = (0, 1) if sys.byteorder == "little" else (1, 0)
+# With this many needles a row, a call to searchsorted is worth its overhead.
+_LOOP_FROM = 24
+
+
+def sort_rows(block: Floats) -> tuple[Ints, Floats]:
+    """Each row's sorting order, as positions in the flattened block, and its sorted values.
+
+    Gaps must be +inf, which is much quicker to sort than NaN.
+    """
+    if block.shape[1] < _RADIX_FROM:
+        order = _flat_argsort(block, "quicksort")
+        return order, block.take(order)
+    # Sort on a 32-bit key, then mend the few neighbours that it could not tell apart.
+    halves = _keys(block).view(np.uint16)
+    order = _flat_argsort(halves[:, _LOW::2], "stable")
+    order = order.take(_flat_argsort(halves[:, _HIGH::2].take(order), "stable"))
+    ordered = block.take(order)
+    misplaced = ordered[:, 1:] < ordered[:, :-1]
+    for row in np.flatnonzero(misplaced.any(axis=1)):
+        _mend(order[row], ordered[row], np.flatnonzero(misplaced[row]))
+    return order, ordered
+
+
+def _flat_argsort(block: np.ndarray, kind: Literal["quicksort", "stable"]) -> Ints:
+    order = np.argsort(block, axis=1, kind=kind)
+    if len(block) > 1:
+        order += np.arange(0, block.size, block.shape[1])[:, None]
+    return order
+
+
+def _keys(block: Floats) -> np.ndarray:
+    low, high = block.min(axis=1, keepdims=True), block.max(axis=1, keepdims=True)
+    if np.isinf(high).any():
+        high = np.where(block == np.inf, low, block).max(axis=1, keepdims=True)
+    with np.errstate(all="ignore"):
+        scaled = block - low
+        scaled *= np.where(high > low, (_TOP_KEY - 1) / (high - low), 1.0)
+        return np.minimum(scaled, _TOP_KEY, out=scaled).astype(np.uint32)
+
+
+def _mend(order: Ints, ordered: Floats, misplaced: Ints) -> None:
+    """Finish sorting a row in place, given where a value exceeds the next."""
+    if len(misplaced) < len(order) // 100:
+        pairs = np.union1d(misplaced, misplaced + 1)
+        swapped = pairs[np.argsort(ordered[pairs])]
+        order[pairs], ordered[pairs] = order[swapped], ordered[swapped]
+        if (ordered[1:] >= ordered[:-1]).all():
+            return
+    nearly_sorted = len(misplaced) < len(order) // 10
+    again = np.argsort(ordered, kind="stable" if nearly_sorted else "quicksort")
+    order[:], ordered[:] = order.take(again), ordered.take(again)
+
+
+def count_below(ordered: Floats, needles: Floats) -> Ints:
+    """For each needle, how many values in the same sorted row are strictly smaller."""
+    if needles.shape[1] >= _LOOP_FROM:
+        return np.array([row.searchsorted(own) for row, own in zip(ordered, needles, strict=True)])
+    # All the binary searches step together.
+    length = ordered.shape[1]
+    start = np.arange(len(ordered))[:, None] * length
+    at = np.broadcast_to(start, needles.shape).copy()
+    while length > 1:
+        half = length // 2
+        at += half * (ordered.take(at + (half - 1)) < needles)
+        length -= half
+    return at - start + (ordered.take(at) < needles)

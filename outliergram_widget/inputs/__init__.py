@@ -1,0 +1,1 @@
+"""From anything a user holds to one checked, labelled sample of curves."""

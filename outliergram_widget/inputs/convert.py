@@ -1,0 +1,155 @@
+"""Arrays, lists, tables and Datasets as one numeric DataArray."""
+
+import os
+from collections.abc import Hashable, Sequence
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ..messages import quoted
+
+COMPONENT = "component"
+_NUMERIC = "biuf"
+
+
+def as_dataarray(data: Any, components: Any = None) -> tuple[xr.DataArray, Hashable | None]:
+    """The data, not copied if that can be helped, and the name of its component dimension."""
+    if isinstance(data, xr.Dataset):
+        return _from_dataset(data, components)
+    if isinstance(data, str | os.PathLike):
+        raise TypeError(f"Expected curves but got the path {str(data)!r}. Use read_curves(path).")
+    if not isinstance(data, xr.DataArray | pd.DataFrame) and hasattr(data, "to_pandas"):
+        data = data.to_pandas()
+    if isinstance(data, xr.DataArray):
+        array = data
+    elif isinstance(data, pd.DataFrame):
+        array = _from_frame(data)
+    elif isinstance(data, pd.Series):
+        array = _from_frame(data.to_frame().T)[0]
+    else:
+        array = _from_array(data)
+    if components is not None and (
+        not isinstance(components, Hashable) or components not in array.dims
+    ):
+        raise ValueError(
+            f"components={components!r} is not a dimension of the data. "
+            f"Choose one of {quoted(array.dims)}, or pass a Dataset."
+        )
+    return _numeric(array), components
+
+
+def _from_dataset(data: xr.Dataset, names: Any) -> tuple[xr.DataArray, Hashable | None]:
+    names = list(data.data_vars) if names is None else [names] if isinstance(names, str) else names
+    if not len(names) or any(name not in data.data_vars for name in names):
+        raise ValueError(
+            f"components={names!r} must list variables of the Dataset: {quoted(data.data_vars)}."
+        )
+    arrays = [data[name] for name in names]
+    if len({frozenset(array.dims) for array in arrays}) > 1:
+        shapes = ", ".join(f"{array.name} {array.dims}" for array in arrays)
+        raise ValueError(
+            f"Components need the same dimensions, but these differ: {shapes}. "
+            "Choose variables with components=[...]."
+        )
+    if len(arrays) == 1:
+        return _numeric(arrays[0]), None
+    if COMPONENT in data.dims or COMPONENT in data.coords:
+        raise ValueError(f"The name {COMPONENT!r} is needed for the variables. Rename yours.")
+    numeric = xr.Dataset({array.name: _numeric(array) for array in arrays})
+    stacked = numeric.to_dataarray(COMPONENT).transpose(COMPONENT, *arrays[0].dims)
+    for attribute in ("units", "long_name"):
+        values = [str(array.attrs.get(attribute, "")) for array in arrays]
+        if any(values):
+            stacked.coords[f"{COMPONENT}_{attribute}"] = (COMPONENT, values)
+    return stacked, COMPONENT
+
+
+def _from_frame(frame: pd.DataFrame) -> xr.DataArray:
+    headers = pd.Series(frame.columns.to_flat_index().map(str))
+    is_number = pd.to_numeric(headers, errors="coerce").notna().to_numpy()
+    if is_number.sum() >= 2 and not is_number.all():
+        strays = list(frame.columns[~is_number])
+        raise ValueError(
+            f"The columns are grid points, but {quoted(strays)} among them is text, not a number. "
+            f"If it labels the curves, use .set_index({strays[0]!r}); otherwise drop it."
+        )
+    if all(isinstance(kind, np.dtype) and kind.kind in _NUMERIC for kind in set(frame.dtypes)):
+        values = frame.to_numpy()
+    elif all(kind.kind in _NUMERIC for kind in frame.dtypes):
+        values = frame.to_numpy(dtype=float, na_value=np.nan)
+    else:
+        values = frame.to_numpy(dtype=object)
+    curve = "curve" if frame.index.name is None else frame.index.name
+    point = "point" if frame.columns.name in (None, curve) else frame.columns.name
+    array = xr.DataArray(values, dims=(curve, point), attrs=dict(frame.attrs))
+    for name, index in ((curve, frame.index), (point, frame.columns)):
+        array = array.assign_coords(coordinates(name, index))
+    return array
+
+
+def coordinates(name: Hashable, index: pd.Index) -> Any:
+    """A pandas index as xarray coordinates."""
+    if isinstance(index, pd.MultiIndex):
+        return xr.Coordinates.from_pandas_multiindex(index, name)
+    if isinstance(index, pd.CategoricalIndex):
+        index = pd.Index(list(index))
+    if not isinstance(index.dtype, np.dtype) and index.dtype.kind in _NUMERIC:
+        index = pd.Index(index.to_numpy())
+    if pd.api.types.is_string_dtype(index.dtype):
+        return {name: index.to_numpy(dtype=object)}
+    return {name: index.rename(name)}
+
+
+def _from_array(data: Any) -> xr.DataArray:
+    values: Any
+    if isinstance(data, np.ma.MaskedArray) and data.dtype.kind in _NUMERIC:
+        values = (data if data.dtype.kind == "f" else data.astype(float)).filled(np.nan)
+    elif isinstance(data, np.ndarray) or hasattr(data, "__array__"):
+        values = data if hasattr(data, "dask") else np.asarray(data)
+    elif isinstance(data, Sequence):
+        values = _from_rows(data)
+    else:
+        raise TypeError(
+            f"Expected curves as a DataArray, Dataset, DataFrame, array or list of lists; "
+            f"got {type(data).__name__}."
+        )
+    names = {1: ("point",), 2: ("curve", "point")}
+    return xr.DataArray(values, dims=names.get(values.ndim))
+
+
+def _from_rows(rows: Sequence[Any]) -> np.ndarray:
+    lengths = [len(row) if hasattr(row, "__len__") else 0 for row in rows]
+    if len(set(lengths)) > 1 and not any(isinstance(row, str) for row in rows):
+        odd = next(at for at, length in enumerate(lengths) if length != lengths[0])
+        raise ValueError(
+            f"Curves need a common grid, but curve 0 has {lengths[0]} points and curve {odd} has "
+            f"{lengths[odd]}. Mark gaps with NaN, or use from_long for differing times."
+        )
+    if any(isinstance(row, np.ma.MaskedArray) for row in rows):
+        return np.ma.stack(rows).astype(float).filled(np.nan)
+    values = np.asarray(rows)
+    return values if values.dtype.kind in _NUMERIC else np.array(rows, dtype=object)
+
+
+def _numeric(array: xr.DataArray) -> xr.DataArray:
+    if array.dtype.kind in _NUMERIC:
+        return array
+    if array.dtype.kind != "O" and array.dtype.kind not in "UST":
+        raise TypeError(f"Curves must hold real numbers, not {array.dtype}. Convert them first.")
+    values = array.to_numpy().astype(object)
+    values[pd.isna(values)] = np.nan
+    for at, value in np.ndenumerate(values):
+        if not isinstance(value, Real | Decimal | np.bool_):
+            where = ", ".join(
+                f"{dim}={array.get_index(dim)[i]}" for dim, i in zip(array.dims, at, strict=True)
+            )
+            kind = "text" if isinstance(value, str | bytes) else type(value).__name__
+            raise TypeError(
+                f"Curves must hold numbers, but there is {kind} at {where}: {value!r}. Move labels "
+                "to the index with .set_index, or convert text with pd.to_numeric."
+            )
+    return array.copy(data=values.astype(float))

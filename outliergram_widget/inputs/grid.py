@@ -1,0 +1,99 @@
+"""The positions along a curve: numbers, dates, durations or plain names."""
+
+from __future__ import annotations
+
+import datetime
+import re
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from ..engine.matrix import Floats, Ints
+from ..messages import quoted
+
+Kind = Literal["number", "date", "duration", "name"]
+
+CLOCK = re.compile(r"\d{1,2}:\d\d(:\d\d(\.\d+)?)?")
+ISO_DATE = re.compile(r"\d{4}-\d\d(-\d\d([T ].*)?)?")
+_SECOND = pd.Timedelta(seconds=1)
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """An ascending grid. Dates and durations are in seconds, dates from the first one."""
+
+    positions: Floats
+    labels: pd.Index
+    order: Ints | None  # where each point stands in the input, if that was not ascending
+    kind: Kind
+
+    @classmethod
+    def of(cls, index: pd.Index, name: object) -> Grid:
+        index = index.to_flat_index()
+        if index.hasnans:
+            raise ValueError(f"The coordinate {name!r} has missing values. Drop those points.")
+        labels = typed(index)
+        positions, kind = as_numbers(labels)
+        if not np.isfinite(positions).all():
+            raise ValueError(f"The coordinate {name!r} is not finite. Drop those points.")
+        if not labels.is_unique:
+            raise ValueError(
+                f"The coordinate {name!r} has repeated grid values: "
+                f"{quoted(index[labels.duplicated()].unique())}. A curve has one value a point; "
+                f"average the repeats, say with .groupby({name!r}).mean(), or drop them."
+            )
+        if (np.diff(positions) > 0).all():
+            return cls(positions, labels, None, kind)
+        order = np.argsort(positions)
+        return cls(positions[order], labels[order], order, kind)
+
+    @property
+    def back(self) -> Ints | slice:
+        """Indexes values on this grid back into the input's order."""
+        return slice(None) if self.order is None else np.argsort(self.order)
+
+
+def typed(index: pd.Index) -> pd.Index:
+    """Numbers, dates and durations as such, even when they came as text or loose objects."""
+    if isinstance(index, pd.CategoricalIndex):
+        index = pd.Index(list(index))
+    if isinstance(index, pd.PeriodIndex):
+        return index.to_timestamp()
+    if isinstance(index, pd.IntervalIndex):
+        return index.mid
+    if index.dtype.kind in "iufmM" or not len(index):
+        return index
+    items = list(index)
+    if all(isinstance(item, datetime.date) for item in items):
+        return _dates(items)
+    if all(isinstance(item, datetime.timedelta) for item in items):
+        return pd.to_timedelta(items)
+    texts = [str(item).strip() for item in items]
+    if all(map(CLOCK.fullmatch, texts)):
+        return pd.to_timedelta([text + ":00" * (text.count(":") == 1) for text in texts])
+    if all(map(ISO_DATE.fullmatch, texts)) and not hasattr(items[0], "calendar"):
+        try:
+            return _dates(texts)
+        except ValueError:
+            return index
+    numbers = pd.Index(pd.to_numeric(texts, errors="coerce"))
+    return index if numbers.hasnans else numbers
+
+
+def _dates(items: list[Any]) -> pd.DatetimeIndex:
+    stamps = [pd.Timestamp(item) for item in items]
+    return pd.to_datetime(stamps, utc=len({stamp.tzinfo for stamp in stamps}) > 1)
+
+
+def as_numbers(labels: pd.Index) -> tuple[Floats, Kind]:
+    if isinstance(labels, pd.DatetimeIndex):
+        return np.asarray((labels - labels.min()) / _SECOND, float), "date"
+    if isinstance(labels, pd.TimedeltaIndex):
+        return np.asarray(labels / _SECOND, float), "duration"
+    if labels.dtype.kind in "iuf":
+        return labels.to_numpy(float), "number"
+    if hasattr(labels[0], "calendar"):  # the dates of climate models
+        return np.array([(date - labels[0]).total_seconds() for date in labels]), "name"
+    return np.arange(len(labels), dtype=float), "name"

@@ -1,0 +1,157 @@
+"""The labels of curves, and the way from a label to exactly one curve."""
+
+from __future__ import annotations
+
+import contextlib
+import datetime
+from collections import Counter
+from collections.abc import Hashable, Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..engine.matrix import Ints
+from ..messages import quoted
+
+
+def canonical(label: Any) -> Any:
+    """One Python value for every spelling of a label in NumPy, pandas and JSON."""
+    if type(label) in (int, str):
+        return label
+    if isinstance(label, tuple | list):
+        return tuple(map(canonical, label))
+    if getattr(label, "shape", None) == () and not isinstance(label, np.generic):
+        return canonical(np.asarray(label)[()])
+    if pd.isna(label) is True or pd.isna(label) is np.True_:
+        return None
+    if isinstance(label, np.datetime64 | datetime.date):
+        return pd.Timestamp(label)
+    if isinstance(label, np.timedelta64 | datetime.timedelta):
+        return pd.Timedelta(label)
+    if isinstance(label, np.float32):
+        return float(str(label))
+    return label.item() if isinstance(label, np.generic) else label
+
+
+def plain(label: Any) -> Any:
+    """A canonical label in numbers, text and tuples alone, for code and stored files."""
+    if isinstance(label, tuple):
+        return tuple(map(plain, label))
+    if isinstance(label, pd.Timestamp):
+        return label.isoformat().removesuffix("T00:00:00")
+    if isinstance(label, float) and not np.isfinite(label):
+        return str(label)
+    return label if label is None or isinstance(label, int | float | str) else str(label)
+
+
+def as_text(label: Any) -> str:
+    if isinstance(label, tuple):
+        return ", ".join(map(as_text, label))
+    if isinstance(label, pd.Timestamp):
+        return str(label.tz_localize(None)).removesuffix(" 00:00:00")
+    return f"{label:.10g}" if isinstance(label, float) else str(label)
+
+
+class Axis:
+    """The labels along one dimension. The k-th of a repeated label is known as ``(label, k)``."""
+
+    def __init__(self, index: pd.Index) -> None:
+        self.index = index
+
+    @cached_property
+    def _labels(self) -> list[Any]:
+        narrow = self.index.dtype == np.float32
+        return [canonical(label) for label in (self.index.to_numpy() if narrow else self.index)]
+
+    @cached_property
+    def keys(self) -> list[Any]:
+        if self.index.is_unique:
+            return self._labels
+        total, seen = Counter(self._labels), Counter[Any]()
+        keys = []
+        for label in self._labels:
+            seen[label] += 1
+            keys.append((label, seen[label]) if total[label] > 1 else label)
+        return keys
+
+    @cached_property
+    def _positions(self) -> dict[Any, int]:
+        positions = {key: at for at, key in enumerate(self.keys)}
+        if self.index.dtype.kind in "iu" and self.index.is_unique:
+            return positions
+        return {plain(key): at for at, key in enumerate(self.keys)} | positions
+
+    def text(self, at: int) -> str:
+        key, label = self.keys[at], self._labels[at]
+        return as_text(label) if key is label else f"{as_text(label)} ({key[1]})"
+
+    def position(self, label: Any) -> int:
+        label = canonical(label)
+        with contextlib.suppress(KeyError, TypeError):
+            return self._positions[label]
+        if isinstance(self.index, pd.DatetimeIndex) and isinstance(label, str | pd.Timestamp):
+            with contextlib.suppress(KeyError, ValueError):
+                stamp = pd.Timestamp(label)
+                label = stamp if stamp.tzinfo else stamp.tz_localize(self.index.tz)
+                return self._positions[label]
+        if isinstance(label, Hashable) and (label, 1) in self._positions:
+            raise ValueError(
+                f"The label {label!r} is repeated, so it names several curves. Say which one: "
+                f"({plain(label)!r}, 1) is the first, ({plain(label)!r}, 2) the second."
+            )
+        raise ValueError(
+            f"No curve has the label {label!r}. Use labels, not positions; these are "
+            f"{quoted(map(plain, self.keys))}."
+        )
+
+
+class Labels:
+    """The labels of all curves, in flat order. Over several dimensions a label is a tuple."""
+
+    def __init__(self, names: Sequence[Hashable], indexes: Sequence[pd.Index]) -> None:
+        self.names = tuple(names)
+        self.axes = [Axis(index) for index in indexes]
+        self.shape = tuple(len(index) for index in indexes)
+
+    @property
+    def repeated(self) -> list[Any]:
+        indexes = [axis.index for axis in self.axes if not axis.index.is_unique]
+        return [plain(canonical(x)) for i in indexes for x in i[i.duplicated()].unique()]
+
+    def keys(self, positions: Iterable[int] | Ints) -> list[Any]:
+        along = np.unravel_index(np.fromiter(positions, np.intp), self.shape)
+        parts = [[axis.keys[i] for i in at] for axis, at in zip(self.axes, along, strict=True)]
+        return parts[0] if len(parts) == 1 else list(zip(*parts, strict=True))
+
+    def text(self, position: int) -> str:
+        along = np.unravel_index(position, self.shape)
+        return ", ".join(axis.text(int(at)) for axis, at in zip(self.axes, along, strict=True))
+
+    def index(self, positions: Ints) -> pd.Index:
+        along = np.unravel_index(positions, self.shape)
+        parts = [axis.index[at] for axis, at in zip(self.axes, along, strict=True)]
+        if len(parts) > 1:
+            return pd.MultiIndex.from_arrays([p.to_flat_index() for p in parts], names=self.names)
+        return parts[0] if parts[0].nlevels > 1 else parts[0].rename(self.names[0])
+
+    def positions(self, labels: Any) -> Ints:
+        """Where these labels are, in their order and once each. One bare label will do."""
+        if isinstance(labels, str) or not np.iterable(labels):
+            labels = [labels]
+        found = dict.fromkeys(map(self._position, labels))
+        return np.fromiter(found, np.intp, len(found))
+
+    def _position(self, label: Any) -> int:
+        if len(self.axes) == 1:
+            return self.axes[0].position(label)
+        if not isinstance(label, tuple | list) or len(label) != len(self.axes):
+            raise ValueError(
+                f"No curve has the label {label!r}. A label here is a tuple of "
+                f"({', '.join(map(str, self.names))}), such as {plain(self.keys([0])[0])!r}."
+            )
+        flat = 0
+        for axis, part in zip(self.axes, label, strict=True):
+            flat = flat * len(axis.index) + axis.position(part)
+        return flat

@@ -1,0 +1,194 @@
+"""One checked, labelled sample of curves."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ..engine.matrix import DOUBLE_PRECISION, Ints, Matrix, Store
+from ..messages import counted, quoted
+from .convert import as_dataarray
+from .grid import Grid
+from .labels import Labels, canonical
+from .storage import FileStore, copy_to_file, copy_to_memory
+
+FEWEST_POINTS = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """Curves lie along ``dim``. Every other dimension but the components' counts curves."""
+
+    array: xr.DataArray
+    dim: Hashable
+    component_dim: Hashable | None
+    by: Hashable | None
+    grid: Grid
+    labels: Labels
+
+    @classmethod
+    def of(cls, data: Any, dim: Any = None, components: Any = None, by: Any = None) -> Sample:
+        array, component_dim = as_dataarray(data, components)
+        dim = _curve_axis(array, dim, component_dim)
+        if array.ndim == 1 + (component_dim is not None):
+            array = _as_one_curve(array)
+        if array.sizes[dim] < FEWEST_POINTS:
+            raise ValueError(
+                f"Too few points: a curve needs at least {FEWEST_POINTS}, and {dim!r} has "
+                f"{array.sizes[dim]}. If the curves lie along another dimension, name it with dim=."
+            )
+        if not array.size:
+            raise ValueError(f"There are no curves: the sizes are {dict(array.sizes)}.")
+        curve_dims = [name for name in array.dims if name not in (dim, component_dim)]
+        if by is not None:
+            _check_by(array, by, curve_dims)
+        labels = Labels(curve_dims, [array.get_index(name) for name in curve_dims])
+        return cls(array, dim, component_dim, by, Grid.of(array.get_index(dim), dim), labels)
+
+    @property
+    def curve_dims(self) -> tuple[Hashable, ...]:
+        return self.labels.names
+
+    @property
+    def n(self) -> int:
+        return math.prod(self.labels.shape)
+
+    @property
+    def is_lazy(self) -> bool:
+        return self.array.chunks is not None
+
+    @cached_property
+    def components(self) -> list[Any]:
+        """The components' labels; ``[None]`` for plain curves."""
+        if self.component_dim is None:
+            return [None]
+        return [canonical(label) for label in self.array.get_index(self.component_dim)]
+
+    @property
+    def matrices(self) -> list[Matrix]:
+        """A private copy of each component, made on first use."""
+        return self._copies[0]
+
+    @property
+    def has_gaps(self) -> bool:
+        return self._copies[1]
+
+    @cached_property
+    def _copies(self) -> tuple[list[Matrix], bool]:
+        leading = [] if self.component_dim is None else [self.component_dim]
+        values = self.array.variable.transpose(*leading, self.dim, *self.curve_dims).data
+        copy = copy_to_file if self.is_lazy else copy_to_memory
+        copies = [copy(part, self.grid) for part in (values if leading else [values])]
+        is_single = self.array.dtype == np.float32
+        precision = float(np.finfo(np.float32).eps) if is_single else DOUBLE_PRECISION
+        return [Matrix(store, precision) for store, _ in copies], any(gaps for _, gaps in copies)
+
+    def new_store(self, n: int) -> Store:
+        shape = (len(self.grid.positions), n)
+        return FileStore(shape) if self.is_lazy else np.empty(shape)
+
+    @property
+    def group_labels(self) -> np.ndarray:
+        sizes = dict(zip(self.curve_dims, self.labels.shape, strict=True))
+        return self.array[self.by].variable.set_dims(sizes).values.ravel()
+
+    @cached_property
+    def groups(self) -> dict[Any, Ints]:
+        """The flat positions of each group's curves; one group ``None`` without ``by``."""
+        if self.by is None:
+            return {None: np.arange(self.n)}
+        codes, keys = pd.factorize(self.group_labels)
+        order = np.argsort(codes, kind="stable")
+        members = np.split(order, np.searchsorted(codes[order], np.arange(len(keys))))[1:]
+        return dict(zip(map(canonical, keys), members, strict=True))
+
+    def require_in_memory(self, what: str) -> None:
+        if self.is_lazy:
+            raise ValueError(
+                f"{what} needs the curves in memory, and these {counted(self.n, 'curve')} "
+                f"({self.array.nbytes / 1e6:,.0f} MB) are backed by Dask. Call .compute() on them "
+                "if they fit, or select a part first. detect and summary work as they are."
+            )
+
+
+def _curve_axis(array: xr.DataArray, dim: Any, component_dim: Hashable | None) -> Hashable:
+    candidates = [name for name in array.dims if name != component_dim]
+    if not candidates:
+        raise ValueError("Expected curves, one a row, but got a single number.")
+    if dim is None:
+        return candidates[-1]
+    if isinstance(dim, Hashable) and dim in candidates:
+        return dim
+    if isinstance(dim, Integral) and -array.ndim <= int(dim) < array.ndim:
+        return _curve_axis(array, array.dims[int(dim)], component_dim)
+    raise ValueError(
+        f"dim={dim!r} is not a dimension of the data. Name the one along each curve: "
+        f"one of {quoted(candidates)}."
+    )
+
+
+def _as_one_curve(array: xr.DataArray) -> xr.DataArray:
+    """A curve picked with .sel keeps its label as a scalar coordinate."""
+    scalars = [name for name, coordinate in array.coords.items() if coordinate.ndim == 0]
+    return array.expand_dims([scalars[0] if scalars else "curve"])
+
+
+def _check_by(array: xr.DataArray, by: Any, curve_dims: list[Hashable]) -> None:
+    over_curves = [
+        name
+        for name in dict.fromkeys([*curve_dims, *array.coords])
+        if array[name].ndim and set(array[name].dims) <= set(curve_dims)
+    ]
+    if not isinstance(by, Hashable) or by not in over_curves:
+        shown = repr(by) if isinstance(by, str) else f"<{type(by).__name__}>"
+        raise ValueError(
+            f"by={shown} must name a dimension or coordinate over the curves: "
+            f"one of {quoted(over_curves)}. Add one with .assign_coords."
+        )
+    if by in curve_dims and not array.get_index(by).is_unique:
+        raise ValueError(
+            f"by={by!r} has repeated labels. Copy them to a coordinate of another name, with "
+            ".assign_coords, and group by that."
+        )
+
+
+def reference_for(sample: Sample, reference: Any, components: Any) -> Sample:
+    """A trusted sample, checked to be on the same grid with the same components and groups."""
+    array, _ = as_dataarray(reference, components)
+    dim = sample.dim if sample.dim in array.dims else None
+    try:
+        trusted = Sample.of(reference, dim, components, sample.by)
+    except ValueError as error:
+        raise ValueError(f"In the reference: {error}") from error
+    ours, theirs = sample.grid.labels, trusted.grid.labels
+    labelled = sample.dim in sample.array.coords and trusted.dim in trusted.array.coords
+    if len(ours) != len(theirs) or not (_same_grid(sample.grid, trusted.grid) or not labelled):
+        raise ValueError(
+            f"The reference is on another grid: {len(theirs)} points ({quoted(theirs, 4)}) against "
+            f"{len(ours)} ({quoted(ours, 4)}). Put both on one grid, say with .interp_like."
+        )
+    if not labelled and (sample.grid.order is not None or trusted.grid.order is not None):
+        raise ValueError("Give both the data and the reference a grid coordinate, or neither.")
+    if trusted.components != sample.components:
+        raise ValueError(
+            f"The reference has the components {trusted.components} and the data "
+            f"{sample.components}. They must be the same, in the same order."
+        )
+    if unknown := [key for key in sample.groups if key not in trusted.groups]:
+        raise ValueError(f"The reference has no curves for {sample.by!r} {quoted(unknown)}.")
+    return trusted
+
+
+def _same_grid(ours: Grid, theirs: Grid) -> bool:
+    if ours.kind == theirs.kind == "number":
+        step = np.diff(ours.positions).min()
+        return np.allclose(ours.positions, theirs.positions, rtol=0, atol=1e-3 * step)
+    return ours.labels.equals(theirs.labels)

@@ -1,0 +1,110 @@
+"""The sample's own copy of the values: in memory, or for Dask arrays in a temporary file.
+
+Ranking wants all curves at a few points and smoothing all points of a few curves, whatever the
+chunks are. So a lazy array is read once, a few chunks at a time, into a file that serves both.
+"""
+
+import itertools
+import math
+import mmap
+import shutil
+import tempfile
+import weakref
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ..engine.blocks import in_order, report, spans
+from ..engine.matrix import Floats, Store
+from .grid import Grid
+
+_BATCH_BYTES = 64 << 20
+
+
+class FileStore:
+    """A float matrix in a temporary file. It is mapped only while in use, to hold no memory."""
+
+    def __init__(self, shape: tuple[int, ...]) -> None:
+        import dask
+
+        self.shape = shape
+        self._bytes = 8 * math.prod(shape)
+        folder = dask.config.get("temporary-directory", None) or tempfile.gettempdir()
+        free = shutil.disk_usage(folder).free
+        if free < self._bytes:
+            raise OSError(
+                f"The analysis needs {self._bytes / 1e9:.1f} GB of scratch space, and {folder} has "
+                f"{free / 1e9:.1f} GB. Choose another with dask.config.set(temporary_directory=…)."
+            )
+        self._file = tempfile.TemporaryFile(dir=folder)  # noqa: SIM115
+        weakref.finalize(self, self._file.close)
+        self._file.truncate(self._bytes)
+
+    def mapped(self) -> Floats:
+        return np.ndarray(self.shape, buffer=mmap.mmap(self._file.fileno(), self._bytes))
+
+    def __getitem__(self, key: Any) -> Floats:
+        return np.array(self.mapped()[key])
+
+    def __setitem__(self, key: Any, value: Floats) -> None:
+        self.mapped()[key] = value
+
+
+def copy_to_memory(values: np.ndarray, grid: Grid) -> tuple[Store, bool]:
+    """Copy (points, ...) values to (points, curves), sorted by the grid. Also: any gaps?"""
+    source = values.reshape(len(values), -1)
+    store = np.empty(source.shape)
+    rows = slice(None) if grid.order is None else grid.order
+
+    def copy(curves: slice) -> bool:
+        store[:, curves] = source[rows, curves]
+        return _mark_gaps(store[:, curves])
+
+    return store, any(list(in_order(copy, spans(store.shape[1], min(len(store), 256)))))
+
+
+def copy_to_file(values: Any, grid: Grid) -> tuple[Store, bool]:
+    """The same for a Dask array, which is never whole in memory."""
+    import dask
+
+    store = FileStore((values.shape[0], math.prod(values.shape[1:])))
+    rows = np.arange(values.shape[0])[grid.back]
+    has_gaps, done = False, 0
+    for batch in _batches(values):
+        pieces = dask.compute(*(values[key] for key in batch))
+        for key, piece in zip(batch, pieces, strict=True):
+            block = np.ma.filled(piece.astype(float), np.nan)
+            has_gaps |= _mark_gaps(block)
+            store.mapped().reshape(values.shape)[(rows[key[0]], *key[1:])] = block
+            done += block.size
+        report(done / values.size)
+    return store, has_gaps
+
+
+def _batches(values: Any) -> Iterator[list[tuple[slice, ...]]]:
+    """Neighbouring chunks, joined along the last axes, up to the batch size in all."""
+    chunks = [list(sizes) for sizes in values.chunks]
+    for axis in reversed(range(values.ndim)):
+        across = 8 * math.prod(max(sizes) for k, sizes in enumerate(chunks) if k != axis)
+        joined = chunks[axis][:1]
+        for size in chunks[axis][1:]:
+            if (joined[-1] + size) * across <= _BATCH_BYTES // 8:
+                joined[-1] += size
+            else:
+                joined.append(size)
+        chunks[axis] = joined
+    edges = [itertools.pairwise(itertools.accumulate(sizes, initial=0)) for sizes in chunks]
+    keys = [tuple(slice(*edge) for edge in key) for key in itertools.product(*edges)]
+    for batch in spans(len(keys), 8 * math.prod(map(max, chunks)), _BATCH_BYTES):
+        yield keys[batch]
+
+
+def _mark_gaps(block: Floats) -> bool:
+    finite = np.isfinite(block)
+    if finite.all():
+        return False
+    infinite = np.isinf(block)
+    if infinite.any():
+        block[infinite] = np.nan
+    return True

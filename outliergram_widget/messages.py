@@ -1,0 +1,46 @@
+"""Wording shared by errors, warnings and the widget."""
+
+import importlib
+import sys
+import warnings
+from collections.abc import Iterable
+from itertools import islice
+from types import ModuleType
+
+
+class DataWarning(UserWarning):
+    """Part of the data was left out, filled in or renamed. The message says which."""
+
+
+def warn(message: str) -> None:
+    """Warn at the user's own line, however deep in the package the cause was found."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(__package__):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, DataWarning, stacklevel=level)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: Iterable[object], most: int = 5) -> str:
+    first = [str(item) for item in islice(items, most + 1)]
+    return ", ".join(first[:most] + ["…"] * (len(first) > most))
+
+
+def quoted(items: Iterable[object], most: int = 8) -> str:
+    return listed((repr(str(item)) if isinstance(item, str) else item for item in items), most)
+
+
+def require(module: str, extra: str, purpose: str) -> ModuleType:
+    """Import an optional dependency, or say what to install."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        top = module.partition(".")[0]
+        package = {"sklearn": "scikit-learn"}.get(top, top)
+        raise ImportError(
+            f"{purpose} needs {package}, from the '{extra}' extra. Run `pip install {package}`, "
+            f'or `pip install ".[{extra}]"` in a clone of outliergram-widget.'
+        ) from error
