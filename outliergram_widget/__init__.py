@@ -1,5 +1,50 @@
+"""Find curves of unusual shape with the outliergram of Arribas-Gil and Romo (2014)."""
+
+from importlib.metadata import version as _version
+from typing import TYPE_CHECKING, Any
+
+from . import accessor as _accessor  # noqa: F401  (registers .outliergram with xarray)
 from . import datasets
 from .analysis.api import detect, mbd, mei, smooth
 from .analysis.summary import summary
+from .detectors.comparison import compare
 from .engine.blocks import set_threads
+from .inputs.files import read_curves
+from .inputs.long import from_long
+from .inputs.periods import from_series
 from .messages import DataWarning
+from .plotting import plot
+
+if TYPE_CHECKING:
+    from .widget.main import OutliergramWidget
+
+__version__ = _version("outliergram-widget")
+__all__ = [
+    "DataWarning",
+    "OutliergramWidget",
+    "compare",
+    "datasets",
+    "detect",
+    "from_long",
+    "from_series",
+    "mbd",
+    "mei",
+    "plot",
+    "read_curves",
+    "set_threads",
+    "smooth",
+    "summary",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # The widget, and bqplot with it, is loaded on first use.
+    if name == "OutliergramWidget":
+        from .widget.main import OutliergramWidget
+
+        return OutliergramWidget
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -106,7 +107,7 @@ def _gap_notes(screenings: list[Screening], missing: str) -> list[str]:
 
 
 class Analysis:
-    """A sample, with the work done on it so far. Not to be run from two threads at once."""
+    """A sample, with the work done on it so far."""
 
     def __init__(
         self,
@@ -123,10 +124,15 @@ class Analysis:
             self.reference = reference_for(self.sample, reference, components)
         self.shares = component_shares(self.sample.components, component_weights)
         self._screened = {key: Memo[Screened](1) for key in self.sample.groups}
+        self._lock = threading.Lock()
         if not self._screened:
             raise ValueError(f"by={by!r} is missing for every curve, so there are no groups.")
 
     def run(self, settings: Settings, exclude: Ints | None = None) -> Outcome:
+        with self._lock:
+            return self._run(settings, exclude)
+
+    def _run(self, settings: Settings, exclude: Ints | None) -> Outcome:
         excluded = np.zeros(self.sample.n, bool)
         if exclude is not None:
             excluded[exclude] = True

@@ -20,7 +20,8 @@ from .preparation import Recipe
 _VARIABLES = {*OVER_CURVES, *OVER_GRID, *OVER_NEITHER, "curves"}
 
 
-def to_dataset(outcome: Outcome) -> xr.Dataset:
+def to_dataset(outcome: Outcome, read_only: bool = False) -> xr.Dataset:
+    """``curves`` shares memory with the analysis: make it ``read_only`` if that lives on."""
     sample = outcome.sample
     groups = [
         (group.screening.members, group.values, group.prepared and group.prepared.recipe)
@@ -28,6 +29,8 @@ def to_dataset(outcome: Outcome) -> xr.Dataset:
     ]
     variables = _over_curves(outcome) | _over_groups(outcome)
     variables["curves"] = prepared_curves(sample, groups)
+    if read_only:
+        variables["curves"].data.flags.writeable = False
     if sample.array.name is not None:
         variables["curves"].attrs.setdefault("long_name", str(sample.array.name))
     for name, description in (OVER_CURVES | OVER_GRID | OVER_NEITHER).items():
@@ -55,7 +58,9 @@ def renamed(sample: Sample) -> dict[Hashable, str]:
 
 def notes_on(outcome: Outcome) -> str:
     names = renamed(outcome.sample).items()
-    clashes = [f"In the result, {old!r} is called {new!r}: the name is taken." for old, new in names]
+    clashes = [
+        f"In the result, {old!r} is called {new!r}: the name is taken." for old, new in names
+    ]
     return " ".join([outcome.notes, *clashes]).strip()
 
 

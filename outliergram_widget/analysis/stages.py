@@ -211,7 +211,9 @@ def _on_grid(values: Floats, points: Ints, p: int) -> Floats:
 
 def _too_few(screening: Screening, count: int, settings: Settings, is_reference: bool) -> str:
     total = len(screening.members)
-    start = f"Too few curves{' in the reference' * is_reference}: at least {FEWEST_TO_RANK} are needed"
+    start = (
+        f"Too few curves{' in the reference' * is_reference}: at least {FEWEST_TO_RANK} are needed"
+    )
     if count == total:
         return (
             f"{start}, and there {'is' if count == 1 else 'are'} {count}. Curves lie along "

@@ -46,7 +46,9 @@ def simulate(
     return _labelled(mean + _noise(rng, n, t, variance, reach), t, odd)
 
 
-def model_means(model: int, odd: Bools, t: Floats, rng: np.random.Generator, variant: str) -> Floats:
+def model_means(
+    model: int, odd: Bools, t: Floats, rng: np.random.Generator, variant: str
+) -> Floats:
     """The curves before noise is added."""
     n, count = len(odd), int(odd.sum())
     mean = np.tile(30 * t * (1 - t) ** 1.5 if model == 1 else 4 * t, (n, 1))

@@ -89,6 +89,11 @@ class Axis:
 
     def position(self, label: Any) -> int:
         label = canonical(label)
+        # True equals 1 in Python, so a mask would pass for the labels 0 and 1.
+        if isinstance(label, bool) and self.index.dtype != bool:
+            raise ValueError(
+                "Expected labels but got True or False. Pass data.label[mask] instead."
+            )
         with contextlib.suppress(KeyError, TypeError):
             return self._positions[label]
         if isinstance(self.index, pd.DatetimeIndex) and isinstance(label, str | pd.Timestamp):
@@ -140,6 +145,11 @@ class Labels:
         """Where these labels are, in their order and once each. One bare label will do."""
         if isinstance(labels, str) or not np.iterable(labels):
             labels = [labels]
+        elif isinstance(labels, tuple):
+            with contextlib.suppress(ValueError):
+                return np.array([self._position(labels)], np.intp)
+        if hasattr(labels, "to_numpy") and not isinstance(labels, pd.Index):
+            labels = labels.to_numpy()
         found = dict.fromkeys(map(self._position, labels))
         return np.fromiter(found, np.intp, len(found))
 

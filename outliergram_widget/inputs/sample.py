@@ -17,7 +17,7 @@ from ..engine.matrix import DOUBLE_PRECISION, Ints, Matrix, Store
 from ..messages import counted, quoted
 from .convert import as_dataarray
 from .grid import Grid
-from .labels import Labels, canonical
+from .labels import Labels, canonical, plain
 from .storage import FileStore, copy_to_file, copy_to_memory
 
 FEWEST_POINTS = 2
@@ -117,6 +117,21 @@ class Sample:
                 f"({self.array.nbytes / 1e6:,.0f} MB) are backed by Dask. Call .compute() on them "
                 "if they fit, or select a part first. detect and summary work as they are."
             )
+
+
+def choose(role: str, wanted: Any, labels: list[Any]) -> Any:
+    """The group or component with this label; the first for None."""
+    if wanted is None:
+        return labels[0]
+    for label in labels:
+        if canonical(wanted) in (label, plain(label)):
+            return label
+    if labels == [None]:
+        keyword = "by" if role == "group" else "components"
+        raise ValueError(
+            f"There is no {role} {wanted!r}: the analysis was made without {keyword}=."
+        )
+    raise ValueError(f"There is no {role} {wanted!r}. Choose from {quoted(map(plain, labels))}.")
 
 
 def _curve_axis(array: xr.DataArray, dim: Any, component_dim: Hashable | None) -> Hashable:

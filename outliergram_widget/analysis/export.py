@@ -1,0 +1,87 @@
+"""What leaves a review: the remaining data, code, and tables for spreadsheets."""
+
+import re
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ..engine.matrix import Ints
+from ..inputs.labels import as_text
+from ..inputs.sample import Sample
+from .settings import Settings
+
+_FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
+# Where a spreadsheet splits at semicolons or tabs, a formula can also start after one.
+_AFTER_SEPARATOR = re.compile(r"([;\t\r\n][\s\"]*)(?=[=+\-@])")
+
+
+def without_curves(data: Any, sample: Sample, removed: Ints) -> Any:
+    """A copy of the user's data, of the same type. In a cube the removed cells become NaN."""
+    keep = np.ones(sample.n, bool)
+    keep[removed] = False
+    is_xarray = isinstance(data, xr.DataArray | xr.Dataset)
+    if len(sample.curve_dims) > 1:
+        mask = xr.DataArray(keep.reshape(sample.labels.shape), dims=sample.curve_dims)
+        if isinstance(data, xr.Dataset):
+            over_cells = [name for name in data if {*mask.dims, sample.dim} <= set(data[name].dims)]
+            return data.copy(deep=True).assign({n: data[n].where(mask) for n in over_cells})
+        return data.where(mask) if is_xarray else sample.array.where(mask).to_numpy()
+    (dim,), kept = sample.curve_dims, np.flatnonzero(keep)
+    if is_xarray:
+        whole = data if dim in data.dims else data.expand_dims([dim])
+        return whole.isel({dim: kept}).copy(deep=True)
+    axis = sample.array.dims.index(dim)
+    if isinstance(data, pd.DataFrame | np.ndarray) and data.ndim == sample.array.ndim:
+        return data.take(kept, axis=axis)
+    rows = sample.array.to_numpy().take(kept, axis=axis)
+    return rows.tolist() if isinstance(data, list | tuple) else rows
+
+
+def detect_call(name: str, dim: Any, settings: Settings, others: dict[str, str]) -> str:
+    """``others`` are further keywords, with their values already as code."""
+    defaults = asdict(Settings())
+    keywords = {"dim": repr(dim)}
+    keywords |= {
+        key: repr(value) for key, value in asdict(settings).items() if value != defaults[key]
+    }
+    arguments = [name, *(f"{key}={code}" for key, code in (keywords | others).items())]
+    line = f"ow.detect({', '.join(arguments)})"
+    return line if len(line) <= 88 else "ow.detect(\n    " + ",\n    ".join(arguments) + ",\n)"
+
+
+def wide_table(sample: Sample, curves: Ints) -> pd.DataFrame:
+    """These curves as they came, one a row; with components, one row for each."""
+    columns = sample.array.get_index(sample.dim).to_flat_index().rename(None)
+    index = sample.labels.index(curves)
+    frames = [
+        pd.DataFrame(matrix.of_curves(curves)[sample.grid.back].T, index, columns)
+        for matrix in sample.matrices
+    ]
+    if sample.component_dim is not None:
+        return pd.concat(frames, keys=sample.components, names=[sample.component_dim])
+    for name, coordinate in sample.array.coords.items():
+        if coordinate.dims == sample.curve_dims and name not in (*index.names, *coordinate.dims):
+            frames[0].insert(0, name, coordinate.values.ravel()[curves])
+    return frames[0]
+
+
+def safe_csv(table: pd.DataFrame) -> bytes:
+    """CSV in which no text is taken for a formula. The byte-order mark tells Excel it is UTF-8."""
+    table = table.reset_index(allow_duplicates=True)
+    for at, dtype in enumerate(table.dtypes):
+        if dtype.kind not in "biufmM":
+            table.isetitem(at, table.iloc[:, at].astype(object).map(_as_inert))
+    table.columns = pd.Index([_as_inert(header) for header in table.columns], dtype=object)
+    return table.to_csv(index=False, lineterminator="\r\n").encode("utf-8-sig")
+
+
+def _as_inert(cell: Any) -> Any:
+    if isinstance(cell, tuple):
+        cell = as_text(cell)
+    if not isinstance(cell, str):
+        return cell
+    cell = _AFTER_SEPARATOR.sub(r"\1'", cell)
+    return f"'{cell}" if _FORMULA.match(cell) else cell

@@ -1,0 +1,65 @@
+"""The decisions that the user has made on curves."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..engine.matrix import Ints
+
+VERDICTS = ("keep", "remove", None)
+
+
+@dataclass(frozen=True)
+class Decision:
+    verdict: str | None = None
+    note: str = ""
+
+    def __post_init__(self) -> None:
+        if self.verdict not in VERDICTS:
+            raise ValueError(f"A verdict is 'keep', 'remove' or None; got {self.verdict!r}.")
+        if not isinstance(self.note, str):
+            raise TypeError(f"A note must be text; got {self.note!r}.")
+
+
+UNDECIDED = Decision()
+
+
+class Review:
+    """Decisions by position in one sample, where each position has exactly one label."""
+
+    def __init__(self) -> None:
+        self.decisions: dict[int, Decision] = {}
+        self._history: list[dict[int, Decision]] = []
+
+    def __getitem__(self, curve: Any) -> Decision:
+        return self.decisions.get(int(curve), UNDECIDED)
+
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._history)
+
+    def with_verdict(self, verdict: str) -> Ints:
+        found = [curve for curve, made in self.decisions.items() if made.verdict == verdict]
+        return np.array(sorted(found), np.intp)
+
+    def decide(self, changes: dict[int, Decision]) -> None:
+        """One step, for undo, however many curves it covers."""
+        changes = {int(curve): new for curve, new in changes.items() if new != self[curve]}
+        if changes:
+            self._history.append({curve: self[curve] for curve in changes})
+            self._apply(changes)
+
+    def replace_all(self, decisions: dict[int, Decision]) -> None:
+        self.decide(dict.fromkeys(self.decisions, UNDECIDED) | decisions)
+
+    def undo(self) -> None:
+        if self._history:
+            self._apply(self._history.pop())
+
+    def _apply(self, changes: dict[int, Decision]) -> None:
+        # A new dict, so that a reader on another thread never sees one half changed.
+        merged = self.decisions | changes
+        self.decisions = {curve: made for curve, made in merged.items() if made != UNDECIDED}

@@ -1,0 +1,1 @@
+"""The other detectors of the paper's comparison, one file each, and `compare`."""

@@ -1,0 +1,51 @@
+"""Outliers by modal depth with a bootstrap cut-off (Febrero, Galeano and González-Manteiga, 2008)."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..engine.blocks import report
+from ..engine.matrix import Bools, Floats
+from .interface import Task, UnsuitableError
+
+_SAMPLES = 200
+_BANDWIDTH_QUANTILE, _CUTOFF_QUANTILE = 0.15, 0.01
+_NOISE_SHARE = 0.05
+_MOST_REMOVED = 0.2
+
+
+def modal_depth(curves: Floats) -> Floats:
+    """The sum of a Gaussian kernel over the L2 distances to all curves."""
+    gram = curves @ curves.T
+    squares = np.diag(gram)
+    squared = np.maximum(squares[:, None] + squares - 2 * gram, 0)
+    cut = int(_BANDWIDTH_QUANTILE * (squared.size - 1))
+    bandwidth_squared = np.partition(squared, cut, axis=None)[cut]
+    if bandwidth_squared <= 1e-12 * squares.max():
+        raise UnsuitableError("needs more distinct curves: its kernel has no width")
+    return np.exp(squared * (-0.5 / bandwidth_squared)).sum(axis=1)
+
+
+def flag_shallow(task: Task, chances: Callable[[Floats], Floats]) -> Bools:
+    """Remove curves below the cut-off until none is. ``chances`` weighs curves by their depth."""
+    task.require_curves(10, 1500)
+    n = len(task.curves)
+    # Principal coordinates keep all distances in n dimensions at most, and make the noise diagonal.
+    left, sizes, _ = np.linalg.svd(task.curves - task.curves.mean(axis=0), full_matrices=False)
+    curves, noise = left * sizes, sizes * np.sqrt(_NOISE_SHARE / (n - 1))
+    weights = chances(modal_depth(curves))
+    quantiles = []
+    for done in range(_SAMPLES):
+        drawn = curves[task.rng.choice(n, n, p=weights / weights.sum())]
+        depths = modal_depth(drawn + noise * task.rng.standard_normal(curves.shape))
+        quantiles.append(np.quantile(depths, _CUTOFF_QUANTILE, method="median_unbiased"))
+        report((done + 1) / _SAMPLES)
+    cutoff = np.median(quantiles)
+    flagged = np.zeros(n, bool)
+    while flagged.mean() < _MOST_REMOVED:
+        remaining = np.flatnonzero(~flagged)
+        shallow = remaining[modal_depth(curves[remaining]) < cutoff]
+        if not len(shallow):
+            break
+        flagged[shallow] = True
+    return flagged

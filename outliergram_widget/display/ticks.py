@@ -1,0 +1,94 @@
+"""Round tick positions and their texts, for every kind of grid."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from ..inputs.grid import Grid
+from ..inputs.labels import as_text, canonical
+
+Ticks = dict[float, str]
+
+_MINUTE, _HOUR, _DAY = 60, 3600, 86400
+_CLOCK_STEPS = (
+    *(1, 2, 5, 10, 15, 30),
+    *(_MINUTE * k for k in (1, 2, 5, 10, 15, 30)),
+    *(_HOUR * k for k in (1, 2, 3, 6, 12)),
+    *(_DAY * k for k in (1, 2, 4, 7, 14)),
+)
+
+
+def number_ticks(low: float, high: float, most: int) -> Ticks:
+    step = _round_step((high - low) / most)
+    places = max(0, -math.floor(math.log10(step)))
+    values = [round(value, places) + 0.0 for value in _multiples(low, high, step)]
+    largest = max(abs(low), abs(high))
+    if largest >= 1e7 or largest < 1e-3:
+        digits = max(1, math.ceil(math.log10(largest / step)) + 1)
+        return {value: f"{value:.{digits}g}" for value in values}
+    return {value: f"{value:.{places}f}" for value in values}
+
+
+def grid_ticks(grid: Grid, low: float, high: float, most: int) -> Ticks:
+    if grid.kind == "number":
+        return number_ticks(low, high, most)
+    if grid.kind == "duration":
+        return _duration_ticks(low, high, most)
+    if grid.kind == "date":
+        return _date_ticks(grid.labels[0], low, high, max(2, round(most * 0.7)))
+    inside = np.flatnonzero((grid.positions >= low) & (grid.positions <= high))
+    texts = [as_text(canonical(grid.labels[at])).removesuffix(" 00:00:00") for at in inside[:1]]
+    room = max(2, round(most * 7 / (3 + max(map(len, texts), default=1))))
+    return {
+        float(grid.positions[at]): as_text(canonical(grid.labels[at])).removesuffix(" 00:00:00")
+        for at in inside[:: max(1, math.ceil(len(inside) / room))]
+    }
+
+
+def _round_step(least: float) -> float:
+    power = 10.0 ** math.floor(math.log10(least))
+    return next(power * k for k in (1, 2, 5, 10) if power * k >= least * (1 - 1e-9))
+
+
+def _multiples(low: float, high: float, step: float) -> list[float]:
+    return [k * step for k in range(math.ceil(low / step), math.floor(high / step) + 1)]
+
+
+def _duration_ticks(low: float, high: float, most: int) -> Ticks:
+    least = (high - low) / most
+    if least < 1 and max(abs(low), abs(high)) < _MINUTE:
+        return {value: f"{text} s" for value, text in number_ticks(low, high, most).items()}
+    if least > 12 * _HOUR:
+        days = _multiples(low / _DAY, high / _DAY, max(1.0, _round_step(least / _DAY)))
+        return {day * _DAY: f"{day:g} d" for day in days}
+    step = next(step for step in _CLOCK_STEPS if step >= least)
+
+    def clock(seconds: int) -> str:
+        minutes, second = divmod(abs(seconds), _MINUTE)
+        text = f"{'-' * (seconds < 0)}{minutes // 60:02}:{minutes % 60:02}"
+        return text if step >= _MINUTE else f"{text}:{second:02}"
+
+    return {float(value): clock(int(value)) for value in _multiples(low, high, step)}
+
+
+def _date_ticks(first: pd.Timestamp, low: float, high: float, most: int) -> Ticks:
+    least = (high - low) / most
+    start, end = ((first + pd.Timedelta(seconds=s)).tz_localize(None) for s in (low, high))
+    if least <= _CLOCK_STEPS[-1]:
+        step = next(step for step in _CLOCK_STEPS if step >= least)
+        dates = pd.date_range(start.ceil(f"{min(step, _DAY)}s"), end, freq=f"{step}s")
+        pattern = "%d %b" if step >= _DAY else "%H:%M" if step >= _MINUTE else "%H:%M:%S"
+    elif months := next((k for k in (1, 2, 3, 6) if k * 30.5 * _DAY >= least), 0):
+        dates = pd.date_range(start.ceil("D"), end, freq="MS")
+        dates, pattern = dates[(dates.month - 1) % months == 0], "%b %Y"
+    else:
+        dates = pd.date_range(start.ceil("D"), end, freq="YS")
+        dates, pattern = dates[dates.year % max(1, _round_step(least / 365 / _DAY)) == 0], "%Y"
+    local = dates.tz_localize(first.tz, ambiguous="NaT", nonexistent="NaT").dropna()
+    return {
+        (date - first).total_seconds(): date.strftime(
+            "%d %b" if "%H" in pattern and date == date.normalize() else pattern
+        )
+        for date in local
+    }

@@ -1,0 +1,70 @@
+"""Curves as lines on a screen: where they pass, which is nearest, and how to thin them."""
+
+import numpy as np
+
+from ..engine.matrix import Floats, Ints, Matrix
+from .viewport import Limits, Viewport
+
+MOST_POINTS = 800
+REACH_PIXELS = 10.0
+
+
+def value_at(values: Matrix, grid: Floats, x: float) -> Floats:
+    right = int(np.clip(np.searchsorted(grid, x), 1, len(grid) - 1))
+    share = np.clip((x - grid[right - 1]) / (grid[right] - grid[right - 1]), 0, 1)
+    before, after = values.at_points(slice(right - 1, right + 1))
+    return before if share == 0 else after if share == 1 else before + share * (after - before)
+
+
+def extent(values: Matrix, grid: Floats, stretch: Limits) -> tuple[Floats, Floats]:
+    """The lowest and highest value of each curve over a stretch of the grid."""
+    first, last = (value_at(values, grid, x) for x in stretch)
+    low, high = np.fmin(first, last), np.fmax(first, last)
+    inner = slice(*np.searchsorted(grid, stretch))
+    if inner.start < inner.stop:
+        block = values.at_points(inner)
+        low, high = np.fmin(low, np.fmin.reduce(block)), np.fmax(high, np.fmax.reduce(block))
+    return low, high
+
+
+def pixels_away(values: Matrix, grid: Floats, view: Viewport, x: float, y: float) -> Floats:
+    """Roughly how far each curve passes from a point; NaN in a gap."""
+    pixel = (view.x[1] - view.x[0]) / view.width
+    per_unit = view.height / (view.y[1] - view.y[0])
+    away = np.abs(value_at(values, grid, x) - y) * per_unit
+    # A steep line is near though its value straight above or below is not.
+    for sideways in (1, 4):
+        low, high = extent(values, grid, (x - sideways * pixel, x + sideways * pixel))
+        beside = np.hypot(np.maximum(np.maximum(low - y, y - high), 0) * per_unit, sideways)
+        away = np.fmin(away, beside)
+    return away
+
+
+def nearest(away: Floats, on_top: Ints) -> int | None:
+    """The closest curve within reach. Those drawn ``on_top`` win over a near miss."""
+    away = np.nan_to_num(away, nan=np.inf)
+    away[on_top] -= 2.5
+    best = int(away.argmin())
+    return best if away[best] <= REACH_PIXELS else None
+
+
+def in_view(grid: Floats, limits: Limits) -> slice:
+    low, high = np.searchsorted(grid, limits)
+    return slice(max(0, low - 1), high + 1)
+
+
+def thinned(grid: Floats, values: Floats, limits: Limits) -> tuple[Floats, Floats]:
+    """x and (curves, points) y to draw. Long curves keep each stretch's extremes, so spikes stay."""
+    if len(grid) > MOST_POINTS:
+        visible = in_view(grid, limits)
+        grid, values = grid[visible], values[visible]
+    if len(grid) <= MOST_POINTS:
+        return grid, values.T
+    size = -(-2 * len(grid) // MOST_POINTS)
+    starts = np.arange(0, len(grid), size)
+    rows = np.minimum(starts[:, None] + np.arange(size), len(grid) - 1)
+    buckets = values[rows]
+    lowest, highest = np.fmin(buckets, np.inf).argmin(1), np.fmax(buckets, -np.inf).argmax(1)
+    picks = np.sort(np.stack([lowest, highest], axis=1), axis=1) + starts[:, None, None]
+    picks = picks.reshape(-1, values.shape[1])
+    return grid[picks].T, np.take_along_axis(values, picks, axis=0).T

@@ -1,0 +1,169 @@
+"""Wide tables, with curves in rows or in columns, and telling the layouts apart."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ..convert import coordinates
+from ..periods import PERIODS, from_series
+from .columns import Columns
+from .meanings import as_labels, counts_up, grid_in_header
+from .options import AmbiguousFileError, Options
+from .table import Table
+from .tidy import arrange_long, looks_long
+
+_LAYOUTS = {"rows": "each row is a curve", "columns": "each column is a curve"}
+# Hours, half hours and quarters of a day; days of a week or a year; weeks and months of a year.
+_PARTS_OF = {"date": (24, 48, 96), "day": (24, 48, 96), "week": (7,), "year": (12, 52, 365, 366)}
+
+
+def arrange(table: Table, options: Options) -> Any:
+    columns = Columns(table, options)
+    layout = options.layout or _layout(columns, options)
+    if layout == "long":
+        return arrange_long(columns, options)
+    curves = (_from_rows if layout == "rows" else _from_columns)(columns, options)
+    if layout == "columns" and options.period:
+        series = curves[0].rename(curves[curves.dims[0]].item(0)) if len(curves) == 1 else curves
+        return from_series(series, options.period, curves.dims[1])  # type: ignore[arg-type]
+    if layout == "columns" and len(curves) == 1 and curves[curves.dims[1]].dtype.kind == "M":
+        choices = {period: f"one curve a {period}" for period in PERIODS}
+        raise AmbiguousFileError("The file holds one long time series.", "period", choices)
+    return curves
+
+
+def _layout(columns: Columns, options: Options) -> str:
+    if options.period:
+        return "columns"
+    if options.value or (options.curve and options.along):
+        return "long"
+    points = grid_in_header(columns.header, options)
+    if points is None and looks_long(columns):
+        return "long"
+    if options.curve or options.along:
+        return "rows" if options.curve else "columns"
+    first = columns.all[0]
+    role = columns.role(first)
+    if role in ("label", "group") or (points is not None and points[0][0]):
+        return "rows"
+    down = columns.grid(first)
+    if points is None and role in ("grid", "period"):
+        return "columns"
+    if down is None or (points is not None and not down.is_unique and role != "grid"):
+        return "rows"
+    if points is None and columns.has_header and (columns.header[first] or not counts_up(down)):
+        if down.is_monotonic_increasing or down.is_monotonic_decreasing:
+            return "columns"
+    elif points is not None and (layout := _between_two_grids(columns, points[1], down)):
+        return layout
+    raise AmbiguousFileError(
+        f"The curves may run along the rows or down the columns: the first column "
+        f"({columns.name(first)!r}) could hold labels or a grid.",
+        "layout",
+        _LAYOUTS,
+    )
+
+
+def _between_two_grids(columns: Columns, across: pd.Index, down: pd.Index) -> str | None:
+    """Both the header and the first column hold numbers or dates. Which are the labels?"""
+    first = columns.all[0]
+    corner, role = str(columns.header[first]).lower(), columns.role(first)
+    if across.dtype.kind in "mO" or down.dtype.kind == "m":
+        return "columns" if down.dtype.kind == "m" else "rows"
+    if role == "grid":
+        return "columns"
+    if role == "period":
+        is_parts = counts_up(across) and len(across) in _PARTS_OF.get(corner, ())
+        if is_parts or across[0] == 0 or across.dtype.kind == "f":
+            return "rows"
+        are_years = across.dtype.kind == "i" and across.min() > 1500 and across.max() < 2500
+        return "columns" if counts_up(down) and (are_years or across.dtype.kind == "M") else None
+    if counts_up(down) and (not corner or not counts_up(across)):
+        return "rows"
+    return "columns" if counts_up(across) and down.dtype.kind == "f" and corner else None
+
+
+def _from_rows(columns: Columns, options: Options) -> xr.DataArray:
+    label = None if options.curve is None else columns.named(options.curve, "curve")
+    rest = [column for column in columns.all if column != label]
+    found = grid_in_header(columns.header[rest], options, any_prefix=True)
+    if found is not None and (found[2] is None or 2 * found[0].sum() > len(rest)):
+        is_point, grid, along = found
+        points = list(np.array(rest)[is_point])
+    else:
+        points = [column for column in rest if _is_measured(columns, column)]
+        names = [columns.name(column) for column in points]
+        grid = pd.Index(names, dtype=object) if columns.has_header else pd.RangeIndex(len(points))
+        along = None
+    if len(points) < 2:
+        raise ValueError("Found under two columns of numbers. Check sep=, decimal= and layout=.")
+    others = [column for column in rest if column not in points]
+    for column in others:
+        if points[0] < column < points[-1] and _is_measured(columns, column):
+            raise ValueError(
+                f"The header {columns.name(column)!r} stands among the grid points but is not one. "
+                "Mend it, or move that column to the front."
+            )
+    if label is None and others:
+        label = min(others, key=lambda c: (columns.repeats(c), columns.role(c) != "label"))
+    curve = "curve" if label is None else columns.name(label, "curve")
+    labels = pd.RangeIndex(1, len(columns.body) + 1) if label is None else columns.labels(label)
+    along = options.along or (along if along not in (None, curve) else "point")
+    curves = _labelled(columns.values(points), curve, labels, along, grid)
+    return _with_coordinates(curves, curve, columns, [c for c in others if c != label])
+
+
+def _from_columns(columns: Columns, options: Options) -> xr.DataArray:
+    first = columns.all[0] if options.along is None else columns.named(options.along, "along")
+    grid = columns.positions(first)
+    has_grid = columns.has_header or grid.is_monotonic_increasing or grid.is_monotonic_decreasing
+    rest = [column for column in columns.all if column != first or not has_grid]
+    measured = [c for c in rest if columns.is_numeric(c) and not _is_bookkeeping(columns, c)]
+    if not measured:
+        raise ValueError("Found no column of numbers. Check sep=, decimal= and layout=.")
+    labels: pd.Index = pd.RangeIndex(1, len(measured) + 1)
+    if columns.has_header:
+        labels = as_labels([columns.header[c] or columns.name(c) for c in measured], options)
+    along = columns.name(first, "point")
+    grid = grid if has_grid else pd.RangeIndex(len(grid))
+    curves = _labelled(columns.values(measured).T, options.curve or "curve", labels, along, grid)
+    return _with_coordinates(curves, along, columns, [c for c in rest if c not in measured])
+
+
+def _is_bookkeeping(columns: Columns, column: int) -> bool:
+    """A column called just "id", "group" or "hour" is no curve; one called "Station A" is."""
+    return (
+        columns.name(column).isalpha()
+        and columns.role(column) not in ("", "value")
+        and len(columns.name(column)) > 1
+    )
+
+
+def _is_measured(columns: Columns, column: int) -> bool:
+    if columns.role(column) in ("label", "group", "period") or not columns.is_numeric(column):
+        return False
+    if column != columns.all[0]:
+        return True
+    labels = columns.labels(column)
+    is_numbering = labels.dtype.kind == "i" and labels.is_unique and labels.is_monotonic_increasing
+    return not is_numbering and not (columns.has_header and columns.header[column] == "")
+
+
+def _labelled(
+    values: np.ndarray, curve: str, labels: pd.Index, along: Any, grid: pd.Index
+) -> xr.DataArray:
+    curves = xr.DataArray(values, dims=(curve, along))
+    return curves.assign_coords(coordinates(curve, labels) | coordinates(along, grid))
+
+
+def _with_coordinates(
+    curves: xr.DataArray, dim: str, columns: Columns, others: list[int]
+) -> xr.DataArray:
+    for column in others:
+        name = columns.name(column)
+        while name in curves.coords:
+            name += "_"
+        curves.coords[name] = (dim, columns.attribute(column))
+    return curves

@@ -1,0 +1,1 @@
+"""The Jupyter widget: one state, and the views that observe it."""

@@ -1,0 +1,46 @@
+"""What stands in for the widget where it cannot run: a picture, or else text."""
+
+import base64
+import importlib.util
+import io
+from html import escape
+from typing import Any
+
+from ..display.captions import sentence
+from ..plotting import FIGURE_SIZE, draw
+from .state import Frame
+
+_MOST_LISTED = 10
+
+
+def stand_in(frame: Frame | None) -> dict[str, Any]:
+    if frame is None:
+        return {"text/plain": "OutliergramWidget without data. Run the notebook to choose some."}
+    scene = frame.scene
+    lines = [f"  {scene.name(c)}: {scene.kind(c)}" for c in scene.findings.flagged[:_MOST_LISTED]]
+    lines += ["  …"] * (len(scene.findings.flagged) > _MOST_LISTED)
+    bundle = {
+        "text/plain": "\n".join([sentence(scene.findings), *lines, frame.outcome.notes]).strip()
+    }
+    if importlib.util.find_spec("matplotlib") is not None:
+        from matplotlib.figure import Figure
+
+        figure, png = Figure(FIGURE_SIZE, layout="constrained"), io.BytesIO()
+        draw(figure, scene, colours=frame.colours)
+        figure.savefig(png, format="png", dpi=90)
+        bundle["image/png"] = base64.b64encode(png.getvalue()).decode()
+    return bundle
+
+
+def hidden_while_live(bundle: dict[str, Any], live_class: str) -> dict[str, Any]:
+    """The stand-in as an output of its own, which a style rule hides while the widget is there.
+
+    JupyterLab shows an error, not the other formats of an output, for a widget that is gone.
+    """
+    text = escape(bundle["text/plain"])
+    content = f"<pre>{text}</pre>"
+    if "image/png" in bundle:
+        content = f'<img alt="{text}" src="data:image/png;base64,{bundle["image/png"]}">'
+    own = f".{live_class}-stand-in"
+    rule = f"body:has(.{live_class}) :is({own}, .jp-OutputArea-child:has({own})) {{display: none}}"
+    return bundle | {"text/html": f'<style>{rule}</style><div class="{own[1:]}">{content}</div>'}

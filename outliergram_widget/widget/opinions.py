@@ -1,0 +1,96 @@
+"""The fold that asks the paper's other detectors."""
+
+from concurrent.futures import Future
+from dataclasses import replace
+from functools import partial
+from html import escape
+from typing import Any
+
+import ipywidgets as widgets
+import numpy as np
+
+from ..detectors.comparison import CONTAMINATION, Opinions, ask
+from ..engine.matrix import Ints
+from .elements import button, row
+from .runner import Runner
+from .state import NOBODY, Frame, State
+from .status import ProgressBar
+from .table import CurveTable, column
+
+_TITLES = {
+    "functional_boxplot": "boxplot",
+    "adjusted_boxplot": "adjusted boxplot",
+    "hdr_boxplot": "HDR boxplot",
+    "robust_mahalanobis": "Mahalanobis",
+    "integrated_squared_error": "squared error",
+    "depth_trimming": "depth trimming",
+    "depth_weighting": "depth weighting",
+    "projection_trimming": "projection trimming",
+    "outliergram": "outliergram",
+    "adjusted_outliergram": "adjusted outliergram",
+}
+_INVITATION = "Do the ten methods of the paper's comparison agree? Some seek magnitude, not shape."
+
+
+class SecondOpinions(CurveTable):
+    def __init__(self, state: State) -> None:
+        self._opinions: Opinions | None = None
+        self._asked: tuple[Any, ...] = ()
+        super().__init__(state)
+        progress = ProgressBar()
+        self.runner = Runner(progress.update, state.lock)
+        self.ask = button("Ask ten methods", "Takes a few seconds", state.guard(self._ask))
+        self._remark = widgets.HTML(
+            _INVITATION, _dom_classes=["ow-quiet"], layout={"flex": "1 1 300px"}
+        )
+        self.box = widgets.VBox([row(self.ask, self._remark, progress.box), self.rows])
+
+    def _question(self) -> tuple[Any, ...]:
+        """All that the answers depend on."""
+        state = self.state
+        return state.session, replace(state.settings, rule="boxplot"), state.excluded.tobytes()
+
+    def refresh(self, follow: bool = False) -> None:
+        if self._asked and self._asked != self._question():
+            self.runner.cancel()
+            self._opinions, self._asked = None, ()
+            self._remark.value = "The settings or data have changed. Ask again."
+        super().refresh(follow)
+
+    def _ask(self) -> None:
+        state = self.state
+        self._asked = self._question()
+        job = partial(ask, state.session.analysis, state.settings, state.excluded)
+        self.runner.submit(job, self._asked, state.guard(self._deliver))
+
+    def _deliver(self, done: Future[Opinions]) -> None:
+        self._opinions = done.result()
+        remarks = [f"The HDR boxplot and both trimmings assume {CONTAMINATION:.0%} outliers."]
+        silent: dict[str, list[str]] = {}
+        for name, problem in self._opinions.problems.items():
+            silent.setdefault(problem, []).append(_TITLES[name])
+        remarks += [f"No answer from {', '.join(who)}: {why}." for why, who in silent.items()]
+        self._remark.value = escape(" ".join(remarks))
+        self.refresh()
+
+    def _listed(self, frame: Frame) -> Ints:
+        if self._opinions is None:
+            return NOBODY
+        votes = self._opinions.flags[:, frame.scene.members].sum(axis=0)
+        flagged = np.argsort(-votes, kind="stable")[: np.count_nonzero(votes)]
+        return np.concatenate([flagged, self.state.selection[votes[self.state.selection] == 0]])
+
+    def _columns(self, frame: Frame) -> list[dict[str, str]]:
+        methods = [column(title, "centre", name) for name, title in _TITLES.items()]
+        return [column("votes", "number"), *methods]
+
+    def _cells(self, frame: Frame, curve: int) -> list[str]:
+        opinions = self._opinions
+        assert opinions is not None
+        flags = dict(
+            zip(opinions.methods, opinions.flags[:, frame.scene.members[curve]], strict=True)
+        )
+        signs = [
+            "●" if flags[name] else "n/a" if name in opinions.problems else "·" for name in _TITLES
+        ]
+        return [str(sum(flags.values())), *signs]

@@ -1,0 +1,31 @@
+// Sends a file in pieces, since Jupyter drops the connection on a message above 10 MB.
+// A file beyond the limit is refused here, before any of it is read.
+
+const PIECE = 1 << 20;
+
+function render({ model, el }) {
+  const input = Object.assign(document.createElement("input"), { type: "file", hidden: true });
+  const button = Object.assign(document.createElement("button"), { className: "ow-button" });
+  button.textContent = model.get("label");
+  button.title = `At most ${model.get("limit") / 1e6} MB`;
+  button.onclick = () => input.click();
+  input.onchange = async () => {
+    const [file] = input.files;
+    if (!file) return;
+    const about = { name: file.name, size: file.size };
+    button.disabled = true;
+    try {
+      if (file.size > model.get("limit")) return model.send({ ...about, offset: 0 });
+      for (let offset = 0; offset === 0 || offset < file.size; offset += PIECE) {
+        const piece = await file.slice(offset, offset + PIECE).arrayBuffer();
+        model.send({ ...about, offset }, undefined, [piece]);
+      }
+    } finally {
+      button.disabled = false;
+      input.value = "";
+    }
+  };
+  el.append(button, input);
+}
+
+export default { render };

@@ -1,0 +1,45 @@
+"""The layout of all the views."""
+
+import ipywidgets as widgets
+
+from .controls import Controls
+from .curves import CurvePanel
+from .elements import Stylesheet, show
+from .folds import Exports, folds
+from .opinions import SecondOpinions
+from .outliergram import OutliergramPanel
+from .review import ReviewTable
+from .sources import Sources
+from .state import State
+from .status import Status
+from .strip import RankStrip
+
+
+class Views:
+    def __init__(self, state: State, offer_data: bool) -> None:
+        self.sources = Sources(state) if offer_data else None
+        self.controls = Controls(state)
+        self.outliergram = OutliergramPanel(state)
+        self.curves = CurvePanel(state)
+        self.strip = RankStrip(state, self.curves)
+        self.status = Status(state)
+        self.review = ReviewTable(state)
+        self.opinions = SecondOpinions(state)
+        self.exports = Exports(state)
+        left = self.outliergram.box
+        right = widgets.VBox([self.curves.box, self.strip.box], _dom_classes=["ow-column"])
+        # Side by side where there is room, and stacked where there is not.
+        left.layout.flex, right.layout.flex = "5 1 320px", "6 1 340px"
+        panels = widgets.Box([left, right], layout={"flex_flow": "row wrap"})
+        more = {
+            "More settings": self.controls.more,
+            "Second opinions": self.opinions.box,
+            "Save and export": self.exports.box,
+        }
+        body = widgets.VBox(
+            [self.controls.box, panels, self.status.box, self.review.box, folds(more)]
+        )
+        state.observe(lambda _: show(body, state.has_data), "frame")
+        show(body, False)
+        top = [self.sources.box] if self.sources else []
+        self.children = [Stylesheet(layout={"display": "none"}), *top, self.status.problem, body]
