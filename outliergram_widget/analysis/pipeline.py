@@ -17,7 +17,7 @@ from ..messages import counted, listed, quoted
 from .findings import Findings
 from .progress import stage
 from .screening import Screening, screen
-from .settings import Settings, component_shares
+from .settings import Settings, checked_weights
 from .stages import Memo, Prepared, Ranked, Screened, TooFewError
 
 
@@ -49,8 +49,7 @@ class GroupOutcome:
         )
 
         def ranks(block: Floats, at: slice) -> Floats:
-            own = values[at] if is_peer else None
-            return rank_profile(block, values[at] + offset, own, peers.ties)
+            return rank_profile(block, values[at], offset, bool(is_peer), peers.ties)
 
         profile[points] = np.concatenate(list(peers.components[component].map_points(ranks)))
         return profile
@@ -122,7 +121,8 @@ class Analysis:
         self.reference = None
         if reference is not None:
             self.reference = reference_for(self.sample, reference, components)
-        self.shares = component_shares(self.sample.components, component_weights)
+        self.weights = checked_weights(self.sample.components, component_weights)
+        self.shares = self.weights / self.weights.sum()
         self._screened = {key: Memo[Screened](1) for key in self.sample.groups}
         self._lock = threading.Lock()
         if not self._screened:

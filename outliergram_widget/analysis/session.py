@@ -36,11 +36,11 @@ class Session:
     @property
     def inputs(self) -> dict[str, Any]:
         """What shapes the analysis besides the settings, in plain values."""
-        shares, reference = self.analysis.shares, self.analysis.reference
+        weights, reference = self.analysis.weights, self.analysis.reference
         return {
             "by": plain(self.sample.by),
             "components": self._components,
-            "component_weights": shares.tolist() if np.ptp(shares) else None,
+            "component_weights": weights.tolist() if np.ptp(weights) else None,
             "reference": reference and f"{reference.n} curves",
         }
 

@@ -1,6 +1,7 @@
 """The settings of an analysis, checked."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from numbers import Integral, Real
 from typing import Any
@@ -77,22 +78,22 @@ def _number(name: str, value: Any) -> float:
     return float(value)
 
 
-def component_shares(components: list[Any], weights: Any) -> np.ndarray:
-    """Each component's share of the depths, from a list or a mapping of weights."""
+def checked_weights(components: list[Any], weights: Any) -> np.ndarray:
+    """One weight a component, from a list or a mapping."""
     if weights is None:
-        return np.full(len(components), 1 / len(components))
+        return np.ones(len(components))
     problem = ValueError(
         f"component_weights needs one weight, 0 or more and not all 0, for each of the components "
         f"{components}; got {weights!r}."
     )
     try:
-        if isinstance(weights, dict):
+        if isinstance(weights, Mapping):
             if len(weights) != len(components):
                 raise problem
             weights = [weights[label] for label in components]
-        shares = np.array(weights, dtype=float)
+        given = np.array(weights, dtype=float)
     except (KeyError, TypeError, ValueError):
         raise problem from None
-    if shares.shape != (len(components),) or not (shares.min() >= 0 and 0 < shares.sum() < np.inf):
+    if given.shape != (len(components),) or not (given.min() >= 0 and 0 < given.sum() < np.inf):
         raise problem
-    return shares / shares.sum()
+    return given

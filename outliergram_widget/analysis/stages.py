@@ -159,7 +159,7 @@ class Ranked:
         def simulate() -> Calibration:
             with stage("Calibrating"):
                 mei = self._trusted.plain.mei[self.core]
-                return calibrate(self.peers, mei, seed, self._unit_of)
+                return calibrate(self.peers, mei, seed, self._unit_of, bands=self._bands)
 
         return self._calibrations.get(seed, simulate)
 

@@ -13,7 +13,7 @@ from ..analysis.progress import Progress, reporting, stage
 from ..analysis.settings import NAMES, Settings
 from ..engine.matrix import Bools, Floats, Ints
 from ..inputs.labels import as_text
-from ..messages import quoted, warn
+from ..messages import listed, quoted, warn
 from . import (
     depth_trimming,
     depth_weighting,
@@ -48,7 +48,7 @@ CONTAMINATION = 0.05
 class Opinions:
     methods: Sequence[str]
     flags: Bools  # (methods, curves)
-    problems: dict[str, str]
+    problems: dict[Any, dict[str, str]]  # for each group, why methods gave no answer
     notes: str
 
 
@@ -80,8 +80,14 @@ def compare(
         over ``method``, which says why a method could not run and is otherwise empty.
 
     >>> import outliergram_widget as ow
-    >>> int(ow.compare(ow.datasets.berkeley_growth("girls")).votes.sel(child=8))
-    10
+    >>> opinions = ow.compare(ow.datasets.berkeley_growth("girls"))
+    >>> int(opinions.votes.idxmax())
+    8
+
+    Pick a method with a dict, since ``method=`` is a keyword of xarray's own ``sel``:
+
+    >>> int(opinions.outlier.sel({"method": "outliergram"}).sum())
+    3
     """
     chosen = _checked(methods, contamination)
     inputs = ("by", "components", "component_weights", "reference")
@@ -97,8 +103,9 @@ def compare(
     excluded = None if exclude is None else sample.labels.positions(exclude)
     with reporting(progress):
         opinions = ask(analysis, Settings(**settings), excluded, chosen, contamination)
-    problems = [f"{name} {problem}." for name, problem in opinions.problems.items()]
-    if message := " ".join([opinions.notes, *problems]).strip():
+    problems = {name: _problem_of(name, opinions, sample.by) for name in chosen}
+    remarks = [f"{name} {problem}." for name, problem in problems.items() if problem]
+    if message := " ".join([opinions.notes, *remarks]).strip():
         warn(message)
     flags = opinions.flags.T.reshape(*sample.labels.shape, -1)
     not_curves = [name for name in sample.array.dims if name not in sample.curve_dims]
@@ -106,11 +113,17 @@ def compare(
         {
             "outlier": ((*sample.curve_dims, "method"), flags),
             "votes": (sample.curve_dims, flags.sum(axis=-1)),
-            "problem": ("method", [opinions.problems.get(name, "") for name in chosen]),
+            "problem": ("method", list(problems.values())),
         },
         sample.array.isel(dict.fromkeys(not_curves, 0), drop=True).coords,
         {"contamination": contamination, "seed": settings.get("seed", 0)},
     ).assign_coords(method=chosen)
+
+
+def _problem_of(method: str, opinions: Opinions, by: Hashable | None) -> str:
+    failed = {key: found[method] for key, found in opinions.problems.items() if method in found}
+    where = f" ({by} {listed(map(as_text, failed))})" if failed and by is not None else ""
+    return next(iter(failed.values()), "") + where
 
 
 def _checked(methods: Iterable[str] | None, contamination: Any) -> list[str]:
@@ -134,7 +147,8 @@ def ask(
     if isinstance(settings.magnitude_factor, str):
         standard = replace(standard, magnitude_factor=Settings.magnitude_factor)
     outcome = analysis.run(standard, excluded)
-    flags, problems = np.zeros((len(methods), analysis.sample.n), bool), dict[str, str]()
+    flags = np.zeros((len(methods), analysis.sample.n), bool)
+    problems: dict[Any, dict[str, str]] = {key: {} for key in outcome.groups}
     for row, name in zip(flags, methods, strict=True):
         if name in _OURS:
             verdict, changes = _OURS[name]
@@ -146,14 +160,13 @@ def ask(
                 continue
             # A generator of its own, so that a method's answer does not depend on the others asked.
             rng = np.random.default_rng([settings.seed, PAPER_METHODS.index(name)])
-            where = "" if key is None else f" ({analysis.sample.by} {as_text(key)})"
             try:
                 with stage(name.replace("_", " ").capitalize()):
                     found = _OTHERS[name](Task(_complete_curves(group), contamination, rng))
             except (UnsuitableError, np.linalg.LinAlgError) as problem:
-                problems.setdefault(name, f"{problem}{where}")
+                problems[key][name] = str(problem)
             except ImportError as problem:
-                problems[name] = f"is unavailable: {str(problem).rstrip('.')}"
+                problems[key][name] = f"is unavailable: {str(problem).rstrip('.')}"
             else:
                 row[group.screening.members[group.screening.included]] = found
     return Opinions(methods, flags, problems, outcome.notes)

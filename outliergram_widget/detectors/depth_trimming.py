@@ -8,5 +8,6 @@ from .modal_depth import flag_shallow
 
 
 def flag(task: Task) -> Bools:
-    """The expected share of outliers is trimmed before resampling."""
-    return flag_shallow(task, lambda depth: 1.0 * (depth >= np.sort(depth)[task.expected_outliers]))
+    """The pool is the curves at or above the expected share's quantile of the depths."""
+    cut = max(0, task.expected_outliers - 1)
+    return flag_shallow(task, lambda depth: 1.0 * (depth >= np.sort(depth)[cut]))

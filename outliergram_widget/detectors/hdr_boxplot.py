@@ -12,7 +12,7 @@ from .robust_pca import two_components
 def flag(task: Task) -> Bools:
     """The expected share of curves whose two robust scores have the lowest kernel density."""
     task.require_curves(5, 5000)
-    scores, _ = two_components(task.curves)
+    scores = two_components(task.curves).scores
     n = len(scores)
     standard = scores / (tau_scale(scores.T) * n ** (-1 / 6))  # the normal reference bandwidth
     kernel = np.exp(-0.5 * cdist(standard, standard, "sqeuclidean"))

@@ -30,14 +30,17 @@ def flag_shallow(task: Task, chances: Callable[[Floats], Floats]) -> Bools:
     """Remove curves below the cut-off until none is. ``chances`` weighs curves by their depth."""
     task.require_curves(10, 1500)
     n = len(task.curves)
-    # Principal coordinates keep all distances in n dimensions at most, and make the noise diagonal.
-    left, sizes, _ = np.linalg.svd(task.curves - task.curves.mean(axis=0), full_matrices=False)
-    curves, noise = left * sizes, sizes * np.sqrt(_NOISE_SHARE / (n - 1))
+    curves = task.curves - task.curves.mean(axis=0)
     weights = chances(modal_depth(curves))
+    # The pool's principal coordinates keep its distances in n dimensions at most, and in them
+    # noise with its covariance is diagonal.
+    pool, weights = curves[weights > 0], weights[weights > 0]
+    left, sizes, _ = np.linalg.svd(pool - pool.mean(axis=0), full_matrices=False)
+    pool, noise = left * sizes, sizes * np.sqrt(_NOISE_SHARE / (len(pool) - 1))
     quantiles = []
     for done in range(_SAMPLES):
-        drawn = curves[task.rng.choice(n, n, p=weights / weights.sum())]
-        depths = modal_depth(drawn + noise * task.rng.standard_normal(curves.shape))
+        drawn = pool[task.rng.choice(len(pool), n, p=weights / weights.sum())]
+        depths = modal_depth(drawn + noise * task.rng.standard_normal(drawn.shape))
         quantiles.append(np.quantile(depths, _CUTOFF_QUANTILE, method="median_unbiased"))
         report((done + 1) / _SAMPLES)
     cutoff = np.median(quantiles)

@@ -2,22 +2,25 @@
 
 import warnings
 
-from scipy.special import chdtri
+import numpy as np
 
 from ..engine.covariance import tau_scale
 from ..engine.matrix import Bools
+from ..engine.rules import standard_boundary
 from ..messages import require
 from .interface import Task, UnsuitableError
 from .robust_pca import two_components
 
-_TAIL = 0.01
-
 
 def flag(task: Task) -> Bools:
-    """Curves beyond the 0.99 quantile of χ², under the minimum covariance determinant estimate."""
+    """The boxplot rule on distances under the minimum covariance determinant estimate.
+
+    The paper's text has a χ² cut-off. But in its tables false alarms fall as outliers are added,
+    as they do under the boxplot rule and not under a fixed cut-off.
+    """
     covariance = require("sklearn.covariance", "compare", "The robust Mahalanobis distance")
     task.require_curves(6)
-    scores, _ = two_components(task.curves)
+    scores = two_components(task.curves).scores
     estimator = covariance.MinCovDet(random_state=int(task.rng.integers(2**31)))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about its own subsets, which it discards
@@ -25,4 +28,5 @@ def flag(task: Task) -> Bools:
             squared = estimator.fit(scores / tau_scale(scores.T)).dist_
         except ValueError as error:
             raise UnsuitableError("needs more than half of the curves to differ") from error
-    return squared > chdtri(2, _TAIL)
+    distances = np.sqrt(squared)
+    return standard_boundary(distances).flags(distances, 1.5)

@@ -1,40 +1,45 @@
 """Robust principal components by projection pursuit (Croux and Ruiz-Gazen, 2005)."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 
-from ..engine.covariance import tau_scale
 from ..engine.matrix import Floats, evenly_by
 from .interface import UnsuitableError
 
-_MOST_CURVES = 1000
-_MEDIAN_STEPS = 30
+# Trying a direction costs the square of this.
+_MOST_CURVES = 300
 
 
-def two_components(curves: Floats) -> tuple[Floats, Floats]:
-    """The (curves, 2) scores, and what the two components leave of each curve."""
-    residuals = curves - _spatial_median(curves)
+class Components(NamedTuple):
+    scores: Floats  # (curves, 2)
+    residuals: Floats  # what the two components leave of each curve
+    guides: list[int]  # the curves that gave the directions
+
+
+def two_components(curves: Floats, not_guides: Sequence[int] = ()) -> Components:
+    """Each direction is that of the curve along which the sample spreads most."""
+    residuals = curves - np.median(curves, axis=0)
     size = np.abs(residuals).max()
-    scores = []
+    scores, guides = [], []
     for _ in range(2):
         lengths = np.linalg.norm(residuals, axis=1)
         chosen = evenly_by(lengths, _MOST_CURVES)
-        pointing = chosen[lengths[chosen] > 1e-9 * size]
+        pointing = chosen[(lengths[chosen] > 1e-9 * size) & ~np.isin(chosen, not_guides)]
         if not len(pointing):
             raise UnsuitableError("needs curves that vary in at least two directions")
-        # The candidates are the directions of the curves themselves.
         directions = residuals[pointing] / lengths[pointing, None]
-        best = directions[tau_scale(directions @ residuals[chosen].T).argmax()]
-        scores.append(residuals @ best)
-        residuals = residuals - np.outer(scores[-1], best)
-    return np.column_stack(scores), residuals
+        best = _qn(directions @ residuals[chosen].T).argmax()
+        guides.append(int(pointing[best]))
+        scores.append(residuals @ directions[best])
+        residuals = residuals - np.outer(scores[-1], directions[best])
+    return Components(np.column_stack(scores), residuals, guides)
 
 
-def _spatial_median(curves: Floats) -> Floats:
-    centre = np.median(curves, axis=0)
-    for _ in range(_MEDIAN_STEPS):
-        distances = np.linalg.norm(curves - centre, axis=1)
-        if not distances.any():
-            break
-        weights = 1 / np.maximum(distances, 1e-9 * distances.mean())
-        centre = weights @ curves / weights.sum()
-    return centre
+def _qn(rows: Floats) -> Floats:
+    """Rousseeuw and Croux's Qn, up to a constant: about the first quartile of all differences."""
+    ordered, half = np.sort(rows, axis=1), rows.shape[1] // 2 + 1
+    low, high = np.triu_indices(rows.shape[1], 1)
+    rank = half * (half - 1) // 2 - 1
+    return np.array([np.partition(row[high] - row[low], rank)[rank] for row in ordered])

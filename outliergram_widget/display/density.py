@@ -45,7 +45,7 @@ def point_density(x: Floats, y: Floats, view: Viewport) -> np.ndarray:
     column = np.minimum(across * (columns / view.width), columns - 1).astype(np.intp)
     row = np.minimum(up * (rows / view.height), rows - 1).astype(np.intp)
     counts = np.bincount(row * columns + column, minlength=rows * columns)
-    return _shaded(counts.reshape(rows, columns).astype(float), faintest=0.25)
+    return _shaded(counts.reshape(rows, columns).astype(float), faintest=0.4)
 
 
 def _shaded(ink: Floats, faintest: float) -> np.ndarray:

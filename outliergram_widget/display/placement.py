@@ -26,19 +26,22 @@ def shortened(text: str) -> str:
 
 
 def place(
-    wanted: Iterable[tuple[int, str, Sequence[Point]]],
+    wanted: Iterable[tuple[int, str, Sequence[Point], int]],
     view: Viewport,
     placed: Sequence[Placed] = (),
     markers: Iterable[Point] = (),
 ) -> list[Placed]:
-    """Put each (curve, text, anchors) beside its first anchor with room. Others are left out."""
+    """Put each (curve, text, anchors, side) by its first anchor with room, or leave it out.
+
+    The side to try first is 1 for above and -1 for below.
+    """
     taken = [(*view.to_pixels(p.x, p.y), _half_width(p.text), _LINE / 2) for p in placed]
     taken += [(*view.to_pixels(*marker), 4.0, 4.0) for marker in markers]
     labels = []
-    for curve, text, anchors in wanted:
+    for curve, text, anchors, side in wanted:
         half = _half_width(text)
         spots = (
-            (x + right * (half + _GAP), y + up * (_LINE / 2 + _GAP))
+            (x + right * (half + _GAP), y + side * up * (_LINE / 2 + _GAP))
             for x, y in (view.to_pixels(*anchor) for anchor in anchors if view.holds(*anchor))
             for right, up in _DIRECTIONS
         )

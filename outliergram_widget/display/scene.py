@@ -18,7 +18,7 @@ from .viewport import Limits, Viewport
 
 # Past these sizes a density image is quicker to draw and easier to read (docs/performance.md).
 MOST_LINES, MOST_LINE_POINTS, MOST_DOTS = 300, 100_000, 1500
-_MOST_IN_COLOUR, _MOST_IN_COLOUR_ON_DENSITY, _MOST_DECIDED = 24, 8, 40
+_MOST_IN_COLOUR, _MOST_IN_COLOUR_ON_DENSITY, _MOST_DECIDED = 24, 6, 40
 _MOST_LABELS = 12
 _MOST_QUIET_SHIFTS = 40
 MEI_LIMITS = (-0.03, 1.03)
@@ -112,7 +112,7 @@ class Scene:
     def point_labels(
         self, curves: Iterable[int], view: Viewport, placed: Iterable[Placed] = ()
     ) -> list[Placed]:
-        wanted = [(curve, self.tag(curve), self.spots(curve)) for curve in curves]
+        wanted = [(curve, self.tag(curve), self.spots(curve), 1) for curve in curves]
         markers = [spot for curve in self.drawn for spot in self.spots(curve)]
         return place(wanted[: 2 * _MOST_LABELS], view, list(placed), markers)
 
@@ -129,5 +129,6 @@ class Scene:
         for curve, own in zip(chosen, values.T[np.argsort(np.argsort(chosen))], strict=True):
             order = np.argsort(-np.nan_to_num(np.abs(own - median)))
             anchors = list(zip(self.grid[points[order]], own[order], strict=True))
-            wanted.append((int(curve), self.tag(curve), anchors))
+            side = -1 if own[order[0]] < median[order[0]] else 1
+            wanted.append((int(curve), self.tag(curve), anchors, side))
         return place(wanted, view, list(placed))

@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-# Okabe and Ito's colour-blind-safe set, without the two that vanish on white or on black.
-PALETTE = ("#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+# Okabe and Ito's colour-blind-safe set, without the two that vanish on white or on black,
+# and with their blue a little lighter for dark themes.
+PALETTE = ("#D55E00", "#1C82C4", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 GREY = "#8A919C"
 BAND = "#7FA6D6"
 TINT = "#D55E00"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from .blocks import in_order, spans
-from .boxplot import deepest, fence_width, reach
+from .boxplot import Band, deepest, fence_width, reach
 from .covariance import robust_root
 from .depths import RankSums
 from .gaps import interpolate
@@ -54,23 +54,33 @@ class _Model:
     observed: SortedBlock
     heavily_tied: Ints
     ties: str
+    points: list[Ints]  # of each component, that the model covers
+    unit: Floats  # at each point, the data's value of one unit of the root
 
     @classmethod
     def fit(cls, curves: Curves, mei: Floats) -> _Model:
         chosen = evenly_by(mei, _MOST_CURVES)
-        blocks, weights = [], []
+        blocks, weights, all_points = [], [], []
         for matrix, weight, share in zip(
             curves.components, curves.weights, curves.shares, strict=True
         ):
             points = evenly(matrix.p, max(2, _MOST_POINTS // len(curves.components)))
             thinned = matrix.only_points(points).map_points(lambda block, _: block[:, chosen])
             blocks.append(np.concatenate(list(thinned)))
+            all_points.append(points)
             weights.append(share * weight[points] / weight[points].sum())
         values = np.concatenate(blocks)
         observed = SortedBlock.of(values)
         distinct = 1 + np.count_nonzero(observed.values[:, 1:] > observed.values[:, :-1], axis=1)
+        deviations = [_filled_deviations(block) for block in blocks]
+        # Each component in its own typical size, and the root within single precision's range.
+        unit = np.concatenate([np.full((len(d), 1), _typical_size(d)) for d in deviations])
+        root = robust_root(np.concatenate(deviations) / unit)
+        largest = np.abs(root).max() or 1.0
         return cls(
-            root=robust_root(np.concatenate([_filled_deviations(block) for block in blocks])),
+            root=(root / largest).astype(np.float32),
+            points=all_points,
+            unit=unit * largest,
             weights=np.concatenate(weights),
             component=np.repeat(np.arange(len(blocks)), [len(block) for block in blocks]),
             gaps=np.isnan(values),
@@ -84,18 +94,18 @@ class _Model:
     def draw(self, rng: np.random.Generator, count: int) -> tuple[Floats, Floats]:
         """The values over (points, draws, curves), and their ranks over (points, all curves)."""
         p, n = self.gaps.shape
-        root = (self.root / (np.abs(self.root).max() or 1.0)).astype(np.float32)
-        values = root @ _normals(rng, (root.shape[1], count * n))
+        values = self.root @ _normals(rng, (self.root.shape[1], count * n))
         tied = self.heavily_tied
         if not len(tied) and not self.gaps.any():
             return values.reshape(p, count, n), _quick_ranks(values.reshape(-1, n)).reshape(p, -1)
         values = values.astype(float)
         if len(tied):
-            spread = np.linalg.norm(root[tied], axis=1, keepdims=True)
+            spread = np.linalg.norm(self.root[tied], axis=1, keepdims=True)
             share = ndtr(values[tied] / np.where(spread > 0, spread, 1))
             among = self.observed.observed[tied, None]
             position = np.minimum(share * among, among - 1).astype(np.intp)
-            values[tied] = self.observed.values[tied[:, None], position]
+            drawn = self.observed.values[tied[:, None], position]
+            values[tied] = (drawn - self.observed.median()[tied, None]) / self.unit[tied]
         values = np.where(self.gaps[:, None], np.nan, values.reshape(p, count, n))
         ranks = SortedBlock.of(values.reshape(-1, n)).own_ranks(n, self.ties)
         return values, ranks.reshape(p, -1)
@@ -127,11 +137,14 @@ def _quick_ranks(values: np.ndarray) -> Floats:
 
 
 def _filled_deviations(block: Floats) -> Floats:
-    """Deviations from the pointwise median, free of units. Bridged gaps keep a curve's level."""
+    """Deviations from the pointwise median. Bridged gaps keep a curve's level."""
     deviations = block - SortedBlock.of(block).median()[:, None]
     grid = np.arange(len(block), dtype=float)
-    filled = np.nan_to_num(interpolate(deviations, grid, hold_ends=True))
-    return filled / np.median(np.abs(filled[filled != 0])) if filled.any() else filled
+    return np.nan_to_num(interpolate(deviations, grid, hold_ends=True))
+
+
+def _typical_size(deviations: Floats) -> float:
+    return float(np.median(np.abs(deviations[deviations != 0]))) if deviations.any() else 1.0
 
 
 def calibrate(
@@ -140,8 +153,13 @@ def calibrate(
     seed: int,
     unit_of: Callable[[Floats, int], Floats] = first_quartile,
     draws: int = DRAWS,
+    bands: Sequence[Band] = (),
 ) -> Calibration:
-    """Simulate clean samples. ``unit_of`` their distances is what the shape factor multiplies."""
+    """Simulate clean samples. ``unit_of`` their distances is what the shape factor multiplies.
+
+    A central band widens with the number of curves. So where the simulated samples are smaller
+    than the real one, their curves are held against its ``bands`` instead of their own.
+    """
     model = _Model.fit(curves, mei)
     p, n = model.gaps.shape
     mostly_tied = model.observed.mostly_tied()
@@ -153,12 +171,26 @@ def calibrate(
         distance = np.nan_to_num(moments.distance).reshape(count, n)
         mbd = np.nan_to_num(moments.mbd).reshape(count, n)
         shape = distance / unit_of(distance, n)[:, None]
+        if bands and curves.n > n:
+            return shape.ravel(), _reach_beyond(bands, model, values.reshape(p, -1))
         return shape.ravel(), _reach(model, values, mbd, mostly_tied).ravel()
 
     batches = spans(min(draws, _MOST_VALUES // (p * n)), p * n)
     pooled = np.concatenate(list(in_order(simulate, batches)), axis=1)
     shape, magnitude = np.sort(np.nan_to_num(pooled), axis=1)
     return Calibration(shape, magnitude)
+
+
+def _reach_beyond(bands: Sequence[Band], model: _Model, values: Floats) -> Floats:
+    lower, upper, width = np.concatenate(
+        [
+            np.array([band.lower, band.upper, band.width])[:, points, None]
+            for band, points in zip(bands, model.points, strict=True)
+        ],
+        axis=1,
+    )
+    real = model.observed.median()[:, None] + values * model.unit
+    return reach(real, lower, upper, width, DOUBLE_PRECISION)
 
 
 def _reach(model: _Model, values: Floats, mbd: Floats, mostly_tied: Bools) -> Floats:

@@ -46,8 +46,12 @@ class Matrix:
         return self.store.shape[1] if self.curve_index is None else len(self.curve_index)
 
     def at_points(self, points: slice | Ints) -> Floats:
-        block = self.store[points if self.point_index is None else self.point_index[points]]
-        return block if self.curve_index is None else block.take(self.curve_index, axis=1)
+        rows = points if self.point_index is None else self.point_index[points]
+        if self.curve_index is None:
+            return self.store[rows]
+        if isinstance(rows, slice):
+            return self.store[rows].take(self.curve_index, axis=1)
+        return self.store[np.ix_(rows, self.curve_index)]
 
     def of_curves(self, curves: slice | Ints) -> Floats:
         block = self.store[:, curves if self.curve_index is None else self.curve_index[curves]]

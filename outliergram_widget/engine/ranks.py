@@ -119,15 +119,17 @@ def _tied_ranks(tied: Bools, ties: str) -> Floats:
     return ranks.reshape(rows, width) - np.arange(0, rows * width, width)[:, None]
 
 
-def rank_profile(peers: Floats, curve: Floats, own: Floats | None, ties: str) -> Floats:
-    """One curve's rank at each point, from 0 (lowest) to 1 (highest), without sorting.
-
-    ``own`` is its entry among ``peers``, if it has one.
-    """
-    below = np.count_nonzero(peers < curve[:, None], axis=1)
-    up_to = np.count_nonzero(peers <= curve[:, None], axis=1)
-    among = peers.shape[1] - np.count_nonzero(np.isnan(peers), axis=1) + 1
-    if own is not None:
-        below, up_to, among = below - (own < curve), up_to - (own <= curve), among - 1
+def rank_profile(peers: Floats, curve: Floats, offset: float, is_peer: bool, ties: str) -> Floats:
+    """One curve's rank at each point, from 0 (lowest) to 1 (highest), without sorting."""
+    moved, observed = curve, peers.shape[1] - np.count_nonzero(np.isnan(peers), axis=1)
+    if offset:
+        shared = np.count_nonzero(peers == curve[:, None], axis=1)
+        stays = (2 * shared > observed) & (ties == "average")
+        moved = np.where(stays, curve, curve + offset)
+    rounding = 1e-13 * (np.abs(curve) + abs(offset)) * bool(offset)
+    low, high = moved - rounding, moved + rounding
+    below = np.count_nonzero(peers < low[:, None], axis=1) - is_peer * (curve < low)
+    up_to = np.count_nonzero(peers <= high[:, None], axis=1) - is_peer * (curve <= high)
+    among = observed + (not is_peer)
     share = centre(rank_from_counts(below, up_to, ties), among, 2) + 0.5
     return np.where(np.isnan(curve), np.nan, share)

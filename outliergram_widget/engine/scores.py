@@ -97,7 +97,13 @@ def _score_component(
         movers = values.take(shifts.curve, axis=1)
         tolerance = shifts.tolerance(movers, ordered, precision)
         replacing = movers if visitors is None else None
-        return ranks, ordered.visitor_ranks(movers + shifts.offset, n, ties, tolerance, replacing)
+        moved = movers + shifts.offset
+        if ties == "average" and mostly_tied[at].any():
+            # A value that most curves share, like a dry day's zero, is a floor and not a level.
+            # Moved off it, a curve would rank beyond all the others there and look odd.
+            shared = np.where(mostly_tied[at], ordered.quantile(0.5), np.nan)
+            moved = np.where(movers == shared[:, None], movers, moved)
+        return ranks, ordered.visitor_ranks(moved, n, ties, tolerance, replacing)
 
     width = peers.n + (visitors.n if visitors else 0)
     plain, moves = _moments(rank, spans(peers.p, width), weights, n)

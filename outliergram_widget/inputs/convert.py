@@ -83,8 +83,8 @@ def _from_frame(frame: pd.DataFrame) -> xr.DataArray:
         values = frame.to_numpy(dtype=float, na_value=np.nan)
     else:
         values = frame.to_numpy(dtype=object)
-    curve = "curve" if frame.index.name is None else frame.index.name
-    point = "point" if frame.columns.name in (None, curve) else frame.columns.name
+    curve = "curve" if frame.index.name is None else str(frame.index.name)
+    point = "point" if frame.columns.name in (None, curve) else str(frame.columns.name)
     array = xr.DataArray(values, dims=(curve, point), attrs=dict(frame.attrs))
     for name, index in ((curve, frame.index), (point, frame.columns)):
         array = array.assign_coords(coordinates(name, index))

@@ -55,7 +55,7 @@ def from_long(
     if repeats := len(cells) - by_cell.ngroups:
         conflicts = (by_cell.transform("max") > by_cell.transform("min")).any(axis=1)
         if conflicts.any() and duplicates == "raise":
-            first = table.iloc[conflicts.argmax()]
+            first = {name: table[name].iloc[conflicts.argmax()] for name in (curve, along)}
             raise ValueError(
                 f"{curve} {first[curve]} has different values at {along} {first[along]}. If another "
                 "column tells such rows apart, filter by it; or pass duplicates='mean'."
@@ -76,12 +76,13 @@ def from_long(
                 f"The curves were measured at different times, so they were interpolated onto "
                 f"{len(times)} common points. Choose others with grid=."
             )
-    result = xr.Dataset({name: ((curve, along), v) for name, v in zip(names, values, strict=True)})
-    result = result.assign_coords(coordinates(curve, labels) | coordinates(along, times))
+    dims = str(curve), str(along)
+    result = xr.Dataset({name: (dims, v) for name, v in zip(names, values, strict=True)})
+    result = result.assign_coords({**coordinates(dims[0], labels), **coordinates(dims[1], times)})
     for name in table.columns.difference([curve, along, *names], sort=False):
         per_curve = table[name].groupby(row)
         if (per_curve.nunique() <= 1).all():
-            result.coords[name] = (curve, per_curve.first().to_numpy())
+            result.coords[name] = (dims[0], per_curve.first().to_numpy())
     if notes:
         warn(" ".join(notes))
     return result if isinstance(value, list) else result[value]
@@ -179,6 +180,6 @@ def _resample(times: Floats, values: Floats, points: Floats) -> Floats:
         return np.where(np.isin(points, times), values.sum(), np.nan)
     resampled = np.interp(points, times, values, left=np.nan, right=np.nan)
     after = np.clip(np.searchsorted(times, points), 1, len(times) - 1)
-    step = np.maximum(np.diff(times).mean(), np.abs(np.gradient(points)))
-    unseen = (np.diff(times)[after - 1] > _LONGEST_BRIDGE * step) & ~np.isin(points, times)
+    longest = np.maximum(_LONGEST_BRIDGE * np.diff(times).mean(), 2 * np.abs(np.gradient(points)))
+    unseen = (np.diff(times)[after - 1] > longest) & ~np.isin(points, times)
     return np.where(unseen, np.nan, resampled)

@@ -133,12 +133,12 @@ def _cut(clock: pd.DatetimeIndex, period: str, step: pd.Timedelta) -> tuple[Any,
     """Each time's period, the name of the grid, and its place there."""
     midnight = clock.normalize()
     if period != "year":
-        start = midnight - pd.to_timedelta(clock.dayofweek * (period == "week"), unit="D")
+        start = midnight - pd.to_timedelta(clock.day_of_week * (period == "week"), unit="D")
         return start, f"time_of_{period}", clock - start
     years = clock.year.astype(np.int64)
     if step >= 28 * _DAY:
         return years, "month", clock.month.astype(np.int64)
-    days = clock.dayofyear.astype(np.int64) - 1
+    days = clock.day_of_year.astype(np.int64) - 1
     days = days - (clock.is_leap_year & (days > _LEAP_DAY))
     if step > _DAY:
         length = round(step / _DAY)

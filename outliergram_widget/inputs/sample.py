@@ -83,10 +83,12 @@ class Sample:
 
     @cached_property
     def _copies(self) -> tuple[list[Matrix], bool]:
-        leading = [] if self.component_dim is None else [self.component_dim]
-        values = self.array.variable.transpose(*leading, self.dim, *self.curve_dims).data
+        whole, dims = self.array.variable, (self.dim, *self.curve_dims)
+        parts = [whole]
+        if self.component_dim is not None:
+            parts = [whole.isel({self.component_dim: k}) for k in range(len(self.components))]
         copy = copy_to_file if self.is_lazy else copy_to_memory
-        copies = [copy(part, self.grid) for part in (values if leading else [values])]
+        copies = [copy(part.data, part.get_axis_num(dims), self.grid) for part in parts]
         is_single = self.array.dtype == np.float32
         precision = float(np.finfo(np.float32).eps) if is_single else DOUBLE_PRECISION
         return [Matrix(store, precision) for store, _ in copies], any(gaps for _, gaps in copies)

@@ -45,15 +45,18 @@ class FileStore:
         return np.ndarray(self.shape, buffer=mmap.mmap(self._file.fileno(), self._bytes))
 
     def __getitem__(self, key: Any) -> Floats:
-        return np.array(self.mapped()[key])
+        return self.mapped()[key]
 
     def __setitem__(self, key: Any, value: Floats) -> None:
         self.mapped()[key] = value
 
 
-def copy_to_memory(values: np.ndarray, grid: Grid) -> tuple[Store, bool]:
-    """Copy (points, ...) values to (points, curves), sorted by the grid. Also: any gaps?"""
-    source = values.reshape(len(values), -1)
+def copy_to_memory(values: Any, axes: tuple[int, ...], grid: Grid) -> tuple[Store, bool]:
+    """Copy values to (points, curves), sorted by the grid, and tell whether they have gaps.
+
+    ``axes`` lists the axis along the curves, then the others.
+    """
+    source = values.transpose(axes).reshape(len(grid.positions), -1)
     store = np.empty(source.shape)
     rows = slice(None) if grid.order is None else grid.order
 
@@ -64,27 +67,35 @@ def copy_to_memory(values: np.ndarray, grid: Grid) -> tuple[Store, bool]:
     return store, any(list(in_order(copy, spans(store.shape[1], min(len(store), 256)))))
 
 
-def copy_to_file(values: Any, grid: Grid) -> tuple[Store, bool]:
+def copy_to_file(values: Any, axes: tuple[int, ...], grid: Grid) -> tuple[Store, bool]:
     """The same for a Dask array, which is never whole in memory."""
     import dask
 
-    store = FileStore((values.shape[0], math.prod(values.shape[1:])))
-    rows = np.arange(values.shape[0])[grid.back]
+    shape = [values.shape[axis] for axis in axes]
+    store = FileStore((shape[0], math.prod(shape[1:])))
+    rows = np.arange(shape[0])[grid.back]
     has_gaps, done = False, 0
     for batch in _batches(values):
         pieces = dask.compute(*(values[key] for key in batch))
         for key, piece in zip(batch, pieces, strict=True):
             block = np.ma.filled(piece.astype(float), np.nan)
             has_gaps |= _mark_gaps(block)
-            store.mapped().reshape(values.shape)[(rows[key[0]], *key[1:])] = block
+            points, *curves = (key[axis] for axis in axes)
+            store.mapped().reshape(shape)[(rows[points], *curves)] = block.transpose(axes)
             done += block.size
         report(done / values.size)
     return store, has_gaps
 
 
 def _batches(values: Any) -> Iterator[list[tuple[slice, ...]]]:
-    """Neighbouring chunks, joined along the last axes, up to the batch size in all."""
+    """Slices that follow the chunks, small ones joined and huge ones cut, a batch at a time."""
     chunks = [list(sizes) for sizes in values.chunks]
+    while 8 * math.prod(map(max, chunks)) > 2 * _BATCH_BYTES:
+        # Dask passes such a slice on to the file. What it cannot slice, it makes whole each time.
+        axis = int(np.argmax([max(sizes) for sizes in chunks]))
+        chunks[axis] = [
+            half for size in chunks[axis] for half in (size // 2, -(-size // 2)) if half
+        ]
     for axis in reversed(range(values.ndim)):
         across = 8 * math.prod(max(sizes) for k, sizes in enumerate(chunks) if k != axis)
         joined = chunks[axis][:1]

@@ -6,12 +6,13 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from ..analysis.settings import LOWEST_FALSE_RATE, NAMES, Settings
+from ..analysis.settings import NAMES, Settings
 from ..inputs.labels import as_text
 from .elements import quiet, row, show
 from .state import State
 
 _TOP_FACTOR = 6
+_RATES = (0.0005, 0.001, 0.002, 0.003, 0.005, 0.007, 0.01, 0.015, 0.02, 0.03, 0.05, 0.1)
 _RULES = {"Standard": "boxplot", "Adjusted": "adjusted", "Resistant": "resistant"}
 _UNITS = {"boxplot": "", "adjusted": "× Q1", "resistant": "× core mean"}
 _MENUS = {
@@ -29,8 +30,12 @@ _MENUS = {
 }
 
 
+def _rate_options(current: float) -> tuple[tuple[str, float], ...]:
+    return tuple((f"{100 * rate:.3g}%", rate) for rate in sorted({*_RATES, current}))
+
+
 def _slider(text: str, tooltip: str, top: float, step: float, digits: int) -> Any:
-    layout = {"flex": "1 1 215px", "width": "auto", "max_width": "320px"}
+    layout = {"flex": f"1 1 {140 + 8 * len(text)}px", "width": "auto", "max_width": "320px"}
     return widgets.FloatSlider(
         description=text,
         tooltip=tooltip,
@@ -64,13 +69,10 @@ class Controls:
         self.unit = quiet()
         self.shift = _checkbox("Shift step", "Test curves at the edge again, moved into the sample")
         self.rule = _menu("Rule", _RULES, "Adjusted and Resistant choose F by simulation")
-        self.false_rate = widgets.FloatLogSlider(
+        self.false_rate = widgets.SelectionSlider(
             description="False alarms",
             tooltip="The share of clean curves that the calibrated rule aims to flag",
-            min=math.log10(LOWEST_FALSE_RATE),
-            max=math.log10(0.5),
-            step=0.02,
-            readout_format=".2%",
+            options=_rate_options(Settings.false_rate),
             layout={"width": "300px"},
         )
         self.group, self.component = _menu("Group", []), _menu("Component", [])
@@ -92,12 +94,11 @@ class Controls:
 
     def _connect(self) -> None:
         plain = {"shift": self.shift, "rule": self.rule, "seed": self.seed} | self.menus
-        for name, control in plain.items():
+        for name, control in (plain | {"false_rate": self.false_rate}).items():
             self._link(control, name, lambda value: value)
         sliders = {"smoothing": self.smoothing, "factor": self.factor}
         for name, control in (sliders | {"magnitude_factor": self.magnitude}).items():
             self._link(control, name, lambda value: round(value, 10))
-        self._link(self.false_rate, "false_rate", lambda value: float(f"{value:.2g}"))
         self._link(self.auto, "smoothing", lambda on: "auto" if on else 0.0)
         self._link(
             self.adjusted,
@@ -147,6 +148,8 @@ class Controls:
         self.auto.value = settings.smoothing == "auto"
         self.adjusted.value = settings.magnitude_factor == "adjusted"
         self.shift.value, self.rule.value = settings.shift, settings.rule
+        if self.false_rate.options != (options := _rate_options(settings.false_rate)):
+            self.false_rate.options = options
         self.false_rate.value, self.seed.value = settings.false_rate, settings.seed
         for name, menu in self.menus.items():
             menu.value = getattr(settings, name)

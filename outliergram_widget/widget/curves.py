@@ -17,7 +17,7 @@ from .panel import Panel
 from .state import Frame, State
 
 _HEIGHT = 268
-MOST_SELECTED_LINES = 60
+MOST_SELECTED_LINES = 40
 
 
 class CurvePanel(Panel):
@@ -29,7 +29,7 @@ class CurvePanel(Panel):
         self._band = canvas.area(BAND, 0.25)
         self._density = canvas.picture()
         self._sample = canvas.lines(0.8, GREY, 0.5)
-        self._fences = canvas.lines(1, BAND, 0.9, line_style="dotted")
+        self._fences = canvas.lines(1.5, BAND, 1, line_style="dotted")
         self._kinds = {look: canvas.lines(1.8, line_style=s.dash) for look, s in LOOKS.items()}
         self._selected = canvas.lines(2.6)
         self._shifted = canvas.lines(1.2, opacity=0.8, line_style="dashed")
@@ -88,7 +88,8 @@ class CurvePanel(Panel):
             )
         )
         fill_area(self._band, scene.grid[at], lower, upper)
-        fill(self._fences, scene.grid[at], fences)
+        # Fences are drawn only when there is a magnitude outlier for them to explain.
+        fill(self._fences, scene.grid[at], fences if found.magnitude_outlier.any() else ())
         for look, mark in self._kinds.items():
             curves = [curve for curve in scene.drawn[::-1].tolist() if scene.look(curve) == look]
             self._draw_curves(frame, mark, curves)
@@ -97,7 +98,8 @@ class CurvePanel(Panel):
         state, scene = self.state, frame.scene
         selection = state.selection[evenly(len(state.selection), MOST_SELECTED_LINES)].tolist()
         with self._selected.hold_sync():
-            self._selected.stroke_width = 3 if len(selection) <= 5 else 1.1
+            few = len(selection) <= 5
+            self._selected.stroke_width, self._selected.opacities = (3, [1]) if few else (1, [0.55])
             self._draw_curves(frame, self._selected, selection)
         hovered = [] if state.hovered is None else [state.hovered]
         self._draw_curves(frame, self._hovered, hovered)

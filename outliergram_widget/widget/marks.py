@@ -26,7 +26,7 @@ class Canvas:
         }
         self.x_axis = bq.Axis(scale=self.scales["x"], grid_lines="none", label_offset="32px")
         self.y_axis = bq.Axis(
-            scale=self.scales["y"], grid_lines="none", orientation="vertical", label_offset="44px"
+            scale=self.scales["y"], grid_lines="none", side="left", label_offset="44px"
         )
         self.figure = bq.Figure(
             axes=[self.x_axis, self.y_axis],

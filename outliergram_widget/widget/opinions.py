@@ -55,6 +55,8 @@ class SecondOpinions(CurveTable):
             self.runner.cancel()
             self._opinions, self._asked = None, ()
             self._remark.value = "The settings or data have changed. Ask again."
+        if self._opinions is not None:
+            self._explain(self._opinions.problems[self.state.inputs.group])
         super().refresh(follow)
 
     def _ask(self) -> None:
@@ -65,13 +67,15 @@ class SecondOpinions(CurveTable):
 
     def _deliver(self, done: Future[Opinions]) -> None:
         self._opinions = done.result()
+        self.refresh()
+
+    def _explain(self, problems: dict[str, str]) -> None:
         remarks = [f"The HDR boxplot and both trimmings assume {CONTAMINATION:.0%} outliers."]
         silent: dict[str, list[str]] = {}
-        for name, problem in self._opinions.problems.items():
+        for name, problem in problems.items():
             silent.setdefault(problem, []).append(_TITLES[name])
         remarks += [f"No answer from {', '.join(who)}: {why}." for why, who in silent.items()]
         self._remark.value = escape(" ".join(remarks))
-        self.refresh()
 
     def _listed(self, frame: Frame) -> Ints:
         if self._opinions is None:
@@ -90,7 +94,6 @@ class SecondOpinions(CurveTable):
         flags = dict(
             zip(opinions.methods, opinions.flags[:, frame.scene.members[curve]], strict=True)
         )
-        signs = [
-            "●" if flags[name] else "n/a" if name in opinions.problems else "·" for name in _TITLES
-        ]
+        problems = opinions.problems[self.state.inputs.group]
+        signs = ["●" if flags[name] else "n/a" if name in problems else "·" for name in _TITLES]
         return [str(sum(flags.values())), *signs]

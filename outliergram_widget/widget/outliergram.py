@@ -22,7 +22,7 @@ _MOST_MARKED = 300
 
 class OutliergramPanel(Panel):
     def __init__(self, state: State) -> None:
-        super().__init__(state, "Outliergram", "odd shapes fall below the dashed line", _HEIGHT)
+        super().__init__(state, "Outliergram", "shaded = odd", _HEIGHT)
 
     def _make_marks(self) -> None:
         canvas = self.canvas
@@ -33,7 +33,7 @@ class OutliergramPanel(Panel):
         self._quiet_links = canvas.lines(0.7, GREY, 0.4)
         self._quiet_rings = canvas.dots(26, GREY, 0.55, fill=False, stroke_width=1)
         self._points = canvas.dots(24, GREY, 0.8, stroke_width=0)
-        self._also_flagged = canvas.dots(16, TINT, 0.6, stroke_width=0, marker="diamond")
+        self._also_flagged = canvas.dots(16, INK, 0.5, stroke_width=0, marker="diamond")
         self._links = canvas.lines(1.3, opacity=0.9)
         self._rings = canvas.dots(80, fill=False, stroke_width=2)
         self._kinds = {
@@ -97,7 +97,8 @@ class OutliergramPanel(Panel):
     def _draw_highlights(self, frame: Frame) -> None:
         found, selection = frame.scene.findings, self.state.selection
         marked = selection[evenly(len(selection), _MOST_MARKED)]
-        self._selected.default_size = 150 if len(marked) <= 20 else 40
+        few = len(marked) <= 20
+        self._selected.default_size, self._selected.opacities = (150, [1]) if few else (30, [0.5])
         fill(self._selected, found.mei[marked], found.mbd[marked])
         hovered = self.state.hovered
         spots = [] if hovered is None else frame.scene.spots(hovered)

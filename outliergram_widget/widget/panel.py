@@ -110,7 +110,7 @@ class Panel(ABC):
         view = self.view
         self.canvas.set_limits(view)
         set_ticks(self.canvas.x_axis, self._x_ticks(frame, max(3, round(view.width / 50))))
-        set_ticks(self.canvas.y_axis, number_ticks(*view.y, max(3, round(view.height / 36))))
+        set_ticks(self.canvas.y_axis, number_ticks(*view.y, max(3, round(view.height / 28))))
         self.pointer.zoomed = (view.x, view.y) != (self._home.x, self._home.y)
 
     def _on_message(self, _: Any, message: Message, buffers: Any) -> None:

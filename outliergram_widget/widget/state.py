@@ -128,7 +128,9 @@ class State(traitlets.HasTraits):
             self._requested = (outcome.settings, self.excluded.tobytes())
             self._selected, self.hovered, self.selection, self.frame = NOBODY, None, NOBODY, None
             with self.inputs.hold_trait_notifications():
-                self.inputs.selected, self.inputs.group, self.inputs.component = [], None, None
+                self.inputs.selected = []
+                self.inputs.group = next(iter(session.sample.groups))
+                self.inputs.component = session.sample.components[0]
             self.problem = ""
             self._reframe(outcome)
 

@@ -24,21 +24,25 @@ def as_trait_error(check: Callable[[], Any]) -> Any:
         raise kind(str(error)) from None
 
 
+class _Checked(traitlets.TraitType[Any, Any]):
+    """Any value, for a validator to judge. traitlets.Any would let None past it."""
+
+
 class Traits(traitlets.HasTraits):
-    factor = traitlets.Any(Settings.factor)
-    shift = traitlets.Any(Settings.shift)
-    smoothing = traitlets.Any(Settings.smoothing)
-    rule = traitlets.Any(Settings.rule)
-    magnitude_factor = traitlets.Any(Settings.magnitude_factor)
-    false_rate = traitlets.Any(Settings.false_rate)
-    ties = traitlets.Any(Settings.ties)
-    weights = traitlets.Any(Settings.weights)
-    missing = traitlets.Any(Settings.missing)
-    seed = traitlets.Any(Settings.seed)
+    factor = _Checked(Settings.factor)
+    shift = _Checked(Settings.shift)
+    smoothing = _Checked(Settings.smoothing)
+    rule = _Checked(Settings.rule)
+    magnitude_factor = _Checked(Settings.magnitude_factor)
+    false_rate = _Checked(Settings.false_rate)
+    ties = _Checked(Settings.ties)
+    weights = _Checked(Settings.weights)
+    missing = _Checked(Settings.missing)
+    seed = _Checked(Settings.seed)
     exclude_removed = traitlets.Bool(False, help="Analyse without the curves marked 'remove'.")
-    selected = traitlets.Any(help="The labels of the selected curves.")
-    group = traitlets.Any(None, allow_none=True, help="The group on view, with by=.")
-    component = traitlets.Any(None, allow_none=True, help="The component on view.")
+    selected = _Checked(help="The labels of the selected curves.")
+    group = _Checked(None, help="The group on view, with by=.")
+    component = _Checked(None, help="The component on view.")
 
     @traitlets.default("selected")
     def _nothing_selected(self) -> list[Any]:

@@ -56,7 +56,7 @@ class Columns:
 
     def labels(self, column: int) -> pd.Index:
         if column not in self._labels:
-            self._labels[column] = as_labels(self.body[column], self.options)
+            self._labels[column] = self._dated(column, as_labels(self.body[column], self.options))
         return self._labels[column]
 
     def attribute(self, column: int) -> np.ndarray:
@@ -68,7 +68,17 @@ class Columns:
     def grid(self, column: int) -> pd.Index | None:
         codes, distinct = pd.factorize(self.body[column])
         grid = as_grid(distinct, self.options)
-        return None if grid is None else grid[codes]
+        return None if grid is None else self._dated(column, grid)[codes]
+
+    def _dated(self, column: int, index: pd.Index) -> pd.Index:
+        """Under the heading "date", 45300 and 20240109 are both 9 January 2024."""
+        if index.dtype.kind not in "if" or not re.search(r"\bdate", self.name(column), re.I):
+            return index
+        if index.min() >= 20_000 and index.max() < 80_000:
+            self.options.notes.append(f"Read {self.name(column)!r} as a spreadsheet's day numbers.")
+            return pd.to_datetime(index, unit="D", origin="1899-12-30").round("s")
+        dates = pd.to_datetime(index.astype(str), format="%Y%m%d", errors="coerce")
+        return index if dates.hasnans or index.min() < 10**7 else dates
 
     def positions(self, column: int) -> pd.Index:
         """A grid, or else names. Numbers or dates with a stray entry among them are refused."""
@@ -98,16 +108,14 @@ class Columns:
         return values
 
     def _skip_units(self) -> None:
+        """A line under the header with no number, and either words or no label, such as ",,cm"."""
+        line = self.body.iloc[0]
         values, is_text = numbers(self.body.iloc[:2, 1:], self.options)
-        if (
-            len(values) == 2
-            and np.isnan(values[0]).all()
-            and (is_text[0] & ~is_text[1]).mean() >= 0.5
-        ):
-            self.options.notes.append(
-                f"Skipped line {self.body.index[0]}, which has no numbers: "
-                f"{quoted(self.body.iloc[0, 1:], 3)}."
-            )
+        if len(values) < 2 or any(re.search(r"(?<![\w^/-])\d", str(cell)) for cell in line):
+            return
+        if (is_text[0] & ~np.isnan(values[1])).any() or line.iloc[0] == "":
+            words = quoted((cell for cell in line if cell), 3)
+            self.options.notes.append(f"Skipped line {line.name}, which has no numbers: {words}.")
             self.body = self.body.iloc[1:]
 
     def _skip_row_numbers(self) -> None:

@@ -27,7 +27,7 @@ _PLAIN_DECIMAL = re.compile(r"-?\d+\.(\d{1,2}|\d{4,})")
 
 def read_delimited(content: bytes | str, options: Options) -> Table:
     text = content if isinstance(content, str) else _decoded(content, options)
-    text = text.lstrip("\ufeff").rstrip("\x1a\x00")
+    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\x00", "")
     text = re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
     skipped = options.skiprows
     text = text.split("\n", skipped)[-1] if skipped else text
@@ -60,7 +60,7 @@ def _decoded(content: bytes, options: Options) -> str:
             raise ValueError(f"The file is not text in {encoding}. Check encoding=.") from error
         text = content.decode("cp1252", errors="replace")
         if not _is_binary(text):
-            _accept_western(text, options)
+            text = _as_western(_mended(content) or text, options)
     if _is_binary(text):
         raise ValueError("This is not a CSV, TSV, Excel or NetCDF file. Save it as one of those.")
     return text
@@ -70,7 +70,16 @@ def _is_binary(text: str) -> bool:
     return len(re.findall(r"[\x00-\x08\x0e-\x19]", text[:2000].rstrip("\x00"))) > 1
 
 
-def _accept_western(text: str, options: Options) -> None:
+def _mended(content: bytes) -> str | None:
+    """UTF-8 in which a few letters were pasted from a Western code page."""
+    text = content.decode("utf-8", errors="surrogateescape")
+    strays = re.compile("[\udc80-\udcff]")
+    if 3 * len(strays.findall(text)) > len(re.findall(r"[^\x00-\x7f]", text)):
+        return None
+    return strays.sub(lambda m: bytes([ord(m[0]) & 0xFF]).decode("cp1252", "replace"), text)
+
+
+def _as_western(text: str, options: Options) -> str:
     """Western text has single accents among plain letters; other scripts come out as runs."""
     if garbled := re.search(r"\ufffd|[^\x00-\x7f]{3}", text):
         raise AmbiguousFileError(
@@ -91,6 +100,7 @@ def _accept_western(text: str, options: Options) -> None:
         f"The file is not UTF-8 and was read as Windows-1252. If {example!r} looks wrong, "
         "pass encoding=."
     )
+    return text
 
 
 def _rows(text: str, sep: str) -> "csv._reader":

@@ -1,5 +1,6 @@
 """Wide tables, with curves in rows or in columns, and telling the layouts apart."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,11 @@ from ..periods import PERIODS, from_series
 from .columns import Columns
 from .meanings import as_labels, counts_up, grid_in_header
 from .options import AmbiguousFileError, Options
+from .spellings import numbers
 from .table import Table
 from .tidy import arrange_long, looks_long
 
+_ALONG = ("grid", "period")
 _LAYOUTS = {"rows": "each row is a curve", "columns": "each column is a curve"}
 # Hours, half hours and quarters of a day; days of a week or a year; weeks and months of a year.
 _PARTS_OF = {"date": (24, 48, 96), "day": (24, 48, 96), "week": (7,), "year": (12, 52, 365, 366)}
@@ -49,7 +52,9 @@ def _layout(columns: Columns, options: Options) -> str:
     if role in ("label", "group") or (points is not None and points[0][0]):
         return "rows"
     down = columns.grid(first)
-    if points is None and role in ("grid", "period"):
+    if points is None and down is not None and columns.role(_grid_column(columns)) in _ALONG:
+        return "columns"
+    if points is None and role in _ALONG:
         return "columns"
     if down is None or (points is not None and not down.is_unique and role != "grid"):
         return "rows"
@@ -100,14 +105,9 @@ def _from_rows(columns: Columns, options: Options) -> xr.DataArray:
     if len(points) < 2:
         raise ValueError("Found under two columns of numbers. Check sep=, decimal= and layout=.")
     others = [column for column in rest if column not in points]
-    for column in others:
-        if points[0] < column < points[-1] and _is_measured(columns, column):
-            raise ValueError(
-                f"The header {columns.name(column)!r} stands among the grid points but is not one. "
-                "Mend it, or move that column to the front."
-            )
     if label is None and others:
         label = min(others, key=lambda c: (columns.repeats(c), columns.role(c) != "label"))
+    _check_strays(columns, [column for column in others if column != label], points)
     curve = "curve" if label is None else columns.name(label, "curve")
     labels = pd.RangeIndex(1, len(columns.body) + 1) if label is None else columns.labels(label)
     along = options.along or (along if along not in (None, curve) else "point")
@@ -115,8 +115,34 @@ def _from_rows(columns: Columns, options: Options) -> xr.DataArray:
     return _with_coordinates(curves, curve, columns, [c for c in others if c != label])
 
 
+def _check_strays(columns: Columns, others: list[int], points: list[int]) -> None:
+    """A column of numbers beside the grid may be a covariate, or a point with a spoilt header."""
+    for column in others:
+        if not _is_measured(columns, column):
+            continue
+        header = str(columns.header[column])
+        is_word = numbers([header], columns.options)[1][0] and not re.search(r"\b\d", header)
+        if points[0] < column < points[-1] or not is_word:
+            raise ValueError(
+                f"The header {header!r} of column {column + 1} is not a grid point like the others. "
+                "Mend it; or if the column is no part of the curves, name it and put it first."
+            )
+        columns.options.notes.append(
+            f"The column {header!r} is no grid point: kept as a coordinate."
+        )
+
+
+def _grid_column(columns: Columns) -> int:
+    """The first, unless only a later one is evidently a grid."""
+    first = columns.all[0]
+    evident = (c for c in columns.all if _is_bookkeeping(columns, c) and columns.role(c) in _ALONG)
+    return first if columns.role(first) or not columns.header[first] else next(evident, first)
+
+
 def _from_columns(columns: Columns, options: Options) -> xr.DataArray:
-    first = columns.all[0] if options.along is None else columns.named(options.along, "along")
+    first = (
+        _grid_column(columns) if options.along is None else columns.named(options.along, "along")
+    )
     grid = columns.positions(first)
     has_grid = columns.has_header or grid.is_monotonic_increasing or grid.is_monotonic_decreasing
     rest = [column for column in columns.all if column != first or not has_grid]

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+import unicodedata
 import warnings
 from typing import Any
 
@@ -51,6 +52,8 @@ _HALF_DAY_CLOCK = re.compile(r"\d{1,2}(:\d\d){0,2} ?[ap]\.?m\.?", re.I)
 
 
 def _bare(text: str) -> str:
+    # Full-width digits become plain ones; superscripts, as in 10², must not.
+    text = re.sub("[！-～]+", lambda match: unicodedata.normalize("NFKC", match[0]), text)
     return _GROUPING.sub("", text.lstrip("'").replace("−", "-").replace("∞", "inf"))
 
 

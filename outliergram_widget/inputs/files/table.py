@@ -1,6 +1,7 @@
 """Finding the table among titles, empty rows and footers."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +11,8 @@ from ...messages import quoted
 from .options import Options
 
 _TOTALS = re.compile(r"(grand |sub)?(totals?|sums?|summe|gesamt|mean|average|avg)\W*", re.I)
-_INVISIBLE = " \t\n\xa0\u200b\u202f\ufeff"
+_SENTENCE = re.compile(r":|\d+ rows|(\S+ ){3}")
+_INVISIBLE = " \t\n\x00\xa0\u200b\u202f\ufeff"
 
 
 @dataclass(eq=False)
@@ -24,7 +26,9 @@ class Table:
 def find_table(cells: pd.DataFrame, options: Options) -> Table:
     values = np.frompyfunc(_tidied, 1, 1)(cells.to_numpy(dtype=object))
     filled = values != ""
-    comment = [isinstance(cell, str) and cell.startswith("#") for cell in values[:, :1].ravel()]
+    comment = [
+        isinstance(cell, str) and cell.startswith(("#", "```")) for cell in values[:, :1].ravel()
+    ]
     is_remark = np.array(comment, bool) & (2 * filled.sum(axis=1) <= filled.any(axis=0).sum())
     keep = filled.any(axis=1) & ~is_remark
     after_blank = ~np.append(True, filled.any(axis=1))[:-1][keep]
@@ -56,6 +60,8 @@ def _tidied(cell: object) -> object:
     if not isinstance(cell, str):
         return "" if cell is None or cell != cell else cell
     cell = cell.strip(_INVISIBLE)
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", cell)  # macOS stores accents apart from their letters
     # Spreadsheets keep text as text with ="007".
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
 
@@ -83,8 +89,6 @@ def _end(values: np.ndarray, filled: np.ndarray, after_blank: np.ndarray, start:
             end = row
         elif count > max(1, width // 3):
             break
-        elif (after_blank[row] and row >= len(values) - 10 and is_prose) or (
-            count == 1 and is_prose
-        ):
+        elif is_prose and (after_blank[row] or (count == 1 and _SENTENCE.search(text))):
             end = row
     return end

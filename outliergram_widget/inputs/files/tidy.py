@@ -17,9 +17,14 @@ def looks_long(columns: Columns) -> bool:
         return True
     if columns.role(first) == "label" and len(columns.all) > 6:
         return False
-    has_position = any(columns.role(column) in ("grid", "period") for column in columns.all)
+    positions = [c for c in columns.all if columns.role(c) in ("grid", "period")]
     keys = [c for c in columns.all[:8] if columns.repeats(c) and _is_key(columns, c)]
-    return has_position and bool(keys) and len(columns.all) <= 8
+    if not (positions and keys) or len(columns.all) > 8:
+        return False
+    # With every time distinct, a column of remarks beside several curves must not pass for a key.
+    measured = [c for c in columns.all if c not in positions + keys]
+    is_named = any(columns.role(key) == "label" for key in keys)
+    return is_named or len(measured) == 1 or any(map(columns.repeats, positions))
 
 
 def _is_key(columns: Columns, column: int) -> bool:

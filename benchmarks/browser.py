@@ -1,0 +1,107 @@
+"""The widget in Chromium and JupyterLab: 100,000 curves against the 54 girls, in one run."""
+
+import statistics
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+from common import markdown
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from lab import PRELUDE, Server, Tab, chromium
+
+WALKS = "data = np.random.default_rng(0).standard_normal(({}, 100)).cumsum(axis=1)"
+AS_LINES = """
+from outliergram_widget.display import scene
+scene.MOST_LINES = scene.MOST_LINE_POINTS = scene.MOST_DOTS = 10**9"""
+SAMPLES = {
+    "54 girls": "data = ow.datasets.berkeley_growth('girls')",
+    "300 × 100": WALKS.format(300),
+    "1,000 × 100": WALKS.format(1000),
+    "1,000 × 100, as lines": WALKS.format(1000) + AS_LINES,
+    "5,000 × 100, as lines": WALKS.format(5000) + AS_LINES,
+    "100,000 × 100": WALKS.format(100_000),
+}
+PAINTED = "() => new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
+# The page's own clock, from the input event to the frame after the watched text has changed.
+WATCH = """([selector, event]) => {
+  const element = document.querySelector(selector), before = element.textContent;
+  let start;
+  document.addEventListener(event, () => (start = performance.now()), {capture: true, once: true});
+  window.took = new Promise(done => new MutationObserver((_, observer) => {
+    if (element.textContent === before) return;
+    observer.disconnect();
+    requestAnimationFrame(() => requestAnimationFrame(() => done(performance.now() - start)));
+  }).observe(element, {subtree: true, childList: true, characterData: true}));
+}"""
+
+
+def measure(browser: Any, server: Server, setup: str) -> dict[str, float]:
+    tab = Tab(browser, server, server.write("w = ow.OutliergramWidget(data)\nw"))
+    page = tab.page
+    timed = "t = time.perf_counter(); ow.detect(data); t = time.perf_counter() - t"
+    detect = tab.python("t", f"{PRELUDE}import time, resource\n{setup}\n{timed}")
+    received, start = tab.received, time.perf_counter()
+    tab.run_all(".ow-panel text.label")
+    page.evaluate(PAINTED)
+    first = time.perf_counter() - start
+    page.wait_for_timeout(3000)
+    slider = (
+        page.locator(".widget-slider", has_text="Factor F").locator(".noUi-base").bounding_box()
+    )
+    moves, hovers = [], []
+    for k in range(9):
+        page.evaluate(WATCH, [".ow-status", "mousedown"])
+        page.mouse.click(slider["x"] + (0.7, 0.03)[k % 2] * slider["width"], slider["y"] + 2)
+        moves.append(page.evaluate("window.took"))
+        page.wait_for_timeout(500)
+    for k in range(9):
+        x, y = tab.python(
+            f"[float(w._state.frame.scene.grid[-3]), float(np.asarray(data)[{10 + k}, -3])]"
+        )
+        at = tab.pixel("curves", x, y)
+        page.mouse.move(0, 0)
+        page.wait_for_timeout(400)
+        page.evaluate(WATCH, [".ow-root", "pointermove"])
+        page.mouse.move(*at)
+        hovers.append(
+            page.evaluate(
+                "Promise.race([window.took, new Promise(d => setTimeout(d, 3000, 3000))])"
+            )
+        )
+    memory = tab.python("resource.getrusage(resource.RUSAGE_SELF).ru_maxrss") * 1024
+    sent = tab.received - received
+    tab.close()
+    return {
+        "first view, s": first,
+        "`detect`, s": detect,
+        "F move, ms": statistics.median(moves),
+        "hover, ms": statistics.median(hovers),
+        "sent, MB": sent / 1e6,
+        "kernel peak, MB": memory / 1e6,
+    }
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder, chromium() as browser:
+        server = Server(folder)
+        try:
+            found = {name: measure(browser, server, setup) for name, setup in SAMPLES.items()}
+        finally:
+            server.stop()
+    girls, large = found["54 girls"], found["100,000 × 100"]
+    rows = [[name, *(f"{value:.3g}" for value in row.values())] for name, row in found.items()]
+    print(markdown(["sample", *girls], rows))
+    first = (large["first view, s"] - large["`detect`, s"]) / girls["first view, s"]
+    print(f"\n100,000 curves ÷ girls: first view less `detect` {first:.1f}", end="")
+    print(
+        "".join(
+            f", {name[:-4]} {large[name] / girls[name]:.1f}" for name in ("F move, ms", "hover, ms")
+        )
+    )
+
+
+if __name__ == "__main__":
+    main()

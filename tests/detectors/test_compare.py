@@ -1,0 +1,94 @@
+import sys
+
+import numpy as np
+import pytest
+import xarray as xr
+from oracles import flagged, walks
+
+import outliergram_widget as ow
+from outliergram_widget.detectors.modal_depth import modal_depth
+from outliergram_widget.detectors.robust_pca import two_components
+
+
+def by(result, method):
+    return flagged(result.sel({"method": method}), "outlier")
+
+
+def test_the_six_flag_girl_8_as_in_the_paper(girls):
+    result = girls.outliergram.compare()
+    assert result.outlier.dims == ("child", "method") and result.outlier.dtype == bool
+    assert result.outlier.sel(child=8)[2:].all() and (result.problem == "").all()
+    assert (result.votes == result.outlier.sum("method")).all()
+    assert by(result, "hdr_boxplot") == [8, 25, 48]
+    assert by(result, "depth_trimming") == by(result, "depth_weighting") == [8]
+    assert by(result, "adjusted_outliergram") == [3, 8, 32]
+
+
+def test_squared_error_finds_the_papers_years_in_mortality(real):
+    result = ow.compare(real("mortality_australia_male"), methods="integrated_squared_error")
+    assert set(by(result, "integrated_squared_error")) >= {1913, 1914, 1919, *range(1998, 2004)}
+
+
+def test_a_seed_fixes_each_method_whatever_else_is_asked(girls, tmp_path):
+    seen = []
+    whole = ow.compare(girls, seed=4, progress=lambda stage, share: seen.append(stage))
+    part = ow.compare(girls, seed=4, methods=["projection_trimming"])
+    assert by(whole, "projection_trimming") == by(part, "projection_trimming")
+    assert "Depth trimming" in seen
+    whole.to_netcdf(tmp_path / "votes.nc")
+    xr.testing.assert_equal(xr.load_dataset(tmp_path / "votes.nc"), whole)
+
+
+def test_modal_depth_equals_its_definition():
+    x = walks(21)
+    distances = np.linalg.norm(x[:, None] - x, axis=2)
+    kernel = np.exp(-0.5 * (distances / np.quantile(distances, 0.15, method="lower")) ** 2)
+    np.testing.assert_allclose(modal_depth(x), kernel.sum(axis=1))
+
+
+def test_robust_components_ignore_wild_curves():
+    rng, t = np.random.default_rng(0), np.linspace(0, 1, 30)
+    factors, wild = rng.standard_normal((100, 2)), 40 * np.cos(31 * t)
+    x = factors @ [3 * np.sin(6 * t), t]
+    x[:10] += wild
+    scores, residuals, _ = two_components(x)
+    assert abs(np.corrcoef(scores[10:, 0], factors[10:, 0])[0, 1]) > 0.95
+    assert (residuals[:10] @ wild > 0.9 * wild @ wild).all()
+
+
+@pytest.mark.parametrize(
+    ("data", "settings", "reason"),
+    [
+        (np.where(np.eye(30, 12), np.nan, walks()), {}, "without gaps"),
+        (walks(4), {}, "at least"),
+        (np.ones((20, 8)), {}, "two directions"),
+        (walks(), {"reference": walks(seed=1)}, "reference"),
+    ],
+)
+def test_a_method_that_cannot_run_says_why_and_the_rest_answer(data, settings, reason):
+    with pytest.warns(ow.DataWarning, match=reason):
+        result = ow.compare(data, **settings)
+    assert reason in result.problem.sel({"method": "hdr_boxplot"}).item()
+    assert by(result, "hdr_boxplot") == []
+    assert result.problem.sel({"method": "outliergram"}) == ""
+
+
+def test_a_missing_extra_sinks_one_method(girls, monkeypatch):
+    monkeypatch.setitem(sys.modules, "sklearn.covariance", None)
+    with pytest.warns(ow.DataWarning, match="pip install scikit-learn"):
+        result = ow.compare(girls)
+    assert (result.problem != "").sum() == 1 and by(result, "depth_trimming") == [8]
+
+
+def test_groups_components_and_cubes(girls):
+    both = xr.Dataset({"a": girls, "b": girls * 1000}).expand_dims(site=["x", "y"])
+    result = ow.compare(both, by="site", methods=["depth_weighting", "resistant_outliergram"])
+    assert result.votes.dims == ("site", "child") and (result.votes.sel(child=8) == 2).all()
+
+
+@pytest.mark.parametrize(
+    "settings", [{"methods": ["best"]}, {"contamination": 2}, {"rule": "adjusted"}]
+)
+def test_bad_settings(girls, settings):
+    with pytest.raises((ValueError, TypeError), match=next(iter(settings))):
+        ow.compare(girls, **settings)

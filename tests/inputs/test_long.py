@@ -1,0 +1,67 @@
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from oracles import flagged
+
+import outliergram_widget as ow
+
+NAMES = {"curve": "child", "along": "age", "value": "height"}
+
+
+@pytest.fixture
+def table(girls):
+    return girls.to_dataframe().reset_index()
+
+
+def test_shuffled_rows_give_the_same_curves_and_keep_groups(girls, table):
+    table["site"] = table.child % 3
+    curves = ow.from_long(table.sample(frac=1, random_state=0), **NAMES).sortby("child")
+    xr.testing.assert_equal(curves.drop_vars("site"), girls)
+    assert (curves.site == curves.child % 3).all()
+    assert ow.from_long(girls.to_dataframe(), **NAMES).equals(girls)
+
+
+def test_absent_rows_are_gaps_and_several_values_are_components(table):
+    table["weight"] = table.height / 3
+    both = ow.from_long(table.drop(index=5), **NAMES | {"value": ["height", "weight"]})
+    assert both.weight.isnull().sum() == 1 and both.height[0, 5].isnull()
+
+
+def test_slightly_different_time_stamps(table):
+    table["age"] += np.random.default_rng(0).uniform(-0.005, 0.005, len(table))
+    with pytest.warns(ow.DataWarning, match="interpolated onto 31 common points"):
+        curves = ow.from_long(table, **NAMES)
+    assert flagged(ow.detect(curves)) == [3, 8, 32]
+
+
+def test_nothing_is_extrapolated_and_long_pauses_stay_gaps():
+    times = {"a": np.arange(0, 10.1, 0.5), "b": np.arange(2.2, 8), "c": np.r_[0:1:0.1, 9:10.05:0.1]}
+    rows = [(name, t, 2 * t) for name, own in times.items() for t in own]
+    table = pd.DataFrame(rows, columns=["id", "t", "y"])
+    curves = ow.from_long(table, curve="id", along="t", value="y", grid=[0, 3, 5, 9.5])
+    expected = [[0, 6, 10, 19], [np.nan, 6, 10, np.nan], [0, np.nan, np.nan, 19]]
+    np.testing.assert_allclose(curves, expected)
+
+
+def test_jittered_dates_keep_their_zone():
+    start = pd.Timestamp("2024-05-01", tz="Europe/Paris")
+    seconds = [(k, 600 * i + 7 * k) for k in range(5) for i in range(9)]
+    rows = [(k, start + pd.Timedelta(seconds=s), s) for k, s in seconds]
+    with pytest.warns(ow.DataWarning):
+        curves = ow.from_long(pd.DataFrame(rows), curve=0, along=1, value=2)
+    np.testing.assert_allclose(curves[3], (curves.get_index("1") - start).total_seconds())
+
+
+def test_repeats_and_bad_tables(table):
+    clash = pd.concat([table, table[:1].assign(height=0.0)])
+    with pytest.raises(ValueError, match="child 1 has different values at age 1"):
+        ow.from_long(clash, **NAMES)
+    with pytest.warns(ow.DataWarning, match="1 repeated row"):
+        assert ow.from_long(clash, **NAMES, duplicates="mean")[0, 0] == 76.2 / 2
+    with pytest.warns(ow.DataWarning, match="Left out 1 row"):
+        ow.from_long(table.assign(age=table.age.mask(table.index == 3)), **NAMES)
+    with pytest.raises(ValueError, match="'size'.*'child', 'age', 'height'"):
+        ow.from_long(table, **NAMES | {"value": "size"})
+    with pytest.raises(TypeError, match="'tall'"):
+        ow.from_long(table.assign(height="tall"), **NAMES)

@@ -1,0 +1,292 @@
+import asyncio
+import gc
+import sys
+import threading
+import tracemalloc
+import weakref
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from ipywidgets import Widget
+from ipywidgets.widgets.widget import _instances
+from oracles import flagged, walks
+
+import outliergram_widget as ow
+from outliergram_widget.analysis import stages
+from outliergram_widget.analysis.settings import NAMES
+from outliergram_widget.engine.ranks import SortedBlock
+
+
+def settings_of(w):
+    return {name: getattr(w, name) for name in NAMES}
+
+
+def point_at(panel, kind, x, y, **more):
+    across, up = panel.view.to_pixels(x, y)
+    message = {"type": kind, "x": across / panel.view.width, "y": up / panel.view.height}
+    panel.pointer._handle_custom_msg(message | {"extend": False} | more, [])
+
+
+def test_traits_and_controls_follow_each_other(make_widget, girls):
+    w = make_widget(girls, factor=2)
+    controls = w._views.controls
+    controls.shift.value = False
+    controls.auto.value = True
+    assert (w.shift, w.smoothing, controls.smoothing.value) == (False, "auto", w.result.bandwidth)
+    controls.smoothing.value = 0.05
+    assert (w.smoothing, controls.auto.value) == (0.05, False)
+    w.factor = 40
+    assert controls.factor.value == 40
+    w.rule = "adjusted"
+    assert controls.factor.value == w.result.factor and controls.unit.value == "× Q1"
+    assert w.factor == 40
+    xr.testing.assert_identical(w.result, ow.detect(girls, **settings_of(w)))
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [("factor", -1), ("factor", np.nan), ("factor", None), ("smoothing", "x"), ("rule", "x"),
+     ("selected", [0]), ("selected", ["3"]), ("group", "a"), ("component", 1)],
+)  # fmt: skip
+def test_a_bad_trait_raises_and_changes_nothing(make_widget, girls, name, value):
+    w = make_widget(girls, selected=[3])
+    before = getattr(w, name)
+    with pytest.raises((ValueError, TypeError), match=name.replace("selected", "label")):
+        setattr(w, name, value)
+    assert getattr(w, name) == before
+
+
+@pytest.mark.parametrize("n", [54, 5000])
+def test_factor_and_shift_neither_rank_nor_resend_the_sample(make_widget, monkeypatch, n):
+    w = make_widget(walks(n, 40))
+    sent = []
+    monkeypatch.setattr(SortedBlock, "of", None)
+    monkeypatch.setattr(Widget, "_send", lambda self, *_, **__: sent.append(self))
+    w.factor, w.shift, w.magnitude_factor = 0.7, False, 0.5
+    curves, points = w._views.curves, w._views.outliergram
+    background = [curves._sample, curves._density.mark, points._points, points._density.mark]
+    assert sent and not set(sent) & set(background) and w._state.problem == ""
+
+
+def test_false_rate_draws_nothing_again(make_widget, girls, monkeypatch):
+    w = make_widget(girls, rule="resistant")
+    w.rule = "adjusted"
+    expected = ow.detect(girls, rule="resistant", false_rate=0.05)
+    monkeypatch.setattr(stages, "calibrate", None)
+    w.false_rate, w.rule = 0.05, "resistant"
+    assert w.result.identical(expected) and w._state.problem == ""
+
+
+def test_axes_and_colours_stay_when_sliders_move(make_widget, girls):
+    w = make_widget(girls)
+    views, colours = (w._views.curves.view, w._views.outliergram.view), w._state.frame.colours
+    w.smoothing, w.factor = 0.08, 0.2
+    assert (w._views.curves.view, w._views.outliergram.view) == views
+    assert colours.items() <= w._state.frame.colours.items()
+
+
+def test_focus_shows_raw_values_and_the_rank_that_explains_the_distance(make_widget, girls):
+    w = make_widget(girls, smoothing=0.03, selected=[32])
+    np.testing.assert_array_equal(w._views.curves._raw.y, girls.sel(child=32))
+    ranks = 1 + 53 * w._views.strip._rank.y
+    assert 2 * ranks.var() / (54 * 53) == pytest.approx(w.result.distance.sel(child=32))
+
+
+@pytest.mark.parametrize(
+    "settings", [{"rule": "resistant"}, {"reference": walks(seed=1)}, {"ties": "max"}]
+)
+def test_the_strip_explains_shifted_curves_too(make_widget, settings):
+    w = make_widget(3 * walks(), **settings)
+    group, n = w._state.frame.group, int(w.result.sample_size)
+    for curve in np.flatnonzero(w.result.shift_offset.notnull()):
+        ranks = (n - 1) * group.rank_over_time(curve, 0, float(w.result.shift_offset[curve]))
+        assert 2 * ranks.var() / (n * (n - 1)) == pytest.approx(w.result.shifted_distance[curve])
+
+
+def test_repeated_labels_never_select_the_wrong_curve(make_widget, girls):
+    w = make_widget(girls.assign_coords(child=["a", "b"] * 27))
+    with pytest.raises(ValueError, match=r"repeated.*\('a', 2\)"):
+        w.selected = ["a"]
+    point_at(w._views.outliergram, "click", float(w.result.mei[2]), float(w.result.mbd[2]))
+    assert w.selected == [("a", 2)] and w._state.selection.tolist() == [2]
+
+
+def test_labels_of_dates_and_cells(make_widget):
+    w = make_widget(pd.DataFrame(walks(), pd.date_range("2024-01-01", periods=30, tz="UTC")))
+    w.selected = ["2024-01-03"]
+    assert w.selected == [pd.Timestamp("2024-01-03", tz="UTC")]
+    lat = np.array([0.1, 0.2, 0.3], np.float32)
+    w = make_widget(xr.DataArray(walks().reshape(3, 10, 12), {"lat": lat}, ("lat", "lon", "t")))
+    w.selected = (0.2, 4)
+    assert w.selected == [(0.2, 4)] and w._state.selection.tolist() == [14]
+
+
+def test_group_and_component_choosers(make_widget):
+    both = xr.Dataset(
+        {v: ow.datasets.canadian_weather(v) for v in ("temperature", "precipitation")}
+    )
+    w = make_widget(both, by="region")
+    w._views.controls.component.value = 1
+    assert w.component == "precipitation"
+    assert w._views.curves.canvas.y_axis.label == "Precipitation (mm)"
+    w.selected = ["Victoria"]
+    assert w.group == w._views.controls.group.label == "Pacific"
+    assert "5 curves" in w._views.status.text.value and w._state.problem == ""
+
+
+def test_in_a_crowd_every_curve_is_reachable(make_widget):
+    x = walks(20_000, 30)
+    w = make_widget(x)
+    curves = w._views.curves
+    assert curves._density.mark.visible and not len(curves._sample.y)
+    assert "Only the worst" in w._views.status.text.value
+    curves._look_at(curves.view.part((0.5, 0.501), (0.5, 0.501)))
+    assert curves._density.mark.y.tolist() == list(curves.view.y)
+    curves._look_at(
+        type(curves.view)((14.999, 15.001), (x[77, 15] - 1e-3, x[77, 15] + 1e-3), 400, 200)
+    )
+    point_at(curves, "click", 15, x[77, 15])
+    assert w.selected == [77]
+    points = w._views.outliergram
+    points.pointer._handle_custom_msg(
+        {"type": "box", "x": [0, 1], "y": [0, 1], "extend": False}, []
+    )
+    assert len(w.selected) == 20_000 and len(w._views.review.rows.page["rows"]) == 5
+
+
+def test_an_error_shows_and_leaves_the_last_good_view(make_widget, girls):
+    girls[0, 0] = np.nan
+    w = make_widget(girls.assign_coords(child=[f"<b>{k}" for k in range(54)]))
+    assert "1 missing or infinite value" in w._views.status.text.value
+    frame = w._state.frame
+    w._views.controls.menus["missing"].value = "raise"
+    assert "&lt;b&gt;0" in w._views.status.problem.value and w._state.frame is frame
+    with pytest.raises(ValueError, match="missing or infinite"):
+        _ = w.result
+    w.missing = "available"
+    assert w._state.problem == ""
+
+
+def test_two_widgets_and_the_users_data_are_independent(make_widget, girls):
+    first, second = make_widget(girls), make_widget(girls)
+    first.factor, first.selected = 3, [3]
+    first.mark(8, "remove")
+    girls[:] = 0
+    second.smoothing = 0.001
+    assert (second.factor, second.selected, second.decisions) == (1.5, [], {})
+    assert flagged(second.result) == [3, 8, 32]
+    with pytest.raises(ValueError, match="read-only"):
+        first.result.curves.values[:] = 0
+
+
+@pytest.mark.parametrize("n", [30, 3000])
+def test_close_frees_everything(n):
+    before = set(_instances)
+    with pytest.raises(ValueError):
+        ow.OutliergramWidget(walks(), selected=["nobody"])
+    w = ow.OutliergramWidget(walks(n))
+    w.smoothing = 0.1
+    session = weakref.ref(w._state.session.analysis)
+    w.close()
+    w.close()
+    gc.collect()
+    assert set(_instances) == before and session() is None
+    with pytest.raises(ValueError, match="closed"):
+        _ = w.result
+
+
+def test_slow_work_leaves_the_loop_free_and_stale_work_never_lands(make_widget, girls, monkeypatch):
+    release, calibrate = threading.Event(), stages.calibrate
+
+    def held(*arguments, **keywords):
+        release.wait(30)
+        return calibrate(*arguments, **keywords)
+
+    async def scenario():
+        w = make_widget(girls)
+        monkeypatch.setattr(stages, "calibrate", held)
+        shown = []
+        w._state.observe(lambda change: shown.append(change.new.outcome.settings), "frame")
+        w.rule = "adjusted"
+        assert w._state.progress and not shown
+        for smoothing in (0.01, 0.02, 0.03):
+            w.smoothing = smoothing
+        release.set()
+        xr.testing.assert_identical(w.result, ow.detect(girls, rule="adjusted", smoothing=0.03))
+        while w._state.progress:
+            await asyncio.sleep(0.01)
+        assert [(s.rule, s.smoothing) for s in shown] == [("adjusted", 0.03)]
+
+    # On a thread of its own, since Playwright may be running a loop on this one.
+    with ThreadPoolExecutor() as pool:
+        pool.submit(asyncio.run, asyncio.wait_for(scenario(), 60)).result()
+
+
+def test_a_thousand_random_changes(make_widget):
+    data = walks(320, 8)
+    w, rng = make_widget(data), np.random.default_rng(0)
+    options = {
+        "factor": [0, 0.5, 1.5, 3],
+        "shift": [True, False],
+        "smoothing": [0, 0.02, 0.1, "auto"],
+        "rule": ["boxplot"] * 10 + ["adjusted", "resistant"],
+        "magnitude_factor": [0.5, 1.5, 3],
+        "false_rate": [0.007, 0.05],
+        "ties": ["average", "max"],
+        "selected": [[], [1], [5, 9, 200]],
+    }
+
+    def change(times):
+        for name in rng.choice(list(options), times):
+            w.set_trait(name, options[name][rng.integers(len(options[name]))])
+            assert w._state.problem == ""
+        xr.testing.assert_identical(w.result, ow.detect(data, **settings_of(w)))
+        w.rule, w.smoothing = "boxplot", 0.5  # the same caches are full at each measurement
+        gc.collect()
+        return len(_instances), tracemalloc.get_traced_memory()[0]
+
+    change(600)
+    tracemalloc.start()
+    try:
+        widgets, memory = change(100)
+        later_widgets, later_memory = change(300)
+    finally:
+        tracemalloc.stop()
+    assert later_widgets == widgets and later_memory < memory + 300_000
+
+
+def test_fallback_is_a_picture_or_else_text(make_widget, girls, monkeypatch):
+    w = make_widget(girls)
+    bundle = w._repr_mimebundle_()
+    assert bundle["image/png"].startswith("iVBOR")
+    assert "application/vnd.jupyter.widget-view+json" in bundle
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    bundle = w._repr_mimebundle_()
+    assert "image/png" not in bundle and "32: shape" in bundle["text/plain"]
+
+
+def upload(w, name, content, size=None):
+    message = {"name": name, "size": size or len(content), "offset": 0}
+    w._views.sources.upload._handle_custom_msg(message, [memoryview(content)])
+
+
+def test_without_data_files_and_examples_can_be_opened(make_widget):
+    w = make_widget(factor=2)
+    with pytest.raises(ValueError, match="no data"):
+        _ = w.result
+    sources = w._views.sources
+    sources.menu.value = "Berkeley growth: girls"
+    w.mark(8, "remove")
+    upload(w, "<i>.csv", b"id,1,2\na,1,x\nb,1,2\nc,1,2")
+    assert "Could not open &lt;i&gt;.csv. Line 2" in w._views.status.problem.value
+    upload(w, "huge.csv", b"", size=10**9)
+    assert "limited to 50 MB" in w._state.problem and w.data.shape == (54, 31)
+    upload(w, "a.csv", b"k,1,2,3\n1,5,6,7\n2,8,9,9\n3,1,2,4\n4,1,1,1\n")
+    assert sources.answers[1].description == "each column is a curve"
+    sources.answers[1].click()
+    assert w.data.shape == (3, 4) and w.decisions == {} and w._state.problem == ""
+    sources.menu.value = "Berkeley growth: girls"
+    assert list(w.decisions) == [8] and w.factor == 2
