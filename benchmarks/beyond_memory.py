@@ -1,4 +1,4 @@
-"""Analyse a Zarr store that is four times the memory of a local Dask cluster. Needs 7 GB of disk."""
+"""Analyse a Zarr store four times the memory of a local Dask cluster. Needs 7 GB of disk."""
 
 import resource
 import tempfile
@@ -33,13 +33,10 @@ def main() -> None:
         result = ow.detect(stored, progress=False)
         seconds = time.perf_counter() - start
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024
-        print(
-            f"sample: {stored.nbytes / 1e9:.1f} GB, {stored.nbytes / WORKERS / WORKER_BYTES:.1f} × the workers' limit"
-        )
+        limit = WORKERS * WORKER_BYTES
+        print(f"sample: {stored.nbytes / 1e9:.1f} GB, {stored.nbytes / limit:.1f} × the limit")
         print(f"time: {seconds:.0f} s; no worker restarted: {workers == set(client.nthreads())}")
-        print(
-            f"peak memory of this process: {peak / 1e6:.0f} MB, {peak / stored.nbytes:.2f} of the sample"
-        )
+        print(f"peak memory of this process: {peak / stored.nbytes:.2f} of the sample")
         values = np.concatenate([stored[k : k + 4000].values for k in range(0, CURVES, 4000)])
         same = ow.detect(values, progress=False).outlier.values == result.outlier.values
         print(f"verdicts equal those in memory: {same.all()}")

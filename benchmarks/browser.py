@@ -88,6 +88,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder, chromium() as browser:
         server = Server(folder)
         try:
+            measure(browser, server, SAMPLES["54 girls"])  # warms the server and the browser up
             found = {name: measure(browser, server, setup) for name, setup in SAMPLES.items()}
         finally:
             server.stop()

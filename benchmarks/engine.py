@@ -53,7 +53,9 @@ def standard_rule(n: int, p: int) -> dict[str, str]:
         "tied": lambda: detect(tied),
         "gaps": lambda: detect(gappy),
     }
-    took = best_times(tasks | peers(x), 200 if n < 1000 else 5)
+    tasks |= peers(x)
+    slowest = {name: tasks.pop(name) for name in ["fdars"] if name in tasks and n > 1000}
+    took = best_times(tasks, 200 if n < 1000 else 5) | best_times(slowest, 1)
     ours = took["ours"]
     return {
         "`detect`": f"{1000 * ours:.1f} ms",

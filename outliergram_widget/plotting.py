@@ -89,6 +89,7 @@ def _draw_outliergram(axes: Axes, scene: Scene, colours: dict[int, str]) -> None
         _image(axes, point_density(found.mei, found.mbd, view), view)
     else:
         axes.scatter(found.mei, found.mbd, 14, GREY, linewidths=0, alpha=0.8)
+        axes.scatter(found.mei[found.flagged], found.mbd[found.flagged], 14, "0.2", linewidths=0)
     for curve in [*scene.quietly_shifted, *scene.drawn]:
         colour, alpha = (colours[curve], 1.0) if curve in colours else (GREY, 0.5)
         if not np.isnan(found.shifted_mei[curve]):

@@ -30,8 +30,8 @@ _FLAGS = [
 ]
 _EVALUATE = """async (code) => {
   const kernel = window.jupyterapp.shell.currentWidget.sessionContext.session.kernel;
-  const reply = await kernel.requestExecute({code, silent: true, user_expressions: {it: "_it"}}).done;
-  return reply.content;
+  const request = {code, silent: true, user_expressions: {it: "_it"}};
+  return (await kernel.requestExecute(request).done).content;
 }"""
 
 
@@ -186,7 +186,7 @@ class Tab:
         deadline = time.monotonic() + 30
         while (found := self.python(expression)) != expected and time.monotonic() < deadline:
             time.sleep(0.05)
-        assert found == expected
+        assert found == expected, found
 
     def panel(self, which, widget=0):
         root = self.page.locator(".ow-root").nth(widget)

@@ -160,9 +160,9 @@ class Analysis:
     def _screen(self, key: Any, missing: str, excluded: Bools) -> Screened:
         def compute() -> Screened:
             with stage("Reading"):
-                trusted = self.reference and screen(
-                    self.reference, self.reference.groups[key], missing
-                )
+                trusted = None
+                if self.reference is not None:
+                    trusted = screen(self.reference, self.reference.groups[key], missing)
                 usable = trusted.usable if trusted else None
                 own = screen(self.sample, self.sample.groups[key], missing, excluded, usable)
             return Screened(own, trusted)

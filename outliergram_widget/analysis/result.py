@@ -24,7 +24,7 @@ def to_dataset(outcome: Outcome, read_only: bool = False) -> xr.Dataset:
     """``curves`` shares memory with the analysis: make it ``read_only`` if that lives on."""
     sample = outcome.sample
     groups = [
-        (group.screening.members, group.values, group.prepared and group.prepared.recipe)
+        (group.screening.members, group.values, group.prepared.recipe if group.prepared else None)
         for group in outcome.groups.values()
     ]
     variables = _over_curves(outcome) | _over_groups(outcome)

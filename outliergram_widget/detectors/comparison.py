@@ -173,7 +173,7 @@ def ask(
 
 
 def _complete_curves(group: GroupOutcome) -> Floats:
-    """(curves, points), scaled so that plain distances carry the weights of points and components."""
+    """(curves, points), scaled so that distances carry the weights of points and components."""
     assert group.prepared is not None and group.ranked is not None
     if group.prepared.has_reference:
         raise UnsuitableError("cannot score curves against a reference")

@@ -1,4 +1,4 @@
-"""Outliers by modal depth with a bootstrap cut-off (Febrero, Galeano and González-Manteiga, 2008)."""
+"""Modal depth with a bootstrap cut-off (Febrero, Galeano and González-Manteiga, 2008)."""
 
 from collections.abc import Callable
 

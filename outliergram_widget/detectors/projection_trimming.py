@@ -19,7 +19,7 @@ def flag(task: Task) -> Bools:
         if room <= 0:
             break
         remaining = np.flatnonzero(~flagged)
-        projected = task.curves[remaining] @ task.rng.standard_normal(p).cumsum()
+        projected = task.curves[remaining] @ np.cumsum(task.rng.standard_normal(p))
         order = np.argsort(projected)
         gaps = np.diff(projected[order])
         widest = int(gaps.argmax())

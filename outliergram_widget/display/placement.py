@@ -36,7 +36,7 @@ def place(
     The side to try first is 1 for above and -1 for below.
     """
     taken = [(*view.to_pixels(p.x, p.y), _half_width(p.text), _LINE / 2) for p in placed]
-    taken += [(*view.to_pixels(*marker), 4.0, 4.0) for marker in markers]
+    taken += [(*view.to_pixels(*marker), 4.0, 4.0) for marker in markers if view.holds(*marker)]
     labels = []
     for curve, text, anchors, side in wanted:
         half = _half_width(text)

@@ -18,8 +18,10 @@ from .viewport import Limits, Viewport
 
 # Past these sizes a density image is quicker to draw and easier to read (docs/performance.md).
 MOST_LINES, MOST_LINE_POINTS, MOST_DOTS = 300, 100_000, 1500
-_MOST_IN_COLOUR, _MOST_IN_COLOUR_ON_DENSITY, _MOST_DECIDED = 24, 6, 40
-_MOST_LABELS = 12
+_MOST_IN_COLOUR, _MOST_IN_COLOUR_ON_DENSITY, _MOST_DECIDED = 12, 6, 40
+# Magnitude outliers show by themselves, and a trend makes many that would bury the odd shapes.
+_MOST_MAGNITUDE_ONLY = 3
+_MOST_LABELS = 18
 _MOST_QUIET_SHIFTS = 40
 MEI_LIMITS = (-0.03, 1.03)
 _SIGNS = {"keep": " ✓", "remove": " ✕"}
@@ -53,7 +55,8 @@ class Scene:
     def worst(self) -> Ints:
         """The flagged curves that are drawn in colour."""
         most = _MOST_IN_COLOUR_ON_DENSITY if self.curves_are_dense else _MOST_IN_COLOUR
-        return self.findings.flagged[:most]
+        shapes = np.count_nonzero(self.findings.shape_outlier)
+        return self.findings.flagged[: min(most, shapes + _MOST_MAGNITUDE_ONLY)]
 
     @cached_property
     def drawn(self) -> Ints:
@@ -114,7 +117,7 @@ class Scene:
     ) -> list[Placed]:
         wanted = [(curve, self.tag(curve), self.spots(curve), 1) for curve in curves]
         markers = [spot for curve in self.drawn for spot in self.spots(curve)]
-        return place(wanted[: 2 * _MOST_LABELS], view, list(placed), markers)
+        return place(wanted[:_MOST_LABELS], view, list(placed), markers)
 
     def curve_labels(
         self, curves: Iterable[int], view: Viewport, placed: Iterable[Placed] = ()

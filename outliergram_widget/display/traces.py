@@ -54,7 +54,7 @@ def in_view(grid: Floats, limits: Limits) -> slice:
 
 
 def thinned(grid: Floats, values: Floats, limits: Limits) -> tuple[Floats, Floats]:
-    """x and (curves, points) y to draw. Long curves keep each stretch's extremes, so spikes stay."""
+    """x and (curves, points) y to draw. Keeping each stretch's extremes lets spikes survive."""
     if len(grid) > MOST_POINTS:
         visible = in_view(grid, limits)
         grid, values = grid[visible], values[visible]

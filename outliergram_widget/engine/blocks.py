@@ -14,7 +14,7 @@ import numpy as np
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-BLOCK_VALUES = 1 << 17
+BLOCK_VALUES = 1 << 18
 _MOST_THREADS = 8
 
 # Freeing one large, untouched array makes glibc keep block-sized memory for reuse. Otherwise it

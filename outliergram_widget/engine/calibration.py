@@ -21,6 +21,8 @@ from .rules import first_quartile
 from .scores import Curves
 
 DRAWS = 200
+# Each batch has its own generator, so changing this changes what a seed gives.
+_BATCH_VALUES = 1 << 17
 # Larger samples are stood in for by this many curves and points, in fewer draws.
 _MOST_CURVES, _MOST_POINTS, _MOST_VALUES = 1000, 1000, 20_000_000
 
@@ -175,7 +177,7 @@ def calibrate(
             return shape.ravel(), _reach_beyond(bands, model, values.reshape(p, -1))
         return shape.ravel(), _reach(model, values, mbd, mostly_tied).ravel()
 
-    batches = spans(min(draws, _MOST_VALUES // (p * n)), p * n)
+    batches = spans(min(draws, _MOST_VALUES // (p * n)), p * n, _BATCH_VALUES)
     pooled = np.concatenate(list(in_order(simulate, batches)), axis=1)
     shape, magnitude = np.sort(np.nan_to_num(pooled), axis=1)
     return Calibration(shape, magnitude)

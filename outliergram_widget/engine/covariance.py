@@ -70,7 +70,9 @@ def _pairwise_axes(rows: Floats) -> Floats:
     rows = rows[:, :: -(-rows.shape[1] // _MOST_PAIRWISE_CURVES)]
     scale = tau_scale(rows)
     # Single precision halves the cost. Clipping keeps fill values such as 1e36 within its range.
-    unit = np.clip(rows / np.where(scale > 0, scale, 1)[:, None], -1e6, 1e6).astype(np.float32)
+    unit: np.ndarray = np.clip(rows / np.where(scale > 0, scale, 1)[:, None], -1e6, 1e6).astype(
+        np.float32
+    )
     first, second = np.triu_indices(len(rows), 1)
 
     def correlations(at: slice) -> Floats:

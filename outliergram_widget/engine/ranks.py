@@ -95,7 +95,7 @@ class SortedBlock:
 
 def rank_from_counts(below: Ints, up_to: Ints, ties: str) -> Floats:
     """The rank of a value, from how many others are smaller and how many are not larger."""
-    return 1.0 + (up_to if ties == "max" else (below + up_to) / 2)
+    return np.add(up_to if ties == "max" else (below + up_to) / 2, 1.0)
 
 
 def centre(ranks: Floats, among: Ints, n: int) -> Floats:

@@ -67,7 +67,9 @@ def score(peers: Curves, visitors: Curves | None = None, n: int | None = None) -
     """
     n = n or peers.n + (visitors is not None)
     parts = [
-        _score_component(matrix, visitors and visitors.components[k], weights, peers.ties, n)
+        _score_component(
+            matrix, visitors.components[k] if visitors else None, weights, peers.ties, n
+        )
         for k, (matrix, weights) in enumerate(zip(peers.components, peers.weights, strict=True))
     ]
     plain, shifted, offsets, mostly_tied = zip(*parts, strict=True)

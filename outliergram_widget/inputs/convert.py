@@ -107,7 +107,7 @@ def coordinates(name: Hashable, index: pd.Index) -> Any:
 def _from_array(data: Any) -> xr.DataArray:
     values: Any
     if isinstance(data, np.ma.MaskedArray) and data.dtype.kind in _NUMERIC:
-        values = (data if data.dtype.kind == "f" else data.astype(float)).filled(np.nan)
+        values = np.ma.filled(data if data.dtype.kind == "f" else data.astype(float), np.nan)
     elif isinstance(data, np.ndarray) or hasattr(data, "__array__"):
         values = data if hasattr(data, "dask") else np.asarray(data)
     elif isinstance(data, Sequence):
@@ -130,7 +130,7 @@ def _from_rows(rows: Sequence[Any]) -> np.ndarray:
             f"{lengths[odd]}. Mark gaps with NaN, or use from_long for differing times."
         )
     if any(isinstance(row, np.ma.MaskedArray) for row in rows):
-        return np.ma.stack(rows).astype(float).filled(np.nan)
+        return np.ma.filled(np.ma.stack(rows).astype(float), np.nan)
     values = np.asarray(rows)
     return values if values.dtype.kind in _NUMERIC else np.array(rows, dtype=object)
 

@@ -57,8 +57,8 @@ def from_long(
         if conflicts.any() and duplicates == "raise":
             first = {name: table[name].iloc[conflicts.argmax()] for name in (curve, along)}
             raise ValueError(
-                f"{curve} {first[curve]} has different values at {along} {first[along]}. If another "
-                "column tells such rows apart, filter by it; or pass duplicates='mean'."
+                f"{curve} {first[curve]} has different values at {along} {first[along]}. If "
+                "another column tells such rows apart, filter by it; or pass duplicates='mean'."
             )
         notes.append(f"{counted(repeats, 'repeated row')} averaged with the first.")
     means = by_cell.mean()

@@ -1,7 +1,7 @@
 """Cutting a long time series into days, weeks or years."""
 
 from collections.abc import Hashable
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,8 @@ from ..messages import counted, quoted, warn
 from .convert import as_dataarray
 from .grid import typed
 
-PERIODS = ("day", "week", "year")
+Period = Literal["day", "week", "year"]
+PERIODS = get_args(Period)
 _DAY = pd.Timedelta(days=1)
 _ROUND_STEPS = pd.to_timedelta(
     [*(f"{k}{unit}" for unit in ("s", "min") for k in (1, 2, 5, 10, 15, 20, 30))]
@@ -22,7 +23,7 @@ _LEAP_DAY = 59  # days before 29 February
 
 def from_series(
     series: pd.Series | pd.DataFrame | xr.DataArray,
-    period: Literal["day", "week", "year"] = "day",
+    period: Period = "day",
     dim: Hashable | None = None,
 ) -> xr.DataArray:
     """Cut a time series into one curve a day, a week (from Monday) or a year.
@@ -121,7 +122,7 @@ def _step(stamps: pd.DatetimeIndex, period: str) -> pd.Timedelta:
 def _snapped(clock: pd.DatetimeIndex, step: pd.Timedelta) -> pd.DatetimeIndex:
     """The nearest times on a grid that starts anew each day, at the series' own phase."""
     midnight = clock.normalize()
-    since = (clock - midnight).asi8  # type: ignore[attr-defined]
+    since = (clock - midnight).asi8
     turn = np.angle(np.exp(2j * np.pi * (since % step.value) / step.value).mean()) / (2 * np.pi)
     phases = np.unique(since % step.value)
     phase = int(phases[0]) if len(phases) == 1 else round(12 * turn) % 12 * step.value // 12

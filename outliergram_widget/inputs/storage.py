@@ -81,7 +81,8 @@ def copy_to_file(values: Any, axes: tuple[int, ...], grid: Grid) -> tuple[Store,
             block = np.ma.filled(piece.astype(float), np.nan)
             has_gaps |= _mark_gaps(block)
             points, *curves = (key[axis] for axis in axes)
-            store.mapped().reshape(shape)[(rows[points], *curves)] = block.transpose(axes)
+            place: Any = (rows[points], *curves)
+            store.mapped().reshape(shape)[place] = block.transpose(axes)
             done += block.size
         report(done / values.size)
     return store, has_gaps

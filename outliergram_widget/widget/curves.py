@@ -104,7 +104,8 @@ class CurvePanel(Panel):
         hovered = [] if state.hovered is None else [state.hovered]
         self._draw_curves(frame, self._hovered, hovered)
         fill(self._halo, self._hovered.x, self._hovered.y)
-        raw = shifted = ()
+        raw: Any = ()
+        shifted: Any = ()
         colour = [INK]
         if (focus := state.focus) is not None:
             curve, colour = np.array([focus]), [frame.colours.get(focus, INK)]

@@ -123,7 +123,7 @@ class OutliergramWidget(Traits, widgets.VBox):
     def mark(
         self, labels: Any, verdict: Literal["keep", "remove"] | None, note: str | None = None
     ) -> None:
-        """Decide on one curve or a list of them. None withdraws a verdict; notes stay unless given."""
+        """Decide on one curve or a list. None withdraws a verdict; a note stays unless given."""
         self._live.mark(self._live.session.sample.labels.positions(labels), verdict, note)
 
     def undo(self) -> None:
@@ -168,7 +168,7 @@ class OutliergramWidget(Traits, widgets.VBox):
         with state.lock:
             views.opinions.runner.close()
             state.close()
-            parts = list(parts_of(self))[1:]
+            parts = list(parts_of([self, views.body]))[1:]
             self.unobserve_all()
             super().close()
             self.children = []

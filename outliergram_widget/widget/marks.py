@@ -41,8 +41,7 @@ class Canvas:
         return self._added(bq.Lines(scales=self.scales, **style))
 
     def area(self, colour: str, opacity: float) -> Any:
-        fill = {"fill": "inside", "fill_colors": [colour], "fill_opacities": [opacity]}
-        return self.lines(0, colour, **fill)
+        return self.lines(0, colour, fill="inside", fill_colors=[colour], fill_opacities=[opacity])
 
     def dots(self, size: int, colour: str = INK, opacity: float = 1, **style: Any) -> Any:
         style |= {"default_size": size, "colors": [colour], "opacities": [opacity]}
@@ -86,7 +85,7 @@ class Picture:
         self.mark.visible = False
 
 
-def fill(mark: Any, x: Any = (), y: Any = (), colours: Sequence[str] = ()) -> None:
+def fill(mark: Any, x: Any = (), y: Any = (), *, colours: Sequence[str] = ()) -> None:
     """Give a mark new points. Only floats are safe to send, and a NaN dot lands in a corner."""
     x, y = np.array(x, dtype=float), np.array(y, dtype=float)
     if not y.size:
@@ -114,7 +113,7 @@ def write(mark: Any, labels: Sequence[Placed], colours: dict[int, str]) -> None:
     with mark.hold_sync():
         mark.text = np.array([label.text for label in labels], dtype=str)
         x, y = [label.x for label in labels], [label.y for label in labels]
-        fill(mark, x, y, [colours.get(label.curve, INK) for label in labels])
+        fill(mark, x, y, colours=[colours.get(label.curve, INK) for label in labels])
 
 
 def set_ticks(axis: Any, ticks: Ticks) -> None:

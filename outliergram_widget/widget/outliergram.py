@@ -33,7 +33,7 @@ class OutliergramPanel(Panel):
         self._quiet_links = canvas.lines(0.7, GREY, 0.4)
         self._quiet_rings = canvas.dots(26, GREY, 0.55, fill=False, stroke_width=1)
         self._points = canvas.dots(24, GREY, 0.8, stroke_width=0)
-        self._also_flagged = canvas.dots(16, INK, 0.5, stroke_width=0, marker="diamond")
+        self._also_flagged = canvas.dots(20, INK, 0.7, stroke_width=0)
         self._links = canvas.lines(1.3, opacity=0.9)
         self._rings = canvas.dots(80, fill=False, stroke_width=2)
         self._kinds = {
@@ -84,15 +84,20 @@ class OutliergramPanel(Panel):
         self._draw_shifts(frame, moved, self._links, self._rings)
         for look, mark in self._kinds.items():
             curves = [curve for curve in scene.drawn.tolist() if scene.look(curve) == look]
-            fill(mark, found.mei[curves], found.mbd[curves], [frame.colours[c] for c in curves])
+            fill(
+                mark,
+                found.mei[curves],
+                found.mbd[curves],
+                colours=[frame.colours[c] for c in curves],
+            )
 
     def _draw_shifts(self, frame: Frame, curves: Ints, links: Any, rings: Any) -> None:
         found = frame.scene.findings
         colours = [frame.colours.get(curve, GREY) for curve in curves.tolist()]
         x = np.column_stack([found.mei[curves], found.shifted_mei[curves]])
         y = np.column_stack([found.mbd[curves], found.shifted_mbd[curves]])
-        fill(links, x, y, colours)
-        fill(rings, x[:, 1], y[:, 1], colours)
+        fill(links, x, y, colours=colours)
+        fill(rings, x[:, 1], y[:, 1], colours=colours)
 
     def _draw_highlights(self, frame: Frame) -> None:
         found, selection = frame.scene.findings, self.state.selection
@@ -103,7 +108,7 @@ class OutliergramPanel(Panel):
         hovered = self.state.hovered
         spots = [] if hovered is None else frame.scene.spots(hovered)
         colour = INK if hovered is None else frame.colours.get(hovered, INK)
-        fill(self._hovered, *np.reshape(spots, (-1, 2)).T, [colour] * len(spots))
+        fill(self._hovered, *np.reshape(spots, (-1, 2)).T, colours=[colour] * len(spots))
 
     def _place(self, frame: Frame, curves: Any, placed: list[Placed]) -> list[Placed]:
         return frame.scene.point_labels(curves, self.view, placed)

@@ -53,7 +53,7 @@ class Frame:
 
 
 class State(traitlets.HasTraits):
-    """Views observe these traits and call the methods. Curves are positions in the frame's group."""
+    """Views observe these traits and call the methods. A curve is a position in the group."""
 
     frame = traitlets.Instance(Frame, allow_none=True)
     selection: Any = traitlets.Any(NOBODY)
@@ -200,9 +200,10 @@ class State(traitlets.HasTraits):
 
     def _reframe(self, outcome: Outcome | None = None) -> None:
         before = self.frame
-        if outcome is None and before is None:
-            return
-        outcome = outcome or before.outcome  # type: ignore[union-attr]
+        if outcome is None:
+            if before is None:
+                return
+            outcome = before.outcome
         sample, group = outcome.sample, outcome.groups[self.inputs.group]
         component = sample.components.index(self.inputs.component)
         members = group.screening.members

@@ -4,7 +4,7 @@ import ipywidgets as widgets
 
 from .controls import Controls
 from .curves import CurvePanel
-from .elements import Stylesheet, show
+from .elements import Stylesheet
 from .folds import Exports, folds
 from .opinions import SecondOpinions
 from .outliergram import OutliergramPanel
@@ -36,10 +36,11 @@ class Views:
             "Second opinions": self.opinions.box,
             "Save and export": self.exports.box,
         }
-        body = widgets.VBox(
+        self.body = widgets.VBox(
             [self.controls.box, panels, self.status.box, self.review.box, folds(more)]
         )
-        state.observe(lambda _: show(body, state.has_data), "frame")
-        show(body, False)
         top = [self.sources.box] if self.sources else []
-        self.children = [Stylesheet(layout={"display": "none"}), *top, self.status.problem, body]
+        # The figures join the page with their data: hidden ones make bqplot report errors.
+        holder = widgets.VBox()
+        state.observe(lambda _: holder.set_trait("children", [self.body]), "frame")
+        self.children = [Stylesheet(layout={"display": "none"}), *top, self.status.problem, holder]

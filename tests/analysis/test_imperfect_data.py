@@ -51,7 +51,7 @@ def test_the_other_treatments(girls):
     xr.testing.assert_allclose(bridged, girls.interpolate_na("age"))
     assert bridged[0, 0].isnull()
     np.testing.assert_array_equal(ow.mbd(girls, missing="drop")[1:], ow.mbd(girls[1:]))
-    with pytest.raises(ValueError, match="3 in all.*curve 1 at age=1"):
+    with pytest.raises(ValueError, match=r"3 in all.*curve 1 at age=1"):
         ow.detect(girls, missing="raise")
 
 

@@ -44,7 +44,7 @@ def test_groups_of_a_dimension_may_be_padded():
 
 def test_small_and_unnamed_groups_get_no_verdict(girls):
     girls.coords["site"] = ("child", np.array(["tiny"] * 2 + [None] + ["big"] * 51, object))
-    with pytest.warns(ow.DataWarning, match="site tiny: too few.*1 curve without a site"):
+    with pytest.warns(ow.DataWarning, match=r"site tiny: too few.*1 curve without a site"):
         result = ow.detect(girls, by="site", smoothing=0.01)
     assert result.distance.isnull().values.tolist() == [True] * 3 + [False] * 51
     with pytest.raises(ValueError, match="In every group"):

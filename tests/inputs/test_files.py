@@ -179,7 +179,7 @@ def test_excel(tmp_path):
 def test_netcdf(tmp_path, girls, engine):
     data = girls.rename(age="time")
     xr.Dataset({"height": data.T, "weight": data / 3}).to_netcdf(tmp_path / "a.nc", engine=engine)
-    with pytest.raises(ValueError, match="several variables.*value='weight'"):
+    with pytest.raises(ValueError, match=r"several variables.*value='weight'"):
         ow.read_curves(tmp_path / "a.nc")
     with (tmp_path / "a.nc").open("rb") as file:
         xr.testing.assert_identical(ow.read_curves(file, value="height"), data)

@@ -61,7 +61,7 @@ def test_repeats_and_bad_tables(table):
         assert ow.from_long(clash, **NAMES, duplicates="mean")[0, 0] == 76.2 / 2
     with pytest.warns(ow.DataWarning, match="Left out 1 row"):
         ow.from_long(table.assign(age=table.age.mask(table.index == 3)), **NAMES)
-    with pytest.raises(ValueError, match="'size'.*'child', 'age', 'height'"):
+    with pytest.raises(ValueError, match=r"'size'.*'child', 'age', 'height'"):
         ow.from_long(table, **NAMES | {"value": "size"})
     with pytest.raises(TypeError, match="'tall'"):
         ow.from_long(table.assign(height="tall"), **NAMES)

@@ -29,6 +29,8 @@ def test_stepping_deciding_and_undoing(make_widget, girls):
     assert w.table().loc[1, ["verdict", "note"]].tolist() == ["keep", "tall"]
     for panel in (w._views.curves, w._views.outliergram):
         assert {"3 ✕", "8 ✓", "1 ✓"} <= set(panel._verdict_labels.text)
+    w.exclude_removed = True
+    assert "8 ✓" in w._views.outliergram._verdict_labels.text
     w.undo()
     assert list(w.decisions) == [3]
     with pytest.raises(ValueError, match="'keep', 'remove' or None"):
@@ -120,7 +122,7 @@ def test_version_1_file_opens_whole_even_on_reordered_data(make_widget, girls):
 def test_other_data_and_bad_files_are_refused_and_nothing_changes(make_widget, girls, tmp_path):
     w = make_widget(girls + 1)
     w.mark(5, "keep")
-    with pytest.raises(ValueError, match="size is the same.*force=True"):
+    with pytest.raises(ValueError, match=r"size is the same.*force=True"):
         w.load(FIXTURES / "review-v1.json")
     good = json.loads((FIXTURES / "review-v1.json").read_bytes())
     for content, message in [

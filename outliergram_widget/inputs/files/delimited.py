@@ -5,6 +5,7 @@ import csv
 import io
 import re
 from collections import Counter
+from collections.abc import Iterator
 from itertools import islice
 
 import pandas as pd
@@ -103,7 +104,7 @@ def _as_western(text: str, options: Options) -> str:
     return text
 
 
-def _rows(text: str, sep: str) -> "csv._reader":
+def _rows(text: str, sep: str) -> Iterator[list[str]]:
     return csv.reader(io.StringIO(text), delimiter=sep, skipinitialspace=True)
 
 

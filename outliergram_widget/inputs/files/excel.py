@@ -18,7 +18,7 @@ def read_excel(content: bytes, options: Options) -> Table:
             warnings.filterwarnings("ignore", module="openpyxl")  # about styles, not values
             sheets = pd.read_excel(
                 io.BytesIO(content), None, header=None, dtype=object, na_filter=False, engine=engine
-            )  # type: ignore[call-overload]
+            )
     except Exception as error:  # the engines raise many kinds
         raise ValueError(
             f"This is not a readable Excel workbook ({error}). Unpack it if it is a zip archive, "

@@ -30,7 +30,7 @@ def arrange(table: Table, options: Options) -> Any:
     curves = (_from_rows if layout == "rows" else _from_columns)(columns, options)
     if layout == "columns" and options.period:
         series = curves[0].rename(curves[curves.dims[0]].item(0)) if len(curves) == 1 else curves
-        return from_series(series, options.period, curves.dims[1])  # type: ignore[arg-type]
+        return from_series(series, options.period, curves.dims[1])
     if layout == "columns" and len(curves) == 1 and curves[curves.dims[1]].dtype.kind == "M":
         choices = {period: f"one curve a {period}" for period in PERIODS}
         raise AmbiguousFileError("The file holds one long time series.", "period", choices)
@@ -124,7 +124,7 @@ def _check_strays(columns: Columns, others: list[int], points: list[int]) -> Non
         is_word = numbers([header], columns.options)[1][0] and not re.search(r"\b\d", header)
         if points[0] < column < points[-1] or not is_word:
             raise ValueError(
-                f"The header {header!r} of column {column + 1} is not a grid point like the others. "
+                f"The header {header!r} of column {column + 1} is not a grid point. "
                 "Mend it; or if the column is no part of the curves, name it and put it first."
             )
         columns.options.notes.append(

@@ -35,7 +35,7 @@ def read_netcdf(content: bytes, options: Options) -> Any:
     if options.along is not None and options.along not in curves.dims:
         raise ValueError(f"along={options.along!r} is not among {quoted(curves.dims)}.")
     if options.period:
-        return from_series(curves, options.period, options.along)  # type: ignore[arg-type]
+        return from_series(curves, options.period, options.along)
     along = options.along or next((d for d in curves.dims if str(d).lower() == "time"), None)
     return curves if along is None else curves.transpose(..., along)
 

@@ -2,13 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
+
+from ..periods import Period
 
 
 class AmbiguousFileError(ValueError):
     """The file can be read in several ways. The widget offers the ``choices`` as buttons."""
 
-    def __init__(self, why: str, keyword: str = "", choices: Mapping[Any, str] | None = None):
+    def __init__(
+        self, why: str, keyword: str = "", choices: Mapping[Any, str] | None = None
+    ) -> None:
         self.why, self.keyword, self.choices = why, keyword, dict(choices or {})
         ways = [
             f"{keyword}={value!r}" + f" ({meaning})" * (meaning != str(value))
@@ -27,7 +31,7 @@ class Options:
     curve: str | None = None
     along: str | None = None
     value: str | list[str] | None = None
-    period: str | None = None
+    period: Period | None = None
     sheet: str | int | None = None
     header: bool | None = None
     skiprows: int = 0
@@ -37,7 +41,7 @@ class Options:
     dayfirst: bool | None = None
     na_values: Sequence[Any] = ()
     grid: Any = None
-    duplicates: str = "raise"
+    duplicates: Literal["raise", "mean"] = "raise"
     notes: list[str] = field(default_factory=list)  # what was skipped or assumed while reading
 
     def __post_init__(self) -> None:

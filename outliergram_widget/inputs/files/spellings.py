@@ -44,7 +44,8 @@ _YEAR_FIRST = re.compile(r"\d{4}([-/.])\d{1,2}\1\d{1,2}([T ].*)?|\d{4}-\d\d")
 _YEAR_LAST = re.compile(r"(\d{1,2})([-/.])(\d{1,2})\2(\d{4}|\d\d)(,? .*)?")
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _WITH_MONTH = re.compile(
-    rf"(\w+,? )?(\d{{1,2}}\w*[- /]{_MONTH}\.?,?[- /]\d{{2,4}}|{_MONTH}\.? (\d{{1,2}}\w*,? )?\d{{4}})"
+    rf"(\w+,? )?(\d{{1,2}}\w*[- /]{_MONTH}\.?,?[- /]\d{{2,4}}"
+    rf"|{_MONTH}\.? (\d{{1,2}}\w*,? )?\d{{4}})"
     r"(,? .*)?",
     re.I,
 )

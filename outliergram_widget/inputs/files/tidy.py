@@ -61,7 +61,7 @@ def arrange_long(columns: Columns, options: Options) -> Any:
         along=columns.name(along),
         value=chosen if isinstance(options.value, list) else chosen[0],
         grid=options.grid,
-        duplicates=options.duplicates,  # type: ignore[arg-type]
+        duplicates=options.duplicates,
     )
 
 

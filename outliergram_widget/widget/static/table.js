@@ -47,7 +47,6 @@ function render({ model, el }) {
       } else if (kind === "note") {
         const input = add(cell, "input", { placeholder: "add a note", ariaLabel: "Note" });
         input.onchange = () => send({ type: "note", note: input.value });
-        input.onkeydown = (event) => event.key === "Enter" && input.blur();
       }
     }
     return row;

@@ -1,0 +1,197 @@
+import json
+
+import pytest
+from lab import GIRLS
+from playwright.sync_api import expect
+
+import outliergram_widget as ow
+
+pytestmark = pytest.mark.browser
+
+
+def point_of(tab, child):
+    where = f"w.result.sel(child={child})"
+    return tab.pixel("outliergram", *tab.python(f"[{where}.mei.item(), {where}.mbd.item()]"))
+
+
+def curve_paths(tab):
+    return (
+        tab.panel("curves")
+        .locator("path.line")
+        .evaluate_all("all => all.map(p => p.getAttribute('d'))")
+    )
+
+
+def test_the_three_controls(notebook):
+    tab = notebook(GIRLS).run_all()
+    expect(tab.status).to_contain_text(
+        "54 curves: 3 shape outliers (1 by the shift step), 1 magnitude outlier"
+    )
+    expect(tab.labels("outliergram")).to_have_text(["3", "8", "32"])
+    assert tab.page.locator(".ow-root").bounding_box()["height"] < 680
+    expect(tab.page.locator(".jp-OutputArea img")).to_be_hidden()
+
+    tab.page.get_by_label("Shift step").click()
+    expect(tab.status).to_contain_text("2 shape outliers,")
+    tab.slide("Factor F", 0.55)
+    expect(tab.status).to_contain_text("1 shape outlier,")
+    tab.until("3 < w.factor < 3.6 and not w.shift", True)
+
+    before = curve_paths(tab)
+    tab.slide("Smoothing", 0.5)
+    tab.until("0.04 < w.smoothing < 0.06", True)
+    expect(tab.panel("curves").locator(".object_grp .dot")).to_have_count(31)
+    assert curve_paths(tab) != before
+
+    tab.python("None", "w.factor = 0.25")
+    expect(tab.page.locator(".widget-slider", has_text="Factor F")).to_contain_text("0.25")
+
+
+def test_hover_click_box_and_zoom(notebook):
+    tab = notebook(
+        GIRLS, "fired = []\nw.observe(lambda c: fired.append(c.new), 'selected')"
+    ).run_all()
+    mouse = tab.page.mouse
+
+    mouse.move(*point_of(tab, 13))
+    expect(tab.labels("curves").filter(has_text="13")).to_be_visible()
+    expect(tab.page.locator(".ow-strip-title")).to_contain_text("of 13")
+    mouse.move(*tab.pixel("curves", 17, tab.python("w.data.sel(child=48, age=17).item()")))
+    expect(tab.labels("outliergram").filter(has_text="48")).to_be_visible()
+    mouse.move(5, 5)
+    expect(tab.labels("outliergram")).to_have_count(3)
+
+    mouse.click(*point_of(tab, 32))
+    tab.until("fired", [[32]])
+    tab.drag(tab.pixel("outliergram", 0.33, 0.41), tab.pixel("outliergram", 0.55, 0.27))
+    tab.until("fired", [[32], [3, 32]])
+    expect(tab.page.locator("tr[aria-selected=true]")).to_have_count(2)
+
+    tab.page.get_by_role("button", name="Zoom to box").click()
+    tab.until("[round(x, 2) for x in w._views.outliergram.view.x]", [0.33, 0.55])
+    tab.page.keyboard.down("Shift")
+    mouse.click(*point_of(tab, 32))
+    tab.page.keyboard.up("Shift")
+    tab.until("w.selected", [3])
+    tab.panel("outliergram").get_by_role("button", name="Reset").click()
+    expect(tab.panel("outliergram").get_by_role("button", name="Reset")).to_be_disabled()
+
+    tab.drag(tab.pixel("curves", 16, 189), tab.pixel("curves", 17, 181.5))
+    tab.until("w.selected", [8])
+    mouse.click(*tab.pixel("curves", 15, 80))
+    tab.until("w.selected", [])
+    tab.page.keyboard.down("Control")
+    mouse.wheel(0, -100)
+    expect(tab.panel("curves").get_by_role("button", name="Reset")).to_be_enabled()
+
+
+def test_upload_review_and_export(notebook, tmp_path, girls):
+    tab = notebook("w = ow.OutliergramWidget()\nw").run_all(".ow-root input[type=file]")
+    page = tab.page
+    upload = page.locator("input[type=file]").first
+    girls.to_pandas().to_csv(tmp_path / "girls.csv", sep=";", decimal=",")
+    upload.set_input_files(tmp_path / "girls.csv")
+    expect(tab.status).to_contain_text("54 curves: 3 shape")
+
+    row = page.locator(".ow-table tr[data-curve='31']").first
+    row.get_by_role("button", name="remove").click()
+    row.get_by_role("textbox").press_sequentially("dd a note")
+    page.keyboard.press("Enter")
+    expect(tab.labels("curves").filter(has_text="32 ✕")).to_be_visible()
+    tab.slide("Factor F", 0.9)
+    expect(tab.status).to_contain_text("no shape outliers")
+    assert (
+        tab.python("w.cleaned('keep').values.tolist()") == girls.drop_sel(child=32).values.tolist()
+    )
+
+    (tmp_path / "bad.csv").write_text("id,1,2\na,1,oops\nb,1,2\n")
+    upload.set_input_files(tmp_path / "bad.csv")
+    expect(page.get_by_role("alert")).to_contain_text("'oops' is not a number")
+    with (tmp_path / "huge.csv").open("wb") as huge:
+        huge.truncate(60_000_000)
+    upload.set_input_files(tmp_path / "huge.csv")
+    expect(page.get_by_role("alert")).to_contain_text("limited to 50 MB")
+
+    page.get_by_role("button", name="Save and export").click()
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Save review").click()
+    saved = json.loads(download.value.path().read_text())
+    assert saved["decisions"] == [{"label": 32, "verdict": "remove", "note": "dd a note"}]
+
+    large = ow.datasets.simulate(1, 15_000, seed=0).to_pandas()
+    large.to_csv(tmp_path / "large.csv")
+    assert (tmp_path / "large.csv").stat().st_size > 12e6  # beyond one websocket message
+    upload.set_input_files(tmp_path / "large.csv")
+    expect(tab.status).to_contain_text("15,000 curves")
+    expect(tab.panel("curves").locator("image")).to_be_visible()
+
+
+def test_calibration_and_second_opinions_run_in_the_background(notebook):
+    hold = (
+        "import threading\nfrom outliergram_widget.analysis import stages\n"
+        "go, calibrate = threading.Event(), stages.calibrate\n"
+        "stages.calibrate = lambda *a, **k: go.wait(60) and calibrate(*a, **k)"
+    )
+    tab = notebook(hold, GIRLS).run_all()
+    page = tab.page
+    page.get_by_label("Rule").select_option("Adjusted")
+    expect(page.locator(".ow-root .progress").first).to_be_visible()
+    page.mouse.click(*tab.pixel("outliergram", 0.346, 0.302))
+    tab.until("w.selected", [3])
+    tab.python("go.set()")
+    expect(page.locator(".ow-root .progress").first).to_be_hidden()
+    factor = tab.python("w.result.factor.item()")
+    expect(page.locator(".widget-slider", has_text="Factor F")).to_contain_text(f"{factor:.2f}")
+    tab.slide("False alarms", 1)
+    tab.until("w.false_rate", 0.1)
+
+    page.get_by_role("button", name="Second opinions").click()
+    page.get_by_role("button", name="Ask ten methods").click()
+    page.locator(".ow-table").nth(1).locator("tr[data-curve='7'] td").first.click()
+    tab.until("w.selected", [8])
+
+
+def test_markup_stays_text_and_two_widgets_keep_apart(notebook):
+    markup = "<img src=x>"
+    code = (
+        "data = ow.datasets.berkeley_growth().rename(age='<img src=y>')\n"
+        "data.attrs['units'] = '<img src=z>'\n"
+        f"data['child'] = [{markup!r} if c == 3 else str(c) for c in data.child.values]\n"
+        f"w = ow.OutliergramWidget(data, exclude=['1'])\nw.mark({markup!r}, 'keep', {markup!r})\nw"
+    )
+    tab = notebook(code, "other = ow.OutliergramWidget(data)\nother").run_all()
+    expect(tab.labels("outliergram").first).to_contain_text(markup)
+    expect(tab.page.locator(".ow-table td").first).to_contain_text(markup)
+    expect(tab.page.locator(".ow-root img")).to_have_count(0)
+    tab.page.get_by_role("button", name="Next ›").first.click()
+    tab.until("[w.selected, other.selected]", [[markup], []])
+    tab.python("w.close()")
+    expect(tab.page.locator(".ow-root")).to_have_count(1)
+
+
+def test_a_reopened_notebook_shows_the_picture(notebook):
+    tab = notebook(GIRLS).run_all()
+    expect(tab.page.locator(".jp-OutputArea img")).to_be_attached()
+    tab.command("docmanager:save")
+    tab.page.goto("about:blank")
+    tab.server.end_kernels()
+    tab.load()
+    expect(tab.page.locator(".jp-OutputArea img")).to_be_visible()
+    tab.errors = [error for error in tab.errors if "widget model not found" not in error]
+
+
+def test_panels_stack_in_a_narrow_window(notebook):
+    tab = notebook(GIRLS, size=(820, 1200)).run_all()
+    upper, lower = (tab.panel(name).bounding_box() for name in ("outliergram", "curves"))
+    assert lower["y"] >= upper["y"] + upper["height"] - 1 and lower["width"] > 330
+
+
+@pytest.mark.parametrize("app", ["notebook", "voila"])
+def test_other_front_ends(notebook, app):
+    tab = notebook(GIRLS, app=app).run_all()
+    tab.errors.clear()  # Voila reports its own missing files while it starts
+    tab.page.get_by_label("Shift step").click()
+    expect(tab.status).to_contain_text("2 shape outliers")
+    box = tab.panel("outliergram").locator(".plotarea_events").bounding_box()
+    tab.drag((box["x"] + 2, box["y"] + 2), (box["x"] + box["width"], box["y"] + box["height"]))
+    expect(tab.status).to_contain_text("54 selected")
