@@ -10,6 +10,8 @@ extras = [
     for name, needs in project["optional-dependencies"].items()
     if name not in ("test", "lint")
 ]
-for requirement in [*project["dependencies"], *(need for needs in extras for need in needs)]:
+# Old xarray cannot write with new Zarr, which only the tests use.
+zarr = [need for need in project["optional-dependencies"]["test"] if need.startswith("zarr")]
+for requirement in [*project["dependencies"], *(need for needs in extras for need in needs), *zarr]:
     if bound := re.match(r"([\w-]+)(?:\[\w+\])?>=([\d.]+)", requirement):
         print(f"{bound[1]}=={bound[2]}")

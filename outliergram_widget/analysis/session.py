@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -58,10 +59,11 @@ class Session:
         curves = np.concatenate(flagged)
         return curves[~np.isin(curves, decided)]
 
-    def cleaned(self, outcome: Outcome, undecided: str) -> Any:
+    def cleaned(self, analyse: Callable[[], Outcome], undecided: str) -> Any:
         if undecided not in _UNDECIDED:
             raise ValueError(f"undecided must be one of {_UNDECIDED}; got {undecided!r}.")
-        removed, open_flags = self.review.with_verdict("remove"), self.undecided(outcome)
+        removed = self.review.with_verdict("remove")
+        open_flags = removed[:0] if undecided == "keep" else self.undecided(analyse())
         names = listed(map(self.sample.labels.text, open_flags))
         flags = f"{counted(len(open_flags), 'flagged curve')} without a verdict ({names})"
         if undecided == "remove":

@@ -7,6 +7,8 @@ from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
+import pandas as pd
+import xarray as xr
 
 from ..messages import quoted
 
@@ -87,7 +89,9 @@ def checked_weights(components: list[Any], weights: Any) -> np.ndarray:
         f"{components}; got {weights!r}."
     )
     try:
-        if isinstance(weights, Mapping):
+        if isinstance(weights, xr.DataArray):
+            weights = weights.to_series()
+        if isinstance(weights, Mapping | pd.Series):
             if len(weights) != len(components):
                 raise problem
             weights = [weights[label] for label in components]

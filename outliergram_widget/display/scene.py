@@ -95,6 +95,7 @@ class Scene:
         return -0.02, 1.08 * float(parabola(np.array((n + 1) / (2 * n)), n))
 
     def value_limits(self, shown: Matrix) -> Limits:
+        shown = shown if shown.n else self.values
         edges = shown.map_points(lambda b, _: (np.fmin.reduce(b, None), np.fmax.reduce(b, None)))
         band = [self.findings.central_lower, self.findings.central_upper]
         known = np.concatenate([*edges, *(edge[self.component] for edge in band)])

@@ -1,5 +1,6 @@
 """Tidy tables, with one row a measurement, as curves."""
 
+import re
 from collections.abc import Hashable, Sequence
 from numbers import Integral
 from typing import Any, Literal
@@ -13,10 +14,9 @@ from ..messages import counted, quoted, warn
 from .convert import coordinates
 from .grid import as_numbers, typed
 
-# Curves count as sharing their times if they fill this much of the table of all times.
-_SHARED_FILL = 0.5
 # A pause of more than this many of a curve's mean steps is a gap, not a stretch to bridge.
 _LONGEST_BRIDGE = 4
+_LOCAL_DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}")
 
 
 def from_long(
@@ -49,7 +49,7 @@ def from_long(
     names = value if isinstance(value, list) else [value]
     table, notes = _checked(table, curve, along, names, duplicates)
     row, labels = pd.factorize(table[curve])
-    column, times = _distinct_times(table[along])
+    column, times = _distinct_times(table[along], row)
     cells = pd.DataFrame({k: _numbers(table[name]) for k, name in enumerate(names)})
     by_cell = cells.groupby(row * len(times) + column)
     if repeats := len(cells) - by_cell.ngroups:
@@ -64,13 +64,18 @@ def from_long(
     means = by_cell.mean()
     row_of, column_of = np.divmod(means.index.to_numpy(), len(times))
     is_named = as_numbers(times)[1] == "name"
-    if grid is None and (is_named or len(means) >= _SHARED_FILL * len(labels) * len(times)):
+    if grid is None and (is_named or _share_times(row_of, column_of)):
         values = np.full((len(names), len(labels), len(times)), np.nan)
         values[:, row_of, column_of] = means.to_numpy().T
     else:
         if is_named:
             raise ValueError(f"grid= needs numbers, dates or durations in the column {along!r}.")
         values, times = _on_common_grid(row_of, times, column_of, means.to_numpy().T, grid)
+        if grid is None and np.isnan(values).mean() > 0.75:
+            raise ValueError(
+                f"The curves hardly overlap in {along!r}. Use the time since each curve's start, "
+                "or pass the points to compare as grid=[...]."
+            )
         if grid is None:
             notes.append(
                 f"The curves were measured at different times, so they were interpolated onto "
@@ -125,12 +130,29 @@ def _numbers(column: pd.Series) -> Floats:
     return numbers.to_numpy(dtype=float, na_value=np.nan)
 
 
-def _distinct_times(column: pd.Series) -> tuple[Ints, pd.Index]:
-    """Each row's place among the distinct times: ascending, or for names as first met."""
-    codes, seen = pd.factorize(column, sort=isinstance(column.dtype, pd.CategoricalDtype))
+def _distinct_times(column: pd.Series, row: Ints) -> tuple[Ints, pd.Index]:
+    """Each row's place among the distinct times: ascending; names as in the fullest curve."""
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        seen = column.cat.remove_unused_categories().cat.categories
+    else:
+        seen = pd.Index(column.iloc[np.argsort(-np.bincount(row)[row], kind="stable")].unique())
     times = typed(seen)
-    merged, times = pd.factorize(times, sort=as_numbers(times)[1] != "name")
-    return merged[codes], times
+    is_named = as_numbers(times)[1] == "name"
+    if is_named and all(_LOCAL_DATE.match(str(time)) for time in times):
+        raise ValueError(
+            f"The column {column.name!r} has dates as text, such as {times[0]!r}. Convert it with "
+            "pd.to_datetime, saying with dayfirst= which part comes first."
+        )
+    merged, times = pd.factorize(times, sort=not is_named)
+    return merged[seen.get_indexer(column)], times
+
+
+def _share_times(row: Ints, column: Ints) -> bool:
+    """Whether every curve is measured mainly at times that most curves have."""
+    curves = row[-1] + 1
+    is_common = 2 * np.bincount(column)[column] > curves
+    on_schedule = np.bincount(row, is_common) / np.bincount(row)
+    return bool((on_schedule >= 0.5).all())
 
 
 def _on_common_grid(
@@ -170,7 +192,10 @@ def _typical_grid(own_times: list[Floats], count: Any) -> Floats:
     # The ends move in a little, so that curves that start a moment late still reach them.
     first = starts[starts < points[0] + (points[1] - points[0]) / 2].max(initial=points[0])
     last = ends[ends > points[-1] - (points[-1] - points[-2]) / 2].min(initial=points[-1])
-    points[[0, -1]] = first, last
+    if 2 * np.count_nonzero(starts == points[0]) <= len(starts):
+        points[0] = first
+    if 2 * np.count_nonzero(ends == points[-1]) <= len(ends):
+        points[-1] = last
     return points
 
 

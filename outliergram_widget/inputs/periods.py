@@ -47,7 +47,7 @@ def from_series(
         notes.append(f"Left out {counted(stamps.isna().sum(), 'value')} without a time.")
         array, stamps = array.isel({dim: stamps.notna()}), stamps.dropna()
     step, clock = _step(stamps, period), stamps.tz_localize(None).as_unit("ns")
-    if step < 28 * _DAY:
+    if step < 28 * _DAY and not _recur(clock - clock.normalize(), clock.normalize()):
         snapped = _snapped(clock, min(step, _DAY))
         if moved := int((snapped != clock).sum()):
             notes.append(f"Moved {counted(moved, 'time stamp')} to the nearest step of {step}.")
@@ -60,10 +60,12 @@ def from_series(
     values = array.to_numpy().reshape(-1, len(clock)).T.astype(float)
     means = pd.DataFrame(values).groupby(row * len(places) + column).mean()
     if repeats := len(clock) - len(means):
-        notes.append(
-            f"Averaged {counted(repeats, 'value')} with others at the same clock time, "
-            "as when clocks go back."
-        )
+        if repeats > 0.1 * len(clock):
+            raise ValueError(
+                f"{repeats:,} of {len(clock):,} values share their time with another. If these are "
+                "several series, put each in a column; otherwise .resample them first."
+            )
+        notes.append(f"Averaged {counted(repeats, 'value')} with another at the same clock time.")
     cut = means.reindex(range(len(labels) * len(places))).to_numpy().T
     coords = {name: c for name, c in array.coords.items() if dim not in c.dims}
     if notes:
@@ -109,6 +111,8 @@ def _time_last(series: Any, dim: Hashable | None) -> tuple[xr.DataArray, Hashabl
 
 def _step(stamps: pd.DatetimeIndex, period: str) -> pd.Timedelta:
     distinct = stamps.unique().sort_values()
+    if len(distinct) < 2:
+        raise ValueError(f"Too few points: the series has {counted(len(distinct), 'time stamp')}.")
     step = (distinct[1:] - distinct[:-1]).median()
     if not step <= {"day": 0.55, "week": 3.6, "year": 190}[period] * _DAY:
         raise ValueError(
@@ -117,6 +121,11 @@ def _step(stamps: pd.DatetimeIndex, period: str) -> pd.Timedelta:
         )
     near = _ROUND_STEPS[np.abs(_ROUND_STEPS / step - 1) < 0.08]
     return near[0] if len(near) else step
+
+
+def _recur(places: pd.Index, periods: pd.Index) -> bool:
+    """Whether every period has much the same places, so that they are a grid as they stand."""
+    return bool(places.nunique() <= 1.02 * periods.value_counts().max())
 
 
 def _snapped(clock: pd.DatetimeIndex, step: pd.Timedelta) -> pd.DatetimeIndex:
@@ -140,6 +149,8 @@ def _cut(clock: pd.DatetimeIndex, period: str, step: pd.Timedelta) -> tuple[Any,
     if step >= 28 * _DAY:
         return years, "month", clock.month.astype(np.int64)
     days = clock.day_of_year.astype(np.int64) - 1
+    if step > _DAY and _recur(days, years):
+        return years, "day_of_year", days + 1
     days = days - (clock.is_leap_year & (days > _LEAP_DAY))
     if step > _DAY:
         length = round(step / _DAY)

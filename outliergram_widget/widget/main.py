@@ -136,7 +136,7 @@ class OutliergramWidget(Traits, widgets.VBox):
         Flagged curves without a verdict are kept, with a warning, unless ``undecided`` says
         otherwise. A cube keeps its shape, and its removed cells become NaN.
         """
-        return self._live.session.cleaned(self._live.current(), undecided)
+        return self._live.session.cleaned(self._live.current, undecided)
 
     def table(self) -> pd.DataFrame:
         """The `summary`, with each verdict and note, and with any other curves decided on."""

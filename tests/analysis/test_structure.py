@@ -1,6 +1,7 @@
 """Cubes, groups, components and references."""
 
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 from oracles import band_depth, epigraph_index, flagged, papers_parabola, walks
@@ -60,6 +61,7 @@ def test_components_are_weighted_means_under_the_same_parabola():
     np.testing.assert_allclose(result.mbd, mbd)
     np.testing.assert_allclose(result.mei, mei)
     np.testing.assert_allclose(result.distance, papers_parabola(mei, 12) - mbd)
+    assert ow.detect(data, component_weights=pd.Series({"b": 1, "a": 3})).identical(result)
     with pytest.raises(ValueError, match="one weight"):
         ow.detect(data, component_weights=[1])
 

@@ -53,7 +53,9 @@ def test_robust_components_ignore_wild_curves():
     x[:10] += wild
     scores, residuals, _ = two_components(x)
     assert abs(np.corrcoef(scores[10:, 0], factors[10:, 0])[0, 1]) > 0.95
-    assert (residuals[:10] @ wild > 0.9 * wild @ wild).all()
+    left = np.linalg.norm(residuals, axis=1)
+    # Ordinary components would bend to the wild curves and fit them as well as the rest.
+    assert left[:10].min() > 10 * left[10:].max()
 
 
 @pytest.mark.parametrize(

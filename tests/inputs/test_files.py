@@ -13,7 +13,6 @@ import outliergram_widget as ow
 WIDE = "id,1,1.25,2\nZoë,76.2,80.4,1087.7\nAnn,74.6,,90\nBo,78.2,81.8,89.6\n"
 VALUES = [[76.2, 80.4, 1087.7], [74.6, np.nan, 90], [78.2, 81.8, 89.6]]
 GERMAN = WIDE.replace(",", ";").replace(".", ",")
-remarks = pytest.mark.filterwarnings("ignore::outliergram_widget.DataWarning")
 
 
 def read(content, **options):
@@ -80,7 +79,8 @@ def test_ids_and_groups_never_become_grid_points():
     assert curves.point.values.tolist() == [1, 2, 3]
     assert curves.subject.values.tolist() == ["007", "010", "NA"]
     assert curves.group.values.tolist() == [1, 1, 2]
-    named = read("PatientID,sex,pre,mid,post\n11,0,5.5,6,7\n12,1,8,9,10\n15,1,1,2,3\n")
+    with pytest.warns(ow.DataWarning, match="Took the columns 'pre', 'mid', 'post'"):
+        named = read("PatientID,age,pre,mid,post\n11,30,5.5,6,7\n12,41,8,9,10\n15,29,1,2,3\n")
     assert named.point.values.tolist() == ["pre", "mid", "post"]
 
 
@@ -188,3 +188,45 @@ def test_netcdf(tmp_path, girls, engine):
 def test_every_reference_file_reads_as_pandas_reads_it(shared, real):
     for path in shared.glob("*.csv"):
         np.testing.assert_allclose(ow.read_curves(path), real(path.stem), rtol=1e-12)
+
+
+def test_columns_without_a_grid_lose_no_curve(girls):
+    table = girls.to_pandas().T
+    assert read(table.add_prefix("girl").to_csv(index=False)).shape == (54, 31)
+    assert read("ann,bo,cy\n5.1,2,3\n7.3,3,4\n6.2,2,1\n", layout="columns").shape == (3, 3)
+    bare = table.iloc[:20].to_csv(index=False, header=False)
+    with pytest.raises(ValueError, match="along=False"):
+        read(bare, layout="columns", header=False)
+    assert read(bare, layout="columns", header=False, along=False).shape == (54, 20)
+    assert read("3,5,6\n7,9,1\n20,2,4\n", layout="rows", header=False).shape == (3, 3)
+
+
+def test_what_pandas_writes(girls, tmp_path):
+    long = girls.to_dataframe().reset_index()
+    pivot = long.pivot(index="child", columns="age", values=["height"])
+    pivot.to_excel(tmp_path / "pivot.xlsx")
+    for curves in (read(pivot.to_csv()), ow.read_curves(tmp_path / "pivot.xlsx")):
+        xr.testing.assert_equal(curves.rename(point="age"), girls)
+    xr.testing.assert_equal(
+        read(long.sample(frac=1, random_state=0).to_csv()).sortby("child"), girls
+    )
+    filtered = girls.to_pandas().T.add_prefix("girl").reset_index().drop(3)
+    assert read(filtered.to_csv()).age.values.tolist() == filtered.age.tolist()
+
+
+def test_words_in_headers():
+    assert read("Run time (min),A,B\n0,1,2\n0.5,2,3\n1,3,2\n").curve.values.tolist() == ["A", "B"]
+    assert len(read("year,city,rural\n2001,1.5,2\n2002,2.5,3\n2003,3.1,2\n")) == 2
+    months = read("id,X2020.11,X2020.12,X2021.01\na,1,2,3\nb,2,3,4\n").get_index("point")
+    assert list(months) == list(pd.date_range("2020-11-01", periods=3, freq="MS"))
+
+
+def test_series_are_cut_one_by_one():
+    one = pd.DataFrame(
+        {"time": pd.date_range("2024-01-01", periods=72, freq="h"), "kwh": range(72)}
+    )
+    both = pd.concat([one.assign(meter="a"), one.assign(meter="b", kwh=1000)])
+    days = read(both.to_csv(index=False), period="day")
+    assert days.dims == ("meter", "day", "time_of_day") and (days.sel(meter="b") == 1000).all()
+    chosen = read(one.assign(volt=230.5).to_csv(index=False), period="day", value="kwh")
+    np.testing.assert_array_equal(chosen, days.sel(meter="a"))

@@ -65,3 +65,31 @@ def test_repeats_and_bad_tables(table):
         ow.from_long(table, **NAMES | {"value": "size"})
     with pytest.raises(TypeError, match="'tall'"):
         ow.from_long(table.assign(height="tall"), **NAMES)
+
+
+@pytest.mark.parametrize("late", [{1}, set(range(1, 30, 3)), set(range(1, 30, 2))])
+def test_a_second_schedule_is_interpolated(late):
+    rows = [
+        (i, k + 0.1 * (i in late), k / 3 + 0.2 * i + 3 * (-1) ** k * (i == 1))
+        for i in range(30)
+        for k in range(10)
+    ]
+    with pytest.warns(ow.DataWarning, match="interpolated onto 10"):
+        curves = ow.from_long(pd.DataFrame(rows, columns=[*"ity"]), curve="i", along="t", value="y")
+    assert curves.sel(i=1).notnull().mean() >= 0.9
+
+
+def test_grids_that_cannot_be_guessed():
+    def curves(ids, times):
+        table = pd.DataFrame({"id": list(ids), "t": times, "y": 1.0})
+        return ow.from_long(table, curve="id", along="t", value="y")
+
+    assert curves("aabbb", ["Jan", "Mar", "Jan", "Feb", "Mar"]).t.values.tolist() == [
+        "Jan",
+        "Feb",
+        "Mar",
+    ]
+    with pytest.raises(ValueError, match="dayfirst"):
+        curves("aabb", ["01/02/2024", "15/01/2024"] * 2)
+    with pytest.raises(ValueError, match="hardly overlap"):
+        curves(np.repeat(range(8), 3), np.arange(24) + np.repeat(range(8), 3) * 50)

@@ -58,3 +58,18 @@ def test_errors():
         ow.from_series(daily, "month")
     with pytest.raises(TypeError, match="indexed by dates"):
         ow.from_series(daily.reset_index(drop=True))
+
+
+def test_a_fixed_uneven_schedule_is_kept():
+    hours = pd.to_timedelta([7, 8, 12, 18, 22], unit="h")
+    stamps = [day + hour for day in pd.date_range("2024-01-01", periods=9) for hour in hours]
+    assert list(ow.from_series(pd.Series(1.0, stamps)).get_index("time_of_day")) == list(hours)
+    composites = [pd.date_range(f"{y}-01-01", periods=46, freq="8D") for y in (2019, 2020, 2021)]
+    years = ow.from_series(pd.Series(np.tile(range(46), 3), np.concatenate(composites)), "year")
+    assert (years == np.arange(46)).all()
+
+
+def test_stacked_series_are_not_averaged():
+    stamps = pd.date_range("2024-01-01", periods=48, freq="h").repeat(2)
+    with pytest.raises(ValueError, match="several series"):
+        ow.from_series(pd.Series(1.0, stamps))

@@ -196,3 +196,11 @@ def test_a_method_that_fails_in_one_group_still_answers_in_the_others(make_widge
     assert "n/a" not in str(fold.rows.page) and "No answer" not in fold._remark.value
     w.group = "Arctic"
     assert "at least 10 curves" in fold._remark.value
+
+
+def test_the_review_outlives_a_failing_or_empty_analysis(make_widget, girls):
+    w = make_widget(girls[:2], reference=girls[10:], exclude=[1, 2])
+    assert "0 of 2 curves" in w._views.status.text.value and w._state.problem == ""
+    w = make_widget(girls[:4], exclude_removed=True)
+    w.mark([1, 2], "remove")
+    assert "Too few curves" in w._state.problem and len(w.cleaned("keep")) == 2

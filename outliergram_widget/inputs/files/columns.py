@@ -25,6 +25,7 @@ class Columns:
         self.header = table.first if self.has_header else table.first.map(lambda _: "")
         self.body = table.body if self.has_header else whole
         self._labels: dict[int, pd.Index] = {}
+        self._take_index_name()
         self._skip_units()
         self._skip_row_numbers()
 
@@ -107,6 +108,16 @@ class Columns:
             )
         return values
 
+    def _take_index_name(self) -> None:
+        """A pivot table has the grid's name in its corner, and the labels' name on a line below."""
+        line, first = self.body.iloc[0], self.all[0]
+        is_alone = (
+            len(self.body) > 2 and isinstance(line[first], str) and (line.iloc[1:] == "").all()
+        )
+        if is_alone and self.role(first) in ("grid", "period") and not line[first][:1].isdigit():
+            self.header = self.header.mask(self.header.index == first, line[first])
+            self.body = self.body.iloc[1:]
+
     def _skip_units(self) -> None:
         """A line under the header with no number, and either words or no label, such as ",,cm"."""
         line = self.body.iloc[0]
@@ -122,13 +133,17 @@ class Columns:
         """pandas and R write them by default, before the real labels."""
         first, second = self.all[:2]
         unnamed = re.fullmatch(r"(Unnamed: 0|X|index|#)?", str(self.header[first]))
-        if not (
-            self.has_header and unnamed and len(self.all) > 3 and counts_up(self.labels(first))
-        ):
+        if not (self.has_header and unnamed and len(self.all) > 3):
             return
-        points = grid_in_header(self.header, self.options)
-        is_point = points is not None and points[0][1]
-        if not is_point and (points or self.role(second) or not self.is_numeric(second)):
+        index, points = self.labels(first), grid_in_header(self.header, self.options)
+        if index.dtype.kind != "i" or not index.is_unique or (points is not None and points[0][1]):
+            return
+        # Filtering leaves holes in row numbers, but then a named column has to follow.
+        is_text = not self.is_numeric(second)
+        leads = self.role(second) not in ("", "group") or (
+            is_text and self.repeats(second) and not points
+        )
+        if leads or (counts_up(index) and (points or is_text)):
             self.header, self.body = self.header.drop(first), self.body.drop(columns=first)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ...messages import quoted
 from ..convert import coordinates
 from ..periods import PERIODS, from_series
 from .columns import Columns
@@ -27,6 +28,8 @@ def arrange(table: Table, options: Options) -> Any:
     layout = options.layout or _layout(columns, options)
     if layout == "long":
         return arrange_long(columns, options)
+    if options.grid is not None or (options.period and layout == "rows"):
+        raise ValueError("grid= is for long tables, and period= for series that run down columns.")
     curves = (_from_rows if layout == "rows" else _from_columns)(columns, options)
     if layout == "columns" and options.period:
         series = curves[0].rename(curves[curves.dims[0]].item(0)) if len(curves) == 1 else curves
@@ -39,20 +42,20 @@ def arrange(table: Table, options: Options) -> Any:
 
 def _layout(columns: Columns, options: Options) -> str:
     if options.period:
-        return "columns"
+        return "long" if options.curve or looks_long(columns) else "columns"
     if options.value or (options.curve and options.along):
         return "long"
     points = grid_in_header(columns.header, options)
     if points is None and looks_long(columns):
         return "long"
-    if options.curve or options.along:
-        return "rows" if options.curve else "columns"
+    if options.curve is not None or options.along is not None:
+        return "columns" if options.curve is None else "rows"
     first = columns.all[0]
     role = columns.role(first)
     if role in ("label", "group") or (points is not None and points[0][0]):
         return "rows"
     down = columns.grid(first)
-    if points is None and down is not None and columns.role(_grid_column(columns)) in _ALONG:
+    if points is None and down is not None and columns.role(_likely_grid(columns)) in _ALONG:
         return "columns"
     if points is None and role in _ALONG:
         return "columns"
@@ -91,7 +94,7 @@ def _between_two_grids(columns: Columns, across: pd.Index, down: pd.Index) -> st
 
 
 def _from_rows(columns: Columns, options: Options) -> xr.DataArray:
-    label = None if options.curve is None else columns.named(options.curve, "curve")
+    label = columns.named(options.curve, "curve") if options.curve else None
     rest = [column for column in columns.all if column != label]
     found = grid_in_header(columns.header[rest], options, any_prefix=True)
     if found is not None and (found[2] is None or 2 * found[0].sum() > len(rest)):
@@ -99,13 +102,17 @@ def _from_rows(columns: Columns, options: Options) -> xr.DataArray:
         points = list(np.array(rest)[is_point])
     else:
         points = [column for column in rest if _is_measured(columns, column)]
+        if options.curve is False:
+            points = [column for column in rest if columns.is_numeric(column)]
         names = [columns.name(column) for column in points]
+        if columns.has_header:
+            options.notes.append(f"Took the columns {quoted(names, 12)} as the points of a curve.")
         grid = pd.Index(names, dtype=object) if columns.has_header else pd.RangeIndex(len(points))
         along = None
     if len(points) < 2:
         raise ValueError("Found under two columns of numbers. Check sep=, decimal= and layout=.")
     others = [column for column in rest if column not in points]
-    if label is None and others:
+    if label is None and others and options.curve is None:
         label = min(others, key=lambda c: (columns.repeats(c), columns.role(c) != "label"))
     _check_strays(columns, [column for column in others if column != label], points)
     curve = "curve" if label is None else columns.name(label, "curve")
@@ -132,49 +139,70 @@ def _check_strays(columns: Columns, others: list[int], points: list[int]) -> Non
         )
 
 
-def _grid_column(columns: Columns) -> int:
-    """The first, unless only a later one is evidently a grid."""
+def _likely_grid(columns: Columns) -> int:
+    """The first column, unless only a later one is evidently a grid."""
     first = columns.all[0]
     evident = (c for c in columns.all if _is_bookkeeping(columns, c) and columns.role(c) in _ALONG)
     return first if columns.role(first) or not columns.header[first] else next(evident, first)
 
 
+def _grid_column(columns: Columns, options: Options) -> int | None:
+    if options.along is not None:
+        return columns.named(options.along, "along") if options.along else None
+    column = _likely_grid(columns)
+    name, grid = columns.name(column), columns.grid(column)
+    is_index = columns.has_header and not columns.header[column]
+    if grid is None or grid.dtype.kind in "mM" or is_index or columns.role(column) in _ALONG:
+        return column
+    patterns = {re.sub(r"\d+", "0", str(header)) for header in columns.header}
+    steps = np.diff(grid)
+    if columns.has_header and len(patterns) == 1:
+        return None  # girl1 is a curve like girl2
+    if np.allclose(steps, steps[:1], rtol=1e-3) and steps.all():
+        return column
+    if not ((steps > 0).all() or (steps < 0).all()):
+        return None
+    choices = {name: "it is the grid", False: "it is a curve"}
+    raise AmbiguousFileError(f"The column {name!r} may be the grid or a curve.", "along", choices)
+
+
 def _from_columns(columns: Columns, options: Options) -> xr.DataArray:
-    first = (
-        _grid_column(columns) if options.along is None else columns.named(options.along, "along")
-    )
-    grid = columns.positions(first)
-    has_grid = columns.has_header or grid.is_monotonic_increasing or grid.is_monotonic_decreasing
-    rest = [column for column in columns.all if column != first or not has_grid]
+    first = _grid_column(columns, options)
+    rest = [column for column in columns.all if column != first]
     measured = [c for c in rest if columns.is_numeric(c) and not _is_bookkeeping(columns, c)]
+    others = [column for column in rest if column not in measured]
+    if options.value:
+        names = [options.value] if isinstance(options.value, str) else options.value
+        measured, others = [columns.named(name, "value") for name in names], []
     if not measured:
         raise ValueError("Found no column of numbers. Check sep=, decimal= and layout=.")
     labels: pd.Index = pd.RangeIndex(1, len(measured) + 1)
     if columns.has_header:
         labels = as_labels([columns.header[c] or columns.name(c) for c in measured], options)
-    along = columns.name(first, "point")
-    grid = grid if has_grid else pd.RangeIndex(len(grid))
+    along = "point" if first is None else columns.name(first, "point")
+    grid = pd.RangeIndex(len(columns.body)) if first is None else columns.positions(first)
     curves = _labelled(columns.values(measured).T, options.curve or "curve", labels, along, grid)
-    return _with_coordinates(curves, along, columns, [c for c in rest if c not in measured])
+    return _with_coordinates(curves, along, columns, others)
 
 
 def _is_bookkeeping(columns: Columns, column: int) -> bool:
     """A column called just "id", "group" or "hour" is no curve; one called "Station A" is."""
-    return (
-        columns.name(column).isalpha()
-        and columns.role(column) not in ("", "value")
-        and len(columns.name(column)) > 1
-    )
+    name, role = columns.name(column), columns.role(column)
+    if not name.isalpha() or len(name) == 1 or role in ("", "value"):
+        return False
+    return role in _ALONG or columns.labels(column).dtype.kind != "f"
 
 
 def _is_measured(columns: Columns, column: int) -> bool:
-    if columns.role(column) in ("label", "group", "period") or not columns.is_numeric(column):
+    if columns.role(column) not in ("", "value") and len(columns.name(column)) > 1:
         return False
-    if column != columns.all[0]:
-        return True
+    if not columns.is_numeric(column) or column != columns.all[0]:
+        return columns.is_numeric(column)
     labels = columns.labels(column)
-    is_numbering = labels.dtype.kind == "i" and labels.is_unique and labels.is_monotonic_increasing
-    return not is_numbering and not (columns.has_header and columns.header[column] == "")
+    rises = labels.dtype.kind == "i" and labels.is_unique and labels.is_monotonic_increasing
+    if not columns.has_header:
+        return not (rises and labels[-1] - labels[0] == len(labels) - 1)
+    return not rises and columns.header[column] != ""
 
 
 def _labelled(

@@ -34,15 +34,15 @@ _NUMBERED = re.compile(r"([^\W\d]+[ _=]?)?(-?\d[\d.,]*|\.\d[\d.]*)( ?[^\W\d]+| ?
 def role(header: Any) -> str:
     """ "label", "group", "grid", "period", "value" or "", by the words in a column's name."""
     text = re.sub(r"[(\[].*", "", str(header))
-    words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+", text)
-    found = {word.lower() for word in words}
-    if "id" in found:
+    words = [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+", text)]
+    if "id" in words:
         return "label"
     if re.search(r"\d", text):
         return ""
     roles = {"label": _LABEL_WORDS, "group": _GROUP_WORDS, "grid": _GRID_WORDS}
     roles |= {"period": _PERIOD_WORDS, "value": _VALUE_WORDS}
-    return next((name for name, known in roles.items() if found & known), "")
+    # The last word says what the column is: a "sample time" is a time.
+    return next((name for word in words[::-1] for name in roles if word in roles[name]), "")
 
 
 def as_grid(cells: Any, options: Options) -> pd.Index | None:
@@ -72,6 +72,9 @@ def grid_in_header(
     bare = [re.sub(r"^X(?=\d{4}\.\d\d\.\d\d$)", "", text) for text in texts]
     if any(re.fullmatch(r"X0\d\.[0-5]\d", text) for text in texts):
         bare = [re.sub(r"^X(\d\d)\.(\d\d)$", r"\1:\2", text) for text in bare]
+    months = [re.fullmatch(r"X((?:19|20)\d\d)\.(0[1-9]|1[0-2])", text) for text in texts]
+    if sum(map(bool, months)) == sum(text.startswith("X") for text in texts):
+        bare = [f"{m[1]}-{m[2]}" if m else text for m, text in zip(months, bare, strict=True)]
     lenient = Options(dayfirst=None, decimal=options.decimal)
     is_time = np.array(
         [np.isnan(v) and _is_time(t, lenient) for v, t in zip(values, bare, strict=True)]

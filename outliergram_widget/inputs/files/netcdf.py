@@ -32,10 +32,10 @@ def read_netcdf(content: bytes, options: Options) -> Any:
     if not set(value if isinstance(value, list) else [value]) <= set(names):
         raise ValueError(f"value={value!r} is not among the variables {quoted(names)}.")
     curves: Any = dataset[value]
-    if options.along is not None and options.along not in curves.dims:
+    if options.along and options.along not in curves.dims:
         raise ValueError(f"along={options.along!r} is not among {quoted(curves.dims)}.")
     if options.period:
-        return from_series(curves, options.period, options.along)
+        return from_series(curves, options.period, options.along or None)
     along = options.along or next((d for d in curves.dims if str(d).lower() == "time"), None)
     return curves if along is None else curves.transpose(..., along)
 

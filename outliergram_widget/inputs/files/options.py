@@ -28,8 +28,8 @@ def choice_of(names: Sequence[Any]) -> dict[Any, str]:
 @dataclass
 class Options:
     layout: str | None = None
-    curve: str | None = None
-    along: str | None = None
+    curve: str | Literal[False] | None = None
+    along: str | Literal[False] | None = None
     value: str | list[str] | None = None
     period: Period | None = None
     sheet: str | int | None = None

@@ -23,8 +23,8 @@ def read_curves(
     source: str | os.PathLike[str] | IO[Any] | bytes,
     *,
     layout: Literal["rows", "columns", "long"] | None = None,
-    curve: str | None = None,
-    along: str | None = None,
+    curve: str | Literal[False] | None = None,
+    along: str | Literal[False] | None = None,
     value: str | list[str] | None = None,
     period: Literal["day", "week", "year"] | None = None,
     sheet: str | int | None = None,
@@ -50,7 +50,8 @@ def read_curves(
         Whether a row is a curve, a column is a curve, or a row is one measurement.
     curve, along, value
         The columns with the labels, the grid and the measurements. In NetCDF, ``value`` is the
-        variable and ``along`` the dimension. A list of values gives a Dataset.
+        variable and ``along`` the dimension. A list of values gives a Dataset. False says that
+        a wide table has no column of labels, or none with the grid.
     period : "day", "week" or "year"
         Cut a time series into curves, as `from_series` does.
     sheet : name or number from 0

@@ -36,6 +36,8 @@ def find_table(cells: pd.DataFrame, options: Options) -> Table:
     if len(values) < 2:
         raise ValueError("The file has no table: it needs a header and at least one row of values.")
     start = _first_row(filled)
+    if len(set(values[start, 1:])) == 1 and values.shape[1] > 3 and not filled[start, 0]:
+        start += 1  # the value's name, repeated above the real header of a pivot table
     end = _end(values, filled, after_blank, start)
     if end < len(values):
         skipped = quoted(row[mask][0] for row, mask in zip(values[end:], filled[end:], strict=True))

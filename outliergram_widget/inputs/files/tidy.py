@@ -1,10 +1,14 @@
 """Long tables: which columns hold the label, the position and the value."""
 
+import warnings
 from typing import Any
 
 import pandas as pd
+import xarray as xr
 
+from ...messages import DataWarning
 from ..long import from_long
+from ..periods import from_series
 from .columns import Columns
 from .options import AmbiguousFileError, Options, choice_of
 
@@ -34,8 +38,8 @@ def _is_key(columns: Columns, column: int) -> bool:
 def arrange_long(columns: Columns, options: Options) -> Any:
     names = [options.value] if isinstance(options.value, str) else options.value or []
     values = [columns.named(name, "value") for name in names]
-    curve = None if options.curve is None else columns.named(options.curve, "curve")
-    along = None if options.along is None else columns.named(options.along, "along")
+    curve = columns.named(options.curve, "curve") if options.curve else None
+    along = columns.named(options.along, "along") if options.along else None
 
     def free() -> list[int]:
         return [column for column in columns.all if column not in (curve, along, *values)]
@@ -55,6 +59,10 @@ def arrange_long(columns: Columns, options: Options) -> Any:
     table |= {columns.name(along): columns.positions(along)}
     table |= dict(zip(map(columns.name, values), columns.values(values).T, strict=True))
     chosen: Any = [columns.name(column) for column in values]
+    if options.period:
+        return _cut_each(
+            pd.DataFrame(table), columns.name(curve), columns.name(along), chosen, options
+        )
     return from_long(
         pd.DataFrame(table),
         curve=columns.name(curve),
@@ -63,6 +71,19 @@ def arrange_long(columns: Columns, options: Options) -> Any:
         grid=options.grid,
         duplicates=options.duplicates,
     )
+
+
+def _cut_each(table: pd.DataFrame, key: str, time: str, values: list[str], options: Options) -> Any:
+    """Several series in one long table, such as one a meter, each cut into periods."""
+    assert options.period is not None
+    if len(values) > 1:
+        raise ValueError("period= takes one value column. Read the file once for each.")
+    series = dict(list(table.set_index(time).groupby(key, sort=False)[values[0]]))
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", DataWarning)
+        cuts = [from_series(own, options.period) for own in series.values()]
+    options.notes += [str(warning.message) for warning in caught[:3]]
+    return xr.concat(cuts, key, join="outer").assign_coords({key: list(series)})
 
 
 def _varies_within(columns: Columns, column: int, curve: int) -> bool:
