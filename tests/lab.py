@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import secrets
 import shutil
 import socket
@@ -132,6 +133,8 @@ class Tab:
         self.context = browser.new_context(
             viewport={"width": size[0], "height": size[1]}, device_scale_factor=scale
         )
+        # Voila asks a CDN for its icons; the tests stay on this machine.
+        self.context.route(re.compile("^https://"), lambda route: route.fulfill(body=""))
         self.page = page = self.context.new_page()
         page.set_default_timeout(90_000)
         page.on("pageerror", lambda error: self.errors.append(f"{error}\n{error.stack}"))

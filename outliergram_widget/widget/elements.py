@@ -11,7 +11,8 @@ import traitlets
 Message = dict[str, Any]
 Guard = Callable[[Callable[..., None]], Callable[..., None]]
 
-UPLOAD_LIMIT = 50_000_000
+# Reading a CSV takes about 15 times its size in memory, and Binder guarantees 1 GB.
+UPLOAD_LIMIT = 25_000_000
 
 
 def _static(name: str) -> str:

@@ -27,6 +27,9 @@ def stand_in(frame: Frame | None) -> dict[str, Any]:
 
         figure, png = Figure(FIGURE_SIZE, layout="constrained"), io.BytesIO()
         draw(figure, scene, colours=frame.colours)
+        figure.supxlabel(
+            "A picture. Run the cell for the interactive widget.", size=8, color="0.45"
+        )
         figure.savefig(png, format="png", dpi=90)
         bundle["image/png"] = base64.b64encode(png.getvalue()).decode()
     return bundle

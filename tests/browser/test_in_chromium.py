@@ -110,7 +110,7 @@ def test_upload_review_and_export(notebook, tmp_path, girls):
     with (tmp_path / "huge.csv").open("wb") as huge:
         huge.truncate(60_000_000)
     upload.set_input_files(tmp_path / "huge.csv")
-    expect(page.get_by_role("alert")).to_contain_text("limited to 50 MB")
+    expect(page.get_by_role("alert")).to_contain_text("limited to 25 MB")
 
     page.get_by_role("button", name="Save and export").click()
     with page.expect_download() as download:
@@ -189,7 +189,7 @@ def test_panels_stack_in_a_narrow_window(notebook):
 @pytest.mark.parametrize("app", ["notebook", "voila"])
 def test_other_front_ends(notebook, app):
     tab = notebook(GIRLS, app=app).run_all()
-    tab.errors.clear()  # Voila reports its own missing files while it starts
+    tab.errors.clear()  # Voila reports lab extensions that it cannot load while it starts
     tab.page.get_by_label("Shift step").click()
     expect(tab.status).to_contain_text("2 shape outliers")
     box = tab.panel("outliergram").locator(".plotarea_events").bounding_box()

@@ -283,7 +283,7 @@ def test_without_data_files_and_examples_can_be_opened(make_widget):
     upload(w, "<i>.csv", b"id,1,2\na,1,x\nb,1,2\nc,1,2")
     assert "Could not open &lt;i&gt;.csv. Line 2" in w._views.status.problem.value
     upload(w, "huge.csv", b"", size=10**9)
-    assert "limited to 50 MB" in w._state.problem and w.data.shape == (54, 31)
+    assert "limited to 25 MB" in w._state.problem and w.data.shape == (54, 31)
     upload(w, "a.csv", b"k,1,2,3\n1,5,6,7\n2,8,9,9\n3,1,2,4\n4,1,1,1\n")
     assert sources.answers[1].description == "each column is a curve"
     sources.answers[1].click()
