@@ -51,7 +51,7 @@ def screen(
     gaps = sum(matrix.p - observed_per_curve(matrix) for matrix in raw) * ~excluded
     if missing == "raise" and gaps.any():
         raise ValueError(_gap_error(sample, members, raw, gaps))
-    coverage = np.min(
+    coverage: Floats = np.min(
         [
             observed_per_curve(matrix.only_points(points)) / max(1, len(points))
             for matrix, points in zip(raw, usable, strict=True)
