@@ -33,16 +33,6 @@ def girls():
     return ow.datasets.berkeley_growth("girls")
 
 
-@pytest.fixture(scope="session")
-def browser():
-    from lab import chromium, find_chromium
-
-    if find_chromium() is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("no chromium on PATH")
-    with chromium() as running:
-        yield running
-
-
 @pytest.fixture
 def make_widget():
     made = []

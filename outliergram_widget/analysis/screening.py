@@ -51,13 +51,10 @@ def screen(
     gaps = sum(matrix.p - observed_per_curve(matrix) for matrix in raw) * ~excluded
     if missing == "raise" and gaps.any():
         raise ValueError(_gap_error(sample, members, raw, gaps))
-    coverage: Floats = np.min(
-        [
-            observed_per_curve(matrix.only_points(points)) / max(1, len(points))
-            for matrix, points in zip(raw, usable, strict=True)
-        ],
-        axis=0,
-    )
+    coverage = np.ones(len(members))
+    for matrix, points in zip(raw, usable, strict=True):
+        observed = observed_per_curve(matrix.only_points(points))
+        coverage = np.minimum(coverage, observed / max(1, len(points)))
     included = ~excluded & (coverage >= (1 if missing == "drop" else LEAST_COVERAGE))
     return Screening(
         sample, members, raw, usable, coverage, excluded, included, int(gaps[included].sum())

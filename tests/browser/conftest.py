@@ -1,8 +1,19 @@
+import os
+
 import pytest
-from lab import PRELUDE, Server, Tab
+from lab import PRELUDE, Server, Tab, chromium, find_chromium
 
 
-@pytest.fixture(scope="session")
+# Not for the session: Playwright runs an event loop, under which widgets work in the background.
+@pytest.fixture(scope="module")
+def browser():
+    if find_chromium() is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("no chromium on PATH")
+    with chromium() as running:
+        yield running
+
+
+@pytest.fixture(scope="module")
 def servers(tmp_path_factory):
     running = {}
 

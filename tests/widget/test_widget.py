@@ -4,7 +4,6 @@ import sys
 import threading
 import tracemalloc
 import weakref
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
@@ -220,9 +219,7 @@ def test_slow_work_leaves_the_loop_free_and_stale_work_never_lands(make_widget, 
             await asyncio.sleep(0.01)
         assert [(s.rule, s.smoothing) for s in shown] == [("adjusted", 0.03)]
 
-    # On a thread of its own, since Playwright may be running a loop on this one.
-    with ThreadPoolExecutor() as pool:
-        pool.submit(asyncio.run, asyncio.wait_for(scenario(), 60)).result()
+    asyncio.run(asyncio.wait_for(scenario(), 60))
 
 
 def test_a_thousand_random_changes(make_widget):
