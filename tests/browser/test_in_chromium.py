@@ -85,6 +85,27 @@ def test_hover_click_box_and_zoom(notebook):
     expect(tab.panel("curves").get_by_role("button", name="Reset")).to_be_enabled()
 
 
+def test_a_dragged_box_stays_on_its_data_when_the_page_is_resized(notebook):
+    tab = notebook(GIRLS).run_all()
+    tab.drag(tab.pixel("outliergram", 0.33, 0.41), tab.pixel("outliergram", 0.55, 0.27))
+    tab.until("w.selected", [3, 32])
+    width = tab.python("w._views.outliergram.view.width")
+    size = tab.page.viewport_size
+    tab.page.set_viewport_size({**size, "width": size["width"] - 120})
+    tab.until(f"w._views.outliergram.view.width < {width}", True)
+    plot_area = tab.panel("outliergram").locator(".plotarea_events")
+    tab.page.wait_for_function(  # bqplot lays the figure out a moment later
+        "([area, width]) => area.getBoundingClientRect().width < width - 1",
+        arg=[plot_area.element_handle(), width],
+    )
+
+    box = tab.panel("outliergram").locator(".ow-box").bounding_box()
+    left, right = (tab.pixel("outliergram", x, 0.3)[0] for x in (0.33, 0.55))
+    assert (box["x"], box["x"] + box["width"]) == pytest.approx((left, right), abs=3)
+    tab.page.get_by_role("button", name="Zoom to box").click()
+    tab.until("[round(x, 2) for x in w._views.outliergram.view.x]", [0.33, 0.55])
+
+
 def test_upload_review_and_export(notebook, tmp_path, girls):
     tab = notebook("w = ow.OutliergramWidget()\nw").run_all(".ow-root input[type=file]")
     page = tab.page

@@ -58,10 +58,12 @@ function render({ model, el }) {
     if (!corners) return;
     const [rect, frame] = [area(), panel.getBoundingClientRect()];
     const [left, right, bottom, top] = [...corners.x, ...corners.y];
+    // Relative to the panel's width, so that the box stays on its data when a scroll bar appears.
+    const plotWidth = `(100% - ${frame.width - rect.width}px)`;
     Object.assign(box.style, {
-      left: `${rect.left - frame.left + left * rect.width}px`,
+      left: `calc(${rect.left - frame.left}px + ${left} * ${plotWidth})`,
       top: `${rect.bottom - frame.top - top * rect.height}px`,
-      width: `${(right - left) * rect.width}px`,
+      width: `calc(${right - left} * ${plotWidth})`,
       height: `${(top - bottom) * rect.height}px`,
     });
   }
@@ -101,6 +103,7 @@ function render({ model, el }) {
     const at = locate(event);
     if (!(event.ctrlKey || event.metaKey) || !inside(at)) return;
     event.preventDefault();
+    if (drag) return;
     const size = (queued?.size ?? 1) * Math.exp(Math.max(-0.4, Math.min(0.4, event.deltaY / 200)));
     const about = (share) => [share * (1 - size), share * (1 - size) + size];
     showBox(null);
@@ -127,7 +130,6 @@ function render({ model, el }) {
     }
     if (!panel?.clientWidth || panel.clientWidth === width) return;
     width = panel.clientWidth;
-    showBox(null);
     model.send({ type: "size", width });
   });
   observer.observe(head);
@@ -142,7 +144,7 @@ function render({ model, el }) {
   };
   const showZoomed = () => (reset.disabled = !model.get("zoomed"));
   model.on("change:zoomed", showZoomed);
-  model.on("msg:custom", ({ type }) => (type === "done" ? flush() : showBox(null)));
+  model.on("msg:custom", flush);
   showZoomed();
   showBox(null);
 
