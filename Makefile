@@ -5,8 +5,9 @@ BIN := $(VENV)/bin
 
 .PHONY: demo test lint test-oldest notebooks badge
 
+# A container often has no user but root, whom Jupyter otherwise refuses.
 demo: $(VENV)/.demo
-	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/jupyter lab notebooks/01-quick-start.ipynb $(ARGS)
+	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/jupyter lab notebooks/01-quick-start.ipynb --allow-root $(ARGS)
 
 test: $(VENV)/.test
 	$(BIN)/python -m pytest $(ARGS)
