@@ -207,6 +207,15 @@ def test_panels_stack_in_a_narrow_window(notebook):
     assert lower["y"] >= upper["y"] + upper["height"] - 1 and lower["width"] > 330
 
 
+def test_zoom_buttons_stay_whole_in_a_very_narrow_panel(notebook):
+    tab = notebook(GIRLS, "w.layout.width = '250px'").run_all()
+    tab.until("w._views.outliergram.view.width < 250", True)
+    for name in ("outliergram", "curves"):
+        panel = tab.panel(name).bounding_box()
+        reset = tab.panel(name).get_by_role("button", name="Reset").bounding_box()
+        assert reset["x"] + reset["width"] <= panel["x"] + panel["width"]
+
+
 @pytest.mark.parametrize("app", ["notebook", "voila"])
 def test_other_front_ends(notebook, app):
     tab = notebook(GIRLS, app=app).run_all()
