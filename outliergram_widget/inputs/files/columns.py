@@ -108,6 +108,12 @@ class Columns:
             )
         return values
 
+    def replace(self, columns: list[int], cells: pd.Index) -> None:
+        """One column, under the first one's name, instead of several."""
+        self.header, self.body = self.header.drop(columns[1:]), self.body.drop(columns=columns[1:])
+        self.body[columns[0]] = pd.Series(cells, self.body.index, dtype=object)
+        self._labels.pop(columns[0], None)
+
     def _take_index_name(self) -> None:
         """A pivot table has the grid's name in its corner, and the labels' name on a line below."""
         line, first = self.body.iloc[0], self.all[0]

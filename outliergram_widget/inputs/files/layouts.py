@@ -14,6 +14,7 @@ from .columns import Columns
 from .meanings import as_labels, counts_up, grid_in_header
 from .options import AmbiguousFileError, Options
 from .spellings import numbers
+from .stamps import join_stamps, require_dates
 from .table import Table
 from .tidy import arrange_long, looks_long
 
@@ -25,6 +26,8 @@ _PARTS_OF = {"date": (24, 48, 96), "day": (24, 48, 96), "week": (7,), "year": (1
 
 def arrange(table: Table, options: Options) -> Any:
     columns = Columns(table, options)
+    if options.period:
+        join_stamps(columns, options)
     layout = options.layout or _layout(columns, options)
     if layout == "long":
         return arrange_long(columns, options)
@@ -32,6 +35,7 @@ def arrange(table: Table, options: Options) -> Any:
         raise ValueError("grid= is for long tables, and period= for series that run down columns.")
     curves = (_from_rows if layout == "rows" else _from_columns)(columns, options)
     if layout == "columns" and options.period:
+        require_dates(curves.get_index(curves.dims[1]), curves.dims[1])
         series = curves[0].rename(curves[curves.dims[0]].item(0)) if len(curves) == 1 else curves
         return from_series(series, options.period, curves.dims[1])
     if layout == "columns" and len(curves) == 1 and curves[curves.dims[1]].dtype.kind == "M":

@@ -11,6 +11,7 @@ from ..long import from_long
 from ..periods import from_series
 from .columns import Columns
 from .options import AmbiguousFileError, Options, choice_of
+from .stamps import require_dates
 
 
 def looks_long(columns: Columns) -> bool:
@@ -78,6 +79,7 @@ def _cut_each(table: pd.DataFrame, key: str, time: str, values: list[str], optio
     assert options.period is not None
     if len(values) > 1:
         raise ValueError("period= takes one value column. Read the file once for each.")
+    require_dates(pd.Index(table[time]), time)
     series = dict(list(table.set_index(time).groupby(key, sort=False)[values[0]]))
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", DataWarning)
