@@ -176,8 +176,7 @@ def _from_columns(columns: Columns, options: Options) -> xr.DataArray:
     measured = [c for c in rest if columns.is_numeric(c) and not _is_bookkeeping(columns, c)]
     others = [column for column in rest if column not in measured]
     if options.value:
-        names = [options.value] if isinstance(options.value, str) else options.value
-        measured, others = [columns.named(name, "value") for name in names], []
+        measured, others = [columns.named(name, "value") for name in options.value_names], []
     if not measured:
         raise ValueError("Found no column of numbers. Check sep=, decimal= and layout=.")
     labels: pd.Index = pd.RangeIndex(1, len(measured) + 1)

@@ -55,3 +55,7 @@ class Options:
             raise ValueError(f"skiprows must be a number of lines; got {self.skiprows!r}.")
         if isinstance(self.na_values, str | int | float):
             self.na_values = [self.na_values]
+
+    @property
+    def value_names(self) -> list[str]:
+        return [self.value] if isinstance(self.value, str) else self.value or []

@@ -14,7 +14,7 @@ _PART = re.compile(r"(year|month|day|hour|minute)( ending)?", re.I)
 
 def join_stamps(columns: Columns, options: Options) -> None:
     """Put whole time stamps in the first of their columns, and drop the others."""
-    values = [options.value] if isinstance(options.value, str) else options.value or []
+    values = options.value_names
     leading = [c for c in columns.all[:_LEADING_COLUMNS] if columns.name(c) not in values]
     grids = {c: grid for c in leading if (grid := columns.grid(c)) is not None}
     parts = {

@@ -37,8 +37,7 @@ def _is_key(columns: Columns, column: int) -> bool:
 
 
 def arrange_long(columns: Columns, options: Options) -> Any:
-    names = [options.value] if isinstance(options.value, str) else options.value or []
-    values = [columns.named(name, "value") for name in names]
+    values = [columns.named(name, "value") for name in options.value_names]
     curve = columns.named(options.curve, "curve") if options.curve else None
     along = columns.named(options.along, "along") if options.along else None
 
