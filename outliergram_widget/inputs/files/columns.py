@@ -25,6 +25,7 @@ class Columns:
         self.header = table.first if self.has_header else table.first.map(lambda _: "")
         self.body = table.body if self.has_header else whole
         self._labels: dict[int, pd.Index] = {}
+        self._grids: dict[int, pd.Index | None] = {}
         self._take_index_name()
         self._skip_units()
         self._skip_row_numbers()
@@ -67,9 +68,11 @@ class Columns:
         return pd.Series(labels, np.flatnonzero(filled)).reindex(range(len(filled))).to_numpy()
 
     def grid(self, column: int) -> pd.Index | None:
-        codes, distinct = pd.factorize(self.body[column])
-        grid = as_grid(distinct, self.options)
-        return None if grid is None else self._dated(column, grid)[codes]
+        if column not in self._grids:
+            codes, distinct = pd.factorize(self.body[column])
+            grid = as_grid(distinct, self.options)
+            self._grids[column] = None if grid is None else self._dated(column, grid)[codes]
+        return self._grids[column]
 
     def _dated(self, column: int, index: pd.Index) -> pd.Index:
         """Under the heading "date", 45300 and 20240109 are both 9 January 2024."""
@@ -113,6 +116,7 @@ class Columns:
         self.header, self.body = self.header.drop(columns[1:]), self.body.drop(columns=columns[1:])
         self.body[columns[0]] = pd.Series(cells, self.body.index, dtype=object)
         self._labels.pop(columns[0], None)
+        self._grids.pop(columns[0], None)
 
     def _take_index_name(self) -> None:
         """A pivot table has the grid's name in its corner, and the labels' name on a line below."""
