@@ -15,19 +15,19 @@ import traitlets
 import xarray as xr
 from IPython.display import display
 
-from ..analysis.export import safe_csv
 from ..analysis.progress import Progress, reporting
 from ..analysis.result import to_dataset
-from ..analysis.saving import write_atomically
-from ..analysis.session import Session
 from ..analysis.settings import NAMES, Settings
 from ..inputs.sample import choose
 from ..messages import quoted, warn
+from ..review.export import safe_csv
+from ..review.saving import write_atomically
+from ..review.session import Session
 from .elements import parts_of
 from .fallback import hidden_while_live, stand_in
 from .state import State
 from .traits import Traits, as_trait_error
-from .views import Views
+from .views.layout import Views
 
 _INPUTS = ("by", "components", "component_weights", "reference")
 _ON_VIEW = ("group", "component", "selected")

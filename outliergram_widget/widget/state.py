@@ -14,12 +14,12 @@ import numpy as np
 import traitlets
 
 from ..analysis.pipeline import GroupOutcome, Outcome
-from ..analysis.saving import Saved, from_json, to_json
-from ..analysis.session import Session
 from ..analysis.settings import NAMES, Settings
 from ..display.scene import Scene
 from ..display.style import assign_colours
 from ..engine.matrix import Ints, Matrix
+from ..review.saving import Saved, from_json, to_json
+from ..review.session import Session
 from .runner import Runner
 from .traits import Traits
 

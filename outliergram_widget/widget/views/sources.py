@@ -8,13 +8,13 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from .. import datasets
-from ..analysis.session import Session
-from ..inputs.files import read_curves
-from ..inputs.files.options import AmbiguousFileError
-from ..messages import DataWarning
-from .elements import UPLOAD_LIMIT, Upload, button, row, show
-from .state import State
+from ... import datasets
+from ...inputs.files import read_curves
+from ...inputs.files.options import AmbiguousFileError
+from ...messages import DataWarning
+from ...review.session import Session
+from ..elements import UPLOAD_LIMIT, Upload, button, row, show
+from ..state import State
 
 EXAMPLES: dict[str, Callable[[], Any]] = {
     "Berkeley growth: girls": partial(datasets.berkeley_growth, "girls"),

@@ -2,15 +2,15 @@
 
 import ipywidgets as widgets
 
+from ..elements import Stylesheet
+from ..state import State
 from .controls import Controls
 from .curves import CurvePanel
-from .elements import Stylesheet
 from .folds import Exports, folds
 from .opinions import SecondOpinions
 from .outliergram import OutliergramPanel
 from .review import ReviewTable
 from .sources import Sources
-from .state import State
 from .status import Status
 from .strip import RankStrip
 

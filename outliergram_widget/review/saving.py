@@ -13,12 +13,12 @@ from typing import Any
 
 import numpy as np
 
+from ..analysis.settings import Settings
 from ..engine.blocks import spans
 from ..inputs.labels import canonical, plain
 from ..inputs.sample import Sample
 from ..messages import counted, quoted
-from .review import Decision
-from .settings import Settings
+from .decisions import Decision
 
 FORMAT, VERSION = "outliergram-review", 1
 

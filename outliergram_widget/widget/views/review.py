@@ -3,9 +3,9 @@
 import ipywidgets as widgets
 import numpy as np
 
-from ..engine.matrix import Ints
-from .elements import button, row
-from .state import Frame, State
+from ...engine.matrix import Ints
+from ..elements import button, row
+from ..state import Frame, State
 from .table import CurveTable, column
 
 

@@ -9,11 +9,11 @@ from typing import Any
 import ipywidgets as widgets
 import numpy as np
 
-from ..detectors.comparison import CONTAMINATION, Opinions, ask
-from ..engine.matrix import Ints
-from .elements import button, row
-from .runner import Runner
-from .state import NOBODY, Frame, State
+from ...detectors.comparison import CONTAMINATION, Opinions, ask
+from ...engine.matrix import Ints
+from ..elements import button, row
+from ..runner import Runner
+from ..state import NOBODY, Frame, State
 from .status import ProgressBar
 from .table import CurveTable, column
 

@@ -7,10 +7,10 @@ import bqplot as bq
 import ipywidgets as widgets
 import numpy as np
 
-from ..display.density import as_png
-from ..display.placement import Placed
-from ..display.ticks import Ticks
-from ..display.viewport import Viewport
+from ...display.density import as_png
+from ...display.placement import Placed
+from ...display.ticks import Ticks
+from ...display.viewport import Viewport
 
 INK = "var(--ow-text)"
 MARGIN = {"top": 4, "right": 12, "bottom": 38, "left": 56}

@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..analysis.pipeline import Analysis, Outcome
+from ..analysis.result import to_dataset
+from ..analysis.settings import Settings
+from ..analysis.summary import flagged_in, table_of
 from ..engine.matrix import Ints
 from ..inputs.labels import plain
 from ..messages import counted, listed, warn
+from .decisions import Decision, Review
 from .export import detect_call, without_curves
-from .pipeline import Analysis, Outcome
-from .result import to_dataset
-from .review import Decision, Review
-from .settings import Settings
-from .summary import flagged_in, table_of
 
 _UNDECIDED = ("warn", "keep", "remove", "raise")
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ..display.style import GREY, LOOKS
-from ..engine.matrix import Ints
-from .elements import Message, Rows
-from .state import NOBODY, Frame, State
+from ...display.style import GREY, LOOKS
+from ...engine.matrix import Ints
+from ..elements import Message, Rows
+from ..state import NOBODY, Frame, State
 
 PAGE_ROWS = 5
 

@@ -3,11 +3,11 @@
 import ipywidgets as widgets
 import numpy as np
 
-from ..display.style import BAND
-from ..display.traces import thinned
+from ...display.style import BAND
+from ...display.traces import thinned
+from ..state import Frame, State
 from .curves import CurvePanel
 from .marks import INK, MARGIN, Canvas, fill, fill_area, set_ticks
-from .state import Frame, State
 
 _HEIGHT = 64
 

@@ -8,13 +8,13 @@ from typing import Any
 import ipywidgets as widgets
 import numpy as np
 
-from ..display.placement import Placed
-from ..display.ticks import Ticks, number_ticks
-from ..display.viewport import Limits, Viewport
-from ..engine.matrix import Ints
-from .elements import Message, Pointer
+from ...display.placement import Placed
+from ...display.ticks import Ticks, number_ticks
+from ...display.viewport import Limits, Viewport
+from ...engine.matrix import Ints
+from ..elements import Message, Pointer
+from ..state import NOBODY, Frame, State
 from .marks import MARGIN, Canvas, set_ticks, write
-from .state import NOBODY, Frame, State
 
 _FIRST_WIDTH = 360
 _MOST_SELECTION_LABELS = 5

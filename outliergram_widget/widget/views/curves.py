@@ -4,17 +4,17 @@ from typing import Any
 
 import numpy as np
 
-from ..display.captions import grid_title, value_title
-from ..display.density import curve_density
-from ..display.placement import Placed
-from ..display.style import BAND, GREY, LOOKS
-from ..display.ticks import Ticks, grid_ticks
-from ..display.traces import MOST_POINTS, extent, nearest, pixels_away, thinned
-from ..display.viewport import Limits, Viewport
-from ..engine.matrix import Ints, Matrix, evenly
+from ...display.captions import grid_title, value_title
+from ...display.density import curve_density
+from ...display.placement import Placed
+from ...display.style import BAND, GREY, LOOKS
+from ...display.ticks import Ticks, grid_ticks
+from ...display.traces import MOST_POINTS, extent, nearest, pixels_away, thinned
+from ...display.viewport import Limits, Viewport
+from ...engine.matrix import Ints, Matrix, evenly
+from ..state import Frame, State
 from .marks import INK, fill, fill_area
 from .panel import Panel
-from .state import Frame, State
 
 _HEIGHT = 268
 MOST_SELECTED_LINES = 40

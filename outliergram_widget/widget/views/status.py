@@ -6,10 +6,10 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from ..display.captions import sentence
+from ...display.captions import sentence
+from ..elements import quiet, row, show
+from ..state import Frame, State
 from .curves import MOST_SELECTED_LINES
-from .elements import quiet, row, show
-from .state import Frame, State
 
 
 class ProgressBar:

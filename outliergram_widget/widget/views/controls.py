@@ -6,10 +6,10 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from ..analysis.settings import NAMES, Settings
-from ..inputs.labels import as_text
-from .elements import quiet, row, show
-from .state import State
+from ...analysis.settings import NAMES, Settings
+from ...inputs.labels import as_text
+from ..elements import quiet, row, show
+from ..state import State
 
 _TOP_FACTOR = 6
 _RATES = (0.0005, 0.001, 0.002, 0.003, 0.005, 0.007, 0.01, 0.015, 0.02, 0.03, 0.05, 0.1)

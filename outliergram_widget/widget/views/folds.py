@@ -6,9 +6,9 @@ from typing import Any
 import ipywidgets as widgets
 import numpy as np
 
-from ..analysis.export import safe_csv, wide_table
-from .elements import Download, Upload, quiet, row, show
-from .state import State
+from ...review.export import safe_csv, wide_table
+from ..elements import Download, Upload, quiet, row, show
+from ..state import State
 
 
 def folds(contents: dict[str, widgets.DOMWidget]) -> widgets.VBox:

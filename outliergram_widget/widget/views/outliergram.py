@@ -4,17 +4,17 @@ from typing import Any
 
 import numpy as np
 
-from ..display.captions import MBD_TITLE, MEI_TITLE
-from ..display.density import point_density
-from ..display.placement import Placed
-from ..display.scene import MEI_LIMITS
-from ..display.style import GREY, LOOKS, TINT
-from ..display.traces import nearest
-from ..display.viewport import Limits, Viewport
-from ..engine.matrix import Ints, evenly
+from ...display.captions import MBD_TITLE, MEI_TITLE
+from ...display.density import point_density
+from ...display.placement import Placed
+from ...display.scene import MEI_LIMITS
+from ...display.style import GREY, LOOKS, TINT
+from ...display.traces import nearest
+from ...display.viewport import Limits, Viewport
+from ...engine.matrix import Ints, evenly
+from ..state import Frame, State
 from .marks import INK, fill, fill_area
 from .panel import Panel
-from .state import Frame, State
 
 _HEIGHT = 350
 _MOST_MARKED = 300

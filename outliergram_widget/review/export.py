@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ..analysis.settings import Settings
 from ..engine.matrix import Ints
 from ..inputs.labels import as_text
 from ..inputs.sample import Sample
-from .settings import Settings
 
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
 # Where a spreadsheet splits at semicolons or tabs, a formula can also start after one.
