@@ -8,7 +8,7 @@ from common import on_every_core, rates
 
 from outliergram_widget.analysis.pipeline import Analysis
 from outliergram_widget.analysis.settings import Settings
-from outliergram_widget.engine.resistant import FALSE_RATE_SHARE
+from outliergram_widget.engine.rules.resistant import FALSE_RATE_SHARE
 
 T = np.linspace(0, 1, 30)
 LAG = np.abs(T[:, None] - T)

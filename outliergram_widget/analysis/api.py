@@ -11,7 +11,7 @@ from ..inputs.convert import as_dataarray
 from ..inputs.sample import Sample
 from ..messages import warn
 from .pipeline import Analysis
-from .preparation import Recipe
+from .preparation import Preparation
 from .progress import Progress, reporting
 from .result import notes_on, prepared_curves, to_dataset
 from .screening import screen
@@ -154,10 +154,10 @@ def smooth(
     screening = screen(sample, everyone, "available")
     if not screening.included.any():
         screening = replace(screening, included=np.ones(sample.n, bool))
-    recipe = Recipe.fit(screening, bandwidth, bridge_gaps=False)
-    values = screening.raw if sample.is_lazy else recipe.prepare(screening)
-    curves = prepared_curves(sample, [(everyone, values, recipe)])
+    preparation = Preparation.fit(screening, bandwidth, bridge_gaps=False)
+    values = screening.raw if sample.is_lazy else preparation.prepare(screening)
+    curves = prepared_curves(sample, [(everyone, values, preparation)])
     smoothed = xr.DataArray(curves, sample.array.coords, name=sample.array.name)
-    smoothed.attrs["smoothing"] = recipe.bandwidth
+    smoothed.attrs["smoothing"] = preparation.bandwidth
     is_single = sample.n == 1 and as_dataarray(data, components)[0].ndim < smoothed.ndim
     return smoothed.squeeze(sample.curve_dims) if is_single else smoothed

@@ -9,6 +9,10 @@ from typing import Any
 import numpy as np
 
 from ..engine.matrix import Bools, Floats, Ints
+from ..engine.ranking import Ranking
+from ..engine.rules import Verdicts
+from .screening import Screening
+from .stages import PreparedGroup
 
 # The result's variables and their descriptions, by the dimensions that they lie over.
 OVER_CURVES = {
@@ -76,10 +80,35 @@ class Findings:
     sample_size: int
 
     @classmethod
-    def spread(
-        cls, found: dict[str, Any], included: Bools, components: int, points: int
+    def of(
+        cls, prepared: PreparedGroup, ranking: Ranking, verdicts: Verdicts, shift: bool
     ) -> Findings:
+        scores, depths = ranking.scores, ("mei", "mbd", "distance")
+        found = vars(verdicts) | {name: getattr(scores.plain, name) for name in depths}
+        if shift:
+            found |= {f"shifted_{name}": getattr(scores.shifted, name) for name in depths}
+            found["shift_offset"] = scores.offsets
+        lines = np.full((len(OVER_GRID), len(ranking.bands), prepared.values[0].p), np.nan)
+        for k, (band, points) in enumerate(zip(ranking.bands, prepared.points, strict=True)):
+            fences = band.fences(verdicts.magnitude_factor)
+            lines[:, k, points] = band.median, band.lower, band.upper, *fences
+        found |= dict(zip(OVER_GRID, lines, strict=True))
+        found |= {
+            "outlier": verdicts.shape_outlier | verdicts.magnitude_outlier,
+            "bandwidth": prepared.preparation.bandwidth,
+            "sample_size": scores.plain.n,
+        }
+        return cls._spread(found, prepared.own, prepared.own.included)
+
+    @classmethod
+    def of_nobody(cls, screening: Screening) -> Findings:
+        return cls._spread({}, screening, np.zeros_like(screening.included))
+
+    @classmethod
+    def _spread(cls, found: dict[str, Any], screening: Screening, included: Bools) -> Findings:
         """Widen values over the included curves to all curves; what is absent is blank."""
+        components, points = len(screening.raw), screening.raw[0].p
+        found = found | {"coverage": screening.coverage}
         values: dict[str, Any] = dict.fromkeys(OVER_NEITHER, np.nan) | {"sample_size": 0}
         values |= dict.fromkeys(OVER_GRID, np.full((components, points), np.nan)) | found
         everyone = included.all()

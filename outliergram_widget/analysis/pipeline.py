@@ -9,16 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.matrix import Bools, Floats, Ints, Matrix
+from ..engine.matrix import Floats, Ints, Matrix
+from ..engine.ranking import Ranking
 from ..engine.ranks import rank_profile
 from ..inputs.labels import as_text
 from ..inputs.sample import Sample, reference_for
 from ..messages import counted, listed, quoted
 from .findings import Findings
-from .progress import stage
-from .screening import Screening, screen
+from .screening import Screening
 from .settings import Settings, checked_weights
-from .stages import Memo, Prepared, Ranked, Screened, TooFewError
+from .stages import PreparedGroup, Stages, TooFewError
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,8 +27,8 @@ class GroupOutcome:
 
     screening: Screening
     findings: Findings
-    prepared: Prepared | None = None
-    ranked: Ranked | None = None
+    prepared: PreparedGroup | None = None
+    ranked: Ranking | None = None
 
     @property
     def values(self) -> list[Matrix]:
@@ -123,9 +123,9 @@ class Analysis:
             self.reference = reference_for(self.sample, reference, components)
         self.weights = checked_weights(self.sample.components, component_weights)
         self.shares = self.weights / self.weights.sum()
-        self._screened = {key: Memo[Screened](1) for key in self.sample.groups}
+        self._stages = {key: Stages(self.sample, self.reference, key) for key in self.sample.groups}
         self._lock = threading.Lock()
-        if not self._screened:
+        if not self._stages:
             raise ValueError(f"by={by!r} is missing for every curve, so there are no groups.")
 
     def run(self, settings: Settings, exclude: Ints | None = None) -> Outcome:
@@ -138,33 +138,19 @@ class Analysis:
             excluded[exclude] = True
         groups, problems, references = {}, [], []
         for key, members in self.sample.groups.items():
-            screened = self._screen(key, settings.missing, excluded[members])
-            references += [screened.reference] if screened.reference else []
-            own = screened.own
+            stages = self._stages[key]
+            own, reference = stages.screenings(settings.missing, excluded[members])
+            references += [reference] if reference else []
             try:
-                prepared = screened.prepared(settings)
+                prepared = stages.prepared(own, reference, settings)
             except TooFewError as problem:
                 problems.append(str(problem))
-                nobody = np.zeros(len(members), bool)
-                shape = len(own.raw), own.raw[0].p
-                findings = Findings.spread({"coverage": own.coverage}, nobody, *shape)
-                groups[key] = GroupOutcome(own, findings)
+                groups[key] = GroupOutcome(own, Findings.of_nobody(own))
                 continue
-            ranked = prepared.ranked(settings, self.shares)
-            groups[key] = GroupOutcome(own, prepared.findings(ranked, settings), prepared, ranked)
+            rule = prepared.rule(settings, self.shares)
+            findings = Findings.of(prepared, rule.ranking, rule.judge(settings), settings.shift)
+            groups[key] = GroupOutcome(own, findings, prepared, rule.ranking)
         if len(problems) == len(groups):
             where = "" if self.sample.by is None else f"In every group of {self.sample.by!r}: "
             raise ValueError(where + problems[0])
         return Outcome(self.sample, self.reference, self.shares, settings, groups, references)
-
-    def _screen(self, key: Any, missing: str, excluded: Bools) -> Screened:
-        def compute() -> Screened:
-            with stage("Reading"):
-                trusted = None
-                if self.reference is not None:
-                    trusted = screen(self.reference, self.reference.groups[key], missing)
-                usable = trusted.usable if trusted else None
-                own = screen(self.sample, self.sample.groups[key], missing, excluded, usable)
-            return Screened(own, trusted)
-
-        return self._screened[key].get((missing, excluded.tobytes()), compute)

@@ -9,13 +9,13 @@ import numpy as np
 from ..engine.blocks import BLOCK_VALUES, for_each, spans
 from ..engine.gaps import interpolate
 from ..engine.matrix import Bools, Floats, Matrix
+from ..engine.progress import stage
 from ..engine.smoothing import choose_bandwidth, shared_stretches, smooth
-from .progress import stage
 from .screening import Screening
 
 
 @dataclass(frozen=True, eq=False)
-class Recipe:
+class Preparation:
     """What is done to each curve on its own. It is small, so it can travel to Dask workers."""
 
     grid: Floats
@@ -24,7 +24,7 @@ class Recipe:
     kept_points: list[Bools]  # for each component; empty without smoothing
 
     @classmethod
-    def fit(cls, screening: Screening, smoothing: float | str, bridge_gaps: bool) -> Recipe:
+    def fit(cls, screening: Screening, smoothing: float | str, bridge_gaps: bool) -> Preparation:
         grid = screening.sample.grid.positions
         matrices = [matrix.only_curves(screening.taking_part) for matrix in screening.raw]
         if isinstance(smoothing, str):

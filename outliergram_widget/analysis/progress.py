@@ -2,20 +2,16 @@
 
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
 
-from ..engine.blocks import watching
+from ..engine.progress import Listener, listening
 
-Listener = Callable[[str, float], None]
 Progress = Listener | bool | None
 
 _QUIET_SECONDS = 2.0
 _REDRAW_SECONDS = 0.2
 _BAR = 20
-
-_listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
 
 @contextmanager
@@ -27,20 +23,11 @@ def reporting(progress: Progress) -> Iterator[None]:
     if not (progress is None or isinstance(progress, bool) or callable(progress)):
         raise TypeError(f"progress must be None, True, False or a function; got {progress!r}.")
     line = _Line(0.0 if progress else _QUIET_SECONDS)
-    token = _listener.set(progress if callable(progress) else None if progress is False else line)
     try:
-        yield
+        with listening(progress if callable(progress) else None if progress is False else line):
+            yield
     finally:
-        _listener.reset(token)
         line.clear()
-
-
-@contextmanager
-def stage(name: str) -> Iterator[None]:
-    listener = _listener.get() or (lambda name, share: None)
-    listener(name, 0.0)
-    with watching(lambda share: listener(name, share)):
-        yield
 
 
 class _Line:

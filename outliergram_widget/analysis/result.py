@@ -15,7 +15,7 @@ from ..inputs.convert import coordinates
 from ..inputs.sample import Sample
 from .findings import OVER_CURVES, OVER_GRID, OVER_NEITHER, PER_COMPONENT, Findings, blank
 from .pipeline import Outcome
-from .preparation import Recipe
+from .preparation import Preparation
 
 _VARIABLES = {*OVER_CURVES, *OVER_GRID, *OVER_NEITHER, "curves"}
 
@@ -24,7 +24,11 @@ def to_dataset(outcome: Outcome, read_only: bool = False) -> xr.Dataset:
     """``curves`` shares memory with the analysis: make it ``read_only`` if that lives on."""
     sample = outcome.sample
     groups = [
-        (group.screening.members, group.values, group.prepared.recipe if group.prepared else None)
+        (
+            group.screening.members,
+            group.values,
+            group.prepared.preparation if group.prepared else None,
+        )
         for group in outcome.groups.values()
     ]
     variables = _over_curves(outcome) | _over_groups(outcome)
@@ -118,7 +122,7 @@ def _over_groups(outcome: Outcome) -> dict[str, xr.Variable]:
     return variables
 
 
-Group = tuple[Ints, list[Matrix], Recipe | None]
+Group = tuple[Ints, list[Matrix], Preparation | None]
 
 
 def prepared_curves(sample: Sample, groups: Sequence[Group]) -> xr.Variable:
@@ -145,8 +149,8 @@ def prepared_curves(sample: Sample, groups: Sequence[Group]) -> xr.Variable:
 def _lazy_curves(sample: Sample, groups: Sequence[Group]) -> xr.Variable:
     curves = sample.array.variable.astype(float)
     curves = curves.where(np.isfinite(curves))
-    recipes = [recipe for _, _, recipe in groups]
-    if any(recipe and recipe.changes(sample.has_gaps) for recipe in recipes):
+    preparations = [preparation for _, _, preparation in groups]
+    if any(preparation and preparation.changes(sample.has_gaps) for preparation in preparations):
         group = np.full(sample.n, -1)
         for number, (members, _, _) in enumerate(groups):
             group[members] = number
@@ -157,7 +161,7 @@ def _lazy_curves(sample: Sample, groups: Sequence[Group]) -> xr.Variable:
             curves.chunk({dim: -1 if dim == sample.dim else "auto" for dim in curves.dims}),
             xr.Variable(sample.curve_dims, group.reshape(sample.labels.shape)),
             xr.Variable(component_dims, component),
-            kwargs={"recipes": recipes, "order": sample.grid.order},
+            kwargs={"preparations": preparations, "order": sample.grid.order},
             input_core_dims=[[sample.dim], [], []],
             output_core_dims=[[sample.dim]],
             dask="parallelized",
@@ -167,15 +171,19 @@ def _lazy_curves(sample: Sample, groups: Sequence[Group]) -> xr.Variable:
 
 
 def _prepare_chunk(
-    values: Floats, group: Ints, component: Ints, recipes: list[Recipe | None], order: Ints | None
+    values: Floats,
+    group: Ints,
+    component: Ints,
+    preparations: list[Preparation | None],
+    order: Ints | None,
 ) -> Floats:
     rows = values.reshape(-1, values.shape[-1]).copy()
     group, component = (np.broadcast_to(a, values.shape[:-1]).ravel() for a in (group, component))
     points = np.arange(rows.shape[1]) if order is None else order
     for number, k in np.unique([group, component], axis=1).T:
-        if number >= 0 and (recipe := recipes[number]):
+        if number >= 0 and (preparation := preparations[number]):
             at = np.ix_((group == number) & (component == k), points)
-            rows[at] = recipe.apply(rows[at].T, k).T
+            rows[at] = preparation.apply(rows[at].T, k).T
     return rows.reshape(values.shape)
 
 

@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ..engine.rules import RULES
 from ..messages import quoted
 
 CHOICES = {
-    "rule": ("boxplot", "adjusted", "resistant"),
+    "rule": tuple(RULES),
     "ties": ("average", "max"),
     "weights": ("equal", "spacing"),
     "missing": ("available", "interpolate", "drop", "raise"),

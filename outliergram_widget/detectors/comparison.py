@@ -9,9 +9,10 @@ import numpy as np
 import xarray as xr
 
 from ..analysis.pipeline import Analysis, GroupOutcome
-from ..analysis.progress import Progress, reporting, stage
+from ..analysis.progress import Progress, reporting
 from ..analysis.settings import NAMES, Settings
 from ..engine.matrix import Bools, Floats, Ints
+from ..engine.progress import stage
 from ..inputs.labels import as_text
 from ..messages import listed, quoted, warn
 from . import (

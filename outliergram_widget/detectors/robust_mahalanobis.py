@@ -4,9 +4,9 @@ import warnings
 
 import numpy as np
 
+from ..engine.boundary import standard_boundary
 from ..engine.covariance import tau_scale
 from ..engine.matrix import Bools
-from ..engine.rules import standard_boundary
 from ..messages import require
 from .interface import Task, UnsuitableError
 from .robust_pca import two_components

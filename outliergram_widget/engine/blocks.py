@@ -4,12 +4,12 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
-from contextvars import ContextVar
 from numbers import Integral
 from typing import TypeVar
 
 import numpy as np
+
+from .progress import report
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -22,7 +22,6 @@ _MOST_THREADS = 8
 np.empty(30 << 20, np.uint8)
 
 _thread_limit: int | None = None
-_watcher: ContextVar[Callable[[float], None] | None] = ContextVar("watcher", default=None)
 
 
 def set_threads(count: int | None) -> None:
@@ -50,21 +49,6 @@ def spans(length: int, values_each: int, values: int = BLOCK_VALUES) -> list[sli
     """Cut ``range(length)`` into blocks. The cut ignores the threads, so sums do too."""
     step = max(1, values // max(1, values_each))
     return [slice(start, min(start + step, length)) for start in range(0, length, step)]
-
-
-@contextmanager
-def watching(watcher: Callable[[float], None]) -> Iterator[None]:
-    """Tell ``watcher`` the finished share of each `in_order` loop. It may raise to stop one."""
-    token = _watcher.set(watcher)
-    try:
-        yield
-    finally:
-        _watcher.reset(token)
-
-
-def report(share: float) -> None:
-    if (watcher := _watcher.get()) is not None:
-        watcher(share)
 
 
 def in_order(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:

@@ -11,13 +11,13 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from .blocks import in_order, spans
+from .boundary import first_quartile
 from .boxplot import Band, deepest, fence_width, reach
 from .covariance import robust_root
 from .depths import RankSums
 from .gaps import interpolate
 from .matrix import DOUBLE_PRECISION, Bools, Floats, Ints, evenly, evenly_by
 from .ranks import SortedBlock
-from .rules import first_quartile
 from .scores import Curves
 
 DRAWS = 200

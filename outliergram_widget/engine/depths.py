@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -36,17 +37,17 @@ class Moments:
     variance: Floats
     n: int
 
-    @property
+    @cached_property
     def mei(self) -> Floats:
         return ((self.n + 1) / 2 - self.mean) / self.n
 
-    @property
+    @cached_property
     def mbd(self) -> Floats:
         half = (self.n - 1) / 2
         bands = (half - self.mean) * (half + self.mean) - self.variance + self.n - 1
         return bands / (self.n * half)
 
-    @property
+    @cached_property
     def distance(self) -> Floats:
         return distance_from(self.variance, self.n)
 

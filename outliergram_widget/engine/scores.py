@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,6 +19,7 @@ class Curves:
     """A sample ready to be ranked: one matrix a component, and how points and components weigh."""
 
     components: Sequence[Matrix]
+    grids: Sequence[Floats]
     weights: Sequence[Floats]
     shares: Floats
     ties: str = "average"
@@ -28,8 +29,7 @@ class Curves:
         return self.components[0].n
 
     def only(self, curves: Ints) -> Curves:
-        components = [matrix.only_curves(curves) for matrix in self.components]
-        return Curves(components, self.weights, self.shares, self.ties)
+        return replace(self, components=[matrix.only_curves(curves) for matrix in self.components])
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,15 +1,20 @@
 """The resistant rule, which is ours: rank every curve against a clean core of the sample."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
-from .calibration import calibrate
-from .depths import RankSums
-from .matrix import Bools, Floats, Ints, Matrix, evenly_by
-from .ranks import FEWEST_TO_RANK, SortedBlock
-from .rules import first_quartile
-from .scores import Curves, Scores, score
+from ..boundary import Boundary, first_quartile, mean_distance
+from ..calibration import Calibration, calibrate
+from ..depths import RankSums
+from ..matrix import Bools, Floats, Ints, Matrix, evenly_by
+from ..progress import stage
+from ..ranking import Ranking, score_against_core
+from ..ranks import FEWEST_TO_RANK, SortedBlock
+from ..scores import Curves
+from .interface import Limits
+from .outliergram import OutliergramRule
 
 # The draws know neither the shift step nor that the core was chosen from the data. Asking them
 # for this share of the false-alarm rate brings the real rate close to the requested one.
@@ -26,31 +31,40 @@ _MEDIAN_CURVES = 2000
 _TRIAL_RATE, _TRIAL_DRAWS = 0.007, 40
 
 
+class Resistant(OutliergramRule):
+    @cached_property
+    def ranking(self) -> Ranking:
+        with stage("Finding the clean core"):
+            core = find_core(self.case.trusted, self.seed)
+        return Ranking(self.case.trusted, self.case.visitors, core)
+
+    @property
+    def calibration(self) -> Calibration:
+        return self.ranking.calibration(self.seed, mean_distance)
+
+    def boundary(self, limits: Limits) -> tuple[Boundary, float]:
+        unit = float(mean_distance(self.ranking.core_distance, self.case.trusted.n))
+        rate = limits.false_rate * FALSE_RATE_SHARE
+        return Boundary(0.0, unit), self.calibration.shape_factor(rate)
+
+
 def find_core(curves: Curves, seed: int) -> Bools:
-    """Screen by the size of each curve's departure in shape, then confirm by ranks."""
-    screened = _screen(curves)
-    scores = score_against_core(curves, screened)
+    """Choose by the size of each curve's departure in shape, then confirm by ranks."""
+    alike = _alike_in_shape(curves)
+    scores = score_against_core(curves, alike)
     trial = calibrate(
-        curves.only(np.flatnonzero(screened)), scores.plain.mei[screened], seed, draws=_TRIAL_DRAWS
+        curves.only(np.flatnonzero(alike)), scores.plain.mei[alike], seed, draws=_TRIAL_DRAWS
     )
-    unit = first_quartile(np.nan_to_num(scores.plain.distance[screened]), curves.n)
+    unit = first_quartile(np.nan_to_num(scores.plain.distance[alike]), curves.n)
     core = scores.worst_distance() < trial.shape_factor(_TRIAL_RATE) * unit
-    return core if core.sum() >= _seed_size(curves.n) else screened
-
-
-def score_against_core(curves: Curves, core: Bools) -> Scores:
-    peers = curves.only(np.flatnonzero(core))
-    inside = score(peers, n=curves.n)
-    if core.all():
-        return inside
-    return Scores.merge(inside, score(peers, curves.only(np.flatnonzero(~core)), curves.n), core)
+    return core if core.sum() >= _seed_size(curves.n) else alike
 
 
 def _seed_size(n: int) -> int:
     return max(FEWEST_TO_RANK, math.ceil(_SEED_SHARE * n))
 
 
-def _screen(curves: Curves) -> Bools:
+def _alike_in_shape(curves: Curves) -> Bools:
     """Start from the closest curves, and grow while the next ones fit the law of those within."""
     size = _seed_size(curves.n)
     departure = np.zeros(curves.n)

@@ -1,0 +1,57 @@
+"""Depths, shifts and the central band: all that no factor changes."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from .boundary import first_quartile
+from .boxplot import central_band
+from .calibration import Calibration, calibrate
+from .matrix import Bools, Floats
+from .memo import Memo
+from .progress import stage
+from .scores import Curves, Scores, score
+
+UnitOf = Callable[[Floats, int], Floats]
+
+
+class Ranking:
+    """The ``trusted`` curves, or ``visitors`` if any, ranked against a ``core`` of the trusted."""
+
+    def __init__(self, trusted: Curves, visitors: Curves | None, core: Bools) -> None:
+        self.core = core
+        self.peers = trusted.only(np.flatnonzero(core))
+        with stage("Ranking"):
+            self.trusted = self.scores = score_against_core(trusted, core)
+            if visitors is not None:
+                self.scores = score(self.peers, visitors, trusted.n + 1)
+        mbd = np.nan_to_num(self.trusted.plain.mbd)
+        with stage("Functional boxplot"):
+            self.bands = [
+                central_band(matrix, mbd, tied)
+                for matrix, tied in zip(trusted.components, self.trusted.mostly_tied, strict=True)
+            ]
+            tested = zip(self.bands, (visitors or trusted).components, strict=True)
+            self.reach: Floats = np.fmax.reduce([band.reach(matrix) for band, matrix in tested])
+        self._calibrations = Memo[Calibration](2)
+
+    @cached_property
+    def core_distance(self) -> Floats:
+        return np.nan_to_num(self.trusted.plain.distance[self.core])
+
+    def calibration(self, seed: int, unit_of: UnitOf = first_quartile) -> Calibration:
+        def simulate() -> Calibration:
+            with stage("Calibrating"):
+                mei = self.trusted.plain.mei[self.core]
+                return calibrate(self.peers, mei, seed, unit_of, bands=self.bands)
+
+        return self._calibrations.get((seed, unit_of), simulate)
+
+
+def score_against_core(curves: Curves, core: Bools) -> Scores:
+    peers = curves.only(np.flatnonzero(core))
+    inside = score(peers, n=curves.n)
+    if core.all():
+        return inside
+    return Scores.merge(inside, score(peers, curves.only(np.flatnonzero(~core)), curves.n), core)
