@@ -10,6 +10,7 @@ import numpy as np
 
 from ..engine.matrix import Bools, Floats, Ints
 from ..engine.ranking import Ranking
+from ..engine.reasons import REASONS
 from ..engine.rules import Verdicts
 from .screening import Screening
 from .stages import PreparedGroup
@@ -22,6 +23,11 @@ OVER_CURVES = {
     "shape_outlier": "shape outlier",
     "magnitude_outlier": "magnitude outlier",
     "outlier": "shape or magnitude outlier",
+    "oddness": "how odd the curve is; an outlier from 1 up",
+    "odd_reason": "what is oddest about the curve",
+    "odd_from": "start of the curve's oddest stretch",
+    "odd_to": "end of the curve's oddest stretch",
+    "odd_component": "the curve's oddest component",
     "found_by_shift": "shape outlier only after the shift step",
     "shift_offset": "amount added by the shift step",
     "shifted_mei": "modified epigraph index after the shift step",
@@ -46,13 +52,17 @@ OVER_NEITHER = {
     "sample_size": "number of curves that the ranks refer to",
 }
 FLAGS = ("shape_outlier", "magnitude_outlier", "outlier", "found_by_shift")
+# Positions in the findings, and labels in the result.
+PLACES = ("odd_from", "odd_to", "odd_component")
+EXPLANATION = ("oddness", "odd_reason", *PLACES)
 # These have a leading axis of components, and the unit of the data.
 PER_COMPONENT = ("shift_offset", *OVER_GRID)
+_WORDS = np.array(REASONS)
 
 
 @dataclass(frozen=True, eq=False)
 class Findings:
-    """Curves without a verdict have NaN and False. Values over the grid are in ascending order."""
+    """Curves without a verdict have NaN, False, "" and -1. The grid is in ascending order."""
 
     mei: Floats
     mbd: Floats
@@ -60,6 +70,11 @@ class Findings:
     shape_outlier: Bools
     magnitude_outlier: Bools
     outlier: Bools
+    oddness: Floats
+    odd_reason: np.ndarray
+    odd_from: Ints
+    odd_to: Ints
+    odd_component: Ints
     found_by_shift: Bools
     shift_offset: Floats
     shifted_mei: Floats
@@ -93,7 +108,15 @@ class Findings:
             fences = band.fences(verdicts.magnitude_factor)
             lines[:, k, points] = band.median, band.lower, band.upper, *fences
         found |= dict(zip(OVER_GRID, lines, strict=True))
+        reasons = verdicts.reasons
+        del found["evidence"], found["reasons"]
+        for name, at in (("odd_from", reasons.first), ("odd_to", reasons.last)):
+            found[name] = np.empty_like(at)
+            for k, points in enumerate(prepared.points):
+                found[name][reasons.component == k] = points[at[reasons.component == k]]
         found |= {
+            "odd_reason": _WORDS[reasons.word],
+            "odd_component": reasons.component,
             "outlier": verdicts.shape_outlier | verdicts.magnitude_outlier,
             "bandwidth": prepared.preparation.bandwidth,
             "sample_size": scores.plain.n,
@@ -138,13 +161,19 @@ RANKED_BY = (
     "critical_magnitude_factor",
     "distance",
     "shifted_distance",
+    "oddness",
 )
 
 
 def worst_first(values: Any) -> Ints:
-    """Order flagged curves: shape outliers by how far F can rise, then the others by reach."""
+    """Order flagged curves: shape outliers by how far F can rise, then the others by reach.
+
+    Under a rule without those factors, the order is that of the oddness.
+    """
     shape = np.asarray(values["shape_outlier"])
     severity = np.where(shape, values["critical_factor"], values["critical_magnitude_factor"])
+    if np.isnan(severity).all():
+        return np.argsort(-values["oddness"], kind="stable")
     distance = np.fmax(values["distance"], values["shifted_distance"])
     return np.lexsort((-np.asarray(distance), -severity, ~shape))
 
@@ -154,4 +183,8 @@ def kind_of(shape: bool, magnitude: bool) -> str:
 
 
 def blank(name: str, shape: tuple[int, ...]) -> np.ndarray:
+    if name in PLACES:
+        return np.full(shape, -1)
+    if name == "odd_reason":
+        return np.zeros(shape, _WORDS.dtype)
     return np.zeros(shape, bool) if name in FLAGS else np.full(shape, np.nan)

@@ -12,6 +12,7 @@ import numpy as np
 from ..engine.matrix import Floats, Ints, Matrix
 from ..engine.ranking import Ranking
 from ..engine.ranks import rank_profile
+from ..engine.rules import Verdicts
 from ..inputs.labels import as_text
 from ..inputs.sample import Sample, reference_for
 from ..messages import counted, listed, quoted
@@ -23,16 +24,25 @@ from .stages import PreparedGroup, Stages, TooFewError
 
 @dataclass(frozen=True, eq=False)
 class GroupOutcome:
-    """``prepared`` and ``ranked`` are None for a group that was too small to analyse."""
+    """The last three are None for a group that was too small to analyse."""
 
     screening: Screening
     findings: Findings
     prepared: PreparedGroup | None = None
     ranked: Ranking | None = None
+    verdicts: Verdicts | None = None
 
     @property
     def values(self) -> list[Matrix]:
         return self.prepared.values if self.prepared else self.screening.raw
+
+    def evidence(self, curve: int) -> dict[str, float]:
+        """A curve's score in each way that the rule looks at it; nothing without a verdict."""
+        included = self.screening.included
+        if self.verdicts is None or not included[curve]:
+            return {}
+        at = np.count_nonzero(included[:curve])
+        return {name: float(scores[at]) for name, scores in self.verdicts.evidence.items()}
 
     def rank_over_time(self, curve: int, component: int, offset: float = 0.0) -> Floats:
         """A curve's rank among its peers, from 0 to 1, after adding ``offset`` to it."""
@@ -148,8 +158,9 @@ class Analysis:
                 groups[key] = GroupOutcome(own, Findings.of_nobody(own))
                 continue
             rule = prepared.rule(settings, self.shares)
-            findings = Findings.of(prepared, rule.ranking, rule.judge(settings), settings.shift)
-            groups[key] = GroupOutcome(own, findings, prepared, rule.ranking)
+            verdicts = rule.judge(settings)
+            findings = Findings.of(prepared, rule.ranking, verdicts, settings.shift)
+            groups[key] = GroupOutcome(own, findings, prepared, rule.ranking, verdicts)
         if len(problems) == len(groups):
             where = "" if self.sample.by is None else f"In every group of {self.sample.by!r}: "
             raise ValueError(where + problems[0])

@@ -13,8 +13,18 @@ import xarray as xr
 from ..engine.matrix import Floats, Ints, Matrix
 from ..inputs.convert import coordinates
 from ..inputs.sample import Sample
-from .findings import OVER_CURVES, OVER_GRID, OVER_NEITHER, PER_COMPONENT, Findings, blank
+from .findings import (
+    EXPLANATION,
+    OVER_CURVES,
+    OVER_GRID,
+    OVER_NEITHER,
+    PER_COMPONENT,
+    PLACES,
+    Findings,
+    blank,
+)
 from .pipeline import Outcome
+from .places import labels_at, positions_of
 from .preparation import Preparation
 
 _VARIABLES = {*OVER_CURVES, *OVER_GRID, *OVER_NEITHER, "curves"}
@@ -101,6 +111,8 @@ def _over_curves(outcome: Outcome) -> dict[str, xr.Variable]:
             values = blank(name, (*parts[0].shape[:-1], sample.n))
             for members, part in zip(sample.groups.values(), parts, strict=True):
                 values[..., members] = part
+        if name in PLACES:
+            values = labels_at(values, sample, name)
         leading = _component_dims(sample, name)
         shape = values.shape[: len(leading)] + sample.labels.shape
         variables[name] = xr.Variable(leading + sample.curve_dims, values.reshape(shape))
@@ -189,7 +201,8 @@ def _prepare_chunk(
 
 def sample_of(result: xr.Dataset) -> Sample:
     """The analysed curves of a result, which may have been saved or cut down since."""
-    if not isinstance(result, xr.Dataset) or not _VARIABLES <= set(result.data_vars):  # noqa: SIM300
+    # Results stored by the first release have no explanation.
+    if not isinstance(result, xr.Dataset) or _VARIABLES - {*result.data_vars, *EXPLANATION}:
         raise TypeError(
             f"Expected the whole Dataset that detect returns; got {type(result).__name__}. "
             "Call detect(data) first."
@@ -205,6 +218,9 @@ def sample_of(result: xr.Dataset) -> Sample:
 
 def flat(result: xr.Dataset, sample: Sample, name: str) -> np.ndarray:
     """A variable over the curves, in the sample's flat order."""
+    if name not in result.data_vars:
+        nothing = blank(name, (sample.n,))
+        return labels_at(nothing, sample, name) if name in PLACES else nothing
     dims = [dim for dim in sample.curve_dims if dim in result[name].dims]
     values = result[name].transpose(..., *dims).to_numpy()
     return values.reshape(-1, sample.n) if name in PER_COMPONENT else values.reshape(-1)
@@ -213,6 +229,7 @@ def flat(result: xr.Dataset, sample: Sample, name: str) -> np.ndarray:
 def findings_of(result: xr.Dataset, sample: Sample, group: Any) -> Findings:
     members = sample.groups[group]
     found: dict[str, Any] = {name: flat(result, sample, name)[..., members] for name in OVER_CURVES}
+    found |= {name: positions_of(found[name], sample, name) for name in PLACES}
     if result["threshold"].ndim:
         (dim,) = result["threshold"].dims
         if group is None:

@@ -6,7 +6,7 @@ import xarray as xr
 
 from ..engine.matrix import Ints
 from ..inputs.sample import Sample
-from .findings import RANKED_BY, kind_of, worst_first
+from .findings import EXPLANATION, RANKED_BY, kind_of, worst_first
 from .result import flat, sample_of
 
 _COLUMNS = ("distance", "shifted_distance", "critical_factor", "found_by_shift", "mei", "mbd")
@@ -36,7 +36,7 @@ def table_of(result: xr.Dataset, sample: Sample, curves: Ints) -> pd.DataFrame:
         flat(result, sample, name)[curves] for name in ("shape_outlier", "magnitude_outlier")
     )
     columns = {"kind": np.array(list(map(kind_of, shape, magnitude)), dtype=object)}
-    columns |= {name: flat(result, sample, name)[curves] for name in _COLUMNS}
+    columns |= {name: flat(result, sample, name)[curves] for name in (*EXPLANATION, *_COLUMNS)}
     table = pd.DataFrame(columns, index=sample.labels.index(curves))
     if sample.labels.repeated:
         table.insert(0, "position", curves)

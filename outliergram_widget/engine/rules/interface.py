@@ -9,6 +9,7 @@ import numpy as np
 
 from ..matrix import Bools, Floats
 from ..ranking import Ranking
+from ..reasons import Examiner, Reasons
 from ..scores import Curves
 
 
@@ -26,6 +27,10 @@ class Case:
     def ranking(self) -> Ranking:
         return Ranking(self.trusted, self.visitors, np.ones(self.trusted.n, bool))
 
+    @cached_property
+    def examiner(self) -> Examiner:
+        return Examiner(self.trusted, self.visitors or self.trusted, self.ranking.trusted.plain.mei)
+
 
 class Limits(Protocol):
     """The settings that only move thresholds, so that changing one is quick."""
@@ -42,8 +47,14 @@ class Limits(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Verdicts:
-    """Over the judged curves. The names are those of the result's variables."""
+    """Over the judged curves. Most names are those of the result's variables.
 
+    ``evidence`` scores each way of looking at a curve, and the largest score is its ``oddness``.
+    """
+
+    evidence: dict[str, Floats]
+    oddness: Floats
+    reasons: Reasons
     shape_outlier: Bools
     magnitude_outlier: Bools
     found_by_shift: Bools

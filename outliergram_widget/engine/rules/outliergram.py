@@ -6,7 +6,13 @@ import numpy as np
 
 from ..boundary import Boundary
 from ..calibration import Calibration
+from ..depths import distance_from
+from ..matrix import Bools, Floats
+from ..reasons import REASONS
 from .interface import Limits, Rule, Verdicts
+
+# A stray value is infinitely far from a band without width, but scores stay finite.
+_ODDEST = 1e12
 
 
 class OutliergramRule(Rule):
@@ -26,13 +32,33 @@ class OutliergramRule(Rule):
         scores, reach = self.ranking.scores, self.ranking.reach
         tested = scores.worst_distance(limits.shift)
         shape = boundary.flags(tested, factor)
+        magnitude, threshold = reach > magnitude_factor, boundary.threshold(factor)
+        evidence = {
+            "shape": _score(
+                tested, threshold or distance_from(np.array(0.25), scores.plain.n), shape
+            ),
+            # Counted from the band's middle, so that curves inside the band are ranked too.
+            "magnitude": _score(reach + 0.5, magnitude_factor + 0.5, magnitude),
+        }
+        oddness = np.maximum(*evidence.values())
+        by_shape = evidence["shape"] >= evidence["magnitude"]
+        general = np.where(by_shape, REASONS.index("shape"), REASONS.index("level"))
         return Verdicts(
+            evidence=evidence,
+            oddness=oddness,
+            reasons=self.case.examiner.reasons(oddness, general),
             shape_outlier=shape,
-            magnitude_outlier=reach > magnitude_factor,
+            magnitude_outlier=magnitude,
             found_by_shift=shape & ~boundary.flags(scores.plain.distance, factor),
             critical_factor=boundary.critical_factor(tested),
             critical_magnitude_factor=np.where(reach > 0, reach, np.nan),
-            threshold=boundary.threshold(factor),
+            threshold=threshold,
             factor=factor,
             magnitude_factor=magnitude_factor,
         )
+
+
+def _score(measure: Floats, limit: Floats | float, flagged: Bools) -> Floats:
+    """A measure in units of its limit. At the limit itself, the verdict settles the side of 1."""
+    ratio = np.fmax(np.minimum(measure, _ODDEST * limit) / limit, 0)
+    return np.where(flagged, np.maximum(ratio, 1), np.minimum(ratio, np.nextafter(1, 0)))
