@@ -97,7 +97,7 @@ class Outcome:
                 f"Repeated curve labels ({quoted(repeated, 3)}) are told apart as (label, 1), "
                 "(label, 2) and so on."
             )
-        return " ".join(notes)
+        return " ".join([*self.sample.doubts, *notes])
 
 
 def _gap_notes(screenings: list[Screening], missing: str) -> list[str]:

@@ -22,8 +22,7 @@ def as_dataarray(data: Any, components: Any = None) -> tuple[xr.DataArray, Hasha
         return _from_dataset(data, components)
     if isinstance(data, str | os.PathLike):
         raise TypeError(f"Expected curves but got the path {str(data)!r}. Use read_curves(path).")
-    if not isinstance(data, xr.DataArray | pd.DataFrame) and hasattr(data, "to_pandas"):
-        data = data.to_pandas()
+    data = as_pandas(data)
     if isinstance(data, xr.DataArray):
         array = data
     elif isinstance(data, pd.DataFrame):
@@ -40,6 +39,24 @@ def as_dataarray(data: Any, components: Any = None) -> tuple[xr.DataArray, Hasha
             f"Choose one of {quoted(array.dims)}, or pass a Dataset."
         )
     return _numeric(array), components
+
+
+def as_pandas(data: Any) -> Any:
+    """Tables of polars, Arrow and the like as pandas' own. Anything else stays as it is."""
+    if isinstance(data, xr.DataArray | xr.Dataset | pd.DataFrame) or not hasattr(data, "to_pandas"):
+        return data
+    try:
+        return data.to_pandas()
+    except ImportError:  # polars asks for pyarrow, but can do without
+        if hasattr(data, "columns"):
+            return pd.DataFrame({name: _column(data[name]) for name in data.columns})
+        return _column(data)
+
+
+def _column(series: Any) -> pd.Series:
+    column = pd.Series(series.to_numpy(), name=series.name)
+    zone = getattr(series.dtype, "time_zone", None)
+    return column.dt.tz_localize("UTC").dt.tz_convert(zone) if zone else column
 
 
 def _from_dataset(data: xr.Dataset, names: Any) -> tuple[xr.DataArray, Hashable | None]:

@@ -15,9 +15,9 @@ from ..messages import quoted
 
 Kind = Literal["number", "date", "duration", "name"]
 
-CLOCK = re.compile(r"\d{1,2}:\d\d(:\d\d(\.\d+)?)?")
+CLOCK = re.compile(r"\d{1,4}:\d\d(:\d\d)?(\.\d+)?")
 ISO_DATE = re.compile(r"\d{4}-\d\d(-\d\d([T ].*)?)?")
-_SECOND = pd.Timedelta(seconds=1)
+_SECOND = np.timedelta64(1, "s")
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +63,8 @@ def typed(index: pd.Index) -> pd.Index:
         return index.to_timestamp()
     if isinstance(index, pd.IntervalIndex):
         return index.mid
+    if isinstance(index.dtype, pd.ArrowDtype) and index.dtype.kind in "mM":
+        return pd.Index(index.array.__arrow_array__().to_pandas(date_as_object=False))
     if index.dtype.kind in "iufmM" or not len(index):
         return index
     items = list(index)
@@ -72,26 +74,38 @@ def typed(index: pd.Index) -> pd.Index:
         return pd.to_timedelta(items)
     texts = [str(item).strip() for item in items]
     if all(map(CLOCK.fullmatch, texts)):
-        return pd.to_timedelta([text + ":00" * (text.count(":") == 1) for text in texts])
+        return _durations(texts)
     if all(map(ISO_DATE.fullmatch, texts)) and not hasattr(items[0], "calendar"):
         try:
             return _dates(texts)
         except ValueError:
             return index
-    numbers = pd.Index(pd.to_numeric(texts, errors="coerce"))
+    # An open class, such as the age 110+, stands at its start.
+    numbers = pd.Index(pd.to_numeric([text.removesuffix("+") for text in texts], errors="coerce"))
     return index if numbers.hasnans else numbers
+
+
+def _durations(clocks: list[str]) -> pd.TimedeltaIndex:
+    """12:30 is hours and minutes, unless a fraction such as 12:30.5 shows them to be seconds."""
+    short = "00:{}" if any(text.count(":") == 1 and "." in text for text in clocks) else "{}:00"
+    parts = [(short.format(text) if text.count(":") == 1 else text).split(":") for text in clocks]
+    microseconds = np.round(np.array(parts, float) @ [3600e6, 60e6, 1e6])
+    return pd.to_timedelta(microseconds.astype(np.int64), unit="us")
 
 
 def _dates(items: list[Any]) -> pd.DatetimeIndex:
     stamps = [pd.Timestamp(item) for item in items]
-    return pd.to_datetime(stamps, utc=len({stamp.tzinfo for stamp in stamps}) > 1)
+    try:
+        return pd.to_datetime(stamps, utc=len({stamp.tzinfo for stamp in stamps}) > 1)
+    except pd.errors.OutOfBoundsDatetime:  # pandas 2 counts nanoseconds, from 1677 to 2262
+        return pd.DatetimeIndex(np.array([stamp.asm8 for stamp in stamps], "datetime64[us]"))
 
 
 def as_numbers(labels: pd.Index) -> tuple[Floats, Kind]:
     if isinstance(labels, pd.DatetimeIndex):
-        return np.asarray((labels - labels.min()) / _SECOND, float), "date"
+        return (labels - labels.min()).to_numpy() / _SECOND, "date"
     if isinstance(labels, pd.TimedeltaIndex):
-        return np.asarray(labels / _SECOND, float), "duration"
+        return labels.to_numpy() / _SECOND, "duration"
     if labels.dtype.kind in "iuf":
         return labels.to_numpy(float), "number"
     if hasattr(labels[0], "calendar"):  # the dates of climate models

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Hashable, Sequence
-from numbers import Integral
 from typing import Any, Literal
 
 import numpy as np
@@ -10,13 +9,21 @@ import pandas as pd
 import xarray as xr
 
 from ..engine.matrix import Floats, Ints
-from ..messages import counted, quoted, warn
-from .convert import coordinates
-from .grid import as_numbers, typed
+from ..messages import counted, quoted
+from .advice import InputError, Remark, offer, tell
+from .convert import as_pandas, coordinates
+from .grid import CLOCK, ISO_DATE, as_numbers, typed
+from .names import tidy
+from .resampling import count_beyond, made_punctual, on_common_grid, schedule_of
+from .scatter import means_by_cell, require_filled
 
-# A pause of more than this many of a curve's mean steps is a gap, not a stretch to bridge.
-_LONGEST_BRIDGE = 4
 _LOCAL_DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}")
+_ELAPSED = offer("count time from each curve's start", grid="elapsed")
+AVERAGE = offer("average them", duplicates="mean")
+
+
+class RepeatsError(InputError):
+    """A curve has different values at one position."""
 
 
 def from_long(
@@ -25,7 +32,7 @@ def from_long(
     curve: Hashable,
     along: Hashable,
     value: Hashable | list[Hashable],
-    grid: int | Sequence[Any] | None = None,
+    grid: int | Sequence[Any] | Literal["elapsed"] | None = None,
     duplicates: Literal["raise", "mean"] = "raise",
 ) -> Any:
     """Turn a tidy table into a DataArray over (curve, along); a Dataset for a list of values.
@@ -37,8 +44,9 @@ def from_long(
     ----------
     curve, along, value
         The columns that hold the label, the position along the curve and the measurement.
-    grid : int or list, optional
-        The number of grid points, or the points. By default it follows the data.
+    grid : int, list or "elapsed", optional
+        The number of grid points, or the points. By default it follows the data. "elapsed"
+        counts time from each curve's own start.
     duplicates : "raise" or "mean"
         What to do where a curve has different values at one position.
 
@@ -46,41 +54,35 @@ def from_long(
     >>> from_long(table, curve="id", along="t", value="y").values.tolist()
     [[5.0, 6.0], [7.0, 8.0]]
     """
+    remarks: list[Remark] = []
+    curves = curves_of_long(table, curve, along, value, grid, duplicates, remarks)
+    tell(remarks)
+    return curves
+
+
+def curves_of_long(
+    table: Any,
+    curve: Hashable,
+    along: Hashable,
+    value: Hashable | list[Hashable],
+    grid: Any,
+    duplicates: str,
+    remarks: list[Remark],
+) -> Any:
     names = value if isinstance(value, list) else [value]
-    table, notes = _checked(table, curve, along, names, duplicates)
-    row, labels = pd.factorize(table[curve])
+    table = _placed(_checked(table, curve, along, names, duplicates), curve, along, remarks)
+    row, labels = _distinct_labels(table[curve], remarks)
     column, times = _distinct_times(table[along], row)
-    cells = pd.DataFrame({k: _numbers(table[name]) for k, name in enumerate(names)})
-    by_cell = cells.groupby(row * len(times) + column)
-    if repeats := len(cells) - by_cell.ngroups:
-        conflicts = (by_cell.transform("max") > by_cell.transform("min")).any(axis=1)
-        if conflicts.any() and duplicates == "raise":
-            first = {name: table[name].iloc[conflicts.argmax()] for name in (curve, along)}
-            raise ValueError(
-                f"{curve} {first[curve]} has different values at {along} {first[along]}. If "
-                "another column tells such rows apart, filter by it; or pass duplicates='mean'."
-            )
-        notes.append(f"{counted(repeats, 'repeated row')} averaged with the first.")
-    means = by_cell.mean()
-    row_of, column_of = np.divmod(means.index.to_numpy(), len(times))
-    is_named = as_numbers(times)[1] == "name"
-    if grid is None and (is_named or _share_times(row_of, column_of)):
-        values = np.full((len(names), len(labels), len(times)), np.nan)
-        values[:, row_of, column_of] = means.to_numpy().T
-    else:
-        if is_named:
-            raise ValueError(f"grid= needs numbers, dates or durations in the column {along!r}.")
-        values, times = _on_common_grid(row_of, times, column_of, means.to_numpy().T, grid)
-        if grid is None and np.isnan(values).mean() > 0.75:
-            raise ValueError(
-                f"The curves hardly overlap in {along!r}. Use the time since each curve's start, "
-                "or pass the points to compare as grid=[...]."
-            )
-        if grid is None:
-            notes.append(
-                f"The curves were measured at different times, so they were interpolated onto "
-                f"{len(times)} common points. Choose others with grid=."
-            )
+    if isinstance(grid, str):
+        (column, times), grid = _elapsed(row, column, times, grid), None
+    measured = np.array([_numbers(table[name]) for name in names])
+    cells, means = means_by_cell(row * len(times) + column, measured)
+    if repeats := len(row) - len(cells):
+        if duplicates == "raise":
+            _refuse_conflicts(table[[curve, along]], row * len(times) + column, measured)
+        remarks.append(Remark(f"{counted(repeats, 'repeated row')} averaged with the first."))
+    row_of, column_of = np.divmod(cells, len(times))
+    values, times = _on_one_grid(row_of, column_of, times.rename(along), means, grid, remarks)
     dims = str(curve), str(along)
     result = xr.Dataset({name: (dims, v) for name, v in zip(names, values, strict=True)})
     result = result.assign_coords({**coordinates(dims[0], labels), **coordinates(dims[1], times)})
@@ -88,15 +90,13 @@ def from_long(
         per_curve = table[name].groupby(row)
         if (per_curve.nunique() <= 1).all():
             result.coords[name] = (dims[0], per_curve.first().to_numpy())
-    if notes:
-        warn(" ".join(notes))
     return result if isinstance(value, list) else result[value]
 
 
 def _checked(
     table: Any, curve: Hashable, along: Hashable, names: list[Hashable], duplicates: str
-) -> tuple[pd.DataFrame, list[str]]:
-    table = table.to_pandas() if hasattr(table, "to_pandas") else table
+) -> pd.DataFrame:
+    table = as_pandas(table)
     if not isinstance(table, pd.DataFrame):
         raise TypeError(f"from_long takes a DataFrame; got {type(table).__name__}.")
     if duplicates not in ("raise", "mean"):
@@ -109,13 +109,18 @@ def _checked(
             raise ValueError(f"Expected one column {name!r}; the table has {quoted(table, 12)}.")
     if len(set(wanted)) < len(wanted):
         raise ValueError("curve, along and value must name different columns.")
-    placed = table[[curve, along]].notna().all(axis=1)
+    return table
+
+
+def _placed(
+    table: pd.DataFrame, curve: Hashable, along: Hashable, remarks: list[Remark]
+) -> pd.DataFrame:
+    placed = table[curve].notna() & table[along].notna()
     if not placed.any():
         raise ValueError(f"The table has no row with both {curve!r} and {along!r}.")
-    lost = int((~placed).sum())
-    return table[placed], [f"Left out {counted(lost, 'row')} without {curve} or {along}."] * (
-        lost > 0
-    )
+    if lost := int((~placed).sum()):
+        remarks.append(Remark(f"Left out {counted(lost, 'row')} without {curve} or {along}."))
+    return table[placed] if lost else table
 
 
 def _numbers(column: pd.Series) -> Floats:
@@ -130,81 +135,124 @@ def _numbers(column: pd.Series) -> Floats:
     return numbers.to_numpy(dtype=float, na_value=np.nan)
 
 
+def _distinct_labels(column: pd.Series, remarks: list[Remark]) -> tuple[Ints, pd.Index]:
+    row, labels = pd.factorize(column)
+    if labels.dtype.kind != "O" or not all(isinstance(label, str) for label in labels):
+        return row, labels
+    merged, looks = pd.factorize(np.array([tidy(label) for label in labels], object))
+    if len(looks) == len(labels):
+        return row, labels
+    twins = quoted(labels[pd.Index(merged).duplicated(keep=False)], 4)
+    remarks.append(Remark(f"Labels that differ only in unseen characters are one curve: {twins}."))
+    return merged[row], pd.Index(looks, dtype=object)
+
+
 def _distinct_times(column: pd.Series, row: Ints) -> tuple[Ints, pd.Index]:
     """Each row's place among the distinct times: ascending; names as in the fullest curve."""
-    if isinstance(column.dtype, pd.CategoricalDtype):
-        seen = column.cat.remove_unused_categories().cat.categories
+    is_categorical = isinstance(column.dtype, pd.CategoricalDtype)
+    if is_categorical:
+        used = column.cat.remove_unused_categories().cat
+        place, seen = used.codes.to_numpy(), used.categories
     else:
-        seen = pd.Index(column.iloc[np.argsort(-np.bincount(row)[row], kind="stable")].unique())
+        place, seen = pd.factorize(column)
     times = typed(seen)
-    is_named = as_numbers(times)[1] == "name"
-    if is_named and all(_LOCAL_DATE.match(str(time)) for time in times):
+    if as_numbers(times)[1] != "name":
+        merged, times = pd.factorize(times, sort=True)
+        return merged[place], times
+    if not (is_categorical and column.cat.ordered):
+        _refuse_spoilt_times(times, column.name)
+    if is_categorical:
+        return place.astype(np.intp), times
+    order = pd.unique(place[np.argsort(-np.bincount(row)[row], kind="stable")])
+    return np.argsort(order)[place], times[order]
+
+
+def _refuse_spoilt_times(names: pd.Index, column: Hashable) -> None:
+    """Numbers and dates taken for names would lose their order and their distances."""
+    if hasattr(names[0], "calendar"):
+        return
+    texts = [str(name).strip() for name in names]
+    fits = ~np.isnan(pd.to_numeric([text.removesuffix("+") for text in texts], errors="coerce"))
+    fits |= [bool(CLOCK.fullmatch(text) or ISO_DATE.fullmatch(text)) for text in texts]
+    if 0.5 < fits.mean() < 1:
         raise ValueError(
-            f"The column {column.name!r} has dates as text, such as {times[0]!r}. Convert it with "
+            f"The column {column!r} has {quoted(names[~fits], 3)} among numbers or dates. Drop or "
+            "mend those rows; or, if all are names, make the column an ordered Categorical."
+        )
+    if all(map(_LOCAL_DATE.match, texts)):
+        raise ValueError(
+            f"The column {column!r} has dates as text, such as {names[0]!r}. Convert it with "
             "pd.to_datetime, saying with dayfirst= which part comes first."
         )
-    merged, times = pd.factorize(times, sort=not is_named)
-    return merged[seen.get_indexer(column)], times
 
 
-def _share_times(row: Ints, column: Ints) -> bool:
-    """Whether every curve is measured mainly at times that most curves have."""
-    curves = row[-1] + 1
-    is_common = 2 * np.bincount(column)[column] > curves
-    on_schedule = np.bincount(row, is_common) / np.bincount(row)
-    return bool((on_schedule >= 0.5).all())
+def _elapsed(row: Ints, column: Ints, times: pd.Index, grid: str) -> tuple[Ints, pd.Index]:
+    if grid != "elapsed":
+        raise ValueError(f"grid must be a number of points, a list or 'elapsed'; got {grid!r}.")
+    if as_numbers(times)[1] == "name":
+        raise ValueError(f"grid= needs numbers, dates or durations; got {quoted(times, 3)}.")
+    start = pd.Series(column).groupby(row).transform("min").to_numpy()
+    since = times[column] - times[start]
+    if since.dtype.kind == "f":  # 2.3 - 2.1 and 0.3 - 0.1 are one time
+        since = pd.Index(since.to_numpy().round(12 - int(np.log10(np.abs(times).max() or 1))))
+    return pd.factorize(since, sort=True)
 
 
-def _on_common_grid(
-    row: Ints, times: pd.Index, column: Ints, values: Floats, grid: Any
+def _refuse_conflicts(keys: pd.DataFrame, cell: Ints, measured: Floats) -> None:
+    by_cell = pd.DataFrame(measured.T).groupby(cell)
+    conflicts = (by_cell.transform("max") > by_cell.transform("min")).any(axis=1)
+    if conflicts.any():
+        curve, along = keys.columns
+        label, time = (keys[name].iloc[conflicts.argmax()] for name in keys)
+        raise RepeatsError(
+            f"{along} repeats within a curve: {curve} {label} has different values at {along} "
+            f"{time}. If another column tells such rows apart, filter by it.",
+            AVERAGE,
+        )
+
+
+def _on_one_grid(
+    row: Ints, column: Ints, times: pd.Index, means: Floats, grid: Any, remarks: list[Remark]
 ) -> tuple[Floats, pd.Index]:
+    """Values over (variable, curve, point), and the points."""
     positions, kind = as_numbers(times)
-    cuts = np.flatnonzero(np.diff(row)) + 1
-    own_times = np.split(positions[column], cuts)
-    if grid is None or isinstance(grid, Integral):
-        if grid is not None and grid < 2:
-            raise ValueError(f"grid must be 2 or more points; got {grid}.")
-        points = _typical_grid(own_times, grid)
-        steps = pd.to_timedelta(points, unit="s") if kind != "number" else pd.Index(points)
-        common = times[0] + steps if kind == "date" else steps
-    else:
-        common = typed(pd.Index(grid))
-        if as_numbers(common)[1] != kind:
-            raise ValueError(f"grid must hold {kind}s, like the data; got {quoted(common, 3)}.")
-        points = as_numbers(common - times[0] if kind == "date" else common)[0]
-    resampled = [
-        [_resample(at, own, points) for at, own in zip(own_times, np.split(v, cuts), strict=True)]
-        for v in values
-    ]
-    return np.array(resampled), common
+    if kind == "name":
+        if grid is not None:
+            raise ValueError(f"grid= needs numbers, dates or durations in {times.name!r}.")
+        return _spread(row, column, times, means)
+    if grid is not None:
+        return on_common_grid(row, times, column, means, grid)
+    if (schedule := schedule_of(row, column)) is not None:
+        punctual = made_punctual(row, column, positions, schedule)
+        is_used = np.bincount(punctual, minlength=len(times)) > 0
+        # Beyond this the odd times would leave the table nearly empty.
+        if is_used.sum() <= 3 * len(schedule) or len(schedule) < 2:
+            if late := int((punctual != column).sum()):
+                moved = f"Moved {counted(late, 'row')} to the nearby time that most curves have."
+                remarks.append(Remark(moved))
+            return _spread(row, (is_used.cumsum() - 1)[punctual], times[is_used], means)
+        grid = times[schedule]
+    values, common = on_common_grid(row, times, column, means, grid)
+    empty = np.isnan(values).mean()
+    if empty > 0.75:
+        raise InputError(f"The curves hardly overlap in {times.name!r}.", _ELAPSED)
+    text = (
+        "The curves were measured at different times, so they were interpolated onto "
+        f"{len(common)} common points. Choose others with grid=."
+    )
+    if lost := count_beyond(times, column, common):
+        text += f" Left out {counted(lost, 'row')} of {len(row):,} before or after those points."
+    starts = positions[column[np.flatnonzero(np.diff(row, prepend=-1))]]
+    is_staggered = np.subtract(*np.percentile(starts, [75, 25])) > 0.1 * np.ptp(positions)
+    if is_staggered:
+        text += " The curves start at very different times."
+    remarks.append(Remark(text, *[_ELAPSED] * int(is_staggered)))
+    return values, common
 
 
-def _typical_grid(own_times: list[Floats], count: Any) -> Floats:
-    typical = max(2, int(np.median([len(at) for at in own_times])))
-    starts, ends = np.array([(at[0], at[-1]) for at in own_times]).T
-    alike = [at for at in own_times if len(at) == typical]
-    if count is None and 2 * len(alike) > len(own_times):
-        points = np.median(alike, axis=0)  # keeps an uneven schedule, such as clinic visits
-    else:
-        points = np.linspace(np.median(starts), np.median(ends), count or typical)
-    if points[0] >= points[-1]:
-        raise ValueError("Most curves have one measurement. Check curve=, or pass grid=[...].")
-    # The ends move in a little, so that curves that start a moment late still reach them.
-    first = starts[starts < points[0] + (points[1] - points[0]) / 2].max(initial=points[0])
-    last = ends[ends > points[-1] - (points[-1] - points[-2]) / 2].min(initial=points[-1])
-    if 2 * np.count_nonzero(starts == points[0]) <= len(starts):
-        points[0] = first
-    if 2 * np.count_nonzero(ends == points[-1]) <= len(ends):
-        points[-1] = last
-    return points
-
-
-def _resample(times: Floats, values: Floats, points: Floats) -> Floats:
-    times, values = times[np.isfinite(values)], values[np.isfinite(values)]
-    if len(times) < 2:
-        return np.where(np.isin(points, times), values.sum(), np.nan)
-    resampled = np.interp(points, times, values, left=np.nan, right=np.nan)
-    after = np.clip(np.searchsorted(times, points), 1, len(times) - 1)
-    longest = np.maximum(_LONGEST_BRIDGE * np.diff(times).mean(), 2 * np.abs(np.gradient(points)))
-    unseen = (np.diff(times)[after - 1] > longest) & ~np.isin(points, times)
-    return np.where(unseen, np.nan, resampled)
+def _spread(row: Ints, column: Ints, times: pd.Index, means: Floats) -> tuple[Floats, pd.Index]:
+    curves = row[-1] + 1
+    require_filled(curves, len(times), len(row), f"Is {times.name!r} the position along a curve?")
+    values = np.full((len(means), curves, len(times)), np.nan)
+    values[:, row, column] = means
+    return values, times

@@ -1,5 +1,6 @@
 """Cutting a long time series into days, weeks or years."""
 
+import math
 from collections.abc import Hashable
 from typing import Any, Literal, get_args
 
@@ -7,18 +8,26 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..messages import counted, quoted, warn
-from .convert import as_dataarray
+from ..engine.matrix import Bools, Ints
+from ..messages import counted, quoted
+from .advice import InputError, Remark, choices, tell
+from .calendars import DAY, Calendar, as_durations
+from .convert import as_dataarray, as_pandas
 from .grid import typed
+from .scatter import means_by_cell, require_filled
 
 Period = Literal["day", "week", "year"]
 PERIODS = get_args(Period)
-_DAY = pd.Timedelta(days=1)
-_ROUND_STEPS = pd.to_timedelta(
-    [*(f"{k}{unit}" for unit in ("s", "min") for k in (1, 2, 5, 10, 15, 20, 30))]
-    + [f"{k}h" for k in (1, 2, 3, 4, 6, 8, 12, 24, 168)]
+LONGEST_STEP = {"day": 0.55 * DAY, "week": 3.6 * DAY, "year": 190 * DAY}
+_A_MONDAY = 4  # 5 January 1970
+_ROUND_STEPS = (DAY // 86_400) * np.array(
+    [k * unit for unit in (1, 60) for k in (1, 2, 5, 10, 15, 20, 30)]
+    + [k * 3600 for k in (1, 2, 3, 4, 6, 8, 12, 24, 168)]
 )
-_LEAP_DAY = 59  # days before 29 February
+
+
+class SharedTimesError(InputError):
+    """Many values have the time of another."""
 
 
 def from_series(
@@ -30,7 +39,8 @@ def from_series(
 
     Points line up by the local clock and calendar. So the hour skipped in spring is a gap, the
     hour repeated in autumn is averaged, and years leave out 29 February. Time stamps move to the
-    nearest step of a regular grid. One warning reports all of this.
+    nearest step of a regular grid. One warning reports all of this. The calendars of climate
+    models, such as 360_day, are followed as they are.
 
     A DataFrame's columns, or a DataArray's other dimensions, are kept as further dimensions.
     ``dim`` names the time dimension of a DataArray that has several.
@@ -39,40 +49,61 @@ def from_series(
     >>> dict(from_series(pd.Series(range(72), hours), "day").sizes)
     {'day': 3, 'time_of_day': 24}
     """
+    remarks: list[Remark] = []
+    curves = cut_series(series, period, dim, remarks)
+    tell(remarks)
+    return curves
+
+
+def cut_series(
+    series: Any, period: str, dim: Hashable | None, remarks: list[Remark], average: bool = False
+) -> xr.DataArray:
     if period not in PERIODS:
         raise ValueError(f"period must be one of {quoted(PERIODS)}; got {period!r}.")
     array, dim, stamps = _time_last(series, dim)
-    notes = []
+    values = np.asarray(array, float).reshape(math.prod(array.shape[:-1]), len(stamps))
+
+    def leave_out(lost: Bools, why: str) -> Any:
+        remarks.append(Remark(f"Left out {counted(lost.sum(), 'value')} {why}."))
+        return ~lost
+
     if stamps.hasnans:
-        notes.append(f"Left out {counted(stamps.isna().sum(), 'value')} without a time.")
-        array, stamps = array.isel({dim: stamps.notna()}), stamps.dropna()
-    step, clock = _step(stamps, period), stamps.tz_localize(None).as_unit("ns")
-    if step < 28 * _DAY and not _recur(clock - clock.normalize(), clock.normalize()):
-        snapped = _snapped(clock, min(step, _DAY))
+        keep = leave_out(stamps.isna(), "without a time")
+        values, stamps = values[:, keep], stamps[keep]
+    calendar = Calendar(stamps)
+    clock, step = calendar.clock, _checked_step(calendar.instants, period)
+    if (far := _far_off(clock)).any():
+        keep = leave_out(far, f"dated far from all others ({quoted(map(str, stamps[far]), 2)})")
+        values, clock = values[:, keep], clock[keep]
+    if step < 28 * DAY and not _recur(clock % DAY, clock // DAY):
+        snapped = _snapped(clock, min(step, DAY))
         if moved := int((snapped != clock).sum()):
-            notes.append(f"Moved {counted(moved, 'time stamp')} to the nearest step of {step}.")
+            text = f"Moved {counted(moved, 'time stamp')} to the nearest step of {_spelt(step)}."
+            remarks.append(Remark(text))
         clock = snapped
-    if period == "year" and step <= _DAY and (leap := (clock.month == 2) & (clock.day == 29)).any():
-        notes.append(f"Left out {counted(leap.sum(), 'value')} on 29 February.")
-        array, clock = array.isel({dim: ~leap}), clock[~leap]
-    labels, along, places = _cut(clock, period, step)
-    (row, labels), (column, places) = (pd.factorize(k, sort=True) for k in (labels, places))
-    values = array.to_numpy().reshape(-1, len(clock)).T.astype(float)
-    means = pd.DataFrame(values).groupby(row * len(places) + column).mean()
-    if repeats := len(clock) - len(means):
-        if repeats > 0.1 * len(clock):
-            raise ValueError(
+    if period == "year" and step <= DAY and (leap := calendar.is_leap_day(clock // DAY)).any():
+        keep = leave_out(leap, "on 29 February")
+        values, clock = values[:, keep], clock[keep]
+    starts, along, places = _cut(clock, calendar, period, step)
+    (row, labels), (column, places) = (pd.factorize(k, sort=True) for k in (starts, places))
+    require_filled(len(labels), len(places), len(clock), "Resample the series to an even step.")
+    cells, means = means_by_cell(row * len(places) + column, values)
+    if repeats := len(clock) - len(cells):
+        if repeats > 0.1 * len(clock) and not average:
+            raise SharedTimesError(
                 f"{repeats:,} of {len(clock):,} values share their time with another. If these are "
                 "several series, put each in a column; otherwise .resample them first."
             )
-        notes.append(f"Averaged {counted(repeats, 'value')} with another at the same clock time.")
-    cut = means.reindex(range(len(labels) * len(places))).to_numpy().T
+        averaged = f"Averaged {counted(repeats, 'value')} with another at the same clock time."
+        remarks.append(Remark(averaged))
+    cut = np.full((len(values), len(labels) * len(places)), np.nan)
+    cut[:, cells] = means
+    if period != "year":
+        labels, places = calendar.dates(labels), as_durations(places)
     coords = {name: c for name, c in array.coords.items() if dim not in c.dims}
-    if notes:
-        warn(" ".join(notes))
     return xr.DataArray(
-        cut.reshape(*array.shape[:-1], len(labels), len(places)).copy(),
-        coords | {period: labels.to_numpy(), along: places.to_numpy()},
+        cut.reshape(*array.shape[:-1], len(labels), len(places)),
+        coords | {period: np.asarray(labels), along: places},
         (*array.dims[:-1], period, along),
         array.name,
         dict(array.attrs),
@@ -80,6 +111,7 @@ def from_series(
 
 
 def _time_last(series: Any, dim: Hashable | None) -> tuple[xr.DataArray, Hashable, Any]:
+    series = _indexed_by_dates(as_pandas(series), dim)
     if isinstance(series, pd.Series | pd.DataFrame):
         stamps, dim = typed(series.index), "time"
         columns = series.to_frame() if isinstance(series, pd.Series) else series
@@ -94,65 +126,107 @@ def _time_last(series: Any, dim: Hashable | None) -> tuple[xr.DataArray, Hashabl
     elif isinstance(series, xr.DataArray):
         if series.chunks is not None:
             raise ValueError("from_series works in memory. Call .compute() on the series first.")
-        dated = [name for name in series.dims if series[name].dtype.kind == "M"]
+        dated = [name for name in series.dims if is_dated(series.get_index(name))]
         dim = dim if dim is not None else (dated or series.dims)[-1]
         if dim not in series.dims:
             raise ValueError(f"dim={dim!r} is not one of the dimensions {quoted(series.dims)}.")
-        array, stamps = as_dataarray(series)[0].transpose(..., dim), typed(series.get_index(dim))
+        array, stamps = as_dataarray(series)[0].transpose(..., dim), series.get_index(dim)
+        stamps = stamps if isinstance(stamps, xr.CFTimeIndex) else typed(stamps)
     else:
         raise TypeError(f"Expected a Series, DataFrame or DataArray; got {type(series).__name__}.")
-    if not isinstance(stamps, pd.DatetimeIndex):
+    if not is_dated(stamps):
         raise TypeError(
             f"The series must be indexed by dates, not {quoted(stamps, 2)}. Use .set_index with "
-            "pd.to_datetime, or .convert_calendar('standard') for a model calendar."
+            "pd.to_datetime."
         )
     return array, dim, stamps
 
 
-def _step(stamps: pd.DatetimeIndex, period: str) -> pd.Timedelta:
-    distinct = stamps.unique().sort_values()
-    if len(distinct) < 2:
-        raise ValueError(f"Too few points: the series has {counted(len(distinct), 'time stamp')}.")
-    step = (distinct[1:] - distinct[:-1]).median()
-    if not step <= {"day": 0.55, "week": 3.6, "year": 190}[period] * _DAY:
-        raise ValueError(
-            f"Too few points a {period}: the series has a value every {step}. "
-            "Choose a longer period."
-        )
+def is_dated(index: pd.Index) -> bool:
+    return isinstance(index, pd.DatetimeIndex | xr.CFTimeIndex)
+
+
+def _indexed_by_dates(table: Any, dim: Hashable | None) -> Any:
+    """A table without an index of its own, as from polars, has its dates in a column."""
+    if not isinstance(table, pd.DataFrame) or table.index.dtype.kind not in "iu":
+        return table
+    dated = [name for name, kind in table.dtypes.items() if kind.kind == "M"]
+    if len(dated) > 1 and dim not in dated:
+        raise InputError("Several columns hold dates.", *choices("dim", dated))
+    if not dated:
+        return table
+    return table.set_index(dim if dim in dated else dated[0]).squeeze(axis=1)
+
+
+def usual_step(instants: Ints) -> int:
+    """The median step between distinct times, rounded if it is near a round one; or 0."""
+    steps = np.diff(instants)
+    steps = np.diff(np.sort(instants)) if (steps < 0).any() else steps
+    if not (steps := steps[steps > 0]).size:
+        return 0
+    step = int(np.median(steps))
     near = _ROUND_STEPS[np.abs(_ROUND_STEPS / step - 1) < 0.08]
-    return near[0] if len(near) else step
+    return int(near[0]) if len(near) else step
 
 
-def _recur(places: pd.Index, periods: pd.Index) -> bool:
+def _checked_step(instants: Ints, period: str) -> int:
+    if not (step := usual_step(instants)):
+        stamps = counted(min(1, len(instants)), "time stamp")
+        raise ValueError(f"Too few points: the series has {stamps}.")
+    if step > LONGEST_STEP[period]:
+        longer = {p: f"one curve a {p}" for p in PERIODS if step <= LONGEST_STEP[p]}
+        raise InputError(
+            f"Too few points a {period}: the series has a value every {_spelt(step)}. "
+            + ("Choose a longer period." if longer else "It cannot be cut into curves."),
+            *choices("period", longer),
+        )
+    return step
+
+
+def _spelt(step: int) -> str:
+    return str(pd.Timedelta(np.timedelta64(step, "us")))
+
+
+def _far_off(clock: Ints) -> Bools:
+    """A few stamps that years part from the rest, as from a reset clock or a mistyped year."""
+    if np.ptp(clock) < 366 * DAY:
+        return np.zeros(len(clock), bool)
+    ordered, few = np.sort(clock), max(1, len(clock) // 100)
+    pauses = np.flatnonzero(np.diff(ordered) > max(366 * DAY, ordered[-1 - few] - ordered[few]))
+    first = max((at + 1 for at in pauses if at < few), default=0)
+    last = min((at for at in pauses if at >= len(clock) - 1 - few), default=-1)
+    return ((clock < ordered[first]) | (clock > ordered[last])) & (len(clock) > 4)
+
+
+def _recur(places: Ints, periods: Ints) -> bool:
     """Whether every period has much the same places, so that they are a grid as they stand."""
-    return bool(places.nunique() <= 1.02 * periods.value_counts().max())
+    return bool(len(pd.unique(places)) <= 1.02 * np.bincount(periods - periods.min()).max())
 
 
-def _snapped(clock: pd.DatetimeIndex, step: pd.Timedelta) -> pd.DatetimeIndex:
+def _snapped(clock: Ints, step: int) -> Ints:
     """The nearest times on a grid that starts anew each day, at the series' own phase."""
-    midnight = clock.normalize()
-    since = (clock - midnight).asi8
-    turn = np.angle(np.exp(2j * np.pi * (since % step.value) / step.value).mean()) / (2 * np.pi)
-    phases = np.unique(since % step.value)
-    phase = int(phases[0]) if len(phases) == 1 else round(12 * turn) % 12 * step.value // 12
-    snapped = (since - phase + step.value // 2) // step.value * step.value + phase
-    return midnight + pd.to_timedelta(snapped)
+    since = clock % DAY
+    phases = since % step
+    phase = int(phases[0])
+    if (phases != phase).any():
+        turn = np.angle(np.exp(2j * np.pi * phases / step).mean()) / (2 * np.pi)
+        phase = round(12 * turn) % 12 * step // 12
+    return clock - since + (since - phase + step // 2) // step * step + phase
 
 
-def _cut(clock: pd.DatetimeIndex, period: str, step: pd.Timedelta) -> tuple[Any, str, Any]:
-    """Each time's period, the name of the grid, and its place there."""
-    midnight = clock.normalize()
+def _cut(clock: Ints, calendar: Calendar, period: str, step: int) -> tuple[Ints, str, Any]:
+    """Each time's period (its year, or its first day), the name of the grid, and its place."""
+    days = clock // DAY
     if period != "year":
-        start = midnight - pd.to_timedelta(clock.day_of_week * (period == "week"), unit="D")
-        return start, f"time_of_{period}", clock - start
-    years = clock.year.astype(np.int64)
-    if step >= 28 * _DAY:
-        return years, "month", clock.month.astype(np.int64)
-    days = clock.day_of_year.astype(np.int64) - 1
-    if step > _DAY and _recur(days, years):
-        return years, "day_of_year", days + 1
-    days = days - (clock.is_leap_year & (days > _LEAP_DAY))
-    if step > _DAY:
-        length = round(step / _DAY)
-        return years, "day_of_year", days // length * length + 1
-    return years, "day_of_year", days + 1 + ((clock - midnight) / _DAY if step < _DAY else 0)
+        start = days - (days - _A_MONDAY) % 7 if period == "week" else days
+        return start, f"time_of_{period}", clock - start * DAY
+    years = calendar.field(days, "year")
+    if step >= 28 * DAY:
+        return years, "month", calendar.field(days, "month")
+    if step > DAY and _recur(places := calendar.day_of_year(days), years):
+        return years, "day_of_year", places
+    before = calendar.days_before(days)
+    if step > DAY:
+        length = round(step / DAY)
+        return years, "day_of_year", before // length * length + 1
+    return years, "day_of_year", before + 1 + (clock % DAY / DAY if step < DAY else 0)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,12 +16,15 @@ import xarray as xr
 
 from ..engine.matrix import DOUBLE_PRECISION, Ints, Matrix, Store
 from ..messages import counted, quoted
-from .convert import as_dataarray
+from .convert import COMPONENT, as_dataarray
+from .doubts import doubts_about
 from .grid import Grid
 from .labels import Labels, canonical, plain
 from .storage import FileStore, copy_to_file, copy_to_memory
 
 FEWEST_POINTS = 2
+_UNIT_WORDS = {"celsiu": "C", "fahrenheit": "F", "kelvin": "K", "percent": "%"}
+_UNIT_WORDS |= {"milli": "m", "centi": "c", "kilo": "k", "meter": "m", "gram": "g"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,11 +37,12 @@ class Sample:
     by: Hashable | None
     grid: Grid
     labels: Labels
+    axes_are_told: bool = False
 
     @classmethod
     def of(cls, data: Any, dim: Any = None, components: Any = None, by: Any = None) -> Sample:
         array, component_dim = as_dataarray(data, components)
-        dim = _curve_axis(array, dim, component_dim)
+        is_told, dim = dim is not None or by is not None, _curve_axis(array, dim, component_dim)
         if array.ndim == 1 + (component_dim is not None):
             array = _as_one_curve(array)
         if array.sizes[dim] < FEWEST_POINTS:
@@ -51,7 +56,13 @@ class Sample:
         if by is not None:
             _check_by(array, by, curve_dims)
         labels = Labels(curve_dims, [array.get_index(name) for name in curve_dims])
-        return cls(array, dim, component_dim, by, Grid.of(array.get_index(dim), dim), labels)
+        grid = Grid.of(array.get_index(dim), dim)
+        return cls(array, dim, component_dim, by, grid, labels, is_told)
+
+    @cached_property
+    def doubts(self) -> list[str]:
+        """Sentences on why these may not be the curves that the user means; usually none."""
+        return doubts_about(self.array, self.grid, self.dim, self.curve_dims, self.axes_are_told)
 
     @property
     def curve_dims(self) -> tuple[Hashable, ...]:
@@ -199,9 +210,31 @@ def reference_for(sample: Sample, reference: Any, components: Any) -> Sample:
             f"The reference has the components {trusted.components} and the data "
             f"{sample.components}. They must be the same, in the same order."
         )
+    for own, other in zip(_units(sample), _units(trusted), strict=True):
+        if own and other and _spelling(own) != _spelling(other):
+            raise ValueError(
+                f"The data are in {own!r} and the reference is in {other!r}. Convert one of them; "
+                "or if these mean the same, give both the same attrs['units']."
+            )
     if unknown := [key for key in sample.groups if key not in trusted.groups]:
         raise ValueError(f"The reference has no curves for {sample.by!r} {quoted(unknown)}.")
     return trusted
+
+
+def _units(sample: Sample) -> list[str]:
+    """One for each component."""
+    if (each := sample.array.coords.get(f"{COMPONENT}_units")) is not None and each.ndim:
+        return list(map(str, each.values))
+    return [str(sample.array.attrs.get("units", ""))] * len(sample.components)
+
+
+def _spelling(unit: str) -> str:
+    """Equal for °C, degC and degrees_Celsius. Case counts in symbols, as mW is not MW."""
+    text = re.sub(r"(?i)deg(ree)?s?|[°_ ^*]", "", unit)
+    name = text.lower().removesuffix("s").replace("metre", "meter")
+    for word, symbol in _UNIT_WORDS.items():
+        name = name.replace(word, symbol)
+    return name if name != text.lower().removesuffix("s") else text
 
 
 def _same_grid(ours: Grid, theirs: Grid) -> bool:

@@ -182,11 +182,13 @@ def test_netcdf(tmp_path, girls, engine):
     with pytest.raises(ValueError, match=r"several variables.*value='weight'"):
         ow.read_curves(tmp_path / "a.nc")
     with (tmp_path / "a.nc").open("rb") as file:
-        xr.testing.assert_identical(ow.read_curves(file, value="height"), data)
+        curves = ow.read_curves(file, value="height")
+    plan = '{"along": "time", "value": "height"}'
+    xr.testing.assert_identical(curves, data.assign_attrs(read_plan=plan))
 
 
 def test_every_reference_file_reads_as_pandas_reads_it(shared, real):
-    for path in shared.glob("*.csv"):
+    for path in set(shared.glob("*.csv")) - {shared / "fdaoutlier_answers.csv"}:
         np.testing.assert_allclose(ow.read_curves(path), real(path.stem), rtol=1e-12)
 
 

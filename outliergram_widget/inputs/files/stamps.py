@@ -1,92 +1,74 @@
-"""Time stamps that a table spreads over several columns, such as a date and an hour."""
+"""Time stamps from one column or several, such as a date and an hour."""
 
-import re
+from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
+from ...engine.matrix import Bools
 from ...messages import quoted
-from .columns import Columns
-from .options import Options
-
-_LEADING_COLUMNS = 8
-_PART = re.compile(r"(year|month|day|hour|minute)( ending)?", re.I)
+from .column import Column
+from .plan import Plan
 
 
-def join_stamps(columns: Columns, options: Options) -> None:
-    """Put whole time stamps in the first of their columns, and drop the others."""
-    values = options.value_names
-    leading = [c for c in columns.all[:_LEADING_COLUMNS] if columns.name(c) not in values]
-    grids = {c: grid for c in leading if (grid := columns.grid(c)) is not None}
-    parts = {
-        match[1].lower(): column
-        for column, grid in grids.items()
-        if grid.dtype.kind == "i" and (match := _PART.fullmatch(columns.name(column)))
-    }
-    dates, date_columns = _dates(columns, grids, parts)
-    if dates is None:
-        return
-    clock, clock_columns = _clock(columns, grids, parts, dates)
-    used = date_columns + clock_columns
-    if len(used) < 2:
-        return
-    names = [columns.name(column) for column in used]
-    options.notes.append(f"Joined the columns {quoted(names, 5)} into time stamps.")
-    columns.replace(used, dates + clock)
-    if options.along in names:
-        options.along = columns.name(used[0])
-    if options.curve in names:
-        options.curve = None
+def positions_of(columns: Sequence[Column], plan: Plan) -> tuple[Bools, pd.Index]:
+    """The rows that have a position, and those positions.
 
-
-def require_dates(positions: pd.Index, name: object) -> None:
-    if not isinstance(positions, pd.DatetimeIndex):
-        raise ValueError(
-            f"period= needs dates, but the column {name!r} has {quoted(positions, 2)}. "
-            "Name the column of dates with along=, or leave out period=."
-        )
-
-
-def _dates(
-    columns: Columns, grids: dict[int, pd.Index], parts: dict[str, int]
-) -> tuple[pd.Index | None, list[int]]:
-    dated = [column for column, grid in grids.items() if isinstance(grid, pd.DatetimeIndex)]
-    if dated:
-        dates = pd.DatetimeIndex(grids[dated[0]])
-        is_bare = len(dated) == 1 and (dates == dates.normalize()).all()
-        return (dates, dated) if is_bare else (None, [])
-    if not {"year", "month"} <= parts.keys():
-        return None, []
-    used = {part: parts[part] for part in ("year", "month", "day") if part in parts}
-    fields = pd.DataFrame({"day": 1} | {part: grids[column] for part, column in used.items()})
-    dates = pd.DatetimeIndex(pd.to_datetime(fields, errors="coerce"))
+    Several columns come in the order of a stamp: a date, or year, month and day, or year and day
+    of the year; then a time of day, or hour, minute and second.
+    """
+    placed = np.logical_and.reduce([column.is_placed for column in columns])
+    if len(columns) == 1:
+        return placed, columns[0].positions
+    parts = [column.positions[placed[column.is_placed]] for column in columns]
+    kinds = "".join(part.dtype.kind for part in parts)
+    if not placed.any() or kinds.lstrip("Mi") not in ("", "m") or "M" in kinds[1:]:
+        names = quoted(column.name for column in columns)
+        raise ValueError(f"The columns {names} do not make a date followed by a time of day.")
+    dates, rest = (parts[0], parts[1:]) if kinds[0] == "M" else _dates(parts)
     if dates.hasnans:
         raise ValueError(
-            f"Line {columns.body.index[dates.isna()][0]} has a date that is not in the calendar. "
-            "Mend or delete that line."
+            f"Line {columns[0].cells.index[placed][dates.isna()][0]} has a date that is not in "
+            "the calendar. Mend or delete that line."
         )
-    return dates, list(used.values())
+    return placed, dates + _clock(rest, plan).as_unit("us") if rest else dates
 
 
-def _clock(
-    columns: Columns, grids: dict[int, pd.Index], parts: dict[str, int], dates: pd.Index
-) -> tuple[pd.Index | pd.Timedelta, list[int]]:
-    # A measured time, such as sunrise, is no schedule: it takes more values than a day has rows.
-    rows_a_day = dates.value_counts().max()
-    clocks = [
-        column
-        for column, grid in grids.items()
-        if grid.dtype.kind == "m"
-        and (columns.role(column) == "grid" or grid.nunique() <= rows_a_day)
-    ]
-    if len(clocks) == 1:
-        return grids[clocks[0]], clocks
-    if "hour" not in parts or not grids[parts["hour"]].isin(range(25)).all():
-        return pd.Timedelta(0), []
-    hours, used = grids[parts["hour"]], [parts["hour"]]
-    if "minute" in parts:
-        minutes = 60 * hours + grids[parts["minute"]]
-        return pd.to_timedelta(minutes, unit="min"), [*used, parts["minute"]]
-    if hours.min() > 0 and hours.max() == 24:
-        columns.options.notes.append("Read the hours 1 to 24 as starting at 00:00 to 23:00.")
-        hours = hours - 1
-    return pd.to_timedelta(hours, unit="h"), used
+def _dates(parts: list[pd.Index]) -> tuple[pd.Index, list[pd.Index]]:
+    year = parts[0].to_numpy()
+    if year.max() < 100:
+        year = year + np.where(year < 69, 2000, 1900)
+    is_valid = (year > 0) & (year < 10_000)
+    count = 3 if len(parts) > 2 and parts[2].dtype.kind == "i" else 2
+    if parts[1].dtype.kind != "i":
+        raise ValueError("A year needs a month, or a day of the year, before the time of day.")
+    if parts[1].max() > 31:
+        start, day, count = (year - 1970).astype("datetime64[Y]"), parts[1].to_numpy(), 2
+    else:
+        month = parts[1].to_numpy()
+        is_valid &= (month >= 1) & (month <= 12)
+        start = (12 * (year - 1970) + month - 1).astype("datetime64[M]")
+        day = parts[2].to_numpy() if count == 3 else np.ones(len(year), np.int64)
+    days = start.astype("datetime64[D]") + (day - 1)
+    is_valid &= days.astype(start.dtype) == start
+    dates = np.where(is_valid, days, np.datetime64("NaT", "D")).astype("datetime64[us]")
+    return pd.DatetimeIndex(dates), parts[count:]
+
+
+def _clock(parts: list[pd.Index], plan: Plan) -> pd.TimedeltaIndex:
+    if parts[0].dtype.kind == "m":
+        return parts[0]
+    fields = [part.to_numpy() for part in parts]
+    if len(fields) == 1 and fields[0].max() >= 100:  # 1330 is half past one
+        fields = list(np.divmod(fields[0], 100))
+    if fields[0].min() < 0 or fields[0].max() > 25 or any(f.dtype.kind != "i" for f in fields):
+        raise ValueError(f"Hours run from 0 to 24, but there is {fields[0].max()}.")
+    if (
+        (len(parts) == 1 and not np.any(fields[1:]))
+        and fields[0].min() > 0
+        and fields[0].max() >= 24
+    ):
+        plan.remark("Read the hours 1 to 24 as starting at 00:00 to 23:00.")
+        fields[0] = fields[0] - 1
+    seconds = sum(field * size for field, size in zip(fields, (3600, 60, 1), strict=False))
+    return pd.to_timedelta(seconds, unit="s")

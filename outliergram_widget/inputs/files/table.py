@@ -1,96 +1,149 @@
-"""Finding the table among titles, empty rows and footers."""
+"""The table that a plan cuts out of a file: named columns over the chosen rows."""
+
+from __future__ import annotations
 
 import re
-import unicodedata
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...messages import quoted
-from .options import Options
+from ...engine.matrix import Bools, Floats
+from ...messages import counted, quoted
+from ..advice import InputError, choices, offer
+from .column import Column, tidied
+from .numbers import numbers, without_codes
+from .plan import Plan, as_list
 
-_TOTALS = re.compile(r"(grand |sub)?(totals?|sums?|summe|gesamt|mean|average|avg)\W*", re.I)
-_SENTENCE = re.compile(r":|\d+ rows|(\S+ ){3}")
-_INVISIBLE = " \t\n\x00\xa0\u200b\u202f\ufeff"
+Respell = Callable[[pd.DataFrame, int], pd.Series | None]
 
 
-@dataclass(eq=False)
 class Table:
-    """Cells as text, or as Excel typed them. Empty cells are "". Rows keep their line numbers."""
+    """``frame`` is indexed by line numbers. ``respell`` gives a column's cells as written."""
 
-    first: pd.Series  # the header, if there is one
-    body: pd.DataFrame
+    def __init__(
+        self,
+        frame: pd.DataFrame,
+        header: Sequence[str] | None,
+        plan: Plan,
+        respell: Respell = lambda frame, key: None,
+    ) -> None:
+        self.frame, self.plan, self.has_header = frame, plan, header is not None
+        self._respell = respell
+        self._keys: dict[Column, Any] = {}
+        self._named: dict[str, Column] = {}
+        headers = [""] * frame.shape[1] if header is None else header
+        for at, (key, kind, text) in enumerate(zip(frame, frame.dtypes, headers, strict=True)):
+            name = text if text and text not in self._named else f"column {at + 1}"
+            while name in self._named:
+                name += "_"
+            cells, spelt = partial(frame.__getitem__, key), partial(self._spelt, name)
+            column = self._named[name] = Column(name, text, cells, spelt, kind.kind in "iuf", plan)
+            self._keys[column] = key
+        self.every_column = list(self._keys)
+        dropped = {self.named(name, "drop") for name in plan.drop}
+        self.columns = [column for column in self._keys if column not in dropped]
+        if len(self.columns) < 2:
+            raise ValueError("The file has no table: it needs two columns, a header and some rows.")
 
+    def __len__(self) -> int:
+        return len(self.frame)
 
-def find_table(cells: pd.DataFrame, options: Options) -> Table:
-    values = np.frompyfunc(_tidied, 1, 1)(cells.to_numpy(dtype=object))
-    filled = values != ""
-    comment = [
-        isinstance(cell, str) and cell.startswith(("#", "```")) for cell in values[:, :1].ravel()
-    ]
-    is_remark = np.array(comment, bool) & (2 * filled.sum(axis=1) <= filled.any(axis=0).sum())
-    keep = filled.any(axis=1) & ~is_remark
-    after_blank = ~np.append(True, filled.any(axis=1))[:-1][keep]
-    values, filled, lines = values[keep], filled[keep], cells.index[keep]
-    if len(values) < 2:
-        raise ValueError("The file has no table: it needs a header and at least one row of values.")
-    start = _first_row(filled)
-    if len(set(values[start, 1:])) == 1 and values.shape[1] > 3 and not filled[start, 0]:
-        start += 1  # the value's name, repeated above the real header of a pivot table
-    end = _end(values, filled, after_blank, start)
-    if end < len(values):
-        skipped = quoted(row[mask][0] for row, mask in zip(values[end:], filled[end:], strict=True))
-        options.notes.append(f"Skipped the footer from line {lines[end]} on: {skipped}.")
-    used = filled[start:end].any(axis=0)
-    table = pd.DataFrame(values[start:end, used], lines[start:end], dtype=object)
-    first, body = table.iloc[0], table.iloc[1:]
-    if body.empty or table.shape[1] < 2:
-        raise ValueError("The file has no table: it needs two columns, a header and some rows.")
-    if first.iloc[-1] == "" and (body.iloc[:, -1] != "").mean() > 0.5 and first.iloc[0] != "":
-        first = first.shift(fill_value="")  # R leaves out the header of its row names
-    elif first.iloc[-1] == "":
+    def key(self, column: Column) -> Any:
+        return self._keys[column]
+
+    def _spelt(self, name: str) -> pd.Series:
+        column = self._named[name]
+        cells = self._respell(self.frame, self._keys[column])
+        return column.cells if cells is None else cells
+
+    def named(self, name: Any, keyword: str) -> Column:
+        text = tidied(np.array([str(name)], object))[0]
+        if text in self._named:
+            return self._named[text]
+        if (place := re.fullmatch(r"column (\d+)", text)) and 0 < int(place[1]) <= len(self._keys):
+            return list(self._keys)[int(place[1]) - 1]
         raise ValueError(
-            f"Line {body.index[body.iloc[:, -1] != ''][0]} has more values than the header has "
-            "names. Mend that line, or quote the text that holds a separator."
+            f"{keyword}={name!r} is not a column. The file has {quoted(self._named, 12)}."
         )
-    again = (body == first).all(axis=1)
-    return Table(first, body[~again] if options.header is not False and again.any() else body)
 
+    def all_named(self, keyword: str) -> list[Column]:
+        """The columns that a keyword of the plan names."""
+        return [self.named(name, keyword) for name in as_list(getattr(self.plan, keyword))]
 
-def _tidied(cell: object) -> object:
-    if not isinstance(cell, str):
-        return "" if cell is None or cell != cell else cell
-    cell = cell.strip(_INVISIBLE)
-    if not cell.isascii():
-        cell = unicodedata.normalize("NFC", cell)  # macOS stores accents apart from their letters
-    # Spreadsheets keep text as text with ="007".
-    return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
+    def filtered(self) -> Table:
+        """With only the rows that the plan's ``where`` keeps."""
+        if not self.plan.where:
+            return self
+        keep = np.ones(len(self), bool)
+        for name, wanted in self.plan.where.items():
+            column = self.named(name, "where")
+            keep &= self._matches(column, as_list(wanted) or [wanted])
+            if not keep.any():
+                others = [
+                    {**self.plan.where, name: value} for value in column.distinct[:8].tolist()
+                ]
+                raise InputError(
+                    f"No row is left with {wanted!r} in the column {name!r}.",
+                    *(offer(f"{name} is {own[name]}", where=own) for own in others),
+                )
+        header = [column.header for column in self._keys] if self.has_header else None
+        table = Table(self.frame[keep], header, self.plan, self._respell)
+        for new, old in zip(table.every_column, self.every_column, strict=True):
+            new.unit = old.unit
+        return table
 
+    def _matches(self, column: Column, wanted: list[Any]) -> Bools:
+        texts = tidied(np.array([str(value) for value in wanted], object))
+        if column.is_parsed and not np.isnan(codes := pd.to_numeric(texts, errors="coerce")).any():
+            return column.cells.isin(codes).to_numpy()
+        spelt = self._spelt(column.name).astype(object).fillna("").astype(str).to_numpy(object)
+        return np.isin(tidied(spelt), texts)
 
-def _first_row(filled: np.ndarray) -> int:
-    """The first row that spans the table. Its corner may be empty; a title's other cells are."""
-    counts = filled.sum(axis=1)
-    used = filled.mean(axis=0) >= 0.3
-    width, corner = max(2, int(used.sum())), int(used.argmax())
-    spans = counts >= (width - 1 if width > 3 else width)
-    spans |= (counts == width - 1) & ~filled[:, corner]
-    # A header with several empty cells still fills most of its row.
-    return int((spans | ((3 * counts > 2 * width) & (counts > 2))).argmax())
+    def values(self, columns: Sequence[Column], rows: Bools | None = None) -> Floats:
+        """One row for each column."""
+        frame = self.frame if rows is None or rows.all() else self.frame[rows]
+        is_parsed = np.array([column.is_parsed for column in columns])
+        keys = np.array([self._keys[column] for column in columns])
+        parsed = without_codes(frame[keys[is_parsed]].to_numpy(float).T, self.plan)
+        if is_parsed.all():
+            return parsed
+        values = np.empty((len(columns), len(frame)))
+        values[is_parsed] = parsed
+        cells = frame[keys[~is_parsed]].astype(object).to_numpy(object, na_value="")
+        which, distinct = pd.factorize(cells.ravel())
+        texts = tidied(np.array(list(map(str, distinct)), object))
+        read, which = numbers(texts, self.plan), which.reshape(cells.shape)
+        if read.is_text.any():
+            row, at = np.unravel_index(read.is_text[which].argmax(), cells.shape)
+            column = columns[int(np.flatnonzero(~is_parsed)[at])]
+            raise self._not_a_number(frame.index[row], column, list(texts[read.is_text]))
+        if read.is_marked.any():
+            marked = counted(int(read.is_marked[which].sum()), "number")
+            self.plan.remark(
+                f"Read {marked} without the mark beside it: {quoted(texts[read.is_marked], 3)}."
+            )
+        values[~is_parsed] = read.values[which].T
+        return values
 
-
-def _end(values: np.ndarray, filled: np.ndarray, after_blank: np.ndarray, start: int) -> int:
-    """Where totals and remarks begin. A label without values is a curve, and stays."""
-    end = len(values)
-    width = filled[start].sum()
-    for row in range(len(values) - 1, start + 1, -1):
-        text = values[row][filled[row]][0]
-        count = filled[row].sum()
-        is_prose = isinstance(text, str) and re.search(r"[a-zA-Z]{3}.*[ :]|\d+ rows", text)
-        if isinstance(text, str) and _TOTALS.fullmatch(text):
-            end = row
-        elif count > max(1, width // 3):
-            break
-        elif is_prose and (after_blank[row] or (count == 1 and _SENTENCE.search(text))):
-            end = row
-    return end
+    def _not_a_number(self, line: int, column: Column, texts: list[str]) -> InputError:
+        plan, offers = self.plan, []
+        if len(texts) <= 12:
+            meaning = f"read {quoted(texts, 3)} as missing"
+            offers.append(offer(meaning, na_values=[*plan.na_values, *texts]))
+        if re.fullmatch(r"[-+]?\d*[.,]\d+", texts[0]):
+            other = {",": "a decimal comma"} if plan.decimal == "." else {".": "a decimal point"}
+            offers += choices("decimal", other)
+        if not column.is_numeric and column.name not in as_list(plan.value):
+            offers.append(offer(f"leave out {column.name}", drop=[*plan.drop, column.name]))
+        if plan.lines and line > 0.8 * self.frame.index[-1] + 0.2 * self.frame.index[0]:
+            offers.append(
+                offer("end the table above that line", lines=(plan.lines[0], int(line) - 1))
+            )
+        return InputError(
+            f"Line {line}, column {column.name!r}: {texts[0]!r} is not a number. Mend it, or say "
+            "what it means.",
+            *offers,
+        )

@@ -9,8 +9,8 @@ from typing import Any
 import ipywidgets as widgets
 
 from ... import datasets
+from ...inputs.advice import InputError
 from ...inputs.files import read_curves
-from ...inputs.files.options import AmbiguousFileError
 from ...messages import DataWarning
 from ...review.session import Session
 from ..elements import UPLOAD_LIMIT, Upload, button, row, show
@@ -74,10 +74,11 @@ class Sources:
                 warnings.simplefilter("always", DataWarning)
                 curves = read_curves(content, **options)
             self._open(self._unused(name), Session(curves))
-        except AmbiguousFileError as error:
-            self._ask(name, content, options, error)
         except (ValueError, TypeError, ImportError) as error:
-            raise ValueError(f"Could not open {name}. {error}") from error
+            offers = error.remark.offers if isinstance(error, InputError) else ()
+            if not offers or "na_values" in offers[0].keywords:
+                raise ValueError(f"Could not open {name}. {error}") from error
+            self._ask(name, content, options, error)
         else:
             sizes = " × ".join(f"{size:,} ({dim})" for dim, size in curves.sizes.items())
             notes = [str(w.message) for w in caught if issubclass(w.category, DataWarning)]
@@ -85,16 +86,12 @@ class Sources:
         finally:
             self._update()
 
-    def _ask(
-        self, name: str, content: bytes, options: dict[str, Any], error: AmbiguousFileError
-    ) -> None:
+    def _ask(self, name: str, content: bytes, options: dict[str, Any], error: Any) -> None:
         self._state.problem = ""
-        self._question.value = escape(f"{name}: {error.why}")
-        for answer, (value, meaning) in zip(self.answers, error.choices.items(), strict=False):
-            answer.description, answer.tooltip = meaning, f"{error.keyword}={value!r}"
-            self._retries.append(
-                partial(self._read, name, content, **options, **{error.keyword: value})
-            )
+        self._question.value = escape(f"{name}: {error.remark.text}")
+        for answer, way in zip(self.answers, error.remark.offers, strict=False):
+            answer.description = way.meaning
+            self._retries.append(partial(self._read, name, content, **options | way.keywords))
 
     def _answer(self, at: int) -> None:
         if at < len(self._retries):

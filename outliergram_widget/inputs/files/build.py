@@ -1,0 +1,203 @@
+"""A table and a finished plan as curves. Nothing is guessed here."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ...engine.matrix import Bools, Floats, Ints
+from ...messages import counted, quoted
+from ..advice import InputError, choices
+from ..convert import coordinates
+from ..labels import as_text, canonical
+from ..long import curves_of_long
+from ..periods import cut_series
+from ..scatter import require_filled
+from .column import Column
+from .plan import Plan
+from .positions import as_labels, points_in
+from .stamps import positions_of
+from .table import Table
+
+
+def build(table: Table, plan: Plan) -> Any:
+    if (plan.grid is not None and plan.layout != "long") or (plan.period and plan.layout == "rows"):
+        raise ValueError("grid= is for long tables, and period= for series that run down columns.")
+    layouts = {"rows": _from_rows, "columns": _from_columns, "long": _from_long}
+    return layouts[str(plan.layout)](table, plan)
+
+
+def value_columns(table: Table, plan: Plan) -> list[Column]:
+    """Those that the plan names, or else all that have no other part."""
+    if plan.value:
+        return table.all_named("value")
+    key = "curve" if plan.layout == "rows" else "along"
+    taken = {*table.all_named(key), *table.all_named("coords")}
+    return [column for column in table.columns if column not in taken]
+
+
+def _from_rows(table: Table, plan: Plan) -> xr.DataArray:
+    points, keys = value_columns(table, plan), table.all_named("curve")
+    if len(points) < 2:
+        raise ValueError("Found under two columns of numbers. Check sep=, decimal= and layout=.")
+    grid, along = pd.RangeIndex(len(points)), None
+    if table.has_header:
+        found = points_in([column.header for column in points], plan, any_prefix=True)
+        grid = pd.Index([column.header or column.name for column in points], dtype=object)
+        if found and found.among.all():
+            _, grid, along = found
+    curve, labels = "curve", pd.RangeIndex(1, len(table) + 1)
+    if keys:
+        curve = _joint_name(keys) if keys[0].header else curve
+        labels = keys[0].labels if len(keys) == 1 else pd.Index(_joint_labels(keys))
+    along = plan.along or (along if along not in (None, curve) else "point")
+    curves = _labelled(table.values(points).T, curve, labels, along, grid)
+    return _with_coordinates(curves, curve, table.all_named("coords") + keys * (len(keys) > 1))
+
+
+def _from_columns(table: Table, plan: Plan) -> xr.DataArray:
+    measured, keys = value_columns(table, plan), table.all_named("along")
+    if not measured:
+        raise ValueError("Found no column of numbers. Check sep=, decimal= and layout=.")
+    labels: pd.Index = pd.RangeIndex(1, len(measured) + 1)
+    if table.has_header:
+        which, names = pd.factorize(np.array([c.header or c.name for c in measured], object))
+        labels = as_labels(names, plan)[which]
+    along, rows, grid = "point", np.ones(len(table), bool), pd.RangeIndex(len(table))
+    if keys:
+        along, (rows, grid) = keys[0].header or along, positions_of(keys, plan)
+        _report_unplaced(table, rows, keys, plan)
+    values = table.values(measured, rows)
+    curves = _labelled(values, plan.curve or "curve", labels, along, grid, index=not plan.period)
+    if not plan.period:
+        return _with_coordinates(curves, along, table.all_named("coords"), rows)
+    curves = curves[0].rename(canonical(labels[0])) if len(curves) == 1 else curves
+    return _cut(curves, grid, plan)
+
+
+def _from_long(table: Table, plan: Plan) -> Any:
+    keys, places, measured = (table.all_named(name) for name in ("curve", "along", "value"))
+    curve, along = _joint_name(keys), places[0].name
+    if len(set(keys + places + measured)) < len(keys + places + measured):
+        raise ValueError("The label, the position and the value must be in different columns.")
+    labels = _joint_labels(keys)
+    placed, positions = positions_of(places, plan)
+    rows = placed & (labels.codes >= 0)
+    _report_unplaced(table, rows, keys + places, plan)
+    labels, positions = labels[rows], positions[rows[placed]]
+    values = table.values(measured, rows)
+    if plan.period:
+        return _cut_each(values, labels, positions.rename(along), curve, measured[0].name, plan)
+    frame = {column.name: column.attribute[rows] for column in table.all_named("coords")}
+    frame |= {curve: labels, along: positions}
+    frame |= {column.name: own for column, own in zip(measured, values, strict=True)}
+    names = [column.name for column in measured]
+    value: Any = names if isinstance(plan.value, list) else names[0]
+    long = pd.DataFrame(frame, copy=False)
+    return curves_of_long(long, curve, along, value, plan.grid, plan.duplicates, plan.remarks)
+
+
+def _joint_name(keys: Sequence[Column]) -> str:
+    return "_".join(column.name for column in keys)
+
+
+def _joint_labels(keys: Sequence[Column]) -> pd.Categorical:
+    """One column's labels; or several, such as a station and a year, as one text."""
+    codes, labels = keys[0].label_codes
+    for column in keys[1:]:
+        own, names = column.label_codes
+        is_empty = (codes < 0) | (own < 0)
+        codes, pairs = pd.factorize(np.where(is_empty, np.nan, codes * len(names) + own))
+        firsts, seconds = np.divmod(pairs.astype(np.intp), max(1, len(names)))
+        texts = [as_text((a, b)) for a, b in zip(labels[firsts], names[seconds], strict=True)]
+        merged, labels = pd.factorize(pd.Index(texts, dtype=object))
+        codes = np.append(merged, -1)[codes]
+    return pd.Categorical.from_codes(codes, labels)
+
+
+def _report_unplaced(table: Table, rows: Bools, keys: Sequence[Column], plan: Plan) -> None:
+    if rows.all():
+        return
+    line, names = table.frame.index[~rows][0], " or no ".join(repr(key.name) for key in keys)
+    if rows.mean() <= 0.5:
+        raise ValueError(
+            f"Line {line} has no {names}, and most lines are like it. Fill them in on every "
+            "line; merged cells leave all but their first line empty."
+        )
+    plan.remark(f"Left out {counted((~rows).sum(), 'row')} with no {names}, from line {line} on.")
+
+
+def _cut(series: xr.DataArray, stamps: pd.Index, plan: Plan) -> xr.DataArray:
+    along = series.dims[-1]
+    if not isinstance(stamps, pd.DatetimeIndex):
+        raise InputError(
+            f"period= needs dates, but the column {along!r} has {quoted(stamps, 2)}. "
+            "Name the column of dates with along=.",
+            *choices("period", {None: "do not cut the series"}),
+        )
+    keep = ~_other_events(stamps, series.to_numpy().reshape(-1, len(stamps)))
+    if not keep.all():
+        plan.remark(f"Left out {counted((~keep).sum(), 'row')} without a value.")
+        series, stamps = series[..., keep], stamps[keep]
+    series = series.assign_coords({along: stamps.rename(along)})
+    return cut_series(series, str(plan.period), along, plan.remarks, plan.duplicates == "mean")
+
+
+def _other_events(stamps: pd.DatetimeIndex, values: Floats) -> Bools:
+    """Rows without a value that would disturb the step: off the schedule, or doubling a stamp."""
+    is_empty = np.isnan(values).all(axis=0)
+    if not is_empty.any() or is_empty.all():
+        return np.zeros(len(stamps), bool)
+    days = stamps.normalize()
+    clock: Ints = pd.factorize(stamps - days)[0]
+    is_rare = 2 * np.bincount(clock)[clock] < days.nunique()
+    return is_empty & (is_rare | stamps.isin(stamps[~is_empty]))
+
+
+def _cut_each(
+    values: Floats, labels: pd.Categorical, stamps: pd.Index, key: str, name: str, plan: Plan
+) -> xr.DataArray:
+    """Several series in one long table, such as one a meter, each cut into periods."""
+    if len(values) > 1:
+        raise ValueError("period= takes one value column. Read the file once for each.")
+    said = len(plan.remarks)
+    members = pd.Series(np.arange(len(labels))).groupby(labels.codes, sort=False).indices
+    cuts = [
+        _cut(xr.DataArray(values[0, rows], dims=[stamps.name], name=name), stamps[rows], plan)
+        for rows in members.values()
+    ]
+    if more := len(plan.remarks[said + 3 :]):
+        del plan.remarks[said + 3 :]
+        plan.remark(f"The other series needed {counted(more, 'more change')} like these.")
+    return stacked(cuts, key, labels.categories[list(members)])
+
+
+def stacked(parts: Sequence[xr.DataArray], dim: str, labels: pd.Index) -> xr.DataArray:
+    """Over a new first dimension, with gaps where a part lacks a period or a point."""
+    sizes = [len(set().union(*(part.get_index(own) for part in parts))) for own in parts[0].dims]
+    count, cure = sum(part.size for part in parts), "The series hardly share their times."
+    require_filled(len(parts) * int(np.prod(sizes[:-1])), sizes[-1], count, cure)
+    whole = xr.concat(parts, dim, join="outer", coords="minimal", compat="override")
+    return whole.assign_coords(coordinates(dim, labels))
+
+
+def _labelled(
+    values: Floats, curve: str, labels: pd.Index, along: Any, grid: pd.Index, index: bool = True
+) -> xr.DataArray:
+    along = f"{along}_" if along == curve else along
+    coords = coordinates(curve, labels) | (coordinates(along, grid) if index else {})
+    return xr.DataArray(np.require(values, requirements="W"), coords, (curve, along))
+
+
+def _with_coordinates(
+    curves: xr.DataArray, dim: str, columns: Sequence[Column], rows: Any = slice(None)
+) -> xr.DataArray:
+    found: dict[str, Any] = {}
+    for column in columns:
+        name = column.header or column.name
+        while name in curves.dims or name in found:
+            name += "_"
+        found[name] = (dim, column.attribute[rows])
+    return curves.assign_coords(found)

@@ -1,0 +1,238 @@
+"""One column of a table, read as values, labels or positions on demand."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ...engine.matrix import Bools, Ints
+from ...messages import quoted
+from ..advice import InputError, offer
+from ..names import role
+from .cells import tidy_cell
+from .numbers import is_gap, numbers, whole_if_possible, without_codes
+from .plan import Plan
+from .positions import as_grid, as_labels, is_position
+from .times import dates_from_numbers, is_time
+
+_GLANCE = 200
+
+
+def tidied(texts: np.ndarray) -> np.ndarray:
+    whole = "\n".join(texts)
+    is_tidy = whole.isascii() and not any(s in whole for s in (" \n", "\n ", "\t", '="'))
+    if is_tidy and whole == whole.strip(" "):
+        return texts
+    return np.array([tidy_cell(text) for text in texts], object)
+
+
+class Column:
+    """``cells`` are as pandas typed them. ``spelt`` gives them as written, where that differs."""
+
+    def __init__(
+        self,
+        name: str,
+        header: str,
+        cells: Callable[[], pd.Series],
+        spelt: Callable[[], pd.Series],
+        is_parsed: bool,
+        plan: Plan,
+    ) -> None:
+        self.name, self.header, self.is_parsed, self.unit = name, header, is_parsed, ""
+        self._cells, self._spelt, self._plan = cells, spelt, plan
+
+    @cached_property
+    def cells(self) -> pd.Series:
+        """Indexed by the line in the file."""
+        return self._cells()
+
+    @cached_property
+    def role(self) -> str:
+        return role(self.header)
+
+    @cached_property
+    def _glance(self) -> np.ndarray:
+        """Some filled cells from all over a column of text."""
+        some = self.cells.iloc[:: max(1, len(self.cells) // _GLANCE)].dropna()
+        return tidied((some if len(some) else self.cells.dropna()[:_GLANCE]).to_numpy(object))
+
+    @property
+    def _is_text(self) -> bool:
+        return not self.is_parsed and self.cells.dtype.kind not in "mM"
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        """Mostly numbers, so that one typing error does not turn measurements into labels."""
+        if not self._is_text:
+            return self.is_parsed
+        values, is_text, is_marked = numbers(self._glance, self._plan)
+        if is_marked.all() and len({text[-1] for text in self._glance if text[-1].isalpha()}) > 1:
+            return False  # 1b, 1c and 2b are names
+        return bool(is_text.sum() <= np.count_nonzero(~np.isnan(values)))
+
+    @cached_property
+    def is_timed(self) -> bool:
+        """Mostly dates or times of day."""
+        if not self._is_text:
+            return not self.is_parsed
+        return 2 * sum(map(is_time, self._glance[:20])) > len(self._glance[:20])
+
+    @cached_property
+    def is_empty(self) -> bool:
+        return self.is_parsed and bool(self.cells.isna().all())
+
+    @cached_property
+    def is_whole(self) -> bool:
+        if not self.is_parsed:
+            return self.is_numeric and self.grid is not None and self.grid.dtype.kind == "i"
+        return self.cells.dtype.kind != "f" or not (self.cells.to_numpy() % 1 > 0).any()
+
+    @cached_property
+    def _distinct(self) -> tuple[Ints, pd.Index]:
+        return _factorized(self.cells)
+
+    @property
+    def codes(self) -> Ints:
+        """Equal for equal cells, and -1 for empty ones."""
+        return self._distinct[0]
+
+    @property
+    def distinct(self) -> pd.Index:
+        return self._distinct[1]
+
+    @property
+    def repeats(self) -> bool:
+        return len(self.distinct) <= 0.6 * len(self.cells)
+
+    def varies_within(self, groups: Ints) -> bool:
+        for rows in (slice(_GLANCE), slice(None)):
+            codes = self.codes if rows.stop is None else _factorized(self.cells.iloc[rows])[0]
+            filled, own = codes >= 0, groups[rows]
+            some = np.zeros(own.max() + 2, np.intp)
+            some[own[filled]] = codes[filled]
+            if (some[own[filled]] != codes[filled]).any():
+                return True
+        return False
+
+    @cached_property
+    def label_codes(self) -> tuple[Ints, pd.Index]:
+        """Each row's place among the distinct labels, or -1 where its cell is empty."""
+        spelt = self._spelt()
+        codes, distinct = self._distinct if spelt is self.cells else _factorized(spelt)
+        if distinct.dtype.kind == "O":
+            distinct = as_labels(distinct.to_numpy(), self._plan)
+        elif distinct.dtype.kind == "f":
+            distinct = whole_if_possible(distinct.to_numpy())
+        merged, labels = pd.factorize(self._dated(distinct))
+        return np.append(merged, -1)[codes], labels
+
+    @property
+    def labels(self) -> pd.Index:
+        codes, labels = self.label_codes
+        return (
+            labels[codes]
+            if codes.min() >= 0
+            else labels.astype(object).insert(len(labels), "")[codes]
+        )
+
+    @property
+    def attribute(self) -> np.ndarray:
+        """A column beside the curves, such as a group. Its empty cells are missing."""
+        if self.is_parsed and self.cells.dtype.kind == "f" and not self.is_whole:
+            return without_codes(self.cells.to_numpy(), self._plan)
+        codes, labels = self.label_codes
+        return pd.Series(labels).reindex(codes).to_numpy()
+
+    @cached_property
+    def _placed(self) -> tuple[Bools, pd.Index | None]:
+        """The rows that are filled, and their numbers or times if all have one."""
+        filled = self.cells.notna().to_numpy()
+        if not self._is_text:
+            own = pd.Index(self.cells.array[filled] if not filled.all() else self.cells.array)
+            own = whole_if_possible(own.to_numpy(float)) if self.is_parsed else own
+            return filled, self._dated(own) if len(own) else None
+        if filled.all() and self.is_timed and not self._plan.na_values:
+            head = self.cells.iloc[:_GLANCE]
+            if (
+                head.is_unique
+                and (grid := as_grid(self.cells.to_numpy(object), self._plan)) is not None
+            ):
+                return filled, grid  # a logger's stamps, which it would not pay to sort out first
+        missing = {str(value) for value in self._plan.na_values}
+        counts = np.array([not (is_gap(text) or text in missing) for text in self.distinct], bool)
+        filled = np.append(counts, False)[self.codes]
+        grid = as_grid(self.distinct[counts].to_numpy(), self._plan)
+        return filled, None if grid is None else self._dated(grid)[
+            (counts.cumsum() - 1)[self.codes[filled]]
+        ]
+
+    @property
+    def is_placed(self) -> Bools:
+        return self._placed[0]
+
+    @property
+    def grid(self) -> pd.Index | None:
+        """For the rows that are placed."""
+        return self._placed[1]
+
+    @property
+    def positions(self) -> pd.Index:
+        """A grid, or else names. Numbers or dates with a stray entry among them are refused."""
+        if self.grid is not None:
+            return self.grid
+        texts = self.distinct[self.codes[self.is_placed]]
+        names = texts.unique()
+        fits = np.array([is_position(text, self._plan) for text in names], bool)
+        if len(names) and fits.mean() > 0.5:
+            strays = list(names[~fits][:8])
+            if not strays and self.is_timed:
+                strays = [name for name in names if not _is_in_calendar(name)][:8]
+            if strays:
+                line = self.cells.index[self.is_placed][texts == strays[0]][0]
+                raise InputError(
+                    f"Line {line} has {strays[0]!r} in the column {self.name!r}, where the others "
+                    "have a number or a date. Mend or delete that line.",
+                    offer(
+                        f"leave out rows with {quoted(strays, 3)}",
+                        na_values=[*self._plan.na_values, *strays],
+                    ),
+                )
+        return texts
+
+    def _dated(self, index: pd.Index) -> pd.Index:
+        """Under the heading "date", 45300 and 20240109 are both 9 January 2024."""
+        is_date = bool(re.search(r"(\b|_)dat(e|um)", self.name, re.I))
+        is_stamp = self._plan.period and re.search(r"time|stamp|epoch|unix", self.name, re.I)
+        if index.dtype.kind not in "if" or not len(index) or not (is_date or is_stamp):
+            return index
+        dates, how = dates_from_numbers(index, is_date)
+        if how:
+            self._plan.remark(f"Read {self.name!r} as {how}.")
+        return dates
+
+
+def _factorized(cells: pd.Series) -> tuple[Ints, pd.Index]:
+    codes, distinct = pd.factorize(cells)
+    if cells.dtype.kind in "iufmM":
+        return codes, distinct
+    raw = distinct.to_numpy(object)
+    texts = tidied(raw)
+    if texts is raw and not (raw == "").any():
+        return codes, pd.Index(raw, dtype=object)
+    merged, texts = pd.factorize(pd.Series(texts, dtype=object).mask(texts == ""))
+    return np.append(merged, -1)[codes], pd.Index(texts, dtype=object)
+
+
+def _is_in_calendar(text: str) -> bool:
+    return any(_reads(text, Plan(dayfirst=dayfirst)) for dayfirst in (True, False))
+
+
+def _reads(text: str, plan: Plan) -> bool:
+    try:
+        return as_grid([text], plan) is not None
+    except ValueError:
+        return False

@@ -1,0 +1,91 @@
+"""What a line looks like, and whether it heads the one below."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+from ...names import role
+from ..cells import Cells, split, tidy_cell
+from ..cutting import is_comment
+from ..numbers import bare, is_gap
+from ..times import is_time
+
+VALUE, GAP, WORD, EMPTY = "0", "-", "a", " "
+_LOOKED_AT = 120
+_NUMBER = re.compile(
+    r"[-+<>]?[$€£]?-?([\d.,]*\d\.?([eE][-+]?\d+)?( ?[*#†‡+%€]+| [a-z]{1,3})?"
+    r"|\d*[.,]\d+[a-zA-Z]|inf)"
+)
+_UNIT = re.compile(
+    r"[(\[].*|.*[/%°^²³µ].*|deg.*|units?|[kmcnu]?(m|g|s|v|a|w|wh|l|pa|hz)|min|h|hours|days|ts|rn"
+    r"|avg|smp|tot|\d+[sdn]|[ymdh]{2,4}|c|f|k|[-=_:]+",
+    re.I,
+)
+
+
+@lru_cache(maxsize=4096)
+def _kind(cell: str) -> str:
+    if not cell:
+        return EMPTY
+    if len(cell) < 100 and (
+        _NUMBER.fullmatch(cell) or _NUMBER.fullmatch(bare(cell)) or is_time(cell)
+    ):
+        return VALUE
+    return GAP if is_gap(cell) else WORD
+
+
+@dataclass(frozen=True)
+class Line:
+    at: int
+    cells: list[str]  # the first few
+    kinds: str
+    span: int  # up to the last cell that is filled
+
+    @classmethod
+    def of(cls, cells: Cells, at: int) -> Line:
+        row = split(cells.line(at), cells.sep)
+        while row and not tidy_cell(row[-1]):
+            row.pop()
+        first = [tidy_cell(cell) for cell in row[:_LOOKED_AT]]
+        return cls(at, first, "".join(map(_kind, first)), len(row))
+
+    @property
+    def filled(self) -> int:
+        return len(self.kinds) - self.kinds.count(EMPTY)
+
+    @property
+    def indent(self) -> int:
+        return len(self.kinds) - len(self.kinds.lstrip(EMPTY))
+
+    @property
+    def corner(self) -> str:
+        return "".join(self.cells[self.indent :][:1])
+
+    @cached_property
+    def is_comment(self) -> bool:
+        return is_comment(self.cells)
+
+    @property
+    def has_values(self) -> bool:
+        """A label with nothing but marks of gaps counts too, but not a rule of dashes."""
+        has_some = VALUE in self.kinds or (GAP in self.kinds and self.kinds.count(WORD) == 1)
+        return has_some and self.filled > 1 and not self.is_comment
+
+    @property
+    def is_setting(self) -> bool:
+        """A name and its value, as instruments list them above a table."""
+        return self.kinds.replace(EMPTY, "") == WORD + VALUE
+
+    @property
+    def is_units(self) -> bool:
+        filled = [cell for cell in self.cells if cell]
+        return 2 * sum(bool(_UNIT.fullmatch(cell)) and not role(cell) for cell in filled) > len(
+            filled
+        )
+
+    def heads(self, below: Line) -> bool:
+        """Whether it has words over most of the values below."""
+        over = [own for own, kind in zip(self.kinds, below.kinds, strict=False) if kind == VALUE]
+        return over.count(WORD) > over.count(VALUE)

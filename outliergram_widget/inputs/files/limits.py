@@ -1,0 +1,34 @@
+"""How much a file may unpack to."""
+
+import math
+from dataclasses import dataclass, replace
+
+
+class TooLargeError(ValueError):
+    """No keyword helps with this."""
+
+
+@dataclass(frozen=True)
+class Limits:
+    unpacked: float = math.inf
+    cells: float = math.inf
+    lines: float = math.inf
+    columns: float = math.inf
+    curves: float = math.inf
+
+    def check(self, what: str, amount: float) -> None:
+        if amount > (most := getattr(self, what)):
+            size = f"{most / 1e6:g} MB unpacked" if what == "unpacked" else f"{most:,.0f} {what}"
+            raise TooLargeError(
+                f"It holds more than {size}, which is the limit for an upload. Upload a part of "
+                "it, or put it beside the notebook and open it there with read_curves."
+            )
+
+    def shared_by(self, files: int) -> "Limits":
+        """For each of several files. They are alike, so each gets twice an even share."""
+        share = min(1, 2 / files)
+        return replace(self, unpacked=self.unpacked * share, cells=self.cells * share / 4)
+
+
+# Whatever passes these is read and shown in under 1 GB; benchmarks/reading.py measures it.
+UPLOAD = Limits(60_000_000, cells=8_000_000, lines=1_200_000, columns=50_000, curves=300_000)

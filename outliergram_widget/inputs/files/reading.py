@@ -1,0 +1,185 @@
+"""One attempt to read a file: from its bytes to cells, to a plan, to curves."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...engine.progress import report
+from ...messages import require
+from ..advice import InputError, Remark, as_code
+from ..long import AVERAGE, RepeatsError
+from ..periods import SharedTimesError
+from . import arrays, formats
+from .build import build
+from .cells import Cells
+from .cutting import cut_table, span_of
+from .excel import Workbook
+from .guess import dialect
+from .guess.extent import guess_lines
+from .guess.header import guess_top
+from .guess.layout import guess_roles
+from .guess.long import ways_to_part_repeats
+from .limits import Limits, TooLargeError
+from .numbers import without_codes
+from .plan import Plan, record
+from .sense import check_codes, check_table
+from .table import Table
+from .text import as_utf8
+
+
+class File:
+    """Unpacked content. It can be read again and again, under other keywords."""
+
+    def __init__(self, content: bytes | str, limits: Limits) -> None:
+        self.limits = limits
+        self.content = formats.unpacked(content, limits) if isinstance(content, bytes) else content
+        if not self.content or self.content.isspace():
+            raise ValueError("The file is empty. If it is an open file, rewind it with .seek(0).")
+        self.format = (
+            "text" if isinstance(self.content, str) else formats.format_of(self.content, limits)
+        )
+
+    @property
+    def data(self) -> bytes:
+        assert isinstance(self.content, bytes)
+        return self.content
+
+    @cached_property
+    def workbook(self) -> Workbook:
+        return Workbook(self.data, self.limits)
+
+
+class Reading:
+    """What is known stays here when a step fails, so that the widget can show it."""
+
+    def __init__(self, keywords: Mapping[str, Any]) -> None:
+        self.said, self.plan = Plan(**keywords), Plan(**keywords)
+        self.cells: Cells | None = None
+        self.table: Table | None = None
+        self.variables: dict[str, list[str]] = {}
+        self.curves: Any = None
+
+    def run(self, file: File) -> Any:
+        try:
+            curves = self._curves(file)
+        except TooLargeError:
+            raise
+        except ValueError as error:
+            raise self._explained(error) from error
+        check_codes(curves, self.plan)
+        record(curves, self.plan.keywords())
+        self.curves = curves
+        return curves
+
+    def _curves(self, file: File) -> Any:
+        plan = self.plan
+        if file.format == "netcdf":
+            with arrays.open_netcdf(file.data, file.limits) as dataset:
+                return self._from_arrays(dataset, file)
+        if file.format == "numpy":
+            return self._from_arrays(arrays.open_numpy(file.data), file)
+        self.table = _parquet_table(file, plan) if file.format == "parquet" else self._cut(file)
+        self.table = self.table.filtered()
+        report(0.8)
+        guess_roles(self.table, plan)
+        report(0.9)
+        curves = build(self.table, plan)
+        check_table(curves, self.table, plan, self.said)
+        return curves
+
+    def _cut(self, file: File) -> Table:
+        plan = self.plan
+        self.cells = cells = (_sheet_cells if file.format == "excel" else _text_cells)(file, plan)
+        plan.lines = plan.lines or guess_lines(cells, plan)
+        plan.decimal = plan.decimal or dialect.guess_decimal(cells, span_of(plan, len(cells)))
+        guess_top(cells, plan)
+        report(0.7 if file.format == "excel" else 0.2)
+        return cut_table(cells, plan)
+
+    def _from_arrays(self, dataset: Any, file: File) -> Any:
+        self.variables = {n: list(dataset[n].dims) for n in arrays.variables_of(dataset, 1)}
+        curves = arrays.choose_variables(dataset, self.plan, file.limits)
+        if self.plan.na_values:
+            curves = _without_codes(curves, self.plan)
+        return arrays.arrange(curves, self.plan)
+
+    def _explained(self, error: ValueError) -> InputError:
+        """With more ways out, where the table shows some, and with what was assumed."""
+        remark = error.remark if isinstance(error, InputError) else Remark(str(error))
+        if isinstance(error, RepeatsError | SharedTimesError):
+            ways = ways_to_part_repeats(self.table, self.plan) if self.table else []
+            remark = Remark(remark.text, *ways, AVERAGE)
+        said = self.said.keywords()
+        assumed = {k: v for k, v in self.plan.keywords().items() if said.get(k) != v}
+        explained = InputError(remark.text, *remark.offers)
+        if assumed := {k: v for k, v in assumed.items() if v != [] and len(str(v)) < 200}:
+            explained.args = (f"{remark}\nAssumed so far: {as_code(assumed)}.",)
+        return explained
+
+
+def _text_cells(file: File, plan: Plan) -> Cells:
+    if isinstance(file.content, bytes):
+        plan.encoding = plan.encoding or dialect.guess_encoding(file.content, plan)
+    text = as_utf8(file.content, plan.encoding)
+    plan.sep = plan.sep or dialect.guess_separator(text, plan)
+    return Cells(text, plan.sep, file.limits)
+
+
+def _sheet_cells(file: File, plan: Plan) -> Cells:
+    book = file.workbook
+    name = plan.sheet = (
+        dialect.guess_sheet(book) if plan.sheet is None else book.name_of(plan.sheet)
+    )
+    texts = (cell.strip() for row in book.head(name) for cell in row[:200] if isinstance(cell, str))
+    plan.decimal = plan.decimal or dialect.decimal_of(texts)
+    return Cells(book.text(name, plan.decimal), "\t", file.limits)
+
+
+def _parquet_table(file: File, plan: Plan) -> Table:
+    parquet = require("pyarrow.parquet", "parquet", "Reading Parquet")
+    try:
+        about = parquet.read_metadata(io.BytesIO(file.data))
+        groups = [about.row_group(k) for k in range(about.num_row_groups)]
+        file.limits.check("columns", about.num_columns)
+        file.limits.check("lines", about.num_rows)
+        file.limits.check(
+            "cells", sum(g.column(k).num_values for g in groups for k in range(g.num_columns))
+        )
+        file.limits.check("unpacked", sum(group.total_byte_size for group in groups))
+        # As dictionaries, so that a long text in every row is held once.
+        own = parquet.ParquetFile(io.BytesIO(file.data), read_dictionary=about.schema.names)
+        frame = own.read().to_pandas(date_as_object=False)
+    except (TooLargeError, MemoryError):
+        raise
+    except Exception as error:  # pyarrow raises many kinds
+        raise ValueError(f"This Parquet file is damaged or cut short: {error}") from error
+    if not (isinstance(frame.index, pd.RangeIndex) and frame.index.name is None):
+        frame = frame.reset_index(
+            names=[name or "" for name in frame.index.names], allow_duplicates=True
+        )
+    if frame.empty:
+        raise ValueError("The file has no rows.")
+    header = [str(name) for name in frame.columns]
+    columns = {at: _plain_column(frame.iloc[:, at]) for at in range(len(header))}
+    return Table(pd.DataFrame(columns).set_axis(range(1, len(frame) + 1)), header, plan)
+
+
+def _plain_column(column: pd.Series) -> pd.Series:
+    """Numbers, times or text."""
+    if column.dtype.kind in "biuf":
+        return column.astype(float if column.hasnans or column.dtype.kind in "bf" else np.int64)
+    if column.dtype.kind in "mM":
+        return column
+    return column.map(str, na_action="ignore").astype(object)
+
+
+def _without_codes(curves: Any, plan: Plan) -> Any:
+    if hasattr(curves, "data_vars"):
+        return curves.map(_without_codes, keep_attrs=True, args=(plan,))
+    return curves.copy(data=without_codes(curves.to_numpy(), plan))

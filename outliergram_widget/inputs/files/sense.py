@@ -1,0 +1,164 @@
+"""Whether the curves that came out make sense. Doubts become remarks; nothing is changed."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ...engine.matrix import Floats
+from ...messages import counted, quoted
+from ..advice import InputError, choices, offer
+from ..doubts import class_column
+from ..names import misfits, pattern, quantity, unit
+from .build import value_columns
+from .column import Column
+from .guess.series import periods_for, ways_to_cut
+from .guess.wide import quantities
+from .plan import LAYOUTS, Plan
+from .table import Table
+
+_CODE = re.compile(
+    r"-(9+(\.9+)?|8{3,}(\.8+)?|7{4,}|3276[78])|9{2,}\.9+|9{3,}|32767|65535|.*e\+[23]\d"
+)
+_FEW_CURVES = 10
+
+
+def check_table(curves: Any, table: Table, plan: Plan, said: Plan) -> None:
+    """``said`` is what the user gave, which is not doubted."""
+    if not isinstance(curves, xr.DataArray):
+        return
+    columns, is_chosen = value_columns(table, plan), bool(said.value) or said.coords is not None
+    grid = curves.get_index(curves.dims[-1])
+    if plan.layout == "rows":
+        if not is_chosen and (at := class_column(curves.to_numpy()[:500])) is not None:
+            name = columns[at].name
+            plan.remark(
+                f"The point {name!r} has a few whole numbers, as a class would.",
+                offer("keep it beside the curves", coords=[*plan.coords, name]),
+            )
+    elif not plan.period and _check_series(curves, table, columns, plan, said):
+        return
+    elif plan.layout == "columns" and not is_chosen:
+        _check_alike(curves, columns, plan)
+    if len(grid) == 2 and curves.size >= 6 and not said.layout and not plan.period:
+        others = {name: text for name, text in LAYOUTS.items() if name != plan.layout}
+        plan.remark(
+            "Each curve has only two points, which show no shape.", *choices("layout", others)
+        )
+    elif not grid.is_unique:
+        twice = quoted(map(str, grid[grid.duplicated()].unique()), 3)
+        plan.remark(
+            f"Positions repeat along the curves ({twice}), so they cannot be analysed.",
+            *choices(
+                "layout", {name: text for name, text in LAYOUTS.items() if name != plan.layout}
+            ),
+        )
+
+
+def _check_series(curves: Any, table: Table, columns: list[Column], plan: Plan, said: Plan) -> bool:
+    """Whether this is rather one series, or a few, that should be cut into periods."""
+    stamps = curves.get_index(curves.dims[-1])
+    values = (
+        columns
+        if said.value or plan.layout == "long"
+        else quantities(table, table.all_named("along"))
+    )
+    if plan.layout == "columns" and len(curves) == 1 and (periods := periods_for(stamps)):
+        raise InputError("The file holds one long time series.", *ways_to_cut(periods, values))
+    is_few = len(curves) < (_FEW_CURVES if plan.layout == "columns" else 3)
+    is_unlike = plan.layout == "columns" and _are_unlike(curves, columns)
+    if said.layout or not (is_few or is_unlike) or not (periods := periods_for(stamps, fewest=3)):
+        return False
+    if periods[0] == "week" and not (is_unlike or len(curves) < 3):
+        return False
+    names = quoted(curves.get_index(curves.dims[0]), 4)
+    plan.remark(
+        f"This looks like a time series. Each of {names} became one long curve, where a curve "
+        f"a {periods[0]} of one quantity may be what you want.",
+        *ways_to_cut(periods, values),
+    )
+    return True
+
+
+def _check_alike(curves: xr.DataArray, columns: list[Column], plan: Plan) -> None:
+    if len(columns) < 2:
+        return
+    if _are_unlike(curves, columns):
+        names = [column.name for column in columns]
+        ways = (
+            choices("value", names) if plan.period else choices("layout", {"rows": LAYOUTS["rows"]})
+        )
+        plan.remark(
+            f"The columns {quoted(names, 4)} look like different quantities, which are no sample "
+            "of curves. Choose the columns to use.",
+            *ways,
+        )
+    elif odd := misfits([column.header for column in columns]):
+        values = curves.to_numpy().reshape(len(columns), -1)
+        low, high = _range(np.delete(values, odd, axis=0))
+        apart = [
+            columns[k].name
+            for k in odd
+            if not ((values[k] >= low) & (values[k] <= high)).any() and not columns[k].is_empty
+        ]
+        if apart:
+            plan.remark(
+                f"{quoted(apart)} differs from the other curves in its name and all its values.",
+                offer("leave it out", drop=[*plan.drop, *apart]),
+            )
+
+
+def _are_unlike(curves: xr.DataArray, columns: Sequence[Column]) -> bool:
+    """By their units, by their names, or by sizes that differ twentyfold."""
+    names = [column.header for column in columns]
+    if len(set(map(pattern, names))) < 2 and names[0]:
+        return False
+    units = {own for column in columns if (own := column.unit or unit(column.header))}
+    are_units = all(len(own) < 12 and not own[0].isdigit() for own in units)
+    if (len(units) > 1 and are_units and len(units) < 30) or len(
+        {*map(quantity, names)} - {""}
+    ) > 1:
+        return True
+    if len(columns) > 20 or misfits(names):
+        return False
+    sizes = [max(map(abs, _range(own))) for own in curves.to_numpy()]
+    sizes = [size for size in sizes if 0 < size < np.inf]
+    return len(sizes) > 1 and max(sizes) > 20 * min(sizes)
+
+
+def _range(values: Floats) -> tuple[float, float]:
+    low, high = (f.reduce(values, axis=None, initial=np.nan) for f in (np.fmin, np.fmax))
+    return float(low), float(high)
+
+
+def check_codes(curves: Any, plan: Plan) -> None:
+    """Numbers such as -9999, far from all the rest, stand for gaps."""
+    arrays = curves.data_vars.values() if isinstance(curves, xr.Dataset) else [curves]
+    found: dict[float, int] = {}
+    for array in arrays:
+        values, suspects = array.to_numpy(), dict[float, int]()
+        values = values if values.dtype.kind == "f" else values.astype(float)
+        while len(suspects) < 6 and (
+            ends := [e for e in _range(values) if _CODE.fullmatch(f"{e:.7g}")]
+        ):
+            is_code = values == ends[0]
+            suspects[float(f"{ends[0]:.7g}") if values.dtype == np.float32 else ends[0]] = int(
+                is_code.sum()
+            )
+            values = values[~is_code]
+        low, high = _range(values) if suspects else (0, 0)
+        for code, count in suspects.items():
+            distance = max(low - code, code - high)
+            # No measurement is below zero in many series, however wide their range.
+            is_apart = distance > 0.5 * (high - low) or (code <= -99 and low >= 0)
+            if is_apart and (count > 1 or abs(code) > 900) and distance > 1:
+                found[code] = found.get(code, 0) + count
+    if found:
+        codes = [int(code) if code % 1 == 0 and abs(code) < 1e15 else code for code in found]
+        plan.remark(
+            f"{quoted(codes)} occurs {counted(sum(found.values()), 'time')}, far from all other "
+            "values. It may stand for a gap.",
+            offer("read it as missing", na_values=[*plan.na_values, *codes]),
+        )

@@ -1,0 +1,183 @@
+"""Dates, times of day and durations, as people and instruments write them."""
+
+import datetime
+import re
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..advice import InputError, choices
+from ..grid import CLOCK, typed
+from .plan import Plan
+
+_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_YEAR_FIRST = re.compile(r"\d{4}([-/.])\d{1,2}\1\d{1,2}([T ].*)?|\d{4}-\d\d|\d{8}T\d{4}.*")
+_YEAR_LAST = re.compile(r"(\d{1,2})([-/.])(\d{1,2})\2(\d{4}|\d\d)(,? .*)?")
+_WITH_MONTH = re.compile(
+    rf"(\w+,? )?(\d{{1,2}}\w*[- /]{_MONTH}\.?,?[- /]\d{{2,4}}"
+    rf"|{_MONTH}\.? +(\d{{1,2}}\w*,? )?([\d:]{{8}} (\w+ )?)?\d{{4}}|\d{{4}}[- ]{_MONTH}(-\d\d)?)"
+    r"(,? .*)?",
+    re.I,
+)
+_PART_OF_YEAR = re.compile(r"(\d{4})[- ]?([WQM])(\d\d?)")
+_HALF_DAY = re.compile(r"(\d{1,2})((?::\d\d){0,2}(?:\.\d+)?) ?([ap])\.?m\.?", re.I)
+_DAYS_AND_CLOCK = re.compile(r"(\d+)(?:\.| days?,? )(\d\d?:\d\d:\d\d(?:\.\d+)?)")
+_RANGE = re.compile(
+    r"(.*\d[ apm]*?)(?: (?:-|–|to) |(?<=:\d\d)[-–](?=\d\d?:)|/(?=\d{4}-))\w.*", re.I
+)
+_FORMS = (_YEAR_FIRST, _YEAR_LAST, _WITH_MONTH, _PART_OF_YEAR, CLOCK, _HALF_DAY, _DAYS_AND_CLOCK)
+_ZONE = re.compile(r"(?<=:\d\d)(\.\d+)?( ?[ap]m)? ?(Z|UTC|GMT)?([-+]\d\d(:?\d\d)?)?$", re.I)
+
+
+def _start(text: str) -> str:
+    """A range of time stands at its start. An offset from UTC, as in 10:00-05:00, is no range."""
+    match = _RANGE.fullmatch(text) if len(text) < 100 else None
+    is_offset = match and " - " not in text and _YEAR_FIRST.fullmatch(text) and "/" not in text[10:]
+    return match[1] if match and not is_offset else text
+
+
+def is_time(text: str) -> bool:
+    start = _start(text)
+    return len(start) < 100 and any(form.fullmatch(start) for form in _FORMS)
+
+
+def times(texts: Any, plan: Plan) -> pd.Index | None:
+    """Dates or durations, if that is what all the texts are."""
+    if not len(texts) or not is_time(first := texts[0]):
+        return None
+    if _start(first) != first:
+        texts = [_start(text) for text in texts]
+    if (quick := _plain_stamps(texts, plan)) is not None:
+        return quick
+    texts = list(texts)
+    for read in (_clocks, _parts_of_years):
+        if (found := read(texts)) is not None:
+            return found
+    return _dates(texts, plan)
+
+
+def _plain_stamps(texts: Any, plan: Plan) -> pd.Index | None:
+    """The quick ways for a logger's many stamps: ISO, or few dates with few times of day."""
+    first = texts[0]
+    if re.fullmatch(r"\d{4}-\d\d-\d\d([T ][\d:.]+Z?)?", first):
+        try:
+            return pd.DatetimeIndex(pd.to_datetime(texts, format="ISO8601", cache=False))
+        except ValueError:
+            pass
+    if not re.fullmatch(r"[\w./-]{6,11},? [\d:.]+( ?[ap]m)?", first, re.I):
+        return None
+    date_of, dates = pd.factorize(np.array([text.partition(" ")[0] for text in texts], object))
+    clock_of, clocks = pd.factorize(np.array([text.partition(" ")[2] for text in texts], object))
+    days = _dates([date.rstrip(",") for date in dates], plan)
+    since = _clocks([clock.strip() or "0:00" for clock in clocks])
+    if days is None or since is None:
+        return None
+    return days[date_of] + since.as_unit("us")[clock_of]
+
+
+def _clocks(texts: list[str]) -> pd.Index | None:
+    def on_24_hours(text: str) -> str:
+        if match := _HALF_DAY.fullmatch(text):
+            return f"{int(match[1]) % 12 + 12 * (match[3].lower() == 'p')}{match[2] or ':00'}"
+        if match := _DAYS_AND_CLOCK.fullmatch(text):
+            hours, _, rest = match[2].partition(":")
+            return f"{24 * int(match[1]) + int(hours)}:{rest}"
+        return text
+
+    if not CLOCK.fullmatch(on_24_hours(texts[0])):
+        return None
+    texts = list(map(on_24_hours, texts))
+    return typed(pd.Index(texts, dtype=object)) if all(map(CLOCK.fullmatch, texts)) else None
+
+
+def _parts_of_years(texts: list[str]) -> pd.Index | None:
+    """ISO weeks, quarters and months, such as 2024W07, each as its first day."""
+    starts: dict[str, Callable[[int, int], datetime.date]] = {
+        "W": lambda year, week: datetime.date.fromisocalendar(year, week, 1),
+        "Q": lambda year, quarter: datetime.date(year, 3 * quarter - 2, 1),
+        "M": lambda year, month: datetime.date(year, month, 1),
+    }
+    days = []
+    for text in texts:
+        if not (match := _PART_OF_YEAR.fullmatch(text)):
+            return None
+        try:
+            days.append(starts[match[2]](int(match[1]), int(match[3])))
+        except ValueError:
+            return None
+    return typed(pd.Index(days, dtype=object))
+
+
+def _dates(texts: list[str], plan: Plan) -> pd.Index | None:
+    if not all(any(form.fullmatch(text) for form in _FORMS[:3]) for text in texts):
+        return None
+    parts = [match for text in texts if (match := _YEAR_LAST.fullmatch(text))]
+    if parts and _is_day_first(parts, plan):
+        texts = [_YEAR_LAST.sub(r"\3/\1/\4\5", t) if _YEAR_LAST.fullmatch(t) else t for t in texts]
+    offsets = {match[4] for text in texts if (match := _ZONE.search(text))}
+    if len(offsets) > 1 and plan.period:
+        # Offsets that change with summer time: periods follow the clock as written.
+        texts, offsets = [_ZONE.sub(r"\1\2", text) for text in texts], set()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        for form in ("ISO8601", None, "mixed"):
+            if form is None and parts:
+                continue  # pandas would guess anew whether the day comes first
+            try:
+                return pd.DatetimeIndex(pd.to_datetime(texts, format=form, utc=len(offsets) > 1))
+            except (ValueError, OverflowError):
+                continue
+        try:  # pandas 2 reaches other centuries only one stamp at a time
+            return typed(pd.Index([pd.Timestamp(text) for text in texts], dtype=object))
+        except (ValueError, OverflowError, TypeError):
+            return None
+
+
+def _is_day_first(parts: list[re.Match[str]], plan: Plan) -> bool:
+    first, second = (max(parts, key=lambda match: int(match[k])) for k in (1, 3))
+    only_days_first, only_months_first = int(first[1]) > 12, int(second[3]) > 12
+    ways = {True: "day first", False: "month first"}
+    if plan.dayfirst is None:
+        differing = [match[0] for match in parts if int(match[1]) != int(match[3])]
+        if not differing:
+            return False
+        if not (only_days_first or only_months_first or all(match[2] == "." for match in parts)):
+            raise InputError(
+                f"In dates such as {differing[0]!r}, the day or the month may come first.",
+                *choices("dayfirst", ways),
+            )
+        plan.dayfirst = not only_months_first
+    if only_months_first if plan.dayfirst else only_days_first:
+        other = {not plan.dayfirst: ways[not plan.dayfirst]}
+        raise InputError(
+            f"The date {(second if plan.dayfirst else first)[0]!r} does not have the "
+            f"{ways[plan.dayfirst]}. All dates must be written one way.",
+            *choices("dayfirst", {} if only_days_first and only_months_first else other),
+        )
+    return plan.dayfirst
+
+
+def dates_from_numbers(index: pd.Index, is_date: bool) -> tuple[pd.Index, str]:
+    """20240109, 202401091230, seconds since 1970, or a spreadsheet's 45300; and which it was."""
+    low, high = index.min(), index.max()
+    if is_date and 20_000 <= low <= high < 80_000:
+        days = pd.to_datetime(index, unit="D", origin="1899-12-30").round("s")
+        return days, "a spreadsheet's day numbers"
+    digits = len(str(low))
+    if (
+        index.dtype.kind == "i"
+        and digits in (6, 8, 10, 12, 14)
+        and 14 < low // 10 ** (digits - 2) < 22
+    ):
+        dates = pd.to_datetime(
+            index.astype(str), format="%Y%m%d%H%M%S"[: digits - 2], errors="coerce"
+        )
+        if not dates.hasnans:
+            return dates, ""
+    for unit, scale in (("s", 1), ("ms", 1000)):
+        if 6e8 * scale < low <= high < 4e9 * scale:
+            return pd.to_datetime(index, unit=unit).round("ms"), "the time since 1970, in UTC"
+    return index, ""

@@ -1,0 +1,29 @@
+"""Putting loose measurements into the cells of a table."""
+
+import numpy as np
+import pandas as pd
+
+from ..engine.matrix import Floats, Ints
+
+_SMALL = 5_000_000
+_MOST_CELLS_A_VALUE = 10
+
+
+def means_by_cell(cell: Ints, values: Floats) -> tuple[Ints, Floats]:
+    """The distinct cells, ascending, and the mean in each of every row of ``values``."""
+    if (np.diff(cell) > 0).all():
+        return cell, values
+    order = np.argsort(cell)
+    if (np.diff(cell[order]) > 0).all():
+        return cell[order], values[:, order]
+    means = pd.DataFrame(values.T).groupby(cell).mean()
+    return means.index.to_numpy(), means.to_numpy().T
+
+
+def require_filled(curves: int, points: int, count: int, cure: str) -> None:
+    """Refuse a large table that would be nearly empty, before it takes the memory."""
+    if curves * points > max(_SMALL, _MOST_CELLS_A_VALUE * count):
+        raise ValueError(
+            f"{count:,} values would be spread over {curves:,} curves of {points:,} points, "
+            f"nearly all of them gaps. {cure}"
+        )
