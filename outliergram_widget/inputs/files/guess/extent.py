@@ -165,7 +165,7 @@ class _Scan:
             count = len(header_row(self._cells, line.at))
             spaced = len(re.split(r"\s{2,}", self._cells.line(line.at).strip()))
             is_next = line.at == first.at - 1 and not line.is_comment
-            near = is_next and not line.is_units and count > 1 and -2 < count - first.span
+            near = is_next and not line.is_units and count > 1 and count - first.span > -2
             near &= count < first.span or not self._cells.line(line.at).endswith((".", ":"))
             return first.span in (count, spaced) or (near and count <= first.span + 1)
         if line.is_comment:
@@ -229,7 +229,7 @@ class _Scan:
                 return True
             if block.rows < 3 and self._is_grid(line) and block.span < line.span:
                 return True
-            return last.is_setting and line.kinds.split() == [2 * VALUE] and block.rows > 1
+            return last.is_setting and line.kinds.count(VALUE) == line.filled == 2 <= block.rows
         between = [own for own in self.text_in(range(last.at + 1, line.at)) if own.at < line.at]
         has_blank = line.at - last.at - 1 > len(between) < 4
         if any(self._is_header_again(own, block) for own in between):
