@@ -10,11 +10,12 @@ import xarray as xr
 from .analysis.result import findings_of, sample_of
 from .display import captions
 from .display.density import curve_density, point_density
-from .display.placement import Placed
+from .display.lens import Lens, Typical
+from .display.placement import Placed, shortened
 from .display.scene import MEI_LIMITS, Scene
-from .display.style import BAND, GREY, LOOKS, TINT, assign_colours
+from .display.style import BAND, GREY, LOOKS, PALETTE, TINT, assign_colours
 from .display.ticks import grid_ticks
-from .display.traces import thinned
+from .display.traces import envelope, thinned
 from .display.viewport import Viewport
 from .inputs.labels import as_text
 from .inputs.sample import choose
@@ -26,6 +27,8 @@ if TYPE_CHECKING:
 
 FIGURE_SIZE = (10.0, 4.2)
 _PANEL_PIXELS = (400, 320)
+# Magnitude outliers show by themselves, and a trend makes many that would bury the odd shapes.
+_MOST_MAGNITUDE_ONLY = 3
 # Users' labels are text, never TeX.
 _PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
 
@@ -51,7 +54,9 @@ def plot(result: xr.Dataset, *, group: Any = None, component: Any = None) -> Fig
     for key in keys:
         members = sample.groups[key]
         values = sample.matrices[index].only_curves(members)
-        scenes[key] = Scene(sample, members, findings_of(result, sample, key), values, index)
+        lens, transform = Lens(values, values, Typical(values)), result.attrs.get("transform")
+        findings = findings_of(result, sample, key)
+        scenes[key] = Scene(sample, members, findings, lens, index, transform)
     width, height = FIGURE_SIZE
     figure = pyplot.figure(figsize=(width, height * len(keys)), layout="constrained")
     for (key, scene), row in zip(
@@ -63,16 +68,16 @@ def plot(result: xr.Dataset, *, group: Any = None, component: Any = None) -> Fig
     return figure
 
 
-def draw(
-    figure: Any, scene: Scene, prefix: str = "", colours: dict[int, str] | None = None
-) -> None:
-    colours = assign_colours(scene.drawn, colours or {})
+def draw(figure: Any, scene: Scene, prefix: str = "") -> None:
+    found = scene.findings
+    most = min(len(PALETTE), np.count_nonzero(found.shape_outlier) + _MOST_MAGNITUDE_ONLY)
+    colours = assign_colours(found.flagged[:most].tolist(), {}, PALETTE)
     left, right = figure.subplots(1, 2)
     _draw_outliergram(left, scene, colours)
     _draw_curves(right, scene, colours)
     title = prefix + captions.sentence(scene.findings)
-    if len(scene.worst) < len(scene.findings.flagged):
-        title += f"; the worst {len(scene.worst)} in colour"
+    if len(colours) < len(scene.findings.flagged):
+        title += f"; the worst {len(colours)} in colour"
     figure.suptitle(title, fontsize=11, **_PLAIN)
     for axes in (left, right):
         axes.spines[["top", "right"]].set_visible(False)
@@ -89,39 +94,41 @@ def _draw_outliergram(axes: Axes, scene: Scene, colours: dict[int, str]) -> None
         _image(axes, point_density(found.mei, found.mbd, view), view)
     else:
         axes.scatter(found.mei, found.mbd, 14, GREY, linewidths=0, alpha=0.8)
-        axes.scatter(found.mei[found.flagged], found.mbd[found.flagged], 14, "0.2", linewidths=0)
-    for curve in [*scene.quietly_shifted, *scene.drawn]:
-        colour, alpha = (colours[curve], 1.0) if curve in colours else (GREY, 0.5)
-        if not np.isnan(found.shifted_mei[curve]):
-            axes.plot(*zip(*scene.spots(curve), strict=True), ":", color=colour, lw=1, alpha=alpha)
-            ring = found.shifted_mei[curve], found.shifted_mbd[curve]
-            axes.plot(*ring, "o", color=colour, markerfacecolor="none", alpha=alpha)
-        if curve in colours:
-            marker = LOOKS[scene.look(curve)].pyplot_marker
-            axes.plot(found.mei[curve], found.mbd[curve], marker, color=colour, markersize=7)
-    _finish(axes, view, scene.point_labels(scene.drawn, view), colours)
+    flagged, size = found.flagged, 6 if scene.points_are_dense else 14
+    axes.scatter(found.mei[flagged], found.mbd[flagged], size, "0.2", linewidths=0, zorder=2)
+    for curve, colour in colours.items():
+        own, *shifted = spots = scene.spots(curve)
+        if shifted:
+            axes.plot(*zip(*spots, strict=True), ":", color=colour, lw=1)
+            axes.plot(*shifted[0], "o", color=colour, markerfacecolor="none")
+        axes.plot(*own, LOOKS[scene.kind(curve)].marker, color=colour, markersize=7)
+    _finish(axes, view, scene.point_labels(_tags(scene, colours), view), colours)
     axes.set(xlabel=captions.MEI_TITLE, ylabel=captions.MBD_TITLE)
 
 
 def _draw_curves(axes: Axes, scene: Scene, colours: dict[int, str]) -> None:
-    grid, found = scene.grid, scene.findings
-    view = Viewport((grid[0], grid[-1]), scene.value_limits(scene.values), *_PANEL_PIXELS)
-    band = found.central_lower[scene.component], found.central_upper[scene.component]
-    axes.fill_between(grid, *band, color=BAND, alpha=0.3, linewidth=0)
+    grid = scene.grid
+    limits = scene.lens.limits(*scene.band, *map(scene.curve, colours))
+    view = Viewport((grid[0], grid[-1]), limits, *_PANEL_PIXELS)
+    axes.fill_between(*envelope(grid, *scene.band, view.x), color=BAND, alpha=0.3, linewidth=0)
     if scene.curves_are_dense:
         _image(axes, curve_density(scene.values, grid, view), view)
     else:
         x, y = thinned(grid, scene.values.at_points(slice(None)), view.x)
         axes.plot(x.T, y.T, color=GREY, linewidth=0.6, alpha=0.5)
-    for curve in scene.drawn[::-1]:
+    for curve in reversed(colours):
         x, y = thinned(grid, scene.values.of_curves(np.array([curve])), view.x)
-        axes.plot(x.T, y.T, LOOKS[scene.look(curve)].pyplot_dash, color=colours[curve], lw=1.6)
+        axes.plot(x.T, y.T, LOOKS[scene.kind(curve)].dash, color=colours[curve], lw=1.6)
     if scene.sample.grid.kind != "number":
         ticks = grid_ticks(scene.sample.grid, *view.x, 7)
         axes.set_xticks(list(ticks), list(ticks.values()), **_PLAIN)
-    _finish(axes, view, scene.curve_labels(scene.drawn, view), colours)
+    _finish(axes, view, scene.curve_labels(_tags(scene, colours), view), colours)
     axes.set_xlabel(captions.grid_title(scene.sample), **_PLAIN)
-    axes.set_ylabel(captions.value_title(scene.sample, scene.component), **_PLAIN)
+    axes.set_ylabel(captions.value_title(scene.sample, scene.component, scene.transform), **_PLAIN)
+
+
+def _tags(scene: Scene, colours: dict[int, str]) -> dict[int, str]:
+    return {curve: shortened(scene.name(curve)) for curve in colours}
 
 
 def _image(axes: Axes, image: np.ndarray, view: Viewport) -> None:

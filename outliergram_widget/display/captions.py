@@ -1,17 +1,28 @@
-"""The sentence that sums up a result, and the titles of axes."""
+"""The sentence that sums up a result, the titles of axes, and amounts and positions as text."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from ..analysis.findings import Findings
-from ..inputs.labels import as_text
+from ..inputs.labels import as_text, canonical
 from ..inputs.sample import Sample
 from ..messages import counted
+from .ticks import clock
 
 MEI_TITLE = "MEI (high curves ← → low curves)"
 MBD_TITLE = "MBD (depth)"
+_UNNAMED = ("point", "columns", "index")
+_TRANSFORMED = {
+    None: "{}",
+    "centred": "{}, centred",
+    "normalised": "{}, normalised",
+    "slope": "slope of {}",
+    "log": "log of {}",
+    "aligned": "{}, aligned",
+}
 
 
 def sentence(findings: Findings) -> str:
@@ -32,20 +43,77 @@ def sentence(findings: Findings) -> str:
 
 
 def grid_title(sample: Sample) -> str:
-    return _title(sample.dim, sample.array[sample.dim].attrs)
+    attrs = sample.array[sample.dim].attrs
+    return _with_unit(attrs.get("long_name") or sample.dim, attrs.get("units"))
 
 
-def value_title(sample: Sample, component: int) -> str:
+def grid_name(sample: Sample) -> str:
+    """The grid's name for use in a sentence; empty if it has none of its own."""
+    name = str(sample.dim)
+    return "" if name in _UNNAMED or name.startswith("dim_") or name.isdigit() else name
+
+
+def value_title(
+    sample: Sample, component: int, transform: str | None = None, view: str = "values"
+) -> str:
+    name, attrs = _quantity(sample, component)
+    title = _TRANSFORMED[transform].format(attrs.get("long_name") or name)
+    title += {"difference": " − median", "log": ", log axis"}.get(view, "")
+    return _with_unit(title, value_unit(sample, component, transform))
+
+
+def value_unit(sample: Sample, component: int, transform: str | None) -> str:
+    unit = str(_quantity(sample, component)[1].get("units") or "")
+    if transform == "slope" and unit:
+        step = sample.array[sample.dim].attrs.get("units") or grid_name(sample) or "step"
+        return f"{unit}/{'s' if sample.grid.kind in ('date', 'duration') else step}"
+    return "" if transform in ("normalised", "log") else unit
+
+
+def _quantity(sample: Sample, component: int) -> tuple[object, Mapping[Any, Any]]:
     array, dim = sample.array, sample.component_dim
     if dim is None:
-        return _title("value" if array.name is None else array.name, array.attrs)
+        return "value" if array.name is None else array.name, array.attrs
     attrs = {"units": array.attrs.get("units")}
     for name in ("units", "long_name"):
         if f"{dim}_{name}" in array.coords:
             attrs[name] = array[f"{dim}_{name}"].values[component]
-    return _title(as_text(sample.components[component]), attrs)
+    return as_text(sample.components[component]), attrs
 
 
-def _title(name: object, attrs: Mapping[Any, Any]) -> str:
-    title, units = attrs.get("long_name") or name, attrs.get("units")
-    return f"{title} ({units})" if units else str(title)
+def _with_unit(title: object, unit: object) -> str:
+    return f"{title} ({unit})" if unit else str(title)
+
+
+def amount(value: float, unit: str = "", apart: float | None = None) -> str:
+    """Three digits, or as many as tell it from a value that is this far ``apart``."""
+    digits = 3
+    if value and apart:
+        digits = min(15, max(3, 2 + math.ceil(math.log10(abs(value)) - math.log10(abs(apart)))))
+    is_long = 10**digits <= abs(round(value)) < 1e9
+    return f"{value + 0.0:{',.0f' if is_long else f',.{digits}g'}} {unit}".strip()
+
+
+def point_text(sample: Sample, point: int) -> str:
+    grid = sample.grid
+    if grid.kind == "number":
+        value = grid.positions[point]
+        step = np.diff(grid.positions[max(0, point - 1) : point + 2]).min()
+        return str(int(value)) if value % 1 == 0 else amount(value, "", step).replace(",", "")
+    if grid.kind == "duration":
+        seconds = grid.positions[point]
+        if seconds % 1 or np.abs(grid.positions[[0, -1]]).max() < 60:
+            return f"{seconds:g} s"
+        is_days = seconds % 86400 == 0 and grid.positions[-1] > 2 * 86400
+        return f"day {seconds / 86400:g}" if is_days else clock(int(seconds), bool(seconds % 60))
+    return as_text(canonical(grid.labels[point])).removesuffix(" 00:00:00")
+
+
+def position_text(sample: Sample, point: int) -> str:
+    name = grid_name(sample) if sample.grid.kind == "number" else ""
+    return f"{name} {point_text(sample, point)}".strip()
+
+
+def span_text(sample: Sample, first: int, last: int) -> str:
+    start = position_text(sample, first)
+    return f"at {start}" if first == last else f"from {start} to {point_text(sample, last)}"

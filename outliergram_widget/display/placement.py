@@ -8,7 +8,7 @@ from .viewport import Viewport
 Point = tuple[float, float]
 
 _LONGEST = 22
-_LETTER, _LINE, _GAP = 7.4, 14.0, 5.0
+_LETTER, _LINE = 7.8, 14.0
 _DIRECTIONS = ((0, 1), (1, 0), (-1, 0), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1))
 
 
@@ -30,6 +30,7 @@ def place(
     view: Viewport,
     placed: Sequence[Placed] = (),
     markers: Iterable[Point] = (),
+    gap: float = 5.0,
 ) -> list[Placed]:
     """Put each (curve, text, anchors, side) by its first anchor with room, or leave it out.
 
@@ -41,7 +42,7 @@ def place(
     for curve, text, anchors, side in wanted:
         half = _half_width(text)
         spots = (
-            (x + right * (half + _GAP), y + side * up * (_LINE / 2 + _GAP))
+            (x + right * (half + gap), y + side * up * (_LINE / 2 + gap))
             for x, y in (view.to_pixels(*anchor) for anchor in anchors if view.holds(*anchor))
             for right, up in _DIRECTIONS
         )

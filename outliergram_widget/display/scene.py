@@ -3,28 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ..analysis.findings import Findings, kind_of
+from ..analysis.pipeline import Outcome
 from ..engine.depths import parabola
 from ..engine.matrix import Floats, Ints, Matrix, evenly
 from ..inputs.sample import Sample
-from .placement import Placed, Point, place, shortened
+from .lens import Lens, Typical
+from .placement import Placed, Point, place
 from .traces import MOST_POINTS, in_view
 from .viewport import Limits, Viewport
 
 # Past these sizes a density image is quicker to draw and easier to read (docs/performance.md).
 MOST_LINES, MOST_LINE_POINTS, MOST_DOTS = 300, 100_000, 1500
-_MOST_IN_COLOUR, _MOST_IN_COLOUR_ON_DENSITY, _MOST_DECIDED = 12, 6, 40
-# Magnitude outliers show by themselves, and a trend makes many that would bury the odd shapes.
-_MOST_MAGNITUDE_ONLY = 3
-_MOST_LABELS = 18
-_MOST_QUIET_SHIFTS = 40
 MEI_LIMITS = (-0.03, 1.03)
-_SIGNS = {"keep": " ✓", "remove": " ✕"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,13 +30,18 @@ class Scene:
     sample: Sample
     members: Ints
     findings: Findings
-    values: Matrix
+    lens: Lens
     component: int
-    verdicts: Mapping[int, str] = field(default_factory=dict)
+    transform: str | None = None
 
     @property
     def grid(self) -> Floats:
         return self.sample.grid.positions
+
+    @property
+    def values(self) -> Matrix:
+        """As they are drawn."""
+        return self.lens.drawn
 
     @property
     def curves_are_dense(self) -> bool:
@@ -51,37 +52,35 @@ class Scene:
     def points_are_dense(self) -> bool:
         return self.values.n > MOST_DOTS
 
-    @cached_property
-    def worst(self) -> Ints:
-        """The flagged curves that are drawn in colour."""
-        most = _MOST_IN_COLOUR_ON_DENSITY if self.curves_are_dense else _MOST_IN_COLOUR
-        shapes = np.count_nonzero(self.findings.shape_outlier)
-        return self.findings.flagged[: min(most, shapes + _MOST_MAGNITUDE_ONLY)]
-
-    @cached_property
-    def drawn(self) -> Ints:
-        """The worst curves, and those most recently decided on."""
-        curves = [*self.worst.tolist(), *list(self.verdicts)[-_MOST_DECIDED:]]
-        return np.array(list(dict.fromkeys(curves)), np.intp)
-
-    @cached_property
-    def quietly_shifted(self) -> Ints:
-        """Other curves that the shift step moved; in a crowd, those that came closest to a flag."""
-        distance = self.findings.shifted_distance
-        moved = np.setdiff1d(np.flatnonzero(~np.isnan(distance)), self.drawn)
-        return moved[np.argsort(-distance[moved])[:_MOST_QUIET_SHIFTS]]
-
     def kind(self, curve: int) -> str:
         return kind_of(self.findings.shape_outlier[curve], self.findings.magnitude_outlier[curve])
-
-    def look(self, curve: int) -> str:
-        return "removed" if self.verdicts.get(curve) == "remove" else self.kind(curve)
 
     def name(self, curve: int) -> str:
         return self.sample.labels.text(self.members[curve])
 
-    def tag(self, curve: int) -> str:
-        return shortened(self.name(curve)) + _SIGNS.get(self.verdicts.get(curve, ""), "")
+    def curve(self, curve: int) -> Floats:
+        return self.values.of_curves(np.array([curve]))[:, 0]
+
+    def line(self, name: str) -> Floats:
+        """An edge of the central band, or a fence, as it is drawn."""
+        return self.lens.apply(getattr(self.findings, name)[self.component])
+
+    @property
+    def band(self) -> tuple[Floats, Floats]:
+        return self.line("central_lower"), self.line("central_upper")
+
+    @property
+    def median(self) -> Floats:
+        return self.lens.apply(self.lens.typical.median)
+
+    def stretch(self, curve: int) -> Limits | None:
+        """Where a flagged curve is odd, out to halfway to the points beside it."""
+        found, grid = self.findings, self.grid
+        if not found.outlier[curve] or found.odd_component[curve] != self.component:
+            return None
+        first, last = found.odd_from[curve], found.odd_to[curve]
+        before, after = grid[max(first - 1, 0)], grid[min(last + 1, len(grid) - 1)]
+        return (before + grid[first]) / 2, (grid[last] + after) / 2
 
     def parabolas(self) -> tuple[Floats, Floats, Floats]:
         """MEI, the parabola, and the boundary of the outlier region below it."""
@@ -94,45 +93,68 @@ class Scene:
         n = max(self.findings.sample_size, 3)
         return -0.02, 1.08 * float(parabola(np.array((n + 1) / (2 * n)), n))
 
-    def value_limits(self, shown: Matrix) -> Limits:
-        shown = shown if shown.n else self.values
-        edges = shown.map_points(lambda b, _: (np.fmin.reduce(b, None), np.fmax.reduce(b, None)))
-        band = [self.findings.central_lower, self.findings.central_upper]
-        known = np.concatenate([*edges, *(edge[self.component] for edge in band)])
-        known = known[~np.isnan(known)]
-        low, high = (float(known.min()), float(known.max())) if len(known) else (0.0, 1.0)
-        margin = 0.06 * (high - low) or 0.06 * abs(high) or 1.0
-        margin = max(margin, 1e-12 * abs(high))
-        return low - margin, high + margin
+    def is_below_line(self, curves: Any) -> Any:
+        """Whether a flagged curve's own place in the outliergram explains its flag."""
+        return self.findings.distance[curves] >= self.findings.threshold
 
     def spots(self, curve: int) -> list[Point]:
-        """Where a curve stands in the outliergram; first the place where it was flagged."""
+        """Where a curve stands in the outliergram, and where the shift step flagged it."""
         found = self.findings
         spots = [(found.mei[curve], found.mbd[curve])]
-        if not np.isnan(found.shifted_mei[curve]):
+        if found.found_by_shift[curve]:
             spots.append((found.shifted_mei[curve], found.shifted_mbd[curve]))
-        return spots[::-1] if found.found_by_shift[curve] else spots
+        return spots
 
     def point_labels(
-        self, curves: Iterable[int], view: Viewport, placed: Iterable[Placed] = ()
+        self, tags: Mapping[int, str], view: Viewport, placed: Iterable[Placed] = ()
     ) -> list[Placed]:
-        wanted = [(curve, self.tag(curve), self.spots(curve), 1) for curve in curves]
-        markers = [spot for curve in self.drawn for spot in self.spots(curve)]
-        return place(wanted[:_MOST_LABELS], view, list(placed), markers)
+        wanted = [(curve, tag, self.spots(curve)[::-1], 1) for curve, tag in tags.items()]
+        markers = [spot for curve in tags for spot in self.spots(curve)]
+        return place(wanted, view, list(placed), markers, gap=8)
 
     def curve_labels(
-        self, curves: Iterable[int], view: Viewport, placed: Iterable[Placed] = ()
+        self, tags: Mapping[int, str], view: Viewport, placed: Iterable[Placed] = ()
     ) -> list[Placed]:
-        """Label a curve where it strays furthest from the median, which tells it apart best."""
-        chosen = np.array(list(curves)[:_MOST_LABELS], np.intp)
+        """Label a curve where it strays furthest from the median, within its odd stretch."""
         visible = np.arange(len(self.grid))[in_view(self.grid, view.x)]
-        points = visible[evenly(len(visible), 40)]
-        values = self.values.only_curves(np.sort(chosen)).at_points(points)
-        median = self.findings.median_curve[self.component, points]
-        wanted = []
-        for curve, own in zip(chosen, values.T[np.argsort(np.argsort(chosen))], strict=True):
-            order = np.argsort(-np.nan_to_num(np.abs(own - median)))
-            anchors = list(zip(self.grid[points[order]], own[order], strict=True))
+        points = visible[evenly(len(visible), 400)]
+        x, median, wanted = self.grid[points], self.median[points], []
+        for curve, tag in tags.items():
+            own = self.values.only_curves(np.array([curve])).at_points(points)[:, 0]
+            start, end = self.stretch(curve) or view.x
+            order = np.lexsort((-np.nan_to_num(np.abs(own - median)), (x < start) | (x > end)))
+            order = np.concatenate([order[:3], order[evenly(len(order), 30)]])
             side = -1 if own[order[0]] < median[order[0]] else 1
-            wanted.append((int(curve), self.tag(curve), anchors, side))
+            wanted.append((curve, tag, list(zip(x[order], own[order], strict=True)), side))
         return place(wanted, view, list(placed))
+
+
+class Scenery:
+    """Makes scenes, and keeps what they share for as long as the analysed values stay."""
+
+    def __init__(self) -> None:
+        self._lenses: dict[tuple[Any, int], tuple[object, dict[str, Lens]]] = {}
+
+    def scene(self, outcome: Outcome, key: Any, component: int, view: str = "values") -> Scene:
+        self._lenses = {
+            place: kept
+            for place, kept in self._lenses.items()
+            if kept[0] is outcome.groups[place[0]].values
+        }
+        group, transform = outcome.groups[key], getattr(outcome.settings, "transform", None)
+        _, lenses = self._lenses.setdefault((key, component), (group.values, {}))
+        if view not in lenses:
+            values = group.values[component]
+            # The raw values set the axis, so that smoothing does not move it.
+            shown = values if transform else group.screening.raw[component]
+            shown = shown.only_curves(np.flatnonzero(~group.screening.excluded))
+            peers = group.prepared.trusted[component] if group.prepared else shown
+            typical = next(iter(lenses.values())).typical if lenses else Typical(peers)
+            lenses[view] = Lens(values, shown, typical, view)
+        members = group.screening.members
+        return Scene(outcome.sample, members, group.findings, lenses[view], component, transform)
+
+    def odd_scene(self, outcome: Outcome, key: Any, curve: int, view: str = "values") -> Scene:
+        """The scene of the component in which a curve is oddest."""
+        component = max(0, int(outcome.groups[key].findings.odd_component[curve]))
+        return self.scene(outcome, key, component, view)

@@ -1,44 +1,45 @@
-"""Colours, markers and dashes."""
+"""Colours and markers."""
 
-from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 # Okabe and Ito's colour-blind-safe set, without the two that vanish on white or on black,
 # and with their blue a little lighter for dark themes.
 PALETTE = ("#D55E00", "#1C82C4", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+SUBJECT, COMPANIONS = PALETTE[0], PALETTE[1:5]
+# For color_by. Neither set comes near the subject's colour.
+CATEGORIES = ("#1C82C4", "#009E73", "#CC79A7", "#C9A800", "#56B4E9", "#8465D6")
+RAMP = ("#7A4FB5", "#4672C4", "#1F9BB0", "#3DB36B", "#B5BD1F")
+FLAG_RAMP = ("#F2A93B", "#C8202F")
 GREY = "#8A919C"
 BAND = "#7FA6D6"
 TINT = "#D55E00"
-DENSITY_RGB = (112, 124, 146)
+DENSITY = "#707C92"
 
 
 class Look(NamedTuple):
-    """In bqplot's words, then matplotlib's."""
+    """How matplotlib draws a kind of outlier."""
 
     marker: str
     dash: str
-    pyplot_marker: str
-    pyplot_dash: str
-    glyph: str
 
 
 LOOKS = {
-    "shape": Look("diamond", "solid", "d", "-", "◆"),
-    "magnitude": Look("square", "dashed", "s", "--", "■"),
-    "shape + magnitude": Look("triangle-up", "dash_dotted", "^", "-.", "▲"),
-    "": Look("circle", "solid", "o", "-", "●"),
-    "removed": Look("crosshair", "dotted", "x", ":", "✕"),
+    "shape": Look("d", "-"),
+    "magnitude": Look("s", "--"),
+    "shape + magnitude": Look("^", "-."),
 }
 
 
-def assign_colours(curves: Iterable[int], earlier: Mapping[int, str]) -> dict[int, str]:
-    """A curve keeps the colour it had; a new one gets the least used."""
+def assign_colours(
+    curves: Iterable[int], earlier: Mapping[int, str], palette: Iterable[str]
+) -> dict[int, str]:
+    """No two curves share a colour, and a curve keeps the one it had."""
     curves = list(curves)
-    colours = {curve: earlier[curve] for curve in curves if curve in earlier}
-    used = Counter(colours.values())
-    for curve in curves:
-        if curve not in colours:
-            colours[curve] = min(PALETTE, key=used.__getitem__)
-            used[colours[curve]] += 1
-    return colours
+    kept = {curve: earlier[curve] for curve in curves if curve in earlier}
+    free = (colour for colour in palette if colour not in kept.values())
+    return {curve: kept.get(curve) or next(free) for curve in curves}
+
+
+def rgb(colour: str) -> tuple[int, ...]:
+    return tuple(bytes.fromhex(colour[1:]))

@@ -30,6 +30,21 @@ def number_ticks(low: float, high: float, most: int) -> Ticks:
     return {value: f"{value:.{places}f}" for value in values}
 
 
+def value_ticks(view: str, low: float, high: float, most: int) -> Ticks:
+    """On a log axis the limits and positions are logarithms, and the texts are not."""
+    if view != "log":
+        return number_ticks(low, high, most)
+    low, high = max(low, -300), min(high, 300)
+    if high - low < 1:
+        ticks = number_ticks(10**low, 10**high, most)
+        return {math.log10(value): text for value, text in ticks.items() if value > 0}
+    every = math.ceil((high - low) / most)
+    digits = (1, 2, 5) if 3 * (high - low) <= most + 1 else (1,)
+    powers = range(every * math.floor(low / every), math.ceil(high) + 1, every)
+    values = [digit * 10.0**power for power in powers for digit in digits]
+    return {math.log10(value): f"{value:g}" for value in values if low <= math.log10(value) <= high}
+
+
 def grid_ticks(grid: Grid, low: float, high: float, most: int) -> Ticks:
     if grid.kind == "number":
         return number_ticks(low, high, most)
@@ -63,13 +78,13 @@ def _duration_ticks(low: float, high: float, most: int) -> Ticks:
         days = _multiples(low / _DAY, high / _DAY, max(1.0, _round_step(least / _DAY)))
         return {day * _DAY: f"{day:g} d" for day in days}
     step = next(step for step in _CLOCK_STEPS if step >= least)
+    return {float(at): clock(int(at), step < _MINUTE) for at in _multiples(low, high, step)}
 
-    def clock(seconds: int) -> str:
-        minutes, second = divmod(abs(seconds), _MINUTE)
-        text = f"{'-' * (seconds < 0)}{minutes // 60:02}:{minutes % 60:02}"
-        return text if step >= _MINUTE else f"{text}:{second:02}"
 
-    return {float(value): clock(int(value)) for value in _multiples(low, high, step)}
+def clock(seconds: int, with_seconds: bool) -> str:
+    minutes, second = divmod(abs(seconds), _MINUTE)
+    text = f"{'-' * (seconds < 0)}{minutes // 60:02}:{minutes % 60:02}"
+    return f"{text}:{second:02}" if with_seconds else text
 
 
 def _date_ticks(first: pd.Timestamp, low: float, high: float, most: int) -> Ticks:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..engine.matrix import Floats, Ints, Matrix
+from ..engine.matrix import Floats, Ints, Matrix, evenly
 from .viewport import Limits, Viewport
 
 MOST_POINTS = 800
@@ -53,14 +53,16 @@ def in_view(grid: Floats, limits: Limits) -> slice:
     return slice(max(0, low - 1), high + 1)
 
 
-def thinned(grid: Floats, values: Floats, limits: Limits) -> tuple[Floats, Floats]:
+def thinned(
+    grid: Floats, values: Floats, limits: Limits, most: int = MOST_POINTS
+) -> tuple[Floats, Floats]:
     """x and (curves, points) y to draw. Keeping each stretch's extremes lets spikes survive."""
-    if len(grid) > MOST_POINTS:
+    if len(grid) > most:
         visible = in_view(grid, limits)
         grid, values = grid[visible], values[visible]
-    if len(grid) <= MOST_POINTS:
+    if len(grid) <= most:
         return grid, values.T
-    size = -(-2 * len(grid) // MOST_POINTS)
+    size = -(-2 * len(grid) // most)
     starts = np.arange(0, len(grid), size)
     rows = np.minimum(starts[:, None] + np.arange(size), len(grid) - 1)
     buckets = values[rows]
@@ -68,3 +70,26 @@ def thinned(grid: Floats, values: Floats, limits: Limits) -> tuple[Floats, Float
     picks = np.sort(np.stack([lowest, highest], axis=1), axis=1) + starts[:, None, None]
     picks = picks.reshape(-1, values.shape[1])
     return grid[picks].T, np.take_along_axis(values, picks, axis=0).T
+
+
+def envelope(
+    grid: Floats, lower: Floats, upper: Floats, limits: Limits, most: int = MOST_POINTS
+) -> tuple[Floats, Floats, Floats]:
+    """A band without its gaps, on at most ``most`` points, and nowhere narrower than it is."""
+    known = np.flatnonzero(~np.isnan(lower + upper))
+    if len(known) <= most:
+        return grid[known], lower[known], upper[known]
+    known = known[in_view(grid[known], limits)]
+    starts = evenly(len(known), most)
+    return (
+        grid[known[starts]],
+        np.minimum.reduceat(lower[known], starts),
+        np.maximum.reduceat(upper[known], starts),
+    )
+
+
+def with_lone_points(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """A line shows no point that has gaps on both sides, unless that point is given twice."""
+    known = np.pad(~np.isnan(y), ((0, 0), (1, 1)))
+    lone = (known[:, 1:-1] & ~known[:, :-2] & ~known[:, 2:]).any(axis=0)
+    return (x.repeat(1 + lone, axis=-1), y.repeat(1 + lone, axis=-1)) if lone.any() else (x, y)

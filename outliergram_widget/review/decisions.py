@@ -41,6 +41,11 @@ class Review:
     def can_undo(self) -> bool:
         return bool(self._history)
 
+    @property
+    def decided(self) -> Ints:
+        """The curves with a verdict. A note alone decides nothing."""
+        return np.array([curve for curve, made in self.decisions.items() if made.verdict], np.intp)
+
     def with_verdict(self, verdict: str) -> Ints:
         found = [curve for curve, made in self.decisions.items() if made.verdict == verdict]
         return np.array(sorted(found), np.intp)
@@ -50,16 +55,19 @@ class Review:
         changes = {int(curve): new for curve, new in changes.items() if new != self[curve]}
         if changes:
             self._history.append({curve: self[curve] for curve in changes})
-            self._apply(changes)
+            self.take_over(changes)
 
     def replace_all(self, decisions: dict[int, Decision]) -> None:
         self.decide(dict.fromkeys(self.decisions, UNDECIDED) | decisions)
 
-    def undo(self) -> None:
-        if self._history:
-            self._apply(self._history.pop())
+    def undo(self) -> Ints:
+        """Take back the last step, and tell which curves it covered."""
+        before = self._history.pop() if self._history else {}
+        self.take_over(before)
+        return np.array(list(before), np.intp)
 
-    def _apply(self, changes: dict[int, Decision]) -> None:
+    def take_over(self, changes: dict[int, Decision]) -> None:
+        """Decisions made elsewhere, which undo leaves alone."""
         # A new dict, so that a reader on another thread never sees one half changed.
         merged = self.decisions | changes
         self.decisions = {curve: made for curve, made in merged.items() if made != UNDECIDED}

@@ -7,20 +7,28 @@ import json
 import os
 import shutil
 import uuid
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..analysis.settings import Settings
+from ..analysis.settings import NAMES, Settings
+from ..display.coordinates import coordinates_of
+from ..display.lens import checked_view
 from ..engine.blocks import spans
 from ..inputs.labels import canonical, plain
 from ..inputs.sample import Sample
 from ..messages import counted, quoted
 from .decisions import Decision
 
-FORMAT, VERSION = "outliergram-review", 1
+FORMAT, VERSION = "outliergram-review", 2
+_SETTINGS_OF_VERSION_1 = {
+    *("factor", "shift", "smoothing", "rule", "magnitude_factor"),
+    *("false_rate", "ties", "weights", "missing", "seed"),
+}
+_KINDS = {bool: "true or false", int: "a whole number", list: "a list", dict: "an object"}
 
 
 @dataclass(frozen=True)
@@ -28,78 +36,132 @@ class Saved:
     settings: Settings
     exclude_removed: bool
     decisions: dict[int, Decision]
+    view: str = "values"
+    color_by: str | None = None
+
+    @property
+    def traits(self) -> dict[str, Any]:
+        """All but the decisions, by the names of the widget's traits."""
+        own = {name: getattr(self, name) for name in ("exclude_removed", "view", "color_by")}
+        return asdict(self.settings) | own
 
 
-def to_json(saved: Saved, sample: Sample, inputs: dict[str, Any]) -> str:
-    labels = map(plain, sample.labels.keys(saved.decisions))
-    content = {
+@dataclass(frozen=True, eq=False)
+class Identity:
+    """The data that a review is about. ``inputs`` shape the analysis besides the settings."""
+
+    sample: Sample
+    inputs: dict[str, Any]
+
+    @property
+    def size(self) -> dict[str, int]:
+        return {"curves": self.sample.n, "points": len(self.sample.grid.positions)}
+
+    @cached_property
+    def sha256(self) -> str:
+        return fingerprint(self.sample)
+
+
+def to_json(saved: Saved, identity: Identity) -> bytes:
+    labels = map(plain, identity.sample.labels.keys(saved.decisions))
+    head = {
         "format": FORMAT,
         "version": VERSION,
-        "data": _describe(sample),
-        "inputs": inputs,
+        "data": identity.size | {"sha256": identity.sha256},
+        "inputs": identity.inputs,
         "settings": asdict(saved.settings),
         "exclude_removed": saved.exclude_removed,
-        "decisions": [
-            {"label": label} | asdict(decision)
-            for label, decision in zip(labels, saved.decisions.values(), strict=True)
-        ],
+        "drawing": {"view": saved.view, "color_by": saved.color_by},
     }
-    return json.dumps(content, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+    encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+    # One decision a line: quick to write after every key press, and easy to compare in git.
+    decisions = ",".join(
+        "\n    " + encode({"label": label} | vars(decision))
+        for label, decision in zip(labels, saved.decisions.values(), strict=True)
+    )
+    lines = [f'  "{key}": {encode(value)},' for key, value in head.items()]
+    text = "\n".join(["{", *lines, f'  "decisions": [{decisions}', "  ]", "}\n"])
+    return text.encode("utf-8", "backslashreplace")
 
 
-def from_json(
-    text: bytes, sample: Sample, inputs: dict[str, Any], force: bool
-) -> tuple[Saved, str]:
+def from_json(text: bytes, identity: Identity, force: bool = False) -> tuple[Saved, str]:
     """What was saved, and a warning if there is reason for one."""
     content = _opened(text)
     try:
-        settings = Settings(**content["settings"])
-        exclude_removed, then = bool(content["exclude_removed"]), content["data"]
-        entries = [(e["label"], Decision(e["verdict"], e["note"])) for e in content["decisions"]]
-        size = f"{then['curves']:,} curves of {then['points']:,} points"
-        changed = [name for name, value in inputs.items() if content["inputs"][name] != value]
+        saved, entries = _checked(content)
+        then, inputs = _entry(content, "data", dict), _entry(content, "inputs", dict)
+        size = {name: _entry(then, name, int) for name in identity.size}
+        is_same = size == identity.size and then["sha256"] == identity.sha256
+        changed = [name for name, value in identity.inputs.items() if inputs[name] != value]
     except (KeyError, TypeError, ValueError) as error:
-        raise ValueError(f"This review file is damaged: {error!r}. Nothing was loaded.") from error
-    now = _describe(sample)
-    if then != now and not force:
-        difference = f"it has {size}, and these are {now['curves']:,} of {now['points']:,}"
-        if (then["curves"], then["points"]) == (now["curves"], now["points"]):
-            difference = "the size is the same, but values, labels or grid differ"
+        why = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
+        raise ValueError(f"This review file is damaged: {why}. Nothing was loaded.") from error
+    if not is_same and not force:
+        difference = "the size is the same, but values, labels or grid differ"
+        if size != identity.size:
+            difference = "it has {:,} curves of {:,} points, and these are {:,} of {:,}".format(
+                *size.values(), *identity.size.values()
+            )
         raise ValueError(
             f"This review was saved for other data: {difference}. Nothing was loaded. To apply "
             "its decisions by label anyway, use .load(path, force=True)."
         )
-    decisions, unknown, remarks = {}, [], []
+    unknown, remarks = [], []
     for label, decision in entries:
         try:
-            decisions[int(sample.labels.positions([label])[0])] = decision
+            saved.decisions[int(identity.sample.labels.positions([label])[0])] = decision
         except ValueError:
             unknown.append(label)
     if unknown:
         remarks.append(f"Skipped {counted(len(unknown), 'decision')}: no curve {quoted(unknown)}.")
     if changed:
-        used = ", ".join(f"{name}={content['inputs'][name]!r}" for name in changed)
+        used = ", ".join(f"{name}={inputs[name]!r}" for name in changed)
         remarks.append(f"The review was made with {used}, unlike this widget, so flags may differ.")
-    return Saved(settings, exclude_removed, decisions), " ".join(remarks)
+    is_known = saved.color_by in coordinates_of(identity.sample, with_labels=True)
+    return saved if is_known else replace(saved, color_by=None), " ".join(remarks)
 
 
 def _opened(text: bytes) -> dict[str, Any]:
     try:
         content = json.loads(text)
-    except ValueError as error:
+    except (ValueError, RecursionError) as error:
         raise ValueError(f"This is not a review file: it is not JSON ({error}).") from error
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise ValueError("This is not a review file. Choose one that the widget saved.")
-    if content.get("version") != VERSION:
+    version = content.get("version")
+    if type(version) is not int or version < 1:
+        raise ValueError(f"This review file is damaged: its version is {version!r}.")
+    if version > VERSION:
         raise ValueError(
-            f"This review file has version {content.get('version')!r}, and this release reads "
-            f"version {VERSION}. Upgrade outliergram-widget."
+            f"This review file has version {version}, and this release reads up to version "
+            f"{VERSION}. Upgrade outliergram-widget."
         )
     return content
 
 
-def _describe(sample: Sample) -> dict[str, Any]:
-    return {"curves": sample.n, "points": len(sample.grid.positions), "sha256": fingerprint(sample)}
+def _checked(content: dict[str, Any]) -> tuple[Saved, list[tuple[Any, Decision]]]:
+    """All but the decisions, and those by label."""
+    settings, view, color_by = _entry(content, "settings", dict), Saved.view, None
+    is_first = content["version"] == 1
+    if unknown := set(settings) - (_SETTINGS_OF_VERSION_1 if is_first else set(NAMES)):
+        raise ValueError(f"version {content['version']} has no setting {quoted(sorted(unknown))}")
+    if not is_first:
+        drawing = _entry(content, "drawing", dict)
+        view, color_by = checked_view(drawing["view"]), drawing["color_by"]
+        if not isinstance(color_by, str | None):
+            raise TypeError(f"'color_by' must be text or null; got {color_by!r}")
+    entries = [
+        (entry["label"], Decision(entry["verdict"], entry["note"]))
+        for entry in _entry(content, "decisions", list)
+    ]
+    exclude_removed = _entry(content, "exclude_removed", bool)
+    return Saved(Settings(**settings), exclude_removed, {}, view, color_by), entries
+
+
+def _entry(content: dict[str, Any], key: str, kind: type) -> Any:
+    if type(content[key]) is not kind:
+        raise TypeError(f"{key!r} must be {_KINDS[kind]}; got {content[key]!r:.40}")
+    return content[key]
 
 
 def fingerprint(sample: Sample) -> str:

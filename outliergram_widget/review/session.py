@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
 import copy
+import pickle
+import tempfile
+import weakref
 from collections.abc import Callable
-from typing import Any
+from functools import cached_property, partial
+from typing import IO, Any
 
 import numpy as np
 import pandas as pd
@@ -13,26 +18,104 @@ from ..analysis.pipeline import Analysis, Outcome
 from ..analysis.result import to_dataset
 from ..analysis.settings import Settings
 from ..analysis.summary import flagged_in, table_of
+from ..display.scene import Scenery
 from ..engine.matrix import Ints
 from ..inputs.labels import plain
+from ..inputs.sample import Sample
 from ..messages import counted, listed, warn
 from .decisions import Decision, Review
 from .export import detect_call, without_curves
+from .saving import Identity
 
 _UNDECIDED = ("warn", "keep", "remove", "raise")
 
 
+def flagged_by(outcome: Outcome) -> Ints:
+    """The flagged curves as positions in the sample: group by group, worst first."""
+    groups = outcome.groups.values()
+    return np.concatenate([group.screening.members[group.findings.flagged] for group in groups])
+
+
+class _Loaded:
+    """All of a session that grows with the data."""
+
+    def __init__(self, data: Any, dim: Any, inputs: dict[str, Any]) -> None:
+        self.given = (data, dim, inputs)
+        self.analysis = Analysis(data, dim, **inputs)
+        self.analysis.sample.require_in_memory("The widget")
+        self.scenery = Scenery()
+
+    @cached_property
+    def names(self) -> list[str]:
+        sample = self.analysis.sample
+        return [sample.labels.text(curve) for curve in range(sample.n)]
+
+
 class Session:
+    """A session can `rest`: its data then wait in a temporary file until they are next needed."""
+
     def __init__(self, data: Any, dim: Any = None, **inputs: Any) -> None:
-        # A copy, so that later changes to the user's object cannot move labels or values.
-        self.original = copy.deepcopy(data)
-        inputs["reference"] = copy.deepcopy(inputs.get("reference"))
-        self.analysis = Analysis(self.original, dim, **inputs)
-        self.sample = self.analysis.sample
-        self.sample.require_in_memory("The widget")
-        self.review = Review()
+        # Copies, so that later changes to the user's objects cannot move labels or values.
         components = inputs.get("components")
         self._components = components if isinstance(components, str | None) else list(components)
+        inputs = copy.deepcopy(inputs | {"components": self._components})
+        self._in_memory: _Loaded | None = _Loaded(copy.deepcopy(data), dim, inputs)
+        self._file: IO[bytes] | None = None
+        self.review = Review()
+
+    def rest(self) -> bool:
+        """Free the memory. Data that cannot be written, as on a full disk, stay where they are."""
+        if self._file is None:
+            try:
+                with contextlib.ExitStack() as unless_written:
+                    file = unless_written.enter_context(tempfile.TemporaryFile())
+                    pickle.dump(self._loaded.given, file, pickle.HIGHEST_PROTOCOL)
+                    file.flush()
+                    weakref.finalize(self, unless_written.pop_all().close)
+            except (OSError, TypeError, AttributeError, pickle.PicklingError):
+                return False
+            self._file = file
+        self._in_memory = None
+        vars(self).pop("identity", None)
+        return True
+
+    @property
+    def _loaded(self) -> _Loaded:
+        if self._in_memory is None:
+            assert self._file is not None
+            self._file.seek(0)
+            self._in_memory = _Loaded(*pickle.load(self._file))
+        return self._in_memory
+
+    @property
+    def original(self) -> Any:
+        return self._loaded.given[0]
+
+    @property
+    def analysis(self) -> Analysis:
+        return self._loaded.analysis
+
+    @property
+    def sample(self) -> Sample:
+        return self.analysis.sample
+
+    @property
+    def scenery(self) -> Scenery:
+        return self._loaded.scenery
+
+    @property
+    def names(self) -> list[str]:
+        """Every curve's label as it is shown."""
+        return self._loaded.names
+
+    def twin(self) -> Callable[[], Analysis]:
+        """Makes another analysis of the data, which shares neither work nor a lock with ours."""
+        data, dim, inputs = self._loaded.given
+        return partial(Analysis, data, dim, **inputs)
+
+    @cached_property
+    def identity(self) -> Identity:
+        return Identity(self.sample, self.inputs)
 
     @property
     def inputs(self) -> dict[str, Any]:
@@ -54,10 +137,13 @@ class Session:
         )
 
     def undecided(self, outcome: Outcome) -> Ints:
-        flagged = [g.screening.members[g.findings.flagged] for g in outcome.groups.values()]
-        decided = [curve for curve, made in self.review.decisions.items() if made.verdict]
-        curves = np.concatenate(flagged)
-        return curves[~np.isin(curves, decided)]
+        flagged = flagged_by(outcome)
+        return flagged[~np.isin(flagged, self.review.decided)]
+
+    def tally(self, outcome: Outcome) -> str:
+        """Over the whole sample, whichever group is on view."""
+        kept, removed = (len(self.review.with_verdict(verdict)) for verdict in ("keep", "remove"))
+        return f"{removed:,} removed, {kept:,} kept, {len(self.undecided(outcome)):,} undecided"
 
     def cleaned(self, analyse: Callable[[], Outcome], undecided: str) -> Any:
         if undecided not in _UNDECIDED:

@@ -1,5 +1,6 @@
 """The few parts that ipywidgets and bqplot lack, and helpers for building with widgets."""
 
+import functools
 from collections.abc import Callable, Iterator
 from importlib.resources import files
 from typing import Any
@@ -8,34 +9,75 @@ import anywidget
 import ipywidgets as widgets
 import traitlets
 
+from ..display import sketch
+
 Message = dict[str, Any]
 Guard = Callable[[Callable[..., None]], Callable[..., None]]
+_STYLING = ("layout", "style")
 
 # Reading a CSV takes about 15 times its size in memory, and Binder guarantees 1 GB.
 UPLOAD_LIMIT = 25_000_000
 
 
-def _static(name: str) -> str:
-    return (files(__package__) / "static" / name).read_text(encoding="utf-8")
+def _static(*names: str) -> str:
+    folder = files(__package__) / "static"
+    return "\n".join((folder / name).read_text(encoding="utf-8") for name in names)
 
 
-class Stylesheet(anywidget.AnyWidget):
-    _esm = "export default { render() {} };"
-    _css = _static("widget.css")
+@functools.cache
+def _without_styling(kind: type) -> Any:
+    nothing = {name: traitlets.Any(None, allow_none=True).tag(sync=True) for name in _STYLING}
+    return type(kind.__name__, (kind,), {k: v for k, v in nothing.items() if hasattr(kind, k)})
 
 
-class Pointer(anywidget.AnyWidget):
-    """A panel's heading with its zoom buttons, which also reports the mouse."""
+def bare(kind: type, *arguments: Any, classes: str = "", **traits: Any) -> Any:
+    """A widget that is styled by CSS ``classes``, and so is one model instead of three.
 
-    _esm = _static("pointer.js")
-    title = traitlets.Unicode().tag(sync=True)
-    hint = traitlets.Unicode().tag(sync=True)
+    Each model that closes is a message, and Jupyter drops messages beyond 3,000 in 3 seconds.
+    """
+    return _without_styling(kind)(*arguments, _dom_classes=classes.split(), **traits)
+
+
+class Part(anywidget.AnyWidget):
+    """A part with a script of its own, which shows what is in ``page``."""
+
+    layout = traitlets.Any(None, allow_none=True).tag(sync=True)
+    page = traitlets.Dict().tag(sync=True)
+
+
+class Shell(Part):
+    """Nothing to see: the styles, the keys, the height, and the browser's storage."""
+
+    _esm = _static("shell.js")
+    _css = _static("widget.css") + sketch.STYLE
+    height = traitlets.Int(None, allow_none=True).tag(sync=True)
+    size = traitlets.Unicode().tag(sync=True)
+    copy = traitlets.Dict().tag(sync=True)
+
+
+class Pointer(Part):
+    """A panel's heading with its buttons, which also reports the mouse and shows the tooltip."""
+
+    _esm = _static("dom.js", "pointer.js")
     zoomed = traitlets.Bool(False).tag(sync=True)
 
 
-class Rows(anywidget.AnyWidget):
-    _esm = _static("table.js")
-    page = traitlets.Dict().tag(sync=True)
+class StatusLines(Part):
+    _esm = _static("dom.js", "status.js")
+    progress = traitlets.Any(None, allow_none=True).tag(sync=True)
+
+
+class Toolbar(Part):
+    _esm = _static("dom.js", "toolbar.js")
+
+
+class Rows(Part):
+    _esm = _static("dom.js", "table.js")
+
+
+class Cards(Part):
+    _esm = _static("dom.js", "gallery.js")
+    pictures = traitlets.Dict().tag(sync=True)
 
 
 class Upload(anywidget.AnyWidget):
@@ -62,7 +104,7 @@ class Upload(anywidget.AnyWidget):
             self._received(name, content)
 
 
-class Download(anywidget.AnyWidget):
+class Download(Part):
     _esm = _static("download.js")
     label = traitlets.Unicode().tag(sync=True)
 
@@ -72,21 +114,26 @@ class Download(anywidget.AnyWidget):
 
 
 def row(*children: widgets.Widget) -> widgets.Box:
-    return widgets.Box(children, _dom_classes=["ow-row"])
+    return bare(widgets.Box, children, classes="ow-row")
 
 
-def quiet(text: str = "") -> widgets.Label:
-    return widgets.Label(text, _dom_classes=["ow-quiet"])
+def stack(*children: widgets.Widget, classes: str = "") -> widgets.VBox:
+    return bare(widgets.VBox, children, classes=classes)
+
+
+def markup(classes: str = "") -> widgets.HTML:
+    """Escape what goes in. A Label would not need that, but it typesets text between $ signs."""
+    return bare(widgets.HTML, classes=classes)
 
 
 def button(text: str, tooltip: str, action: Callable[..., None]) -> widgets.Button:
-    made = widgets.Button(description=text, tooltip=tooltip)
+    made = bare(widgets.Button, description=text, tooltip=tooltip)
     made.on_click(lambda _: action())
     return made
 
 
 def show(widget: widgets.DOMWidget, visible: object) -> None:
-    widget.layout.display = None if visible else "none"
+    (widget.remove_class if visible else widget.add_class)("ow-hidden")
 
 
 def parts_of(root: Any, seen: set[int] | None = None) -> Iterator[widgets.Widget]:

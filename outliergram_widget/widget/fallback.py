@@ -1,14 +1,16 @@
 """What stands in for the widget where it cannot run: a picture, or else text."""
 
 import base64
-import importlib.util
 import io
+import logging
+from dataclasses import replace
 from html import escape
 from typing import Any
 
 from ..display.captions import sentence
+from ..display.scene import Scene
 from ..plotting import FIGURE_SIZE, draw
-from .state import Frame
+from .frame import Frame
 
 _MOST_LISTED = 10
 
@@ -22,17 +24,21 @@ def stand_in(frame: Frame | None) -> dict[str, Any]:
     bundle = {
         "text/plain": "\n".join([sentence(scene.findings), *lines, frame.outcome.notes]).strip()
     }
-    if importlib.util.find_spec("matplotlib") is not None:
-        from matplotlib.figure import Figure
-
-        figure, png = Figure(FIGURE_SIZE, layout="constrained"), io.BytesIO()
-        draw(figure, scene, colours=frame.colours)
-        figure.supxlabel(
-            "A picture. Run the cell for the interactive widget.", size=8, color="0.45"
-        )
-        figure.savefig(png, format="png", dpi=90)
-        bundle["image/png"] = base64.b64encode(png.getvalue()).decode()
+    try:
+        bundle["image/png"] = _picture(scene)
+    except Exception:  # whatever it is, it must not stop the widget
+        logging.getLogger("outliergram_widget").debug("No fallback picture", exc_info=True)
     return bundle
+
+
+def _picture(scene: Scene) -> str:
+    from matplotlib.figure import Figure
+
+    figure, png = Figure(FIGURE_SIZE, layout="constrained"), io.BytesIO()
+    draw(figure, replace(scene, lens=replace(scene.lens, view="values")))
+    figure.supxlabel("A picture. Run the cell for the interactive widget.", size=8, color="0.45")
+    figure.savefig(png, format="png", dpi=90)
+    return base64.b64encode(png.getvalue()).decode()
 
 
 def hidden_while_live(bundle: dict[str, Any], live_class: str) -> dict[str, Any]:

@@ -10,35 +10,45 @@ from pathlib import Path
 from typing import Any, Literal
 
 import ipywidgets as widgets
+import numpy as np
 import pandas as pd
 import traitlets
 import xarray as xr
 from IPython.display import display
 
+from ..analysis.pipeline import Outcome
 from ..analysis.progress import Progress, reporting
 from ..analysis.result import to_dataset
 from ..analysis.settings import NAMES, Settings
+from ..display.coordinates import checked_coordinate
+from ..display.lens import checked_view
 from ..inputs.sample import choose
 from ..messages import quoted, warn
 from ..review.export import safe_csv
-from ..review.saving import write_atomically
+from ..review.journal import Journal
+from ..review.report import report
+from ..review.saving import from_json, to_json, write_atomically
 from ..review.session import Session
+from . import memory
 from .elements import parts_of
 from .fallback import hidden_while_live, stand_in
 from .state import State
-from .traits import Traits, as_trait_error
+from .traits import Traits, as_trait_error, checked_height
 from .views.layout import Views
 
 _INPUTS = ("by", "components", "component_weights", "reference")
-_ON_VIEW = ("group", "component", "selected")
+_ON_VIEW = ("group", "component", "selected", "color_by")
+_OTHER_TRAITS = ("exclude_removed", "view", "height", "layout")
 
 
 class OutliergramWidget(Traits, widgets.VBox):
     """A linked outliergram and curve panel, with controls and a table for reviewing the flags.
 
     Takes the data and keywords of `detect`. Each setting is also a trait, as are ``selected``
-    (a list of labels), ``group``, ``component`` and ``exclude_removed``. Curves in ``exclude``
-    start out marked "remove" and left out. Without data it offers an upload button and examples.
+    (a list of labels), ``group``, ``component``, ``exclude_removed``, ``view``, ``color_by`` and
+    ``height``. Curves in ``exclude`` start out marked "remove" and left out. ``review`` is a file
+    that every decision and setting is written to, and taken up from next time. Without data the
+    widget offers an upload button and examples.
 
     >>> import outliergram_widget as ow
     >>> w = ow.OutliergramWidget(ow.datasets.berkeley_growth("girls"))
@@ -57,38 +67,48 @@ class OutliergramWidget(Traits, widgets.VBox):
         *,
         exclude: Any = None,
         progress: Progress = None,
+        review: str | os.PathLike[str] | None = None,
         **settings: Any,
     ) -> None:
         inputs = {name: settings.pop(name, None) for name in _INPUTS}
-        on_view = {name: settings.pop(name) for name in _ON_VIEW if name in settings}
-        if unknown := set(settings) - {*NAMES, "exclude_removed", "layout"}:
+        if unknown := set(settings) - {*NAMES, *_ON_VIEW, *_OTHER_TRAITS}:
             raise TypeError(
-                f"Unknown setting {quoted(sorted(unknown))}. Known: {quoted(NAMES, 10)}."
+                f"Unknown setting {quoted(sorted(unknown))}. Known: {quoted(NAMES, len(NAMES))}."
             )
-        checked = Settings(**{name: settings[name] for name in NAMES if name in settings})
         # Whatever can fail comes before the first widget is made, so that nothing is left open.
+        _settings_in(settings)
+        checked_view(settings.get("view", "values"))
+        checked_height(settings.get("height"))
+        journal = None
         if data is not None:
+            memory.make_room()
             session = Session(data, dim, **inputs)
-            for name, value in on_view.items():
-                _valid_on_view(session, name, value)
-            if exclude is not None:
-                session.mark(session.sample.labels.positions(exclude), "remove")
-                settings.setdefault("exclude_removed", True)
+            for name in set(_ON_VIEW) & set(settings):
+                _valid_on_view(session, name, settings[name])
+            journal = None if review is None else Journal(review, session)
             with reporting(progress):
-                excluded = session.excluded(settings.get("exclude_removed", False))
-                outcome = session.analysis.run(checked, excluded)
-        elif on_view or any(value is not None for value in (dim, exclude, *inputs.values())):
+                settings, outcome = _taken_up(session, journal, exclude, settings)
+        elif set(_ON_VIEW) & set(settings) or any(
+            value is not None for value in (dim, exclude, review, *inputs.values())
+        ):
             raise ValueError("Only settings such as factor or rule can be given without data.")
+        on_view = {name: settings.pop(name) for name in _ON_VIEW if name in settings}
         super().__init__(**settings)
         self._state = State(self)
         self._views = Views(self._state, offer_data=data is None)
         if data is not None:
-            self._state.open(session, outcome)
-            for name, value in on_view.items():
-                self.set_trait(name, value)
-        self.children = self._views.children
+            with self._state.one_frame():
+                self._state.open(session, outcome)
+                for name, value in on_view.items():
+                    self.set_trait(name, value)
+            self._views.keeper.journal = journal
+        if journal is not None:
+            self._views.keeper.keep()
+            self._warn_if_not_kept()
         self._live_class = f"ow-{self.model_id}"
-        self.add_class("ow-root").add_class(self._live_class)
+        with self.hold_sync():
+            self.children = self._views.children
+            self.add_class("ow-root").add_class(self._live_class)
 
     @traitlets.validate(*_ON_VIEW)
     def _check_on_view(self, proposal: Any) -> Any:
@@ -101,7 +121,12 @@ class OutliergramWidget(Traits, widgets.VBox):
     def _live(self) -> State:
         if self._state is None:
             raise ValueError("This widget is closed. Make a new one.")
+        self._state.wake()
         return self._state
+
+    def _warn_if_not_kept(self) -> None:
+        if self._views and self._views.keeper.journal and self._views.keeper.trouble:
+            warn(self._views.keeper.trouble)
 
     @property
     def result(self) -> xr.Dataset:
@@ -125,10 +150,13 @@ class OutliergramWidget(Traits, widgets.VBox):
     ) -> None:
         """Decide on one curve or a list. None withdraws a verdict; a note stays unless given."""
         self._live.mark(self._live.session.sample.labels.positions(labels), verdict, note)
+        self._warn_if_not_kept()
 
     def undo(self) -> None:
         """Take back the last decision."""
-        self._live.undo()
+        with self._live.deciding() as session:
+            session.review.undo()
+        self._warn_if_not_kept()
 
     def cleaned(self, undecided: Literal["warn", "keep", "remove", "raise"] = "warn") -> Any:
         """The original, unsmoothed data without the curves marked "remove", in its own type.
@@ -146,17 +174,29 @@ class OutliergramWidget(Traits, widgets.VBox):
         """Write `table`. Text that a spreadsheet would take for a formula gets an apostrophe."""
         write_atomically(path, safe_csv(self.table()))
 
+    def to_html(self, path: str | os.PathLike[str]) -> None:
+        """Write the review as one page that opens offline: pictures, reasons, verdicts, notes."""
+        state = self._live
+        write_atomically(
+            path, report(state.session, state.current(), self.view, self.exclude_removed)
+        )
+
     def to_code(self, name: str = "data") -> str:
         """The `detect` call that reproduces the view, for data in the variable ``name``."""
         return self._live.session.code(name, self._live.settings, self.exclude_removed)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the settings and decisions, but not the data, to a JSON file."""
-        write_atomically(path, self._live.saved())
+        write_atomically(path, to_json(self._live.saved, self._live.session.identity))
 
     def load(self, path: str | os.PathLike[str], *, force: bool = False) -> None:
         """Take over saved settings and decisions. Other data are refused, unless ``force``."""
-        if warning := self._live.restore(Path(path).expanduser().read_bytes(), force):
+        state = self._live
+        saved, warning = from_json(
+            Path(path).expanduser().read_bytes(), state.session.identity, force
+        )
+        state.restore(saved)
+        if warning:
             warn(warning)
 
     def close(self) -> None:
@@ -166,9 +206,8 @@ class OutliergramWidget(Traits, widgets.VBox):
             super().close()
             return
         with state.lock:
-            views.opinions.runner.close()
             state.close()
-            parts = list(parts_of([self, views.body]))[1:]
+            parts = list(parts_of([self, views.parts]))[1:]
             self.unobserve_all()
             super().close()
             self.children = []
@@ -181,21 +220,52 @@ class OutliergramWidget(Traits, widgets.VBox):
     def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
         if self._state is None:
             return {"text/plain": "OutliergramWidget, closed"}
-        return super()._repr_mimebundle_(**kwargs) | stand_in(self._state.frame)
+        return super()._repr_mimebundle_(**kwargs) | stand_in(self._live.frame)
 
     def _ipython_display_(self) -> None:
-        bundle = self._repr_mimebundle_()
-        live = {kind: bundle.pop(kind) for kind in list(bundle) if kind.startswith("application/")}
-        if live:
-            display(
-                live | {"text/plain": "Run the notebook for the interactive outliergram."}, raw=True
-            )
-            bundle = hidden_while_live(bundle, self._live_class)
-        display(bundle, raw=True)
+        if self._state is None:
+            display(self._repr_mimebundle_(), raw=True)
+            return
+        # The widget goes first: the browser draws it while the kernel draws the picture.
+        text = {"text/plain": "Run the notebook for the interactive outliergram."}
+        frame = self._live.frame
+        display(super()._repr_mimebundle_() | text, raw=True)
+        display(hidden_while_live(stand_in(frame), self._live_class), raw=True)
+
+
+def _settings_in(traits: dict[str, Any]) -> Settings:
+    return Settings(**{name: traits[name] for name in NAMES if name in traits})
+
+
+def _taken_up(
+    session: Session, journal: Journal | None, exclude: Any, given: dict[str, Any]
+) -> tuple[dict[str, Any], Outcome]:
+    """The traits to start with, and their outcome. What the call gives wins over the file."""
+    saved, warning = journal.read() if journal else (None, "")
+    if warning:
+        warn(warning)
+    implied = {}
+    if exclude is not None:
+        curves = session.sample.labels.positions(exclude)
+        session.mark(curves[~np.isin(curves, session.review.decided)], "remove")
+        implied["exclude_removed"] = True
+
+    def analysed(traits: dict[str, Any]) -> tuple[dict[str, Any], Outcome]:
+        excluded = session.excluded(traits.get("exclude_removed", False))
+        return traits, session.analysis.run(_settings_in(traits), excluded)
+
+    if saved is not None:
+        try:
+            return analysed(saved.traits | implied | given)
+        except ValueError as error:
+            warn(f"The saved decisions are taken up, but not the settings. {error}")
+    return analysed(implied | given)
 
 
 def _valid_on_view(session: Session, name: str, value: Any) -> Any:
     sample = session.sample
     if name == "selected":
         return sample.labels.keys(sample.labels.positions([] if value is None else value))
+    if name == "color_by":
+        return checked_coordinate(sample, value)
     return choose(name, value, list(sample.groups) if name == "group" else sample.components)

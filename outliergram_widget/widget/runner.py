@@ -13,6 +13,7 @@ from ..analysis.progress import reporting
 # Work that ends within this time is shown at once, without a progress bar.
 _PATIENCE_SECONDS = 0.1
 _PROGRESS_SECONDS = 0.1
+_PAUSE_SECONDS = 0.05
 
 
 class _SupersededError(Exception):
@@ -26,10 +27,14 @@ class Runner:
         self,
         progress: Callable[[tuple[str, float] | None], None],
         lock: AbstractContextManager[Any],
+        must_wait: Callable[[], bool] | None = None,
     ) -> None:
-        """``lock`` is held by whoever submits. Jupyter may call from more than one thread."""
-        self._progress, self._lock = progress, lock
-        self._pool = ThreadPoolExecutor(1, "outliergram")
+        """``lock`` is held by whoever submits. Jupyter may call from more than one thread.
+
+        With ``must_wait`` the jobs are background work, which pauses while that is true.
+        """
+        self._progress, self._lock, self._must_wait = progress, lock, must_wait
+        self._pool: ThreadPoolExecutor | None = None
         self._newest: Future[Any] | None = None
         self._ticket = object()
         self._basis: Hashable = None
@@ -39,12 +44,21 @@ class Runner:
         self._progress(None)
 
     def close(self) -> None:
+        """End the thread. A later job starts a new one."""
         self.cancel()
-        self._pool.shutdown(wait=False, cancel_futures=True)
-        self._newest = None
+        self._end_thread()
+
+    def _end_thread(self) -> None:
+        if self._pool is not None:
+            self._pool.shutdown(wait=False, cancel_futures=True)
+        self._pool = self._newest = None
 
     def submit(
-        self, job: Callable[[], Any], basis: Hashable, deliver: Callable[[Future[Any]], None]
+        self,
+        job: Callable[[], Any],
+        basis: Hashable,
+        deliver: Callable[[Future[Any]], None],
+        even_without_threads: bool = True,
     ) -> None:
         """A running job is stopped unless it has the same ``basis``, the slow part of its work."""
         ticket = self._ticket = object()
@@ -67,6 +81,8 @@ class Runner:
 
         def listen(stage: str, share: float) -> None:
             nonlocal due
+            while self._must_wait and self._must_wait() and self._basis == basis:
+                time.sleep(_PAUSE_SECONDS)
             if self._basis != basis:
                 raise _SupersededError
             if time.monotonic() >= due:
@@ -77,6 +93,7 @@ class Runner:
             if self._ticket is not ticket:
                 raise _SupersededError
             with reporting(listen):
+                listen("Working", 0.0)
                 return job()
 
         def finish(done: Future[Any]) -> None:
@@ -86,9 +103,26 @@ class Runner:
             deliver(done)
 
         was_idle = self._newest is None or self._newest.done()
-        future = self._newest = self._pool.submit(run)
-        if wait([future], None if loop is None else _PATIENCE_SECONDS * was_idle).done:
+        patience = _PATIENCE_SECONDS if was_idle and not self._must_wait else 0
+        self._pool = self._pool or ThreadPoolExecutor(1, "outliergram")
+        try:
+            future = self._newest = self._pool.submit(run)
+        except RuntimeError:  # no thread can start, as in Pyodide
+            self._end_thread()
+            if even_without_threads:
+                finish(_at_once(job))
+            return
+        if wait([future], None if loop is None else patience).done:
             finish(future)
         else:
             self._progress(("Working", 0.0))
             future.add_done_callback(lambda done: hand_back(finish, done))
+
+
+def _at_once(job: Callable[[], Any]) -> Future[Any]:
+    done: Future[Any] = Future()
+    try:
+        done.set_result(job())
+    except Exception as error:
+        done.set_exception(error)
+    return done

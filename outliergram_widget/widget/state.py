@@ -5,72 +5,60 @@ from __future__ import annotations
 import functools
 import logging
 import threading
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from dataclasses import asdict, dataclass, replace
+from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import traitlets
 
-from ..analysis.pipeline import GroupOutcome, Outcome
+from ..analysis.pipeline import Outcome
 from ..analysis.settings import NAMES, Settings
-from ..display.scene import Scene
-from ..display.style import assign_colours
-from ..engine.matrix import Ints, Matrix
-from ..review.saving import Saved, from_json, to_json
+from ..display.coordinates import coordinates_of
+from ..engine.matrix import Ints
+from ..review.listing import Query
+from ..review.saving import Saved
 from ..review.session import Session
+from . import memory
+from .frame import NOBODY, Frame, next_frame
 from .runner import Runner
 from .traits import Traits
 
 _log = logging.getLogger("outliergram_widget")
-NOBODY = np.array([], np.intp)
-
-
-@dataclass(frozen=True, eq=False)
-class Frame:
-    """The scene on view, with the analysis behind it."""
-
-    scene: Scene
-    outcome: Outcome
-    group: GroupOutcome
-    colours: dict[int, str]
-
-    @functools.cached_property
-    def shown(self) -> Ints:
-        """The curves in the background: all but those that the user excluded."""
-        return np.flatnonzero(~self.group.screening.excluded)
-
-    @property
-    def raw(self) -> Matrix:
-        return self.group.screening.raw[self.scene.component]
-
-    def local(self, positions: Ints) -> Ints:
-        """Positions in the sample as positions in the group, without those of other groups."""
-        members = self.scene.members
-        at = np.minimum(np.searchsorted(members, positions), len(members) - 1)
-        return at[members[at] == positions]
+_SAVED = [*NAMES, "exclude_removed", "view", "color_by"]
 
 
 class State(traitlets.HasTraits):
-    """Views observe these traits and call the methods. A curve is a position in the group."""
+    """Views observe these traits and call the methods, with positions in the whole sample.
+
+    ``frame`` is None without data, and while the widget rests. Views then let go of the data,
+    but keep their picture.
+    """
 
     frame = traitlets.Instance(Frame, allow_none=True)
-    selection: Any = traitlets.Any(NOBODY)
-    hovered = traitlets.Int(None, allow_none=True)
+    hovered = traitlets.Int(None, allow_none=True, help="A position in the group on view.")
     problem = traitlets.Unicode()
     progress: Any = traitlets.Any(None, allow_none=True)
+    edits = traitlets.Int(0, help="Counts the changes to what a review file holds.")
 
     def __init__(self, inputs: Traits) -> None:
         super().__init__()
         self.inputs = inputs
         self.lock = threading.RLock()
+        self.selected, self.query = NOBODY, Query()
+        self.last_used = time.monotonic()
         self._session: Session | None = None
+        self._outcome: Outcome | None = None
         self._requested: tuple[Any, ...] = ()
-        self._selected = NOBODY
+        self._analysed: tuple[Settings, Ints] = (Settings(), NOBODY)
+        self._bookmark = -1
+        self._changes_under_way = 0
         self._runner = Runner(functools.partial(self.set_trait, "progress"), self.lock)
-        inputs.observe(self._shielded(self._analyse), [*NAMES, "exclude_removed"])
-        inputs.observe(self._shielded(self._reframe), ["group", "component"])
+        inputs.observe(self._shielded(self._follow_setting), _SAVED)
+        inputs.observe(self._shielded(lambda _: self._reframe()), ["group", "component"])
         inputs.observe(self._shielded(self._follow_selected), "selected")
 
     @property
@@ -92,12 +80,9 @@ class State(traitlets.HasTraits):
         return self.session.excluded(self.inputs.exclude_removed)
 
     @property
-    def focus(self) -> int | None:
-        """The curve to explain: the hovered one, else the last selected, else the worst."""
-        if self.hovered is not None or self.frame is None:
-            return self.hovered
-        curves = self.selection[::-1] if len(self.selection) else self.frame.scene.worst
-        return int(curves[0]) if len(curves) else None
+    def saved(self) -> Saved:
+        inputs, decisions = self.inputs, self.session.review.decisions
+        return Saved(self.settings, inputs.exclude_removed, decisions, inputs.view, inputs.color_by)
 
     def current(self) -> Outcome:
         """The outcome for the traits as they are now, even if the view still lags."""
@@ -109,6 +94,7 @@ class State(traitlets.HasTraits):
         def guarded(*arguments: Any) -> None:
             with self.lock:
                 try:
+                    self.wake()
                     callback(*arguments)
                 except Exception as error:
                     _log.debug("Error in a widget callback", exc_info=True)
@@ -117,69 +103,117 @@ class State(traitlets.HasTraits):
 
         return guarded
 
-    def _shielded(self, action: Callable[[], None]) -> Callable[..., None]:
-        return self.guard(lambda _: action() if self.has_data else None)
+    def _shielded(self, action: Callable[[Any], None]) -> Callable[..., None]:
+        return self.guard(lambda change: action(change) if self.has_data else None)
+
+    @contextmanager
+    def one_frame(self) -> Iterator[None]:
+        """The changes inside are drawn together, at the end."""
+        with self.lock:
+            self._changes_under_way += 1
+            try:
+                yield
+            finally:
+                self._changes_under_way -= 1
+                self._reframe()
 
     def open(self, session: Session, outcome: Outcome) -> None:
         """Show other data. The caller has analysed them, so bad data never get this far."""
-        with self.lock:
+        with self.one_frame():
             self._runner.cancel()
-            self._session = session
+            self._session, self.frame, self.hovered = session, None, None
+            self.selected, self.query, self._bookmark = NOBODY, Query(), -1
             self._requested = (outcome.settings, self.excluded.tobytes())
-            self._selected, self.hovered, self.selection, self.frame = NOBODY, None, NOBODY, None
+            self._take(outcome, self.excluded)
             with self.inputs.hold_trait_notifications():
                 self.inputs.selected = []
                 self.inputs.group = next(iter(session.sample.groups))
                 self.inputs.component = session.sample.components[0]
-            self.problem = ""
-            self._reframe(outcome)
+                if self.inputs.color_by not in coordinates_of(session.sample, with_labels=True):
+                    self.inputs.color_by = None
+        memory.loaded(self)
+
+    def rest(self) -> bool:
+        """Free the data until the widget is next used, unless it is at work."""
+        if self.progress or not self.lock.acquire(blocking=False):
+            return False
+        try:
+            if self._session is not None and self._session.rest():
+                self._runner.close()
+                self._outcome = self.frame = None
+            return self._outcome is None
+        finally:
+            self.lock.release()
+
+    def wake(self) -> None:
+        self.last_used = time.monotonic()
+        with self.lock:
+            if self._session is not None and self._outcome is None:
+                memory.make_room(spare_last=True)
+                self._outcome = self._session.analysis.run(*self._analysed)
+                memory.loaded(self)
+                self._reframe()
 
     def close(self) -> None:
         with self.lock:
             self._runner.close()
+            self._session = self._outcome = self.frame = None
             self.unobserve_all()
-            self._session = self.frame = None
+
+    def hover(self, curve: int | None) -> None:
+        here = NOBODY if curve is None or not self.frame else self.frame.local(np.array([curve]))
+        self.hovered = int(here[0]) if len(here) else None
 
     def select(self, curves: Ints, extend: bool = False) -> None:
-        assert self.frame is not None
-        positions = self.frame.scene.members[curves]
-        if extend and len(curves) == 1 and positions[0] in self._selected:
-            positions = self._selected[self._selected != positions[0]]
+        """Extending by one curve that is already selected takes it out."""
+        if extend and len(curves) == 1 and curves[0] in self.selected:
+            curves = self.selected[~np.isin(self.selected, curves)]
         elif extend:
-            positions = np.concatenate([self._selected, positions])
-        self.inputs.selected = self.session.sample.labels.keys(positions)
+            curves = np.concatenate([self.selected, curves])
+        self.inputs.selected = self.session.sample.labels.keys(curves)
 
-    def mark(self, positions: Ints, verdict: str | None, note: str | None = None) -> None:
-        with self.lock:
-            self.session.mark(positions, verdict, note)
-            self._after_decisions()
+    def go_to(self, curve: int, select: bool = True) -> None:
+        """Make a curve the subject, in its group, and in the component where it is odd."""
+        assert self.frame is not None
+        with self.one_frame():
+            self.select(np.array([curve]) if select else NOBODY)
+            self._bookmark = curve
+            if home := self.frame.listing.home(curve):
+                self.inputs.group, at = home
+                found = self.frame.outcome.groups[home[0]].findings
+                if found.outlier[at]:
+                    self.inputs.component = self.session.sample.components[found.odd_component[at]]
 
-    def undo(self) -> None:
-        with self.lock:
-            self.session.review.undo()
-            self._after_decisions()
-
-    def saved(self) -> bytes:
-        session = self.session
-        saved = Saved(self.settings, self.inputs.exclude_removed, session.review.decisions)
-        return to_json(saved, session.sample, session.inputs).encode()
-
-    def restore(self, content: bytes, force: bool = False) -> str:
-        """Take over a saved review as one step of undo. Returns a warning, or nothing."""
-        session = self.session
-        saved, warning = from_json(content, session.sample, session.inputs, force)
-        with self.lock:
-            session.review.replace_all(saved.decisions)
-            with self.inputs.hold_trait_notifications():
-                changes = asdict(saved.settings) | {"exclude_removed": saved.exclude_removed}
-                for name, value in changes.items():
-                    self.inputs.set_trait(name, value)
-            self._after_decisions()
-        return warning
-
-    def _after_decisions(self) -> None:
+    def ask(self, **changes: Any) -> None:
+        """Change what is listed, or its order. The review starts again from the top."""
+        self.query, self._bookmark = replace(self.query, **changes), -1
         self._reframe()
-        self._analyse()
+
+    @contextmanager
+    def deciding(self) -> Iterator[Session]:
+        """Whatever changes decisions does so in here."""
+        with self.one_frame():
+            yield self.session
+            self.edits += 1
+            self._analyse()
+
+    def mark(self, curves: Ints, verdict: str | None, note: str | None = None) -> None:
+        with self.deciding() as session:
+            session.mark(curves, verdict, note)
+
+    def restore(self, saved: Saved) -> None:
+        """Take over a saved review as one step of undo."""
+        with self.deciding() as session, self.inputs.hold_trait_notifications():
+            session.review.replace_all(saved.decisions)
+            for name, value in saved.traits.items():
+                self.inputs.set_trait(name, value)
+
+    def _follow_setting(self, change: Any) -> None:
+        self.edits += 1
+        if change.name in ("view", "color_by"):
+            self._reframe()
+        else:
+            self._analyse()
 
     def _analyse(self) -> None:
         settings, excluded = self.settings, self.excluded
@@ -188,46 +222,44 @@ class State(traitlets.HasTraits):
         self._requested = (settings, excluded.tobytes())
         slow_part = replace(settings, factor=0, shift=True, false_rate=Settings.false_rate)
         job = functools.partial(self.session.analysis.run, settings, excluded)
-        self._runner.submit(job, (slow_part, excluded.tobytes()), self.guard(self._deliver))
+        deliver = self.guard(functools.partial(self._deliver, excluded))
+        self._runner.submit(job, (slow_part, excluded.tobytes()), deliver)
 
-    def _deliver(self, done: Future[Outcome]) -> None:
+    def _deliver(self, excluded: Ints, done: Future[Outcome]) -> None:
         try:
-            outcome = done.result()
+            self._take(done.result(), excluded)
         except ValueError as error:
             raise ValueError(f"{error} The view still shows the previous settings.") from error
-        self.problem = ""
-        self._reframe(outcome)
+        self._reframe()
 
-    def _reframe(self, outcome: Outcome | None = None) -> None:
-        before = self.frame
-        if outcome is None:
-            if before is None:
-                return
-            outcome = before.outcome
-        sample, group = outcome.sample, outcome.groups[self.inputs.group]
-        component = sample.components.index(self.inputs.component)
-        members = group.screening.members
-        scene = Scene(sample, members, group.findings, group.values[component], component)
-        frame = Frame(scene, outcome, group, {})
-        review = self.session.review
-        decided = frame.local(np.array(list(review.decisions), np.intp)).tolist()
-        verdicts = {c: verdict for c in decided if (verdict := review[members[c]].verdict)}
-        scene = replace(scene, verdicts=verdicts)
-        same_group = before is not None and before.scene.members is members
-        colours = assign_colours(
-            scene.drawn.tolist(), before.colours if before and same_group else {}
-        )
-        with self.hold_trait_notifications():
-            self.frame = Frame(scene, outcome, group, colours)
-            if not same_group:
-                self.hovered, self.selection = None, frame.local(self._selected)
+    def _take(self, outcome: Outcome, excluded: Ints) -> None:
+        self._outcome, self._analysed, self.problem = outcome, (outcome.settings, excluded), ""
 
-    def _follow_selected(self) -> None:
-        sample = self.session.sample
-        self._selected = sample.labels.positions(self.inputs.selected)
-        if self.frame is None:
+    def _reframe(self) -> None:
+        if self._outcome is None or self._changes_under_way:
             return
-        if len(self._selected) and not len(self.frame.local(self._selected)):
-            homes = (key for key, members in sample.groups.items() if self._selected[-1] in members)
-            self.inputs.group = next(homes, self.inputs.group)
-        self.selection = self.frame.local(self._selected)
+        before = self.frame
+        frame = next_frame(
+            before,
+            self.session,
+            self._outcome,
+            self.inputs,
+            self.query,
+            self.selected,
+            self._bookmark,
+        )
+        if len(frame.cast.selection):
+            self._bookmark = frame.bookmark
+        with self.hold_trait_notifications():
+            self.frame = frame
+            if before is None or before.scene.members is not frame.scene.members:
+                self.hovered = None
+
+    def _follow_selected(self, _: Any) -> None:
+        sample = self.session.sample
+        with self.one_frame():
+            self.selected = selected = sample.labels.positions(self.inputs.selected)
+            if self.frame and len(selected) and (home := self.frame.listing.home(selected[-1])):
+                on_view = sample.groups[self.inputs.group]
+                if len(selected) == 1 or not np.isin(selected, on_view).any():
+                    self.inputs.group = home[0]

@@ -1,10 +1,6 @@
-import json
-
 import pytest
 from lab import GIRLS
 from playwright.sync_api import expect
-
-import outliergram_widget as ow
 
 pytestmark = pytest.mark.browser
 
@@ -69,10 +65,11 @@ def test_hover_click_box_and_zoom(notebook):
 
     tab.page.get_by_role("button", name="Zoom to box").click()
     tab.until("[round(x, 2) for x in w._views.outliergram.view.x]", [0.33, 0.55])
+    tab.until("w.selected", [32])  # as before the box
     tab.page.keyboard.down("Shift")
-    mouse.click(*point_of(tab, 32))
+    mouse.click(*point_of(tab, 3))
     tab.page.keyboard.up("Shift")
-    tab.until("w.selected", [3])
+    tab.until("w.selected", [32, 3])
     tab.panel("outliergram").get_by_role("button", name="Reset").click()
     expect(tab.panel("outliergram").get_by_role("button", name="Reset")).to_be_disabled()
 
@@ -106,61 +103,20 @@ def test_a_dragged_box_stays_on_its_data_when_the_page_is_resized(notebook):
     tab.until("[round(x, 2) for x in w._views.outliergram.view.x]", [0.33, 0.55])
 
 
-def test_upload_review_and_export(notebook, tmp_path, girls):
-    tab = notebook("w = ow.OutliergramWidget()\nw").run_all(".ow-root input[type=file]")
-    page = tab.page
-    upload = page.locator("input[type=file]").first
-    girls.to_pandas().to_csv(tmp_path / "girls.csv", sep=";", decimal=",")
-    upload.set_input_files(tmp_path / "girls.csv")
-    expect(tab.status).to_contain_text("54 curves: 3 shape")
-
-    row = page.locator(".ow-table tr[data-curve='31']").first
-    row.get_by_role("button", name="remove").click()
-    row.get_by_role("textbox").press_sequentially("dd a note")
-    page.keyboard.press("Enter")
-    expect(tab.labels("curves").filter(has_text="32 ✕")).to_be_visible()
-    tab.slide("Factor F", 0.9)
-    expect(tab.status).to_contain_text("no shape outliers")
-    assert (
-        tab.python("w.cleaned('keep').values.tolist()") == girls.drop_sel(child=32).values.tolist()
-    )
-
-    (tmp_path / "bad.csv").write_text("id,1,2\na,1,oops\nb,1,2\n")
-    upload.set_input_files(tmp_path / "bad.csv")
-    expect(page.get_by_role("alert")).to_contain_text("'oops' is not a number")
-    with (tmp_path / "huge.csv").open("wb") as huge:
-        huge.truncate(60_000_000)
-    upload.set_input_files(tmp_path / "huge.csv")
-    expect(page.get_by_role("alert")).to_contain_text("limited to 25 MB")
-
-    page.get_by_role("button", name="Save and export").click()
-    with page.expect_download() as download:
-        page.get_by_role("button", name="Save review").click()
-    saved = json.loads(download.value.path().read_text())
-    assert saved["decisions"] == [{"label": 32, "verdict": "remove", "note": "dd a note"}]
-
-    large = ow.datasets.simulate(1, 15_000, seed=0).to_pandas()
-    large.to_csv(tmp_path / "large.csv")
-    assert (tmp_path / "large.csv").stat().st_size > 12e6  # beyond one websocket message
-    upload.set_input_files(tmp_path / "large.csv")
-    expect(tab.status).to_contain_text("15,000 curves")
-    expect(tab.panel("curves").locator("image")).to_be_visible()
-
-
 def test_calibration_and_second_opinions_run_in_the_background(notebook):
     hold = (
-        "import threading\nfrom outliergram_widget.analysis import stages\n"
-        "go, calibrate = threading.Event(), stages.calibrate\n"
-        "stages.calibrate = lambda *a, **k: go.wait(60) and calibrate(*a, **k)"
+        "import threading\nfrom outliergram_widget.engine import ranking\n"
+        "go, calibrate = threading.Event(), ranking.calibrate\n"
+        "ranking.calibrate = lambda *a, **k: go.wait(60) and calibrate(*a, **k)"
     )
     tab = notebook(hold, GIRLS).run_all()
     page = tab.page
     page.get_by_label("Rule").select_option("Adjusted")
-    expect(page.locator(".ow-root .progress").first).to_be_visible()
+    expect(page.locator(".ow-status progress").first).to_be_visible()
     page.mouse.click(*tab.pixel("outliergram", 0.346, 0.302))
     tab.until("w.selected", [3])
     tab.python("go.set()")
-    expect(page.locator(".ow-root .progress").first).to_be_hidden()
+    expect(page.locator(".ow-status progress").first).to_be_hidden()
     factor = tab.python("w.result.factor.item()")
     expect(page.locator(".widget-slider", has_text="Factor F")).to_contain_text(f"{factor:.2f}")
     tab.slide("False alarms", 1)
@@ -181,10 +137,10 @@ def test_markup_stays_text_and_two_widgets_keep_apart(notebook):
         f"w = ow.OutliergramWidget(data, exclude=['1'])\nw.mark({markup!r}, 'keep', {markup!r})\nw"
     )
     tab = notebook(code, "other = ow.OutliergramWidget(data)\nother").run_all()
+    tab.page.locator(".ow-table td", has_text=markup).first.click()
     expect(tab.labels("outliergram").first).to_contain_text(markup)
-    expect(tab.page.locator(".ow-table td").first).to_contain_text(markup)
+    expect(tab.page.locator(".ow-subject").first).to_contain_text(markup)
     expect(tab.page.locator(".ow-root img")).to_have_count(0)
-    tab.page.get_by_role("button", name="Next ›").first.click()
     tab.until("[w.selected, other.selected]", [[markup], []])
     tab.python("w.close()")
     expect(tab.page.locator(".ow-root")).to_have_count(1)
@@ -224,4 +180,4 @@ def test_other_front_ends(notebook, app):
     expect(tab.status).to_contain_text("2 shape outliers")
     box = tab.panel("outliergram").locator(".plotarea_events").bounding_box()
     tab.drag((box["x"] + 2, box["y"] + 2), (box["x"] + box["width"], box["y"] + box["height"]))
-    expect(tab.status).to_contain_text("54 selected")
+    expect(tab.page.get_by_role("button", name="Keep 54")).to_be_enabled()

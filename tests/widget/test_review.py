@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from driving import act, status
 from oracles import flagged, walks
 
 import outliergram_widget as ow
@@ -17,20 +18,18 @@ FIXTURES = Path(__file__).parents[1] / "fixtures"
 
 def test_stepping_deciding_and_undoing(make_widget, girls):
     w = make_widget(girls)
-    review, visited = w._views.review, []
+    visited = []
     for _ in range(4):
-        review.next.click()
+        act(w, "next")
         visited += w.selected
-    assert visited == [3, 8, 32, 3]
-    review.remove.click()
+    assert visited == [8, 32, 3, 8]
+    act(w, "previous", "remove")
     w.mark([8, 1], "keep", "tall")
     w.factor, w.smoothing, w.rule = 9, 0.05, "adjusted"
     assert w.decisions[3] == {"verdict": "remove", "note": ""}
     assert w.table().loc[1, ["verdict", "note"]].tolist() == ["keep", "tall"]
     for panel in (w._views.curves, w._views.outliergram):
-        assert {"3 ✕", "8 ✓", "1 ✓"} <= set(panel._verdict_labels.text)
-    w.exclude_removed = True
-    assert "8 ✓" in w._views.outliergram._verdict_labels.text
+        assert "8 ✓" in panel._cast_labels.text
     w.undo()
     assert list(w.decisions) == [3]
     with pytest.raises(ValueError, match="'keep', 'remove' or None"):
@@ -70,10 +69,10 @@ def test_analysing_without_the_removed_reveals_the_masked(make_widget, girls):
     w = make_widget(girls)
     w.mark(8, "remove")
     assert 25 not in flagged(w.result)
-    w._views.review.exclude.value = True
+    w._views.controls.exclude.value = True
     assert flagged(w.result) == flagged(ow.detect(girls.drop_sel(child=8))) == [3, 25, 32]
     w.undo()
-    assert flagged(w.result) == [3, 8, 32] and "54 curves" in w._views.status.text.value
+    assert flagged(w.result) == [3, 8, 32] and "54 curves" in status(w)
 
 
 AWKWARD_LABELS = [
@@ -128,7 +127,7 @@ def test_other_data_and_bad_files_are_refused_and_nothing_changes(make_widget, g
     for content, message in [
         ("{", "not JSON"),
         ("[]", "not a review file"),
-        (json.dumps(good | {"version": 2}), "Upgrade"),
+        (json.dumps(good | {"version": 3}), "Upgrade"),
         (json.dumps(good | {"settings": {"factor": -1}}), "damaged"),
         (json.dumps(good | {"decisions": [{"label": 3}]}), "damaged"),
     ]:
@@ -200,7 +199,7 @@ def test_a_method_that_fails_in_one_group_still_answers_in_the_others(make_widge
 
 def test_the_review_outlives_a_failing_or_empty_analysis(make_widget, girls):
     w = make_widget(girls[:2], reference=girls[10:], exclude=[1, 2])
-    assert "0 of 2 curves" in w._views.status.text.value and w._state.problem == ""
+    assert "0 of 2 curves" in status(w) and w._state.problem == ""
     w = make_widget(girls[:4], exclude_removed=True)
     w.mark([1, 2], "remove")
     assert "Too few curves" in w._state.problem and len(w.cleaned("keep")) == 2

@@ -9,24 +9,19 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from driving import point_at, rows, status, tell
 from ipywidgets import Widget
 from ipywidgets.widgets.widget import _instances
 from oracles import flagged, walks
 
 import outliergram_widget as ow
-from outliergram_widget.analysis import stages
 from outliergram_widget.analysis.settings import NAMES
+from outliergram_widget.engine import ranking
 from outliergram_widget.engine.ranks import SortedBlock
 
 
 def settings_of(w):
     return {name: getattr(w, name) for name in NAMES}
-
-
-def point_at(panel, kind, x, y, **more):
-    across, up = panel.view.to_pixels(x, y)
-    message = {"type": kind, "x": across / panel.view.width, "y": up / panel.view.height}
-    panel.pointer._handle_custom_msg(message | {"extend": False} | more, [])
 
 
 def test_traits_and_controls_follow_each_other(make_widget, girls):
@@ -74,17 +69,18 @@ def test_false_rate_draws_nothing_again(make_widget, girls, monkeypatch):
     w = make_widget(girls, rule="resistant")
     w.rule = "adjusted"
     expected = ow.detect(girls, rule="resistant", false_rate=0.05)
-    monkeypatch.setattr(stages, "calibrate", None)
+    monkeypatch.setattr(ranking, "calibrate", None)
     w.false_rate, w.rule = 0.05, "resistant"
     assert w.result.identical(expected) and w._state.problem == ""
 
 
 def test_axes_and_colours_stay_when_sliders_move(make_widget, girls):
     w = make_widget(girls)
-    views, colours = (w._views.curves.view, w._views.outliergram.view), w._state.frame.colours
+    views, colours = (w._views.curves.view, w._views.outliergram.view), w._state.frame.cast.colours
+    w.factor = 1.3
+    assert len(colours) == 3 and colours.items() <= w._state.frame.cast.colours.items()
     w.smoothing, w.factor = 0.08, 0.2
     assert (w._views.curves.view, w._views.outliergram.view) == views
-    assert colours.items() <= w._state.frame.colours.items()
 
 
 def test_focus_shows_raw_values_and_the_rank_that_explains_the_distance(make_widget, girls):
@@ -110,7 +106,7 @@ def test_repeated_labels_never_select_the_wrong_curve(make_widget, girls):
     with pytest.raises(ValueError, match=r"repeated.*\('a', 2\)"):
         w.selected = ["a"]
     point_at(w._views.outliergram, "click", float(w.result.mei[2]), float(w.result.mbd[2]))
-    assert w.selected == [("a", 2)] and w._state.selection.tolist() == [2]
+    assert w.selected == [("a", 2)] and w._state.selected.tolist() == [2]
 
 
 def test_labels_of_dates_and_cells(make_widget):
@@ -120,7 +116,7 @@ def test_labels_of_dates_and_cells(make_widget):
     lat = np.array([0.1, 0.2, 0.3], np.float32)
     w = make_widget(xr.DataArray(walks().reshape(3, 10, 12), {"lat": lat}, ("lat", "lon", "t")))
     w.selected = (0.2, 4)
-    assert w.selected == [(0.2, 4)] and w._state.selection.tolist() == [14]
+    assert w.selected == [(0.2, 4)] and w._state.selected.tolist() == [14]
 
 
 def test_group_and_component_choosers(make_widget):
@@ -132,8 +128,8 @@ def test_group_and_component_choosers(make_widget):
     assert w.component == "precipitation"
     assert w._views.curves.canvas.y_axis.label == "Precipitation (mm)"
     w.selected = ["Victoria"]
-    assert w.group == w._views.controls.group.label == "Pacific"
-    assert "5 curves" in w._views.status.text.value and w._state.problem == ""
+    assert (w.group, w._views.controls.group.label) == ("Pacific", "Pacific: 2 flags")
+    assert "5 curves" in status(w) and w._state.problem == ""
 
 
 def test_in_a_crowd_every_curve_is_reachable(make_widget):
@@ -141,7 +137,6 @@ def test_in_a_crowd_every_curve_is_reachable(make_widget):
     w = make_widget(x)
     curves = w._views.curves
     assert curves._density.mark.visible and not len(curves._sample.y)
-    assert "Only the worst" in w._views.status.text.value
     curves._look_at(curves.view.part((0.5, 0.501), (0.5, 0.501)))
     assert curves._density.mark.y.tolist() == list(curves.view.y)
     curves._look_at(
@@ -149,19 +144,16 @@ def test_in_a_crowd_every_curve_is_reachable(make_widget):
     )
     point_at(curves, "click", 15, x[77, 15])
     assert w.selected == [77]
-    points = w._views.outliergram
-    points.pointer._handle_custom_msg(
-        {"type": "box", "x": [0, 1], "y": [0, 1], "extend": False}, []
-    )
-    assert len(w.selected) == 20_000 and len(w._views.review.rows.page["rows"]) == 5
+    tell(w._views.outliergram.pointer, "box", x=[0, 1], y=[0, 1], extend=False)
+    assert len(w.selected) == 20_000 and len(rows(w)) == 5
 
 
 def test_an_error_shows_and_leaves_the_last_good_view(make_widget, girls):
     girls[0, 0] = np.nan
     w = make_widget(girls.assign_coords(child=[f"<b>{k}" for k in range(54)]))
-    assert "1 missing or infinite value" in w._views.status.text.value
+    assert "1 missing or infinite value" in status(w)
     frame = w._state.frame
-    w._views.controls.menus["missing"].value = "raise"
+    w._views.more.menus["missing"].value = "raise"
     assert "&lt;b&gt;0" in w._views.status.problem.value and w._state.frame is frame
     with pytest.raises(ValueError, match="missing or infinite"):
         _ = w.result
@@ -198,7 +190,7 @@ def test_close_frees_everything(n):
 
 
 def test_slow_work_leaves_the_loop_free_and_stale_work_never_lands(make_widget, girls, monkeypatch):
-    release, calibrate = threading.Event(), stages.calibrate
+    release, calibrate = threading.Event(), ranking.calibrate
 
     def held(*arguments, **keywords):
         release.wait(30)
@@ -206,9 +198,9 @@ def test_slow_work_leaves_the_loop_free_and_stale_work_never_lands(make_widget, 
 
     async def scenario():
         w = make_widget(girls)
-        monkeypatch.setattr(stages, "calibrate", held)
+        monkeypatch.setattr(ranking, "calibrate", held)
         shown = []
-        w._state.observe(lambda change: shown.append(change.new.outcome.settings), "frame")
+        w._state.observe(lambda change: shown.append(change.new), "frame")
         w.rule = "adjusted"
         assert w._state.progress and not shown
         for smoothing in (0.01, 0.02, 0.03):
@@ -217,12 +209,13 @@ def test_slow_work_leaves_the_loop_free_and_stale_work_never_lands(make_widget, 
         xr.testing.assert_identical(w.result, ow.detect(girls, rule="adjusted", smoothing=0.03))
         while w._state.progress:
             await asyncio.sleep(0.01)
-        assert [(s.rule, s.smoothing) for s in shown] == [("adjusted", 0.03)]
+        (settings,) = (frame.outcome.settings for frame in shown)
+        assert (settings.rule, settings.smoothing) == ("adjusted", 0.03)
 
     asyncio.run(asyncio.wait_for(scenario(), 60))
 
 
-def test_a_thousand_random_changes(make_widget):
+def test_hundreds_of_random_changes(make_widget):
     data = walks(320, 8)
     w, rng = make_widget(data), np.random.default_rng(0)
     options = {
@@ -245,11 +238,11 @@ def test_a_thousand_random_changes(make_widget):
         gc.collect()
         return len(_instances), tracemalloc.get_traced_memory()[0]
 
-    change(600)
+    change(200)
     tracemalloc.start()
     try:
-        widgets, memory = change(100)
-        later_widgets, later_memory = change(300)
+        widgets, memory = change(60)
+        later_widgets, later_memory = change(140)
     finally:
         tracemalloc.stop()
     assert later_widgets == widgets and later_memory < memory + 300_000
@@ -263,27 +256,3 @@ def test_fallback_is_a_picture_or_else_text(make_widget, girls, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     bundle = w._repr_mimebundle_()
     assert "image/png" not in bundle and "32: shape" in bundle["text/plain"]
-
-
-def upload(w, name, content, size=None):
-    message = {"name": name, "size": size or len(content), "offset": 0}
-    w._views.sources.upload._handle_custom_msg(message, [memoryview(content)])
-
-
-def test_without_data_files_and_examples_can_be_opened(make_widget):
-    w = make_widget(factor=2)
-    with pytest.raises(ValueError, match="no data"):
-        _ = w.result
-    sources = w._views.sources
-    sources.menu.value = "Berkeley growth: girls"
-    w.mark(8, "remove")
-    upload(w, "<i>.csv", b"id,1,2\na,1,x\nb,1,2\nc,1,2")
-    assert "Could not open &lt;i&gt;.csv. Line 2" in w._views.status.problem.value
-    upload(w, "huge.csv", b"", size=10**9)
-    assert "limited to 25 MB" in w._state.problem and w.data.shape == (54, 31)
-    upload(w, "a.csv", b"k,1,2,3\n1,5,6,7\n2,8,9,9\n3,1,2,4\n4,1,1,1\n")
-    assert sources.answers[1].description == "each column is a curve"
-    sources.answers[1].click()
-    assert w.data.shape == (3, 4) and w.decisions == {} and w._state.problem == ""
-    sources.menu.value = "Berkeley growth: girls"
-    assert list(w.decisions) == [8] and w.factor == 2

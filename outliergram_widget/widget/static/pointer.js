@@ -4,19 +4,22 @@
 const DRAG_PIXELS = 5;
 const ANSWER_TIMEOUT = 400;
 
-function add(parent, tag, className = "") {
-  return parent.appendChild(Object.assign(document.createElement(tag), { className }));
-}
+const VIEW_HELP = {
+  values: "The values themselves",
+  difference: "Each curve minus the median. The analysis stays the same",
+  log: "A logarithmic axis. The analysis stays the same",
+};
 
 function render({ model, el }) {
   const head = add(el, "div", "ow-head");
-  add(head, "strong").textContent = model.get("title");
+  const title = add(head, "strong");
+  const views = add(head, "div", "ow-switch");
   const hint = add(head, "span");
-  hint.textContent = hint.title = model.get("hint");
   const zoom = add(head, "button", "ow-button");
   const reset = add(head, "button", "ow-button");
   zoom.title = "Zoom to the box that you dragged. Ctrl + wheel zooms too, and Alt + drag pans.";
   reset.textContent = "Reset";
+  const tip = Object.assign(document.createElement("div"), { className: "ow-tip", role: "tooltip", hidden: true });
   const box = document.createElement("div");
   box.className = "ow-box";
 
@@ -25,6 +28,7 @@ function render({ model, el }) {
   let lastBox = null;
   let waiting = null;
   let queued = null;
+  let mouse = null;
 
   const area = () => panel.querySelector(".plotarea_events")?.getBoundingClientRect();
   const clamp = (share) => Math.min(1, Math.max(0, share));
@@ -68,6 +72,27 @@ function render({ model, el }) {
     });
   }
 
+  // The answer to each message says what is under the mouse.
+  function answered({ tip: lines }) {
+    tip.hidden = !lines || !mouse || Boolean(drag);
+    if (!tip.hidden) {
+      tip.replaceChildren();
+      for (const textContent of lines) add(tip, "div", "", { textContent });
+      // On the side with more room.
+      const frame = panel.getBoundingClientRect();
+      const [x, y] = [mouse.clientX - frame.left, mouse.clientY - frame.top];
+      const beside = (at, room) => (at < room / 2 ? `${at + 14}px` : `calc(${at - 14}px - 100%)`);
+      tip.style.transform = `translate(${beside(x, frame.width)}, ${beside(y, frame.height)})`;
+    }
+    flush();
+  }
+
+  function leave() {
+    tip.hidden = true;
+    if (mouse) stream({ type: "leave" });
+    mouse = null;
+  }
+
   function down(event) {
     const start = locate(event);
     if (!inside(start) || event.button > 1) return;
@@ -78,7 +103,10 @@ function render({ model, el }) {
 
   function move(event) {
     const at = locate(event);
-    if (!drag) return stream(inside(at) ? { type: "hover", ...at } : { type: "leave" });
+    if (!drag && !inside(at)) return leave();
+    mouse = event;
+    if (!drag) return stream({ type: "hover", ...at });
+    tip.hidden = true;
     const pixels = Math.hypot(event.clientX - drag.event.clientX, event.clientY - drag.event.clientY);
     drag.moved ||= pixels > DRAG_PIXELS;
     if (!drag.moved || drag.pans) return;
@@ -115,40 +143,59 @@ function render({ model, el }) {
     pointermove: move,
     pointerup: up,
     pointercancel: () => (drag = null),
-    pointerleave: () => stream({ type: "leave" }),
+    pointerleave: leave,
     wheel,
   };
   const stop = new AbortController();
-  let width = 0;
+  let size = "";
   // The panel is known only once this element is in the page, which is when it gets a size.
   const observer = new ResizeObserver(() => {
     if (!panel && (panel = el.closest(".ow-panel"))) {
-      panel.append(box);
+      panel.append(box, tip);
+      observer.observe(panel);
       for (const [name, listener] of Object.entries(listeners)) {
         panel.addEventListener(name, listener, { signal: stop.signal, passive: false });
       }
     }
-    if (!panel?.clientWidth || panel.clientWidth === width) return;
-    width = panel.clientWidth;
-    model.send({ type: "size", width });
+    const { margin } = model.get("page");
+    if (!panel?.clientWidth || !margin) return;
+    const width = panel.clientWidth - margin.left - margin.right;
+    const height = panel.clientHeight - head.offsetHeight - margin.top - margin.bottom;
+    if (size !== (size = `${width} ${height}`)) model.send({ type: "size", width, height });
   });
   observer.observe(head);
 
   zoom.onclick = () => {
-    model.send({ type: "zoom", ...lastBox });
+    model.send({ type: "zoom", ...lastBox, boxed: Boolean(lastBox) });
     showBox(null);
   };
   reset.onclick = () => {
     model.send({ type: "reset" });
     showBox(null);
   };
-  const showZoomed = () => (reset.disabled = !model.get("zoomed"));
-  model.on("change:zoomed", showZoomed);
-  model.on("msg:custom", flush);
-  showZoomed();
+
+  function drawHead() {
+    const page = model.get("page");
+    title.textContent = page.title ?? "";
+    hint.textContent = hint.title = page.hint ?? "";
+    reset.disabled = !model.get("zoomed");
+    (page.views ?? []).forEach((view, at) => {
+      const choose = () => model.send({ type: "view", view });
+      const button = views.children[at] ?? addButton(views, "", "", choose);
+      const why = page.suggested[view];
+      Object.assign(button, { textContent: why ? `try ${view}` : view, title: why ?? VIEW_HELP[view] });
+      button.ariaPressed = view === page.view;
+      button.classList.toggle("ow-suggested", Boolean(why));
+    });
+  }
+
+  model.on("msg:custom", answered);
+  const unfollow = follow(model, ["page", "zoomed"], drawHead);
   showBox(null);
 
   return () => {
+    unfollow();
+    model.off("msg:custom", answered);
     stop.abort();
     observer.disconnect();
     clearTimeout(waiting);

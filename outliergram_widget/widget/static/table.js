@@ -1,25 +1,11 @@
-// One page of a table of curves. Everything from Python goes in as text, never as markup.
-
-function add(parent, tag, properties = {}) {
-  return parent.appendChild(Object.assign(document.createElement(tag), properties));
-}
+// One page of a table of curves.
 
 function render({ model, el }) {
-  const root = add(el, "div", { className: "ow-table" });
-  const table = add(root, "table");
+  const root = add(el, "div", "ow-table");
+  const showPager = addPager(root, model);
+  const table = add(add(root, "div"), "table");
   const header = add(add(table, "thead"), "tr");
   const body = add(table, "tbody");
-  const pager = add(root, "div", { className: "ow-pager" });
-  const caption = add(pager, "span");
-  const turners = [-1, 1].map((by) =>
-    add(pager, "button", {
-      className: "ow-button",
-      textContent: by < 0 ? "‹" : "›",
-      title: by < 0 ? "Previous page" : "Next page",
-      onclick: () => model.send({ type: "turn", by }),
-    }),
-  );
-  root.dataset.lmSuppressShortcuts = "true";
   body.onpointerleave = () => model.send({ type: "leave" });
 
   function makeRow(curve, columns) {
@@ -32,54 +18,70 @@ function render({ model, el }) {
       send({ type: "click", extend: event.shiftKey || event.ctrlKey || event.metaKey });
     };
     for (const { kind } of columns) {
-      const cell = add(row, "td", { className: `ow-${kind}` });
+      const cell = add(row, "td", `ow-${kind}`);
       if (kind === "label") {
-        add(cell, "span", { className: "ow-glyph" });
+        add(cell, "span", "ow-glyph", { textContent: "●" });
         add(cell, "span");
       } else if (kind === "verdict") {
         for (const value of ["keep", "remove"]) {
-          const button = add(cell, "button", { className: "ow-button", textContent: value, value });
+          const button = add(cell, "button", "ow-button", { textContent: value, value });
           button.onclick = () => {
             const pressed = button.getAttribute("aria-pressed") === "true";
             send({ type: "verdict", verdict: pressed ? null : value });
           };
         }
       } else if (kind === "note") {
-        const input = add(cell, "input", { placeholder: "add a note", ariaLabel: "Note" });
+        const input = add(cell, "input", "", { placeholder: "add a note", ariaLabel: "Note" });
         input.onchange = () => send({ type: "note", note: input.value });
+        input.onkeydown = ({ key, isComposing }) => {
+          if (key === "Escape") input.value = input.defaultValue;
+          if (!isComposing && (key === "Enter" || key === "Escape")) leaveField(input);
+        };
       }
     }
     return row;
   }
 
-  function fillRow(row, { cells, colour, glyph, selected }, columns) {
+  function fillRow(row, { cells, colour, selected, subject }, columns) {
     row.setAttribute("aria-selected", selected);
+    row.setAttribute("aria-current", subject);
     columns.forEach(({ kind }, at) => {
       const [cell, text] = [row.children[at], cells[at]];
       if (kind === "label") {
-        Object.assign(cell.firstChild, { textContent: glyph }).style.color = colour;
+        cell.firstChild.style.color = colour;
         cell.lastChild.textContent = cell.title = text;
       } else if (kind === "verdict") {
         for (const button of cell.children) button.setAttribute("aria-pressed", button.value === text);
       } else if (kind === "note") {
-        if (document.activeElement !== cell.firstChild) cell.firstChild.value = text;
+        const input = cell.firstChild;
+        if (document.activeElement !== input) input.value = input.defaultValue = text;
       } else {
-        cell.textContent = text;
+        cell.textContent = cell.title = text;
       }
     });
   }
 
-  function draw() {
-    const { columns = [], rows = [], pages = [false, false], text = "" } = model.get("page");
+  function drawHeader(columns, [sorted, descending]) {
     header.replaceChildren();
-    for (const { title, kind, help } of columns) {
-      add(header, "th", { textContent: title, className: `ow-${kind}`, title: help });
+    for (const { title, kind, help, key } of columns) {
+      const cell = add(header, "th", `ow-${kind}`, { textContent: title, title: help });
+      if (!key) continue;
+      cell.ariaSort = key !== sorted ? "none" : descending ? "descending" : "ascending";
+      cell.onclick = () => model.send({ type: "sort", key, largest_first: kind === "number" });
     }
+  }
+
+  let [heading, kinds] = ["", ""];
+  function draw() {
+    const page = model.get("page");
+    const { columns = [], rows = [], sort = [] } = page;
+    if (heading !== (heading = JSON.stringify([columns, sort]))) drawHeader(columns, sort);
+    if (kinds !== (kinds = columns.map(({ kind }) => kind).join())) body.replaceChildren();
     // Rows that stay are kept in place, so that a note being typed keeps its text and focus.
     const old = new Map([...body.children].map((row) => [Number(row.dataset.curve), row]));
     for (const [curve, row] of old) {
       if (rows.some((data) => data.curve === curve)) continue;
-      row.querySelector("input")?.blur();
+      if (row.contains(document.activeElement)) leaveField(row);
       row.remove();
     }
     rows.forEach((data, at) => {
@@ -88,13 +90,10 @@ function render({ model, el }) {
       fillRow(row, data, columns);
     });
     table.hidden = !rows.length;
-    pager.hidden = !pages.some(Boolean);
-    caption.textContent = text;
-    turners.forEach((button, at) => (button.disabled = !pages[at]));
+    showPager(page);
   }
 
-  model.on("change:page", draw);
-  draw();
+  return follow(model, ["page"], draw);
 }
 
 export default { render };

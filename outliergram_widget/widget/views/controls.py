@@ -1,21 +1,25 @@
 """The controls. Each shows one trait and sets it; none holds a value of its own."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any
 
 import ipywidgets as widgets
 
-from ...analysis.settings import NAMES, Settings
+from ...analysis.settings import CHOICES, NAMES, Settings
+from ...display.coordinates import coordinates_of
 from ...inputs.labels import as_text
-from ..elements import quiet, row, show
+from ...messages import counted
+from ..elements import bare, markup, row, show, stack
+from ..frame import Frame
 from ..state import State
 
 _TOP_FACTOR = 6
 _RATES = (0.0005, 0.001, 0.002, 0.003, 0.005, 0.007, 0.01, 0.015, 0.02, 0.03, 0.05, 0.1)
-_RULES = {"Standard": "boxplot", "Adjusted": "adjusted", "Resistant": "resistant"}
-_UNITS = {"boxplot": "", "adjusted": "× Q1", "resistant": "× core mean"}
-_MENUS = {
+_RULES = {"Standard" if rule == "boxplot" else rule.capitalize(): rule for rule in CHOICES["rule"]}
+_UNITS = {"adjusted": "× Q1", "resistant": "× core mean"}
+_MENUS: dict[str, tuple[str, dict[str, Any]]] = {
     "ties": ("Ties", {"Average rank": "average", "Highest rank": "max"}),
     "weights": ("Grid points", {"Weigh equally": "equal", "Weigh by spacing": "spacing"}),
     "missing": (
@@ -35,81 +39,45 @@ def _rate_options(current: float) -> tuple[tuple[str, float], ...]:
 
 
 def _slider(text: str, tooltip: str, top: float, step: float, digits: int) -> Any:
-    layout = {"flex": f"1 1 {140 + 8 * len(text)}px", "width": "auto", "max_width": "320px"}
-    return widgets.FloatSlider(
-        description=text,
-        tooltip=tooltip,
-        max=top,
-        step=step,
-        readout_format=f".{digits}f",
-        layout=layout,
-    )
+    scale: dict[str, Any] = {"max": top, "step": step, "readout_format": f".{digits}f"}
+    return bare(widgets.FloatSlider, description=text, tooltip=tooltip, **scale)
 
 
-def _menu(text: str, options: Any, tooltip: str = "") -> Any:
-    return widgets.Dropdown(
-        description=text, options=options, tooltip=tooltip, layout={"width": "auto"}
-    )
+def _menu(text: str, options: Any = (), tooltip: str = "") -> Any:
+    return bare(widgets.Dropdown, description=text, options=options, tooltip=tooltip)
+
+
+def _toggle(text: str, tooltip: str) -> Any:
+    return bare(widgets.ToggleButton, description=text, tooltip=tooltip)
 
 
 def _checkbox(text: str, tooltip: str) -> Any:
-    return widgets.Checkbox(description=text, tooltip=tooltip, indent=False)
+    return bare(widgets.Checkbox, description=text, tooltip=tooltip, indent=False)
 
 
-class Controls:
+def _rounded(value: float) -> float:
+    return round(value, 10)
+
+
+def _choose(menu: Any, texts: list[str], labels: list[Any], current: Any) -> None:
+    """A menu's values are positions, as labels can be anything. With one choice it is hidden."""
+    with menu.hold_sync():
+        if (options := tuple((text, at) for at, text in enumerate(texts))) != menu.options:
+            menu.options = options
+        menu.value = labels.index(current) if current in labels else None
+    show(menu, labels != [None])
+
+
+class _Linked(ABC):
     def __init__(self, state: State) -> None:
         self._state, self._updating = state, False
-        self.smoothing = _slider(
-            "Smoothing", "Bandwidth as a share of the grid's length", 0.1, 0.001, 3
-        )
-        self.auto = widgets.ToggleButton(description="auto", tooltip="Choose by cross-validation")
-        self.factor = _slider(
-            "Factor F", "Shapes are flagged from Q3 + F × IQR", _TOP_FACTOR, 0.05, 2
-        )
-        self.unit = quiet()
-        self.shift = _checkbox("Shift step", "Test curves at the edge again, moved into the sample")
-        self.rule = _menu("Rule", _RULES, "Adjusted and Resistant choose F by simulation")
-        self.false_rate = widgets.SelectionSlider(
-            description="False alarms",
-            tooltip="The share of clean curves that the calibrated rule aims to flag",
-            options=_rate_options(Settings.false_rate),
-            layout={"width": "300px"},
-        )
-        self.group, self.component = _menu("Group", []), _menu("Component", [])
-        self.magnitude = _slider("Magnitude factor", "Band widths to the fences", 5, 0.05, 2)
-        self.adjusted = widgets.ToggleButton(description="adjusted", tooltip="Choose by simulation")
-        self.menus = {name: _menu(*menu) for name, menu in _MENUS.items()}
-        self.seed = widgets.IntText(description="Seed", layout={"width": "110px"})
-        self.box = widgets.VBox(
-            [
-                row(self.smoothing, self.auto, self.factor, self.unit, self.shift, self.rule),
-                row(self.group, self.component, self.false_rate),
-            ]
-        )
-        self.more = row(self.magnitude, self.adjusted, *self.menus.values(), self.seed)
-        self._connect()
-        state.inputs.observe(state.guard(self._update), [*NAMES, "group", "component"])
+        state.inputs.observe(state.guard(self._update), [*NAMES, "exclude_removed"])
         state.observe(self._update, "frame")
-        self._update()
 
-    def _connect(self) -> None:
-        plain = {"shift": self.shift, "rule": self.rule, "seed": self.seed} | self.menus
-        for name, control in (plain | {"false_rate": self.false_rate}).items():
-            self._link(control, name, lambda value: value)
-        sliders = {"smoothing": self.smoothing, "factor": self.factor}
-        for name, control in (sliders | {"magnitude_factor": self.magnitude}).items():
-            self._link(control, name, lambda value: round(value, 10))
-        self._link(self.auto, "smoothing", lambda on: "auto" if on else 0.0)
-        self._link(
-            self.adjusted,
-            "magnitude_factor",
-            lambda on: "adjusted" if on else Settings.magnitude_factor,
-        )
-        state = self._state
-        self._link(self.group, "group", lambda at: list(state.session.sample.groups)[at])
-        self._link(self.component, "component", lambda at: state.session.sample.components[at])
+    @abstractmethod
+    def _show(self, settings: Settings, frame: Frame) -> None: ...
 
-    def _link(self, control: Any, name: str, value_of: Callable[[Any], Any]) -> None:
+    def _link(self, control: Any, name: str, value_of: Callable[[Any], Any] = lambda x: x) -> Any:
         def set_trait(change: Any) -> None:
             if not self._updating:
                 try:
@@ -118,53 +86,131 @@ class Controls:
                     self._update()
 
         control.observe(self._state.guard(set_trait), "value")
+        return control
 
     def _update(self, _: Any = None) -> None:
+        if self._state.frame is None:
+            return
         self._updating = True
         try:
-            self._show_settings(self._state.settings)
-            self._show_choosers()
+            self._show(self._state.settings, self._state.frame)
         finally:
             self._updating = False
 
-    def _show_settings(self, settings: Settings) -> None:
-        frame = self._state.frame
+    def _slide(self, slider: Any, given: float | str, chosen: float) -> None:
+        """Where the analysis chooses the value, the slider shows its choice."""
+        if math.isfinite(value := chosen if isinstance(given, str) else given):
+            with slider.hold_sync():
+                slider.max = max(slider.max, value)
+                slider.value = value
+
+
+class Controls(_Linked):
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        link = self._link
+        smoothing = _slider("Smoothing", "Bandwidth as a share of the grid's length", 0.1, 0.001, 3)
+        self.smoothing = link(smoothing, "smoothing", _rounded)
+        auto = _toggle("auto", "Choose by cross-validation")
+        self.auto = link(auto, "smoothing", lambda on: "auto" if on else 0.0)
+        factor = _slider("Factor F", "Shapes are flagged from Q3 + F × IQR", _TOP_FACTOR, 0.05, 2)
+        self.factor, self.unit = link(factor, "factor", _rounded), markup("ow-quiet")
+        shift = _checkbox("Shift step", "Test curves at the edge again, moved into the sample")
+        self.shift = link(shift, "shift")
+        about_rules = "Standard is the paper's rule. Broad looks at each curve in several ways"
+        self.rule = link(_menu("Rule", _RULES, about_rules), "rule")
+        false_rate = bare(
+            widgets.SelectionSlider,
+            description="False alarms",
+            tooltip="The share of clean curves that the rule aims to flag",
+            options=_rate_options(Settings.false_rate),
+        )
+        self.false_rate = link(false_rate, "false_rate")
+        self.group = link(_menu("Group"), "group", lambda at: list(state.session.sample.groups)[at])
+        self.component = link(
+            _menu("Component"), "component", lambda at: state.session.sample.components[at]
+        )
+        about_excluding = (
+            "Run the analysis again without the removed curves, to see whom they masked"
+        )
+        self.exclude = link(
+            _checkbox("Analyse without removed", about_excluding), "exclude_removed"
+        )
+        self._first, self._second = row(), row()
+        self.box = stack(self._first, self._second)
+        self.parts = [self.factor, self.unit, self.shift, self.false_rate]
+
+    def _show(self, settings: Settings, frame: Frame) -> None:
+        found, is_broad = frame.scene.findings, settings.rule == "broad"
         calibrated = settings.rule != "boxplot"
-        found = frame.scene.findings if frame else None
-        for slider, given, chosen in (
-            (self.smoothing, settings.smoothing, "bandwidth"),
-            (self.factor, "chosen" if calibrated else settings.factor, "factor"),
-            (self.magnitude, settings.magnitude_factor, "magnitude_factor"),
-        ):
-            value = getattr(found, chosen, math.nan) if isinstance(given, str) else given
-            if math.isfinite(value):
-                with slider.hold_sync():
-                    slider.max = max(slider.max, value)
-                    slider.value = value
+        self._slide(self.smoothing, settings.smoothing, found.bandwidth)
+        self._slide(self.factor, "chosen" if calibrated else settings.factor, found.factor)
         if self.factor.disabled and not calibrated:
             self.factor.max = max(_TOP_FACTOR, settings.factor)
         self.factor.disabled = calibrated
-        self.unit.value = _UNITS[settings.rule]
+        self.unit.value = _UNITS.get(settings.rule, "")
         self.auto.value = settings.smoothing == "auto"
-        self.adjusted.value = settings.magnitude_factor == "adjusted"
         self.shift.value, self.rule.value = settings.shift, settings.rule
         if self.false_rate.options != (options := _rate_options(settings.false_rate)):
             self.false_rate.options = options
-        self.false_rate.value, self.seed.value = settings.false_rate, settings.seed
+        self.false_rate.value = settings.false_rate
+        self.exclude.value = self._state.inputs.exclude_removed
+        show(self.unit, self.unit.value)
+        show(self.false_rate, calibrated or settings.magnitude_factor == "adjusted")
+        # The broad rule has one knob, which takes the place of the paper's two.
+        knobs = [self.false_rate] if is_broad else [self.factor, self.unit, self.shift]
+        self._first.children = [self.smoothing, self.auto, *knobs, self.rule]
+        self._second.children = [self.group, self.component, *[self.false_rate] * (not is_broad)]
+        self._show_choosers(frame)
+
+    def _show_choosers(self, frame: Frame) -> None:
+        sample, listing = frame.scene.sample, frame.listing
+        groups, components = list(sample.groups), sample.components
+        texts = [""]
+        if sample.by is not None:
+            counts = (listing.count_by_group(own) for own in (listing.flagged, frame.undecided))
+            texts = [
+                f"{as_text(key)}: {counted(flags, 'flag') if flags else 'no flags'}"
+                + f", {left:,} left" * (left < flags)
+                for key, flags, left in zip(groups, *(own.tolist() for own in counts), strict=True)
+            ]
+        _choose(self.group, texts, groups, frame.key)
+        current = components[frame.scene.component]
+        _choose(self.component, list(map(as_text, components)), components, current)
+
+
+class MoreControls(_Linked):
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        link = self._link
+        self.color_by = link(_menu("Colour by"), "color_by", lambda at: self._colourings()[at])
+        magnitude = _slider("Magnitude factor", "Band widths to the fences", 5, 0.05, 2)
+        self.magnitude = link(magnitude, "magnitude_factor", _rounded)
+        self.adjusted = link(
+            _toggle("adjusted", "Choose by simulation"),
+            "magnitude_factor",
+            lambda on: "adjusted" if on else Settings.magnitude_factor,
+        )
+        self.menus = {name: link(_menu(*menu), name) for name, menu in _MENUS.items()}
+        self.seed = link(bare(widgets.IntText, description="Seed", classes="ow-seed"), "seed")
+        self.box = row(
+            self.color_by, self.magnitude, self.adjusted, *self.menus.values(), self.seed
+        )
+        self._update()
+
+    def _colourings(self) -> list[str | None]:
+        return [None, *coordinates_of(self._state.session.sample, with_labels=True)]
+
+    def _show(self, settings: Settings, frame: Frame) -> None:
+        self._slide(
+            self.magnitude, settings.magnitude_factor, frame.scene.findings.magnitude_factor
+        )
+        self.adjusted.value = settings.magnitude_factor == "adjusted"
+        for control in (self.magnitude, self.adjusted):
+            show(control, settings.rule != "broad")
+        self.seed.value = settings.seed
         for name, menu in self.menus.items():
             menu.value = getattr(settings, name)
-        show(self.unit, calibrated)
-        show(self.false_rate, calibrated or self.adjusted.value)
-
-    def _show_choosers(self) -> None:
-        state = self._state
-        sample = state.frame.scene.sample if state.frame else None
-        for menu, labels, current in (
-            (self.group, list(sample.groups) if sample else [None], state.inputs.group),
-            (self.component, sample.components if sample else [None], state.inputs.component),
-        ):
-            options = tuple((as_text(label), at) for at, label in enumerate(labels))
-            if options != menu.options:
-                menu.options = options
-            menu.value = labels.index(current) if current in labels else None
-            show(menu, labels != [None])
+        names = self._colourings()
+        texts = [name or "nothing" for name in names]
+        _choose(self.color_by, texts, names, self._state.inputs.color_by)

@@ -1,134 +1,234 @@
 """The curve panel."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from ...display.captions import grid_title, value_title
+from ...display import captions
 from ...display.density import curve_density
+from ...display.lens import VIEWS
 from ...display.placement import Placed
-from ...display.style import BAND, GREY, LOOKS
-from ...display.ticks import Ticks, grid_ticks
-from ...display.traces import MOST_POINTS, extent, nearest, pixels_away, thinned
+from ...display.style import BAND, GREY, SUBJECT, TINT
+from ...display.ticks import Ticks, grid_ticks, value_ticks
+from ...display.traces import (
+    MOST_POINTS,
+    envelope,
+    extent,
+    nearest,
+    pixels_away,
+    thinned,
+    with_lone_points,
+)
 from ...display.viewport import Limits, Viewport
-from ...engine.matrix import Ints, Matrix, evenly
-from ..state import Frame, State
-from .marks import INK, fill, fill_area
+from ...engine.matrix import Floats, Ints, Matrix, evenly
+from ..frame import NOBODY, Frame
+from ..state import State
+from .marks import FLAG, INK, PAPER, fill, fill_area, restyle
 from .panel import Panel
 
-_HEIGHT = 268
 MOST_SELECTED_LINES = 40
+_MOST_FLAG_LINES = 10
+_SUGGESTIONS = {
+    "difference": "The curves lie close together. Their differences from the median show more.",
+    "log": "Most values are tiny beside the largest. A log axis shows more.",
+}
+
+
+def flag_lines(frame: Frame) -> Ints:
+    """The worst undecided flags stand out of the sample, unless that would make a tangle."""
+    if frame.classes or frame.scene.lens.typical.is_rough:
+        return NOBODY
+    undecided = frame.cast.undecided[: _MOST_FLAG_LINES + len(frame.cast.colours)]
+    return undecided[~np.isin(undecided, list(frame.cast.colours))][:_MOST_FLAG_LINES]
+
+
+def crossed_fences(frame: Frame) -> Floats | None:
+    """The fences, near where the subject passes them and nowhere else."""
+    scene, subject = frame.scene, frame.cast.subject
+    if subject is None or frame.is_broad or not scene.findings.magnitude_outlier[subject]:
+        return None
+    own, fences = (
+        scene.curve(subject),
+        np.array([scene.line("fence_lower"), scene.line("fence_upper")]),
+    )
+    beyond = np.array([own < fences[0], own > fences[1]])
+    reach = 1 if scene.lens.typical.is_rough else max(1, len(own) // 25)
+    passed = np.pad(beyond, ((0, 0), (reach + 1, reach))).cumsum(axis=1)
+    is_near = passed[:, 2 * reach + 1 :] > passed[:, : -2 * reach - 1]
+    return np.where(is_near, fences, np.nan).T if beyond.any() else None
+
+
+def shift_of(frame: Frame, curve: int | None) -> float:
+    """What the shift step added to a curve that it flagged, or else 0."""
+    found = frame.scene.findings
+    if curve is None or not found.found_by_shift[curve]:
+        return 0.0
+    return float(np.nan_to_num(found.shift_offset[frame.scene.component, curve]))
+
+
+def has_raw_dots(frame: Frame) -> bool:
+    scene = frame.scene
+    return frame.cast.subject is not None and scene.findings.bandwidth > 0 and not scene.transform
 
 
 class CurvePanel(Panel):
     def __init__(self, state: State) -> None:
-        super().__init__(state, "Curves", "hover, click or drag a box", _HEIGHT)
+        super().__init__(state, 390, 176)
 
     def _make_marks(self) -> None:
         canvas = self.canvas
+        self._stretch = canvas.area(TINT, 0.1)
         self._band = canvas.area(BAND, 0.25)
         self._density = canvas.picture()
         self._sample = canvas.lines(0.8, GREY, 0.5)
-        self._fences = canvas.lines(1.5, BAND, 1, line_style="dotted")
-        self._kinds = {look: canvas.lines(1.8, line_style=s.dash) for look, s in LOOKS.items()}
-        self._selected = canvas.lines(2.6)
-        self._shifted = canvas.lines(1.2, opacity=0.8, line_style="dashed")
-        self._raw = canvas.dots(10, opacity=0.75, stroke_width=0)
-        self._halo = canvas.lines(7, "var(--ow-paper)", 0.85)
-        self._hovered = canvas.lines(3.2)
+        self._flags = canvas.lines(1, FLAG, 0.55)
+        self._median = canvas.lines(1.2, INK, 0.6)
+        self._selected = canvas.lines(1.6)
+        self._companions = canvas.lines(1.4, opacity=0.9)
+        self._raw = canvas.dots(10, SUBJECT, 0.75, stroke_width=0)
+        self._halo = canvas.lines(6, PAPER, 0.8)
+        self._fences = canvas.lines(1.5, INK, 0.85, line_style="dotted")
+        self._shifted = canvas.lines(1.2, SUBJECT, 0.8, line_style="dashed")
+        self._subject = canvas.lines(2.8, SUBJECT)
+        self._hovered = canvas.lines(2.2)
+
+    def _heading(self, frame: Frame) -> dict[str, Any]:
+        lens = frame.scene.lens
+        suited = lens.typical.suited_view if lens.view == "values" else "values"
+        suggested = {suited: _SUGGESTIONS[suited]} if suited in _SUGGESTIONS else {}
+        return {"title": "Curves", "views": VIEWS, "view": lens.view, "suggested": suggested}
+
+    def _about(self, frame: Frame) -> tuple[Any, ...]:
+        scene = frame.scene
+        return *super()._about(frame), scene.component, scene.lens.view, scene.transform
 
     def _limits(self, frame: Frame) -> tuple[Limits, Limits]:
-        # From the raw values, so that smoothing does not move the axis.
-        grid = frame.scene.grid
-        return (grid[0], grid[-1]), frame.scene.value_limits(frame.raw.only_curves(frame.shown))
+        scene, subject = frame.scene, frame.cast.subject
+        own = [] if subject is None else [self._unsmoothed(frame, subject)]
+        return (scene.grid[0], scene.grid[-1]), scene.lens.limits(*scene.band, *own)
+
+    def _unsmoothed(self, frame: Frame, curve: int) -> Floats:
+        lens = frame.scene.lens
+        return lens.apply(
+            (lens.values if frame.scene.transform else frame.raw).of_curves(np.array([curve]))
+        )
 
     def _titles(self, frame: Frame) -> tuple[str, str]:
         scene = frame.scene
-        return grid_title(scene.sample), value_title(scene.sample, scene.component)
+        return (
+            captions.grid_title(scene.sample),
+            captions.value_title(scene.sample, scene.component, scene.transform, scene.lens.view),
+        )
 
-    def _x_ticks(self, frame: Frame, most: int) -> Ticks:
-        return grid_ticks(frame.scene.sample.grid, *self.view.x, most)
+    def _ticks(self, frame: Frame, across: int, up: int) -> tuple[Ticks, Ticks]:
+        scene = frame.scene
+        return (
+            grid_ticks(scene.sample.grid, *self.view.x, across),
+            value_ticks(scene.lens.view, *self.view.y, up),
+        )
 
-    def _background_source(self, frame: Frame) -> object:
-        return frame.group.screening, frame.scene.values
+    def _background_source(self, frame: Frame) -> tuple[Any, ...]:
+        scene = frame.scene
+        follows_view = scene.curves_are_dense or len(scene.grid) > MOST_POINTS
+        return scene.lens, follows_view and self.view
 
-    def _follows_view(self, frame: Frame) -> bool:
-        return frame.scene.curves_are_dense or len(frame.scene.grid) > MOST_POINTS
+    def _lines(self, frame: Frame, values: Floats | None) -> Any:
+        if values is None or not values.size:
+            return ()
+        return with_lone_points(*thinned(frame.scene.grid, values, self.view.x))
 
-    def _lines(self, frame: Frame, values: Any) -> Any:
-        return thinned(frame.scene.grid, values, self.view.x)
-
-    def _draw_curves(self, frame: Frame, mark: Any, curves: list[int]) -> None:
-        values = frame.scene.values.of_curves(np.array(curves, np.intp))
-        lines = self._lines(frame, values) if curves else ()
-        fill(mark, *lines, colours=[frame.colours.get(curve, INK) for curve in curves])
+    def _draw_curves(self, frame: Frame, mark: Any, curves: Any, colours: Any = ()) -> None:
+        values = frame.scene.values.of_curves(np.array(curves, np.intp)) if len(curves) else None
+        fill(mark, *self._lines(frame, values), colours=list(colours))
 
     def _draw_sample(self, frame: Frame) -> None:
-        scene, shown = frame.scene, self._shown(frame)
-        if scene.curves_are_dense:
-            self._density.show(curve_density(shown, scene.grid, self.view), self.view)
+        scene, shown, classes = frame.scene, self._shown(frame), frame.classes
+        own = classes.of_curve[scene.members[frame.shown]] if classes else NOBODY
+        if scene.curves_are_dense and shown.n:
+            colouring: Any = (own, classes.colours) if classes else ()
+            self._density.show(curve_density(shown, scene.grid, self.view, *colouring), self.view)
             fill(self._sample)
-        else:
-            self._density.hide()
-            self._sample.opacities = [0.5 if shown.n <= 120 else 0.3]
-            fill(self._sample, *self._lines(frame, shown.at_points(slice(None))))
+            return
+        self._density.hide()
+        opacity = 0.22 if shown.n > 120 or scene.lens.typical.is_rough else 0.38
+        with self._sample.hold_sync():
+            restyle(self._sample, 0.8, opacity + 0.3 * bool(classes))
+            colours = [classes.colours[k] for k in own] if classes else [GREY]
+            fill(self._sample, *self._lines(frame, shown.at_points(slice(None))), colours=colours)
 
-    def _draw_verdicts(self, frame: Frame) -> None:
-        scene, found = frame.scene, frame.scene.findings
-        visible = np.flatnonzero(self.view.holds(scene.grid, self.view.y[0]))
-        long = len(scene.grid) > MOST_POINTS and len(visible) > 1
-        at = visible[evenly(len(visible), MOST_POINTS)] if long else slice(None)
-        lower, upper, *fences = (
-            edge[scene.component, at]
-            for edge in (
-                found.central_lower,
-                found.central_upper,
-                found.fence_lower,
-                found.fence_upper,
-            )
-        )
-        fill_area(self._band, scene.grid[at], lower, upper)
-        # Fences are drawn only when there is a magnitude outlier for them to explain.
-        fill(self._fences, scene.grid[at], fences if found.magnitude_outlier.any() else ())
-        for look, mark in self._kinds.items():
-            curves = [curve for curve in scene.drawn[::-1].tolist() if scene.look(curve) == look]
-            self._draw_curves(frame, mark, curves)
-
-    def _draw_highlights(self, frame: Frame) -> None:
-        state, scene = self.state, frame.scene
-        selection = state.selection[evenly(len(state.selection), MOST_SELECTED_LINES)].tolist()
+    def _draw_cast(self, frame: Frame) -> None:
+        scene, cast = frame.scene, frame.cast
+        is_rough = scene.lens.typical.is_rough
+        fill_area(self._band, *envelope(scene.grid, *scene.band, self.view.x))
+        restyle(self._median, 0.9 if is_rough else 1.2, 0.6)
+        fill(self._median, *self._lines(frame, scene.median[:, None]))
+        self._draw_curves(frame, self._flags, flag_lines(frame))
+        self._draw_curves(frame, self._companions, list(cast.companions), cast.companions.values())
+        others = cast.selection[:-1]
         with self._selected.hold_sync():
-            few = len(selection) <= 5
-            self._selected.stroke_width, self._selected.opacities = (3, [1]) if few else (1, [0.55])
-            self._draw_curves(frame, self._selected, selection)
-        hovered = [] if state.hovered is None else [state.hovered]
-        self._draw_curves(frame, self._hovered, hovered)
-        fill(self._halo, self._hovered.x, self._hovered.y)
-        raw: Any = ()
-        shifted: Any = ()
-        colour = [INK]
-        if (focus := state.focus) is not None:
-            curve, colour = np.array([focus]), [frame.colours.get(focus, INK)]
-            if scene.findings.bandwidth > 0:
-                raw = tuple(map(np.ravel, self._lines(frame, frame.raw.of_curves(curve))))
-            offset = scene.findings.shift_offset[scene.component, focus]
-            if not np.isnan(offset) and scene.findings.found_by_shift[focus]:
-                shifted = self._lines(frame, scene.values.of_curves(curve) + offset)
-        fill(self._shifted, *shifted, colours=colour)
-        with self._raw.hold_sync():
-            fill(self._raw, *raw)
-            self._raw.colors = colour
+            restyle(self._selected, *((1.5, 0.9) if len(others) < 5 else (1, 0.45)))
+            self._draw_curves(
+                frame, self._selected, others[evenly(len(others), MOST_SELECTED_LINES)]
+            )
+        with self._subject.hold_sync(), self._halo.hold_sync():
+            restyle(self._subject, 1.5 if is_rough else 2.8, 1)
+            restyle(self._halo, 3 if is_rough else 6, 0.8)
+            self._draw_curves(frame, self._subject, [] if cast.subject is None else [cast.subject])
+            fill(self._halo, self._subject.x, self._subject.y)
+        self._explain_subject(frame)
 
-    def _place(self, frame: Frame, curves: Any, placed: list[Placed]) -> list[Placed]:
-        return frame.scene.curve_labels(curves, self.view, placed)
+    def _explain_subject(self, frame: Frame) -> None:
+        scene, subject = frame.scene, frame.cast.subject
+        stretch, raw, shifted = None, None, None
+        if subject is not None:
+            stretch = scene.stretch(subject)
+            raw = self._unsmoothed(frame, subject) if has_raw_dots(frame) else None
+            if offset := shift_of(frame, subject):
+                shifted = scene.lens.apply(
+                    scene.lens.values.of_curves(np.array([subject])) + offset
+                )
+        if stretch:
+            # At least a few pixels wide, or a spike on a long grid would have no shade.
+            widening = max(0, 6 * np.ptp(self.view.x) / self.view.width - np.ptp(stretch)) / 2
+            bottom, top = ([edge] * 2 for edge in self.view.y)
+            fill_area(self._stretch, np.add(stretch, (-widening, widening)), bottom, top)
+        else:
+            fill_area(self._stretch)
+        fill(self._fences, *self._lines(frame, crossed_fences(frame)))
+        fill(self._shifted, *self._lines(frame, shifted))
+        fill(self._raw, *map(np.ravel, self._lines(frame, raw)))
+
+    def _draw_hovered(self, frame: Frame, curves: list[int]) -> None:
+        colours = [frame.cast.colours.get(curve, INK) for curve in curves]
+        self._draw_curves(frame, self._hovered, curves, colours)
+
+    def _place(self, frame: Frame, tags: Mapping[int, str], placed: list[Placed]) -> list[Placed]:
+        return frame.scene.curve_labels(tags, self.view, placed) if tags else []
 
     def _shown(self, frame: Frame) -> Matrix:
         return frame.scene.values.only_curves(frame.shown)
 
     def _nearest(self, frame: Frame, x: float, y: float) -> int | None:
         scene = frame.scene
-        return nearest(pixels_away(scene.values, scene.grid, self.view, x, y), scene.drawn)
+        on_top = np.array([*frame.cast.colours, *flag_lines(frame)], np.intp)
+        curve = nearest(pixels_away(scene.values, scene.grid, self.view, x, y), on_top)
+        return None if curve is None else int(scene.members[curve])
+
+    def _reading(self, frame: Frame, curve: int, x: float) -> str:
+        scene, point = frame.scene, int(np.abs(frame.scene.grid - x).argmin())
+        own = scene.lens.values.only_curves(frame.local(np.array([curve])))
+        value = float(own.at_points(slice(point, point + 1))[0, 0])
+        place = captions.position_text(scene.sample, point)
+        if np.isnan(value):
+            return f"no value at {place}"
+        unit = captions.value_unit(scene.sample, scene.component, scene.transform)
+        apart = float(scene.lens.typical.spread[point])
+        text = f"{captions.amount(value, unit, apart)} at {place}"
+        if scene.lens.view == "difference":
+            text += f" ({value - scene.lens.typical.median[point]:+.3g} from the median)"
+        return text
 
     def _inside(self, frame: Frame, box: Viewport) -> Ints:
         low, high = extent(self._shown(frame), frame.scene.grid, box.x)
-        return frame.shown[(high >= box.y[0]) & (low <= box.y[1])]
+        return frame.scene.members[frame.shown[(high >= box.y[0]) & (low <= box.y[1])]]

@@ -1,5 +1,7 @@
 """The folds at the bottom, and the one for saving and exporting."""
 
+from collections.abc import Callable
+from functools import partial
 from html import escape
 from typing import Any
 
@@ -7,40 +9,55 @@ import ipywidgets as widgets
 import numpy as np
 
 from ...review.export import safe_csv, wide_table
-from ..elements import Download, Upload, quiet, row, show
+from ...review.report import report
+from ...review.saving import from_json, to_json
+from ..elements import Download, Upload, bare, markup, row, show, stack
 from ..state import State
 
 
-def folds(contents: dict[str, widgets.DOMWidget]) -> widgets.VBox:
-    """One line of toggles, which takes a third of an accordion's height."""
-    toggles = []
-    for title, content in contents.items():
-        toggle = widgets.ToggleButton(description=f"▸ {title}")
+class Folds:
+    """One line of toggles. A fold's content is made when it is first opened."""
 
-        def unfold(change: Any, title: str = title, content: Any = content) -> None:
-            change.owner.description = f"{'▾' if change.new else '▸'} {title}"
-            show(content, change.new)
+    def __init__(
+        self, state: State, contents: dict[str, Callable[[], Any]], beside: widgets.Widget
+    ) -> None:
+        self.toggles = {
+            title: bare(widgets.ToggleButton, description=f"▸ {title}") for title in contents
+        }
+        self.box = stack(row(*self.toggles.values(), beside), classes="ow-folds")
+        for title, toggle in self.toggles.items():
+            toggle.observe(state.guard(partial(self._unfold, title, contents[title])), "value")
 
-        toggle.observe(unfold, "value")
-        show(content, False)
-        toggles.append(toggle)
-    return widgets.VBox([row(*toggles), *contents.values()])
+    def _unfold(self, title: str, make: Callable[[], Any], change: Any) -> None:
+        change.owner.description = f"{'▾' if change.new else '▸'} {title}"
+        show(content := make(), change.new)
+        if content not in self.box.children:
+            self.box.children = [*self.box.children, content]
 
 
 class Exports:
     def __init__(self, state: State) -> None:
         self._state = state
-        self._code = widgets.HTML()
+        self._code, remark = markup(), markup("ow-quiet")
+        remark.value = "Cleaned data lack only the curves marked remove."
         guard = state.guard
         buttons = row(
+            Download("Report (HTML)", "report.html", self._report, guard),
             Download("Cleaned data (CSV)", "cleaned.csv", self._cleaned, guard),
             Download("Table (CSV)", "outliers.csv", self._table, guard),
-            Download("Save review", "review.json", state.saved, guard),
+            Download("Save review", "review.json", self._review, guard),
             Upload("Load review", self._load, guard),
-            quiet("Cleaned data lack only the curves marked remove."),
+            remark,
         )
-        self.box = widgets.VBox([buttons, self._code])
+        self.box = stack(buttons, self._code)
         state.observe(self._show_code, "frame")
+        self._show_code()
+
+    def _report(self) -> bytes:
+        state = self._state
+        return report(
+            state.session, state.current(), state.inputs.view, state.inputs.exclude_removed
+        )
 
     def _cleaned(self) -> bytes:
         session = self._state.session
@@ -50,10 +67,15 @@ class Exports:
     def _table(self) -> bytes:
         return safe_csv(self._state.session.table(self._state.current()))
 
-    def _load(self, name: str, content: bytes) -> None:
-        self._state.problem = self._state.restore(content)
+    def _review(self) -> bytes:
+        return to_json(self._state.saved, self._state.session.identity)
 
-    def _show_code(self, _: Any) -> None:
+    def _load(self, name: str, content: bytes) -> None:
+        saved, warning = from_json(content, self._state.session.identity)
+        self._state.restore(saved)
+        self._state.problem = warning
+
+    def _show_code(self, _: Any = None) -> None:
         state = self._state
         if state.frame is not None:
             code = state.session.code("data", state.settings, state.inputs.exclude_removed)

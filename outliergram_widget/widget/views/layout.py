@@ -1,46 +1,89 @@
 """The layout of all the views."""
 
+from functools import cached_property
+from typing import Any
+
 import ipywidgets as widgets
 
-from ..elements import Stylesheet
+from ..elements import Shell, bare, stack
+from ..keeper import Keeper
 from ..state import State
-from .controls import Controls
+from .controls import Controls, MoreControls
 from .curves import CurvePanel
-from .folds import Exports, folds
+from .desk import Desk
+from .evidence import Evidence
+from .folds import Exports, Folds
+from .map import MapPanel, has_map
 from .opinions import SecondOpinions
 from .outliergram import OutliergramPanel
-from .review import ReviewTable
 from .sources import Sources
 from .status import Status
 from .strip import RankStrip
 
 
 class Views:
+    """What is not on the first screen is made when it is first needed."""
+
     def __init__(self, state: State, offer_data: bool) -> None:
+        self._state = state
+        self.shell = Shell(height=state.inputs.height)
+        state.inputs.observe(lambda change: self.shell.set_trait("height", change.new), "height")
+        self.keeper = Keeper(state, self.shell)
         self.sources = Sources(state) if offer_data else None
         self.controls = Controls(state)
         self.outliergram = OutliergramPanel(state)
+        self.evidence = Evidence(state)
         self.curves = CurvePanel(state)
         self.strip = RankStrip(state, self.curves)
-        self.status = Status(state)
-        self.review = ReviewTable(state)
-        self.opinions = SecondOpinions(state)
-        self.exports = Exports(state)
-        left = self.outliergram.box
-        right = widgets.VBox([self.curves.box, self.strip.box], _dom_classes=["ow-column"])
-        # Side by side where there is room, and stacked where there is not.
-        left.layout.flex, right.layout.flex = "5 1 320px", "6 1 340px"
-        panels = widgets.Box([left, right], layout={"flex_flow": "row wrap"})
+        self.map: MapPanel | None = None
+        self.status = Status(state, self.keeper)
+        self.desk = Desk(state, self.shell)
         more = {
-            "More settings": self.controls.more,
-            "Second opinions": self.opinions.box,
-            "Save and export": self.exports.box,
+            "More settings": lambda: self.more.box,
+            "Second opinions": lambda: self.opinions.box,
+            "Save and export": lambda: self.exports.box,
         }
-        self.body = widgets.VBox(
-            [self.controls.box, panels, self.status.box, self.review.box, folds(more)]
-        )
-        top = [self.sources.box] if self.sources else []
+        self.folds = Folds(state, more, self.controls.exclude)
+        left = stack(self.outliergram.box, self.evidence.box, classes="ow-left")
+        right = stack(self.curves.box, self.strip.box, classes="ow-right")
+        self._panels = bare(widgets.Box, [left, right], classes="ow-panels")
+        self._body = [
+            self.controls.box,
+            self.status.lines,
+            self._panels,
+            self.desk.box,
+            self.folds.box,
+        ]
         # The figures join the page with their data: hidden ones make bqplot report errors.
-        holder = widgets.VBox()
-        state.observe(lambda _: holder.set_trait("children", [self.body]), "frame")
-        self.children = [Stylesheet(layout={"display": "none"}), *top, self.status.problem, holder]
+        self._holder = stack()
+        state.observe(self._arrange, "frame")
+        top = [self.sources.box] if self.sources else []
+        self.children = [self.shell, *top, self.status.problem, self._holder]
+
+    @cached_property
+    def more(self) -> MoreControls:
+        return MoreControls(self._state)
+
+    @cached_property
+    def opinions(self) -> SecondOpinions:
+        return SecondOpinions(self._state)
+
+    @cached_property
+    def exports(self) -> Exports:
+        return Exports(self._state)
+
+    @property
+    def parts(self) -> list[Any]:
+        """Those that may not be on the page."""
+        made = [vars(self).get(name) for name in ("map", "more", "opinions", "exports")]
+        return [*self._body, *self.controls.parts, *(view.box for view in made if view)]
+
+    def _arrange(self, _: Any) -> None:
+        if (frame := self._state.frame) is None:
+            return
+        if has_map(frame) and self.map is None:
+            self.map = MapPanel(self._state)
+            self.map.draw()
+        beside = [self.map.box] if self.map and has_map(frame) else []
+        self._panels.children = [*self._panels.children[:2], *beside]
+        self._holder.children = self._body

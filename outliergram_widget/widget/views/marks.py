@@ -11,15 +11,17 @@ from ...display.density import as_png
 from ...display.placement import Placed
 from ...display.ticks import Ticks
 from ...display.viewport import Viewport
+from ...engine.matrix import Floats
+from ..elements import bare
 
-INK = "var(--ow-text)"
+INK, PAPER, FLAG = "var(--ow-text)", "var(--ow-paper)", "var(--ow-flag)"
 MARGIN = {"top": 4, "right": 12, "bottom": 38, "left": 56}
 
 
 class Canvas:
     """A figure with two linear scales. Marks are drawn in the order in which they are made."""
 
-    def __init__(self, height: int, margin: dict[str, int], x_scale: Any = None) -> None:
+    def __init__(self, margin: dict[str, int], x_scale: Any = None) -> None:
         self.scales = {
             "x": x_scale or bq.LinearScale(min=0, max=1, allow_padding=False),
             "y": bq.LinearScale(min=0, max=1, allow_padding=False),
@@ -33,7 +35,9 @@ class Canvas:
             fig_margin=margin,
             padding_y=0,
             display_toolbar=False,
-            layout={"width": "auto", "height": f"{height}px", "min_width": "0", "flex": "none"},
+            scale_x=self.scales["x"],
+            scale_y=self.scales["y"],
+            layout={"width": "auto", "height": "auto", "min_width": "0", "min_height": "0"},
         )
 
     def lines(self, width: float, colour: str = INK, opacity: float = 1, **style: Any) -> Any:
@@ -47,8 +51,8 @@ class Canvas:
         style |= {"default_size": size, "colors": [colour], "opacities": [opacity]}
         return self._added(bq.Scatter(scales=self.scales, **style))
 
-    def labels(self, weight: str = "bold") -> Any:
-        label = bq.Label(scales=self.scales, default_size=12, align="middle", font_weight=weight)
+    def labels(self) -> Any:
+        label = bq.Label(scales=self.scales, default_size=12, align="middle", font_weight="bold")
         return self._added(label)
 
     def picture(self) -> "Picture":
@@ -70,13 +74,13 @@ class Picture:
     """bqplot redraws an image only when it is given another widget, so each one is new."""
 
     def __init__(self, scales: dict[str, Any]) -> None:
-        blank = widgets.Image(value=as_png(np.zeros((1, 1, 4), np.uint8)))
+        blank = bare(widgets.Image, value=as_png(np.zeros((1, 1, 4), np.uint8)))
         self.mark = bq.Image(image=blank, scales=scales, pixelated=False, visible=False)
 
     def show(self, image: np.ndarray, view: Viewport) -> None:
         old = self.mark.image
         with self.mark.hold_sync():
-            self.mark.image = widgets.Image(value=as_png(image), layout=old.layout)
+            self.mark.image = bare(widgets.Image, value=as_png(image))
             self.mark.x, self.mark.y = np.array(view.x, float), np.array(view.y, float)
             self.mark.visible = True
         old.close()
@@ -88,6 +92,11 @@ class Picture:
 def fill(mark: Any, x: Any = (), y: Any = (), *, colours: Sequence[str] = ()) -> None:
     """Give a mark new points. Only floats are safe to send, and a NaN dot lands in a corner."""
     x, y = np.array(x, dtype=float), np.array(y, dtype=float)
+    if y.size and isinstance(mark, bq.Lines) and np.isnan(y[..., -1]).any():
+        has_points = ~np.isnan(np.atleast_2d(y)).all(axis=1)
+        x, y = _ending_on_points(*(np.atleast_2d(a)[has_points] for a in np.broadcast_arrays(x, y)))
+        if len(colours) > 1:
+            colours = [colour for colour, kept in zip(colours, has_points, strict=True) if kept]
     if not y.size:
         x = y = np.array([])
     elif not isinstance(mark, bq.Lines):
@@ -96,6 +105,7 @@ def fill(mark: Any, x: Any = (), y: Any = (), *, colours: Sequence[str] = ()) ->
         colours = [colour for colour, kept in zip(colours, known, strict=False) if kept]
     with mark.hold_sync():
         for name, values in (("x", x), ("y", y)):
+            values = values[0] if values.shape[:-1] == (1,) else values  # as bqplot stores it
             if not np.array_equal(getattr(mark, name), values, equal_nan=True):
                 setattr(mark, name, values)
         if colours:
@@ -104,21 +114,38 @@ def fill(mark: Any, x: Any = (), y: Any = (), *, colours: Sequence[str] = ()) ->
             mark.opacities = mark.opacities[:1] * len(y)
 
 
-def fill_area(mark: Any, x: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
+def _ending_on_points(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """bqplot reports an error for a line that ends in a gap, so its last point is repeated."""
+    last = y.shape[1] - 1 - np.isnan(y[:, ::-1]).argmin(axis=1)
+    points = np.minimum(np.arange(last.max(initial=0) + 1), last[:, None])
+    return np.take_along_axis(x, points, 1), np.take_along_axis(y, points, 1)
+
+
+def fill_area(mark: Any, x: Any = (), lower: Any = (), upper: Any = ()) -> None:
+    x, lower, upper = (np.array(values, float) for values in (x, lower, upper))
     known = ~np.isnan(lower + upper)
-    fill(mark, [*x[known], *x[known][::-1]], [*upper[known], *lower[known][::-1]])
+    fill(mark, np.r_[x[known], x[known][::-1]], np.r_[upper[known], lower[known][::-1]])
+
+
+def restyle(mark: Any, width: float, opacity: float) -> None:
+    with mark.hold_sync():
+        mark.stroke_width, mark.opacities = width, [opacity] * len(mark.opacities)
 
 
 def write(mark: Any, labels: Sequence[Placed], colours: dict[int, str]) -> None:
     with mark.hold_sync():
-        mark.text = np.array([label.text for label in labels], dtype=str)
+        if mark.text is None or list(mark.text) != [label.text for label in labels]:
+            mark.text = np.array([label.text for label in labels], dtype=str)
         x, y = [label.x for label in labels], [label.y for label in labels]
         fill(mark, x, y, colours=[colours.get(label.curve, INK) for label in labels])
 
 
 def set_ticks(axis: Any, ticks: Ticks) -> None:
+    labels = {_as_javascript_key(value): text for value, text in ticks.items()}
+    if labels == axis.tick_labels:
+        return
     with axis.hold_sync():
-        axis.tick_labels = {_as_javascript_key(value): text for value, text in ticks.items()}
+        axis.tick_labels = labels
         axis.tick_values = np.array(list(ticks), dtype=float)
 
 

@@ -6,15 +6,14 @@ from functools import partial
 from html import escape
 from typing import Any
 
-import ipywidgets as widgets
 import numpy as np
 
 from ...detectors.comparison import CONTAMINATION, Opinions, ask
 from ...engine.matrix import Ints
-from ..elements import button, row
+from ..elements import button, markup, row, stack
+from ..frame import NOBODY, Frame
 from ..runner import Runner
-from ..state import NOBODY, Frame, State
-from .status import ProgressBar
+from ..state import State
 from .table import CurveTable, column
 
 _TITLES = {
@@ -37,27 +36,34 @@ class SecondOpinions(CurveTable):
         self._opinions: Opinions | None = None
         self._asked: tuple[Any, ...] = ()
         super().__init__(state)
-        progress = ProgressBar()
-        self.runner = Runner(progress.update, state.lock)
+        self.runner = Runner(self._show_progress, state.lock)
         self.ask = button("Ask ten methods", "Takes a few seconds", state.guard(self._ask))
-        self._remark = widgets.HTML(
-            _INVITATION, _dom_classes=["ow-quiet"], layout={"flex": "1 1 300px"}
-        )
-        self.box = widgets.VBox([row(self.ask, self._remark, progress.box), self.rows])
+        self._remark = markup("ow-quiet ow-grow")
+        self._remark.value = _INVITATION
+        self.box = stack(row(self.ask, self._remark), self.rows)
+
+    def _show_progress(self, progress: tuple[str, float] | None) -> None:
+        if progress:
+            self._remark.value = (
+                f'<progress value="{progress[1]}"></progress> {escape(progress[0])}…'
+            )
 
     def _question(self) -> tuple[Any, ...]:
         """All that the answers depend on."""
         state = self.state
         return state.session, replace(state.settings, rule="boxplot"), state.excluded.tobytes()
 
-    def refresh(self, follow: bool = False) -> None:
+    def refresh(self) -> None:
+        if self.state.frame is None:
+            self.runner.close()
+            return
         if self._asked and self._asked != self._question():
             self.runner.cancel()
             self._opinions, self._asked = None, ()
             self._remark.value = "The settings or data have changed. Ask again."
         if self._opinions is not None:
             self._explain(self._opinions.problems[self.state.inputs.group])
-        super().refresh(follow)
+        super().refresh()
 
     def _ask(self) -> None:
         state = self.state
@@ -66,6 +72,7 @@ class SecondOpinions(CurveTable):
         self.runner.submit(job, self._asked, state.guard(self._deliver))
 
     def _deliver(self, done: Future[Opinions]) -> None:
+        self._remark.value = _INVITATION
         self._opinions = done.result()
         self.refresh()
 
@@ -80,20 +87,22 @@ class SecondOpinions(CurveTable):
     def _listed(self, frame: Frame) -> Ints:
         if self._opinions is None:
             return NOBODY
-        votes = self._opinions.flags[:, frame.scene.members].sum(axis=0)
+        members = frame.scene.members
+        votes, selection = self._opinions.flags[:, members].sum(axis=0), frame.cast.selection
         flagged = np.argsort(-votes, kind="stable")[: np.count_nonzero(votes)]
-        return np.concatenate([flagged, self.state.selection[votes[self.state.selection] == 0]])
+        return members[np.concatenate([flagged, selection[votes[selection] == 0]])]
 
     def _columns(self, frame: Frame) -> list[dict[str, str]]:
         methods = [column(title, "centre", name) for name, title in _TITLES.items()]
         return [column("votes", "number"), *methods]
 
-    def _cells(self, frame: Frame, curve: int) -> list[str]:
+    def _cells(self, frame: Frame, curves: Ints) -> list[list[str]]:
         opinions = self._opinions
         assert opinions is not None
-        flags = dict(
-            zip(opinions.methods, opinions.flags[:, frame.scene.members[curve]], strict=True)
-        )
-        problems = opinions.problems[self.state.inputs.group]
-        signs = ["●" if flags[name] else "n/a" if name in problems else "·" for name in _TITLES]
-        return [str(sum(flags.values())), *signs]
+        flags, problems = opinions.flags[:, curves], opinions.problems[frame.key]
+        by_method = dict(zip(opinions.methods, flags, strict=True))
+        signs = [
+            ["●" if flag else "n/a" if name in problems else "·" for flag in by_method[name]]
+            for name in _TITLES
+        ]
+        return [list(map(str, flags.sum(axis=0))), *signs]

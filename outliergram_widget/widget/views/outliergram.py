@@ -1,47 +1,53 @@
 """The outliergram panel."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from ...display.captions import MBD_TITLE, MEI_TITLE
 from ...display.density import point_density
+from ...display.glyphs import glyphs, stacked
 from ...display.placement import Placed
 from ...display.scene import MEI_LIMITS
-from ...display.style import GREY, LOOKS, TINT
+from ...display.style import GREY, SUBJECT, TINT
 from ...display.traces import nearest
 from ...display.viewport import Limits, Viewport
-from ...engine.matrix import Ints, evenly
-from ..state import Frame, State
-from .marks import INK, fill, fill_area
+from ...engine.matrix import Floats, Ints
+from ..frame import Frame
+from ..state import State
+from .marks import FLAG, INK, PAPER, fill, fill_area, restyle
 from .panel import Panel
 
-_HEIGHT = 350
-_MOST_MARKED = 300
+_FEW = 300
+# The shape, its size and its stroke: for flags below the dashed line, and for the others.
+_FLAGS = (("dot", 1.0, 7.0), ("square", 1.6, 3.2))
+_HOLLOW_FLAGS = (("ring", 4.5, 1.3), ("square", 4.0, 1.3))
 
 
 class OutliergramPanel(Panel):
     def __init__(self, state: State) -> None:
-        super().__init__(state, "Outliergram", "shaded = odd", _HEIGHT)
+        super().__init__(state, 320, 250)
 
     def _make_marks(self) -> None:
         canvas = self.canvas
-        self._region = canvas.area(TINT, 0.09)
+        self._region = canvas.area(TINT, 0.08)
         self._density = canvas.picture()
-        self._parabola = canvas.lines(1.2, opacity=0.75)
-        self._boundary = canvas.lines(1.2, opacity=0.75, line_style="dashed")
-        self._quiet_links = canvas.lines(0.7, GREY, 0.4)
-        self._quiet_rings = canvas.dots(26, GREY, 0.55, fill=False, stroke_width=1)
-        self._points = canvas.dots(24, GREY, 0.8, stroke_width=0)
-        self._also_flagged = canvas.dots(20, INK, 0.7, stroke_width=0)
-        self._links = canvas.lines(1.3, opacity=0.9)
-        self._rings = canvas.dots(80, fill=False, stroke_width=2)
-        self._kinds = {
-            look: canvas.dots(70, marker=style.marker, stroke_width=2 * (look == "removed"))
-            for look, style in LOOKS.items()
-        }
-        self._selected = canvas.dots(150, fill=False, stroke_width=1.3)
-        self._hovered = canvas.dots(230, fill=False, stroke_width=2.5)
+        self._parabola = canvas.lines(1.1, opacity=0.65)
+        self._boundary = canvas.lines(1.1, opacity=0.65, line_style="dashed")
+        self._points = canvas.lines(5, GREY, 0.7)
+        self._decided = canvas.lines(1.5, "var(--ow-quiet)")
+        self._flags = canvas.lines(6.5, FLAG)
+        self._flags_above = canvas.lines(3, FLAG)
+        self._selected = canvas.lines(1.2)
+        self._companions = canvas.lines(9)
+        self._halo = canvas.lines(19, PAPER, 0.9)
+        self._shifts = canvas.lines(1.6)
+        self._subject = canvas.lines(13, SUBJECT)
+        self._hovered = canvas.lines(2)
+
+    def _heading(self, frame: Frame) -> dict[str, Any]:
+        return {"title": "Outliergram", "hint": "shaded = odd shape"}
 
     def _limits(self, frame: Frame) -> tuple[Limits, Limits]:
         return MEI_LIMITS, frame.scene.mbd_limits()
@@ -49,75 +55,84 @@ class OutliergramPanel(Panel):
     def _titles(self, frame: Frame) -> tuple[str, str]:
         return MEI_TITLE, MBD_TITLE
 
-    def _background_source(self, frame: Frame) -> object:
-        return frame.group.ranked or frame.group.screening
+    def _background_source(self, frame: Frame) -> tuple[Any, ...]:
+        return frame.group.ranked or frame.group.screening, len(frame.shown) > _FEW and self.view
 
-    def _follows_view(self, frame: Frame) -> bool:
-        return frame.scene.points_are_dense
+    def _at(self, frame: Frame, curves: Any, shape: str = "dot", size: float = 1) -> Floats:
+        found, curves = frame.scene.findings, np.array(curves, np.intp)
+        return glyphs(shape, found.mei[curves], found.mbd[curves], self.view, size)
 
     def _draw_sample(self, frame: Frame) -> None:
-        found = frame.scene.findings
-        in_view = self.view.holds(found.mei, found.mbd)
-        if not frame.scene.points_are_dense:
-            in_view[:] = True
+        scene, classes = frame.scene, frame.classes
+        found, own = scene.findings, classes.of_curve[scene.members] if classes else 0
+        count = np.count_nonzero(self.view.holds(found.mei, found.mbd))
         # Zoomed in far enough, a crowd resolves into its points.
-        if frame.scene.points_are_dense and in_view.sum() > _MOST_MARKED:
-            self._density.show(point_density(found.mei, found.mbd, self.view), self.view)
+        if scene.points_are_dense and count > _FEW:
+            colouring: Any = (own, classes.colours) if classes else ()
+            self._density.show(
+                point_density(found.mei, found.mbd, self.view, *colouring), self.view
+            )
             fill(self._points)
-        else:
-            self._density.hide()
-            self._points.default_size = 24 if in_view.sum() <= _MOST_MARKED else 9
-            fill(self._points, found.mei[in_view], found.mbd[in_view])
+            return
+        self._density.hide()
+        colours, own = classes.colours if classes else [GREY], np.broadcast_to(own, found.mei.shape)
+        lines = [self._at(frame, np.flatnonzero(own == k)) for k in range(len(colours))]
+        with self._points.hold_sync():
+            restyle(self._points, 5 if count <= _FEW else 3, 0.9 if classes else 0.6)
+            fill(self._points, *stacked(lines), colours=colours)
 
-    def _draw_verdicts(self, frame: Frame) -> None:
-        scene, found = frame.scene, frame.scene.findings
+    def _draw_cast(self, frame: Frame) -> None:
+        scene, cast = frame.scene, frame.cast
         mei, top, boundary = scene.parabolas()
         fill(self._parabola, mei, top)
         fill(self._boundary, mei, boundary)
-        floor = np.full(len(mei), -1.0)
-        fill_area(self._region, mei, floor, boundary)
-        others = found.flagged[len(scene.worst) :]
-        others = others if not scene.points_are_dense else others[:0]
-        fill(self._also_flagged, found.mei[others], found.mbd[others])
-        self._draw_shifts(frame, scene.quietly_shifted, self._quiet_links, self._quiet_rings)
-        moved = scene.drawn[~np.isnan(found.shifted_mei[scene.drawn])]
-        self._draw_shifts(frame, moved, self._links, self._rings)
-        for look, mark in self._kinds.items():
-            curves = [curve for curve in scene.drawn.tolist() if scene.look(curve) == look]
-            fill(
-                mark,
-                found.mei[curves],
-                found.mbd[curves],
-                colours=[frame.colours[c] for c in curves],
-            )
+        fill_area(self._region, mei, np.full(len(mei), -1.0), boundary)
+        decided = [self._at(frame, cast.with_verdict(v), v, 3.4) for v in ("keep", "remove")]
+        fill(self._decided, *np.hstack(decided))
+        self._draw_flags(frame)
+        others = cast.selection[:-1]
+        is_few = len(others) <= 20
+        with self._selected.hold_sync():
+            restyle(self._selected, *((1.2, 1) if is_few else (4, 0.75)))
+            fill(self._selected, *self._at(frame, others, "ring" if is_few else "dot", 7))
+        companions = stacked([self._at(frame, [curve]) for curve in cast.companions])
+        fill(self._companions, *companions, colours=list(cast.companions.values()))
+        subject = self._at(frame, [] if cast.subject is None else [cast.subject])
+        fill(self._halo, *subject)
+        fill(self._subject, *subject)
+        moved = self._moved(frame)
+        links = stacked([self._link(frame, curve) for curve in moved])
+        fill(self._shifts, *links, colours=[cast.colours[curve] for curve in moved])
 
-    def _draw_shifts(self, frame: Frame, curves: Ints, links: Any, rings: Any) -> None:
-        found = frame.scene.findings
-        colours = [frame.colours.get(curve, GREY) for curve in curves.tolist()]
-        x = np.column_stack([found.mei[curves], found.shifted_mei[curves]])
-        y = np.column_stack([found.mbd[curves], found.shifted_mbd[curves]])
-        fill(links, x, y, colours=colours)
-        fill(rings, x[:, 1], y[:, 1], colours=colours)
+    def _draw_flags(self, frame: Frame) -> None:
+        """With color_by a flag is a ring, which leaves the point's own colour to be seen."""
+        undecided = frame.cast.undecided
+        undecided = undecided[~np.isin(undecided, list(frame.cast.colours))]
+        is_below, size = frame.scene.is_below_line(undecided), 1 if len(undecided) <= 60 else 0.65
+        looks = _HOLLOW_FLAGS if frame.classes else _FLAGS
+        parts = ((self._flags, undecided[is_below]), (self._flags_above, undecided[~is_below]))
+        for (mark, curves), (shape, reach, width) in zip(parts, looks, strict=True):
+            with mark.hold_sync():
+                restyle(mark, width * size, 1)
+                fill(mark, *self._at(frame, curves, shape, reach * size))
 
-    def _draw_highlights(self, frame: Frame) -> None:
-        found, selection = frame.scene.findings, self.state.selection
-        marked = selection[evenly(len(selection), _MOST_MARKED)]
-        few = len(marked) <= 20
-        self._selected.default_size, self._selected.opacities = (150, [1]) if few else (30, [0.5])
-        fill(self._selected, found.mei[marked], found.mbd[marked])
-        hovered = self.state.hovered
-        spots = [] if hovered is None else frame.scene.spots(hovered)
-        colour = INK if hovered is None else frame.colours.get(hovered, INK)
-        fill(self._hovered, *np.reshape(spots, (-1, 2)).T, colours=[colour] * len(spots))
+    def _moved(self, frame: Frame) -> list[int]:
+        return [curve for curve in frame.cast.colours if frame.scene.findings.found_by_shift[curve]]
 
-    def _place(self, frame: Frame, curves: Any, placed: list[Placed]) -> list[Placed]:
-        return frame.scene.point_labels(curves, self.view, placed)
+    def _link(self, frame: Frame, curve: int) -> Floats:
+        """A line from a curve's own place to a ring where the shift step flagged it."""
+        x, y = np.array(frame.scene.spots(curve)).T
+        return np.hstack([[[*x, np.nan], [*y, np.nan]], glyphs("ring", x[1:], y[1:], self.view, 5)])
 
-    def _rings_shown(self, frame: Frame) -> Ints:
-        return np.concatenate([frame.scene.drawn, frame.scene.quietly_shifted])
+    def _draw_hovered(self, frame: Frame, curves: list[int]) -> None:
+        colours = [frame.cast.colours.get(curve, INK) for curve in curves]
+        fill(self._hovered, *self._at(frame, curves, "ring", 9), colours=colours)
+
+    def _place(self, frame: Frame, tags: Mapping[int, str], placed: list[Placed]) -> list[Placed]:
+        return frame.scene.point_labels(tags, self.view, placed)
 
     def _nearest(self, frame: Frame, x: float, y: float) -> int | None:
-        found, rings = frame.scene.findings, self._rings_shown(frame)
+        scene, found, rings = frame.scene, frame.scene.findings, self._moved(frame)
         across, up = self.view.to_pixels(x, y)
 
         def pixels_away(mei: Any, mbd: Any) -> Any:
@@ -127,10 +142,15 @@ class OutliergramPanel(Panel):
         away = pixels_away(found.mei, found.mbd)
         to_ring = pixels_away(found.shifted_mei[rings], found.shifted_mbd[rings])
         away[rings] = np.fmin(away[rings], to_ring + 0.5)
-        return nearest(away, frame.scene.drawn if frame.scene.points_are_dense else rings[:0])
+        curve = nearest(away, np.array(list(frame.cast.colours)[: scene.points_are_dense], np.intp))
+        return None if curve is None else int(scene.members[curve])
+
+    def _reading(self, frame: Frame, curve: int, x: float) -> str:
+        found, (at,) = frame.scene.findings, frame.local(np.array([curve]))
+        return f"MEI {found.mei[at]:.3f}, MBD {found.mbd[at]:.3f}"
 
     def _inside(self, frame: Frame, box: Viewport) -> Ints:
-        found, rings = frame.scene.findings, frame.scene.drawn
+        found, rings = frame.scene.findings, self._moved(frame)
         inside = box.holds(found.mei, found.mbd)
         inside[rings] |= box.holds(found.shifted_mei[rings], found.shifted_mbd[rings])
-        return np.flatnonzero(inside)
+        return frame.scene.members[inside]

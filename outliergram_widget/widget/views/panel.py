@@ -1,161 +1,195 @@
-"""What the two linked panels share: the mouse, zooming, and when to redraw what."""
+"""What the linked panels share: the mouse, zooming, the tooltip, and when to redraw what."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-import ipywidgets as widgets
 import numpy as np
 
+from ...display.coordinates import coordinate_at, coordinates_of, texts_of
 from ...display.placement import Placed
 from ...display.ticks import Ticks, number_ticks
 from ...display.viewport import Limits, Viewport
 from ...engine.matrix import Ints
-from ..elements import Message, Pointer
-from ..state import NOBODY, Frame, State
+from ..elements import Message, Pointer, stack
+from ..frame import NOBODY, Frame
+from ..state import State
 from .marks import MARGIN, Canvas, set_ticks, write
 
-_FIRST_WIDTH = 360
-_MOST_SELECTION_LABELS = 5
+_MOST_SELECTION_LABELS, _MOST_COORDINATES = 5, 6
 
 
 class Panel(ABC):
-    """Three layers, redrawn ever more often: the sample, the verdicts, and the user's focus."""
+    """Three layers, redrawn ever more often: the sample, the cast, and the hovered curve."""
 
-    def __init__(self, state: State, title: str, hint: str, height: int) -> None:
+    def __init__(self, state: State, width: int, height: int) -> None:
+        """The size of the plot area is a guess, until the browser tells."""
         self.state = state
-        self.canvas = Canvas(height, MARGIN)
-        self.pointer = Pointer(title=title, hint=hint)
-        self.box = widgets.VBox([self.pointer, self.canvas.figure], _dom_classes=["ow-panel"])
-        plot_height = height - MARGIN["top"] - MARGIN["bottom"]
-        self.view = self._home = Viewport((0, 1), (0, 1), _FIRST_WIDTH, plot_height)
+        self.canvas = Canvas(MARGIN)
+        self.pointer = Pointer()
+        self.box = stack(self.pointer, self.canvas.figure, classes="ow-panel")
+        self.view = self._home = Viewport((0, 1), (0, 1), width, height)
         self.view_listeners: list[Callable[[], None]] = []
-        self._subject: tuple[Any, ...] = ()
+        self._topic: tuple[Any, ...] = ()
         self._background: tuple[Any, ...] = ()
         self._labels: list[Placed] = []
-        self._make_marks()
-        self._verdict_labels, self._focus_labels = self.canvas.labels(), self.canvas.labels()
+        self._around_box = (NOBODY, NOBODY)
+        with self.canvas.figure.hold_sync():
+            self._make_marks()
+            self._cast_labels, self._hover_label = self.canvas.labels(), self.canvas.labels()
         self.pointer.on_msg(state.guard(self._on_message))
-        state.observe(lambda _: self._draw(), "frame")
-        state.observe(lambda _: self._draw_focus(), ["selection", "hovered"])
+        state.observe(lambda _: self.draw(), "frame")
+        state.observe(lambda _: self._draw_hover(), "hovered")
 
     @abstractmethod
     def _make_marks(self) -> None: ...
+    @abstractmethod
+    def _heading(self, frame: Frame) -> dict[str, Any]: ...
     @abstractmethod
     def _limits(self, frame: Frame) -> tuple[Limits, Limits]: ...
     @abstractmethod
     def _titles(self, frame: Frame) -> tuple[str, str]: ...
     @abstractmethod
-    def _background_source(self, frame: Frame) -> object:
-        """The object whose replacement calls for a new background."""
-
-    @abstractmethod
-    def _follows_view(self, frame: Frame) -> bool:
-        """Whether the background has to be made again after a zoom."""
+    def _background_source(self, frame: Frame) -> tuple[Any, ...]:
+        """The objects whose replacement calls for a new background."""
 
     @abstractmethod
     def _draw_sample(self, frame: Frame) -> None: ...
     @abstractmethod
-    def _draw_verdicts(self, frame: Frame) -> None: ...
+    def _draw_cast(self, frame: Frame) -> None: ...
     @abstractmethod
-    def _draw_highlights(self, frame: Frame) -> None: ...
+    def _draw_hovered(self, frame: Frame, curves: list[int]) -> None: ...
     @abstractmethod
-    def _place(self, frame: Frame, curves: Any, placed: list[Placed]) -> list[Placed]: ...
+    def _place(
+        self, frame: Frame, tags: Mapping[int, str], placed: list[Placed]
+    ) -> list[Placed]: ...
     @abstractmethod
-    def _nearest(self, frame: Frame, x: float, y: float) -> int | None: ...
+    def _nearest(self, frame: Frame, x: float, y: float) -> int | None:
+        """A position in the sample, as are those `_inside` a box."""
+
     @abstractmethod
     def _inside(self, frame: Frame, box: Viewport) -> Ints: ...
 
-    def _x_ticks(self, frame: Frame, most: int) -> Ticks:
-        return number_ticks(*self.view.x, most)
+    def _reading(self, frame: Frame, curve: int, x: float) -> str:
+        """What the tooltip says of the place that the mouse points at."""
+        return ""
 
-    def _draw(self) -> None:
+    def _about(self, frame: Frame) -> tuple[Any, ...]:
+        """A zoom lasts while this stays the same."""
+        return self.state.session, frame.key
+
+    def _ticks(self, frame: Frame, across: int, up: int) -> tuple[Ticks, Ticks]:
+        return number_ticks(*self.view.x, across), number_ticks(*self.view.y, up)
+
+    def draw(self) -> None:
         frame = self.state.frame
         if frame is None:
-            self._subject = self._background = ()
+            self._background = ()
             return
-        subject = (frame.group.screening, frame.scene.component)
-        if subject != self._subject:
-            x, y = self._limits(frame)
-            self._home = replace(self.view, x=x, y=y)
-            is_same_data = self._subject and self._subject[0].members is frame.scene.members
-            keeps_zoom = is_same_data and self.pointer.zoomed and self._subject[1] == subject[1]
-            self.view = self.view.within(self._home) if keeps_zoom else self._home
-            self.canvas.x_axis.label, self.canvas.y_axis.label = self._titles(frame)
-            self._subject = subject
-            self._show_view(frame)
-        background = (self._background_source(frame), self._follows_view(frame) and self.view)
-        if background != self._background:
+        x, y = self._limits(frame)
+        self._home, topic = replace(self.view, x=x, y=y), self._about(frame)
+        keeps_zoom = self.pointer.zoomed and topic == self._topic
+        self.view, self._topic = self.view.within(self._home) if keeps_zoom else self._home, topic
+        self._draw_axes(frame)
+        if (background := (*self._background_source(frame), frame.classes)) != self._background:
             self._draw_sample(frame)
             self._background = background
-        self._draw_verdicts(frame)
-        self._labels = self._place(frame, frame.scene.drawn.tolist(), [])
-        write(self._verdict_labels, self._labels, frame.colours)
-        self._draw_focus()
+        self._draw_cast(frame)
+        cast = frame.cast
+        few = cast.selection.tolist() if len(cast.selection) <= _MOST_SELECTION_LABELS else []
+        tags = {curve: cast.tag(frame.scene, curve) for curve in [*cast.colours, *few]}
+        self._labels = self._place(frame, tags, [])
+        write(self._cast_labels, self._labels, cast.colours)
+        self._draw_hover()
 
-    def _draw_focus(self) -> None:
-        state = self.state
-        if state.frame is None or not self._subject:
+    def _draw_axes(self, frame: Frame) -> None:
+        view, canvas = self.view, self.canvas
+        canvas.set_limits(view)
+        canvas.x_axis.label, canvas.y_axis.label = self._titles(frame)
+        ticks = self._ticks(frame, max(3, round(view.width / 50)), max(3, round(view.height / 28)))
+        for axis, own in zip((canvas.x_axis, canvas.y_axis), ticks, strict=True):
+            set_ticks(axis, own)
+        with self.pointer.hold_sync():
+            self.pointer.zoomed = (view.x, view.y) != (self._home.x, self._home.y)
+            self.pointer.page = self._heading(frame) | {"margin": MARGIN}
+
+    def _draw_hover(self) -> None:
+        frame, hovered = self.state.frame, self.state.hovered
+        if frame is None:
             return
-        self._draw_highlights(state.frame)
-        few = state.selection.tolist() if len(state.selection) <= _MOST_SELECTION_LABELS else []
-        named = {label.curve for label in self._labels} | {None}
-        wanted = [curve for curve in dict.fromkeys([*few, state.hovered]) if curve not in named]
-        write(
-            self._focus_labels, self._place(state.frame, wanted, self._labels), state.frame.colours
-        )
-
-    def _show_view(self, frame: Frame) -> None:
-        view = self.view
-        self.canvas.set_limits(view)
-        set_ticks(self.canvas.x_axis, self._x_ticks(frame, max(3, round(view.width / 50))))
-        set_ticks(self.canvas.y_axis, number_ticks(*view.y, max(3, round(view.height / 28))))
-        self.pointer.zoomed = (view.x, view.y) != (self._home.x, self._home.y)
+        curves = [] if hovered is None else [hovered]
+        self._draw_hovered(frame, curves)
+        named = {label.curve for label in self._labels}
+        tags = {c: frame.cast.tag(frame.scene, c) for c in curves if c not in named}
+        write(self._hover_label, self._place(frame, tags, self._labels), frame.cast.colours)
 
     def _on_message(self, _: Any, message: Message, buffers: Any) -> None:
+        tip = None
         try:
-            self._handle(message["type"], message)
+            tip = self._handle(message["type"], message)
         finally:
-            self.pointer.send({"type": "done"})
+            self.pointer.send({"tip": tip})
 
-    def _handle(self, kind: str, message: Message) -> None:
+    def _handle(self, kind: str, message: Message) -> list[str] | None:
         state, frame, view = self.state, self.state.frame, self.view
         if kind == "size":
-            width = max(100, message["width"] - MARGIN["left"] - MARGIN["right"])
-            self._look_at(replace(view, width=width))
+            width, height = (max(40, message[side]) for side in ("width", "height"))
+            self._look_at(replace(view, width=width, height=height))
         elif frame is None or kind == "leave":
             state.hovered = None
         elif kind in ("hover", "click"):
-            at = view.to_data(message["x"] * view.width, message["y"] * view.height)
-            state.hovered = curve = self._nearest(frame, *at)
+            x, y = view.to_data(message["x"] * view.width, message["y"] * view.height)
+            state.hover(curve := self._nearest(frame, x, y))
+            tip = None if curve is None else self._tip(frame, curve, x)
             if kind == "click":
                 state.select(NOBODY if curve is None else np.array([curve]), message["extend"])
+            return tip
         elif kind == "box":
+            before = state.selected
             state.select(
                 self._inside(frame, view.part(message["x"], message["y"])), message["extend"]
             )
+            self._around_box = (before, state.selected)
         elif kind == "zoom":
-            shares = (message["x"], message["y"]) if "x" in message else self._around_focus(frame)
+            shares = (message["x"], message["y"]) if "x" in message else self._around_subject()
+            before, after = self._around_box
+            # The box turns out to be for zooming, so what it selected is taken back.
+            if message.get("boxed") and after is state.selected:
+                state.select(before)
             self._look_at(view.part(*shares).within(self._home))
         elif kind == "reset":
             self._look_at(replace(view, x=self._home.x, y=self._home.y))
+        elif kind == "view":
+            state.inputs.view = message["view"]
+        return None
 
-    def _around_focus(self, frame: Frame) -> tuple[Limits, Limits]:
-        """Half the view, about the selected curve's label if there is one."""
-        labels = self._place(frame, self.state.selection[-1:].tolist(), [])
+    def _tip(self, frame: Frame, curve: int, x: float) -> list[str]:
+        sample, one = frame.scene.sample, np.array([curve])
+        reason, oddness, verdict = (
+            frame.listing.column(key, one)[0] for key in ("odd_reason", "oddness", "verdict")
+        )
+        standing = reason if np.isnan(oddness) else f"{reason}, oddness {oddness:.2f}"
+        standing += {"keep": ", kept", "remove": ", removed"}.get(verdict, "")
+        known = [
+            f"{name}: {texts_of(coordinate_at(sample, name, one))[0]}"
+            for name in list(coordinates_of(sample))[:_MOST_COORDINATES]
+        ]
+        lines = [self._reading(frame, curve, x), standing, *known]
+        return [sample.labels.text(curve), *filter(None, lines)]
+
+    def _around_subject(self) -> tuple[Limits, Limits]:
+        """Half the view, about the first label, which is the subject's if it has one."""
         x, y = 0.5, 0.5
-        if labels:
-            across, up = self.view.to_pixels(labels[0].x, labels[0].y)
+        if self._labels:
+            across, up = self.view.to_pixels(self._labels[0].x, self._labels[0].y)
             x, y = across / self.view.width, up / self.view.height
         return (x - 0.25, x + 0.25), (y - 0.25, y + 0.25)
 
     def _look_at(self, view: Viewport) -> None:
-        if view == self.view:
-            return
-        self.view = view
-        if self.state.frame is not None:
-            self._show_view(self.state.frame)
-            self._draw()
+        if view != self.view:
+            self.view = view
+            self.pointer.zoomed = (view.x, view.y) != (self._home.x, self._home.y)
+            self.draw()
             for listener in self.view_listeners:
                 listener()

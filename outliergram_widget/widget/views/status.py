@@ -1,69 +1,71 @@
-"""The sentence under the panels, with notes, errors and progress."""
+"""The two lines above the panels: what was found, and what to bear in mind."""
 
-from collections import Counter
 from html import escape
 from typing import Any
 
-import ipywidgets as widgets
-
 from ...display.captions import sentence
-from ..elements import quiet, row, show
-from ..state import Frame, State
-from .curves import MOST_SELECTED_LINES
+from ...inputs.labels import as_text
+from ..elements import Message, StatusLines, markup, show
+from ..frame import Frame
+from ..keeper import Keeper
+from ..second_look import SecondLook
+from ..state import State
 
-
-class ProgressBar:
-    def __init__(self) -> None:
-        self._bar = widgets.FloatProgress(max=1, layout={"width": "140px", "height": "14px"})
-        self._stage = quiet()
-        self.box = row(self._stage, self._bar)
-        self.update(None)
-
-    def update(self, progress: tuple[str, float] | None) -> None:
-        show(self.box, progress)
-        if progress:
-            self._stage.value, self._bar.value = f"{progress[0]}…", progress[1]
+_SWITCH = "Use the broad rule"
 
 
 class Status:
-    def __init__(self, state: State) -> None:
-        self._state = state
-        self.text = widgets.HTML(_dom_classes=["ow-status"], layout={"flex": "1 1 300px"})
-        self.problem = widgets.HTML(_dom_classes=["ow-problem"], layout={"display": "none"})
-        progress = ProgressBar()
-        self.box = row(self.text, progress.box)
-        self.box.layout.min_height = "32px"
-        state.observe(lambda change: progress.update(change.new), "progress")
+    def __init__(self, state: State, keeper: Keeper) -> None:
+        self._state, self._keeper = state, keeper
+        self.second_look = SecondLook(state)
+        self.lines = StatusLines()
+        self.problem = markup("ow-problem ow-hidden")
+        self.lines.on_msg(state.guard(self._on_message))
+        state.observe(lambda change: self.lines.set_trait("progress", change.new), "progress")
         state.observe(self._show_problem, "problem")
-        state.observe(self._update, ["frame", "selection"])
+        keeper.observe(self._show_problem, "trouble")
+        state.observe(self._update, "frame")
+        keeper.observe(self._update, "offer")
+        self.second_look.observe(self._update, "remark")
 
-    def _show_problem(self, change: Any) -> None:
-        self.problem.value = f'<div role="alert">{escape(change.new)}</div>'
-        show(self.problem, change.new)
+    def _on_message(self, _: Any, message: Message, buffers: Any) -> None:
+        actions = {
+            "shown": self.second_look.start,
+            "Restore": self._keeper.restore,
+            "Discard": self._keeper.discard,
+            _SWITCH: lambda: self._state.inputs.set_trait("rule", "broad"),
+        }
+        actions[message["action"]]()
+
+    def _show_problem(self, _: Any) -> None:
+        text = f"{self._keeper.trouble} {self._state.problem}".strip()
+        self.problem.value = f'<div role="alert">{escape(text)}</div>'
+        show(self.problem, text)
 
     def _update(self, _: Any) -> None:
-        if (frame := self._state.frame) is not None:
-            remarks = escape(" ".join(self._remarks(frame)))
-            self.text.value = (
-                f'<b role="status">{escape(sentence(frame.scene.findings))}</b> &nbsp; '
-                f'<span class="ow-quiet">{remarks}</span>'
-            )
+        if (frame := self._state.frame) is None:
+            return
+        session, is_grouped = self._state.session, frame.scene.sample.by is not None
+        tally = session.tally(frame.outcome) if frame.decisions or len(frame.undecided) else ""
+        self.lines.page = self._advice(frame) | {
+            "summary": f"{as_text(frame.key)}, " * is_grouped + sentence(frame.scene.findings),
+            "tally": tally and "All groups: " * is_grouped + tally,
+        }
 
-    def _remarks(self, frame: Frame) -> list[str]:
-        scene, remarks = frame.scene, []
-        if frame.outcome.reference is not None:
-            remarks.append(f"Scored against {frame.outcome.reference.n:,} reference curves.")
-        if len(scene.worst) < len(scene.findings.flagged):
-            remarks.append(f"Only the worst {len(scene.worst)} outliers are drawn in colour.")
-        if (selected := len(self._state.selection)) > 1:
-            some = f", {MOST_SELECTED_LINES} of them drawn" * (selected > MOST_SELECTED_LINES)
-            remarks.append(f"{selected:,} selected{some}.")
-        if scene.verdicts:
-            count = Counter(scene.verdicts.values())
-            open_flags = (
-                len(scene.findings.flagged) - scene.findings.outlier[list(scene.verdicts)].sum()
-            )
-            remarks.append(
-                f"{count['remove']:,} removed, {count['keep']:,} kept, {open_flags:,} undecided."
-            )
-        return [*remarks, frame.outcome.notes]
+    def _advice(self, frame: Frame) -> dict[str, Any]:
+        if self._keeper.offer:
+            return {
+                "tone": "offer",
+                "advice": self._keeper.offer,
+                "actions": ["Restore", "Discard"],
+            }
+        outcome, remark = frame.outcome, self.second_look.remark
+        doubts = getattr(outcome, "doubts", [])
+        notes = [outcome.notes]
+        if outcome.reference is not None:
+            notes.insert(0, f"Scored against {outcome.reference.n:,} reference curves.")
+        return {
+            "tone": "doubt" if doubts else "quiet",
+            "advice": " ".join(filter(None, [*doubts, remark, *notes])),
+            "actions": [_SWITCH] if (doubts or remark) and not frame.is_broad else [],
+        }

@@ -5,78 +5,107 @@ from typing import Any
 
 import numpy as np
 
-from ...display.style import GREY, LOOKS
+from ...display.style import GREY
 from ...engine.matrix import Ints
 from ..elements import Message, Rows
-from ..state import NOBODY, Frame, State
+from ..frame import Frame
+from ..state import State
+from .marks import FLAG
 
 PAGE_ROWS = 5
 
 
-def column(title: str, kind: str = "text", help: str = "") -> dict[str, str]:
-    return {"title": title, "kind": kind, "help": help}
+def column(title: str, kind: str = "text", help: str = "", key: str = "") -> dict[str, str]:
+    """A column with a ``key`` can be sorted by."""
+    return {"title": title, "kind": kind, "help": help, "key": key}
+
+
+def pager(page: int, size: int, count: int) -> tuple[int, slice, dict[str, Any]]:
+    """The nearest page that exists, its rows, and what the buttons for turning it show."""
+    page = max(0, min(page, (count - 1) // size))
+    start, end = page * size, min((page + 1) * size, count)
+    shown = {"pages": [start > 0, end < count], "text": f"{start + 1:,}–{end:,} of {count:,}"}
+    return page, slice(start, end), shown
 
 
 class CurveTable(ABC):
-    """Only one page is ever sent, however many rows there are."""
+    """Only one page is ever sent, however many rows there are. It turns to a new subject."""
+
+    label_key = ""
 
     def __init__(self, state: State) -> None:
         self.state = state
         self.rows = Rows()
-        self.curves = NOBODY
         self._page = 0
+        self._followed: tuple[Any, ...] = ()
         self.rows.on_msg(state.guard(self._on_message))
         state.observe(lambda _: self.refresh(), "frame")
-        state.observe(lambda _: self.refresh(follow=True), "selection")
 
     @abstractmethod
     def _listed(self, frame: Frame) -> Ints: ...
     @abstractmethod
     def _columns(self, frame: Frame) -> list[dict[str, str]]: ...
     @abstractmethod
-    def _cells(self, frame: Frame, curve: int) -> list[str]: ...
+    def _cells(self, frame: Frame, curves: Ints) -> list[list[str]]:
+        """A list for each column."""
 
-    def refresh(self, follow: bool = False) -> None:
-        frame, selection = self.state.frame, self.state.selection
+    def refresh(self) -> None:
+        frame, selected = self.state.frame, self.state.selected
         if frame is None:
-            self.rows.page, self._page = {}, 0
             return
-        self.curves = curves = self._listed(frame)
-        if follow and len(found := np.flatnonzero(np.isin(curves, selection))):
-            newest = found[curves[found] == selection[-1]] if len(selection) <= PAGE_ROWS else []
-            self._page = int([*newest, *found][0]) // PAGE_ROWS
-        self._page = max(0, min(self._page, (len(curves) - 1) // PAGE_ROWS))
-        start, scene = self._page * PAGE_ROWS, frame.scene
-        end = min(start + PAGE_ROWS, len(curves))
-        label = column(", ".join(map(str, scene.sample.curve_dims)), "label")
-        self.rows.page = {
+        curves, sample = self._listed(frame), frame.scene.sample
+        wanted = (frame.key, selected.tobytes(), frame.query)
+        if wanted != self._followed:
+            is_new_order = self._followed[2:] != wanted[2:]
+            found = np.flatnonzero(curves == frame.subject)
+            self._page = (
+                0 if is_new_order else int(found[0]) // PAGE_ROWS if len(found) else self._page
+            )
+            self._followed = wanted
+        self._page, rows, turning = pager(self._page, PAGE_ROWS, len(curves))
+        curves = curves[rows]
+        colours = {int(frame.scene.members[c]): colour for c, colour in frame.cast.colours.items()}
+        flagged = frame.listing.variable("outlier")
+        label = column(", ".join(map(str, sample.curve_dims)), "label", key=self.label_key)
+        cells = self._cells(frame, curves) if len(curves) else []
+        self.rows.page = turning | {
             "columns": [label, *self._columns(frame)],
+            "sort": [frame.query.sort, frame.query.descending],
             "rows": [
                 {
-                    "curve": int(scene.members[curve]),
-                    "cells": [scene.name(curve), *self._cells(frame, curve)],
-                    "colour": frame.colours.get(curve, GREY),
-                    "glyph": LOOKS[scene.look(curve)].glyph,
-                    "selected": bool(curve in selection),
+                    "curve": curve,
+                    "cells": [sample.labels.text(curve), *own],
+                    "colour": colours.get(curve, FLAG if flagged[curve] else GREY),
+                    "selected": bool(curve in selected),
+                    "subject": curve == frame.subject,
                 }
-                for curve in curves[start:end].tolist()
+                for curve, *own in zip(curves.tolist(), *cells, strict=True)
             ],
-            "pages": [start > 0, end < len(curves)],
-            "text": f"{start + 1:,}–{end:,} of {len(curves):,}",
         }
 
     def _on_message(self, _: Any, message: Message, buffers: Any) -> None:
-        state, kind = self.state, message["type"]
+        state, kind, curve = self.state, message["type"], message.get("curve", 0)
         if kind == "turn":
             self._page += message["by"]
             self.refresh()
-        elif kind == "leave" or state.frame is None:
-            state.hovered = None
+        elif kind == "sort":
+            self._sort(message["key"], message["largest_first"])
         elif kind in ("verdict", "note"):
-            position = message["curve"]
-            verdict = message.get("verdict", state.session.review[position].verdict)
-            state.mark(np.array([position]), verdict, message.get("note"))
-        elif len(curve := state.frame.local(np.array([message["curve"]]))):
-            state.hovered = int(curve[0])
-            if kind == "click":
-                state.select(curve, message["extend"])
+            verdict = message.get("verdict", state.session.review[curve].verdict)
+            state.mark(np.array([curve]), verdict, message.get("note"))
+        elif kind == "click" and message["extend"]:
+            state.select(np.array([curve]), extend=True)
+        elif kind == "click":
+            state.go_to(curve)
+        else:
+            state.hover(message.get("curve"))
+
+    def _sort(self, key: str, largest_first: bool) -> None:
+        """Clicks on a heading sort one way, then the other, then not at all."""
+        query = self.state.query
+        if query.sort != key:
+            self.state.ask(sort=key, descending=largest_first)
+        elif query.descending == largest_first:
+            self.state.ask(descending=not largest_first)
+        else:
+            self.state.ask(sort="", descending=False)

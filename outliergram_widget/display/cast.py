@@ -1,0 +1,58 @@
+"""Who gets how much ink: the subject, then undecided flags, decided ones, and the sample."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..engine.matrix import Ints
+from .placement import shortened
+from .scene import Scene
+from .style import COMPANIONS, SUBJECT, assign_colours
+
+_SIGNS = {"keep": " ✓", "remove": " ✕"}
+
+
+@dataclass(frozen=True, eq=False)
+class Cast:
+    """Positions in the group. ``companions`` are a few more flags, each in a colour of its own."""
+
+    subject: int | None
+    companions: dict[int, str]
+    undecided: Ints  # worst first
+    verdicts: Mapping[int, str]
+    selection: Ints
+
+    @classmethod
+    def of(
+        cls,
+        scene: Scene,
+        subject: int | None,
+        verdicts: Mapping[int, str],
+        selection: Ints,
+        earlier: Cast | None,
+        in_colour: bool = True,
+    ) -> Cast:
+        """Many flags get companions only in the overview, before a curve is selected."""
+        flagged = scene.findings.flagged
+        undecided = flagged[~np.isin(flagged, list(verdicts))]
+        others = undecided[undecided != subject]
+        is_overview = not len(selection) and not verdicts
+        if not in_colour or not (is_overview or len(others) <= len(COMPANIONS)):
+            others = others[:0]
+        chosen = others[: len(COMPANIONS) if len(others) <= len(COMPANIONS) else 2].tolist()
+        companions = assign_colours(chosen, earlier.companions if earlier else {}, COMPANIONS)
+        return cls(subject, companions, undecided, verdicts, selection)
+
+    @property
+    def colours(self) -> dict[int, str]:
+        """The subject comes first."""
+        return ({} if self.subject is None else {self.subject: SUBJECT}) | self.companions
+
+    def with_verdict(self, verdict: str) -> Ints:
+        return np.array([c for c, made in self.verdicts.items() if made == verdict], np.intp)
+
+    def tag(self, scene: Scene, curve: int) -> str:
+        return shortened(scene.name(curve)) + _SIGNS.get(self.verdicts.get(curve, ""), "")

@@ -1,0 +1,86 @@
+"""What else is known of each curve: its coordinates, as text and as colours."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..engine.matrix import Ints
+from ..inputs.labels import as_text, canonical
+from ..inputs.sample import Sample
+from ..messages import quoted
+from .style import CATEGORIES, GREY, RAMP
+
+
+def coordinates_of(sample: Sample, with_labels: bool = False) -> dict[str, Any]:
+    """The coordinates over the curves, by their names as text. The one to group by is first."""
+    array, dims = sample.array, set(sample.curve_dims)
+    names = [name for name, own in array.coords.items() if own.dims and set(own.dims) <= dims]
+    if not with_labels:
+        names = [name for name in names if name not in dims]
+    return {str(name): name for name in [sample.by, *names] if name is not None}
+
+
+def coordinate_at(sample: Sample, name: str, curves: Ints) -> pd.Index:
+    known = {str(dim): dim for dim in sample.curve_dims} | coordinates_of(sample)
+    variable = sample.array[known[name]].variable
+    along = dict(zip(sample.curve_dims, np.unravel_index(curves, sample.labels.shape), strict=True))
+    if known[name] in along:
+        return sample.array.get_index(known[name])[along[known[name]]].to_flat_index()
+    values = variable.values[tuple(along[dim] for dim in variable.dims)]
+    return pd.Index(values, tupleize_cols=False)
+
+
+def texts_of(values: pd.Index) -> list[str]:
+    labels = map(canonical, values)
+    return ["" if x is None else f"{x:.6g}" if isinstance(x, float) else as_text(x) for x in labels]
+
+
+def checked_coordinate(sample: Sample, name: Any) -> str | None:
+    known = coordinates_of(sample, with_labels=True)
+    if name is not None and str(name) not in known:
+        cure = f"one of {quoted(known)}" if known else "add one with .assign_coords"
+        raise ValueError(f"color_by must name a coordinate over the curves: {cure}; got {name!r}.")
+    return None if name is None else str(name)
+
+
+@dataclass(frozen=True, eq=False)
+class Classes:
+    """The curves of a sample in a few classes, each with a name and a colour."""
+
+    title: str
+    of_curve: Ints
+    names: list[str]
+    colours: list[str]
+
+    @classmethod
+    def by(cls, sample: Sample, name: str) -> Classes:
+        """Many numbers or dates are cut into steps of equal counts. Rare names are pooled."""
+        values = coordinate_at(sample, name, np.arange(sample.n))
+        is_ordered = values.dtype.kind in "iufmM"
+        codes, distinct = values.factorize(sort=is_ordered)
+        if is_ordered and len(distinct) > len(CATEGORIES):
+            counts = np.bincount(codes[codes >= 0])
+            shares = (np.cumsum(counts) - counts) / counts.sum()
+            steps, step_of = np.unique((shares * len(RAMP)).astype(int), return_inverse=True)
+            ends = [np.flatnonzero(step_of == k)[[0, -1]] for k in range(len(steps))]
+            names = [" to ".join(dict.fromkeys(_short(distinct[pair]))) for pair in ends]
+            colours = [RAMP[step] for step in steps]
+        else:
+            counts = np.bincount(codes[codes >= 0])
+            common = np.sort(np.argsort(-counts, kind="stable")[: len(CATEGORIES)])
+            step_of = np.full(len(distinct), -1)
+            step_of[common] = np.arange(len(common))
+            names, colours = texts_of(distinct[common]), list(CATEGORIES[: len(common)])
+        codes = np.append(step_of, -1)[codes]
+        if (codes < 0).any():
+            codes = np.where(codes < 0, len(names), codes)
+            names, colours = [*names, "other"], [*colours, GREY]
+        return cls(name, codes, names, colours)
+
+
+def _short(values: pd.Index) -> list[str]:
+    return [f"{value:.4g}" for value in values] if values.dtype.kind == "f" else texts_of(values)

@@ -1,0 +1,38 @@
+"""Many markers as one line with gaps. A browser draws that far faster than a shape for each."""
+
+import numpy as np
+
+from ..engine.matrix import Floats
+from .viewport import Viewport
+
+_TURN = np.linspace(0, 2 * np.pi, 17)
+# Strokes in pixels, for a size of 1. A stroke without length is drawn as a round dot.
+_STROKES = {
+    "dot": ([0, 0], [0, 0]),
+    "square": ([-1, 1, 1, -1, -1], [-1, -1, 1, 1, -1]),
+    "ring": (np.cos(_TURN), np.sin(_TURN)),
+    "keep": ([-1, -0.3, 1.1], [0, -0.8, 0.9]),
+    "remove": ([-0.8, 0.8, np.nan, -0.8, 0.8], [-0.8, 0.8, np.nan, 0.8, -0.8]),
+}
+_CROWD, _CROWD_PIXELS = 500, 2
+
+
+def glyphs(shape: str, x: Floats, y: Floats, view: Viewport, size: float = 1) -> Floats:
+    """x and y of the line. In a crowd, markers that would cover each other are drawn once."""
+    spots = np.array([x, y], float)
+    spots = spots[:, ~np.isnan(spots).any(axis=0)]
+    if spots.shape[1] > _CROWD:
+        spots = spots[:, view.holds(*spots)]
+        across, up = (at // _CROWD_PIXELS for at in view.to_pixels(*spots))
+        spots = spots[:, np.unique(across * view.height + up, return_index=True)[1]]
+    pixel = np.array([np.ptp(view.x) / view.width, np.ptp(view.y) / view.height])
+    stroke = np.column_stack([np.array(_STROKES[shape]) * size * pixel[:, None], [np.nan] * 2])
+    return (spots[:, :, None] + stroke[:, None, :]).reshape(2, -1)
+
+
+def stacked(lines: list[Floats]) -> Floats:
+    """Lines of any lengths as the rows of one x and one y."""
+    rows = np.full((2, len(lines), max((line.shape[1] for line in lines), default=0)), np.nan)
+    for row, line in enumerate(lines):
+        rows[:, row, : line.shape[1]] = line
+    return rows

@@ -1,0 +1,178 @@
+"""Looking at curves as values, as differences from the median, or on a log axis.
+
+A view changes the drawing only.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..engine.matrix import Floats, Matrix, evenly
+from ..messages import quoted
+from .viewport import Limits
+
+VIEWS = ("values", "difference", "log")
+_MOST_PEERS, _MOST_VALUES = 2000, 2_000_000
+# The axis leaves out wild curves, unless one is the subject, if they would stretch it this much.
+_WILD = 4.0
+
+
+def checked_view(view: Any) -> str:
+    if not isinstance(view, str) or view not in VIEWS:
+        raise ValueError(f"view must be one of {quoted(VIEWS)}; got {view!r}.")
+    return view
+
+
+def quantiles(values: Floats, shares: Any, axis: int) -> Floats:
+    """Like ``np.nanquantile``, which is far slower and warns of empty rows."""
+    ordered = np.moveaxis(np.sort(values, axis), axis, 0)
+    last = np.maximum(np.count_nonzero(~np.isnan(ordered), axis=0) - 1, 0)
+    at = np.multiply.outer(np.asarray(shares), last)
+    below, above = (np.take_along_axis(ordered, f(at).astype(int), 0) for f in (np.floor, np.ceil))
+    return below + (at % 1) * (above - below)
+
+
+@dataclass(frozen=True, eq=False)
+class Typical:
+    """What the curves of one group and component usually do, from an even choice of them."""
+
+    peers: Matrix
+
+    @property
+    def _some(self) -> Floats:
+        most = int(np.clip(_MOST_VALUES // self.peers.p, 5, _MOST_PEERS))
+        if not self.peers.n:
+            return np.full((self.peers.p, 1), np.nan)
+        return self.peers.of_curves(evenly(self.peers.n, most))
+
+    @cached_property
+    def _quartiles(self) -> Floats:
+        return quantiles(self._some, [0.25, 0.5, 0.75], axis=1)
+
+    @property
+    def median(self) -> Floats:
+        return self._quartiles[1]
+
+    @cached_property
+    def spread(self) -> Floats:
+        """The interquartile range at each point, kept away from zero."""
+        spread = np.nan_to_num(self._quartiles[2] - self._quartiles[0])
+        return np.maximum(spread, 0.2 * spread.mean() or 1.0)
+
+    @cached_property
+    def is_rough(self) -> bool:
+        """Whether curves jump about so much that several at once make a tangle."""
+        if self.peers.p < 60:
+            return False
+        away = (self._some[:, :50] - self.median[:, None]) / self.spread[:, None]
+        steps = np.abs(np.diff(away, axis=0))
+        return bool(np.nansum(steps) > 0.4 * np.count_nonzero(~np.isnan(steps)))
+
+    @cached_property
+    def suited_view(self) -> str:
+        """The view in which the middle half of the curves has the most room, if values hide it."""
+        low, _, high = self._quartiles[:, evenly(self.peers.p, 500)]
+        some = self._some[evenly(self.peers.p, 500)]
+        known = ~np.isnan(high - low) & (high > low)
+        if not known.any():
+            return "values"
+
+        def room(gaps: Floats, values: Floats) -> float:
+            span = np.ptp(np.nanquantile(values, [0.001, 0.999]))
+            return float(np.median(gaps[known]) / span) if span else 0.0
+
+        plain = room(high - low, some)
+        rooms = {
+            "difference": room(high - low, some - self.median[evenly(self.peers.p, 500), None])
+        }
+        positive = known & (low > 0)
+        if np.nanmin(some) >= 0 and positive.sum() >= 0.25 * len(known):
+            logs = np.log(some[some > 0])
+            rooms["log"] = float(np.median(np.log(high[positive] / low[positive])) / np.ptp(logs))
+        best = max(rooms, key=rooms.__getitem__)
+        return best if plain < 0.035 and rooms[best] > 2 * plain else "values"
+
+
+@dataclass(frozen=True, eq=False)
+class Lens:
+    """``values`` as they are drawn in one view. ``shown`` ones, unsmoothed, set the axis."""
+
+    values: Matrix
+    shown: Matrix
+    typical: Typical
+    view: str = "values"
+
+    @property
+    def drawn(self) -> Matrix:
+        if self.view == "values":
+            return self.values
+        return replace(self.values, store=_Seen(self.values.store, self))
+
+    def apply(self, values: Floats, points: Any = slice(None)) -> Floats:
+        """``values`` have a row for each of the ``points``."""
+        if self.view == "difference":
+            return values - self.typical.median[points].reshape(-1, *[1] * (values.ndim - 1))
+        return np.log10(np.maximum(values, self._floor)) if self.view == "log" else values
+
+    @cached_property
+    def _least(self) -> tuple[float, float]:
+        """The least value, and the least positive one."""
+
+        def least(block: Floats, _: slice) -> tuple[float, float]:
+            return np.fmin.reduce(block, None), block.min(initial=np.inf, where=block > 0)
+
+        return tuple(np.fmin.reduce(list(self.values.map_points(least))))
+
+    @property
+    def _floor(self) -> float:
+        return self._least[1] / 2 if np.isfinite(self._least[1]) else 1.0
+
+    @property
+    def has_floor(self) -> bool:
+        """Whether some values have no logarithm, and are drawn along the bottom."""
+        return self.view == "log" and bool(self._least[0] <= 0)
+
+    @cached_property
+    def _range(self) -> Floats:
+        def ends(block: Floats, at: slice) -> tuple[Floats, Floats]:
+            block = self.apply(block, at)
+            return np.fmin.reduce(block), np.fmax.reduce(block)
+
+        shown = self.shown if self.shown.n else self.values
+        lows = highs = np.full(shown.n, np.nan)
+        for low, high in shown.map_points(ends):
+            lows, highs = np.fmin(lows, low), np.fmax(highs, high)
+        lows, highs = np.sort(lows[~np.isnan(lows)]), np.sort(highs[~np.isnan(highs)])
+        if not len(lows):
+            return lows
+        few = min(max(1, len(lows) // 20), (len(lows) - 1) // 2)
+        reach = _WILD * (highs[-1 - few] - lows[few]) or np.inf
+        tame = lows[lows >= highs[-1 - few] - reach][0], highs[highs <= lows[few] + reach][-1]
+        return np.array(tame)
+
+    def limits(self, *others: Floats) -> Limits:
+        """An axis for the bulk of the curves and for ``others``, which are as drawn."""
+        known = np.concatenate([self._range, *map(np.ravel, others)])
+        known = known[~np.isnan(known)]
+        low, high = (float(known.min()), float(known.max())) if len(known) else (0.0, 1.0)
+        margin = 0.06 * (high - low) or 0.06 * abs(high) or 1.0
+        margin = max(margin, 1e-12 * abs(high))
+        return low - margin, high + margin
+
+
+class _Seen:
+    """A store that works out what is drawn as it is read, and so takes no memory."""
+
+    def __init__(self, store: Any, lens: Lens) -> None:
+        self._store, self._lens, self.shape = store, lens, store.shape
+
+    def __getitem__(self, key: Any) -> Floats:
+        points = key[0] if isinstance(key, tuple) else key
+        return self._lens.apply(self._store[key], points)
+
+    def __setitem__(self, key: Any, value: Any) -> None:
+        raise TypeError("A view of curves is read-only.")

@@ -1,0 +1,118 @@
+"""Everything that is on view at one moment."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..analysis.pipeline import GroupOutcome, Outcome
+from ..display.cast import Cast
+from ..display.coordinates import Classes
+from ..display.scene import Scene
+from ..engine.matrix import Ints, Matrix
+from ..review.decisions import Decision
+from ..review.listing import Listing, Query
+from ..review.session import Session
+from .traits import Traits
+
+NOBODY = np.array([], np.intp)
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """The scene and the cast use positions in the group; all else, positions in the sample."""
+
+    scene: Scene
+    key: Any  # of the group
+    cast: Cast
+    classes: Classes | None
+    listing: Listing
+    query: Query
+    decisions: dict[int, Decision]
+    rows: Ints  # what the table lists, which is also the order of the review
+    undecided: Ints  # the flags without a verdict, whether listed or not
+    bookmark: int  # the row where the user last was
+
+    @property
+    def outcome(self) -> Outcome:
+        return self.listing.outcome
+
+    @property
+    def group(self) -> GroupOutcome:
+        return self.outcome.groups[self.key]
+
+    @property
+    def subject(self) -> int | None:
+        return None if self.cast.subject is None else int(self.scene.members[self.cast.subject])
+
+    @cached_property
+    def shown(self) -> Ints:
+        """The group's curves in the background: all but those that the user excluded."""
+        return np.flatnonzero(~self.group.screening.excluded)
+
+    @property
+    def raw(self) -> Matrix:
+        return self.group.screening.raw[self.scene.component]
+
+    @property
+    def is_broad(self) -> bool:
+        return self.outcome.settings.rule == "broad"
+
+    def local(self, curves: Ints) -> Ints:
+        """Positions in the sample as positions in the group, without those of other groups."""
+        return _local(self.scene.members, curves)
+
+    def ahead(self) -> Ints:
+        """The listed flags without a verdict, from the bookmark on and round to it again."""
+        rows = np.roll(self.rows, -int(np.argmax(np.append(self.rows == self.bookmark, True))))
+        return rows[np.isin(rows, self.undecided)]
+
+
+def next_frame(
+    before: Frame | None,
+    session: Session,
+    outcome: Outcome,
+    inputs: Traits,
+    query: Query,
+    selected: Ints,
+    bookmark: int,
+) -> Frame:
+    """The subject is the curve last selected, or else the group's next undecided flag."""
+    sample, decisions = outcome.sample, session.review.decisions
+    component = sample.components.index(inputs.component)
+    scene = session.scenery.scene(outcome, inputs.group, component, inputs.view)
+    if before and before.outcome is outcome:
+        listing = before.listing
+        is_same = before.query == query and before.decisions is decisions
+        rows = before.rows if is_same else listing.rows(query)
+    else:
+        rows = (listing := Listing(session, outcome)).rows(query)
+    classes = before.classes if before else None
+    if inputs.color_by != (classes and classes.title):
+        classes = inputs.color_by and Classes.by(sample, inputs.color_by)
+    decided, selection = session.review.decided, _local(scene.members, selected)
+    undecided = listing.flagged[~np.isin(listing.flagged, decided)]
+    if len(selection) and scene.members[selection[-1]] in rows:
+        bookmark = int(scene.members[selection[-1]])
+    own = _local(scene.members, decided)
+    verdicts = {
+        curve: str(decisions[position].verdict)
+        for curve, position in zip(own.tolist(), scene.members[own].tolist(), strict=True)
+    }
+    nobody = Cast(None, {}, NOBODY, verdicts, selection)
+    frame = Frame(
+        scene, inputs.group, nobody, classes, listing, query, decisions, rows, undecided, bookmark
+    )
+    candidates = selection[-1:] if len(selection) else frame.local(frame.ahead())
+    subject = int(candidates[0]) if len(candidates) else None
+    earlier = before.cast if before and before.key == inputs.group else None
+    in_colour = classes is None and not scene.lens.typical.is_rough
+    return replace(frame, cast=Cast.of(scene, subject, verdicts, selection, earlier, in_colour))
+
+
+def _local(members: Ints, curves: Ints) -> Ints:
+    at = np.minimum(np.searchsorted(members, curves), len(members) - 1)
+    return at[members[at] == curves]

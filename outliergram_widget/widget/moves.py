@@ -1,0 +1,68 @@
+"""Going through the flags: what the buttons and the keys do."""
+
+import numpy as np
+
+from ..engine.matrix import Ints
+from .frame import NOBODY, Frame
+from .state import State
+
+
+class Moves:
+    def __init__(self, state: State) -> None:
+        self._state = state
+        # In the gallery the selection holds only what the user picked, so moves select nothing.
+        self.selects = True
+
+    @property
+    def _frame(self) -> Frame:
+        assert self._state.frame is not None
+        return self._state.frame
+
+    @property
+    def targets(self) -> Ints:
+        """What Keep and Remove apply to: the selection if it is on view, or else the subject."""
+        frame = self._frame
+        if len(frame.cast.selection):
+            return self._state.selected
+        return NOBODY if frame.subject is None else np.array([frame.subject])
+
+    def act(self, action: str) -> None:
+        if self._state.frame is None:
+            return
+        if action in ("keep", "remove"):
+            self.decide(self.targets, action)
+        elif action == "keep the rest":
+            self.decide(self._frame.ahead(), "keep")
+        elif action == "undo":
+            self._undo()
+        else:
+            self._step({"next": 1, "previous": -1}[action])
+
+    def decide(self, curves: Ints, verdict: str) -> None:
+        """One step of undo. Then on to the next undecided flag, in whichever group."""
+        state, ahead = self._state, self._frame.ahead()
+        ahead = ahead[~np.isin(ahead, curves)]
+        with state.one_frame():
+            if len(curves):
+                state.mark(curves, verdict)
+            if len(ahead):
+                state.go_to(int(ahead[0]), self.selects)
+            else:
+                state.select(NOBODY)
+
+    def _undo(self) -> None:
+        """Go back to what was undone, so that the user sees it."""
+        with self._state.deciding() as session:
+            if len(curves := session.review.undo()):
+                self._state.go_to(int(curves[0]), self.selects)
+
+    def _step(self, by: int) -> None:
+        frame = self._frame
+        rows = frame.rows
+        if frame.subject is None and len(ahead := frame.ahead()):
+            self._state.go_to(int(ahead[0]))
+        elif len(rows):
+            at = np.flatnonzero(rows == frame.subject) + by
+            # From a curve that is not listed, the way leads back to where the user was.
+            at = np.r_[at, np.flatnonzero(rows == frame.bookmark), min(by, 0)]
+            self._state.go_to(int(rows[at[0] % len(rows)]))

@@ -1,0 +1,37 @@
+// Shared by the scripts that follow it. What comes from Python goes in as text, never as markup.
+
+function add(parent, tag, className = "", properties = {}) {
+  return parent.appendChild(Object.assign(document.createElement(tag), { className }, properties));
+}
+
+function addButton(parent, textContent, title, onclick) {
+  return add(parent, "button", "ow-button", { textContent, title, onclick });
+}
+
+// Gives the keys back to the review.
+function leaveField(field) {
+  field.closest(".ow-root")?.focus({ preventScroll: true });
+}
+
+// Returns the function that updates it.
+function addPager(parent, model) {
+  const pager = add(parent, "div", "ow-pager");
+  const caption = add(pager, "span");
+  const turners = [-1, 1].map((by) =>
+    addButton(pager, by < 0 ? "‹" : "›", by < 0 ? "Page back" : "Page on", () =>
+      model.send({ type: "turn", by }),
+    ),
+  );
+  return ({ pages = [false, false], text = "" }) => {
+    pager.hidden = !pages.some(Boolean);
+    caption.textContent = text;
+    turners.forEach((button, at) => (button.disabled = !pages[at]));
+  };
+}
+
+// Draws now and after each change, and returns the function that ends that.
+function follow(model, names, draw) {
+  for (const name of names) model.on(`change:${name}`, draw);
+  draw();
+  return () => names.forEach((name) => model.off(`change:${name}`, draw));
+}

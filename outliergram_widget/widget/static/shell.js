@@ -1,0 +1,107 @@
+// What belongs to the widget as a whole: its keys, its height and the recovery copies.
+
+const ACTIONS = {
+  k: "keep", r: "remove", u: "undo",
+  n: "next", arrowright: "next", p: "previous", arrowleft: "previous",
+};
+const PREFIX = "outliergram-review:";
+const MOST_COPIES = 40;
+
+// Oldest first. A value is the time of writing, a space, and a review file.
+function storedCopies() {
+  return Object.keys(localStorage)
+    .filter((key) => key.startsWith(PREFIX))
+    .map((key) => ({ key: key.slice(PREFIX.length), value: localStorage.getItem(key) }))
+    .sort((a, b) => parseInt(a.value) - parseInt(b.value))
+    .map(({ key, value }) => [key, value.slice(value.indexOf(" ") + 1)]);
+}
+
+// On the model, not on a view: decisions made in a later cell count while this one is out of sight.
+function initialize({ model }) {
+  let hasFailed = false;
+  function store() {
+    const { key, text } = model.get("copy");
+    if (!key) return;
+    try {
+      if (!text) return localStorage.removeItem(PREFIX + key);
+      const isNew = localStorage.getItem(PREFIX + key) === null;
+      localStorage.setItem(PREFIX + key, `${Date.now()} ${text}`);
+      if (isNew) for (const [old] of storedCopies().slice(0, -MOST_COPIES)) localStorage.removeItem(PREFIX + old);
+      hasFailed = false;
+    } catch {
+      if (!hasFailed) model.send({ type: "no storage" });
+      hasFailed = true;
+    }
+  }
+  model.on("change:copy", store);
+  model.on("msg:custom", ({ forget }) => {
+    if (!hasFailed) forget?.forEach((key) => localStorage.removeItem(PREFIX + key));
+  });
+  store();
+}
+
+function render({ model, el }) {
+  let root = null;
+  const stop = new AbortController();
+  const listen = (target, name, listener) =>
+    target.addEventListener(name, listener, { capture: true, signal: stop.signal });
+  const focus = () => root.focus({ preventScroll: true });
+
+  function offerCopies() {
+    try {
+      const copies = storedCopies().filter(([key]) => key.startsWith(`${model.get("size")}:`));
+      if (copies.length) model.send({ type: "copies", copies });
+    } catch {
+      // Storage is switched off, which the user hears of at the first decision.
+    }
+  }
+
+  // This runs before Jupyter's own listeners. They get only Escape and keys with a modifier,
+  // since a plain "r" or "dd" would make the cell, and the widget with it, vanish.
+  function keydown(event) {
+    if (!root.contains(event.target)) return;
+    const { key, target } = event;
+    const isCommand = event.ctrlKey || event.metaKey || event.altKey;
+    const isJupyters = isCommand || key === "Escape" || (event.shiftKey && key === "Enter");
+    const isTyping = target.matches("input:not([type=checkbox]), textarea, [contenteditable=true]");
+    root.toggleAttribute("data-lm-suppress-shortcuts", isTyping || !isJupyters);
+    const action = ACTIONS[key.toLowerCase()];
+    const usesArrows = key.startsWith("Arrow") && target.matches("select, .noUi-handle");
+    if (isJupyters || isTyping || usesArrows || !action) return;
+    event.preventDefault();
+    event.stopPropagation();
+    focus(); // the element that has it may soon be disabled or gone
+    const decides = action !== "next" && action !== "previous";
+    if (!(event.repeat && decides)) model.send({ type: "act", action });
+  }
+
+  function showHeight() {
+    const height = model.get("height");
+    root?.style.setProperty("--ow-height", height ? `${height}px` : "");
+  }
+
+  // The root is known only once this element is in the page, which is when it gets a size.
+  const observer = new ResizeObserver(() => {
+    if (root || !(root = el.closest(".ow-root"))) return;
+    root.tabIndex = 0;
+    listen(window, "keydown", keydown);
+    listen(root, "click", ({ target, detail }) => {
+      if (detail && !target.closest("input, select, label, textarea, [contenteditable], .widget-slider")) focus();
+    });
+    showHeight();
+    offerCopies();
+  });
+  observer.observe(el);
+  const onMessage = ({ look }) => look && offerCopies();
+  model.on("msg:custom", onMessage);
+  model.on("change:height", showHeight);
+
+  return () => {
+    stop.abort();
+    observer.disconnect();
+    model.off("msg:custom", onMessage);
+    model.off("change:height", showHeight);
+  };
+}
+
+export default { initialize, render };

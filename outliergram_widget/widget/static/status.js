@@ -1,0 +1,54 @@
+// Two lines of fixed height, so that nothing moves when they change. Long advice unfolds.
+
+function render({ model, el }) {
+  const root = add(el, "div", "ow-status");
+  const first = add(root, "div", "ow-line");
+  const summary = add(first, "b", "", { role: "status" });
+  const work = add(first, "span", "ow-work ow-quiet");
+  const stage = add(work, "span");
+  const bar = add(work, "progress");
+  const tally = add(first, "span", "ow-tally");
+  const second = add(root, "div", "ow-line ow-advice");
+  const advice = add(second, "span");
+  const more = add(second, "button", "ow-link", { textContent: "more" });
+  const buttons = add(second, "div");
+  const showMore = () => {
+    const isUnfolded = second.classList.contains("ow-unfolded");
+    more.textContent = isUnfolded ? "less" : "more";
+    more.hidden = true;
+    more.hidden = !isUnfolded && advice.scrollWidth <= advice.clientWidth;
+  };
+  more.onclick = () => {
+    second.classList.toggle("ow-unfolded");
+    showMore();
+  };
+  const observer = new ResizeObserver(showMore);
+  observer.observe(root);
+
+  function draw() {
+    const [page, progress] = [model.get("page"), model.get("progress")];
+    summary.textContent = summary.title = page.summary ?? "";
+    tally.textContent = page.tally ?? "";
+    work.hidden = !progress;
+    tally.hidden = Boolean(progress);
+    if (progress) [stage.textContent, bar.value] = [`${progress[0]}…`, progress[1]];
+    const actions = page.actions ?? [];
+    if (advice.textContent === (page.advice ?? "") && buttons.textContent === actions.join("")) return;
+    advice.textContent = advice.title = page.advice ?? "";
+    second.dataset.tone = page.tone;
+    if (buttons.textContent !== actions.join("")) {
+      buttons.replaceChildren();
+      for (const action of actions) addButton(buttons, action, "", () => model.send({ action }));
+    }
+    showMore();
+  }
+
+  model.send({ action: "shown" });
+  const unfollow = follow(model, ["page", "progress"], draw);
+  return () => {
+    unfollow();
+    observer.disconnect();
+  };
+}
+
+export default { render };

@@ -1,0 +1,119 @@
+// The legend, the subject's sentence, the buttons of the review, and the search and filters.
+
+const TYPING_PAUSE = 150;
+
+function render({ model, el }) {
+  const send = (type, more) => model.send({ type, ...more });
+  const legend = add(el, "div", "ow-legend");
+  const subject = add(el, "div", "ow-subject ow-line", { ariaLive: "polite" });
+  const name = add(subject, "b");
+  const why = add(subject, "span");
+  const elsewhere = addButton(subject, "", "", () => send("component"));
+  const bar = add(el, "div", "ow-toolbar");
+
+  // The underlined letter is the key.
+  function addAction(action, before, word, after, title) {
+    const button = addButton(bar, before, `${title} (key ${word[0]})`, () => send("act", { action }));
+    add(button, "u", "", { textContent: word[0] });
+    button.append(word.slice(1), after);
+    button.classList.add(`ow-${action}`);
+    return button;
+  }
+  const previous = addAction("previous", "‹ ", "Previous", "", "The listed curve before");
+  const next = addAction("next", "", "Next", " ›", "The next listed curve");
+  const keep = addAction("keep", "", "Keep", "", "Keep, and go to the next undecided flag");
+  const remove = addAction("remove", "", "Remove", "", "Remove, and go to the next undecided flag");
+  const undo = addAction("undo", "", "Undo", "", "Take back the last decision");
+  const rest = addButton(bar, "Keep all the rest", "", () => send("act", { action: "keep the rest" }));
+  add(bar, "span", "ow-grow");
+
+  function addField(parent, properties, changed) {
+    const field = add(parent, "input", "ow-field", { type: "search", ...properties });
+    let timer;
+    field.oninput = () => {
+      clearTimeout(timer);
+      timer = setTimeout(() => changed(field.value), TYPING_PAUSE);
+    };
+    field.onkeydown = ({ key, isComposing }) => {
+      if (isComposing || (key !== "Enter" && key !== "Escape")) return;
+      clearTimeout(timer);
+      if (key === "Escape") field.value = "";
+      changed(field.value, key === "Enter");
+      leaveField(field);
+    };
+    return field;
+  }
+  const find = addField(bar, { placeholder: "Find a curve", ariaLabel: "Find a curve" }, (text, go) => {
+    send("find", { text });
+    if (go && text) send("first");
+  });
+  const filter = addButton(bar, "Filter", "By reason, verdict, oddness or coordinate", () => send("filters"));
+  const modes = add(bar, "span", "ow-switch");
+  const table = addButton(modes, "Table", "", () => send("gallery", { open: false }));
+  const gallery = addButton(modes, "Gallery", "Pick many, decide at once", () => send("gallery", { open: true }));
+  const filters = add(el, "div", "ow-filters");
+  const empty = add(el, "div", "ow-quiet");
+
+  function drawLegend(lines) {
+    legend.replaceChildren();
+    for (const entries of lines) {
+      const line = add(legend, "div");
+      for (const [swatch, colour, text] of entries) {
+        const entry = add(line, "span", "", { title: text });
+        if (swatch) add(entry, "i").dataset.swatch = swatch;
+        entry.style.setProperty("--colour", colour);
+        entry.append(text);
+      }
+    }
+  }
+
+  function drawFilters(wanted) {
+    filters.replaceChildren();
+    for (const { key, title, text, hint, choices } of wanted) {
+      const label = add(filters, "label", "", { textContent: title });
+      const changed = (text) => send("filter", { key, text });
+      if (!choices.length) {
+        addField(label, { value: text, placeholder: hint }, changed);
+        continue;
+      }
+      const menu = add(label, "select", "ow-field", { onchange: () => changed(menu.value) });
+      menu.append(new Option("any", ""), ...choices.map((choice) => new Option(choice, `=${choice}`)));
+      menu.value = text;
+    }
+  }
+
+  // Parts are rebuilt only when they differ, so that a field keeps its focus.
+  const drawn = new Map();
+  function ifChanged(draw, value, identity = value) {
+    const text = JSON.stringify(identity);
+    if (drawn.get(draw) !== text) draw(value);
+    drawn.set(draw, text);
+  }
+
+  function draw() {
+    const page = model.get("page");
+    if (!page.legend) return;
+    ifChanged(drawLegend, page.legend);
+    ifChanged(drawFilters, page.filters, page.filters.map(({ key, choices }) => [key, choices]));
+    name.textContent = page.name;
+    why.textContent = why.title = page.why;
+    elsewhere.textContent = `Show ${page.elsewhere}`;
+    [name.hidden, elsewhere.hidden] = [!page.name, !page.elsewhere];
+    previous.disabled = next.disabled = !page.listed;
+    keep.disabled = remove.disabled = !page.targets;
+    for (const button of [keep, remove]) {
+      button.lastChild.textContent = page.targets > 1 ? ` ${page.targets.toLocaleString("en")}` : "";
+    }
+    undo.disabled = !page.undo;
+    rest.disabled = !page.rest;
+    rest.title = `Keep the ${page.rest.toLocaleString("en")} listed flags that have no verdict yet`;
+    if (document.activeElement !== find) find.value = page.find;
+    filter.ariaPressed = page.filters.length > 0;
+    [table.ariaPressed, gallery.ariaPressed] = [!page.gallery, page.gallery];
+    empty.textContent = page.empty;
+  }
+
+  return follow(model, ["page"], draw);
+}
+
+export default { render };

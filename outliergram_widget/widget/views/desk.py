@@ -1,0 +1,125 @@
+"""Under the panels: the legend, the subject's sentence, the buttons, and the table or gallery."""
+
+from typing import Any
+
+import numpy as np
+
+from ...display.coordinates import coordinates_of, texts_of
+from ...display.reasons import explanation
+from ...inputs.labels import as_text
+from ...messages import counted
+from ...review.listing import COORDINATE
+from ..elements import Message, Shell, Toolbar, show, stack
+from ..frame import NOBODY, Frame
+from ..moves import Moves
+from ..state import State
+from .gallery import Gallery
+from .legend import legend
+from .review import ReviewTable
+
+_MOST_CHOICES, _MOST_FILTERS = 30, 8
+
+
+class Desk:
+    def __init__(self, state: State, shell: Shell) -> None:
+        self._state, self.moves = state, Moves(state)
+        self._has_filters = False
+        self.toolbar, self.table, self.gallery = Toolbar(), ReviewTable(state), Gallery(state)
+        self.box = stack(self.toolbar, self.table.rows, self.gallery.cards)
+        for part in (self.toolbar, shell):
+            part.on_msg(state.guard(self._on_message))
+        state.observe(lambda _: self._update(), "frame")
+
+    def _on_message(self, _: Any, message: Message, buffers: Any) -> None:
+        state, frame, kind = self._state, self._state.frame, message["type"]
+        if frame is None:
+            return
+        if kind == "act":
+            self.moves.act(message["action"])
+        elif kind == "find":
+            state.ask(find=message["text"])
+        elif kind == "first" and len(frame.rows):
+            state.go_to(int(frame.rows[0]))
+        elif kind == "filter":
+            state.ask(filters={**state.query.filters, message["key"]: message["text"]})
+        elif kind == "filters":
+            self._has_filters = not self._has_filters
+            state.ask(filters={})
+        elif kind == "component" and frame.cast.subject is not None:
+            odd = frame.scene.findings.odd_component[frame.cast.subject]
+            state.inputs.component = frame.scene.sample.components[odd]
+        elif kind == "gallery":
+            self._show_gallery(message["open"])
+
+    def _show_gallery(self, is_open: bool) -> None:
+        self.gallery.is_open, self.moves.selects = is_open, not is_open
+        show(self.gallery.cards, is_open)
+        show(self.table.rows, not is_open)
+        with self._state.one_frame():
+            # The curve that the review had come to is no pick of the user's.
+            if is_open and len(self._state.selected) == 1:
+                self._state.select(NOBODY)
+
+    def _update(self) -> None:
+        state, frame = self._state, self._state.frame
+        if frame is None:
+            return
+        self.toolbar.page = self._subject(frame) | {
+            "legend": legend(frame),
+            "targets": len(self.moves.targets),
+            "listed": len(frame.rows),
+            "rest": len(frame.ahead()),
+            "undo": state.session.review.can_undo,
+            "gallery": self.gallery.is_open,
+            "find": frame.query.find,
+            "filters": self._filters(frame) if self._has_filters else [],
+            "empty": "No curve matches." if frame.query.narrows and not len(frame.rows) else "",
+        }
+
+    def _subject(self, frame: Frame) -> dict[str, str]:
+        scene, subject = frame.scene, frame.cast.subject
+        if subject is None:
+            return {"name": "", "why": self._without_subject(frame), "elsewhere": ""}
+        odd = self._state.session.scenery.odd_scene(
+            frame.outcome, frame.key, subject, scene.lens.view
+        )
+        is_elsewhere = scene.findings.outlier[subject] and odd.component != scene.component
+        return {
+            "name": frame.cast.tag(scene, subject),
+            "why": explanation(odd, subject),
+            "elsewhere": as_text(scene.sample.components[odd.component]) if is_elsewhere else "",
+        }
+
+    def _without_subject(self, frame: Frame) -> str:
+        if len(ahead := frame.ahead()) and (home := frame.listing.home(int(ahead[0]))):
+            return f"No flag is waiting in this group. Next goes on to {as_text(home[0])}."
+        if len(frame.undecided):
+            hidden = counted(len(frame.undecided), "undecided flag")
+            return f"The search or filter hides {hidden}. Clear it to go on."
+        if len(frame.listing.flagged):
+            return (
+                "Every flag is decided. The report and the cleaned data are under Save and export."
+            )
+        return "No curve is flagged. Click one to look at it."
+
+    def _filters(self, frame: Frame) -> list[dict[str, Any]]:
+        """A column with few values gets a menu of them, and any other a box to type in."""
+        listing, sample = frame.listing, frame.scene.sample
+        names = list(coordinates_of(sample, with_labels=True))[:_MOST_FILTERS]
+        titles = {"odd_reason": "reason", "verdict": "verdict", "oddness": "oddness"}
+        curves = np.union1d(listing.flagged, np.array(list(frame.decisions), np.intp))
+        filters = []
+        for key, title in (titles | {COORDINATE + name: name for name in names}).items():
+            text, hint, choices = frame.query.filters.get(key, ""), "at least", []
+            if key == "verdict":
+                choices = ["undecided", "keep", "remove"]
+            elif key != "oddness":
+                values = listing.column(key, curves).unique()
+                is_ordered = values.dtype.kind in "iufM"
+                hint = ">a, <b or a..b" if is_ordered else "contains"
+                if not is_ordered and len(values) <= _MOST_CHOICES:
+                    choices = sorted({*texts_of(values), text.removeprefix("=")} - {""})
+            filters.append(
+                {"key": key, "title": title, "text": text, "hint": hint, "choices": choices}
+            )
+        return filters

@@ -1,0 +1,36 @@
+"""Under the broad rule, the bars below the outliergram: what decided on the subject."""
+
+from html import escape
+from typing import Any
+
+from ...display.placement import shortened
+from ..elements import markup, show
+from ..state import State
+
+_MOST_BARS = 3
+
+
+class Evidence:
+    def __init__(self, state: State) -> None:
+        self._state = state
+        self.box = markup("ow-evidence ow-hidden")
+        state.observe(self._update, "frame")
+
+    def _update(self, _: Any) -> None:
+        if (frame := self._state.frame) is None:
+            return
+        show(self.box, frame.is_broad)
+        subject = frame.cast.subject
+        if subject is None or not frame.is_broad or not (scores := frame.group.evidence(subject)):
+            self.box.value = ""
+            return
+        strongest = sorted(scores.items(), key=lambda way: -way[1])[:_MOST_BARS]
+        longest = min(max(2.0, strongest[0][1]), 8.0)
+        bars = "".join(
+            f'<span>{escape(way)}</span><i style="--score: {max(0, min(score / longest, 1)):.1%}" '
+            f'class="{"ow-decisive" * (score >= 1)}"></i><span>{score:.3g}</span>'
+            for way, score in strongest
+        )
+        verb = "What flagged" if strongest[0][1] >= 1 else "What is oddest in"
+        title = escape(f"{verb} {shortened(frame.scene.name(subject))}: past the mark is a flag")
+        self.box.value = f'<p>{title}</p><div style="--mark: {1 / longest:.1%}">{bars}</div>'

@@ -1,0 +1,102 @@
+"""Small pictures of the listed curves, by reason, to pick many and decide on them at once."""
+
+from typing import Any
+
+import numpy as np
+
+from ...display.reasons import explanation
+from ...display.sketch import portrait
+from ...engine.matrix import Ints
+from ..elements import Cards, Message
+from ..frame import Frame
+from ..state import State
+from .table import pager
+
+PAGE_CARDS = 48
+_WIDTH, _HEIGHT = 130, 60
+
+
+class Gallery:
+    def __init__(self, state: State) -> None:
+        self._state, self._page, self.is_open = state, 0, False
+        self._drawn: dict[int, tuple[Any, list[str]]] = {}
+        self.cards = Cards(_dom_classes=["ow-hidden"])
+        self.cards.on_msg(state.guard(self._on_message))
+        state.observe(lambda _: self.refresh(), "frame")
+
+    def _by_reason(self, frame: Frame) -> tuple[Ints, np.ndarray]:
+        """The commonest reason comes first, and curves that are not flagged come last."""
+        reasons = frame.listing.column("odd_reason", frame.rows).to_numpy(str)
+        _, which, counts = np.unique(reasons, return_inverse=True, return_counts=True)
+        is_plain = ~frame.listing.variable("outlier")[frame.rows]
+        order = np.lexsort((which, -counts[which], is_plain))
+        return frame.rows[order], reasons[order]
+
+    def refresh(self) -> None:
+        state, frame = self._state, self._state.frame
+        if frame is None or not self.is_open:
+            self._drawn = {}
+            return
+        curves, reasons = self._by_reason(frame)
+        self._page, shown, turning = pager(self._page, PAGE_CARDS, len(curves))
+        picked, is_open = np.isin(curves, state.selected), np.isin(curves, frame.undecided)
+        sections = []
+        for reason in dict.fromkeys(reasons[shown].tolist()):
+            own = reasons == reason
+            cards = [
+                {
+                    "curve": curve,
+                    "name": frame.scene.sample.labels.text(curve),
+                    "verdict": state.session.review[curve].verdict,
+                    "picked": is_picked,
+                    "subject": curve == frame.subject,
+                }
+                for curve, is_picked in zip(
+                    curves[shown][own[shown]].tolist(),
+                    picked[shown][own[shown]].tolist(),
+                    strict=True,
+                )
+            ]
+            sections.append(
+                {
+                    "reason": reason,
+                    "count": int(own.sum()),
+                    "open": int(is_open[own].sum()),
+                    "picked": bool(picked[own & is_open].all()),
+                    "cards": cards,
+                }
+            )
+        self._drawn = {curve: self._picture(frame, curve) for curve in curves[shown].tolist()}
+        with self.cards.hold_sync():
+            self.cards.pictures = {str(curve): own for curve, (_, own) in self._drawn.items()}
+            self.cards.page = turning | {"sections": sections}
+
+    def _picture(self, frame: Frame, curve: int) -> tuple[Any, list[str]]:
+        """What it was drawn from, the picture and the sentence."""
+        source, view = (frame.outcome, frame.scene.lens.view), frame.scene.lens.view
+        if curve in self._drawn and self._drawn[curve][0] == source:
+            return self._drawn[curve]
+        if (home := frame.listing.home(curve)) is None:
+            return source, ["", ""]
+        scene = self._state.session.scenery.odd_scene(frame.outcome, *home, view)
+        return source, [portrait(scene, home[1], _WIDTH, _HEIGHT), explanation(scene, home[1])]
+
+    def _on_message(self, _: Any, message: Message, buffers: Any) -> None:
+        state, frame, kind = self._state, self._state.frame, message["type"]
+        assert frame is not None
+        if kind == "turn":
+            self._page += message["by"]
+            self.refresh()
+        elif kind == "pick":
+            self._toggle(np.array(message["curves"], np.intp))
+        elif kind == "pick reason":
+            curves, reasons = self._by_reason(frame)
+            self._toggle(curves[(reasons == message["reason"]) & np.isin(curves, frame.undecided)])
+        else:
+            state.hover(message.get("curve"))
+
+    def _toggle(self, curves: Ints) -> None:
+        selected = self._state.selected
+        others = selected[~np.isin(selected, curves)]
+        is_picked = len(others) + len(curves) == len(selected)
+        self._state.select(others if is_picked else np.concatenate([others, curves]))

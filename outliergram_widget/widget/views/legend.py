@@ -1,0 +1,55 @@
+"""The legend, which lists what is on screen and nothing else."""
+
+from ...display.density import REDDEST
+from ...display.placement import shortened
+from ...display.style import BAND, FLAG_RAMP, GREY, SUBJECT
+from ..frame import Frame
+from .curves import crossed_fences, has_raw_dots, shift_of
+from .map import has_map
+from .marks import FLAG, INK
+
+Entry = tuple[str, str, str]  # a swatch in widget.css, its colour, and the text
+
+
+def legend(frame: Frame) -> list[list[Entry]]:
+    """One line for the marks, and one for the colours of color_by or a map."""
+    scene, cast, classes = frame.scene, frame.cast, frame.classes
+    subject, verdicts = cast.subject, set(cast.verdicts.values())
+    plain = [curve for curve in cast.undecided[:2000].tolist() if curve not in cast.colours]
+    is_below, hollow = scene.is_below_line(plain), " hollow" * bool(classes)
+    is_moved = any(scene.findings.found_by_shift[curve] for curve in cast.colours)
+    colours = ", ".join(cast.companions.values())
+    marks = [
+        (subject is not None, "dot", SUBJECT, "under review"),
+        (subject is not None and scene.stretch(subject), "shade", SUBJECT, "odd stretch"),
+        (colours, "dots", _stripes(list(cast.companions.values())), "also flagged"),
+        (is_below.any(), f"dot{hollow}", FLAG, "flagged"),
+        (not is_below.all(), f"square{hollow}", FLAG, "flagged in another way"),
+        (len(cast.selection) > 1, "dot hollow", INK, "selected"),
+        ("keep" in verdicts, "keep", "", "kept"),
+        ("remove" in verdicts, "remove", "", "removed"),
+        (not classes, "dot small", GREY, "others"),
+        (True, "line", INK, "median"),
+        (True, "shade", BAND, "central band"),
+        (crossed_fences(frame) is not None, "line dotted", INK, "fence"),
+        (shift_of(frame, subject), "line dashed", SUBJECT, "shifted"),
+        (is_moved, "dot hollow", SUBJECT, "shifted point"),
+        (has_raw_dots(frame), "dot small", SUBJECT, "raw values"),
+    ]
+    lines = [[(swatch, colour, text) for is_shown, swatch, colour, text in marks if is_shown], []]
+    if classes:
+        lines[1].append(("", "", f"{classes.title}:"))
+        named = zip(classes.colours, classes.names, strict=True)
+        lines[1] += [("dot", colour, shortened(name)) for colour, name in named]
+    if has_map(frame):
+        ramp = f"linear-gradient(90deg, {', '.join(FLAG_RAMP)})"
+        lines[1] += [("", "", "map:"), ("shade", GREY, "ordinary")]
+        lines[1].append(("ramp", ramp, f"flagged, oddness 1 to {REDDEST} and more"))
+    if scene.lens.has_floor:
+        lines[1].append(("", "", "Values of 0 or less lie along the bottom of the log axis."))
+    return [line for line in lines if line]
+
+
+def _stripes(colours: list[str]) -> str:
+    stops = [f"{c} 0 {(k + 1) / len(colours):.0%}" for k, c in enumerate(colours)]
+    return f"linear-gradient(90deg, {', '.join(stops)})"

@@ -1,0 +1,138 @@
+"""For a cube, the oddness of each cell over the last two of its dimensions."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ...display.coordinates import texts_of
+from ...display.density import oddness_map
+from ...display.glyphs import glyphs
+from ...display.placement import Placed
+from ...display.ticks import Ticks, number_ticks
+from ...display.viewport import Limits, Viewport
+from ...engine.matrix import Floats, Ints
+from ...inputs.sample import Sample
+from ..frame import Frame
+from ..state import State
+from .marks import INK, PAPER, fill
+from .panel import Panel
+
+
+def has_map(frame: Frame | None) -> bool:
+    return frame is not None and len(frame.scene.sample.curve_dims) > 1
+
+
+class _Axis:
+    """Cells lie at 0, 1, 2 and so on, in ascending order of their numbers."""
+
+    def __init__(self, sample: Sample, which: int) -> None:
+        self.name = sample.curve_dims[which]
+        index = sample.array.get_index(self.name).to_flat_index()
+        self._is_number = index.dtype.kind in "iuf" and index.is_unique and not index.hasnans
+        self.order = index.argsort() if self._is_number else np.arange(len(index))
+        self._labels = index[self.order]
+
+    def ticks(self, low: float, high: float, most: int) -> Ticks:
+        cells = np.arange(len(self.order))
+        inside = cells[(cells >= low) & (cells <= high)]
+        if self._is_number and len(inside) > most:
+            numbers = self._labels.to_numpy(float)
+            least, greatest = np.interp([low, high], cells, numbers)
+            ticks = number_ticks(least, greatest, most)
+            return {float(np.interp(at, numbers, cells)): text for at, text in ticks.items()}
+        some = inside[:: max(1, math.ceil(len(inside) / (most if self._is_number else most - 1)))]
+        texts = [
+            text if len(text) <= 10 else f"{text[:9]}…" for text in texts_of(self._labels[some])
+        ]
+        return dict(zip(some.astype(float).tolist(), texts, strict=True))
+
+
+class MapPanel(Panel):
+    def __init__(self, state: State) -> None:
+        super().__init__(state, 150, 250)
+        self.box.add_class("ow-map")
+
+    def draw(self) -> None:
+        if (frame := self.state.frame) is None or has_map(frame):
+            if frame is not None:
+                self._lay_out(frame)
+            super().draw()
+
+    def _draw_hover(self) -> None:
+        if has_map(self.state.frame):
+            super()._draw_hover()
+
+    def _lay_out(self, frame: Frame) -> None:
+        """With three dimensions or more, the map is of the layer that the subject is in."""
+        sample = frame.scene.sample
+        self._across, self._up = _Axis(sample, -1), _Axis(sample, -2)
+        rows, columns = sample.labels.shape[-2:]
+        curve = frame.scene.members[0] if frame.subject is None else frame.subject
+        self._first = int(curve) // (rows * columns) * rows * columns
+        self._cells = self._first + self._up.order[:, None] * columns + self._across.order
+
+    def _make_marks(self) -> None:
+        canvas = self.canvas
+        self._image = canvas.picture()
+        self._selected = canvas.lines(3, INK, 0.7)
+        self._halo, self._subject = canvas.lines(5, PAPER, 0.9), canvas.lines(2.2)
+        self._hovered = canvas.lines(1.2)
+
+    def _heading(self, frame: Frame) -> dict[str, Any]:
+        labels = frame.scene.sample.labels
+        along = np.unravel_index(self._first, labels.shape)
+        layer = [axis.text(int(at)) for axis, at in zip(labels.axes[:-2], along, strict=False)]
+        return {"title": "Oddness", "hint": ", ".join(layer)}
+
+    def _about(self, frame: Frame) -> tuple[Any, ...]:
+        return (self.state.session,)
+
+    def _limits(self, frame: Frame) -> tuple[Limits, Limits]:
+        rows, columns = self._cells.shape
+        return (-0.5, columns - 0.5), (-0.5, rows - 0.5)
+
+    def _titles(self, frame: Frame) -> tuple[str, str]:
+        return str(self._across.name), str(self._up.name)
+
+    def _ticks(self, frame: Frame, across: int, up: int) -> tuple[Ticks, Ticks]:
+        return self._across.ticks(*self.view.x, across), self._up.ticks(*self.view.y, up)
+
+    def _background_source(self, frame: Frame) -> tuple[Any, ...]:
+        return frame.listing, self._first, self.view
+
+    def _draw_sample(self, frame: Frame) -> None:
+        """A pixel shows the oddest of its cells, so that a lone flag is never lost."""
+        oddness, view = frame.listing.variable("oddness")[self._cells], self.view
+        for axis, (limits, pixels) in enumerate(((view.y, view.height), (view.x, view.width))):
+            edges = np.linspace(*limits, round(pixels) + 1) + 0.5
+            starts = np.clip(edges.astype(int), 0, oddness.shape[axis] - 1)
+            in_view = oddness.take(range(starts[-1] + 1), axis)
+            oddness = np.fmax.reduceat(in_view, starts[:-1], axis)
+        self._image.show(oddness_map(oddness), view)
+
+    def _at(self, curves: Any, shape: str, size: float = 1) -> Floats:
+        rows, columns = np.nonzero(np.isin(self._cells, curves))
+        return glyphs(shape, columns.astype(float), rows.astype(float), self.view, size)
+
+    def _draw_cast(self, frame: Frame) -> None:
+        selected = self.state.selected
+        fill(self._selected, *self._at(selected[selected != frame.subject], "dot"))
+        subject = self._at([] if frame.subject is None else [frame.subject], "ring", 8)
+        fill(self._halo, *subject)
+        fill(self._subject, *subject)
+
+    def _draw_hovered(self, frame: Frame, curves: list[int]) -> None:
+        fill(self._hovered, *self._at(frame.scene.members[curves], "ring", 6))
+
+    def _place(self, frame: Frame, tags: Mapping[int, str], placed: list[Placed]) -> list[Placed]:
+        return []
+
+    def _nearest(self, frame: Frame, x: float, y: float) -> int | None:
+        row, column = np.clip(np.round([y, x]), 0, np.subtract(self._cells.shape, 1)).astype(int)
+        return int(self._cells[row, column])
+
+    def _inside(self, frame: Frame, box: Viewport) -> Ints:
+        rows, columns = np.indices(self._cells.shape)
+        return self._cells[box.holds(columns, rows)]

@@ -1,0 +1,49 @@
+import json
+
+import pytest
+from playwright.sync_api import expect
+
+import outliergram_widget as ow
+
+pytestmark = pytest.mark.browser
+
+
+def test_upload_review_and_export(notebook, tmp_path, girls):
+    tab = notebook("w = ow.OutliergramWidget()\nw").run_all(".ow-root input[type=file]")
+    page = tab.page
+    upload = page.locator("input[type=file]").first
+    girls.to_pandas().to_csv(tmp_path / "girls.csv", sep=";", decimal=",")
+    upload.set_input_files(tmp_path / "girls.csv")
+    expect(tab.status).to_contain_text("54 curves: 3 shape")
+
+    row = page.locator(".ow-table tr[data-curve='31']").first
+    row.get_by_role("button", name="remove").click()
+    row.get_by_role("textbox").press_sequentially("dd a note")
+    page.keyboard.press("Enter")
+    expect(tab.status).to_contain_text("1 removed")
+    tab.slide("Factor F", 0.9)
+    expect(tab.status).to_contain_text("no shape outliers")
+    assert (
+        tab.python("w.cleaned('keep').values.tolist()") == girls.drop_sel(child=32).values.tolist()
+    )
+
+    (tmp_path / "bad.csv").write_text("id,1,2\na,1,oops\nb,1,2\n")
+    upload.set_input_files(tmp_path / "bad.csv")
+    expect(page.get_by_role("alert")).to_contain_text("'oops' is not a number")
+    with (tmp_path / "huge.csv").open("wb") as huge:
+        huge.truncate(60_000_000)
+    upload.set_input_files(tmp_path / "huge.csv")
+    expect(page.get_by_role("alert")).to_contain_text("limited to 25 MB")
+
+    page.get_by_role("button", name="Save and export").click()
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Save review").click()
+    saved = json.loads(download.value.path().read_text())
+    assert saved["decisions"] == [{"label": 32, "verdict": "remove", "note": "dd a note"}]
+
+    large = ow.datasets.simulate(1, 15_000, seed=0).to_pandas()
+    large.to_csv(tmp_path / "large.csv")
+    assert (tmp_path / "large.csv").stat().st_size > 12e6  # beyond one websocket message
+    upload.set_input_files(tmp_path / "large.csv")
+    expect(tab.status).to_contain_text("15,000 curves")
+    expect(tab.panel("curves").locator("image")).to_be_visible()

@@ -1,0 +1,48 @@
+"""Working a widget without a browser, by the messages that its scripts send."""
+
+import asyncio
+
+
+def tell(part, kind, **message):
+    part._handle_custom_msg({"type": kind, **message}, [])
+
+
+def act(w, *actions):
+    for action in actions:
+        tell(w._views.desk.toolbar, "act", action=action)
+    assert w._state.problem == ""
+
+
+def point_at(panel, kind, x, y, extend=False):
+    across, up = panel.view.to_pixels(x, y)
+    tell(panel.pointer, kind, x=across / panel.view.width, y=up / panel.view.height, extend=extend)
+
+
+def press_in_status(w, action):
+    w._views.status.lines._handle_custom_msg({"action": action}, [])
+
+
+def status(w):
+    page = w._views.status.lines.page
+    return " | ".join(page[line] for line in ("summary", "tally", "advice"))
+
+
+def toolbar(w):
+    return w._views.desk.toolbar.page
+
+
+def legend(w):
+    return [text for line in toolbar(w)["legend"] for _, _, text in line]
+
+
+def rows(w):
+    """The table's page, as a dict for each row."""
+    page = w._views.desk.table.rows.page
+    titles = [column["title"] for column in page["columns"]]
+    return [dict(zip(titles, row["cells"], strict=True)) for row in page["rows"]]
+
+
+async def until(condition):
+    async with asyncio.timeout(60):
+        while not condition():
+            await asyncio.sleep(0.01)
