@@ -1,1 +1,1 @@
-"""The other detectors of the paper's comparison, one file each, and `compare`."""
+"""Other people's detectors, one file each, and `compare`."""

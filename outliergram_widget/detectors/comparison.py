@@ -8,40 +8,20 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..analysis.pipeline import Analysis, GroupOutcome
+from ..analysis.pipeline import Analysis
 from ..analysis.progress import Progress, reporting
 from ..analysis.settings import NAMES, Settings
 from ..engine.matrix import Bools, Floats, Ints
 from ..engine.progress import stage
 from ..inputs.labels import as_text
 from ..messages import listed, quoted, warn
-from . import (
-    depth_trimming,
-    depth_weighting,
-    hdr_boxplot,
-    integrated_squared_error,
-    projection_trimming,
-    robust_mahalanobis,
-)
-from .interface import Detector, Task, UnsuitableError
+from .interface import UnsuitableError
+from .methods import METHODS as _TABLE
+from .methods import Question
 
-# Each of our own methods is one verdict of `detect` under some settings.
-_OURS: dict[str, tuple[str, dict[str, Any]]] = {
-    "functional_boxplot": ("magnitude_outlier", {}),
-    "adjusted_boxplot": ("magnitude_outlier", {"magnitude_factor": "adjusted"}),
-    "outliergram": ("shape_outlier", {}),
-    "adjusted_outliergram": ("shape_outlier", {"rule": "adjusted"}),
-    "resistant_outliergram": ("shape_outlier", {"rule": "resistant"}),
-}
-_OTHERS: dict[str, Detector] = {
-    "hdr_boxplot": hdr_boxplot.flag,
-    "robust_mahalanobis": robust_mahalanobis.flag,
-    "integrated_squared_error": integrated_squared_error.flag,
-    "depth_trimming": depth_trimming.flag,
-    "depth_weighting": depth_weighting.flag,
-    "projection_trimming": projection_trimming.flag,
-}
-PAPER_METHODS = (*list(_OURS)[:2], *_OTHERS, *list(_OURS)[2:4])
+METHODS = tuple(_TABLE)
+PAPER_METHODS = METHODS[:10]
+TITLES = {name: method.title for name, method in _TABLE.items()}
 CONTAMINATION = 0.05
 
 
@@ -49,6 +29,7 @@ CONTAMINATION = 0.05
 class Opinions:
     methods: Sequence[str]
     flags: Bools  # (methods, curves)
+    scores: Floats  # likewise; larger is odder, and NaN is no answer
     problems: dict[Any, dict[str, str]]  # for each group, why methods gave no answer
     notes: str
 
@@ -63,14 +44,15 @@ def compare(
     progress: Progress = None,
     **settings: Any,
 ) -> xr.Dataset:
-    """Ask the ten detectors that Arribas-Gil and Romo (2014) compare.
+    """Ask other detectors: by default the ten that Arribas-Gil and Romo (2014) compare.
 
     Takes the inputs and keywords of `detect`, ``seed`` among them, except ``rule``.
 
     Parameters
     ----------
-    methods : list of str, optional
-        Some of the ten, or "resistant_outliergram".
+    methods : list of str or "all", optional
+        Beside the ten there are "ms_plot", "tvdmss", "fast_muod", "ehyout" and
+        "resistant_outliergram".
     contamination : float
         The share of outliers that the HDR boxplot and the two trimming methods assume.
 
@@ -130,10 +112,13 @@ def _problem_of(method: str, opinions: Opinions, by: Hashable | None) -> str:
 def _checked(methods: Iterable[str] | None, contamination: Any) -> list[str]:
     if not isinstance(contamination, Real) or not 0 <= float(contamination) <= 0.5:
         raise ValueError(f"contamination must be a share from 0 to 0.5; got {contamination!r}.")
-    methods = [methods] if isinstance(methods, str) else methods
+    if isinstance(methods, str):
+        methods = METHODS if methods == "all" else [methods]
     chosen = list(dict.fromkeys(PAPER_METHODS if methods is None else methods))
-    if not chosen or not set(chosen) <= {*_OURS, *_OTHERS}:
-        raise ValueError(f"methods must be among {quoted([*_OURS, *_OTHERS], 11)}; got {chosen}.")
+    if not chosen or not set(chosen) <= set(METHODS):
+        raise ValueError(
+            f"methods must be 'all' or a list among {quoted(METHODS, len(METHODS))}; got {chosen}."
+        )
     return chosen
 
 
@@ -149,43 +134,25 @@ def ask(
         standard = replace(standard, magnitude_factor=Settings.magnitude_factor)
     outcome = analysis.run(standard, excluded)
     flags = np.zeros((len(methods), analysis.sample.n), bool)
+    scores = np.full(flags.shape, np.nan)
     problems: dict[Any, dict[str, str]] = {key: {} for key in outcome.groups}
-    for row, name in zip(flags, methods, strict=True):
-        if name in _OURS:
-            verdict, changes = _OURS[name]
-            for group in analysis.run(replace(standard, **changes), excluded).groups.values():
-                row[group.screening.members] = getattr(group.findings, verdict)
-            continue
-        for key, group in outcome.groups.items():
+    for row, name in enumerate(methods):
+        method = _TABLE[name]
+        own = replace(standard, rule=method.rule)
+        under_rule = outcome if own == standard else analysis.run(own, excluded)
+        for key, group in under_rule.groups.items():
             if group.prepared is None:
                 continue
             # A generator of its own, so that a method's answer does not depend on the others asked.
-            rng = np.random.default_rng([settings.seed, PAPER_METHODS.index(name)])
+            rng = np.random.default_rng([settings.seed, METHODS.index(name)])
             try:
                 with stage(name.replace("_", " ").capitalize()):
-                    found = _OTHERS[name](Task(_complete_curves(group), contamination, rng))
+                    answer = method.answer(Question(group, own, contamination, rng))
             except (UnsuitableError, np.linalg.LinAlgError) as problem:
                 problems[key][name] = str(problem)
             except ImportError as problem:
                 problems[key][name] = f"is unavailable: {str(problem).rstrip('.')}"
             else:
-                row[group.screening.members[group.screening.included]] = found
-    return Opinions(methods, flags, problems, outcome.notes)
-
-
-def _complete_curves(group: GroupOutcome) -> Floats:
-    """(curves, points), scaled so that distances carry the weights of points and components."""
-    assert group.prepared is not None and group.ranked is not None
-    if group.prepared.has_reference:
-        raise UnsuitableError("cannot score curves against a reference")
-    if group.screening.sample.is_lazy:
-        raise UnsuitableError("needs the curves in memory: call .compute() on them first")
-    peers, parts = group.ranked.peers, []
-    for matrix, weights, share in zip(peers.components, peers.weights, peers.shares, strict=True):
-        values = matrix.at_points(slice(None))
-        if np.isnan(values).any():
-            raise UnsuitableError("needs curves without gaps: try missing='interpolate' or 'drop'")
-        if len(peers.components) > 1:
-            values = values * np.sqrt(share / (values.var(axis=1).mean() or 1.0))
-        parts.append(values * np.sqrt(weights)[:, None])
-    return np.concatenate(parts).T
+                curves = group.screening.members[group.screening.included]
+                flags[row, curves], scores[row, curves] = answer
+    return Opinions(methods, flags, scores, problems, outcome.notes)

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from ..engine.matrix import Bools
-from .interface import Task
+from .interface import Answer, Task
 from .modal_depth import flag_shallow
 
 
-def flag(task: Task) -> Bools:
+def judge(task: Task) -> Answer:
     """The pool is the curves at or above the expected share's quantile of the depths."""
     cut = max(0, task.expected_outliers - 1)
     return flag_shallow(task, lambda depth: 1.0 * (depth >= np.sort(depth)[cut]))

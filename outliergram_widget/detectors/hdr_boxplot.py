@@ -4,12 +4,11 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from ..engine.covariance import tau_scale
-from ..engine.matrix import Bools
-from .interface import Task
+from .interface import Answer, Task
 from .robust_pca import two_components
 
 
-def flag(task: Task) -> Bools:
+def judge(task: Task) -> Answer:
     """The expected share of curves whose two robust scores have the lowest kernel density."""
     task.require_curves(5, 5000)
     scores = two_components(task.curves).scores
@@ -19,4 +18,4 @@ def flag(task: Task) -> Bools:
     # Its own kernel adds the same to every curve, and would round the remotest ones to a tie.
     np.fill_diagonal(kernel, 0)
     density = kernel.sum(axis=1)
-    return density < np.sort(density)[task.expected_outliers]
+    return Answer(density < np.sort(density)[task.expected_outliers], -density)

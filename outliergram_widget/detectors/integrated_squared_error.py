@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from ..engine.matrix import Bools
-from .interface import Task
+from .interface import Answer, Task
 from .robust_pca import two_components
 
 
-def flag(task: Task) -> Bools:
+def judge(task: Task) -> Answer:
     """Errors above s + 3.29 √s, with s their median. The rule depends on the data's unit."""
     task.require_curves(5)
     _, residuals, guides = two_components(task.curves)
@@ -15,4 +14,4 @@ def flag(task: Task) -> Bools:
     residuals[guides] = two_components(task.curves, not_guides=guides).residuals[guides]
     errors = np.square(residuals).sum(axis=1)
     typical = np.median(errors)
-    return errors > typical + 3.29 * np.sqrt(typical)
+    return Answer(errors > typical + 3.29 * np.sqrt(typical), errors)

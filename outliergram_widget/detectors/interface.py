@@ -1,16 +1,22 @@
 """What every detector is given and returns."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ..engine.matrix import Bools, Floats
 
+# Measures of about unit size that are equal on paper may differ by this much once rounded.
+ROUNDING = 1e-9
+
 
 @dataclass(frozen=True, eq=False)
 class Task:
     curves: Floats  # (curves, points), without gaps
+    grid: Floats
+    weights: Floats  # of the points; they sum to 1
     contamination: float  # the expected share of outliers, for the methods that ask for one
     rng: np.random.Generator
 
@@ -27,9 +33,29 @@ class Task:
                 f"compares all pairs of curves, so takes {most:,} at most, and there are {n:,}"
             )
 
+    def require_points(self, fewest: int) -> None:
+        if (p := len(self.grid)) < fewest:
+            raise UnsuitableError(f"needs at least {fewest} points a curve, and there are {p}")
+
+
+class Answer(NamedTuple):
+    flags: Bools
+    scores: Floats  # larger is odder
+
+    @classmethod
+    def beyond(cls, measure: Floats, limit: Floats | float) -> "Answer":
+        """Flag a measure above its limit, and score it in units of that limit."""
+        scores = measure / np.maximum(limit, ROUNDING)
+        return cls(scores > 1, scores)
+
+    @classmethod
+    def any_of(cls, answers: Iterable["Answer"]) -> "Answer":
+        flags, scores = zip(*answers, strict=True)
+        return cls(np.any(flags, axis=0), np.max(scores, axis=0))
+
 
 class UnsuitableError(Exception):
     """A detector cannot handle these data. The message completes "This method …"."""
 
 
-Detector = Callable[[Task], Bools]
+Detector = Callable[[Task], Answer]

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from ..engine.blocks import report
-from ..engine.matrix import Bools, Floats
-from .interface import Task, UnsuitableError
+from ..engine.matrix import Floats
+from .interface import Answer, Task, UnsuitableError
 
 _SAMPLES = 200
 _BANDWIDTH_QUANTILE, _CUTOFF_QUANTILE = 0.15, 0.01
@@ -26,12 +26,13 @@ def modal_depth(curves: Floats) -> Floats:
     return np.exp(squared * (-0.5 / bandwidth_squared)).sum(axis=1)
 
 
-def flag_shallow(task: Task, chances: Callable[[Floats], Floats]) -> Bools:
+def flag_shallow(task: Task, chances: Callable[[Floats], Floats]) -> Answer:
     """Remove curves below the cut-off until none is. ``chances`` weighs curves by their depth."""
     task.require_curves(10, 1500)
     n = len(task.curves)
     curves = task.curves - task.curves.mean(axis=0)
-    weights = chances(modal_depth(curves))
+    depth = modal_depth(curves)
+    weights = chances(depth)
     # The pool's principal coordinates keep its distances in n dimensions at most, and in them
     # noise with its covariance is diagonal.
     pool, weights = curves[weights > 0], weights[weights > 0]
@@ -51,4 +52,4 @@ def flag_shallow(task: Task, chances: Callable[[Floats], Floats]) -> Bools:
         if not len(shallow):
             break
         flagged[shallow] = True
-    return flagged
+    return Answer(flagged, -depth)

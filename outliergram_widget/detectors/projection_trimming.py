@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from ..engine.matrix import Bools
-from .interface import Task
+from .interface import Answer, Task
 
 _DIRECTIONS = 100
 _WIDE = 1.0
 
 
-def flag(task: Task) -> Bools:
+def judge(task: Task) -> Answer:
     """Where a projection has an unusually wide gap, trim the few curves beyond it."""
     task.require_curves(5)
     n, p = task.curves.shape
@@ -27,4 +26,4 @@ def flag(task: Task) -> Bools:
         low, high = np.quantile(projected, [0.25, 0.75])
         if len(beyond) <= room and gaps[widest] > _WIDE * (high - low) * np.log(n) / n:
             flagged[remaining[beyond]] = True
-    return flagged
+    return Answer(flagged, flagged.astype(float))  # the method has no score

@@ -6,6 +6,9 @@ import xarray as xr
 from oracles import flagged, walks
 
 import outliergram_widget as ow
+from outliergram_widget.analysis.pipeline import Analysis
+from outliergram_widget.analysis.settings import Settings
+from outliergram_widget.detectors.comparison import METHODS, ask
 from outliergram_widget.detectors.modal_depth import modal_depth
 from outliergram_widget.detectors.robust_pca import two_components
 
@@ -14,14 +17,29 @@ def by(result, method):
     return flagged(result.sel({"method": method}), "outlier")
 
 
-def test_the_six_flag_girl_8_as_in_the_paper(girls):
+def test_all_ten_flag_girl_8_as_in_the_paper(girls):
     result = girls.outliergram.compare()
     assert result.outlier.dims == ("child", "method") and result.outlier.dtype == bool
-    assert result.outlier.sel(child=8)[2:].all() and (result.problem == "").all()
+    assert result.outlier.sel(child=8).all() and (result.problem == "").all()
     assert (result.votes == result.outlier.sum("method")).all()
     assert by(result, "hdr_boxplot") == [8, 25, 48]
     assert by(result, "depth_trimming") == by(result, "depth_weighting") == [8]
     assert by(result, "adjusted_outliergram") == [3, 8, 32]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_adjusted_boxplot_gives_the_papers_answer_whatever_the_seed(girls, seed):
+    assert by(ow.compare(girls, methods="adjusted_boxplot", seed=seed), "adjusted_boxplot") == [8]
+
+
+def test_all_methods_begin_with_the_ten_and_score_what_they_flag(girls):
+    result = ow.compare(girls, methods="all", exclude=[1])
+    assert result["method"].values.tolist() == list(METHODS) and (result.problem == "").all()
+    assert {"ms_plot", "tvdmss", "fast_muod", "ehyout"} < set(METHODS[10:])
+    opinions = ask(Analysis(girls), Settings(), np.array([0]), METHODS)
+    assert (result.outlier == opinions.flags.T).all() and np.isnan(opinions.scores[:, 0]).all()
+    for flags, scores in zip(opinions.flags[:, 1:], opinions.scores[:, 1:], strict=True):
+        assert not flags.any() or scores[flags].min() >= scores[~flags].max()
 
 
 def test_squared_error_finds_the_papers_years_in_mortality(real):

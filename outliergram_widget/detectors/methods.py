@@ -1,0 +1,120 @@
+"""Every method of `compare`: its title, and how it gets its answer for one group of curves."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..analysis.pipeline import GroupOutcome
+from ..analysis.settings import Settings
+from . import (
+    adjusted_boxplot,
+    depth_trimming,
+    depth_weighting,
+    ehyout,
+    fast_muod,
+    hdr_boxplot,
+    integrated_squared_error,
+    ms_plot,
+    projection_trimming,
+    robust_mahalanobis,
+    tvdmss,
+)
+from .interface import Answer, Detector, Task, UnsuitableError
+
+
+@dataclass(frozen=True, eq=False)
+class Question:
+    group: GroupOutcome  # under the method's rule
+    settings: Settings
+    contamination: float
+    rng: np.random.Generator
+
+
+@dataclass(frozen=True)
+class Method:
+    title: str
+    answer: Callable[[Question], Answer]  # over the curves that take part
+    rule: str = "boxplot"
+
+
+def _shape(question: Question) -> Answer:
+    verdicts = question.group.verdicts
+    assert verdicts is not None
+    return Answer(verdicts.shape_outlier, verdicts.evidence["shape"])
+
+
+def _magnitude(question: Question) -> Answer:
+    verdicts = question.group.verdicts
+    assert verdicts is not None
+    return Answer(verdicts.magnitude_outlier, verdicts.evidence["magnitude"])
+
+
+def _adjusted_magnitude(question: Question) -> Answer:
+    ranking, settings = question.group.ranked, question.settings
+    assert ranking is not None
+    factor = adjusted_boxplot.factor(ranking, settings.seed, settings.false_rate)
+    return Answer(ranking.reach > factor, _magnitude(question).scores)
+
+
+def _joined(detector: Detector) -> Callable[[Question], Answer]:
+    """Components end to end, scaled so that distances carry their weights and the points'."""
+
+    def answer(question: Question) -> Answer:
+        tasks, parts = _tasks(question), []
+        for task, share in tasks:
+            values = task.curves
+            if len(tasks) > 1:
+                values = values * np.sqrt(share / (values.var(axis=0).mean() or 1.0))
+            parts.append(values * np.sqrt(task.weights * len(task.grid)))
+        curves = np.concatenate(parts, axis=1)
+        p = curves.shape[1]
+        grid, weights = np.arange(p, dtype=float), np.full(p, 1 / p)
+        return detector(replace(tasks[0][0], curves=curves, grid=grid, weights=weights))
+
+    return answer
+
+
+def _apart(detector: Detector) -> Callable[[Question], Answer]:
+    """Each component that has any weight on its own. A flag in one flags the curve."""
+    return lambda question: Answer.any_of(
+        detector(task) for task, share in _tasks(question) if share
+    )
+
+
+def _tasks(question: Question) -> list[tuple[Task, float]]:
+    """One for each component, with its share of the weight."""
+    group = question.group
+    assert group.prepared is not None and group.ranked is not None
+    if group.prepared.has_reference:
+        raise UnsuitableError("cannot score curves against a reference")
+    if group.screening.sample.is_lazy:
+        raise UnsuitableError("needs the curves in memory: call .compute() on them first")
+    peers, tasks = group.ranked.peers, []
+    for matrix, grid, weights in zip(peers.components, peers.grids, peers.weights, strict=True):
+        values = matrix.at_points(slice(None))
+        if np.isnan(values).any():
+            raise UnsuitableError("needs curves without gaps: try missing='interpolate' or 'drop'")
+        shares = weights / weights.sum()
+        tasks.append(Task(values.T, grid, shares, question.contamination, question.rng))
+    return list(zip(tasks, peers.shares, strict=True))
+
+
+# A method's place here seeds its generator, so new ones go last.
+METHODS = {
+    "functional_boxplot": Method("boxplot", _magnitude),
+    "adjusted_boxplot": Method("adjusted boxplot", _adjusted_magnitude),
+    "hdr_boxplot": Method("HDR boxplot", _joined(hdr_boxplot.judge)),
+    "robust_mahalanobis": Method("Mahalanobis", _joined(robust_mahalanobis.judge)),
+    "integrated_squared_error": Method("squared error", _joined(integrated_squared_error.judge)),
+    "depth_trimming": Method("depth trimming", _joined(depth_trimming.judge)),
+    "depth_weighting": Method("depth weighting", _joined(depth_weighting.judge)),
+    "projection_trimming": Method("projection trimming", _joined(projection_trimming.judge)),
+    "outliergram": Method("outliergram", _shape),
+    "adjusted_outliergram": Method("adjusted outliergram", _shape, "adjusted"),
+    "resistant_outliergram": Method("resistant outliergram", _shape, "resistant"),
+    "ms_plot": Method("MS-plot", _apart(ms_plot.judge)),
+    "tvdmss": Method("TVDMSS", _apart(tvdmss.judge)),
+    "fast_muod": Method("Fast-MUOD", _apart(fast_muod.judge)),
+    "ehyout": Method("EHyOut", _apart(ehyout.judge)),
+}
