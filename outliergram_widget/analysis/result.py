@@ -12,9 +12,11 @@ import xarray as xr
 
 from ..engine.matrix import Floats, Ints, Matrix
 from ..inputs.convert import coordinates
+from ..inputs.labels import canonical
 from ..inputs.sample import Sample
 from .findings import (
     EXPLANATION,
+    FLAGS,
     OVER_CURVES,
     OVER_GRID,
     OVER_NEITHER,
@@ -26,6 +28,7 @@ from .findings import (
 from .pipeline import Outcome
 from .places import labels_at, positions_of
 from .preparation import Preparation
+from .storable import storable
 
 _VARIABLES = {*OVER_CURVES, *OVER_GRID, *OVER_NEITHER, "curves"}
 
@@ -61,7 +64,7 @@ def to_dataset(outcome: Outcome, read_only: bool = False) -> xr.Dataset:
     if sample.by is not None and sample.by not in sample.curve_dims:
         keys = pd.Index(list(sample.groups), tupleize_cols=False)
         result = result.assign_coords(coordinates(_group_dim(sample), keys))
-    return result
+    return storable(result)
 
 
 def renamed(sample: Sample) -> dict[Hashable, str]:
@@ -94,7 +97,11 @@ def _attributes(outcome: Outcome, names: dict[Hashable, str]) -> dict[str, Any]:
 
 
 def _group_dim(sample: Sample) -> Hashable:
-    return sample.by if sample.by in sample.curve_dims else f"{str(sample.by).rstrip('_')}_group"
+    return sample.by if sample.by in sample.curve_dims else _over_groups_of(sample.by)
+
+
+def _over_groups_of(by: Hashable) -> str:
+    return f"{str(by).rstrip('_')}_group"
 
 
 def _component_dims(sample: Sample, name: str) -> tuple[Hashable, ...]:
@@ -199,8 +206,7 @@ def _prepare_chunk(
     return rows.reshape(values.shape)
 
 
-def sample_of(result: xr.Dataset) -> Sample:
-    """The analysed curves of a result, which may have been saved or cut down since."""
+def check_result(result: Any) -> None:
     # Results stored by the first release have no explanation.
     if not isinstance(result, xr.Dataset) or _VARIABLES - {*result.data_vars, *EXPLANATION}:
         raise TypeError(
@@ -209,11 +215,36 @@ def sample_of(result: xr.Dataset) -> Sample:
         )
     if "dim" not in result.attrs:
         raise ValueError("This result has lost its attributes. Pass it as detect returned it.")
-    curves = result["curves"]
+
+
+def sample_of(result: xr.Dataset) -> Sample:
+    """The analysed curves of a result, which may have been saved or cut down since."""
+    check_result(result)
     by, components = (result.attrs.get(role) for role in ("by", "components"))
+    # A coordinate with a space in its name comes back from a file as a variable.
+    curves = (result.set_coords([by]) if by in result.data_vars else result)["curves"]
+    if by is not None and (groups := _over_groups_of(by)) in curves.dims:
+        raise ValueError(
+            f"The curves are repeated along {groups!r}. Narrow the result by a condition over "
+            f"the curves, such as result[{by!r}] == ..., not by one over the groups."
+        )
     by = by if by is not None and curves[by].ndim else None
     components = components if components in curves.dims else None
     return Sample.of(curves, result.attrs["dim"], components, by)
+
+
+def _over(variable: xr.DataArray, dims: Sequence[Hashable]) -> np.ndarray:
+    """A variable over those of ``dims`` that it has, in their order.
+
+    ``where`` repeats variables along the dimensions of its condition, and blanks some repeats.
+    """
+    own = [dim for dim in dims if dim in variable.dims]
+    values = variable.transpose(*own, ...).to_numpy()
+    if values.ndim == len(own):
+        return values
+    repeats = values.reshape(*values.shape[: len(own)], -1)
+    first = (~pd.isna(repeats)).argmax(axis=-1, keepdims=True)
+    return np.take_along_axis(repeats, first, axis=-1)[..., 0]
 
 
 def flat(result: xr.Dataset, sample: Sample, name: str) -> np.ndarray:
@@ -221,8 +252,10 @@ def flat(result: xr.Dataset, sample: Sample, name: str) -> np.ndarray:
     if name not in result.data_vars:
         nothing = blank(name, (sample.n,))
         return labels_at(nothing, sample, name) if name in PLACES else nothing
-    dims = [dim for dim in sample.curve_dims if dim in result[name].dims]
-    values = result[name].transpose(..., *dims).to_numpy()
+    values = _over(result[name], (*_component_dims(sample, name), *sample.curve_dims))
+    if name in (*FLAGS, "odd_reason") and values.dtype.kind not in "bU":
+        nothing = blank(name, ())
+        values = np.where(pd.isna(values), nothing, values).astype(nothing.dtype)
     return values.reshape(-1, sample.n) if name in PER_COMPONENT else values.reshape(-1)
 
 
@@ -230,12 +263,20 @@ def findings_of(result: xr.Dataset, sample: Sample, group: Any) -> Findings:
     members = sample.groups[group]
     found: dict[str, Any] = {name: flat(result, sample, name)[..., members] for name in OVER_CURVES}
     found |= {name: positions_of(found[name], sample, name) for name in PLACES}
-    if result["threshold"].ndim:
-        (dim,) = result["threshold"].dims
-        if group is None:
-            raise ValueError(f"Select one group of the result first, with .sel({dim}=...).")
-        result = result.sel({dim: group}) if dim in result.coords else result.isel({dim: group})
+    result = _of_group(result, sample, group)
     for name in OVER_GRID:
-        values = np.atleast_2d(result[name].transpose(..., sample.dim).to_numpy())
+        values = np.atleast_2d(_over(result[name], (*_component_dims(sample, name), sample.dim)))
         found[name] = values if sample.grid.order is None else values[:, sample.grid.order]
-    return Findings(**found, **{name: result[name].item() for name in OVER_NEITHER})
+    found |= {name: _over(result[name], ()).item() for name in OVER_NEITHER}
+    found["sample_size"] = int(np.nan_to_num(found["sample_size"]))
+    return Findings(**found)
+
+
+def _of_group(result: xr.Dataset, sample: Sample, group: Any) -> xr.Dataset:
+    by = result.attrs.get("by")
+    dim = by if by in result.dims else _over_groups_of(by)
+    if by is None or dim not in result["threshold"].dims:
+        return result
+    if group is None:
+        raise ValueError(f"Select one group of the result first, with .sel({dim}=...).")
+    return result.isel({dim: [canonical(key) for key in result.get_index(dim)].index(group)})

@@ -7,7 +7,7 @@ import xarray as xr
 from ..engine.matrix import Ints
 from ..inputs.sample import Sample
 from .findings import EXPLANATION, RANKED_BY, kind_of, worst_first
-from .result import flat, sample_of
+from .result import check_result, flat, sample_of
 
 _COLUMNS = ("distance", "shifted_distance", "critical_factor", "found_by_shift", "mei", "mbd")
 
@@ -17,11 +17,15 @@ def summary(result: xr.Dataset) -> pd.DataFrame:
 
     Shape outliers come first, by ``critical_factor``. Magnitude outliers follow, by how far they
     leave the central band. If labels repeat, a ``position`` column says which curve is meant.
+    The result may have been saved, or narrowed with ``sel`` or ``where``.
 
     >>> import outliergram_widget as ow
     >>> ow.summary(ow.detect(ow.datasets.berkeley_growth("girls"))).kind.to_dict()
     {3: 'shape', 8: 'shape + magnitude', 32: 'shape'}
     """
+    check_result(result)
+    if not result["outlier"].size:  # as when .where(result.outlier, drop=True) finds nothing
+        return pd.DataFrame(columns=["kind", *EXPLANATION, *_COLUMNS])
     sample = sample_of(result)
     return table_of(result, sample, flagged_in(result, sample))
 

@@ -11,6 +11,7 @@ import xarray as xr
 from ..analysis.pipeline import Analysis
 from ..analysis.progress import Progress, reporting
 from ..analysis.settings import NAMES, Settings
+from ..analysis.storable import storable
 from ..engine.matrix import Bools, Floats, Ints
 from ..engine.progress import stage
 from ..inputs.labels import as_text
@@ -92,7 +93,7 @@ def compare(
         warn(message)
     flags = opinions.flags.T.reshape(*sample.labels.shape, -1)
     not_curves = [name for name in sample.array.dims if name not in sample.curve_dims]
-    return xr.Dataset(
+    result = xr.Dataset(
         {
             "outlier": ((*sample.curve_dims, "method"), flags),
             "votes": (sample.curve_dims, flags.sum(axis=-1)),
@@ -100,7 +101,8 @@ def compare(
         },
         sample.array.isel(dict.fromkeys(not_curves, 0), drop=True).coords,
         {"contamination": contamination, "seed": settings.get("seed", 0)},
-    ).assign_coords(method=chosen)
+    )
+    return storable(result.assign_coords(method=chosen))
 
 
 def _problem_of(method: str, opinions: Opinions, by: Hashable | None) -> str:
