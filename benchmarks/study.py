@@ -22,7 +22,7 @@ from outliergram_widget.datasets.simulation import model_means
 
 METHODS = {
     "functional_boxplot": 1,
-    "adjusted_boxplot": 2,
+    "calibrated_boxplot": 2,  # magnitude_factor="adjusted"
     "hdr_boxplot": 3,
     "robust_mahalanobis": 4,
     "integrated_squared_error": 5,
@@ -64,7 +64,7 @@ def run_once(job: tuple[str, int, float, int, int]) -> list[dict[str, Any]]:
         adjusted = ow.detect(data, rule="adjusted", magnitude_factor="adjusted", **options)
         flags = {
             "functional_boxplot": standard.magnitude_outlier,
-            "adjusted_boxplot": adjusted.magnitude_outlier,
+            "calibrated_boxplot": adjusted.magnitude_outlier,
             "outliergram": standard.shape_outlier,
             "adjusted_outliergram": adjusted.shape_outlier,
             "resistant_outliergram": ow.detect(data, rule="resistant", **options).shape_outlier,
