@@ -48,7 +48,7 @@ def newer(runs: int) -> str:
 def run_boxplot(job: tuple[int, float, int, int]) -> list[dict[str, Any]]:
     data = study.sample("main", *job)
     found = ow.compare(data, methods="adjusted_boxplot", seed=job[-1], progress=False)
-    cell = dict(zip(study.CELL, job, strict=False), method="calibrated_boxplot")  # the paper's no. 2
+    cell = dict(zip(study.CELL, job, strict=False), method="calibrated_boxplot")  # its row there
     return [cell | rates(found.votes.values > 0, data.contaminated.values)]
 
 
