@@ -111,6 +111,8 @@ def _on_circles(n: int, count: int, t: np.ndarray, rng: np.random.Generator) -> 
     first, second = (np.linalg.qr(rng.random((25, 25)))[0] for _ in range(2))
     angle = rng.uniform(0, 2 * np.pi, n)
     circle = np.column_stack([np.cos(angle), np.sin(angle)])
-    weights = np.vstack([circle[: n - count] @ first[:2], circle[n - count :] @ (first @ second)[:2]])
+    weights = np.vstack(
+        [circle[: n - count] @ first[:2], circle[n - count :] @ (first @ second)[:2]]
+    )
     curves = weights @ basis.T
     return curves + rng.normal(0, np.sqrt(curves.var() / 30), curves.shape)

@@ -9,7 +9,7 @@ from types import ModuleType
 
 
 class DataWarning(UserWarning):
-    """Part of the data was left out, filled in or renamed. The message says which."""
+    """Data were left out, filled in or renamed, or the verdicts are in doubt."""
 
 
 def warn(message: str) -> None:

@@ -1,5 +1,6 @@
 """The public functions of the analysis."""
 
+import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Literal
@@ -10,12 +11,14 @@ import xarray as xr
 from ..inputs.convert import as_dataarray
 from ..inputs.sample import Sample
 from ..messages import warn
-from .pipeline import Analysis
+from .pipeline import Analysis, Outcome
 from .preparation import Preparation
 from .progress import Progress, reporting
 from .result import notes_on, prepared_curves, to_dataset
 from .screening import screen
 from .settings import Settings, checked
+
+_ROLES = ("by", "components", "component_weights", "reference")
 
 
 def detect(
@@ -25,7 +28,7 @@ def detect(
     factor: float = 1.5,
     shift: bool = True,
     smoothing: float | Literal["auto"] = 0,
-    rule: Literal["boxplot", "adjusted", "resistant"] = "boxplot",
+    rule: Literal["boxplot", "adjusted", "resistant", "broad"] = "boxplot",
     magnitude_factor: float | Literal["adjusted"] = 1.5,
     false_rate: float = 0.007,
     ties: Literal["average", "max"] = "average",
@@ -53,13 +56,14 @@ def detect(
         Test the curves at the sample's edge again, after shifting them inside it.
     smoothing : float or "auto"
         Spline bandwidth as a fraction of the grid's length. 0 is off.
-    rule : "boxplot", "adjusted" or "resistant"
-        The standard rule; the paper's calibration of F to ``false_rate``; or ours, which also
-        withstands many outliers of one kind. The last two ignore ``factor``.
+    rule : "boxplot", "adjusted", "resistant" or "broad"
+        The paper's standard rule; its calibration of F to ``false_rate``; ours for many outliers
+        of one kind; or ours for real data, which looks at each curve in several ways. Only the
+        first uses ``factor``.
     magnitude_factor : float or "adjusted"
         Band widths from the central band to the fences of the functional boxplot.
     false_rate : float
-        The share of clean curves that a calibrated rule aims to flag.
+        The share of clean curves that any rule but the standard one aims to flag.
     ties : "average" or "max"
         The rank of equal values. "max" reproduces the authors' R program.
     weights : "equal" or "spacing"
@@ -84,7 +88,7 @@ def detect(
     Returns
     -------
     xarray.Dataset
-        ``shape_outlier``, ``magnitude_outlier``, ``mei``, ``mbd``, ``distance`` and more over the
+        ``outlier``, ``oddness``, ``odd_reason``, ``mei``, ``mbd``, ``distance`` and more over the
         curves, the functional boxplot over the grid, and the ``threshold``.
 
     Examples
@@ -103,12 +107,32 @@ def detect(
         factor, shift, smoothing, rule, magnitude_factor, false_rate, ties, weights, missing, seed
     )
     analysis = Analysis(data, dim, by, components, component_weights, reference)
+    outcome = _run(analysis, settings, exclude, progress)
+    result = to_dataset(outcome)
+    doubts = [re.sub("[Tt]he broad rule", 'rule="broad"', doubt) for doubt in outcome.doubts]
+    if notes := " ".join([notes_on(outcome), *doubts]).strip():
+        result.attrs["notes"] = notes
+        warn(notes)
+    return result
+
+
+def _run(
+    analysis: Analysis, settings: Settings, exclude: Iterable[Any] | None, progress: Progress
+) -> Outcome:
     excluded = None if exclude is None else analysis.sample.labels.positions(exclude)
     with reporting(progress):
-        outcome = analysis.run(settings, excluded)
+        return analysis.run(settings, excluded)
+
+
+def _depth(name: str, data: Any, dim: Hashable | None, keywords: dict[str, Any]) -> xr.DataArray:
+    """Doubts about verdicts do not concern those who ask for depths."""
+    roles = {role: keywords.pop(role, None) for role in _ROLES}
+    exclude, progress = keywords.pop("exclude", None), keywords.pop("progress", None)
+    settings = Settings(**keywords)
+    outcome = _run(Analysis(data, dim, **roles), settings, exclude, progress)
     if notes := notes_on(outcome):
         warn(notes)
-    return to_dataset(outcome)
+    return to_dataset(outcome)[name]
 
 
 def mbd(data: Any, dim: Hashable | None = None, **settings: Any) -> xr.DataArray:
@@ -119,7 +143,7 @@ def mbd(data: Any, dim: Hashable | None = None, **settings: Any) -> xr.DataArray
     >>> mbd([[0, 0], [1, 1], [2, 2]]).values.round(2).tolist()
     [0.67, 1.0, 0.67]
     """
-    return detect(data, dim, **settings)["mbd"]
+    return _depth("mbd", data, dim, settings)
 
 
 def mei(data: Any, dim: Hashable | None = None, **settings: Any) -> xr.DataArray:
@@ -130,7 +154,7 @@ def mei(data: Any, dim: Hashable | None = None, **settings: Any) -> xr.DataArray
     >>> mei([[0, 0], [1, 1], [2, 2]]).values.round(2).tolist()
     [1.0, 0.67, 0.33]
     """
-    return detect(data, dim, **settings)["mei"]
+    return _depth("mei", data, dim, settings)
 
 
 def smooth(

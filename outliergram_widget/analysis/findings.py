@@ -99,7 +99,10 @@ class Findings:
         cls, prepared: PreparedGroup, ranking: Ranking, verdicts: Verdicts, shift: bool
     ) -> Findings:
         scores, depths = ranking.scores, ("mei", "mbd", "distance")
-        found = vars(verdicts) | {name: getattr(scores.plain, name) for name in depths}
+        found = {
+            name: value for name, value in vars(verdicts).items() if name in cls.__annotations__
+        }
+        found |= {name: getattr(scores.plain, name) for name in depths}
         if shift:
             found |= {f"shifted_{name}": getattr(scores.shifted, name) for name in depths}
             found["shift_offset"] = scores.offsets
@@ -109,7 +112,6 @@ class Findings:
             lines[:, k, points] = band.median, band.lower, band.upper, *fences
         found |= dict(zip(OVER_GRID, lines, strict=True))
         reasons = verdicts.reasons
-        del found["evidence"], found["reasons"]
         for name, at in (("odd_from", reasons.first), ("odd_to", reasons.last)):
             found[name] = np.empty_like(at)
             for k, points in enumerate(prepared.points):

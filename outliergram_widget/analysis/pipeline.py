@@ -16,6 +16,7 @@ from ..engine.rules import Verdicts
 from ..inputs.labels import as_text
 from ..inputs.sample import Sample, reference_for
 from ..messages import counted, listed, quoted
+from .doubts import doubts_about
 from .findings import Findings
 from .screening import Screening
 from .settings import Settings, checked_weights
@@ -73,6 +74,11 @@ class Outcome:
     settings: Settings
     groups: dict[Any, GroupOutcome]
     reference_screenings: list[Screening]
+
+    @cached_property
+    def doubts(self) -> list[str]:
+        """Reasons not to trust the verdicts, each with its way out."""
+        return doubts_about(self)
 
     @cached_property
     def notes(self) -> str:

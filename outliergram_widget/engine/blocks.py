@@ -70,7 +70,12 @@ def _threaded(
     with ThreadPoolExecutor(threads) as pool:
         pending: deque[Future[Result]] = deque()
         for item in items:
-            pending.append(pool.submit(work, item))
+            try:
+                pending.append(pool.submit(work, item))
+            except RuntimeError:
+                # No thread can start, as in a browser's Python. Queued work may yet be done twice.
+                pending.append(Future())
+                pending[-1].set_result(work(item))
             if len(pending) > 2 * threads:
                 yield pending.popleft().result()
         while pending:

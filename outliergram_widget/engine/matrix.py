@@ -17,6 +17,8 @@ Bools = NDArray[np.bool_]
 Result = TypeVar("Result")
 
 DOUBLE_PRECISION = float(np.finfo(np.float64).eps)
+# Work on whole curves holds about this many values for each, however short they are.
+_VALUES_A_CURVE = 256
 
 
 class Store(Protocol):
@@ -67,6 +69,11 @@ class Matrix:
 
     def map_points(self, work: Callable[[Floats, slice], Result]) -> Iterator[Result]:
         return in_order(lambda at: work(self.at_points(at), at), spans(self.p, self.n))
+
+    def map_curves(self, work: Callable[[Floats], Floats]) -> Floats:
+        """Join what ``work`` says of each block of whole curves, along the last axis."""
+        blocks = spans(self.n, max(self.p, _VALUES_A_CURVE))
+        return np.concatenate(list(in_order(lambda at: work(self.of_curves(at)), blocks)), -1)
 
 
 def _narrow(index: Ints | None, keep: Ints, length: int) -> Ints | None:

@@ -1,6 +1,7 @@
 """The rules that turn curves into verdicts. A new one is a file here and a line below."""
 
 from .adjusted import Adjusted
+from .broad import Broad
 from .interface import Case, Rule, Verdicts
 from .resistant import Resistant
 from .standard import Standard
@@ -11,4 +12,5 @@ RULES: dict[str, type[Rule]] = {
     "boxplot": Standard,
     "adjusted": Adjusted,
     "resistant": Resistant,
+    "broad": Broad,
 }

@@ -7,10 +7,14 @@ from typing import Protocol
 
 import numpy as np
 
-from ..matrix import Bools, Floats
+from ..matrix import Bools, Floats, Ints, Matrix
+from ..measures.anchors import Anchors
 from ..ranking import Ranking
 from ..reasons import Examiner, Reasons
 from ..scores import Curves
+from ..wild import Wild
+
+_ANCHORS = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,13 +27,38 @@ class Case:
     trusted: Curves
     visitors: Curves | None = None
 
+    @property
+    def judged(self) -> Curves:
+        return self.visitors or self.trusted
+
     @cached_property
     def ranking(self) -> Ranking:
         return Ranking(self.trusted, self.visitors, np.ones(self.trusted.n, bool))
 
     @cached_property
+    def order(self) -> Ints:
+        """The trusted curves from high to low, whatever order they came in."""
+        mei = self.ranking.trusted.plain.mei
+        return np.lexsort(
+            (_signature(self.trusted.components[0], self.ranking.bands[0].median), mei)
+        )
+
+    @cached_property
+    def anchors(self) -> dict[int, Anchors]:
+        """A few trusted curves that stand for all, for each component that has a weight."""
+        weighted = np.flatnonzero(self.trusted.shares).tolist()
+        return {k: Anchors(self.trusted.components[k], self.order, _ANCHORS) for k in weighted}
+
+    @cached_property
     def examiner(self) -> Examiner:
-        return Examiner(self.trusted, self.visitors or self.trusted, self.ranking.trusted.plain.mei)
+        return Examiner(self.anchors, self.judged)
+
+
+def _signature(matrix: Matrix, median: Floats) -> Floats:
+    """A weighted sum that tells apart curves of equal depth."""
+    weights, median = np.sqrt(np.arange(matrix.p) + np.pi), np.nan_to_num(median)
+    sums = matrix.map_points(lambda b, at: weights[at] @ np.nan_to_num(b - median[at, None]))
+    return sum(sums, np.zeros(matrix.n))
 
 
 class Limits(Protocol):
@@ -63,10 +92,17 @@ class Verdicts:
     threshold: float
     factor: float
     magnitude_factor: float
+    # What the verdicts can be trusted for: the share of clean curves that the rule expects to
+    # flag (NaN if it makes no promise), and wild values that it let pass.
+    usual_share: float
+    overlooked: list[Wild]
 
 
 class Rule(ABC):
     """Making one does the slow work; `judge` then applies any limits to it."""
+
+    # With fewer trusted curves than this, verdicts are unreliable.
+    fewest_curves = 20
 
     def __init__(self, case: Case, seed: int) -> None:
         self.case, self.seed = case, seed

@@ -1,6 +1,7 @@
 """What the paper's rules share: a threshold on the distance, and the functional boxplot."""
 
 from abc import abstractmethod
+from functools import cached_property
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from ..calibration import Calibration
 from ..depths import distance_from
 from ..matrix import Bools, Floats
 from ..reasons import REASONS
+from ..wild import Wild, wild_values
 from .interface import Limits, Rule, Verdicts
 
 # A stray value is infinitely far from a band without width, but scores stay finite.
@@ -23,6 +25,14 @@ class OutliergramRule(Rule):
     @property
     def calibration(self) -> Calibration:
         return self.ranking.calibration(self.seed)
+
+    def usual_share(self, limits: Limits) -> float:
+        is_narrowed = not isinstance(limits.magnitude_factor, str) and limits.magnitude_factor < 1.5
+        return np.nan if is_narrowed else limits.false_rate
+
+    @cached_property
+    def _wild(self) -> list[Wild]:
+        return wild_values(self.case.anchors, self.ranking.bands, self.case.judged)
 
     def judge(self, limits: Limits) -> Verdicts:
         boundary, factor = self.boundary(limits)
@@ -55,6 +65,8 @@ class OutliergramRule(Rule):
             threshold=threshold,
             factor=factor,
             magnitude_factor=magnitude_factor,
+            usual_share=self.usual_share(limits),
+            overlooked=[wild for wild in self._wild if oddness[wild.curve] < 1],
         )
 
 

@@ -1,10 +1,13 @@
 """The paper's standard rule: Tukey's upper fence on the distances."""
 
+import math
 from functools import cached_property
 
 from ..boundary import Boundary, standard_boundary
 from .interface import Limits
 from .outliergram import OutliergramRule
+
+_ON_SIMULATED_CURVES = 0.05
 
 
 class Standard(OutliergramRule):
@@ -14,3 +17,8 @@ class Standard(OutliergramRule):
 
     def boundary(self, limits: Limits) -> tuple[Boundary, float]:
         return self._boundary, limits.factor
+
+    def usual_share(self, limits: Limits) -> float:
+        if limits.factor < 1.5 or math.isnan(super().usual_share(limits)):
+            return math.nan
+        return _ON_SIMULATED_CURVES

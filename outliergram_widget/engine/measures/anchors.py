@@ -1,0 +1,175 @@
+"""The curves that stand for a sample, and other curves made ready for comparison with them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..gaps import interpolate
+from ..matrix import Floats, Ints, Matrix, evenly
+
+_COARSE_POINTS = 100
+_MOST_VALUES, _FEWEST_WANTED = 4_000_000, 20
+# Fill values such as 1e36 are odd enough at this many spreads, and their squares stay in range.
+_FARTHEST = 1e7
+_FINEST = 1e-6
+
+
+def quantile(rows: Floats, share: float) -> Floats:
+    """Down the curves, without gaps; 0 where nothing is observed. Quicker than NumPy's."""
+    ordered = np.sort(rows, axis=0)
+    position = share * np.maximum(np.count_nonzero(ordered == ordered, axis=0) - 1, 0)
+    columns = (np.arange(rows.shape[1]),) if rows.ndim == 2 else ()
+    low, high = (ordered[(way(position).astype(np.intp), *columns)] for way in (np.floor, np.ceil))
+    both = (low + high) / 2
+    return np.where(both == both, both, 0.0)
+
+
+def mean_along(rows: Floats) -> Floats:
+    """Each curve's mean, without gaps; 0 if nothing is observed."""
+    total = rows.sum(axis=1)
+    if not np.isnan(total).any():
+        return total / max(rows.shape[1], 1)
+    return np.nansum(rows, axis=1) / np.maximum(np.count_nonzero(rows == rows, axis=1), 1)
+
+
+def typical_size(rows: Floats) -> float:
+    """Positive even if most values are 0, and unmoved by a few wild curves."""
+    return float(quantile(mean_along(np.abs(rows)), 0.75))
+
+
+def binned(rows: Floats, most: int) -> Floats:
+    if rows.shape[1] <= most:
+        return rows
+    edges = evenly(rows.shape[1] + 1, most + 1)
+    return np.add.reduceat(rows, edges[:-1], axis=1) / np.diff(edges)
+
+
+def squared_distances(rows: Floats, others: Floats) -> Floats:
+    squares = rows @ (-2 * others.T)
+    squares += np.einsum("ij,ij->i", others, others)
+    squares += np.einsum("ij,ij->i", rows, rows)[:, None]
+    return squares
+
+
+class Standardiser:
+    """Takes each column's median away, and divides by its spread.
+
+    No spread is under a share of the typical one, or quiet points would outweigh all others.
+    """
+
+    def __init__(self, rows: Floats, finest: float, least_share: float = 0.5) -> None:
+        self.median = quantile(rows, 0.5)
+        away = np.abs(rows - self.median)
+        self.spread = np.maximum(quantile(away, 0.75), least_share * typical_size(away) + finest)
+
+    def __call__(self, rows: Floats) -> Floats:
+        return (rows - self.median) / self.spread
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Some curves in the anchors' own unit."""
+
+    values: Floats
+    anchors: Anchors
+
+    @cached_property
+    def twin(self) -> Ints:
+        """The anchor that each curve is, or -1. Measures leave it out: none vouches for itself."""
+        keys, known = _fingerprints(self.values), self.anchors.fingerprints
+        order = np.argsort(known, kind="stable")
+        found = order[np.minimum(known[order].searchsorted(keys), len(known) - 1)]
+        return np.where(known[found] == keys, found, -1)
+
+    @cached_property
+    def steps(self) -> Floats:
+        return np.diff(self.values, axis=1)
+
+    @cached_property
+    def filled(self) -> Floats:
+        """Gaps follow the most similar anchor, so that they have a usual shape and texture."""
+        gappy = np.flatnonzero(np.isnan(self.values).any(axis=1))
+        if not len(gappy):
+            return self.values
+        rows, donors = self.values[gappy], self.anchors.donors
+        away = np.nan_to_num(rows) @ (-2 * donors.T) + (rows == rows) @ (donors**2).T
+        away[self.twin[gappy, None] == np.arange(len(donors))] = np.inf
+        filled = self.values.copy()
+        filled[gappy] = _bridged(rows, donors[away.argmin(axis=1)])
+        return filled
+
+    @cached_property
+    def coarse(self) -> Floats:
+        return binned(self.filled, _COARSE_POINTS)
+
+
+class Anchors:
+    """Curves spread evenly over ``order``, which must not depend on the order of the input."""
+
+    def __init__(self, matrix: Matrix, order: Ints, most: int) -> None:
+        count = min(most, max(_MOST_VALUES // matrix.p, _FEWEST_WANTED))
+        chosen = order[evenly(len(order), count)]
+        rows = np.ascontiguousarray(matrix.of_curves(chosen).T)
+        kept = _without_excess_copies(rows)
+        self.chosen, rows = chosen[kept], rows[kept]
+        median = quantile(rows, 0.5)
+        self._origin = float(np.median(median))
+        self._unit = typical_size(rows - median) or np.ptp(median) or _largest(rows - median) or 1.0
+        # Anything smaller may be rounding, and must not be blown up into a difference.
+        self.finest = _FINEST + 20 * matrix.precision * np.abs(median).max() / self._unit
+        self.median = (median - self._origin) / self._unit
+        self.own = self.batch(rows.T)
+
+    @property
+    def n(self) -> int:
+        return len(self.chosen)
+
+    def batch(self, block: Floats) -> Batch:
+        """``block`` is (points, curves), as a matrix gives it."""
+        rows = np.subtract(block.T, self._origin, order="C")
+        with np.errstate(over="ignore"):
+            rows /= self._unit
+        limit = _FARTHEST + np.abs(self.median).max()
+        return Batch(np.clip(rows, -limit, limit, out=rows), self)
+
+    @cached_property
+    def fingerprints(self) -> np.ndarray:
+        return _fingerprints(self.own.values)
+
+    @cached_property
+    def donors(self) -> Floats:
+        return _bridged(self.own.values, self.median)
+
+
+def _largest(rows: Floats) -> float:
+    return float(np.fmax.reduce(np.abs(rows), axis=None, initial=0))
+
+
+def _bridged(rows: Floats, guides: Floats) -> Floats:
+    away = interpolate((rows - guides).T, np.arange(rows.shape[1], dtype=float), hold_ends=True)
+    return np.where(np.isnan(rows), guides + np.nan_to_num(away.T), rows)
+
+
+def _fingerprints(rows: Floats) -> np.ndarray:
+    """Equal for equal curves, in integers so that no rounding comes in."""
+    bits = (np.fmin(rows, np.inf) + 0.0).view(np.uint64)
+    bits ^= bits >> np.uint64(29)
+    odd = np.random.default_rng(0).bit_generator.random_raw(rows.shape[1]) | np.uint64(1)
+    return bits @ odd
+
+
+def _without_excess_copies(rows: Floats) -> Ints:
+    """Copies of one curve, such as dry days, make up a third at most, if others are common too.
+
+    They stay a group of their own, and no longer make every other curve look far away.
+    """
+    keys = _fingerprints(rows)
+    distinct, counts = np.unique(keys, return_counts=True)
+    others = len(rows) - counts.max()
+    if others < max(len(rows) / 10, 8):
+        return np.arange(len(rows))
+    copies = keys == distinct[counts.argmax()]
+    return np.flatnonzero(~copies | (np.cumsum(copies) <= others // 2))

@@ -1,0 +1,145 @@
+"""Measures of the whole curve: is there anything like it?"""
+
+from abc import abstractmethod
+
+import numpy as np
+
+from ..matrix import Floats, Ints, evenly
+from .anchors import Anchors, Batch, Standardiser, binned, squared_distances, typical_size
+from .interface import Measure
+from .tail import Tail
+
+_NEIGHBOURS, _FEWEST_NEIGHBOURS = 0.08, 3
+# Curves vouch for each other only if they are more than this share of the sample.
+_COMPANY = 0.13
+_STRAY_SCORE = 2.5
+_APART = 0.7
+# Spreads are floored high, so that a peak in a place where others are quiet is not blown up.
+_LEAST_SHARE = 2.0
+_RIDGE, _PATTERN_SHARE = 0.2, 0.85
+
+
+def quarters(rows: Floats) -> Floats:
+    """The spread of the values in each quarter of the grid, whatever their order in it."""
+    parts = np.array_split(rows, min(4, rows.shape[1]), axis=1)
+    return np.hstack([np.sort(part, axis=1)[:, evenly(part.shape[1], 6)] for part in parts])
+
+
+def slopes(rows: Floats, share: float = 0.1) -> Floats:
+    """The change between neighbouring windows, each this share of the grid."""
+    width = max(1, round(share * rows.shape[1]))
+    total = np.cumsum(np.pad(rows, ((0, 0), (width // 2 + 1, width // 2)), "edge"), axis=1)
+    means = (total[:, width:] - total[:, :-width]) / width
+    return (means[:, width:] - means[:, :-width])[:, :: max(1, width // 3)]
+
+
+def _in_company(features: Floats) -> tuple[Floats, Tail]:
+    """How far each anchor must look to find enough others, in logarithms."""
+    rank = min(max(3, int(_COMPANY * len(features)) + 1), len(features) - 1)
+    squares = np.partition(squared_distances(features, features), rank, axis=1)[:, rank]
+    far = np.log(np.maximum(squares, 0) / features.shape[1] + 1e-4) / 2
+    return far, Tail.of(far, Measure.least_spread)
+
+
+def _to_nearest(squares: Floats, twin: Ints, among: Ints) -> Floats:
+    """The mean distance to the nearest of the anchors ``among``, which are in ascending order."""
+    at = np.minimum(among.searchsorted(twin), len(among) - 1)
+    is_among = np.flatnonzero(among[at] == twin)
+    squares[is_among, at[is_among]] = np.inf
+    count = min(max(_FEWEST_NEIGHBOURS, int(_NEIGHBOURS * len(among))), len(among) - 1)
+    squares.partition(count - 1, axis=1)
+    return np.sqrt(np.maximum(squares[:, :count], 0)).mean(axis=1)
+
+
+class _Neighbours(Measure):
+    """The distance to the nearest anchors. Strays do not count, or they would hide each other."""
+
+    def __init__(self, anchors: Anchors) -> None:
+        super().__init__(anchors)
+        own = self._features(anchors.own)
+        self._standard = Standardiser(own, anchors.finest, _LEAST_SHARE)
+        far, tail = _in_company(own := self._standard(own))
+        self._among = np.flatnonzero(tail.score(far) <= _STRAY_SCORE)
+        self._peers = own[self._among]
+        # Where curves lie along a line, as peaks at varying times do, those at its ends have
+        # distant neighbours. They are not odd while most pairs of curves are further apart.
+        pairs = np.median(squared_distances(self._peers, self._peers))
+        apart = self._logarithm(_APART * max(pairs, 0) ** 0.5) - np.median(self.of_anchors)
+        self.least_spread = max(self.least_spread, float(apart) / 3)
+
+    def _logarithm(self, distance: Floats) -> Floats:
+        return np.log(distance / self._peers.shape[1] ** 0.5 + 0.05)
+
+    @abstractmethod
+    def _features(self, batch: Batch) -> Floats: ...
+
+    def __call__(self, batch: Batch) -> Floats:
+        squares = squared_distances(self._standard(self._features(batch)), self._peers)
+        return self._logarithm(_to_nearest(squares, batch.twin, self._among))
+
+
+class Values(_Neighbours):
+    def _features(self, batch: Batch) -> Floats:
+        return quarters(batch.coarse)
+
+
+class Slopes(_Neighbours):
+    def _features(self, batch: Batch) -> Floats:
+        return slopes(batch.coarse)
+
+
+class Pattern(Measure):
+    """A ridge Mahalanobis distance: does the curve vary in a way that the others never do?"""
+
+    def __init__(self, anchors: Anchors) -> None:
+        super().__init__(anchors)
+        parts = self._parts(anchors.own)
+        self._standards = [Standardiser(part, anchors.finest, _LEAST_SHARE) for part in parts]
+        own = self._features(anchors.own)
+        far, _ = _in_company(own)
+        for _ in range(2):
+            limit = np.sort(far)[int(_PATTERN_SHARE * len(far))]
+            self._members = far <= limit + 1e-6
+            self._mean = own[self._members].mean(axis=0)
+            scatter = (own[self._members] - self._mean).T @ (own[self._members] - self._mean)
+            sizes, axes = np.linalg.eigh(scatter)
+            self._whiten = axes / np.sqrt(sizes + _RIDGE * sizes.mean() + 0.01)
+            far = self(anchors.own)
+
+    @staticmethod
+    def _parts(batch: Batch) -> list[Floats]:
+        return [
+            quarters(batch.coarse),
+            quarters(slopes(batch.coarse, 0.02)),
+            binned(batch.coarse, 25),
+        ]
+
+    def _features(self, batch: Batch) -> Floats:
+        parts = zip(self._standards, self._parts(batch), strict=True)
+        return np.hstack([standard(part) for standard, part in parts])
+
+    def __call__(self, batch: Batch) -> Floats:
+        leverage = np.square((self._features(batch) - self._mean) @ self._whiten).sum(axis=1)
+        # What a member's distance would be had it been left out, by Sherman and Morrison.
+        count = np.count_nonzero(self._members)
+        more = count / (count - 1)
+        left_out = more**2 * leverage / np.maximum(1 - more * leverage, 1e-6)
+        is_member = (batch.twin >= 0) & self._members[batch.twin]
+        return np.log(np.where(is_member, left_out, leverage) + 0.1 / count) / 2
+
+
+class Level(Measure):
+    """How far the curve lies above or below the others on average."""
+
+    least_spread = 0.15
+
+    def __init__(self, anchors: Anchors) -> None:
+        super().__init__(anchors)
+        self._standard = Standardiser(anchors.own.coarse, anchors.finest, 1.0)
+        levels = self._standard(anchors.own.coarse).mean(axis=1)
+        self._middle = np.median(levels)
+        self._unit = max(typical_size((levels - self._middle)[:, None]), 0.15)
+
+    def __call__(self, batch: Batch) -> Floats:
+        level = self._standard(batch.coarse).mean(axis=1)
+        return np.log1p(np.abs(level - self._middle) / self._unit)

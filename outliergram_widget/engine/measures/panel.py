@@ -1,0 +1,47 @@
+"""All the measures together, for one component."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..matrix import Floats
+from .anchors import Anchors, Batch
+from .interface import Measure
+from .likeness import Level, Pattern, Slopes, Values
+from .tail import Tail
+from .texture import Jitter, Jump, Noise, Peak, Smoothness, Stillness
+
+_SPECIALISTS: dict[str, Callable[[Anchors], Measure]] = {
+    "level": Level,
+    "jump": Jump,
+    "peak": Peak,
+    "noise": Noise,
+    "smoothness": Smoothness,
+    "jitter": Jitter,
+    "stillness": Stillness,
+}
+SCORES = ("overall", "values", "slopes", *_SPECIALISTS)
+# Of a mean of three scores, which each have a spread of 1.
+_LEAST_SPREAD = 0.85
+
+
+class Panel:
+    """Scores curves in every way. It holds only what the anchors gave, so it is small."""
+
+    def __init__(self, anchors: Anchors) -> None:
+        self.anchors = anchors
+        self._likeness = [kind(anchors) for kind in (Values, Slopes, Pattern)]
+        self._specialists = [kind(anchors) for kind in _SPECIALISTS.values()]
+        own = self._likenesses(anchors.own)
+        self.values_of_anchors: Floats = own[0]
+        self._overall = Tail.of(own.mean(axis=0), _LEAST_SPREAD)
+
+    def _likenesses(self, batch: Batch) -> Floats:
+        return np.array([measure.score(batch) for measure in self._likeness])
+
+    def scores(self, block: Floats) -> Floats:
+        """(SCORES, curves), in standard deviations of the anchors' upper tail."""
+        batch = self.anchors.batch(block)
+        likeness = self._likenesses(batch)
+        overall = self._overall.score(likeness.mean(axis=0))
+        return np.array([overall, *likeness[:2], *(m.score(batch) for m in self._specialists)])

@@ -1,0 +1,144 @@
+"""Measures of how a curve moves from point to point. They use observed values alone."""
+
+from abc import abstractmethod
+
+import numpy as np
+
+from ..matrix import Floats, Ints
+from .anchors import Anchors, Batch, mean_along, quantile, typical_size
+from .interface import Measure
+from .likeness import slopes
+
+_LARGE = 0.97
+# A curve stands still where it moves by under this share of what is usual there. The figure is not
+# round, so that whole numbers never tie with it.
+_STILL = 0.0013
+
+
+class _Excess:
+    """Departures from each column's median, in units of what is large for the other curves."""
+
+    def __init__(self, rows: Floats, finest: float) -> None:
+        self._median = quantile(rows, 0.5)
+        ordered = np.sort(np.abs(rows - self._median), axis=0)
+        observed = np.count_nonzero(ordered == ordered, axis=0)
+        rank = np.maximum(np.minimum((_LARGE * observed).astype(np.intp), observed - 2), 1)
+        columns = np.arange(rows.shape[1])
+        self._large, self._next = (np.nan_to_num(ordered[at, columns]) for at in (rank, rank - 1))
+        self._floor = 0.5 * self._large.mean() + finest
+
+    def __call__(self, rows: Floats, twin: Ints) -> Floats:
+        away = np.abs(rows - self._median)
+        excess = away / (self._large + self._floor)
+        own = away[twin >= 0]
+        large = np.where(own >= self._large - 1e-3 * self._floor, self._next, self._large)
+        excess[twin >= 0] = own / (large + self._floor)
+        return np.fmax(excess, 0, out=excess)
+
+
+class _Profiled(Measure):
+    """A measure that sums up something at each point, which also says where a curve is odd."""
+
+    @abstractmethod
+    def profile(self, batch: Batch) -> Floats: ...
+
+    @abstractmethod
+    def summary(self, profile: Floats) -> Floats: ...
+
+    def __call__(self, batch: Batch) -> Floats:
+        return self.summary(self.profile(batch))
+
+
+class Jump(_Profiled):
+    """The largest step from one point to the next."""
+
+    least_spread = 0.15
+
+    def __init__(self, anchors: Anchors) -> None:
+        super().__init__(anchors)
+        self._excess = _Excess(self._steps(anchors.own), anchors.finest)
+
+    @staticmethod
+    def _steps(batch: Batch) -> Floats:
+        # With gaps filled, a wild value between two gaps still makes a jump.
+        return batch.steps if batch.filled is batch.values else np.diff(batch.filled, axis=1)
+
+    def profile(self, batch: Batch) -> Floats:
+        return self._excess(self._steps(batch), batch.twin)
+
+    def summary(self, profile: Floats) -> Floats:
+        return np.log(profile.max(axis=1) + 0.1)
+
+
+class Peak(Measure):
+    """The most extreme single value."""
+
+    least_spread = 0.1
+
+    def __init__(self, anchors: Anchors) -> None:
+        super().__init__(anchors)
+        self._excess = _Excess(anchors.own.values, anchors.finest)
+
+    def __call__(self, batch: Batch) -> Floats:
+        return np.log(self._excess(batch.values, batch.twin).max(axis=1) + 0.5)
+
+
+class Noise(_Profiled):
+    """The usual size of the second differences; a geometric mean, so that spikes count little."""
+
+    def __init__(self, anchors: Anchors) -> None:
+        super().__init__(anchors)
+        bends = np.abs(np.diff(anchors.own.steps, axis=1))
+        self._small = 0.1 * typical_size(bends) + anchors.finest
+        self._usual = mean_along(np.log(bends + self._small).T)
+
+    def profile(self, batch: Batch) -> Floats:
+        return np.log(np.abs(np.diff(batch.steps, axis=1)) + self._small) - self._usual
+
+    def summary(self, profile: Floats) -> Floats:
+        return mean_along(np.nan_to_num(profile))
+
+
+class Smoothness(Noise):
+    def summary(self, profile: Floats) -> Floats:
+        return -super().summary(profile)
+
+
+class Jitter(Measure):
+    """Quick wiggles relative to slow ones, in what is left when the median curve is taken away."""
+
+    def __init__(self, anchors: Anchors) -> None:
+        super().__init__(anchors)
+        self._small = [0.05 * np.median(size) + anchors.finest for size in self._sizes(anchors.own)]
+
+    def _sizes(self, batch: Batch) -> tuple[Floats, Floats]:
+        away = batch.filled - self.anchors.median
+        quick = np.diff(away, 2, axis=1)
+        return mean_along(np.abs(quick)), mean_along(np.abs(slopes(away, 0.05)))
+
+    def __call__(self, batch: Batch) -> Floats:
+        quick, slow = self._sizes(batch)
+        return np.log((quick + self._small[0]) / (slow + self._small[1]))
+
+
+class Stillness(_Profiled):
+    """The share of the sample's usual movement that the curve's longest standstill sits out."""
+
+    def __init__(self, anchors: Anchors) -> None:
+        super().__init__(anchors)
+        moves = np.abs(anchors.own.steps)
+        self._still = _STILL * quantile(moves, 0.5) + anchors.finest
+        moving = mean_along(np.where(moves == moves, moves > self._still, np.nan).T)
+        usual = moving * mean_along(np.minimum(moves, quantile(moves, 0.9)).T)
+        self._shares = usual / (usual.sum() + anchors.finest)
+        # On a short grid one chance tie is a large share.
+        self.least_spread = max(0.03, 0.6 * self._shares.max())
+
+    def profile(self, batch: Batch) -> Floats:
+        """At each step, the share of the standstill so far. Gaps neither add to it nor end it."""
+        moves = np.abs(batch.steps)
+        total = np.cumsum((moves <= self._still) * self._shares, axis=1)
+        return total - np.maximum.accumulate((moves > self._still) * total, axis=1)
+
+    def summary(self, profile: Floats) -> Floats:
+        return profile.max(axis=1)

@@ -1,0 +1,83 @@
+"""Naming what is odd about curves of one component."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..matrix import Bools, Floats, Ints
+from ..measures.anchors import Anchors, Standardiser
+from ..measures.texture import Jump, Noise, Stillness
+from . import stretches
+from .repairs import Repairs
+from .stretches import Stretch
+
+REASONS = (
+    *("level", "scale", "shape", "spike", "dip", "bump"),
+    *("step", "flat", "noisy", "smooth", "timing"),
+)
+_PLATEAUS = np.array([REASONS.index(word) for word in ("step", "bump", "dip")])
+# A score from which a measure is clearly odd.
+_CLEAR = 3.0
+# The share of a curve's squared distance from the others that an account may leave unexplained.
+_CLOSE, _GOOD, _LOOSE = 0.3, 0.45, 0.7
+
+
+class Found(NamedTuple):
+    """Over curves. The outermost stretch is where a curve lies furthest from the median."""
+
+    word: Floats
+    first: Floats
+    last: Floats
+    outermost_first: Floats
+    outermost_last: Floats
+    strength: Floats
+
+
+class Diagnosis:
+    """Tries simple accounts of how a curve differs from its most similar anchors."""
+
+    def __init__(self, anchors: Anchors) -> None:
+        self._anchors, self._repairs = anchors, Repairs(anchors)
+        self._textures = Jump(anchors), Stillness(anchors), Noise(anchors)
+        self._standard = Standardiser(anchors.donors, anchors.finest)
+
+    def __call__(self, block: Floats) -> Floats:
+        """The fields of `Found`, one a row."""
+        batch = self._anchors.batch(block)
+        away = batch.filled - self._repairs.neighbours(batch)
+        jumps, stills, bends = profiles = [measure.profile(batch) for measure in self._textures]
+        jump, still, noise = (
+            measure.tail.score(measure.summary(profile))
+            for measure, profile in zip(self._textures, profiles, strict=True)
+        )
+        left, far = self._repairs.tried(batch)
+        kind, plateau, left_by_plateau = stretches.plateau(away)
+        spike, is_brief, is_alone = stretches.spike(away, jumps.argmax(axis=1))
+        is_spike = (jump >= _CLEAR) & is_brief
+        rough = np.nan_to_num(bends) * np.where(noise <= -_CLEAR, -1, 1)[:, None]
+        texture, is_burst = stretches.texture(rough)
+        is_noisy = (noise >= np.maximum(_CLEAR, 0.6 * jump)) | (jump >= _CLEAR) & is_burst
+        n, p = away.shape
+        whole = Stretch(np.zeros(n, np.intp), np.full(n, p - 1))
+        least = np.minimum(np.minimum.reduce([*left.values(), left_by_plateau]), _GOOD)
+        # The first account that applies is given.
+        accounts: list[tuple[str | Ints, Bools, Stretch]] = [
+            ("flat", still >= _CLEAR, stretches.standstill(stills)),
+            ("scale", left["scale"] <= np.minimum(_CLOSE, left_by_plateau / 2), whole),
+            ("spike", is_spike & is_alone, spike),
+            (_PLATEAUS[kind], left_by_plateau <= _CLOSE / 2, plateau),
+            ("noisy", is_noisy & (noise > 0), texture),
+            (_PLATEAUS[kind], left_by_plateau <= least, plateau),
+            *((word, share <= least, whole) for word, share in left.items()),
+            (_PLATEAUS[kind], (jump >= _CLEAR) & (left_by_plateau <= _LOOSE), plateau),
+            ("spike", is_spike, spike),
+            ("smooth", noise <= -_CLEAR, texture),
+        ]
+        furthest = stretches.heaviest(stretches.centred((away / self._standard.spread) ** 2))
+        outside = self._standard(batch.filled) ** 2
+        outermost = stretches.heaviest(outside - outside.max(axis=1, keepdims=True) / 4)
+        found = np.array([np.full(n, REASONS.index("shape")), *furthest])
+        for word, applies, stretch in reversed(accounts):
+            code = np.full(n, REASONS.index(word)) if isinstance(word, str) else word
+            found = np.where(applies, [code, *stretch], found)
+        return np.vstack([found, *outermost, np.maximum.reduce([jump, still, np.abs(noise), far])])

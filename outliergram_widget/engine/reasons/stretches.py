@@ -1,0 +1,90 @@
+"""Finding the stretch of each curve that stands out."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..matrix import Bools, Floats, Ints
+
+STEP, BUMP, DIP = range(3)
+
+
+class Stretch(NamedTuple):
+    first: Ints
+    last: Ints
+
+
+def centred(rows: Floats) -> Floats:
+    return rows - rows.mean(axis=1, keepdims=True)
+
+
+def heaviest(rows: Floats) -> Stretch:
+    """The stretch with the largest sum."""
+    total = np.zeros((len(rows), rows.shape[1] + 1))
+    np.cumsum(rows, axis=1, out=total[:, 1:])
+    lowest = np.minimum.accumulate(total[:, :-1], axis=1)
+    last = (total[:, 1:] - lowest).argmax(axis=1)
+    return Stretch((lowest == lowest[np.arange(len(rows)), last, None]).argmax(axis=1), last)
+
+
+def standstill(profile: Floats) -> Stretch:
+    """From the profile of `Stillness`, which grows during a standstill and is 0 before it."""
+    last, steps = profile.argmax(axis=1), np.arange(profile.shape[1])
+    before = (profile <= 1e-9) & (steps <= last[:, None])
+    return Stretch(np.minimum((before * (steps + 1)).max(axis=1), last), last + 1)
+
+
+def texture(profile: Floats) -> tuple[Stretch, Bools]:
+    """From the profile of `Noise`: the stretch, and whether it is long and thrice as rough."""
+    n, steps = profile.shape
+    if not steps:
+        return Stretch(np.zeros(n, np.intp), np.ones(n, np.intp)), np.zeros(n, bool)
+    first, last = heaviest(profile - np.maximum(profile.mean(axis=1, keepdims=True) / 3, 0.25))
+    inside = (np.arange(steps) >= first[:, None]) & (np.arange(steps) <= last[:, None])
+    width = last - first + 1
+    is_burst = (width >= max(8, steps // 12)) & ((profile * inside).sum(axis=1) >= 1.1 * width)
+    return Stretch(first, last + 2), is_burst
+
+
+def spike(away: Floats, jump: Ints) -> tuple[Stretch, Bools, Bools]:
+    """The points round a jump; whether they are few; and whether little else reaches as far."""
+    rows, p = np.arange(len(away))[:, None], away.shape[1]
+    reach = max(4, p // 16)
+    start = np.clip(jump - reach + 1, 0, max(p - 2 * reach, 0))
+    window = away[rows, start[:, None] + np.arange(min(2 * reach, p))]
+    window = np.abs(window - np.median(window, axis=1, keepdims=True))
+    half = window.max(axis=1, keepdims=True) / 2
+    first, last = heaviest(np.where(window >= half, window, -half / 2))
+    is_brief = np.count_nonzero(window >= half, axis=1) <= reach * 3 // 4
+    is_alone = np.count_nonzero(np.abs(centred(away)) >= half, axis=1) <= reach * 3 // 4
+    return Stretch(start + first, start + last), is_brief, is_alone
+
+
+def plateau(away: Floats) -> tuple[Ints, Stretch, Floats]:
+    """A STEP, BUMP or DIP, whichever fits best; and the share of the squares that it leaves."""
+    (n, p), level = away.shape, away.mean(axis=1)
+    rows, rest = np.arange(n), away - level[:, None]
+    total = np.zeros((n, p + 1))
+    np.cumsum(rest, axis=1, out=total[:, 1:])
+    before = np.arange(1, p)
+    split = (total[:, 1:-1] ** 2 / (before * (p - before))).argmax(axis=1)
+    peaks = [heaviest(r - 0.3 * r.max(axis=1, keepdims=True)) for r in (rest, -rest)]
+    first, last = np.array([Stretch(split + 1, np.full(n, p - 1)), *peaks]).transpose(1, 0, 2)
+    sums, widths = total[rows, last + 1] - total[rows, first], last - first + 1
+    rises = sums * p / np.maximum(widths * (p - widths), 1)
+    near = np.clip(split[:, None] + np.arange(-1, 2), 0, p - 2)
+    edge = np.abs(rest[rows[:, None], near + 1] - rest[rows[:, None], near]).max(axis=1)
+    is_step = (edge >= np.abs(rises[STEP]) / 2) & (np.minimum(split + 1, widths[STEP]) > p // 10)
+    # A sudden step also passes for a bump at the end, so it gets a head start.
+    gains = sums * rises * np.vstack([1.1 * is_step, widths[1:] < 0.45 * p])
+    kind = gains.argmax(axis=0)
+    first, last, rise, width = (a[kind, rows] for a in (first, last, rises, widths))
+    gain, squares = (sums * rises)[kind, rows], np.einsum("ij,ij->i", rest, rest)
+    # The curve should be at the usual level on one side of a step, and outside a bump or dip.
+    outside = np.abs(level - rise * width / p)
+    offset = np.where(
+        kind == STEP, np.minimum(outside, np.abs(level + rise * (1 - width / p))), outside
+    )
+    left = (squares - gain + p * offset**2) / (squares + p * level**2 + 1e-300)
+    fits = gains.max(axis=0) > 0.3 * squares
+    return kind, Stretch(first - (kind == STEP), last), np.where(fits, left, np.inf)

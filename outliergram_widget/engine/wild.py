@@ -1,0 +1,42 @@
+"""Grossly wild values that hide inside the functional boxplot, by widening its band."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .boxplot import Band
+from .matrix import Floats
+from .measures.anchors import Anchors
+from .scores import Curves
+
+# Times the distance from the median that three curves in four never pass.
+_WILD = 6.0
+_MOST = 20
+
+
+class Wild(NamedTuple):
+    excess: float
+    curve: int
+    component: int
+    point: int
+
+
+def wild_values(anchors: dict[int, Anchors], bands: Sequence[Band], judged: Curves) -> list[Wild]:
+    """The wildest first. Only points where the band's own edge is wild need to be read."""
+    found = []
+    for k, usual in anchors.items():
+        furthest = np.fmax.reduce(np.abs(usual.own.values - usual.median), axis=1, initial=0)
+        limit = _WILD * np.sort(furthest)[(3 * usual.n - 1) // 4] or np.inf
+        band = usual.batch(np.column_stack([bands[k].lower, bands[k].upper])).values
+        edges = np.fmax.reduce(np.abs(band - usual.median), initial=0)
+        for point in _beyond(edges, limit):
+            values = usual.batch(judged.components[k].at_points(np.array([point]))).values[:, 0]
+            away = np.abs(values - usual.median[point])
+            found += [Wild(away[curve] / limit, curve, k, point) for curve in _beyond(away, limit)]
+    return sorted(found, reverse=True)
+
+
+def _beyond(sizes: Floats, limit: float) -> list[int]:
+    over = np.flatnonzero(sizes > limit)
+    return over[np.argsort(-sizes[over], kind="stable")[:_MOST]].tolist()

@@ -1,0 +1,113 @@
+"""Oddness, reasons and doubts, which every rule gives."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from samples import plant, waves
+
+import outliergram_widget as ow
+from outliergram_widget.analysis.findings import EXPLANATION
+from outliergram_widget.engine.rules import RULES
+
+
+def warned(data, **settings):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        result = ow.detect(data, **settings)
+    assert len(caught) <= 1
+    return result, "".join(str(warning.message) for warning in caught)
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_oddness_ranks_all_curves_and_flags_from_one(girls, rule):
+    result = ow.detect(girls, rule=rule)
+    assert ((result.oddness >= 1) == result.outlier).all()
+    assert 8 in result.child[np.argsort(-result.oddness.values)[:3]]
+    assert set(EXPLANATION) <= set(ow.summary(result))
+
+
+@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("fault", ["level", "bump", "step", "flat", "timing"])
+def test_every_rule_names_the_fault(rule, fault):
+    curves = waves(60)
+    plant(curves, fault)
+    assert ow.detect(curves, rule=rule).odd_reason[0] == fault
+
+
+def test_the_stretch_is_in_the_users_labels_whatever_their_order():
+    curves = waves()
+    plant(curves, "spike")
+    times = pd.date_range("2020-01-01", periods=60, freq="h")
+    data = xr.DataArray(curves, {"time": times}, ["curve", "time"]).isel(time=slice(None, None, -1))
+    first = ow.detect(data).isel(curve=0)
+    assert first.odd_from == first.odd_to == np.datetime64(times[41])
+
+
+def test_the_papers_rule_names_the_component():
+    parts = [waves(seed=1), waves(seed=2)]
+    plant(parts[1], "spike")
+    data = xr.DataArray(parts, {"sensor": ["a", "b"]}, ["sensor", "curve", "t"])
+    assert ow.detect(data, components="sensor").odd_component[0] == "b"
+
+
+def test_a_curve_without_a_verdict_has_no_explanation(girls):
+    left_out = ow.detect(girls, exclude=[8]).sel(child=8)
+    assert np.isnan([left_out.oddness, left_out.odd_from]).all()
+    assert left_out.odd_reason == ""
+
+
+def test_a_result_stored_without_explanations_is_still_summarised(girls):
+    assert ow.summary(ow.detect(girls).drop_vars(EXPLANATION)).index.tolist() == [3, 8, 32]
+
+
+def test_a_wild_value_is_flagged_or_named(girls):
+    named = 0
+    for position, child in enumerate(girls.child.values):
+        heights = girls.copy()
+        heights[position, 20] = 9999
+        result, message = warned(heights)
+        if not result.outlier[position]:
+            assert f"curve {child} (9999 at age 13)" in message
+            assert 'rule="broad"' in message
+            assert result.attrs["notes"] == message
+            named += 1
+        else:
+            assert not message
+    assert named > 10
+
+
+@pytest.mark.parametrize("rule", ["boxplot", "adjusted"])
+def test_a_share_far_above_the_promise_is_doubted(rule):
+    days = waves(140)
+    weekend = np.arange(140) % 7 >= 5
+    days[weekend] = days[weekend] / 2 - 8
+    result, message = warned(days, rule=rule)
+    assert f"Many curves are flagged ({result.outlier.mean().item():.0%})" in message
+    assert not warned(days, rule="broad")[1]
+
+
+def test_a_user_who_asks_for_many_flags_is_not_warned(girls):
+    assert not warned(girls, factor=0)[1]
+    assert not warned(girls, rule="adjusted", false_rate=0.3, magnitude_factor=0.2)[1]
+
+
+def test_small_samples_and_groups_are_doubted():
+    assert "Too few curves for sure verdicts (10 curves)" in warned(waves(10))[1]
+    assert not warned(waves(10), rule="broad")[1]
+    data = xr.DataArray(waves(70), {"site": ("c", ["x"] * 62 + ["y"] * 8)}, ["c", "t"])
+    assert "(8 curves in y)" in warned(data, by="site")[1]
+
+
+def test_depths_alone_raise_no_doubts():
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert ow.mbd(waves(5)).size == 5
+
+
+@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize("sex", ["girls", "boys"])
+def test_ordinary_samples_get_no_warning(sex, rule):
+    assert not warned(ow.datasets.berkeley_growth(sex), rule=rule)[1]

@@ -1,0 +1,39 @@
+"""Seeded samples, and faults to plant in them."""
+
+import numpy as np
+
+
+def waves(n=120, p=60, seed=0):
+    """A hill with smooth, moderate variation and a little noise."""
+    rng, t = np.random.default_rng(seed), np.linspace(0, 1, p)
+    modes = np.array([np.cos(k * np.pi * t) / (1 + k) for k in range(6)])
+    hill = 10 * np.exp(-(((t - 0.4) / 0.18) ** 2)) + 2 * np.sin(9 * t)
+    return hill + 0.6 * rng.normal(size=(n, 6)) @ modes + rng.normal(0, 0.05, (n, p))
+
+
+def plant(curves, fault):
+    """Give the first of some curves of 60 points a fault; return the points that it touches."""
+    curve, where = curves[0], slice(0, 60)
+    match fault:
+        case "level":
+            curve += 8
+        case "scale":
+            curve *= 5
+        case "spike":
+            curve[where := slice(41, 42)] += 9
+        case "bump":
+            curve[where := slice(38, 52)] += 6 * np.hanning(14)
+        case "dip":
+            curve[where := slice(38, 52)] -= 6 * np.hanning(14)
+        case "step":
+            curve[where := slice(33, 60)] += 5
+        case "flat":
+            curve[where := slice(12, 34)] = curve[12]
+        case "noisy":
+            curve += np.random.default_rng(1).normal(0, 0.6, 60)
+        case "timing":
+            curve[:] = np.roll(curve, 7)
+    return where
+
+
+FAULTS = ["level", "scale", "spike", "bump", "dip", "step", "flat", "noisy", "timing"]
