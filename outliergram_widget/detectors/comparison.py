@@ -52,8 +52,8 @@ def compare(
     Parameters
     ----------
     methods : list of str or "all", optional
-        Beside the ten there are "ms_plot", "tvdmss", "fast_muod", "ehyout" and
-        "resistant_outliergram".
+        Beside the ten there are "ms_plot", "tvdmss", "fast_muod", "ehyout",
+        "resistant_outliergram" and "broad_outliergram".
     contamination : float
         The share of outliers that the HDR boxplot and the two trimming methods assume.
 

@@ -50,6 +50,12 @@ def _magnitude(question: Question) -> Answer:
     return Answer(verdicts.magnitude_outlier, verdicts.evidence["magnitude"])
 
 
+def _oddness(question: Question) -> Answer:
+    verdicts = question.group.verdicts
+    assert verdicts is not None
+    return Answer(verdicts.shape_outlier | verdicts.magnitude_outlier, verdicts.oddness)
+
+
 def _adjusted_magnitude(question: Question) -> Answer:
     ranking, settings = question.group.ranked, question.settings
     assert ranking is not None
@@ -117,4 +123,5 @@ METHODS = {
     "tvdmss": Method("TVDMSS", _apart(tvdmss.judge)),
     "fast_muod": Method("Fast-MUOD", _apart(fast_muod.judge)),
     "ehyout": Method("EHyOut", _apart(ehyout.judge)),
+    "broad_outliergram": Method("broad rule", _oddness, "broad"),
 }

@@ -42,6 +42,16 @@ def test_all_methods_begin_with_the_ten_and_score_what_they_flag(girls):
         assert not flags.any() or scores[flags].min() >= scores[~flags].max()
 
 
+def test_the_broad_rule_votes_as_detect_flags():
+    x = walks(60)
+    x[0] += 50
+    x[1, 5] += 30
+    x[2, :4] = np.nan
+    with pytest.warns(ow.DataWarning, match="missing"):
+        votes, result = ow.compare(x, methods="broad_outliergram").votes, ow.detect(x, rule="broad")
+    assert votes[:2].all() and (votes == result.outlier).all()
+
+
 def test_squared_error_finds_the_papers_years_in_mortality(real):
     result = ow.compare(real("mortality_australia_male"), methods="integrated_squared_error")
     assert set(by(result, "integrated_squared_error")) >= {1913, 1914, 1919, *range(1998, 2004)}
