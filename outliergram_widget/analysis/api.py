@@ -1,6 +1,5 @@
 """The public functions of the analysis."""
 
-import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, Literal
@@ -108,12 +107,9 @@ def detect(
     )
     analysis = Analysis(data, dim, by, components, component_weights, reference)
     outcome = _run(analysis, settings, exclude, progress)
-    result = to_dataset(outcome)
-    doubts = [re.sub("[Tt]he broad rule", 'rule="broad"', doubt) for doubt in outcome.doubts]
-    if notes := " ".join([notes_on(outcome), *doubts]).strip():
-        result.attrs["notes"] = notes
+    if notes := notes_on(outcome):
         warn(notes)
-    return result
+    return to_dataset(outcome)
 
 
 def _run(
@@ -130,7 +126,7 @@ def _depth(name: str, data: Any, dim: Hashable | None, keywords: dict[str, Any])
     exclude, progress = keywords.pop("exclude", None), keywords.pop("progress", None)
     settings = Settings(**keywords)
     outcome = _run(Analysis(data, dim, **roles), settings, exclude, progress)
-    if notes := notes_on(outcome):
+    if notes := notes_on(outcome, with_doubts=False):
         warn(notes)
     return to_dataset(outcome)[name]
 

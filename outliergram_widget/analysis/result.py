@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Hashable, Sequence
 from dataclasses import asdict
 from typing import Any
@@ -73,12 +74,13 @@ def renamed(sample: Sample) -> dict[Hashable, str]:
     return {name: f"{name}_" for name in (*array.dims, *array.coords) if name in _VARIABLES}
 
 
-def notes_on(outcome: Outcome) -> str:
+def notes_on(outcome: Outcome, with_doubts: bool = True) -> str:
     names = renamed(outcome.sample).items()
     clashes = [
         f"In the result, {old!r} is called {new!r}: the name is taken." for old, new in names
     ]
-    return " ".join([outcome.notes, *clashes]).strip()
+    doubts = [re.sub("[Tt]he broad rule", 'rule="broad"', doubt) for doubt in outcome.doubts]
+    return " ".join([outcome.notes, *clashes, *doubts * with_doubts]).strip()
 
 
 def _attributes(outcome: Outcome, names: dict[Hashable, str]) -> dict[str, Any]:

@@ -82,8 +82,7 @@ def test_a_wild_value_is_flagged_or_named(girls):
 @pytest.mark.parametrize("rule", ["boxplot", "adjusted"])
 def test_a_share_far_above_the_promise_is_doubted(rule):
     days = waves(140)
-    weekend = np.arange(140) % 7 >= 5
-    days[weekend] = days[weekend] / 2 - 8
+    days[::5] = days[::5] / 2 - 8
     result, message = warned(days, rule=rule)
     assert f"Many curves are flagged ({result.outlier.mean().item():.0%})" in message
     assert not warned(days, rule="broad")[1]
