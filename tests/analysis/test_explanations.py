@@ -42,7 +42,7 @@ def test_the_stretch_is_in_the_users_labels_whatever_their_order():
     plant(curves, "spike")
     times = pd.date_range("2020-01-01", periods=60, freq="h")
     data = xr.DataArray(curves, {"time": times}, ["curve", "time"]).isel(time=slice(None, None, -1))
-    first = ow.detect(data).isel(curve=0)
+    first = warned(data)[0].isel(curve=0)
     assert first.odd_from == first.odd_to == np.datetime64(times[41])
 
 
@@ -50,7 +50,7 @@ def test_the_papers_rule_names_the_component():
     parts = [waves(seed=1), waves(seed=2)]
     plant(parts[1], "spike")
     data = xr.DataArray(parts, {"sensor": ["a", "b"]}, ["sensor", "curve", "t"])
-    assert ow.detect(data, components="sensor").odd_component[0] == "b"
+    assert warned(data, components="sensor")[0].odd_component[0] == "b"
 
 
 def test_a_curve_without_a_verdict_has_no_explanation(girls):
