@@ -14,7 +14,7 @@ _COARSE_POINTS = 100
 _MOST_VALUES, _FEWEST_WANTED = 4_000_000, 20
 # Fill values such as 1e36 are odd enough at this many spreads, and their squares stay in range.
 _FARTHEST = 1e7
-_FINEST = 1e-6
+_FINEST, _ROUNDING = 1e-6, 1e-10
 
 
 def quantile(rows: Floats, share: float) -> Floats:
@@ -119,7 +119,8 @@ class Anchors:
         self._origin = float(np.median(median))
         self._unit = typical_size(rows - median) or np.ptp(median) or _largest(rows - median) or 1.0
         # Anything smaller may be rounding, and must not be blown up into a difference.
-        self.finest = _FINEST + 20 * matrix.precision * np.abs(median).max() / self._unit
+        self.rounding = _ROUNDING + 20 * matrix.precision * np.abs(median).max() / self._unit
+        self.finest = _FINEST + self.rounding
         self.median = (median - self._origin) / self._unit
         self.own = self.batch(rows.T)
 

@@ -10,9 +10,6 @@ from .interface import Measure
 from .likeness import slopes
 
 _LARGE = 0.97
-# A curve stands still where it moves by under this share of what is usual there. The figure is not
-# round, so that whole numbers never tie with it.
-_STILL = 0.0013
 
 
 class _Excess:
@@ -127,9 +124,11 @@ class Stillness(_Profiled):
     def __init__(self, anchors: Anchors) -> None:
         super().__init__(anchors)
         moves = np.abs(anchors.own.steps)
-        self._still = _STILL * quantile(moves, 0.5) + anchors.finest
+        # Exactly still, as a stuck sensor is. The tail of a peak only comes close to that.
+        self._still = anchors.rounding
         moving = mean_along(np.where(moves == moves, moves > self._still, np.nan).T)
-        usual = moving * mean_along(np.minimum(moves, quantile(moves, 0.9)).T)
+        # What counts most is that nearly all curves move there, and then by how much.
+        usual = moving**4 * np.sqrt(mean_along(np.minimum(moves, quantile(moves, 0.9)).T))
         self._shares = usual / (usual.sum() + anchors.finest)
         # On a short grid one chance tie is a large share.
         self.least_spread = max(0.03, 0.6 * self._shares.max())
