@@ -24,20 +24,27 @@ class Offer:
 
 
 class Remark:
-    def __init__(self, text: str, *offers: Offer) -> None:
-        self.text, self.offers = text, offers[:MOST_OFFERS]
+    """``text`` is in plain words, for any screen. ``hint`` is for those who write code."""
+
+    def __init__(self, text: str, *offers: Offer, hint: str = "") -> None:
+        self.text, self.offers, self.hint = text, offers[:MOST_OFFERS], hint
+        self._has_more = len(offers) > MOST_OFFERS
 
     def __str__(self) -> str:
-        ways = " or ".join(map(str, self.offers))
-        return f"{self.text} Pass {ways}." if ways else self.text
+        ways = " or ".join(map(str, self.offers)) + ", and so on" * self._has_more
+        return " ".join(filter(None, [self.text, ways and f"Pass {ways}.", self.hint]))
 
 
 class InputError(ValueError):
     """The data cannot be taken as they are, or can be taken in several ways."""
 
-    def __init__(self, text: str, *offers: Offer) -> None:
-        self.remark = Remark(text, *offers)
+    def __init__(self, text: str, *offers: Offer, hint: str = "") -> None:
+        self.remark = Remark(text, *offers, hint=hint)
         super().__init__(str(self.remark))
+
+
+def remark_of(error: Exception) -> Remark:
+    return error.remark if isinstance(error, InputError) else Remark(str(error))
 
 
 def offer(meaning: str, **keywords: Any) -> Offer:

@@ -175,14 +175,15 @@ def _refuse_spoilt_times(names: pd.Index, column: Hashable) -> None:
     fits = ~np.isnan(pd.to_numeric([text.removesuffix("+") for text in texts], errors="coerce"))
     fits |= [bool(CLOCK.fullmatch(text) or ISO_DATE.fullmatch(text)) for text in texts]
     if 0.5 < fits.mean() < 1:
-        raise ValueError(
+        raise InputError(
             f"The column {column!r} has {quoted(names[~fits], 3)} among numbers or dates. Drop or "
-            "mend those rows; or, if all are names, make the column an ordered Categorical."
+            "mend those rows.",
+            hint="If all are names, make the column an ordered Categorical.",
         )
     if all(map(_LOCAL_DATE.match, texts)):
-        raise ValueError(
-            f"The column {column!r} has dates as text, such as {names[0]!r}. Convert it with "
-            "pd.to_datetime, saying with dayfirst= which part comes first."
+        raise InputError(
+            f"The column {column!r} has dates as text, such as {names[0]!r}.",
+            hint="Convert it with pd.to_datetime, saying with dayfirst= which part comes first.",
         )
 
 
@@ -190,7 +191,7 @@ def _elapsed(row: Ints, column: Ints, times: pd.Index, grid: str) -> tuple[Ints,
     if grid != "elapsed":
         raise ValueError(f"grid must be a number of points, a list or 'elapsed'; got {grid!r}.")
     if as_numbers(times)[1] == "name":
-        raise ValueError(f"grid= needs numbers, dates or durations; got {quoted(times, 3)}.")
+        raise ValueError(f"Common points need numbers, dates or durations, not {quoted(times, 3)}.")
     start = pd.Series(column).groupby(row).transform("min").to_numpy()
     since = times[column] - times[start]
     if since.dtype.kind == "f":  # 2.3 - 2.1 and 0.3 - 0.1 are one time
@@ -218,7 +219,7 @@ def _on_one_grid(
     positions, kind = as_numbers(times)
     if kind == "name":
         if grid is not None:
-            raise ValueError(f"grid= needs numbers, dates or durations in {times.name!r}.")
+            raise ValueError(f"Common points need numbers, dates or durations in {times.name!r}.")
         return _spread(row, column, times, means)
     if grid is not None:
         return on_common_grid(row, times, column, means, grid)
@@ -238,7 +239,7 @@ def _on_one_grid(
         raise InputError(f"The curves hardly overlap in {times.name!r}.", _ELAPSED)
     text = (
         "The curves were measured at different times, so they were interpolated onto "
-        f"{len(common)} common points. Choose others with grid=."
+        f"{len(common)} common points."
     )
     if lost := count_beyond(times, column, common):
         text += f" Left out {counted(lost, 'row')} of {len(row):,} before or after those points."
@@ -246,7 +247,7 @@ def _on_one_grid(
     is_staggered = np.subtract(*np.percentile(starts, [75, 25])) > 0.1 * np.ptp(positions)
     if is_staggered:
         text += " The curves start at very different times."
-    remarks.append(Remark(text, *[_ELAPSED] * int(is_staggered)))
+    remarks.append(Remark(text, *[_ELAPSED] * int(is_staggered), hint="Choose points with grid=."))
     return values, common
 
 

@@ -16,13 +16,14 @@ _WORDS = {
     "grid": """t x time timestamp datetime age wavelength wavenumber nm depth frequency hour hours
         h minute second position distance angle point step grid lag visit doy zeit uhrzeit""",
     # A year may label a curve, or be a point on one.
-    "period": "year yyyy date day week month datum jahr fecha",
+    "period": """year yr yyyy date day week month quarter season seas period cycle cycles datum jahr
+        fecha""",
     "value": "value values y measurement reading",
 }
 _ROLES = {word: role for role, words in _WORDS.items() for word in words.split()}
 _QUANTITY = re.compile(
     r"temp(?=$|erat)|humid|rh$|press|volt|current$|power|energy|wind|rain|precip|speed|flow$|cost"
-    r"|price|weight|height|bmi$|lat(?=$|itude)|lon(?=$|gitude)|elev|batt"
+    r"|price|weight|height|bmi$|lat(?=$|itude)|lon(?=$|gitude)|elev|batt|tm(?=ax|in)|prcp"
 )
 CALENDAR_NAME = re.compile(
     r"jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?"
@@ -57,14 +58,15 @@ def role(name: Any) -> str:
     text = str(name)
     if re.search(r"\d", _bare(text)):
         return "label" * ("id" in text.lower() and "id" in words(text))
-    found = words(text)
+    # A single letter counts only in front: "t_min" is a time, "degT" is none.
+    found = [word for at, word in enumerate(words(text)) if len(word) > 1 or not at]
     # The last word says what the column is: a "sample time" is a time.
     return "label" if "id" in found else next((_ROLES[w] for w in found[::-1] if w in _ROLES), "")
 
 
 def quantity(name: str) -> str:
     """The physical quantity that a name speaks of, such as "temp"; or nothing."""
-    if re.match(r"T ?[°º]", name):
+    if re.match(r"T ?[^\x00-\x7f]", name):
         return "temp"
     return next((match[0] for word in words(name) if (match := _QUANTITY.match(word))), "")
 

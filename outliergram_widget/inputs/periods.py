@@ -92,7 +92,8 @@ def cut_series(
         if repeats > 0.1 * len(clock) and not average:
             raise SharedTimesError(
                 f"{repeats:,} of {len(clock):,} values share their time with another. If these are "
-                "several series, put each in a column; otherwise .resample them first."
+                "several series, put each in a column.",
+                hint="Otherwise .resample them first.",
             )
         averaged = f"Averaged {counted(repeats, 'value')} with another at the same clock time."
         remarks.append(Remark(averaged))

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..engine.matrix import Floats, Ints
 from ..messages import quoted
+from .advice import InputError
 from .grid import as_numbers, typed
 
 # A pause of more than this many of a curve's mean steps is a gap, not a stretch to bridge.
@@ -47,7 +48,7 @@ def on_common_grid(
     own_times = np.split(positions[column], cuts)
     if grid is None or isinstance(grid, Integral):
         if grid is not None and grid < 2:
-            raise ValueError(f"grid must be 2 or more points; got {grid}.")
+            raise ValueError(f"A grid must have 2 or more points; got {grid}.")
         points = _typical_grid(own_times, grid)
         steps = pd.to_timedelta(points, unit="s") if kind != "number" else pd.Index(points)
         common = times[0] + steps if kind == "date" else steps
@@ -81,7 +82,10 @@ def _typical_grid(own_times: list[Floats], count: Any) -> Floats:
     else:
         points = np.linspace(np.median(starts), np.median(ends), count or typical)
     if points[0] >= points[-1]:
-        raise ValueError("Most curves have one measurement. Check curve=, or pass grid=[...].")
+        raise InputError(
+            "Most curves have one measurement. Check which column labels the curves.",
+            hint="Or give the points as grid=[...].",
+        )
     # The ends move in a little, so that curves that start a moment late still reach them.
     first = starts[starts < points[0] + (points[1] - points[0]) / 2].max(initial=points[0])
     last = ends[ends > points[-1] - (points[-1] - points[-2]) / 2].min(initial=points[-1])

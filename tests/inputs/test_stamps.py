@@ -79,5 +79,5 @@ def test_errors_name_the_line_or_the_column():
     with pytest.raises(ValueError, match="Line 3 has a date that is not in the calendar"):
         read({"year": 2023, "month": 2, "day": [28, 29], "load": [1.5, 2.5]}, period="week")
     for table in ({"hour": range(48)}, {"meter": [*"ab"] * 24, "hour": np.arange(48) // 2}):
-        with pytest.raises(ValueError, match="period= needs dates, but the column 'hour'"):
+        with pytest.raises(ValueError, match="needs dates, but the column 'hour'"):
             read(table | {"load": LOAD[:48]}, period="day")

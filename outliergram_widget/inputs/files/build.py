@@ -13,18 +13,22 @@ from ..advice import InputError, choices
 from ..convert import coordinates
 from ..labels import as_text, canonical
 from ..long import curves_of_long
+from ..names import ALONG
 from ..periods import cut_series
 from ..scatter import require_filled
 from .column import Column
-from .plan import Plan
-from .positions import as_labels, points_in
+from .plan import LAYOUTS, Plan
+from .positions import as_labels, past_midnight, points_in
 from .stamps import positions_of
 from .table import Table
 
 
 def build(table: Table, plan: Plan) -> Any:
     if (plan.grid is not None and plan.layout != "long") or (plan.period and plan.layout == "rows"):
-        raise ValueError("grid= is for long tables, and period= for series that run down columns.")
+        raise InputError(
+            "Only long tables take common points, and only series that run down columns are cut.",
+            hint="Leave out grid= or period=.",
+        )
     layouts = {"rows": _from_rows, "columns": _from_columns, "long": _from_long}
     return layouts[str(plan.layout)](table, plan)
 
@@ -41,18 +45,20 @@ def value_columns(table: Table, plan: Plan) -> list[Column]:
 def _from_rows(table: Table, plan: Plan) -> xr.DataArray:
     points, keys = value_columns(table, plan), table.all_named("curve")
     if len(points) < 2:
-        raise ValueError("Found under two columns of numbers. Check sep=, decimal= and layout=.")
+        raise _no_numbers("under two columns", "columns")
     grid, along = pd.RangeIndex(len(points)), None
     if table.has_header:
         found = points_in([column.header for column in points], plan, any_prefix=True)
         grid = pd.Index([column.header or column.name for column in points], dtype=object)
         if found and found.among.all():
-            _, grid, along = found
+            grid, along = past_midnight(found.grid, plan), found.name
     curve, labels = "curve", pd.RangeIndex(1, len(table) + 1)
     if keys:
         curve = _joint_name(keys) if keys[0].header else curve
         labels = keys[0].labels if len(keys) == 1 else pd.Index(_joint_labels(keys))
-    along = plan.along or (along if along not in (None, curve) else "point")
+        if plan.unit_rows and keys[0].role in ALONG and labels.dtype.kind == "O":
+            curve, along = "curve", curve  # the corner names the header, as "Cycle" over wells does
+    along = _name(plan.along, along if along and along != curve else "point")
     curves = _labelled(table.values(points).T, curve, labels, along, grid)
     return _with_coordinates(curves, curve, table.all_named("coords") + keys * (len(keys) > 1))
 
@@ -60,7 +66,7 @@ def _from_rows(table: Table, plan: Plan) -> xr.DataArray:
 def _from_columns(table: Table, plan: Plan) -> xr.DataArray:
     measured, keys = value_columns(table, plan), table.all_named("along")
     if not measured:
-        raise ValueError("Found no column of numbers. Check sep=, decimal= and layout=.")
+        raise _no_numbers("no column", "rows")
     labels: pd.Index = pd.RangeIndex(1, len(measured) + 1)
     if table.has_header:
         which, names = pd.factorize(np.array([c.header or c.name for c in measured], object))
@@ -70,7 +76,8 @@ def _from_columns(table: Table, plan: Plan) -> xr.DataArray:
         along, (rows, grid) = keys[0].header or along, positions_of(keys, plan)
         _report_unplaced(table, rows, keys, plan)
     values = table.values(measured, rows)
-    curves = _labelled(values, plan.curve or "curve", labels, along, grid, index=not plan.period)
+    curve, grid = _name(plan.curve, "curve"), grid if plan.period else past_midnight(grid, plan)
+    curves = _labelled(values, curve, labels, along, grid, index=not plan.period)
     if not plan.period:
         return _with_coordinates(curves, along, table.all_named("coords"), rows)
     curves = curves[0].rename(canonical(labels[0])) if len(curves) == 1 else curves
@@ -97,6 +104,18 @@ def _from_long(table: Table, plan: Plan) -> Any:
     value: Any = names if isinstance(plan.value, list) else names[0]
     long = pd.DataFrame(frame, copy=False)
     return curves_of_long(long, curve, along, value, plan.grid, plan.duplicates, plan.remarks)
+
+
+def _no_numbers(found: str, other_layout: str) -> InputError:
+    return InputError(
+        f"Found {found} of numbers. Check the separator, the decimal mark and the layout.",
+        *choices("layout", {other_layout: LAYOUTS[other_layout]}),
+    )
+
+
+def _name(given: Any, usual: str) -> str:
+    """Where the layout gives a keyword no column to name, it names the dimension."""
+    return given if given and isinstance(given, str) else usual
 
 
 def _joint_name(keys: Sequence[Column]) -> str:
@@ -133,9 +152,9 @@ def _cut(series: xr.DataArray, stamps: pd.Index, plan: Plan) -> xr.DataArray:
     along = series.dims[-1]
     if not isinstance(stamps, pd.DatetimeIndex):
         raise InputError(
-            f"period= needs dates, but the column {along!r} has {quoted(stamps, 2)}. "
-            "Name the column of dates with along=.",
+            f"Cutting a series needs dates, but the column {along!r} has {quoted(stamps, 2)}.",
             *choices("period", {None: "do not cut the series"}),
+            hint="Or name the column of dates with along=.",
         )
     keep = ~_other_events(stamps, series.to_numpy().reshape(-1, len(stamps)))
     if not keep.all():
@@ -161,7 +180,7 @@ def _cut_each(
 ) -> xr.DataArray:
     """Several series in one long table, such as one a meter, each cut into periods."""
     if len(values) > 1:
-        raise ValueError("period= takes one value column. Read the file once for each.")
+        raise ValueError("Several series are cut for one column of values at a time. Choose one.")
     said = len(plan.remarks)
     members = pd.Series(np.arange(len(labels))).groupby(labels.codes, sort=False).indices
     cuts = [

@@ -20,6 +20,8 @@ from .positions import as_grid, as_labels, is_position
 from .times import dates_from_numbers, is_time
 
 _GLANCE = 200
+_DATE_NAME = re.compile(r"(\b|_)dat(e|um)|yyyymm", re.I)
+_STAMP_NAME = re.compile(r"time|stamp|epoch|unix|^(ts|dt)$", re.I)
 
 
 def tidied(texts: np.ndarray) -> np.ndarray:
@@ -80,6 +82,11 @@ class Column:
         if not self._is_text:
             return not self.is_parsed
         return 2 * sum(map(is_time, self._glance[:20])) > len(self._glance[:20])
+
+    @property
+    def may_hold_stamps(self) -> bool:
+        is_named = _DATE_NAME.search(self.header) or _STAMP_NAME.search(self.header)
+        return bool(is_named or self.is_timed or (not self.header and self.is_whole))
 
     @cached_property
     def is_empty(self) -> bool:
@@ -205,9 +212,16 @@ class Column:
 
     def _dated(self, index: pd.Index) -> pd.Index:
         """Under the heading "date", 45300 and 20240109 are both 9 January 2024."""
-        is_date = bool(re.search(r"(\b|_)dat(e|um)", self.name, re.I))
-        is_stamp = self._plan.period and re.search(r"time|stamp|epoch|unix", self.name, re.I)
-        if index.dtype.kind not in "if" or not len(index) or not (is_date or is_stamp):
+        if index.dtype.kind not in "if" or not len(index):
+            return index
+        is_date = bool(_DATE_NAME.search(self.header))
+        if not (is_date or _STAMP_NAME.search(self.header)):
+            # Without a name, only a run of days written out in digits is evidence enough.
+            if self.header or len(index) < 3 or not 1.8e7 < index[0] < 2.2e13:
+                return index
+            dates, how = dates_from_numbers(index, is_date)
+            return index if how else dates
+        if not (is_date or self._plan.period or index[0] > 1e7):
             return index
         dates, how = dates_from_numbers(index, is_date)
         if how:

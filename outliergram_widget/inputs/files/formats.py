@@ -10,6 +10,7 @@ import zlib
 from collections.abc import Iterable
 from pathlib import PurePosixPath
 
+from ..advice import InputError
 from .limits import Limits
 
 _FORMATS = {
@@ -59,8 +60,8 @@ def format_of(content: bytes, limits: Limits) -> str:
     """ "text", "excel", "parquet", "netcdf", "numpy" or "archive"."""
     for mark, (kind, reader) in _FOREIGN.items():
         if re.match(mark, content[:600].removeprefix(b"\xef\xbb\xbf"), re.S):
-            way = f" Or load it in Python with {reader} and pass on the result." * bool(reader)
-            raise ValueError(f"This is {kind}, and cannot be read as it is. {_SAVE}{way}")
+            way = reader and f"Or load it with {reader} and pass the result to detect."
+            raise InputError(f"This is {kind}, and cannot be read as it is. {_SAVE}", hint=way)
     if not content.startswith(b"PK\x03\x04"):
         return next((name for name, marks in _FORMATS.items() if content.startswith(marks)), "text")
     parts = _archive(content).infolist()

@@ -21,7 +21,7 @@ class Limits:
             size = f"{most / 1e6:g} MB unpacked" if what == "unpacked" else f"{most:,.0f} {what}"
             raise TooLargeError(
                 f"It holds more than {size}, which is the limit for an upload. Upload a part of "
-                "it, or put it beside the notebook and open it there with read_curves."
+                "it, or put it beside the notebook and open it from there."
             )
 
     def shared_by(self, files: int) -> "Limits":

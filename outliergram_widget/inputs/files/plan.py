@@ -78,8 +78,8 @@ class Plan:
         self.na_values, self.drop = as_list(self.na_values), as_list(self.drop)
         self.coords = None if self.coords is None else as_list(self.coords)
 
-    def remark(self, text: str, *offers: Offer) -> None:
-        self.remarks.append(Remark(text, *offers))
+    def remark(self, text: str, *offers: Offer, hint: str = "") -> None:
+        self.remarks.append(Remark(text, *offers, hint=hint))
 
     def keywords(self) -> dict[str, Any]:
         """What is settled, in plain values."""

@@ -26,6 +26,7 @@ _SECONDS = {
     r"y|yrs?|years?": _YEAR,
 }
 _SPAN = re.compile(rf"(\d+(?:\.\d+)?)[ -]?({'|'.join(_SECONDS)}|m)(?![a-z]) ?", re.I)
+_NOTE = re.compile(r"(?<=\d) ?[(\[][^()\[\]]*[)\]]$")  # as in 1990 [YR1990] or 900 (nm)
 _LOSES_AS_NUMBER = re.compile(r"0\d+$|\d{16}|\d+[eE]\d+$")
 
 
@@ -41,7 +42,7 @@ def as_grid(texts: Any, plan: Plan) -> pd.Index | None:
         return None
     if is_time(texts[0]):
         return times(texts, plan)
-    if _is_span(texts[0]) and all(map(_is_span, texts)):
+    if is_span(texts[0]) and all(map(is_span, texts)):
         return _spans(texts)[0]
     if np.isnan(numbers(texts[:1], plan).values[0]):
         return None
@@ -53,7 +54,7 @@ def as_grid(texts: Any, plan: Plan) -> pd.Index | None:
 
 
 def is_position(text: str, plan: Plan) -> bool:
-    return is_time(text) or _is_span(text) or not np.isnan(numbers([text], plan).values[0])
+    return is_time(text) or is_span(text) or not np.isnan(numbers([text], plan).values[0])
 
 
 def as_labels(distinct: Any, plan: Plan) -> pd.Index:
@@ -74,7 +75,7 @@ def as_labels(distinct: Any, plan: Plan) -> pd.Index:
 
 def points_in(header: Sequence[str], plan: Plan, any_prefix: bool = False) -> Points | None:
     """The headers that are grid points. ``any_prefix`` admits V1 and V2 as well as day_1."""
-    texts = np.array(header, dtype=object)
+    texts = np.array([_NOTE.sub("", t) if t.endswith(("]", ")")) else t for t in header], object)
     values, is_text, is_marked = numbers(texts, plan)
     spelt = np.array(_as_before_r(header), dtype=object)
     is_dated = np.array([flag and is_time(t) for flag, t in zip(is_text, spelt, strict=True)], bool)
@@ -87,9 +88,9 @@ def points_in(header: Sequence[str], plan: Plan, any_prefix: bool = False) -> Po
     is_named = np.array([bool(CALENDAR_NAME.fullmatch(text)) for text in texts], bool)
     if is_named.sum() >= 3:
         return Points(is_named, pd.Index(texts[is_named], dtype=object))
-    is_span = np.array([_is_span(text) for text in texts], bool)
-    if len({unit.lower() for text in texts[is_span] for _, unit in _SPAN.findall(text)}) > 1:
-        return Points(is_span, *_spans(texts[is_span]))
+    spans = np.array([is_span(text) for text in texts], bool)
+    if len({unit.lower() for text in texts[spans] for _, unit in _SPAN.findall(text)}) > 1:
+        return Points(spans, *_spans(texts[spans]))
     return _numbered(texts, any_prefix)
 
 
@@ -104,7 +105,7 @@ def _as_before_r(header: Sequence[str]) -> Sequence[str]:
     return [re.sub(r"^X(?=\d{4}\.\d\d\.\d\d$)", "", t) for t in header] if mangled else header
 
 
-def _is_span(text: str) -> bool:
+def is_span(text: str) -> bool:
     return text[:1].isdigit() and len(text) < 40 and not _SPAN.sub("", text)
 
 
@@ -146,6 +147,17 @@ def _numbered(texts: np.ndarray, any_prefix: bool) -> Points | None:
         return None
     name = word if len(word) > 1 else suffix.strip() or None
     return Points(among, whole_if_possible(np.asarray(values, float)), name)
+
+
+def past_midnight(grid: pd.Index, plan: Plan) -> pd.Index:
+    """Times of day that run 22:00, 23:00, 0:00 go on as 24:00, or they would be sorted first."""
+    if not isinstance(grid, pd.TimedeltaIndex) or len(grid) < 3:
+        return grid
+    day, falls = pd.Timedelta(days=1), np.flatnonzero(grid[1:] <= grid[:-1])
+    if len(falls) != 1 or grid[-1] > grid[0] or not 0.75 * day < grid[falls[0]] < day:
+        return grid
+    plan.remark("The times of day pass midnight, so the later ones count on from 24:00.")
+    return grid[: falls[0] + 1].append(grid[falls[0] + 1 :] + day)
 
 
 def counts_up(index: pd.Index) -> bool:

@@ -1,11 +1,13 @@
 """`read_curves`, and the sources that it takes."""
 
 import os
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import IO, Any, Literal
 
+from ...messages import quoted
 from ..advice import tell
 from . import formats
 from .limits import Limits
@@ -91,6 +93,7 @@ def read_curves(
         curves = read_several(_openers(source), reading)
     elif isinstance(source, str | os.PathLike) and (folder := Path(source).expanduser()).is_dir():
         names = formats.in_order(path.name for path in folder.iterdir() if path.is_file())
+        names = _alike(names, reading)
         curves = read_several(_openers([folder / name for name in names]), reading)
     else:
         curves = read_file(_opened(source), reading)
@@ -104,10 +107,22 @@ def read_file(file: File, reading: Reading) -> Any:
     members, room = formats.members(file.data), file.limits
     if not members:
         raise ValueError("The zip archive holds no files.")
+    members = {name: members[name] for name in _alike(list(members), reading)}
     if len(members) == 1 and (only := File(next(iter(members.values())), room)).format != "archive":
         return reading.run(only)
     share = room.shared_by(len(members))
     return read_several({name: partial(File, own, share) for name, own in members.items()}, reading)
+
+
+def _alike(names: list[str], reading: Reading) -> list[str]:
+    """The files with the usual ending, since notes and pictures often lie among them."""
+    endings = [Path(name).suffix.lower() for name in names]
+    usual, count = max(Counter(endings).items(), key=lambda pair: pair[1], default=("", 0))
+    if 2 * count <= len(names):
+        return names
+    if others := [name for name, own in zip(names, endings, strict=True) if own != usual]:
+        reading.plan.remark(f"Read the {usual} files, and left out {quoted(others, 4)}.")
+    return [name for name, own in zip(names, endings, strict=True) if own == usual]
 
 
 def _openers(paths: Sequence[Any]) -> dict[str, Callable[[], File]]:

@@ -12,7 +12,7 @@ import pandas as pd
 
 from ...engine.progress import report
 from ...messages import require
-from ..advice import InputError, Remark, as_code
+from ..advice import InputError, Remark, as_code, remark_of
 from ..long import AVERAGE, RepeatsError
 from ..periods import SharedTimesError
 from . import arrays, formats
@@ -28,7 +28,7 @@ from .guess.long import ways_to_part_repeats
 from .limits import Limits, TooLargeError
 from .numbers import without_codes
 from .plan import Plan, record
-from .sense import check_codes, check_table
+from .sense import check_array, check_codes, check_table
 from .table import Table
 from .text import as_utf8
 
@@ -40,7 +40,7 @@ class File:
         self.limits = limits
         self.content = formats.unpacked(content, limits) if isinstance(content, bytes) else content
         if not self.content or self.content.isspace():
-            raise ValueError("The file is empty. If it is an open file, rewind it with .seek(0).")
+            raise InputError("The file is empty.", hint="If it is open, rewind it with .seek(0).")
         self.format = (
             "text" if isinstance(self.content, str) else formats.format_of(self.content, limits)
         )
@@ -107,20 +107,30 @@ class Reading:
         curves = arrays.choose_variables(dataset, self.plan, file.limits)
         if self.plan.na_values:
             curves = _without_codes(curves, self.plan)
-        return arrays.arrange(curves, self.plan)
+        curves = arrays.arrange(curves, self.plan)
+        check_array(curves, self.plan, self.said)
+        return curves
 
     def _explained(self, error: ValueError) -> InputError:
         """With more ways out, where the table shows some, and with what was assumed."""
-        remark = error.remark if isinstance(error, InputError) else Remark(str(error))
+        remark = remark_of(error)
         if isinstance(error, RepeatsError | SharedTimesError):
             ways = ways_to_part_repeats(self.table, self.plan) if self.table else []
             remark = Remark(remark.text, *ways, AVERAGE)
-        said = self.said.keywords()
-        assumed = {k: v for k, v in self.plan.keywords().items() if said.get(k) != v}
-        explained = InputError(remark.text, *remark.offers)
-        if assumed := {k: v for k, v in assumed.items() if v != [] and len(str(v)) < 200}:
-            explained.args = (f"{remark}\nAssumed so far: {as_code(assumed)}.",)
+        explained = InputError(remark.text, *remark.offers, hint=remark.hint)
+        lines = [str(remark), *(str(own) for own in self.plan.remarks if own.offers)]
+        said, settled = self.said.keywords(), self.plan.keywords()
+        if assumed := {k: v for k, v in settled.items() if v not in (said.get(k), [])}:
+            lines.append(f"Assumed so far: {as_code(_abridged(assumed))}.")
+        explained.args = ("\n".join(lines),)
         return explained
+
+
+def _abridged(keywords: dict[str, Any]) -> dict[str, Any]:
+    return {
+        name: [*value[:8], "…"] if isinstance(value, list) and len(value) > 9 else value
+        for name, value in keywords.items()
+    }
 
 
 def _text_cells(file: File, plan: Plan) -> Cells:

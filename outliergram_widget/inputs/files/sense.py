@@ -20,9 +20,8 @@ from .plan import LAYOUTS, Plan
 from .table import Table
 
 _CODE = re.compile(
-    r"-(9+(\.9+)?|8{3,}(\.8+)?|7{4,}|3276[78])|9{2,}\.9+|9{3,}|32767|65535|.*e\+[23]\d"
+    r"-(9+(\.9+)?|9{2,}0+|[12]00|8{3,}(\.8+)?|7{4,}|3276[78])|9{2,}(\.9+)?|32767|65535|.*e\+[23]\d"
 )
-_FEW_CURVES = 10
 
 
 def check_table(curves: Any, table: Table, plan: Plan, said: Plan) -> None:
@@ -42,7 +41,9 @@ def check_table(curves: Any, table: Table, plan: Plan, said: Plan) -> None:
         return
     elif plan.layout == "columns" and not is_chosen:
         _check_alike(curves, columns, plan)
-    if len(grid) == 2 and curves.size >= 6 and not said.layout and not plan.period:
+    if curves.size == len(grid) and not (said.layout or said.value or plan.period):
+        plan.remark("The file holds one curve. Read a folder or a zip archive of such files.")
+    elif len(grid) == 2 and curves.size >= 6 and not said.layout and not plan.period:
         others = {name: text for name, text in LAYOUTS.items() if name != plan.layout}
         plan.remark(
             "Each curve has only two points, which show no shape.", *choices("layout", others)
@@ -57,6 +58,17 @@ def check_table(curves: Any, table: Table, plan: Plan, said: Plan) -> None:
         )
 
 
+def check_array(curves: Any, plan: Plan, said: Plan) -> None:
+    if not isinstance(curves, xr.DataArray) or plan.period or said.along:
+        return
+    stamps = curves.get_index(plan.along)
+    if curves.size < 10 * len(stamps) and (periods := periods_for(stamps, fewest=3)):
+        plan.remark(
+            f"This looks like a time series: it has only {counted(curves.size // len(stamps), 'curve')}.",
+            *ways_to_cut(periods, []),
+        )
+
+
 def _check_series(curves: Any, table: Table, columns: list[Column], plan: Plan, said: Plan) -> bool:
     """Whether this is rather one series, or a few, that should be cut into periods."""
     stamps = curves.get_index(curves.dims[-1])
@@ -67,17 +79,21 @@ def _check_series(curves: Any, table: Table, columns: list[Column], plan: Plan, 
     )
     if plan.layout == "columns" and len(curves) == 1 and (periods := periods_for(stamps)):
         raise InputError("The file holds one long time series.", *ways_to_cut(periods, values))
-    is_few = len(curves) < (_FEW_CURVES if plan.layout == "columns" else 3)
     is_unlike = plan.layout == "columns" and _are_unlike(curves, columns)
-    if said.layout or not (is_few or is_unlike) or not (periods := periods_for(stamps, fewest=3)):
+    periods = [] if said.layout else periods_for(stamps, fewest=1 if is_unlike else 3)
+    if not periods:
         return False
-    if periods[0] == "week" and not (is_unlike or len(curves) < 3):
+    # Many days of many sensors are cut as readily as one; many weeks or years of them are a sample.
+    most = {"day": np.inf, "week": 2, "year": 9}[periods[0]] if plan.layout == "columns" else 2
+    if len(curves) > most and not is_unlike:
         return False
-    names = quoted(curves.get_index(curves.dims[0]), 4)
+    ways = ways_to_cut(periods, values)
+    if len(values) > 2 and not is_unlike:
+        ways.insert(0, offer(f"every column, one curve a {periods[0]}", period=periods[0]))
     plan.remark(
-        f"This looks like a time series. Each of {names} became one long curve, where a curve "
-        f"a {periods[0]} of one quantity may be what you want.",
-        *ways_to_cut(periods, values),
+        f"This looks like a time series. Each of {quoted(curves.get_index(curves.dims[0]), 4)} "
+        f"became one long curve, where a curve a {periods[0]} of one quantity may be wanted.",
+        *ways,
     )
     return True
 
@@ -87,13 +103,12 @@ def _check_alike(curves: xr.DataArray, columns: list[Column], plan: Plan) -> Non
         return
     if _are_unlike(curves, columns):
         names = [column.name for column in columns]
-        ways = (
-            choices("value", names) if plan.period else choices("layout", {"rows": LAYOUTS["rows"]})
-        )
+        ways = choices("value", names) if plan.period else []
         plan.remark(
             f"The columns {quoted(names, 4)} look like different quantities, which are no sample "
             "of curves. Choose the columns to use.",
             *ways,
+            hint="" if ways else "Name them with value=[...], or the others with drop=[...].",
         )
     elif odd := misfits([column.header for column in columns]):
         values = curves.to_numpy().reshape(len(columns), -1)
@@ -153,6 +168,8 @@ def check_codes(curves: Any, plan: Plan) -> None:
             distance = max(low - code, code - high)
             # No measurement is below zero in many series, however wide their range.
             is_apart = distance > 0.5 * (high - low) or (code <= -99 and low >= 0)
+            if code in (99, -100, -200):  # these are also the ends of honest scales
+                is_apart = distance > high - low and count > 2
             if is_apart and (count > 1 or abs(code) > 900) and distance > 1:
                 found[code] = found.get(code, 0) + count
     if found:

@@ -10,7 +10,7 @@ import xarray as xr
 
 from ...engine.progress import listening, report
 from ...messages import counted
-from ..advice import InputError, Remark, choices
+from ..advice import InputError, Remark, choices, remark_of
 from ..convert import coordinates
 from ..long import curves_of_long
 from .build import stacked
@@ -32,14 +32,14 @@ def read_several(files: Mapping[str, Callable[[], File]], whole: Reading) -> Any
             with listening(None):
                 parts.append(_one_curve(one, opened()))
         except ValueError as error:
-            remark = error.remark if isinstance(error, InputError) else Remark(str(error))
+            remark = remark_of(error)
             named = InputError(f"In {name}: {remark.text}", *remark.offers)
             named.args = (f"In {name}: {error}",)
             raise named from error
         finally:
             if at == 0:
                 whole.cells, whole.table = one.cells, one.table
-                vars(plan).update(vars(one.plan), remarks=[], grid=said.grid)
+                vars(plan).update(vars(one.plan), remarks=plan.remarks, grid=said.grid)
         plans.append(one.plan.keywords())
         for remark in one.plan.remarks:
             remarked.setdefault(remark.text, (remark, []))[1].append(name)

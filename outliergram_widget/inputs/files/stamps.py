@@ -9,6 +9,7 @@ from ...engine.matrix import Bools
 from ...messages import quoted
 from .column import Column
 from .plan import Plan
+from .times import as_starts
 
 
 def positions_of(columns: Sequence[Column], plan: Plan) -> tuple[Bools, pd.Index]:
@@ -57,18 +58,15 @@ def _dates(parts: list[pd.Index]) -> tuple[pd.Index, list[pd.Index]]:
 
 def _clock(parts: list[pd.Index], plan: Plan) -> pd.TimedeltaIndex:
     if parts[0].dtype.kind == "m":
-        return parts[0]
+        return as_starts(parts[0], plan)
     fields = [part.to_numpy() for part in parts]
     if len(fields) == 1 and fields[0].max() >= 100:  # 1330 is half past one
-        fields = list(np.divmod(fields[0], 100))
+        hours, minutes = np.divmod(fields[0], 100)
+        fields = [hours, minutes] if minutes.any() else [hours]
     if fields[0].min() < 0 or fields[0].max() > 25 or any(f.dtype.kind != "i" for f in fields):
         raise ValueError(f"Hours run from 0 to 24, but there is {fields[0].max()}.")
-    if (
-        (len(parts) == 1 and not np.any(fields[1:]))
-        and fields[0].min() > 0
-        and fields[0].max() >= 24
-    ):
+    if len(fields) == 1 and fields[0].min() > 0 and fields[0].max() >= 24:
         plan.remark("Read the hours 1 to 24 as starting at 00:00 to 23:00.")
         fields[0] = fields[0] - 1
     seconds = sum(field * size for field, size in zip(fields, (3600, 60, 1), strict=False))
-    return pd.to_timedelta(seconds, unit="s")
+    return as_starts(pd.to_timedelta(seconds, unit="s"), plan)

@@ -65,8 +65,9 @@ class Table:
             return self._named[text]
         if (place := re.fullmatch(r"column (\d+)", text)) and 0 < int(place[1]) <= len(self._keys):
             return list(self._keys)[int(place[1]) - 1]
-        raise ValueError(
-            f"{keyword}={name!r} is not a column. The file has {quoted(self._named, 12)}."
+        raise InputError(
+            f"{name!r} is not a column. The file has {quoted(self._named, 12)}.",
+            hint=f"Check {keyword}=.",
         )
 
     def all_named(self, keyword: str) -> list[Column]:

@@ -8,7 +8,9 @@ def as_utf8(content: bytes | str, encoding: str | None) -> bytes:
         try:
             content = content.decode(encoding) if encoding else mended(content)
         except (UnicodeError, LookupError) as error:
-            raise ValueError(f"The file is not text in {encoding}. Check encoding=.") from error
+            raise ValueError(
+                f"The file is not text in {encoding}. Try another encoding."
+            ) from error
     text = content.encode(errors="replace") if isinstance(content, str) else content
     if len(re.findall(rb"[\x00-\x08\x0e-\x19]", text[:2000].rstrip(b"\x00"))) > 1:
         raise ValueError(

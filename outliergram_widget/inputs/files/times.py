@@ -14,7 +14,7 @@ from ..grid import CLOCK, typed
 from .plan import Plan
 
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
-_YEAR_FIRST = re.compile(r"\d{4}([-/.])\d{1,2}\1\d{1,2}([T ].*)?|\d{4}-\d\d|\d{8}T\d{4}.*")
+_YEAR_FIRST = re.compile(r"\d{4}([-/.])\d{1,2}\1\d{1,2}([T ].*)?|\d{4}-\d\d|\d{8}[T: ]\d{4}.*")
 _YEAR_LAST = re.compile(r"(\d{1,2})([-/.])(\d{1,2})\2(\d{4}|\d\d)(,? .*)?")
 _WITH_MONTH = re.compile(
     rf"(\w+,? )?(\d{{1,2}}\w*[- /]{_MONTH}\.?,?[- /]\d{{2,4}}"
@@ -25,6 +25,7 @@ _WITH_MONTH = re.compile(
 _PART_OF_YEAR = re.compile(r"(\d{4})[- ]?([WQM])(\d\d?)")
 _HALF_DAY = re.compile(r"(\d{1,2})((?::\d\d){0,2}(?:\.\d+)?) ?([ap])\.?m\.?", re.I)
 _DAYS_AND_CLOCK = re.compile(r"(\d+)(?:\.| days?,? )(\d\d?:\d\d:\d\d(?:\.\d+)?)")
+_DOTTED = re.compile(r"\d\d?\.[0-5]\d\.[0-5]\d")
 _RANGE = re.compile(
     r"(.*\d[ apm]*?)(?: (?:-|–|to) |(?<=:\d\d)[-–](?=\d\d?:)|/(?=\d{4}-))\w.*", re.I
 )
@@ -67,7 +68,7 @@ def _plain_stamps(texts: Any, plan: Plan) -> pd.Index | None:
             return pd.DatetimeIndex(pd.to_datetime(texts, format="ISO8601", cache=False))
         except ValueError:
             pass
-    if not re.fullmatch(r"[\w./-]{6,11},? [\d:.]+( ?[ap]m)?", first, re.I):
+    if not re.fullmatch(r"[\w./-]{6,11},? \d+:[\d:.]+( ?[ap]m)?", first, re.I):
         return None
     date_of, dates = pd.factorize(np.array([text.partition(" ")[0] for text in texts], object))
     clock_of, clocks = pd.factorize(np.array([text.partition(" ")[2] for text in texts], object))
@@ -75,7 +76,15 @@ def _plain_stamps(texts: Any, plan: Plan) -> pd.Index | None:
     since = _clocks([clock.strip() or "0:00" for clock in clocks])
     if days is None or since is None:
         return None
-    return days[date_of] + since.as_unit("us")[clock_of]
+    return days[date_of] + as_starts(since, plan).as_unit("us")[clock_of]
+
+
+def as_starts(clocks: Any, plan: Plan) -> Any:
+    """Times that run to 24:00 are the ends of intervals. By its start each stays in its day."""
+    if not plan.period or clocks.max() != pd.Timedelta(days=1) or not clocks.min():
+        return clocks
+    plan.remark("The times of day run to 24:00, so each was moved to the start of its interval.")
+    return clocks - clocks.min()
 
 
 def _clocks(texts: list[str]) -> pd.Index | None:
@@ -87,6 +96,9 @@ def _clocks(texts: list[str]) -> pd.Index | None:
             return f"{24 * int(match[1]) + int(hours)}:{rest}"
         return text
 
+    # 18.00.00 has no month, so it is a time of day, and then so are the others.
+    if _DOTTED.fullmatch(texts[0]) and any(text[-6:-2] == ".00." for text in texts):
+        texts = [text.replace(".", ":") for text in texts]
     if not CLOCK.fullmatch(on_24_hours(texts[0])):
         return None
     texts = list(map(on_24_hours, texts))
@@ -114,6 +126,8 @@ def _parts_of_years(texts: list[str]) -> pd.Index | None:
 def _dates(texts: list[str], plan: Plan) -> pd.Index | None:
     if not all(any(form.fullmatch(text) for form in _FORMS[:3]) for text in texts):
         return None
+    if texts[0][:8].isdigit():
+        texts = [f"{text[:8]}T{text[9:]}" for text in texts]
     parts = [match for text in texts if (match := _YEAR_LAST.fullmatch(text))]
     if parts and _is_day_first(parts, plan):
         texts = [_YEAR_LAST.sub(r"\3/\1/\4\5", t) if _YEAR_LAST.fullmatch(t) else t for t in texts]

@@ -62,7 +62,8 @@ def guess_encoding(content: bytes, plan: Plan) -> str | None:
     example = re.findall(r"\w*[^\x00-\x7f]\w*", text[max(0, at - 30) : at + 30])[0]
     plan.remark(
         f"The file is not UTF-8 and was read as Windows-1252. If {example!r} looks wrong, it has "
-        "another encoding. Name that with encoding=."
+        "another encoding.",
+        hint="Name that with encoding=.",
     )
     return "cp1252"
 
@@ -100,8 +101,9 @@ def guess_separator(text: bytes, plan: Plan) -> str:
             # Rows that are cut short still show the separator; equal widths confirm it.
             shares[sep] = widths.total() + 0.2 * max(widths.values())
     if not shares:
-        raise ValueError(
-            "The file has a single column. Curves need a table; if it has one, pass sep=."
+        raise InputError(
+            "The file has a single column, and curves need a table.",
+            hint="If it has one, pass its separator as sep=.",
         )
     sep = next(sep for sep, share in shares.items() if share >= 0.8 * max(shares.values()))
     if sep == "," and 2 * sum(bool(re.search(r"\d,\d+ +-?\d+,\d", line)) for line in lines) > len(

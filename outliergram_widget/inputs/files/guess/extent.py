@@ -16,6 +16,7 @@ from .lines import EMPTY, VALUE, WORD, Line
 
 _TOTALS = re.compile(r"(grand |sub)?(totals?|sums?|summe|gesamt|mean|average|avg)\W*", re.I)
 _SENTENCE = re.compile(r"[a-zA-Z]{3}.*:|\d+ rows|(\S+ ){3}")
+_UNUSED = re.compile(r"[0:.]+")  # the time of a reading that was planned but never made
 _STEADY = 25  # after so many rows a table is skimmed
 _MOST_LOOKS = 50_000
 
@@ -169,7 +170,7 @@ class _Scan:
             near &= count < first.span or not self._cells.line(line.at).endswith((".", ":"))
             return first.span in (count, spaced) or (near and count <= first.span + 1)
         if line.is_comment:
-            return line.span == first.span
+            return line.span == first.span or (line.corner == "#" and line.span > first.span)
         lacks_corner = line.filled == first.filled - 1 and (
             line.indent > first.indent or (line.at == first.at - 1 and line.filled > 1)
         )
@@ -204,7 +205,9 @@ class _Scan:
                 at = self._skim(block, past_breaks=blanks > _STEADY)
 
     def _is_header_again(self, line: Line, block: Block) -> bool:
-        return line.cells == block.top.cells and (block.names is not None or self._is_grid(line))
+        if line.cells != block.top.cells:
+            return False
+        return block.names is not None or line.kinds[line.indent] == WORD or self._is_grid(line)
 
     def _skim(self, block: Block, past_breaks: bool) -> int:
         """Leap to the next break if the line before it is a row too, or else halfway and so on."""
@@ -271,6 +274,8 @@ class _Scan:
             is_label = below.kinds.strip() == line.kinds[line.indent] and self._cells.sep != " "
             is_row = below.span == block.span and EMPTY not in below.kinds.lstrip()
             if not (is_row or (is_label and not _SENTENCE.search(below.corner))):
+                break
+            if is_label and _UNUSED.fullmatch(below.corner):
                 break
             if _TOTALS.fullmatch(below.corner) or (not is_labelled and not is_label):
                 break

@@ -47,7 +47,8 @@ def _drop_row_numbers(table: Table, plan: Plan, points: Points | None) -> Points
     # Filtering leaves holes in row numbers, but then a named column has to follow.
     is_text = not second.is_numeric
     leads = second.role not in ("", "group") or (is_text and second.repeats and not points)
-    if not (leads or (counts_up(index) and (points or is_text))):
+    is_long = not points and any(c.role in ALONG and c.repeats for c in table.columns[1:8])
+    if not (leads or (counts_up(index) and (points or is_text or is_long))):
         return points
     plan.drop.append(table.columns.pop(0).name)
     return points and points._replace(among=points.among[1:])
@@ -113,7 +114,7 @@ def _of_a_series(table: Table, plan: Plan) -> str | None:
     if not stamps or plan.along not in (None, stamps[0].name) or key_of_series(table, stamps):
         return None
     try:
-        times = positions_of(stamps, Plan())[1]
+        times = positions_of(stamps, Plan())[1]  # a plan of its own, which takes the remarks
     except ValueError:
         return None
     if 2 * len(pd.unique(times[:5000])) <= len(times[:5000]):
@@ -156,16 +157,14 @@ def _between_two_grids(first: Column, across: pd.Index, down: pd.Index) -> str |
     if first.role == "grid":
         return "columns"
     is_daily = isinstance(down, pd.DatetimeIndex) and (down == down.normalize()).all()
+    are_years = across.dtype.kind == "i" and across.min() > 1500 and across.max() < 2500
     if first.role == "period" or (is_daily and corner):
         parts = _PARTS_OF.get("date" if is_daily else corner, ())
-        if (
-            (counts_up(across) and len(across) in parts)
-            or across[0] == 0
-            or across.dtype.kind == "f"
-        ):
+        fills_period = counts_up(across) and len(across) in parts
+        if fills_period or across[0] == 0 or across.dtype.kind == "f":
             return "rows"
-        are_years = across.dtype.kind == "i" and across.min() > 1500 and across.max() < 2500
         return "columns" if counts_up(down) and (are_years or across.dtype.kind == "M") else None
     if counts_up(down) and (not corner or not counts_up(across)):
-        return "rows"
+        fills_year = are_years and down[0] == 1 and len(down) in _PARTS_OF["year"]
+        return None if fills_year else "rows"
     return "columns" if counts_up(across) and down.dtype.kind == "f" and corner else None

@@ -10,6 +10,7 @@ from ...names import role
 from ..cells import Cells, split, tidy_cell
 from ..cutting import is_comment
 from ..numbers import bare, is_gap
+from ..positions import is_span
 from ..times import is_time
 
 VALUE, GAP, WORD, EMPTY = "0", "-", "a", " "
@@ -20,7 +21,7 @@ _NUMBER = re.compile(
 )
 _UNIT = re.compile(
     r"[(\[].*|.*[/%°^²³µ].*|deg.*|units?|[kmcnu]?(m|g|s|v|a|w|wh|l|pa|hz)|min|h|hours|days|ts|rn"
-    r"|avg|smp|tot|\d+[sdn]|[ymdh]{2,4}|c|f|k|[-=_:]+",
+    r"|avg|smp|tot|\d+[sdn]|[ymdh]{2,4}|c|f|k|yr|mo|dy|hr|mn|sec|ft|ppm|mbar|[-=_:]+",
     re.I,
 )
 
@@ -30,7 +31,10 @@ def _kind(cell: str) -> str:
     if not cell:
         return EMPTY
     if len(cell) < 100 and (
-        _NUMBER.fullmatch(cell) or _NUMBER.fullmatch(bare(cell)) or is_time(cell)
+        _NUMBER.fullmatch(cell)
+        or _NUMBER.fullmatch(bare(cell))
+        or is_time(cell)
+        or (" " in cell and is_span(cell))
     ):
         return VALUE
     return GAP if is_gap(cell) else WORD

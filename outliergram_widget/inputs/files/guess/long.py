@@ -1,6 +1,5 @@
 """Long tables: which columns hold the label, the position and the value."""
 
-import re
 from collections.abc import Sequence
 from typing import NoReturn
 
@@ -14,7 +13,7 @@ from ..column import Column
 from ..plan import LAYOUTS, Plan
 from ..table import Table
 
-_LONGEST_FIRST = ("year", "yyyy", "jahr", "month", "week", "dat", "day", "")
+_LONGEST_FIRST = ("year", "yr", "yyyy", "jahr", "month", "week", "dat", "day", "")
 _LEADING = 40
 
 
@@ -29,11 +28,17 @@ def looks_long(table: Table) -> bool:
     positions = [column for column in columns if column.role in ALONG]
     keys = [c for c in columns if (c.role == "label" or not c.is_numeric) and c.repeats]
     if not (positions and keys):
-        return False
+        return any(_keys_of(column, columns) for column in positions if column.repeats)
     # With every time distinct, a column of remarks beside several curves must not pass for a key.
     measured = [column for column in columns if column not in positions + keys]
     is_named = any(key.role == "label" for key in keys)
     return is_named or len(measured) == 1 or any(column.repeats for column in positions)
+
+
+def _keys_of(grid: Column, columns: Sequence[Column]) -> list[Column]:
+    """The columns of names or whole numbers within which no position repeats."""
+    codes = [c for c in columns if c is not grid and c.repeats and (c.is_whole or not c.is_numeric)]
+    return [column for column in codes if not _repeated(grid.codes, column.codes)]
 
 
 def joint_codes(columns: Sequence[Column]) -> Ints:
@@ -98,6 +103,9 @@ def guess_long(table: Table, plan: Plan) -> None:
 
 
 def _curve_column(free: list[Column]) -> Column:
+    several = [column for column in free if len(column.distinct) > 1]
+    if sum(column.repeats for column in several) > 1:
+        free = several  # one station's name on every row tells no curves apart
     labels = [column for column in free if column.role == "label" and column.repeats]
     texts = [
         column
@@ -117,14 +125,16 @@ def _curve_column(free: list[Column]) -> Column:
         return min(periods, key=lambda c: [w in c.name.lower() for w in _LONGEST_FIRST].index(True))
     unnamed = [column for column in repeating if not column.role]
     if not finest and any(column.role in ALONG for column in free):
-        for candidates in (unnamed, [c for c in unnamed if c.is_whole or not c.is_numeric]):
+        codes = [column for column in unnamed if column.is_whole or not column.is_numeric]
+        grid = next(column for column in free if column.role in ALONG)
+        for candidates in (unnamed, codes, _keys_of(grid, codes)):
             if len(candidates) == 1:
                 return candidates[0]
     _ask(finest or repeating or free, "curve", "says which curve a row belongs to")
 
 
 def _along_column(varying: list[Column]) -> Column:
-    named = [c for c in varying if c.role in ALONG or re.match(r"cycle\W*$", c.header, re.I)]
+    named = [column for column in varying if column.role in ALONG]
     dated = [column for column in varying if column.is_timed]
     for candidates in (named, dated):
         if len(candidates) == 1:
@@ -134,7 +144,7 @@ def _along_column(varying: list[Column]) -> Column:
     regular = [
         c for c in varying if np.median(np.bincount(c.codes + 1)[1:]) >= max(2, 0.8 * curves)
     ]
-    if len(regular) == 1 and (not named or regular[0] in named):
+    if len(regular) == 1 and (regular[0] in named if named else len(regular[0].distinct) > 2):
         return regular[0]
     _ask(named or varying, "along", "holds the position along the curve")
 
@@ -145,8 +155,8 @@ def _value_column(varying: list[Column], free: list[Column]) -> Column:
     for candidates in (numeric, named, varying):
         if len(candidates) == 1:
             return candidates[0]
-    # Fractions first: whole numbers are more often counters and codes.
-    likely = sorted(numeric, key=lambda column: column.is_whole)
+    # Whole numbers are more often counters and codes, and what repeats is a condition.
+    likely = sorted(numeric, key=lambda column: (column.is_whole, column.repeats))
     _ask(likely or varying or [c for c in free if c.is_numeric], "value", "holds the measurements")
 
 

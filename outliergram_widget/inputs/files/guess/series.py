@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Sequence
+from itertools import takewhile
 
 import numpy as np
 import pandas as pd
 
 from ...advice import Offer, offer
-from ...calendars import DAY
-from ...periods import LONGEST_STEP, usual_step
+from ...calendars import DAY, Calendar
+from ...periods import LONGEST_STEP, is_dated, usual_step
 from ..column import Column
 from ..table import Table
 
@@ -26,49 +27,69 @@ _PARTS = {
 
 def stamp_columns(table: Table, taken: Sequence[Column] = ()) -> list[Column]:
     """The columns that together give each row's time, in the order of a stamp."""
-    leading = [
-        c for c in table.columns[:_LEADING] + table.columns[_LEADING:][-2:] if c not in taken
-    ]
-    timed = [
-        column
-        for column in leading
-        if (column.is_timed or re.search("dat[eu]|time|stamp|epoch|unix", column.header, re.I))
-        and column.is_placed.mean() > 0.5
-    ]
-    kinds = {
-        c: "M" if c.grid is None and c.is_timed else c.grid is not None and c.grid.dtype.kind
-        for c in timed
-    }
-    parts: dict[str, Column] = {}
-    for column in leading:
-        fits = (
-            p
-            for p, form in _PARTS.items()
-            if p not in parts and re.fullmatch(form, column.header, re.I)
-        )
-        if (part := next(fits, None)) and column.is_numeric and column.is_whole:
-            parts[part] = column
-    if dated := [column for column in timed if kinds[column] == "M"]:
-        date = [next((column for column in dated if _has_clock(column)), dated[0])]
-        if _has_clock(date[0]):
-            return date
-    elif "year" in parts and "month" in parts:
+    ends = table.columns[:_LEADING] + table.columns[_LEADING:][-2:]
+    leading = [column for column in ends if column not in taken]
+    timed = [c for c in leading if c.may_hold_stamps and c.is_placed.mean() > 0.5]
+    dated = [column for column in timed if _kind(column) == "M"]
+    if whole := next(filter(_has_clock, dated), None):
+        return [whole]
+    parts = _parts_by_name(leading) if table.has_header else _parts_by_range(leading, dated)
+    if dated:
+        date = dated[:1]
+    elif {"year", "month"} <= set(parts):
         date = [parts[part] for part in ("year", "month", "day") if part in parts]
         if "day" not in parts:
             return date
-    elif "year" in parts and "doy" in parts:
+    elif {"year", "doy"} <= set(parts):
         date = [parts["year"], parts["doy"]]
     else:
         return []
     # A measured time, such as sunrise, is no schedule: it takes more values than a day has rows.
     rows_a_day = np.bincount(date[-1].codes + 1).max()
     for column in timed:
-        if kinds[column] == "m" and (column.role == "grid" or len(column.distinct) <= rows_a_day):
+        if _kind(column) == "m" and (column.role == "grid" or len(column.distinct) <= rows_a_day):
             return [*date, column]
-    if "hour" not in parts:
-        return date
-    clock = [parts[part] for part in ("hour", "minute", "second") if part in parts]
-    return date + (clock if "minute" in parts else clock[:1])
+    clock = takewhile(parts.__contains__, ("hour", "minute", "second"))
+    return date + [parts[part] for part in clock]
+
+
+def _kind(column: Column) -> str:
+    """NumPy's letter: "M" for dates, "m" for times of day."""
+    if column.grid is None:
+        return "M" if column.is_timed else "O"
+    return column.grid.dtype.kind
+
+
+def _parts_by_name(columns: Sequence[Column]) -> dict[str, Column]:
+    parts: dict[str, Column] = {}
+    for column in columns:
+        fits = (
+            p for p in _PARTS if p not in parts and re.fullmatch(_PARTS[p], column.header, re.I)
+        )
+        if (part := next(fits, None)) and column.is_numeric and column.is_whole:
+            parts[part] = column
+    return parts
+
+
+def _parts_by_range(columns: list[Column], dated: list[Column]) -> dict[str, Column]:
+    """Without a header: a year or a date, and then the columns that count through it in turn."""
+    start = dated[0] if dated else next((c for c in columns if _lies_in(c, 1600, 2200)), None)
+    if start is None or not start.repeats:
+        return {}
+    parts, used = {} if dated else {"year": start}, [start]
+    ranges = {"hour": (0, 2400), "minute": (0, 59)}
+    ranges = ranges if dated else {"month": (1, 12), "day": (1, 31)} | ranges
+    for column, part in zip(columns[columns.index(start) + 1 :], ranges, strict=False):
+        is_told = not pd.DataFrame({c.name: c.codes[:5000] for c in used}).duplicated().any()
+        if is_told or not _lies_in(column, *ranges[part]):
+            break
+        parts[part] = column
+        used.append(column)
+    return parts
+
+
+def _lies_in(column: Column, low: int, high: int) -> bool:
+    return column.is_parsed and column.is_whole and bool(column.cells.between(low, high).all())
 
 
 def _has_clock(column: Column) -> bool:
@@ -82,9 +103,9 @@ def _has_clock(column: Column) -> bool:
 
 def periods_for(stamps: pd.Index, fewest: int = 1) -> list[str]:
     """The periods that these stamps can be cut into, the most natural first."""
-    if not isinstance(stamps, pd.DatetimeIndex) or not len(stamps):
+    if not is_dated(stamps) or not len(stamps) or stamps.hasnans:
         return []
-    instants = stamps.as_unit("us").asi8
+    instants = Calendar(stamps).instants
     step, span = usual_step(instants), np.ptp(instants)
     lengths = {"day": DAY, "week": 7 * DAY, "year": 365 * DAY}
     fit = [p for p in lengths if 0 < step <= LONGEST_STEP[p] and span >= (fewest - 1) * lengths[p]]
@@ -98,4 +119,6 @@ def ways_to_cut(periods: Sequence[str], values: Sequence[Column]) -> list[Offer]
     if len(values) <= 1:
         return [offer(f"one curve a {period}", period=period) for period in periods]
     period = periods[0]
-    return [offer(f"{c.name}, one curve a {period}", period=period, value=c.name) for c in values]
+    # Columns that hardly vary are flags and settings, so they come last.
+    names = [c.name for c in sorted(values[:100], key=lambda c: c.cells[:2000].nunique() < 4)]
+    return [offer(f"{name}, one curve a {period}", period=period, value=name) for name in names]

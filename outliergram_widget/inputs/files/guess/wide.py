@@ -24,8 +24,7 @@ def guess_rows(table: Table, plan: Plan) -> None:
     chosen = set(points)
     others = [column for column in rest if column not in chosen]
     if plan.curve is None:
-        # A class in a bare matrix labels nothing.
-        named = [c for c in others if c.header or not c.is_numeric or not c.repeats]
+        named = [column for column in others if _may_label(table, column)]
         label = min(named[:50], key=lambda c: (c.repeats, c.role != "label"), default=None)
         plan.curve = label.name if label else False
         others = [column for column in others if column is not label]
@@ -33,6 +32,14 @@ def guess_rows(table: Table, plan: Plan) -> None:
         plan.coords = [column.name for column in others] * (not plan.value)
         if points and not plan.value:
             _check_strays(table, others, points, plan)
+
+
+def _may_label(table: Table, column: Column) -> bool:
+    """A class in a bare matrix labels nothing, and nor does a measurement after the points."""
+    if column is table.columns[0] and not column.is_numeric:
+        return True
+    is_measured = column.is_numeric and not column.is_whole and column is not table.columns[0]
+    return not is_measured and bool(column.header or not column.repeats)
 
 
 def _points(table: Table, rest: list[Column], plan: Plan) -> list[Column]:
@@ -95,21 +102,39 @@ def guess_columns(table: Table, plan: Plan) -> None:
     if plan.coords is not None or plan.value:
         return
     keys = table.all_named("along")
+    if len(keys) == 1:
+        _drop_further_grids(table, keys[0], plan)
     measured = [c for c in table.columns if c not in keys and _is_curve(c)]
-    if plan.period:
-        measured = quantities(table, keys)
-    for at in misfits([column.header for column in measured])[::-1]:
-        if quantity(measured[at].header) and not quantity(measured[len(measured) // 2].header):
-            stray = measured.pop(at)
-            others = [c.name for c in table.columns if c not in (*keys, stray) and not _is_curve(c)]
-            plan.remark(
-                f"The column {stray.name!r} is another quantity than the curves, so it was kept "
-                "beside them.",
-                offer("leave it out", drop=[*plan.drop, stray.name]),
-                offer("it is a curve", coords=others),
-            )
+    measured = quantities(table, keys) if plan.period else measured
     taken = {*keys, *measured}
     plan.coords = [column.name for column in table.columns if column not in taken]
+    odd = [measured[at] for at in misfits([column.header for column in measured])]
+    strays = [c.name for c in odd if c.role in ALONG or quantity(c.header)]
+    if strays and not quantity(measured[len(measured) // 2].header):
+        plan.remark(
+            f"Kept {quoted(strays)} beside the curves, as another quantity.",
+            offer("leave that out", drop=[*plan.drop, *strays]),
+            offer("take it as a curve", coords=plan.coords),
+        )
+        plan.coords = [*plan.coords, *strays]
+
+
+def _drop_further_grids(table: Table, grid: Column, plan: Plan) -> None:
+    """Spectrometers write the grid again before each curve."""
+    again = [c for c in table.columns if c.header == grid.header != "" and c is not grid]
+    if not again or not all(column.is_numeric for column in (grid, *again)):
+        return
+    first, *others = table.values([grid, *again])
+    tolerance = np.nanmedian(np.abs(np.diff(first))) / 2
+    if (np.abs(np.array(others) - first) > tolerance).any():
+        raise InputError(
+            f"Each curve has its own column {grid.header!r}, and they differ. Put each pair of "
+            "columns in a file of its own, or all of them in one long table.",
+            offer("use the first for all", drop=[*plan.drop, *(c.name for c in again)]),
+        )
+    plan.remark(f"The column {grid.header!r} recurs, and the first was used for all curves.")
+    plan.drop += [column.name for column in again]
+    table.columns = [column for column in table.columns if column.name not in plan.drop]
 
 
 def quantities(table: Table, stamps: Sequence[Column]) -> list[Column]:

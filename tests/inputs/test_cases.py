@@ -1,0 +1,93 @@
+"""Layouts that people really have: right at once, or by following the messages. Never silently wrong."""
+
+import json
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+import xarray as xr
+from following import attempt, equal_to, follow, offers_in
+from lookalikes import LOOKALIKES
+
+FOLDER = Path(__file__).parents[1] / "fixtures" / "cases"
+CASES = json.loads((FOLDER / "cases.json").read_text(encoding="utf-8"))
+
+
+def _as_in(case):
+    first = np.array(case["first_values"], float)
+
+    def is_right(curves):
+        rows = curves.to_numpy().reshape(-1, curves.shape[-1])
+        return list(rows.shape) == case["shape"] and np.allclose(rows[0, :3], first, equal_nan=True)
+
+    return is_right
+
+
+FILES = {case["file"]: (FOLDER / case["file"], _as_in(case)) for case in CASES}
+FILES |= {name: (content, equal_to(right)) for name, (content, right) in LOOKALIKES.items()}
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_the_messages_lead_to_the_right_curves_and_the_plan_reads_them_again(name):
+    source, is_right = FILES[name]
+    curves, message = attempt(source)
+    assert message or is_right(curves), "misread in silence"
+    keywords = follow(source, is_right)
+    assert keywords is not None
+    curves = attempt(source, **keywords)[0]
+    again = attempt(source, **json.loads(curves.attrs["read_plan"]))[0]
+    xr.testing.assert_identical(again, curves)
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["file"])
+def test_the_keywords_that_a_user_would_think_of(case):
+    source, is_right = FILES[case["file"]]
+    curves, message = attempt(source, **case["keywords"])
+    if curves is None or not is_right(curves):
+        curves = attempt(source, **case["keywords"], **offers_in(message)[0])[0]
+    assert is_right(curves)
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_no_offer_is_a_dead_end(name):
+    source = FILES[name][0]
+    for offer in offers_in(attempt(source)[1])[:4]:
+        curves, message = attempt(source, **offer)
+        assert curves is not None or offers_in(message), (offer, message)
+
+
+@pytest.mark.parametrize(
+    ("file", "said"),
+    [
+        ("plate-temperature-column.csv", "drop=['T° 620']"),
+        ("plate-two-blocks.xlsx", "block=2 (lines 15 to 21)"),
+        ("sentinel-9999.data", "na_values=[-99.99]"),
+        ("series-two-quantities.csv", "period='day', value='USE'"),
+        ("series-many-quantities.txt", "period='day', value='Voltage'"),
+        ("log-ctime-stamps.csv", "time series"),
+        ("long-early-rows-dropped.csv", "Left out 59 rows of 107"),
+        ("class-first-no-header.tsv", "look like a class"),
+        ("mortality-title-open-age.txt", "Assumed so far: "),
+    ],
+)
+def test_what_the_message_says(file, said):
+    assert said in attempt(FOLDER / file)[1]
+
+
+def test_labels_and_grids():
+    def read(name, **keywords):
+        return attempt(FILES[name][0], **keywords)[0]
+
+    assert list(read("plate-wells-e1.csv").curve.values[8:10]) == ["E1", "E2"]
+    assert read("mortality-title-open-age.txt", value="Total").Age.values.tolist() == [*range(6)]
+    assert read("yield-maturities.csv").years.values.tolist() == [0.25, 0.5, 1, 2, 5, 10, 30]
+    assert read("class-first-no-header.tsv")["column 1"].values.tolist() == [0, 1, 2] * 4
+    assert read("spectra-folder").file.values.tolist() == ["s1", "s2", "s3", "s4"]
+    assert read("three plate reads with wells down").dims == ("curve", "Cycle Nr.")
+    hours = read("customer days that end at 0:00").point / np.timedelta64(1, "h")
+    assert hours.values.tolist() == [*range(1, 25)]
+    minutes = read("wells down, with the times under one repeated header").point
+    assert (minutes / np.timedelta64(10, "m")).values.tolist() == [*range(30)]
+    message = attempt(FOLDER / "qpcr-long-melt-rows.txt", value="470-520", along="Cycle#")[1]
+    assert re.search(r"Cycle# repeats within a curve.*where=\{'Prog#': 2\}", message)

@@ -1,0 +1,453 @@
+"""Invented files in the layouts that instruments and agencies publish, and their right values."""
+
+import numpy as np
+import pandas as pd
+
+_RANDOM = np.random.default_rng(0)
+LOOKALIKES = {}
+
+
+def _curves(count, points, level=20.0):
+    wave = np.sin(np.linspace(0, 5, points) + _RANDOM.normal(0, 0.3, (count, 1)))
+    return (level * (1 + 0.3 * wave + _RANDOM.normal(0, 0.02, (count, points)))).round(2)
+
+
+def _with_gaps(values, *places):
+    values = values.copy()
+    values.flat[list(places)] = np.nan
+    return values
+
+
+def _add(name, right, *parts):
+    lines = [line for part in parts for line in ([part] if isinstance(part, str) else part)]
+    LOOKALIKES[name] = ("\n".join(lines) + "\n").encode(), right
+
+
+def _cells(values, sep=",", gap="", form="{}"):
+    return sep.join(gap if np.isnan(value) else form.format(value) for value in values)
+
+
+def _series(form, values=None, stamps=None, gap=""):
+    """``form`` gets the stamp t, the value v, the row's number k, and two other quantities."""
+    values, stamps = DAYS if values is None else values, HOURS if stamps is None else stamps
+    others = np.random.default_rng(1).normal([70, 1010], [9, 4], (values.size, 2)).round(1)
+    return [
+        form.format(t=t, v=gap if np.isnan(v) else v, k=k + 1, a=a, b=b, h=t.hour + 1)
+        for k, (t, v, (a, b)) in enumerate(zip(stamps, values.ravel(), others, strict=True))
+    ]
+
+
+DAYS = _curves(6, 24)
+HOURS = pd.date_range("2031-03-11", periods=DAYS.size, freq="h")
+GAPPY = _with_gaps(DAYS, 5, 40, 41, 100)
+YEARS = _curves(12, 12)
+MONTHS = pd.date_range("2001-01-01", periods=YEARS.size, freq="MS")
+MONTH_NAMES = list(MONTHS[:12].strftime("%b"))
+WELLS = [f"{row}{column}" for row in "ABCDEFGH" for column in (1, 2, 3)]
+PLATE = _curves(len(WELLS), 30, 1.0)
+PLACES = ["Arland", "Borland", "Corland, Rep.", "Dorland", "Eastland", "Farland", "Gorland"]
+PANEL = _curves(len(PLACES), 15)
+SPECTRA = _curves(5, 40, 1.0)
+
+# One series, with a row for each time.
+_add(
+    "river gauge with a row of widths",
+    GAPPY,
+    ["# A survey", "#", "#    TS_ID   Parameter Description", "#    40  00060  Discharge", "#"],
+    ["agency_cd\tsite_no\tdatetime\ttz_cd\t40_00060\t40_00060_cd", "5s\t15s\t20d\t6s\t14n\t10s"],
+    _series("AGCY\t01234500\t{t:%Y-%m-%d %H:%M}\tEDT\t{v}\tA:[91]", GAPPY, gap="Ice"),
+)
+_add(
+    "buoy, newest first, with two commented headers",
+    GAPPY,
+    ["#YY  MM DD hh mm WDIR WSPD  WVHT   PRES  VIS", "#yr  mo dy hr mn degT m/s   m   hPa  nmi"],
+    _series("{t:%Y %m %d %H %M} {a:4.0f} {v:>5}    MM {b} MM", GAPPY, gap="MM")[::-1],
+)
+_add(
+    "station with stamps as digits",
+    GAPPY,
+    "STATIONS_ID;MESS_DATUM;QN_9;TT_TU;RF_TU;eor",
+    _series("       3987;{t:%Y%m%d%H};    5;{v:>6};  {a};eor", GAPPY, gap="-999"),
+)
+_add(
+    "radiation service with a commented header",
+    DAYS,
+    ["# Coding: utf-8", "# Columns:", "# 1. Period", "#10. Sky; clear", "#", "# Period;TOA;GHI"],
+    _series("{t:%Y-%m-%dT%H}:00:00.0/{t:%Y-%m-%dT%H}:59:00.0;{b};{v}"),
+)
+_add(
+    "network station without a header",
+    GAPPY,
+    _series("53131 {t:%Y%m%d %H%M}  3 -111.17  32.24 {v:>7} {a} C 0", GAPPY, gap="-9999.0"),
+)
+_add(
+    "pocket logger with events",
+    DAYS,
+    ['"Plot Title: 1001"', '"#","Date Time, GMT-05:00","Temp, °C (S/N: 1001)","RH, %","Stopped"'],
+    _series("{k},{t:%m/%d/%y %I:%M:%S %p},{v},{a},"),
+    "145,03/16/31 11:17:42 PM,,,Logged",
+)
+_add(
+    "field logger with four header lines",
+    GAPPY,
+    ['"TOA5","site","CR6","41","Std.11","CPU:a.CR6","600","Table"'],
+    ['"TIMESTAMP","RECORD","Name","temp_Avg","RH"', '"TS","RN","","Deg C","%"'],
+    '"","","Smp","Avg","Smp"',
+    _series('"{t}",{k},"RU1",{v},{a}', GAPPY, gap='"NAN"'),
+)
+_add(
+    "date as digits and hours from 1",
+    DAYS,
+    ["# SOURCE: AN INSTITUTE", "# STN  LON(east)  NAME", "# 260  5.180  Town", "# T : in 0.1 C"],
+    ["# STN,YYYYMMDD,   HH,    T,    P", ""],
+    _series("  260,{t:%Y%m%d},{h:5},{v:>6},{b}"),
+)
+_add(
+    "solar service with a legend below",
+    DAYS,
+    ["Latitude (decimal degrees):\t45.000", "Elevation (m):\t250", "", "Slope: 30 deg. "],
+    "time,G(i),T2m,Int",
+    _series("{t:%Y%m%d:%H}10,{b},{v},0.0"),
+    ["", "G(i): Irradiance (W/m2)", "T2m: 2-m air temperature (degree Celsius)", "", "(c) 2001-31"],
+)
+_add(
+    "a table of settings above the series",
+    DAYS,
+    ["Source,Location ID,City,Latitude,Longitude,Time Zone,Elevation,GHI Units"],
+    ["DB,4011,-,40.53,-108.54,-7,2168,w/m2", "Year,Month,Day,Hour,Minute,GHI,Pressure,,"],
+    _series("{t.year},{t.month},{t.day},{t.hour},30,{v},{b},,"),
+)
+_add(
+    "weather service with its place above",
+    DAYS,
+    ["latitude,longitude,elevation,utc_offset_seconds,timezone", "52.52,13.41,38.0,0,GMT", ""],
+    "time,temperature_2m (°C),pressure (hPa)",
+    _series("{t:%Y-%m-%dT%H:%M},{v},{b}"),
+)
+_add(
+    "glucose sensor with scans between",
+    DAYS,
+    "Glucose Data,Generated on,03-20-2031 09:15 AM UTC,Generated by,A Name",
+    "Device,Serial Number,Device Timestamp,Record Type,Historic Glucose mg/dL,Scan mg/dL,Notes",
+    _series("Sensor,AB-12,{t:%m-%d-%Y %I:%M %p},0,{v},,"),
+    [f"Sensor,AB-12,03-{day}-2031 08:{day} AM,1,,1{day}," for day in range(11, 17)],
+)
+_add(
+    "day of the year and hour",
+    DAYS,
+    ["-BEGIN HEADER-", "Dates (month/day/year): 03/11/2031 through 03/16/2031", "-END HEADER-"],
+    "YEAR,DOY,HR,T2M,PS",
+    _series("{t.year},{t.dayofyear},{t.hour},{v},{b}"),
+)
+_add(
+    "grid operator with thousands marks",
+    DAYS * 1000,
+    "Datum von;Datum bis;Netzlast [MWh];Pumpspeicher [MWh]",
+    [
+        f"{t:%d.%m.%Y %H:%M};{t:%d.%m.%Y %H}:59;" + f"{v:,.0f}".replace(",", ".") + ",00;-"
+        for t, v in zip(HOURS, 1000 * DAYS.ravel(), strict=True)
+    ],
+)
+_add(
+    "times with points, and -200 for gaps",
+    GAPPY,
+    "Date;Time;CO(GT);RH;;",
+    [
+        line.replace(".", ",").replace("_", ".")
+        for line in _series("{t:%d/%m/%Y;%H_%M_%S};{v};{a};;", GAPPY, gap="-200")
+    ],
+    [";;;;;"] * 3,
+)
+_add(
+    "numbered periods of the day",
+    DAYS,
+    "SETTLEMENT_DATE,SETTLEMENT_PERIOD,ND,TSD",
+    [line.upper() for line in _series("{t:%d-%b-%Y},{h},{v},{b}")],
+)
+_add(
+    "hour ending at 24:00",
+    DAYS,
+    "Hour Ending,COAST,TOTAL",
+    _series("{t:%m/%d/%Y} {h:02}:00,{v},{b}"),
+)
+_add(
+    "meter with its name on every row",
+    GAPPY,
+    "LCLid,stdorToU,DateTime,KWH/hh (per half hour) ",
+    _series("MAC02,Std,{t}.0000000, {v} ", GAPPY, gap="Null"),
+)
+_add(
+    "zone names in the stamps",
+    DAYS,
+    "created_at,entry_id,field1,field2",
+    _series("{t} UTC,{k},{v},{b}"),
+)
+_add(
+    "seconds since 1970",
+    DAYS,
+    "timestamp,power",
+    [f"{t.timestamp():.0f},{v}" for t, v in zip(HOURS, DAYS.ravel(), strict=True)],
+)
+_add(
+    "stamps in several forms at once",
+    DAYS,
+    '"Longitude (x)","Station Name","Climate ID","Date/Time (LST)","Year","Month","Day",'
+    '"Time (LST)","Temp (°C)","Temp Flag","Stn Press (kPa)"',
+    _series('"-79.4","A CITY","615","{t:%Y-%m-%d %H:%M","%Y","%m","%d","%H:%M}","{v}","","{b}"'),
+)
+_add(
+    "monthly means with a decimal date",
+    YEARS,
+    ["# A laboratory", "# Missing months: -9.99", "year,month,decimal date,average,ndays"],
+    _series("{t.year},{t.month},{t.year}.{t.dayofyear:03},{v},-1", YEARS, MONTHS),
+)
+_add(
+    "monthly numbers without a header",
+    YEARS,
+    _series("{t:%Y;%m};{t.year}.{t.dayofyear:03}; {v}; -1.0;   -1;1", YEARS, MONTHS),
+)
+_add(
+    "an economic series",
+    _with_gaps(YEARS, 7),
+    "observation_date,RATE",
+    _series("{t:%Y-%m-%d},{v}", _with_gaps(YEARS, 7), MONTHS, gap="."),
+)
+_add(
+    "months as M01",
+    YEARS,
+    "Series ID,Year,Period,Label,Value",
+    _series("LN14,{t:%Y,M%m,%Y %b},{v}", YEARS, MONTHS),
+)
+_add(
+    "months by name",
+    YEARS,
+    "Year,Month,Passengers",
+    _series("{t:%Y,%B},{v}", YEARS, MONTHS),
+)
+_add(
+    "indices with repeated headers",
+    YEARS,
+    "YR   MON  NINO1+2   ANOM   NINO3    ANOM",
+    _series("{t.year} {t.month:3} {a:7} {b:7} {v:7} {a:7}", YEARS, MONTHS),
+)
+_add(
+    "a legend above a daily series",
+    YEARS,
+    ["A CLIMATE DATASET, file created on 22-07-2031", "", "FILE FORMAT (MISSING CODE IS -9999):"],
+    ["01-06 SOUID: Source identifier", "08-15 DATE : Date YYYYMMDD", "", " SOUID,    DATE,   TG"],
+    _series("   100,{t:%Y%m%d},{v:>6}", YEARS, MONTHS),
+)
+
+# A curve a row.
+_add(
+    "months and seasons",
+    _with_gaps(YEARS / 100, 142, 143).round(2),
+    ["Land-Ocean: Global Means", ",".join(["Year", *MONTH_NAMES, "J-D", "D-N", "DJF"])],
+    [
+        f"{2001 + k},{_cells(row, gap='***', form='{:.2f}')},.21,***,.19".replace("0.", ".")
+        for k, row in enumerate(_with_gaps(YEARS / 100, 142, 143).round(2))
+    ],
+)
+_add(
+    "aligned months with a short last year",
+    _with_gaps(YEARS, 141, 142, 143),
+    ["Areal values from a 1km grid", "Last updated 01-Oct-2031 09:44"],
+    "year" + "".join(f"{name.lower():>7}" for name in [*MONTH_NAMES, "win", "ann"]),
+    [
+        f"{2001 + k}{_cells(row, '', ' ' * 7, '{:7.2f}')}   4.10" + "   9.25" * (k < 11)
+        for k, row in enumerate(_with_gaps(YEARS, 141, 142, 143))
+    ],
+)
+_add(
+    "countries with four text columns",
+    PANEL,
+    ['"Data Source","Indicators",', "", '"Last Updated Date","2031-06-28",', ""],
+    '"Country Name","Country Code","Indicator Name","Indicator Code",'
+    + "".join(f'"{year}",' for year in range(1990, 2005)),
+    [
+        f'"{name}","{name[:3]}","Life, total","SP.LE",' + _cells(row, form='"{}"') + ","
+        for name, row in zip(PLACES, PANEL, strict=True)
+    ],
+)
+_add(
+    "years with a code in brackets",
+    _with_gaps(PANEL, 3),
+    "Series Name,Country Name," + ",".join(f"{y} [YR{y}]" for y in range(1990, 2005)),
+    [
+        f'Growth,"{name}",{_cells(row, gap="..")}'
+        for name, row in zip(PLACES, _with_gaps(PANEL, 3), strict=True)
+    ],
+    ["," * 16, "Data from database: Indicators" + "," * 16],
+)
+_add(
+    "places with coordinates, and dates across",
+    PANEL,
+    "Province/State,Country/Region,Lat,Long," + ",".join(f"1/{d}/31" for d in range(10, 25)),
+    [
+        f'{"North" * (k == 2)},"{name}",3{k}.9,-6{k}.7,{_cells(row)}'
+        for k, (name, row) in enumerate(zip(PLACES, PANEL, strict=True))
+    ],
+)
+_add(
+    "customer days that end at 0:00",
+    DAYS,
+    "See the notes before using these data" + "," * 27,
+    "Customer,Capacity,Category,date," + ",".join(f"{h % 24}:00" for h in range(1, 25)),
+    [f"1,3.78,GC,{11 + k}/03/2031,{_cells(row)}" for k, row in enumerate(DAYS)],
+)
+_add(
+    "three plate reads with wells down",
+    np.pad(PLATE, [(0, 0), (0, 10)], constant_values=np.nan),
+    ["Application: a reader,,", "Wavelength,,,600,nm", "Start Time:,21/01/2031 13:36:54", ""],
+    *(
+        [
+            *("", title, "Cycle Nr.," + _cells(np.arange(1, 41), form="{:.0f}")),
+            *("Time [s]," + _cells(np.arange(30) * 836.5), "Temp. [°C]," + _cells([30.1] * 30)),
+            *(f"{well},{_cells(row * size)}" for well, row in zip(WELLS, PLATE, strict=True)),
+        ]
+        for title, size in (("OD", 1), ("Green", 1000), ("Red", 500))
+    ),
+    ["", "End Time:,22/01/2031 10:18:25"],
+)
+_add(
+    "wells down, with the times under one repeated header",
+    PLATE,
+    ["User: A,Path: C:\\Data,Test run no.: 12", "Test name: growth,Date: 14/03/2031", ""],
+    "Well,Content," + ",".join(["Raw Data (600)"] * 30),
+    ",Time," + ",".join(f"{k // 6} h {k % 6 * 10} min".removesuffix(" 0 min") for k in range(30)),
+    [f"{w[0]}0{w[1]},Sample X{k + 1},{_cells(PLATE[k])}" for k, w in enumerate(WELLS)],
+)
+_add(
+    "spectra with constituents after them",
+    PLATE,
+    ",".join([*(f"x_{k:03}" for k in range(1, 31)), "water", "fat"]),
+    [f"{_cells(row)},6{k}.5,2{k}.1" for k, row in enumerate(PLATE)],
+)
+_add(
+    "attributes declared above",
+    PLATE,
+    ["% A problem", "@relation Demo", *(f"@attribute att{k} numeric" for k in range(30))],
+    ["@attribute target {a,b}", "", "@data"],
+    [f"{_cells(row)},{'ab'[k % 2]}" for k, row in enumerate(PLATE)],
+)
+_add(
+    "classes written as floats",
+    PLATE,
+    [f"   {k % 2 + 1:.7e}  {_cells(row, '  ', form='{:.7e}')}" for k, row in enumerate(PLATE)],
+)
+
+# A curve a column.
+_add(
+    "plate run that was stopped early",
+    _with_gaps(PLATE, 29),
+    ["", "Software Version\t3.0.1", "", "Date\t09/15/2031", "Time\t12:30:01 PM", "", "600", ""],
+    "\t".join(["Time", "T∞ 600", *WELLS]),
+    [
+        f"{k // 15}:{k % 15 * 4:02}:22\t30.0\t" + _cells(row, "\t", "OVRFLW")
+        for k, row in enumerate(_with_gaps(PLATE, 29).T)
+    ],
+    ["0:00:00" + "\t" * 25] * 8,
+    ["", "Results", "\t1\t2\t3", *(f"{row}\t1.5\t2.5\t0.5\tMax V [600]" for row in "ABCDEFGH")],
+)
+_add(
+    "cycles after an empty column",
+    PLATE,
+    ",".join(["", "Cycle", *WELLS]),
+    [f",{k + 1},{_cells(row)}" for k, row in enumerate(PLATE.T)],
+)
+_add(
+    "cycle, time and temperature before the wells",
+    PLATE,
+    ",".join(["Cycle Nr.", "Time [s]", "Temp. [°C]", *WELLS]),
+    [f"{k + 1},{k * 600.1:.1f},37.{k % 3},{_cells(row)}" for k, row in enumerate(PLATE.T)],
+)
+_add(
+    "seconds and degrees in the cells, without a header for them",
+    PLATE,
+    ",".join(["", "", *WELLS]),
+    [f"{k * 600}s,37.{k % 3} °C,{_cells(row)}" for k, row in enumerate(PLATE.T)],
+)
+_add(
+    "a pair of columns for each spectrum",
+    SPECTRA,
+    ["".join(f"Sample {k},," for k in range(5)), "Wavelength (nm),Abs," * 5],
+    ["".join(f"{800 - k},{v}," for v in row) for k, row in enumerate(SPECTRA.T)],
+    ["", "Sample 0,", "Collection Time: 3/14/2031 10:00:00 AM", "Scan Rate (nm/min)  600.0"],
+)
+_add(
+    "joint angles under a block of settings",
+    SPECTRA,
+    ["Coordinates", "version=1", "nRows=40", "inDegrees=yes", "endheader"],
+    "\t".join(["time", *(f"trial_{k}" for k in range(5))]),
+    [f"   {k / 100:.8f}\t" + _cells(row, "\t", form="{:14.8f}") for k, row in enumerate(SPECTRA.T)],
+)
+_add(
+    "months down and years across",
+    YEARS,
+    ",".join(["", *map(str, range(2001, 2013))]),
+    [f"{k + 1},{_cells(row)}" for k, row in enumerate(YEARS.T)],
+)
+
+# A measurement a row.
+_add(
+    "sections of a qPCR run",
+    PLATE,
+    ["* Block Type = 96-Well Block (0.2mL)", "* Date Created = 2031-09-10 04:22:11 AM EDT", ""],
+    ["[Sample Setup]", "Well\tWell Position\tSample Name\tSample Color\tTask"],
+    [f'{k + 1}\t{well}\t800\t"RGB(176,23,31)"\tSTANDARD' for k, well in enumerate(WELLS)],
+    ["", "[Raw Data]", "Well\tWell Position\tCycle\tx1-m1\tx2-m2"],
+    [f'{k % 24 + 1}\t{WELLS[k % 24]}\t{k // 24 + 1}\t"1,{k:03}.25"\t3.5' for k in range(720)],
+    ["", "[Amplification Data]", "Well\tCycle\tTarget Name\tRn\tDelta Rn"],
+    [f"{w + 1}\t{c + 1}\tGene\t{v}\t{v - 1:.2f}" for (w, c), v in np.ndenumerate(PLATE)],
+    ["", "[Results]", "Well\tWell Position\tOmit\tCT\tCt Mean"],
+    [f"{k + 1}\t{well}\tfalse\t30.1{k}\t30.115" for k, well in enumerate(WELLS)],
+    ["", "Analysis Type = Singleplex"],
+)
+_add(
+    "two targets in each well",
+    PLATE,
+    "Well,Well Position,Cycle Number,Target,Rn,Sample,Omit",
+    [
+        f"{w + 1},{WELLS[w]},{c + 1},{target},{v * size},S{w // 3},false"
+        for target, size in (("N1", 1), ("RP", 2))
+        for (w, c), v in np.ndenumerate(PLATE)
+    ],
+)
+_add(
+    "a statistical office's codes",
+    PANEL,
+    "DATAFLOW,LAST UPDATE,freq,unit,sex,geo,TIME_PERIOD,OBS_VALUE,OBS_FLAG",
+    [
+        f"ST:DEMO(1.0),14/03/31 23:00:00,A,YR,{sex},{PLACES[p][:2]},{1990 + y},{v + more},"
+        for sex, more in (("F", 0), ("M", 1))
+        for (p, y), v in np.ndenumerate(PANEL)
+    ],
+)
+_add(
+    "weeks of each year",
+    PANEL,
+    ["PERCENTAGE OF VISITS", "REGION TYPE,REGION,YEAR,WEEK,% WEIGHTED,AGE 0-4,TOTAL"],
+    [f"National,X,{2001 + y},{w + 1},{v},X,{v * 731:.0f}" for (y, w), v in np.ndenumerate(PANEL)],
+)
+_add(
+    "seasons of each year",
+    YEARS,
+    " SEAS  YR   TOTAL   ANOM",
+    [
+        f"  {'DJFMAMJJASONDJ'[m : m + 3]} {2001 + y} {v:6} {v - 20:6.2f}"
+        for (y, m), v in np.ndenumerate(YEARS)
+    ],
+)
+_add(
+    "R's row names before a long table",
+    PANEL,
+    '"","weight","Time","Chick","Diet"',
+    [f'"{15 * c + t + 1}",{v},{2 * t},"{c + 1}","{c % 2}"' for (c, t), v in np.ndenumerate(PANEL)],
+)
+_add(
+    "wearers with AM and PM",
+    np.stack([DAYS, DAYS + 1]),
+    "Id,ActivityHour,StepTotal",
+    _series("1503960366,{t.month}/{t.day}/{t:%Y %I:%M:%S %p},{v}"),
+    _series("1624580081,{t.month}/{t.day}/{t:%Y %I:%M:%S %p},{v}", DAYS + 1),
+)
