@@ -137,7 +137,7 @@ _add(
     DAYS,
     ["-BEGIN HEADER-", "Dates (month/day/year): 03/11/2031 through 03/16/2031", "-END HEADER-"],
     "YEAR,DOY,HR,T2M,PS",
-    _series("{t.year},{t.dayofyear},{t.hour},{v},{b}"),
+    _series("{t.year},{t.day_of_year},{t.hour},{v},{b}"),
 )
 _add(
     "grid operator with thousands marks",
@@ -199,12 +199,12 @@ _add(
     "monthly means with a decimal date",
     YEARS,
     ["# A laboratory", "# Missing months: -9.99", "year,month,decimal date,average,ndays"],
-    _series("{t.year},{t.month},{t.year}.{t.dayofyear:03},{v},-1", YEARS, MONTHS),
+    _series("{t.year},{t.month},{t.year}.{t.day_of_year:03},{v},-1", YEARS, MONTHS),
 )
 _add(
     "monthly numbers without a header",
     YEARS,
-    _series("{t:%Y;%m};{t.year}.{t.dayofyear:03}; {v}; -1.0;   -1;1", YEARS, MONTHS),
+    _series("{t:%Y;%m};{t.year}.{t.day_of_year:03}; {v}; -1.0;   -1;1", YEARS, MONTHS),
 )
 _add(
     "an economic series",

@@ -3,6 +3,7 @@
 import io
 import math
 import tokenize
+import warnings
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -28,7 +29,9 @@ _DAMAGE = (
 @contextmanager
 def _damage_named(kind: str) -> Iterator[None]:
     try:
-        yield
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Unable to decode time axis")  # cftime takes over
+            yield
     except TooLargeError:
         raise
     except _DAMAGE as error:

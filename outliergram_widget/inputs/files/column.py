@@ -96,7 +96,7 @@ class Column:
     def is_whole(self) -> bool:
         if not self.is_parsed:
             return self.is_numeric and self.grid is not None and self.grid.dtype.kind == "i"
-        return self.cells.dtype.kind != "f" or not (self.cells.to_numpy() % 1 > 0).any()
+        return self.cells.dtype.kind != "f" or not np.nan_to_num(np.modf(self.cells)[0]).any()
 
     @cached_property
     def _distinct(self) -> tuple[Ints, pd.Index]:
