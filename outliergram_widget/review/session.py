@@ -62,6 +62,7 @@ class Session:
         self._in_memory: _Loaded | None = _Loaded(copy.deepcopy(data), dim, inputs)
         self._file: IO[bytes] | None = None
         self.review = Review()
+        self.origin = ""  # the call that reads the data, if they were uploaded
 
     def rest(self) -> bool:
         """Free the memory. Data that cannot be written, as on a full disk, stay where they are."""
@@ -176,4 +177,5 @@ class Session:
             others["reference"] = "reference"
         if len(excluded := self.excluded(exclude_removed)):
             others["exclude"] = repr([plain(key) for key in self.sample.labels.keys(excluded)])
-        return detect_call(name, plain(self.sample.dim), settings, others)
+        reading = f"{name} = {self.origin}\n" if self.origin else ""
+        return reading + detect_call(name, plain(self.sample.dim), settings, others)

@@ -1,5 +1,7 @@
 import json
 
+import numpy as np
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
@@ -30,6 +32,7 @@ def test_upload_review_and_export(notebook, tmp_path, girls):
     (tmp_path / "bad.csv").write_text("id,1,2\na,1,oops\nb,1,2\n")
     upload.set_input_files(tmp_path / "bad.csv")
     expect(page.get_by_role("alert")).to_contain_text("'oops' is not a number")
+    page.get_by_role("button", name="Cancel").click()
     with (tmp_path / "huge.csv").open("wb") as huge:
         huge.truncate(60_000_000)
     upload.set_input_files(tmp_path / "huge.csv")
@@ -47,3 +50,31 @@ def test_upload_review_and_export(notebook, tmp_path, girls):
     upload.set_input_files(tmp_path / "large.csv")
     expect(tab.status).to_contain_text("15,000 curves")
     expect(tab.panel("curves").locator("image")).to_be_visible()
+
+
+def test_a_meter_file_becomes_daily_curves_by_mouse(notebook, tmp_path):
+    stamps, random = (
+        pd.date_range("2024-03-01", periods=24 * 30, freq="h"),
+        np.random.default_rng(0),
+    )
+    load = (500 + 150 * np.sin(stamps.hour.to_numpy() / 4) + random.normal(0, 20, 720)).round(1)
+    table = {"timestamp": stamps, "load": load, "<b>temp": random.normal(9, 3, 720).round(1)}
+    pd.DataFrame(table).to_csv(tmp_path / "meter.csv", index=False)
+    tab = notebook("w = ow.OutliergramWidget()\nw").run_all(".ow-root input[type=file]")
+    tab.page.locator("input[type=file]").first.set_input_files(tmp_path / "meter.csv")
+    screen = tab.page.get_by_role("region", name="How the file is read")
+    use = screen.get_by_role("button", name="Use these curves")
+    expect(screen.locator("th")).to_have_text(list(table))
+    expect(use).to_be_disabled()
+
+    screen.get_by_label("Part of load").select_option("The only values")
+    expect(screen.get_by_role("alert")).to_contain_text("one long time series")
+    screen.get_by_role("button", name="one curve a week").click()
+    expect(screen.locator("figcaption")).to_have_text("5 curves of 168 points")
+    screen.get_by_label("Time series").select_option("one curve a day")
+    expect(screen.locator("figure path")).to_have_count(30)
+    use.click()
+    expect(tab.status).to_contain_text("30 curves")
+    expect(screen).to_be_hidden()
+    assert tab.python("w.data.values.tolist()") == load.reshape(30, 24).tolist()
+    assert "period='day'" in tab.python("w.to_code()")

@@ -1,4 +1,4 @@
-"""Layouts that people really have: right at once, or by following the messages. Never silently wrong."""
+"""Layouts that people really have: right at once or by following the messages, never in silence."""
 
 import json
 import re
@@ -61,7 +61,7 @@ def test_no_offer_is_a_dead_end(name):
     ("file", "said"),
     [
         ("plate-temperature-column.csv", "drop=['T° 620']"),
-        ("plate-two-blocks.xlsx", "block=2 (lines 15 to 21)"),
+        ("plate-two-blocks.xlsx", "block=2 (lines 15 to 21"),
         ("sentinel-9999.data", "na_values=[-99.99]"),
         ("series-two-quantities.csv", "period='day', value='USE'"),
         ("series-many-quantities.txt", "period='day', value='Voltage'"),

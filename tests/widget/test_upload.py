@@ -1,9 +1,49 @@
+import gzip
+import io
+import re
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
 import pytest
+import xarray as xr
+from driving import tell
+from lookalikes import DAYS, LOOKALIKES, PANEL, PLATE
+
+import outliergram_widget as ow
+from outliergram_widget.inputs.files.limits import UPLOAD
+from outliergram_widget.inputs.files.reading import File
+from outliergram_widget.widget.upload.attempt import attempt
+
+CASES = Path(__file__).parents[1] / "fixtures" / "cases"
 
 
 def upload(w, name, content, size=None):
     message = {"name": name, "size": size or len(content), "offset": 0}
     w._views.sources.upload._handle_custom_msg(message, [memoryview(content)])
+
+
+def page(w):
+    return w._views.sources.screen.page
+
+
+def do(w, kind, **message):
+    tell(w._views.sources.screen, kind, edition=page(w)["edition"], **message)
+    assert w._state.problem == ""
+
+
+def accept(w, meaning):
+    offers = [offer for message in page(w)["messages"] for offer in message["offers"]]
+    do(w, "offer", at=offers.index(meaning))
+
+
+def said(w):
+    return " ".join(message["text"] for message in page(w)["messages"])
+
+
+def parts(w):
+    return {column["name"]: column["part"] for column in page(w)["table"]["columns"]}
 
 
 def test_without_data_files_and_examples_can_be_opened(make_widget):
@@ -14,12 +54,126 @@ def test_without_data_files_and_examples_can_be_opened(make_widget):
     sources.menu.value = "Berkeley growth: girls"
     w.mark(8, "remove")
     upload(w, "<i>.csv", b"id,1,2\na,1,x\nb,1,2\nc,1,2")
-    assert "Could not open &lt;i&gt;.csv. Line 2" in w._views.status.problem.value
+    assert "Line 2" in said(w) and not page(w)["is_usable"]
     upload(w, "huge.csv", b"", size=10**9)
     assert "limited to 25 MB" in w._state.problem and w.data.shape == (54, 31)
     upload(w, "a.csv", b"k,1,2,3\n1,5,6,7\n2,8,9,9\n3,1,2,4\n4,1,1,1\n")
-    assert sources.answers[1].description == "each column is a curve"
-    sources.answers[1].click()
+    accept(w, "each column is a curve")
+    assert page(w)["sketch"]["caption"] == "3 curves of 4 points" and w.data.shape == (54, 31)
+    do(w, "use")
     assert w.data.shape == (3, 4) and w.decisions == {} and w._state.problem == ""
     sources.menu.value = "Berkeley growth: girls"
     assert list(w.decisions) == [8] and w.factor == 2
+
+
+def test_a_clear_file_opens_at_once_and_its_code_runs(make_widget, girls, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    name = 'it\'s "here".csv'
+    girls.to_pandas().to_csv(name, sep=";", decimal=",")
+    w = make_widget()
+    upload(w, name, Path(name).read_bytes())
+    assert page(w) == {}
+    reading, _, detecting = w.to_code("heights").partition("ow.detect")
+    exec(f"{reading}result = ow.detect{detecting}", names := {"ow": ow})
+    xr.testing.assert_identical(names["heights"], w.data)
+    xr.testing.assert_equal(names["result"].outlier, w.result.outlier)
+    assert "read_curves" not in make_widget(w.data[:20]).to_code()
+
+    w._views.sources.check.click()
+    assert list(parts(w).values()) == ["curve", *["+value"] * 31]
+    do(w, "part", column="18,0", part="drop")
+    do(w, "use")
+    assert w.data.shape == (54, 30) and "drop=['18,0']" in w.to_code()
+
+
+def test_every_part_of_a_long_table_can_be_changed(make_widget):
+    w = make_widget()
+    upload(w, "long.csv", LOOKALIKES["a statistical office's codes"][0])
+    assert "repeats within a curve" in said(w)
+    do(w, "part", column="sex", part="+curve")
+    assert page(w)["sketch"]["caption"] == "14 curves of 15 points"
+    do(w, "undo")
+    do(w, "field", name="where", value={"sex": ["M"]})
+    do(w, "part", column="TIME_PERIOD", part="curve")
+    do(w, "part", column="geo", part="along")
+    do(w, "use")
+    np.testing.assert_allclose(w.data, PANEL.T + 1)
+
+
+def test_lines_gaps_and_layout_can_be_changed(make_widget):
+    w = make_widget()
+    upload(w, "plate.txt", LOOKALIKES["plate run that was stopped early"][0])
+    do(w, "field", name="na_values", value="OVRFLW; -1")
+    do(w, "field", name="last", value=19)
+    assert [number for number, _, inside in page(w)["lines"] if inside] == [*range(9, 20)]
+    do(w, "field", name="layout", value="rows")
+    assert page(w)["sketch"]["caption"].startswith("10 curves")
+    do(w, "field", name="layout", value="columns")
+    do(w, "use")
+    np.testing.assert_array_equal(w.data, PLATE[:, :10])
+
+
+def test_a_stamp_can_be_put_together(make_widget):
+    rows = [f"2031,3,{d + 11},{h},{v},7" for (d, h), v in np.ndenumerate(DAYS)]
+    w = make_widget()
+    upload(w, "station.csv", "\n".join(["an,kuu,pv,tunti,lampo,tila", *rows]).encode())
+    do(w, "field", name="layout", value="columns")
+    do(w, "part", column="an", part="along")
+    for column in ("kuu", "pv", "tunti"):
+        do(w, "part", column=column, part="+along")
+    do(w, "part", column="lampo", part="value")
+    do(w, "field", name="period", value="day")
+    do(w, "use")
+    np.testing.assert_array_equal(w.data, DAYS)
+
+
+def test_arrays_and_archives(make_widget):
+    w = make_widget()
+    upload(w, "model.nc", (CASES / "calendar-360-period.nc").read_bytes())
+    accept(w, "one curve a year")
+    do(w, "use")
+    assert w.data.shape == (1, 2, 4, 12)
+    with zipfile.ZipFile(archive := io.BytesIO(), "w") as folder:
+        for path in (CASES / "spectra-folder").iterdir():
+            folder.write(path, f"run/{path.name}")
+    upload(w, "spectra.zip", archive.getvalue())
+    assert w.data.file.values.tolist() == ["s1", "s2", "s3", "s4"]
+
+
+def test_a_click_on_an_outdated_page_does_nothing(make_widget):
+    w = make_widget()
+    upload(w, "a.csv", (CASES / "series-two-quantities.csv").read_bytes())
+    before = page(w)
+    tell(w._views.sources.screen, "offer", edition=before["edition"] - 1, at=0)
+    assert page(w) == before
+    do(w, "cancel")
+    assert page(w) == {} and not w._state.has_data
+
+
+def test_no_message_names_a_keyword():
+    contents = [path.read_bytes() for path in CASES.iterdir() if path.is_file()]
+    contents += ["id,1,2\nZoë,1,2\nb,3,4\n".encode("cp1252"), b"1\n2\n3\n"]
+    tries = [{}, {"period": "day"}, {"layout": "long"}, {"layout": "rows", "value": "none"}]
+    for content in contents:
+        for keywords in [*tries, {"sep": "|"}, {"grid": "elapsed"}]:
+            for message in attempt(File(content, UPLOAD), keywords).page["messages"]:
+                text = " ".join([message["text"], *message["offers"]])
+                assert not re.search(r"\w=|read_curves|pd\.|\s\.[a-z]", text), text
+
+
+def _packed(kind):
+    buffer, zeros = io.BytesIO(), np.zeros((3000, 3000), np.float32)
+    if kind == "gzip":
+        return gzip.compress(b"0,0,0,0\n" * 8_000_000, 1)
+    if kind == "numpy":
+        np.savez_compressed(buffer, zeros)
+    else:
+        pd.DataFrame({"a": zeros.ravel()[:2_000_000], "b": 0}).to_parquet(buffer)
+    return buffer.getvalue()
+
+
+@pytest.mark.parametrize("kind", ["gzip", "numpy", "parquet"])
+def test_an_upload_is_limited_by_what_it_unpacks_to(make_widget, kind):
+    w, content = make_widget(), _packed(kind)
+    upload(w, "small", content)
+    assert len(content) < 1e6 and "limit for an upload" in said(w)

@@ -4,7 +4,6 @@
 `Plan`. `table` and `build` follow a plan without guessing, and `sense` checks the result.
 """
 
-from .plan import reading_call
 from .reader import read_curves
 
-__all__ = ["read_curves", "reading_call"]
+__all__ = ["read_curves"]

@@ -53,6 +53,10 @@ class Column:
         return self._cells()
 
     @cached_property
+    def spelt(self) -> pd.Series:
+        return self._spelt()
+
+    @cached_property
     def role(self) -> str:
         return role(self.header)
 
@@ -128,7 +132,7 @@ class Column:
     @cached_property
     def label_codes(self) -> tuple[Ints, pd.Index]:
         """Each row's place among the distinct labels, or -1 where its cell is empty."""
-        spelt = self._spelt()
+        spelt = self.spelt
         codes, distinct = self._distinct if spelt is self.cells else _factorized(spelt)
         if distinct.dtype.kind == "O":
             distinct = as_labels(distinct.to_numpy(), self._plan)

@@ -12,7 +12,6 @@ from ..advice import Offer, Remark
 from ..labels import canonical, plain
 
 PLAN = "read_plan"
-UPLOADED_AS = "uploaded_as"
 LAYOUTS = {
     "rows": "each row is a curve",
     "columns": "each column is a curve",
@@ -125,12 +124,7 @@ def record(curves: Any, keywords: Mapping[str, Any]) -> None:
     curves.attrs[PLAN] = json.dumps(keywords, ensure_ascii=False)
 
 
-def reading_call(curves: Any) -> str | None:
-    """The code that reads an uploaded file again. None for any other data."""
-    attrs = getattr(curves, "attrs", {})
-    if not {PLAN, UPLOADED_AS} <= set(attrs):
-        return None
-    keywords = [f"{name}={value!r}" for name, value in json.loads(attrs[PLAN]).items()]
-    arguments = [repr(attrs[UPLOADED_AS]), *keywords]
+def reading_call(path: str, keywords: Mapping[str, Any]) -> str:
+    arguments = [repr(path), *(f"{name}={value!r}" for name, value in keywords.items())]
     line = f"ow.read_curves({', '.join(arguments)})"
     return line if len(line) <= 80 else "ow.read_curves(\n    " + ",\n    ".join(arguments) + ",\n)"

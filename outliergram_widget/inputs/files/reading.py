@@ -54,6 +54,11 @@ class File:
     def workbook(self) -> Workbook:
         return Workbook(self.data, self.limits)
 
+    @property
+    def sheets(self) -> list[str]:
+        """Their names, once a workbook has been opened."""
+        return self.workbook.names if "workbook" in vars(self) else []
+
 
 class Reading:
     """What is known stays here when a step fails, so that the widget can show it."""
@@ -63,7 +68,6 @@ class Reading:
         self.cells: Cells | None = None
         self.table: Table | None = None
         self.variables: dict[str, list[str]] = {}
-        self.curves: Any = None
 
     def run(self, file: File) -> Any:
         try:
@@ -74,7 +78,6 @@ class Reading:
             raise self._explained(error) from error
         check_codes(curves, self.plan)
         record(curves, self.plan.keywords())
-        self.curves = curves
         return curves
 
     def _curves(self, file: File) -> Any:

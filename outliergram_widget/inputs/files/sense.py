@@ -63,10 +63,8 @@ def check_array(curves: Any, plan: Plan, said: Plan) -> None:
         return
     stamps = curves.get_index(plan.along)
     if curves.size < 10 * len(stamps) and (periods := periods_for(stamps, fewest=3)):
-        plan.remark(
-            f"This looks like a time series: it has only {counted(curves.size // len(stamps), 'curve')}.",
-            *ways_to_cut(periods, []),
-        )
+        count = counted(curves.size // len(stamps), "long curve")
+        plan.remark(f"This looks like a time series, and makes {count}.", *ways_to_cut(periods, []))
 
 
 def _check_series(curves: Any, table: Table, columns: list[Column], plan: Plan, said: Plan) -> bool:
@@ -91,8 +89,8 @@ def _check_series(curves: Any, table: Table, columns: list[Column], plan: Plan, 
     if len(values) > 2 and not is_unlike:
         ways.insert(0, offer(f"every column, one curve a {periods[0]}", period=periods[0]))
     plan.remark(
-        f"This looks like a time series. Each of {quoted(curves.get_index(curves.dims[0]), 4)} "
-        f"became one long curve, where a curve a {periods[0]} of one quantity may be wanted.",
+        f"This looks like a time series, to be cut into {periods[0]}s. As it is, each of "
+        f"{quoted(curves.get_index(curves.dims[0]), 4)} is one long curve.",
         *ways,
     )
     return True

@@ -49,10 +49,10 @@ def read_several(files: Mapping[str, Callable[[], File]], whole: Reading) -> Any
         plan.remark(f"In {names[0]}{others}: {remark.text}", *remark.offers)
     if len(remarked) > 5:
         plan.remark(f"There are {len(remarked) - 5} more such remarks on single files.")
-    whole.curves = _joined(parts, _labels(list(files)), whole)
+    curves = _joined(parts, _labels(list(files)), whole)
     shared = {k: v for k, v in plans[0].items() if all(own.get(k) == v for own in plans)}
-    record(whole.curves, said.keywords() | shared)
-    return whole.curves
+    record(curves, said.keywords() | shared)
+    return curves
 
 
 def _one_curve(reading: Reading, file: File) -> xr.DataArray:

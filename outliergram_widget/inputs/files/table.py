@@ -45,8 +45,6 @@ class Table:
         self.every_column = list(self._keys)
         dropped = {self.named(name, "drop") for name in plan.drop}
         self.columns = [column for column in self._keys if column not in dropped]
-        if len(self.columns) < 2:
-            raise ValueError("The file has no table: it needs two columns, a header and some rows.")
 
     def __len__(self) -> int:
         return len(self.frame)
@@ -100,7 +98,7 @@ class Table:
         texts = tidied(np.array([str(value) for value in wanted], object))
         if column.is_parsed and not np.isnan(codes := pd.to_numeric(texts, errors="coerce")).any():
             return column.cells.isin(codes).to_numpy()
-        spelt = self._spelt(column.name).astype(object).fillna("").astype(str).to_numpy(object)
+        spelt = column.spelt.astype(object).fillna("").astype(str).to_numpy(object)
         return np.isin(tidied(spelt), texts)
 
     def values(self, columns: Sequence[Column], rows: Bools | None = None) -> Floats:

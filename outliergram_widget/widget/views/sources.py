@@ -1,6 +1,5 @@
 """Choosing data without code: an upload button and the examples."""
 
-import warnings
 from collections.abc import Callable
 from functools import partial
 from html import escape
@@ -9,12 +8,10 @@ from typing import Any
 import ipywidgets as widgets
 
 from ... import datasets
-from ...inputs.advice import InputError
-from ...inputs.files import read_curves
-from ...messages import DataWarning
 from ...review.session import Session
-from ..elements import UPLOAD_LIMIT, Upload, button, row, show
+from ..elements import UPLOAD_LIMIT, Upload, bare, button, markup, row, show, stack
 from ..state import State
+from ..upload.screen import ReadingScreen
 
 EXAMPLES: dict[str, Callable[[], Any]] = {
     "Berkeley growth: girls": partial(datasets.berkeley_growth, "girls"),
@@ -25,11 +22,7 @@ EXAMPLES: dict[str, Callable[[], Any]] = {
     "Australian mortality (download)": datasets.australian_mortality,
 }
 _PROMPT = "choose an example…"
-_MOST_ANSWERS = 12
-_WELCOME = (
-    f"CSV, TSV, Excel or NetCDF, up to {UPLOAD_LIMIT / 1e6:g} MB: curves in rows, in columns, "
-    "or as a long table."
-)
+_WELCOME = f"CSV, text, Excel, Parquet, NumPy, NetCDF or zip, up to {UPLOAD_LIMIT / 1e6:g} MB."
 
 
 class Sources:
@@ -39,75 +32,51 @@ class Sources:
         self._state, self._updating = state, False
         self._sessions: dict[str, Session] = {}
         self._current = _PROMPT
-        self._retries: list[Callable[[], None]] = []
-        self.upload = Upload("Upload a file…", self._read, state.guard)
-        self.menu = widgets.Dropdown(description="Data", layout={"width": "auto"})
-        self._remark = widgets.HTML(
-            _WELCOME, _dom_classes=["ow-quiet"], layout={"flex": "1 1 300px"}
+        self.screen = ReadingScreen(state, self._open_upload)
+        self.upload = Upload("Upload a file…", self._take, state.guard)
+        self.menu = bare(widgets.Dropdown, description="Data")
+        self.check = button(
+            "Check the reading…", "See and change how it was read", state.guard(self.screen.reopen)
         )
-        self._question = widgets.HTML()
-        self.answers = [
-            button("", "", state.guard(partial(self._answer, at))) for at in range(_MOST_ANSWERS)
-        ]
-        self._asking = row(self._question, *self.answers)
-        self.box = widgets.VBox([row(self.upload, self.menu, self._remark), self._asking])
+        self._remark = markup("ow-quiet ow-grow")
+        self._remark.value = _WELCOME
+        self.box = stack(row(self.upload, self.menu, self.check, self._remark), self.screen)
         self.menu.observe(state.guard(self._choose), "value")
         self._update()
 
-    def _choose(self, change: Any) -> None:
-        if not self._updating and change.new != _PROMPT:
-            self._retries = []
-            try:
-                self._open(
-                    change.new, self._sessions.get(change.new) or Session(EXAMPLES[change.new]())
-                )
-                self._remark.value = escape(
-                    self._state.session.sample.array.attrs.get("source", "")
-                )
-            finally:
-                self._update()
+    def _take(self, name: str, content: bytes) -> None:
+        show(self.check, False)
+        self.screen.take(name, content)
 
-    def _read(self, name: str, content: bytes, **options: Any) -> None:
-        self._retries = []
+    def _choose(self, change: Any) -> None:
+        if self._updating or change.new == _PROMPT:
+            return
         try:
-            with warnings.catch_warnings(record=True) as caught:
-                warnings.simplefilter("always", DataWarning)
-                curves = read_curves(content, **options)
-            self._open(self._unused(name), Session(curves))
-        except (ValueError, TypeError, ImportError) as error:
-            offers = error.remark.offers if isinstance(error, InputError) else ()
-            if not offers or "na_values" in offers[0].keywords:
-                raise ValueError(f"Could not open {name}. {error}") from error
-            self._ask(name, content, options, error)
-        else:
-            sizes = " × ".join(f"{size:,} ({dim})" for dim, size in curves.sizes.items())
-            notes = [str(w.message) for w in caught if issubclass(w.category, DataWarning)]
-            self._remark.value = escape(" ".join([f"Read as {sizes}.", *notes]))
+            session = self._sessions.get(change.new) or Session(EXAMPLES[change.new]())
+            self.screen.dismiss()
+            self._open(change.new, session)
+            self._remark.value = escape(str(session.sample.array.attrs.get("source", "")))
         finally:
             self._update()
 
-    def _ask(self, name: str, content: bytes, options: dict[str, Any], error: Any) -> None:
-        self._state.problem = ""
-        self._question.value = escape(f"{name}: {error.remark.text}")
-        for answer, way in zip(self.answers, error.remark.offers, strict=False):
-            answer.description = way.meaning
-            self._retries.append(partial(self._read, name, content, **options | way.keywords))
-
-    def _answer(self, at: int) -> None:
-        if at < len(self._retries):
-            self._retries[at]()
-
-    def _unused(self, name: str) -> str:
-        reviewed = {key for key, session in self._sessions.items() if session.review.decisions}
+    def _open_upload(self, name: str, session: Session) -> None:
+        reviewed = {key for key, old in self._sessions.items() if old.review.decisions}
         while name in reviewed or name in EXAMPLES:
             name += " (new)"
-        return name
+        self._open(name, session)
+        self._update()
+        show(self.check, True)
+        sizes = (f"{size:,} ({dim})" for dim, size in session.sample.array.sizes.items())
+        self._remark.value = escape(f"Read as {' × '.join(sizes)}.")
 
     def _open(self, name: str, session: Session) -> None:
         state = self._state
         excluded = session.excluded(state.inputs.exclude_removed)
         state.open(session, session.analysis.run(state.settings, excluded))
         self._sessions = {key: old for key, old in self._sessions.items() if old.review.decisions}
+        for old in self._sessions.values():
+            if old is not session:
+                old.rest()
         self._sessions[name], self._current = session, name
 
     def _update(self) -> None:
@@ -118,6 +87,4 @@ class Sources:
             self.menu.value = self._current
         finally:
             self._updating = False
-        show(self._asking, self._retries)
-        for at, answer in enumerate(self.answers):
-            show(answer, at < len(self._retries))
+        show(self.check, False)

@@ -6,7 +6,7 @@ from functools import cache, partial
 
 import numpy as np
 
-from ....messages import quoted
+from ....messages import listed, quoted
 from ...advice import InputError, choices, offer
 from ...names import role
 from ..cells import Cells
@@ -31,6 +31,10 @@ class Block:
     span: int
     rows: int = 1
 
+    def __str__(self) -> str:
+        names = listed(filter(None, self.top.cells), 3)[:60]
+        return f"lines {self.top.at + 1} to {self.last.at + 1}: {names}"
+
     @property
     def top(self) -> Line:
         return self.names or self.first
@@ -49,7 +53,7 @@ def guess_lines(cells: Cells, plan: Plan) -> tuple[int, int]:
         raise ValueError(NO_TABLE)
     largest = max(blocks, key=lambda block: block.size)
     tables = [block for block in blocks if _is_table(block, largest)]
-    numbered = {k: f"lines {b.top.at + 1} to {b.last.at + 1}" for k, b in enumerate(tables, 1)}
+    numbered = {k: str(table) for k, table in enumerate(tables, 1)}
     if plan.block and plan.block > len(tables):
         raise InputError(f"There is no table {plan.block}.", *choices("block", numbered))
     place = plan.block or next(k for k, b in enumerate(tables, 1) if 3 * b.size >= largest.size)
@@ -58,7 +62,7 @@ def guess_lines(cells: Cells, plan: Plan) -> tuple[int, int]:
     end = scan.end_of(block)
     if len(tables) > 1 and not plan.block:
         plan.remark(
-            f"The file has {len(tables)} tables, and the one on {numbered.pop(place)} was read.",
+            f"The file has {len(tables)} tables. Read table {place} ({numbered.pop(place)}).",
             *choices("block", numbered),
         )
     elif block is tables[-1] and (footer := scan.text_in(range(end, len(cells)))):

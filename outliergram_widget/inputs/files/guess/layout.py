@@ -24,6 +24,8 @@ _PARTS_OF = {"date": (24, 48, 96), "day": (24, 48, 96), "week": (7,), "year": (1
 
 def guess_roles(table: Table, plan: Plan) -> None:
     """The layout, and the part that each column plays in it."""
+    if len(table.columns) < 2:
+        raise ValueError("The file has no table: it needs two columns, a header and some rows.")
     points = points_in([column.header for column in table.columns], plan)
     if plan.coords is None:
         points = _drop_row_numbers(table, plan, points)

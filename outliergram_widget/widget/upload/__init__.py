@@ -1,0 +1,1 @@
+"""The screen that shows how an uploaded file was read, and lets the user overrule that."""

@@ -1,0 +1,68 @@
+"""What a choice on the screen does to the keywords with which the file is read."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+Keywords = dict[str, Any]
+
+PARTS = ("curve", "along", "value", "coords", "drop")
+_ABOUT_COLUMNS = (*PARTS, "where", "layout", "period", "grid", "duplicates")
+_ABOUT_LINES = ("lines", "block", "header", "unit_rows", *_ABOUT_COLUMNS)
+# What was said about one table means nothing for another.
+_OUTDATES = {
+    "sheet": ("decimal", "dayfirst", *_ABOUT_LINES),
+    "block": _ABOUT_LINES,
+    "sep": _ABOUT_LINES,
+    "encoding": _ABOUT_COLUMNS,
+    "header": ("unit_rows", *_ABOUT_COLUMNS),
+    "lines": ("block",),
+    "layout": ("curve", "along", "value", "coords", "period", "grid"),
+    "period": ("layout", "coords", "grid"),
+}
+
+
+def changed(said: Keywords, changes: Mapping[str, Any]) -> Keywords:
+    outdated = {name for changed in changes for name in _OUTDATES.get(changed, ())}
+    kept = {name: value for name, value in said.items() if name not in outdated}
+    return {name: value for name, value in (kept | dict(changes)).items() if value is not None}
+
+
+def with_field(said: Keywords, plan: Keywords, name: str, value: Any) -> Keywords:
+    """``plan`` is what was said or guessed, and ``value`` is as the screen's field holds it."""
+    if name in ("first", "last"):
+        first, last = plan.get("lines", (1, -1))
+        if name == "last":
+            return changed(said, {"lines": [first, value or -1]})
+        last = last if last > (value or 1) else -1
+        return changed(said, {"header": None, "lines": [value or 1, last]})
+    if name == "na_values":
+        value = [text for text in re.split(r"\s*;\s*", value.strip()) if text]
+    return changed(said, {name: value})
+
+
+def with_part(said: Keywords, plan: Keywords, parts: Keywords, column: str, part: str) -> Keywords:
+    """Give a column a part. ``parts`` has every column's present one.
+
+    "+curve" adds the column to those that have that part, and "curve" puts it in their place.
+    """
+    keyword, layout = part.removeprefix("+"), plan.get("layout")
+    after = parts | {column: keyword}
+    if part in ("curve", "along", "value"):
+        rivals = [name for name, own in parts.items() if own == keyword and name != column]
+        after |= dict.fromkeys(rivals, "" if part == "value" or layout == "long" else "coords")
+    keywords = said | {"layout": layout}
+    for own in PARTS:
+        names = [name for name in after if after[name] == own]
+        if own in ("coords", "drop"):
+            keywords[own] = names
+        else:
+            keywords[own] = names if len(names) > 1 else next(iter(names), None)
+    if layout in ("rows", "columns"):
+        key = "curve" if layout == "rows" else "along"
+        keywords[key] = keywords[key] or False
+        if part != "value" and "" not in after.values():
+            keywords["value"] = None  # all the other columns, however many they are
+    else:
+        keywords["coords"] = keywords["coords"] or None
+    return {name: value for name, value in keywords.items() if value is not None}

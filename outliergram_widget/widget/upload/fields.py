@@ -1,0 +1,83 @@
+"""The parts of a plan that are not about single columns, as fields of a form."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ...inputs.files.guess.dialect import DECIMALS, ENCODINGS
+from ...inputs.files.plan import LAYOUTS, as_list
+from ...inputs.files.reading import File, Reading
+from ...inputs.periods import PERIODS
+
+Field = dict[str, Any]
+
+_SEPARATORS = {",": "comma", ";": "semicolon", "\t": "tab", " ": "spaces", "|": "bar"}
+_ENCODINGS = {"utf-8": "UTF-8", "utf-16": "UTF-16"} | ENCODINGS
+_PERIODS = {None: "do not cut"} | {period: f"one curve a {period}" for period in PERIODS}
+_GRIDS = {None: "as most curves have", "elapsed": "counted from each curve's start"}
+_GRIDS_EVEN = {count: f"{count} even steps" for count in (10, 25, 50, 100, 250)}
+_FILTERED_COLUMNS, _SUGGESTIONS = 40, 50
+
+
+def fields_of(file: File, reading: Reading) -> dict[str, list[Field]]:
+    """Those that are always on view, and those in the fold."""
+    plan = reading.plan
+
+    def menu(name: str, title: str, options: Mapping[Any, str]) -> Field:
+        value = getattr(plan, name)
+        if value not in options:
+            options = {value: "choose…" if value is None else str(value), **options}
+        return {"name": name, "title": title, "value": value, "options": [*options.items()]}
+
+    def entry(name: str, title: str, value: Any, kind: str = "number", example: str = "") -> Field:
+        return {"name": name, "title": title, "value": value, "kind": kind, "example": example}
+
+    main, more = list[Field](), list[Field]()
+    if sheets := file.sheets:
+        (main if len(sheets) > 1 else more).append(menu("sheet", "Sheet", _as_is(sheets)))
+    if reading.variables:
+        main.append(menu("value", "Values", _as_is(reading.variables)))
+        if file.format == "netcdf":
+            main.append(menu("along", "Along", _as_is(reading.variables.get(plan.value, ()))))
+    if file.format != "netcdf":
+        layouts = {k: v for k, v in LAYOUTS.items() if k != "long" or file.format != "numpy"}
+        main.append(menu("layout", "Layout", layouts))
+    if file.format != "numpy":
+        main.append(menu("period", "Time series", _PERIODS))
+    if file.format in ("text", "archive"):
+        more += [menu("encoding", "Encoding", _ENCODINGS), menu("sep", "Separator", _SEPARATORS)]
+    if file.format in ("text", "archive", "excel"):
+        first, last = plan.lines or (None, -1)
+        more += [
+            entry("first", "First line", first),
+            entry("last", "Last line", None if last == -1 else last, example="end"),
+            menu("header", "It starts with", {True: "names or a grid", False: "data"}),
+            entry("unit_rows", "Lines of units", plan.unit_rows),
+            menu("decimal", "Numbers have", DECIMALS),
+            menu("dayfirst", "01/02 is", {True: "1 February", False: "2 January"}),
+        ]
+    gaps = "; ".join(map(str, plan.na_values))
+    more.append(entry("na_values", "Also missing", gaps, "text", "-999; none"))
+    if plan.layout == "long" and not plan.period:
+        more.append(menu("grid", "Points", {**_GRIDS, **_GRIDS_EVEN}))
+    if plan.layout == "long" or plan.period:
+        more.append(menu("duplicates", "Repeats", {"raise": "ask", "mean": "average"}))
+    return {"main": main, "more": more}
+
+
+def _as_is(names: Any) -> dict[Any, str]:
+    return {name: str(name) for name in names}
+
+
+def filter_of(reading: Reading) -> dict[str, Any] | None:
+    """The row filter, and values to suggest for each column."""
+    if reading.table is None:
+        return None
+    suggestions = {}
+    for column in reading.table.every_column[:_FILTERED_COLUMNS]:
+        some = column.cells.iloc[:50_000].dropna().unique()
+        suggestions[column.name] = list(map(str, some)) if len(some) <= _SUGGESTIONS else []
+    where = reading.plan.keywords().get("where", {})
+    return {
+        "where": {name: as_list(wanted) for name, wanted in where.items()},
+        "columns": [*suggestions.items()],
+    }

@@ -1,0 +1,136 @@
+"""A glance at a file as it was read: its first lines, its first rows, and some of the curves."""
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ...engine.matrix import evenly
+from ...inputs.files.build import value_columns
+from ...inputs.files.cutting import span_of
+from ...inputs.files.reading import Reading
+from ...inputs.grid import as_numbers, typed
+from ...inputs.labels import as_text, canonical
+from ...messages import counted
+from .edits import PARTS
+
+_ROWS, _FIRST_COLUMNS, _LAST_COLUMNS = 5, 150, 20
+_LINES, _LINE_LENGTH, _CELL_LENGTH = 80, 160, 40
+_CURVES, _POINTS = 60, 240
+_TITLES = {
+    "curve": "Label",
+    "+curve": "Part of the label",
+    "along": "Position",
+    "+along": "Part of the position",
+    "+value": "Values",
+    "value": "The only values",
+    "coords": "Keep beside",
+    "drop": "Leave out",
+}
+
+
+def parts_of_columns(reading: Reading) -> dict[str, str]:
+    """For each column the keyword under which it falls; "" if it is unused or still open."""
+    table, plan = reading.table, reading.plan
+    if table is None:
+        return {}
+    parts = {column.name: "" for column in table.every_column}
+    if plan.layout in ("rows", "columns") and plan.coords is not None:
+        with suppress(ValueError):
+            parts |= {column.name: "value" for column in value_columns(table, plan)}
+    for keyword in reversed(PARTS):
+        with suppress(ValueError):  # the message names a column that does not exist
+            parts |= {column.name: keyword for column in table.all_named(keyword)}
+    return parts
+
+
+def first_rows(reading: Reading, parts: dict[str, str]) -> dict[str, Any] | None:
+    table = reading.table
+    if table is None:
+        return None
+    every = table.every_column
+    shown = every[:_FIRST_COLUMNS] + every[_FIRST_COLUMNS:][-_LAST_COLUMNS:]
+    head = table.frame.iloc[:_ROWS]
+    columns = []
+    for column in shown:
+        part = parts[column.name]
+        cells = column.spelt.iloc[:_ROWS] if part == "curve" else head[table.key(column)]
+        columns.append(
+            {
+                "name": column.name,
+                "part": "+value" if part == "value" else part,
+                "cells": [
+                    "" if pd.isna(c) else as_text(canonical(c))[:_CELL_LENGTH] for c in cells
+                ],
+            }
+        )
+    unshown = len(every) - len(shown)
+    return {
+        "lines": head.index.tolist(),
+        "columns": columns,
+        "parts": [*_titles(reading.plan.layout, set(parts.values())).items()],
+        "size": f"{counted(len(table), 'row')} of {counted(len(every), 'column')}"
+        + f", of which {unshown:,} in the middle are not shown" * bool(unshown),
+    }
+
+
+def _titles(layout: str | None, taken: set[str]) -> dict[str, str]:
+    """The parts that a column can play in this layout."""
+    idle = {f"+{keyword}" for keyword in ("curve", "along") if keyword not in taken}
+    idle |= {"rows": {"along", "+along", "value"}, "columns": {"curve", "+curve"}}.get(
+        str(layout), set()
+    )
+    return {part: title for part, title in _TITLES.items() if part not in idle}
+
+
+def first_lines(reading: Reading) -> list[tuple[int, str, bool]]:
+    """Each line's number, its text, and whether it is in the table: at both ends of both."""
+    cells = reading.cells
+    if cells is None:
+        return []
+    span = span_of(reading.plan, len(cells)) if reading.plan.lines else range(0)
+    near = {at + step for at in (span.start, span.stop, len(cells)) for step in range(-4, 5)}
+    shown = sorted(at for at in near | set(range(_LINES)) if 0 <= at < len(cells))
+    return [(at + 1, cells.line(at)[:_LINE_LENGTH], at in span) for at in shown]
+
+
+def first_array(curves: Any) -> xr.DataArray:
+    return next(iter(curves.data_vars.values())) if isinstance(curves, xr.Dataset) else curves
+
+
+def sketch(curves: Any) -> dict[str, Any] | None:
+    """Some of the curves as SVG paths in a square of 1,000, and the texts around them."""
+    array = first_array(curves)
+    if not array.size:
+        return None
+    rows = array.to_numpy().reshape(-1, array.shape[-1])
+    points = evenly(rows.shape[1], _POINTS)
+    grid = typed(array.get_index(array.dims[-1])[points])
+    x = np.nan_to_num(as_numbers(grid)[0], posinf=0, neginf=0)
+    order = np.argsort(x, kind="stable")
+    x, y = x[order], rows[evenly(len(rows), _CURVES)][:, points][:, order].astype(float)
+    seen = y[np.isfinite(y)]
+    low, high = (seen.min(), seen.max()) if seen.size else (0.0, 1.0)
+    across = 1000 * (x - x[0]) / (np.ptp(x) or 1)
+    down = 1000 - 1000 * ((y / 2 - low / 2) / ((high / 2 - low / 2) or 1))
+    return {
+        "caption": f"{counted(len(rows), 'curve')} of {counted(rows.shape[1], 'point')}",
+        "paths": [_path(across, own) for own in down],
+        "x": [_position(grid[order[0]]), str(array.dims[-1]), _position(grid[order[-1]])],
+        "y": [f"{high:.4g}", f"{low:.4g}"],
+    }
+
+
+def _position(label: Any) -> str:
+    text = as_text(canonical(label))
+    return text.removeprefix("0 days ").removesuffix(":00") if "days" in text else text[:20]
+
+
+def _path(x: np.ndarray, y: np.ndarray) -> str:
+    """A gap lifts the pen, and "h0" leaves a dot between two gaps."""
+    is_seen = np.isfinite(y)
+    starts = is_seen & ~np.r_[False, is_seen[:-1]]
+    steps = zip(starts[is_seen], x[is_seen], y[is_seen], strict=True)
+    return "".join(f"M{a:.0f} {b:.0f}h0" if new else f"L{a:.0f} {b:.0f}" for new, a, b in steps)

@@ -1,0 +1,147 @@
+"""The screen itself: it reads in the background, and opens the curves when they are settled."""
+
+from collections.abc import Callable
+from concurrent.futures import Future
+from functools import partial
+from typing import Any
+
+import traitlets
+
+from ...engine.progress import stage
+from ...inputs.advice import remark_of
+from ...inputs.files.limits import UPLOAD
+from ...inputs.files.plan import reading_call
+from ...inputs.files.reading import File
+from ...review.session import Session
+from ..elements import Message, Part, _static
+from ..runner import Runner
+from ..state import State
+from . import edits
+from .attempt import Attempt, attempt, without_code
+from .edits import Keywords
+
+
+class ReadingScreen(Part):
+    """``page`` is empty while there is nothing to ask."""
+
+    _esm = _static("dom.js", "reading.js")
+    _css = _static("reading.css")
+    progress = traitlets.Any(None, allow_none=True).tag(sync=True)
+
+    def __init__(self, state: State, opened: Callable[[str, Session], None]) -> None:
+        super().__init__()
+        self._state, self._opened = state, opened
+        self._runner = Runner(partial(self.set_trait, "progress"), state.lock)
+        self._name = ""
+        self._file: File | None = None
+        self._history: list[Keywords] = []
+        self._attempt: Attempt | None = None
+        self._edition = 0
+        self.on_msg(state.guard(self._on_message))
+
+    def take(self, name: str, content: bytes) -> None:
+        """A new upload. If nothing about it is in doubt, it opens at once."""
+        self.dismiss()
+        self._name, self._file, self._history, self._state.problem = name, None, [{}], ""
+
+        def job() -> tuple[File, Attempt]:
+            file = File(content, UPLOAD)
+            return file, attempt(file, {})
+
+        def deliver(found: tuple[File, Attempt]) -> None:
+            self._file, self._attempt = found
+            if self._attempt.is_in_doubt:
+                self._show()
+            else:
+                self._open()
+
+        self._submit(job, deliver)
+
+    def reopen(self) -> None:
+        if self._file is not None:
+            self._submit(partial(attempt, self._file, self._history[-1]), self._present)
+
+    def dismiss(self) -> None:
+        self._runner.cancel()
+        self.page, self._attempt = {}, None
+
+    def close(self) -> None:
+        if runner := vars(self).get("_runner"):
+            runner.close()
+        self._file = self._attempt = None
+        super().close()
+
+    def _on_message(self, _: Any, message: Message, buffers: Any) -> None:
+        kind, now = message["type"], self._attempt
+        if kind == "cancel":
+            self.dismiss()
+        elif now is None or message["edition"] != self._edition:
+            return  # a click on a page that has since been replaced
+        elif kind == "use":
+            self._open()
+        elif kind == "undo":
+            self._history = self._history[:-1] or [{}]
+            self.reopen()
+        else:
+            self._history.append(self._edited(now, message))
+            self.reopen()
+
+    def _edited(self, now: Attempt, message: Message) -> Keywords:
+        said = self._history[-1]
+        if message["type"] == "offer":
+            return edits.changed(said, now.offers[message["at"]].keywords)
+        if message["type"] == "part":
+            return edits.with_part(said, now.plan, now.parts, message["column"], message["part"])
+        return edits.with_field(said, now.plan, message["name"], message["value"])
+
+    def _present(self, found: Attempt) -> None:
+        self._attempt = found
+        self._show()
+
+    def _open(self) -> None:
+        assert self._attempt is not None
+        name, curves, plan = self._name, self._attempt.curves, self._attempt.plan
+        if curves is None:
+            return
+        settings = self._state.settings
+
+        def job() -> Session:
+            session = Session(curves)
+            session.origin = reading_call(name, plan)
+            session.analysis.run(settings)  # the session keeps the outcome's slow parts
+            return session
+
+        def deliver(session: Session) -> None:
+            self.dismiss()
+            self._opened(name, session)
+
+        self._submit(job, deliver)
+
+    def _submit(self, job: Callable[[], Any], deliver: Callable[[Any], None]) -> None:
+        title = f"Reading {self._name}"
+
+        def staged() -> Any:
+            with stage(title):
+                return job()
+
+        def finish(done: Future[Any]) -> None:
+            try:
+                found = done.result()
+            except (ValueError, TypeError) as error:
+                self._show(without_code(remark_of(error).text))
+            else:
+                deliver(found)
+
+        self._runner.submit(staged, object(), self._state.guard(finish))
+
+    def _show(self, problem: str = "") -> None:
+        now, self._edition = self._attempt, self._edition + 1
+        page = now.page if now else {"messages": []}
+        alerts = [{"text": problem, "is_error": True, "offers": []}] * bool(problem)
+        self.page = page | {
+            "name": self._name,
+            "edition": self._edition,
+            "messages": alerts + page["messages"],
+            "is_usable": now is not None and now.curves is not None and not problem,
+            "can_undo": len(self._history) > 1,
+        }
