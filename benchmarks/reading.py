@@ -51,6 +51,15 @@ def logger(rows: int, form: str) -> bytes:
     return pd.DataFrame({"time": stamps, "load": load, "temp": temp}).to_csv(index=False).encode()
 
 
+def by_hand(table: pd.DataFrame) -> object:
+    """The same matrix with pandas alone, for someone who knows the file."""
+    if "load" in table:
+        stamps = pd.to_datetime(table.time, dayfirst="/" in table.time[0])
+        table = table.assign(id=stamps.dt.normalize(), time=stamps - stamps.dt.normalize())
+        return table.pivot(index="id", columns="time", values="load")
+    return table.pivot(index="id", columns="time", values="y") if "y" in table else table.to_numpy()
+
+
 def speed() -> None:
     days = {"period": "day", "value": "load"}
     files: dict[str, tuple[bytes, dict[str, Any]]] = {
@@ -70,10 +79,12 @@ def speed() -> None:
         tasks: dict[str, Callable[[], object]] = {
             "ours": lambda c=content, k=keywords: ow.read_curves(c, **k),
             "pandas": lambda c=content: pd.read_csv(io.BytesIO(c)),
+            "by hand": lambda c=content: by_hand(pd.read_csv(io.BytesIO(c))),
         }
-        ours, theirs = best_times(tasks, rounds=3).values()
-        rows.append([name, f"{len(content) / 1e6:.0f}", f"{ours:.2f}", f"{ours / theirs:.1f}"])
-    print(markdown(["file", "MB", "seconds", "× read_csv"], rows))
+        ours, *theirs = best_times(tasks, rounds=3).values()
+        ratios = [f"{ours / own:.1f}" for own in theirs]
+        rows.append([name, f"{len(content) / 1e6:.0f}", f"{ours:.2f}", *ratios])
+    print(markdown(["file", "MB", "seconds", "× read_csv", "× pandas to a matrix"], rows))
 
 
 def saved(write: Callable[[Path], object], suffix: str) -> bytes:
@@ -160,6 +171,7 @@ def memory() -> None:
             process.join(SECONDS)
             process.kill()
         rows.append([name, f"{size / 1e6:.2f}", *(["stopped"] if answer.empty() else answer.get())])
+        print(rows[-1], file=sys.stderr)
     print(markdown(["upload", "MB", "outcome", "seconds", "peak MB"], rows))
 
 

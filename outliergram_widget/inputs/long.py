@@ -137,9 +137,10 @@ def _numbers(column: pd.Series) -> Floats:
 
 def _distinct_labels(column: pd.Series, remarks: list[Remark]) -> tuple[Ints, pd.Index]:
     row, labels = pd.factorize(column)
-    if labels.dtype.kind != "O" or not all(isinstance(label, str) for label in labels):
+    texts = labels.tolist() if labels.dtype.kind == "O" else [None]
+    if not all(isinstance(text, str) for text in texts):
         return row, labels
-    merged, looks = pd.factorize(np.array([tidy(label) for label in labels], object))
+    merged, looks = pd.factorize(np.array([tidy(text) for text in texts], object))
     if len(looks) == len(labels):
         return row, labels
     twins = quoted(labels[pd.Index(merged).duplicated(keep=False)], 4)

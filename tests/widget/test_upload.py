@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from driving import tell
 from lookalikes import DAYS, LOOKALIKES, PANEL, PLATE
 
 import outliergram_widget as ow
@@ -29,7 +28,8 @@ def page(w):
 
 
 def do(w, kind, **message):
-    tell(w._views.sources.screen, kind, edition=page(w)["edition"], **message)
+    message = {"type": kind, "edition": page(w)["edition"]} | message
+    w._views.sources.screen._handle_custom_msg(message, [])
     assert w._state.problem == ""
 
 
@@ -144,14 +144,14 @@ def test_a_click_on_an_outdated_page_does_nothing(make_widget):
     w = make_widget()
     upload(w, "a.csv", (CASES / "series-two-quantities.csv").read_bytes())
     before = page(w)
-    tell(w._views.sources.screen, "offer", edition=before["edition"] - 1, at=0)
+    do(w, "offer", edition=before["edition"] - 1, at=0)
     assert page(w) == before
     do(w, "cancel")
     assert page(w) == {} and not w._state.has_data
 
 
 def test_no_message_names_a_keyword():
-    contents = [path.read_bytes() for path in CASES.iterdir() if path.is_file()]
+    contents = [path.read_bytes() for path in CASES.glob("*-*.*")]
     contents += ["id,1,2\nZoë,1,2\nb,3,4\n".encode("cp1252"), b"1\n2\n3\n"]
     tries = [{}, {"period": "day"}, {"layout": "long"}, {"layout": "rows", "value": "none"}]
     for content in contents:

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -79,7 +80,16 @@ class Cells:
         elif header is not None:
             starts.append(re.escape(self.line(header).encode()[:200]))
         empty = rb'(?:[ \t"]|\xc2\xa0|%b)*+\n' % self.sep_pattern
-        return self.matching(b"\n" + rb'(?=%b|"?(?:%b))' % (empty, b"|".join(starts)), start, stop)
+        pattern = b"\n" + rb'(?=%b|"?(?:%b))' % (empty, b"|".join(starts))
+        # Most lines are ruled out by their first letter, far faster than by the pattern.
+        marks = "".join(COMMENT_MARKS) + self.sep + ' \t\n"\xa0'
+        letters = marks.encode() + (b"" if header is None else self.line(header).encode()[:2])
+        suspect = re.compile(b"[%b]" % re.escape(letters)).search(self._initials, start, stop)
+        return self.matching(pattern, suspect.start() if suspect else stop, stop)
+
+    @cached_property
+    def _initials(self) -> bytes:
+        return np.frombuffer(self.text, np.uint8)[self.starts[:-1]].tobytes()
 
     def joined(self, lines: np.ndarray) -> bytes:
         runs = np.split(lines, np.flatnonzero(np.diff(lines) > 1) + 1)
@@ -109,11 +119,10 @@ def parse(body: bytes, sep: str, shape: tuple[int, int], **options: Any) -> pd.D
             sep=r"\s+" if sep == " " else sep,
             header=None,
             names=range(shape[1]),
-            skipinitialspace=True,
+            skipinitialspace=b" " in body,
             skip_blank_lines=False,
             keep_default_na=False,
             low_memory=False,
-            encoding_errors="replace",
             **options,
         )
     except (pd.errors.ParserError, OverflowError) as error:

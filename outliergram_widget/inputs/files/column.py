@@ -94,7 +94,7 @@ class Column:
 
     @cached_property
     def is_empty(self) -> bool:
-        return self.is_parsed and bool(self.cells.isna().all())
+        return self.is_parsed and bool(np.isnan(self.cells.to_numpy()).all())
 
     @cached_property
     def is_whole(self) -> bool:
@@ -167,12 +167,10 @@ class Column:
             own = whole_if_possible(own.to_numpy(float)) if self.is_parsed else own
             return filled, self._dated(own) if len(own) else None
         if filled.all() and self.is_timed and not self._plan.na_values:
-            head = self.cells.iloc[:_GLANCE]
-            if (
-                head.is_unique
-                and (grid := as_grid(self.cells.to_numpy(object), self._plan)) is not None
-            ):
-                return filled, grid  # a logger's stamps, which it would not pay to sort out first
+            # A logger's stamps are all distinct, so it would not pay to sort them out first.
+            is_log = self.cells.iloc[:_GLANCE].is_unique
+            if is_log and (grid := as_grid(self.cells.array, self._plan)) is not None:
+                return filled, grid
         missing = {str(value) for value in self._plan.na_values}
         counts = np.array([not (is_gap(text) or text in missing) for text in self.distinct], bool)
         filled = np.append(counts, False)[self.codes]

@@ -70,12 +70,11 @@ def check_array(curves: Any, plan: Plan, said: Plan) -> None:
 def _check_series(curves: Any, table: Table, columns: list[Column], plan: Plan, said: Plan) -> bool:
     """Whether this is rather one series, or a few, that should be cut into periods."""
     stamps = curves.get_index(curves.dims[-1])
-    values = (
-        columns
-        if said.value or plan.layout == "long"
-        else quantities(table, table.all_named("along"))
-    )
-    if plan.layout == "columns" and len(curves) == 1 and (periods := periods_for(stamps)):
+    if not (periods := periods_for(stamps)):
+        return False
+    is_named = said.value or plan.layout == "long"
+    values = columns if is_named else quantities(table, table.all_named("along"))
+    if plan.layout == "columns" and len(curves) == 1:
         raise InputError("The file holds one long time series.", *ways_to_cut(periods, values))
     is_unlike = plan.layout == "columns" and _are_unlike(curves, columns)
     periods = [] if said.layout else periods_for(stamps, fewest=1 if is_unlike else 3)

@@ -70,8 +70,12 @@ def _plain_stamps(texts: Any, plan: Plan) -> pd.Index | None:
             pass
     if not re.fullmatch(r"[\w./-]{6,11},? \d+:[\d:.]+( ?[ap]m)?", first, re.I):
         return None
-    date_of, dates = pd.factorize(np.array([text.partition(" ")[0] for text in texts], object))
-    clock_of, clocks = pd.factorize(np.array([text.partition(" ")[2] for text in texts], object))
+    stamps, at = pd.Series(texts, copy=False), first.index(" ")
+    if (stamps.str.find(" ") == at).all():
+        halves = [stamps.str[:at], stamps.str[at:]]
+    else:
+        halves = [stamps.str.replace(half, "", regex=True) for half in (" .*", "^[^ ]*")]
+    (date_of, dates), (clock_of, clocks) = map(pd.factorize, halves)
     days = _dates([date.rstrip(",") for date in dates], plan)
     since = _clocks([clock.strip() or "0:00" for clock in clocks])
     if days is None or since is None:
