@@ -119,6 +119,11 @@ def digits(n: int, p: int, cell: bytes = b"%d") -> bytes:
     return b"\n".join([b"id," + header, *(b"c%d,%b" % (k, row[k % 7]) for k in range(n))])
 
 
+def words(n: int) -> bytes:
+    rows = (b"a%d,b%d,c%d,%d,1" % (k, k, k, k) for k in range(n))
+    return b"\n".join([b"id,note,other,1,2", *rows])
+
+
 def archive(files: int) -> bytes:
     with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as folder:
         for k in range(files):
@@ -128,33 +133,37 @@ def archive(files: int) -> bytes:
 
 UPLOADS: dict[str, Callable[[], bytes]] = {
     "CSV of 25 MB": lambda: wide(37_000, 100),
-    "gzip, 8 million values": lambda: gzip.compress(wide(78_000, 100), 1),
-    "8 million digits, 290,000 curves": lambda: digits(290_000, 26),
-    "8 million digits, 49,000 points": lambda: digits(160, 49_000),
-    "8 million flagged numbers": lambda: gzip.compress(digits(78_000, 100, b"1%d.5 p"), 1),
-    "long table, 1.2 million rows": lambda: long(11_900, 100),
-    "logger, 1.2 million rows": lambda: gzip.compress(logger(1_190_000, "%d/%m/%Y %H:%M"), 1),
-    "NetCDF, 8 million values": lambda: netcdf(79_000, 100),
+    "gzip, 5 million values": lambda: gzip.compress(wide(49_000, 100), 1),
+    "5 million digits, 199,000 curves": lambda: digits(199_000, 24),
+    "5 million digits, 49,000 points": lambda: digits(100, 49_000),
+    "5 million flagged numbers": lambda: gzip.compress(digits(49_000, 100, b"1%d.5 p"), 1),
+    "3 million distinct words": lambda: gzip.compress(words(990_000), 1),
+    "long table, 1 million rows": lambda: long(9_900, 100),
+    "logger, 1 million rows": lambda: gzip.compress(logger(990_000, "%d/%m/%Y %H:%M"), 1),
+    "NetCDF, 5 million values": lambda: netcdf(49_000, 100),
+    "zip of 2,000 files": lambda: archive(2_000),
     "workbook with a stray cell": lambda: saved(stray_cell, ".xlsx"),
     "gzip of 300 MB": lambda: gzip.compress(b"1,2,3,4,5\n" * 30_000_000, 1),
     "NetCDF, 40 million values": lambda: netcdf(40_000, 1000),
-    "60 MB of line ends": lambda: gzip.compress(b"a,1\n" + b"\n" * 59_000_000 + b"b,2\n", 1),
-    "60 MB on one line": lambda: gzip.compress(b"id,1\n" + b"10," * 19_000_000, 1),
-    "60 MB of quotes": lambda: gzip.compress((b'"",' * 1000 + b'"\n') * 19_000, 1),
+    "49 MB of line ends": lambda: gzip.compress(b"a,1\nb,2\n" + b"\n" * 49_000_000 + b"b,2\n", 1),
+    "49 MB on one line": lambda: gzip.compress(b"id,1\n" + b"10," * 16_000_000, 1),
+    "49 MB of quotes": lambda: gzip.compress((b'"",' * 1000 + b'"\n') * 16_000, 1),
     "zip of 100,000 files": lambda: archive(100_000),
 }
 
 
 def upload(path: Path, answer: Any) -> None:
-    """In a process of its own: upload, take the first offer if one is needed, and open."""
+    """In a process of its own. The file is uploaded twice, so that it is also the data on view."""
     resource.setrlimit(resource.RLIMIT_AS, (ADDRESS_SPACE, ADDRESS_SPACE))
-    w, start = ow.OutliergramWidget(), time.perf_counter()
+    w = ow.OutliergramWidget()
     screen = w._views.sources.screen
-    screen.take("file", path.read_bytes())
-    if screen.page and any(message["offers"] for message in screen.page["messages"]):
-        screen._handle_custom_msg({"type": "offer", "at": 0, "edition": screen._edition}, [])
-    if screen.page and screen.page["is_usable"]:
-        screen._handle_custom_msg({"type": "use", "edition": screen._edition}, [])
+    for _ in range(2):
+        start = time.perf_counter()
+        screen.take("file", path.read_bytes())
+        if screen.page and any(message["offers"] for message in screen.page["messages"]):
+            screen._handle_custom_msg({"type": "offer", "at": 0, "edition": screen._edition}, [])
+        if screen.page and screen.page["is_usable"]:
+            screen._handle_custom_msg({"type": "use", "edition": screen._edition}, [])
     refusal = w._state.problem or (screen.page and screen.page["messages"][0]["text"])
     peak = int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) / 1000
     outcome = f"refused: {refusal[:40]}" if refusal else "opened"

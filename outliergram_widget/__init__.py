@@ -12,6 +12,7 @@ from .engine.blocks import set_threads
 from .inputs.files import read_curves
 from .inputs.long import from_long
 from .inputs.periods import from_series
+from .inputs.stretching import stretch
 from .messages import DataWarning
 from .plotting import plot
 
@@ -33,6 +34,7 @@ __all__ = [
     "read_curves",
     "set_threads",
     "smooth",
+    "stretch",
     "summary",
 ]
 

@@ -1,9 +1,9 @@
 """Arrays, lists, tables and Datasets as one numeric DataArray."""
 
 import os
-from collections.abc import Hashable, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from decimal import Decimal
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -11,26 +11,35 @@ import pandas as pd
 import xarray as xr
 
 from ..messages import quoted
+from .foreign import COMPONENT, as_familiar, in_one_unit, members, unlabelled
+from .panels import aligned, level_along, unstacked
 
-COMPONENT = "component"
 _NUMERIC = "biuf"
 
 
-def as_dataarray(data: Any, components: Any = None) -> tuple[xr.DataArray, Hashable | None]:
+def as_dataarray(
+    data: Any, components: Any = None, dim: Any = None
+) -> tuple[xr.DataArray, Hashable | None]:
     """The data, not copied if that can be helped, and the name of its component dimension."""
-    if isinstance(data, xr.Dataset):
-        return _from_dataset(data, components)
     if isinstance(data, str | os.PathLike):
         raise TypeError(f"Expected curves but got the path {str(data)!r}. Use read_curves(path).")
-    data = as_pandas(data)
+    data = as_familiar(data)
+    if (level := level_along(data, dim)) is not None:
+        tables = {n: _from_frame(own).rename(n) for n, own in unstacked(data, level).items()}
+        data = xr.Dataset(tables) if len(tables) > 1 else tables.popitem()[1]
+    if isinstance(data, xr.Dataset):
+        return _from_dataset(data, components)
     if isinstance(data, xr.DataArray):
         array = data
     elif isinstance(data, pd.DataFrame):
         array = _from_frame(data)
     elif isinstance(data, pd.Series):
         array = _from_frame(data.to_frame().T)[0]
+    elif isinstance(data, Mapping | Sequence):
+        array = _from_members(data)
     else:
         array = _from_array(data)
+    components = dim_at(array, components)
     if components is not None and (
         not isinstance(components, Hashable) or components not in array.dims
     ):
@@ -38,30 +47,24 @@ def as_dataarray(data: Any, components: Any = None) -> tuple[xr.DataArray, Hasha
             f"components={components!r} is not a dimension of the data. "
             f"Choose one of {quoted(array.dims)}, or pass a Dataset."
         )
-    return _numeric(array), components
+    return as_numeric(array), components
 
 
-def as_pandas(data: Any) -> Any:
-    """Tables of polars, Arrow and the like as pandas' own. Anything else stays as it is."""
-    if isinstance(data, xr.DataArray | xr.Dataset | pd.DataFrame) or not hasattr(data, "to_pandas"):
-        return data
-    try:
-        return data.to_pandas()
-    except ImportError:  # polars asks for pyarrow, but can do without
-        if hasattr(data, "columns"):
-            return pd.DataFrame({name: _column(data[name]) for name in data.columns})
-        return _column(data)
-
-
-def _column(series: Any) -> pd.Series:
-    column = pd.Series(series.to_numpy(), name=series.name)
-    zone = getattr(series.dtype, "time_zone", None)
-    return column.dt.tz_localize("UTC").dt.tz_convert(zone) if zone else column
+def dim_at(array: xr.DataArray, given: Any) -> Any:
+    """The dimension that an axis number stands for. Anything else stays as it is."""
+    is_axis = isinstance(given, Integral) and not isinstance(given, bool)
+    if is_axis and given not in array.dims and -array.ndim <= int(given) < array.ndim:
+        return array.dims[int(given)]
+    return given
 
 
 def _from_dataset(data: xr.Dataset, names: Any) -> tuple[xr.DataArray, Hashable | None]:
     names = list(data.data_vars) if names is None else [names] if isinstance(names, str) else names
-    if not len(names) or any(name not in data.data_vars for name in names):
+    if (
+        not np.iterable(names)
+        or not len(names)
+        or any(name not in data.data_vars for name in names)
+    ):
         raise ValueError(
             f"components={names!r} must list variables of the Dataset: {quoted(data.data_vars)}."
         )
@@ -73,10 +76,10 @@ def _from_dataset(data: xr.Dataset, names: Any) -> tuple[xr.DataArray, Hashable 
             "Choose variables with components=[...]."
         )
     if len(arrays) == 1:
-        return _numeric(arrays[0]), None
+        return as_numeric(arrays[0]), None
     if COMPONENT in data.dims or COMPONENT in data.coords:
         raise ValueError(f"The name {COMPONENT!r} is needed for the variables. Rename yours.")
-    numeric = xr.Dataset({array.name: _numeric(array) for array in arrays})
+    numeric = xr.Dataset({array.name: as_numeric(array) for array in arrays})
     stacked = numeric.to_dataarray(COMPONENT).transpose(COMPONENT, *arrays[0].dims)
     for attribute in ("units", "long_name"):
         values = [str(array.attrs.get(attribute, "")) for array in arrays]
@@ -127,15 +130,28 @@ def _from_array(data: Any) -> xr.DataArray:
         values = np.ma.filled(data if data.dtype.kind == "f" else data.astype(float), np.nan)
     elif isinstance(data, np.ndarray) or hasattr(data, "__array__"):
         values = data if hasattr(data, "dask") else np.asarray(data)
-    elif isinstance(data, Sequence):
-        values = _from_rows(data)
     else:
         raise TypeError(
-            f"Expected curves as a DataArray, Dataset, DataFrame, array or list of lists; "
-            f"got {type(data).__name__}."
+            "Expected curves as a DataArray, Dataset, DataFrame, array, or a list or dict of "
+            f"curves; got {type(data).__name__}."
         )
-    names = {1: ("point",), 2: ("curve", "point")}
-    return xr.DataArray(values, dims=names.get(values.ndim))
+    return unlabelled(values)
+
+
+def _from_members(curves: Mapping[Any, Any] | Sequence[Any]) -> xr.DataArray:
+    rows, labels = members(curves)
+    rows, attrs = in_one_unit(rows)
+    are_series = bool(rows) and all(isinstance(row, pd.Series) for row in rows)
+    if are_series and (table := aligned(rows)) is not None:
+        array = _from_frame(table if labels is not None else table.rename_axis(columns=None))
+        array = array.drop_vars("curve")
+    else:
+        array = unlabelled(_from_rows(rows))
+    if labels is not None and array.ndim != 2:
+        raise TypeError("A dict must hold one curve for each label: a list, an array or a Series.")
+    return array.assign_attrs(attrs).assign_coords(
+        {} if labels is None else coordinates("curve", labels)
+    )
 
 
 def _from_rows(rows: Sequence[Any]) -> np.ndarray:
@@ -144,7 +160,8 @@ def _from_rows(rows: Sequence[Any]) -> np.ndarray:
         odd = next(at for at, length in enumerate(lengths) if length != lengths[0])
         raise ValueError(
             f"Curves need a common grid, but curve 0 has {lengths[0]} points and curve {odd} has "
-            f"{lengths[odd]}. Mark gaps with NaN, or use from_long for differing times."
+            f"{lengths[odd]}. If these are trials of different durations, use stretch. Otherwise "
+            "mark gaps with NaN, or use from_long for differing times."
         )
     if any(isinstance(row, np.ma.MaskedArray) for row in rows):
         return np.ma.filled(np.ma.stack(rows).astype(float), np.nan)
@@ -152,7 +169,7 @@ def _from_rows(rows: Sequence[Any]) -> np.ndarray:
     return values if values.dtype.kind in _NUMERIC else np.array(rows, dtype=object)
 
 
-def _numeric(array: xr.DataArray) -> xr.DataArray:
+def as_numeric(array: xr.DataArray) -> xr.DataArray:
     if array.dtype.kind in _NUMERIC:
         return array
     if array.dtype.kind != "O" and array.dtype.kind not in "UST":

@@ -11,15 +11,18 @@ import xarray as xr
 from ..engine.matrix import Floats
 from ..messages import listed, quoted
 from .grid import Grid, typed
-from .names import ALONG, CALENDAR_NAME, misfits, pattern, role
+from .names import ALONG, CALENDAR_NAME, are_points, misfits, role
 
+STAGGERED_CURE = (
+    "To compare trials of different durations, put each on 0 to 100% with stretch(data). To count "
+    "time from each curve's start, pass grid='elapsed' to from_long or read_curves."
+)
 _GLANCE = 500
 _PLACE = re.compile(
     r"(r?lat|r?lon|latitude|longitude|sensor|station|site|channel|member|variable|location|space"
     r"|cell|node|region)s?",
     re.I,
 )
-_SPAN = re.compile(r"\d+(\.\d+)? ?[a-z]+|\d.*[-:].*", re.I)
 _VISIT = re.compile(r"base|pre|post|start|end|final|\d", re.I)
 
 
@@ -32,11 +35,26 @@ def doubts_about(
     is_table = array.ndim == 2 and array.chunks is None and len(curve_dims) == 1
     rows = array.variable.transpose(..., dim)[:_GLANCE].to_numpy() if is_table else np.empty((0, 0))
     names = [str(name) for name in array.get_index(dim)[:2000]] if grid.kind == "name" else []
+    if doubt := _staggered(rows if grid.order is None or not is_table else rows[:, grid.order]):
+        return [doubt]
     doubt = _long_table(rows, names)
     if not is_told:
         doubt = doubt or _bare_axes(array, curve_dims) or _other_axis(array, dim, names, curve_dims)
     doubt = doubt or _covariates(rows, names, array.get_index(dim))
     return [doubt] if doubt else []
+
+
+def _staggered(rows: Floats) -> str | None:
+    """Most curves are padded with gaps, each at points of its own."""
+    seen = np.isfinite(rows)
+    seen = seen[seen.any(axis=1)][:, seen.any(axis=0)]
+    if len(seen) < 6:
+        return None
+    starts, ends = seen.argmax(axis=1), seen[:, ::-1].argmax(axis=1)
+    spreads = [np.subtract(*np.percentile(own, [75, 25])) for own in (starts, ends)]
+    if max(spreads) <= max(1, 0.05 * seen.shape[1]):
+        return None
+    return f"The curves start or end at different points. {STAGGERED_CURE}"
 
 
 def _bare_axes(array: xr.DataArray, curve_dims: Sequence[Hashable]) -> str | None:
@@ -57,9 +75,14 @@ def _other_axis(
     if role(dim) in ALONG and dim not in ("point", "x"):
         return None
     is_place = bool(_PLACE.fullmatch(str(dim))) or role(dim) == "label" or "y" in array.dims
-    is_no_grid = is_place or (names and not _are_points(names))
+    is_no_grid = is_place or (names and not are_points(names))
     for other in curve_dims:
         index = array.get_index(other)
+        if index.nlevels > 1 and is_no_grid and index.levels[-1].dtype.kind in "mM":
+            return (
+                "Each row was taken as a curve. If this is a panel, whose curves run along the "
+                f"last level of its index, pass dim={index.names[-1]!r}; if not, dim={dim!r}."
+            )
         if len(index) < 3 or index.nlevels > 1:
             continue
         head = typed(index[:50])
@@ -86,20 +109,11 @@ def _is_logged(stamps: pd.Index) -> bool:
     return len(steps) == 1 and steps[0] < pd.Timedelta(days=1)
 
 
-def _are_points(names: list[str]) -> bool:
-    """Names such as Jan, h07, X1.5 or 3 Mo."""
-    word = re.sub(r"[\W\d_]+", "", names[-1])
-    is_numbered = len(set(map(pattern, names))) == 1 and "0" in pattern(names[0])
-    if is_numbered and (role(word) in ALONG or word in ("", "HE")):
-        return True
-    return all(CALENDAR_NAME.fullmatch(name) or _SPAN.fullmatch(name) for name in names)
-
-
 def _long_table(rows: Floats, names: list[str]) -> str | None:
     """One column names the curve, and another runs through its positions again and again."""
     if len(rows) < 6 or not 3 <= rows.shape[1] <= (12 if names else 3):
         return None
-    if names and _are_points(names):
+    if names and are_points(names):
         return None
     labels: list[Any] = [*names] or [0, 1, 2]
     columns = dict(zip(labels, np.nan_to_num(rows.T.astype(float), True, 0, 0, 0), strict=True))
@@ -142,7 +156,7 @@ def _covariates(rows: Floats, names: list[str], index: pd.Index) -> str | None:
         return None
     return (
         f"Each curve has a point for {quoted(strays)}, which looks like a label or a covariate. "
-        f"If it is, drop it, or move it to the index with .set_index({strays[:8]!r})."
+        f"If it is, drop it, or move it with .set_index({strays[:8]!r}, append=True)."
     )
 
 

@@ -11,7 +11,8 @@ import xarray as xr
 from ..engine.matrix import Floats, Ints
 from ..messages import counted, quoted
 from .advice import InputError, Remark, offer, tell
-from .convert import as_pandas, coordinates
+from .convert import coordinates
+from .foreign import as_pandas
 from .grid import CLOCK, ISO_DATE, as_numbers, typed
 from .names import tidy
 from .resampling import count_beyond, made_punctual, on_common_grid, schedule_of
@@ -137,7 +138,7 @@ def _numbers(column: pd.Series) -> Floats:
 
 def _distinct_labels(column: pd.Series, remarks: list[Remark]) -> tuple[Ints, pd.Index]:
     row, labels = pd.factorize(column)
-    texts = labels.tolist() if labels.dtype.kind == "O" else [None]
+    texts = labels.tolist()
     if not all(isinstance(text, str) for text in texts):
         return row, labels
     merged, looks = pd.factorize(np.array([tidy(text) for text in texts], object))

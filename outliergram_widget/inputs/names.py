@@ -30,6 +30,7 @@ CALENDAR_NAME = re.compile(
     r"|oct(ober)?|nov(ember)?|dec(ember)?|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?",
     re.I,
 )
+_POSITION = re.compile(r"-?\d+(\.\d+)? ?[a-z]*|\d.*[-:].*", re.I)
 _SPACES = re.compile(r"[\xa0\u2007\u2009\u202f]")
 _UNSEEN = re.compile(r"[\x00\u200b\ufeff]")
 
@@ -79,6 +80,15 @@ def unit(name: str) -> str:
 def pattern(name: str) -> str:
     """What A1 has in common with H12, and day_3 with day_10."""
     return re.sub(r"^[A-Z]0$", "A0", re.sub(r"-?\d+(\.\d+)?", "0", name))
+
+
+def are_points(names: Sequence[str]) -> bool:
+    """Whether these are names such as Jan, h07, X1.5 or 3 Mo."""
+    word = re.sub(r"[\W\d_]+", "", names[-1])
+    is_numbered = len(set(map(pattern, names))) == 1 and "0" in pattern(names[0])
+    if is_numbered and (role(word) in ALONG or word in ("", "HE")):
+        return True
+    return all(CALENDAR_NAME.fullmatch(name) or _POSITION.fullmatch(name) for name in names)
 
 
 def misfits(names: Sequence[str]) -> list[int]:

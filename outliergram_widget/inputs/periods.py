@@ -12,7 +12,8 @@ from ..engine.matrix import Bools, Ints
 from ..messages import counted, quoted
 from .advice import InputError, Remark, choices, tell
 from .calendars import DAY, Calendar, as_durations
-from .convert import as_dataarray, as_pandas
+from .convert import as_dataarray
+from .foreign import as_pandas
 from .grid import typed
 from .scatter import means_by_cell, require_filled
 

@@ -7,7 +7,6 @@ import re
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -16,8 +15,9 @@ import xarray as xr
 
 from ..engine.matrix import DOUBLE_PRECISION, Ints, Matrix, Store
 from ..messages import counted, quoted
-from .convert import COMPONENT, as_dataarray
+from .convert import as_dataarray, dim_at
 from .doubts import doubts_about
+from .foreign import COMPONENT
 from .grid import Grid
 from .labels import Labels, canonical, plain
 from .storage import FileStore, copy_to_file, copy_to_memory
@@ -41,8 +41,9 @@ class Sample:
 
     @classmethod
     def of(cls, data: Any, dim: Any = None, components: Any = None, by: Any = None) -> Sample:
-        array, component_dim = as_dataarray(data, components)
-        is_told, dim = dim is not None or by is not None, _curve_axis(array, dim, component_dim)
+        array, component_dim = as_dataarray(data, components, dim)
+        by = dim_at(array, by)
+        is_told, dim = dim is not None or by is not None, _curve_axis(array, dim, component_dim, by)
         if array.ndim == 1 + (component_dim is not None):
             array = _as_one_curve(array)
         if array.sizes[dim] < FEWEST_POINTS:
@@ -147,16 +148,15 @@ def choose(role: str, wanted: Any, labels: list[Any]) -> Any:
     raise ValueError(f"There is no {role} {wanted!r}. Choose from {quoted(map(plain, labels))}.")
 
 
-def _curve_axis(array: xr.DataArray, dim: Any, component_dim: Hashable | None) -> Hashable:
+def _curve_axis(array: xr.DataArray, dim: Any, component_dim: Any, by: Any) -> Hashable:
     candidates = [name for name in array.dims if name != component_dim]
     if not candidates:
         raise ValueError("Expected curves, one a row, but got a single number.")
     if dim is None:
-        return candidates[-1]
-    if isinstance(dim, Hashable) and dim in candidates:
+        is_taken = len(candidates) > 2 and isinstance(by, Hashable) and by == candidates[-1]
+        return candidates[-2 if is_taken else -1]
+    if isinstance(dim := dim_at(array, dim), Hashable) and dim in candidates:
         return dim
-    if isinstance(dim, Integral) and -array.ndim <= int(dim) < array.ndim:
-        return _curve_axis(array, array.dims[int(dim)], component_dim)
     raise ValueError(
         f"dim={dim!r} is not a dimension of the data. Name the one along each curve: "
         f"one of {quoted(candidates)}."
@@ -190,7 +190,7 @@ def _check_by(array: xr.DataArray, by: Any, curve_dims: list[Hashable]) -> None:
 
 def reference_for(sample: Sample, reference: Any, components: Any) -> Sample:
     """A trusted sample, checked to be on the same grid with the same components and groups."""
-    array, _ = as_dataarray(reference, components)
+    array, _ = as_dataarray(reference, components, sample.dim)
     dim = sample.dim if sample.dim in array.dims else None
     try:
         trusted = Sample.of(reference, dim, components, sample.by)

@@ -11,6 +11,7 @@ import xarray as xr
 from ..analysis.settings import Settings
 from ..engine.matrix import Ints
 from ..inputs.labels import as_text
+from ..inputs.remaining import remaining
 from ..inputs.sample import Sample
 
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
@@ -22,6 +23,8 @@ def without_curves(data: Any, sample: Sample, removed: Ints) -> Any:
     """A copy of the user's data, of the same type. In a cube the removed cells become NaN."""
     keep = np.ones(sample.n, bool)
     keep[removed] = False
+    if (own := remaining(data, sample, keep)) is not None:
+        return own
     is_xarray = isinstance(data, xr.DataArray | xr.Dataset)
     if len(sample.curve_dims) > 1:
         mask = xr.DataArray(keep.reshape(sample.labels.shape), dims=sample.curve_dims)

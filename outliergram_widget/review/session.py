@@ -13,6 +13,7 @@ from typing import IO, Any
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import is_list_like
 
 from ..analysis.pipeline import Analysis, Outcome
 from ..analysis.result import to_dataset
@@ -20,7 +21,7 @@ from ..analysis.settings import Settings
 from ..analysis.summary import flagged_in, table_of
 from ..display.scene import Scenery
 from ..engine.matrix import Ints
-from ..inputs.labels import plain
+from ..inputs.labels import canonical, plain
 from ..inputs.sample import Sample
 from ..messages import counted, listed, warn
 from .decisions import Decision, Review
@@ -56,8 +57,10 @@ class Session:
 
     def __init__(self, data: Any, dim: Any = None, **inputs: Any) -> None:
         # Copies, so that later changes to the user's objects cannot move labels or values.
-        components = inputs.get("components")
-        self._components = components if isinstance(components, str | None) else list(components)
+        components: Any = inputs.get("components")
+        self._components = (
+            list(components) if is_list_like(components) else plain(canonical(components))
+        )
         inputs = copy.deepcopy(inputs | {"components": self._components})
         self._in_memory: _Loaded | None = _Loaded(copy.deepcopy(data), dim, inputs)
         self._file: IO[bytes] | None = None

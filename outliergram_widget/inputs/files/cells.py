@@ -14,6 +14,7 @@ from ..names import tidy
 from .limits import Limits
 
 COMMENT_MARKS = ("#", "@", "%", "```", "//")
+_LONGEST_CELLS = 40  # bytes, on average over a line
 _UNCLOSED = "The file is not a table. Look for an unclosed quote"
 # Before 3.1 pandas is exact only up to 15 digits, unless it is asked to take its time.
 _ROUNDS_LONG_NUMBERS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
@@ -36,9 +37,14 @@ class Cells:
             sep = first
         self.text, self.sep, self.limits = text, sep, limits
         self.sep_pattern = rb"[ \t]" if sep == " " else re.escape(sep.encode())
-        ends = np.flatnonzero(np.frombuffer(text, np.uint8) == 10) + 1
-        limits.check("lines", len(ends))
-        self.starts = np.r_[0, self._outside_quotes(ends) if b'"' in text else ends]
+        is_end = np.frombuffer(text, np.uint8) == 10
+        limits.check("lines", int(np.count_nonzero(is_end)))
+        ends = np.flatnonzero(is_end) + 1
+        if b'"' in text:
+            limits.check("cells", text.count(b'"') / 2)
+            ends = self._outside_quotes(ends)
+        self.starts = np.r_[0, ends]
+        limits.check("columns", np.diff(self.starts).max(initial=0) / _LONGEST_CELLS)
 
     def __len__(self) -> int:
         return len(self.starts) - 1

@@ -65,6 +65,7 @@ def format_of(content: bytes, limits: Limits) -> str:
     if not content.startswith(b"PK\x03\x04"):
         return next((name for name, marks in _FORMATS.items() if content.startswith(marks)), "text")
     parts = _archive(content).infolist()
+    limits.check("files", len(parts))
     names = [part.filename for part in parts]
     if "[Content_Types].xml" not in names:
         limits.check("unpacked", sum(part.file_size for part in parts))

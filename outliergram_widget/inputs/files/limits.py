@@ -15,6 +15,7 @@ class Limits:
     lines: float = math.inf
     columns: float = math.inf
     curves: float = math.inf
+    files: float = math.inf
 
     def check(self, what: str, amount: float) -> None:
         if amount > (most := getattr(self, what)):
@@ -31,4 +32,6 @@ class Limits:
 
 
 # Whatever passes these is read and shown in under 1 GB; benchmarks/reading.py measures it.
-UPLOAD = Limits(60_000_000, cells=8_000_000, lines=1_200_000, columns=50_000, curves=300_000)
+UPLOAD = Limits(
+    50_000_000, cells=5_000_000, lines=1_000_000, columns=50_000, curves=200_000, files=2_000
+)

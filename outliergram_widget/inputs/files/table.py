@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -10,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...engine.blocks import spans
 from ...engine.matrix import Bools, Floats
 from ...messages import counted, quoted
 from ..advice import InputError, choices, offer
@@ -111,21 +113,29 @@ class Table:
             return parsed
         values = np.empty((len(columns), len(frame)))
         values[is_parsed] = parsed
-        cells = frame[keys[~is_parsed]].astype(object).to_numpy(object, na_value="")
+        texts, marked = np.flatnonzero(~is_parsed), Counter[str]()
+        for some in spans(len(texts), len(frame)):
+            part = [columns[at] for at in texts[some]]
+            values[texts[some]] = self._numbers(frame[keys[texts[some]]], part, marked)
+        if marked:
+            count = counted(marked.total(), "number")
+            self.plan.remark(f"Read {count} without the mark beside it: {quoted(marked, 3)}.")
+        return values
+
+    def _numbers(self, frame: pd.DataFrame, columns: list[Column], marked: Counter[str]) -> Floats:
+        """Columns of text, each distinct cell read once. ``marked`` counts those with a flag."""
+        cells = frame.astype(object).to_numpy(object, na_value="")
         which, distinct = pd.factorize(cells.ravel())
         texts = tidied(np.array(list(map(str, distinct)), object))
-        read, which = numbers(texts, self.plan), which.reshape(cells.shape)
+        read = numbers(texts, self.plan)
         if read.is_text.any():
-            row, at = np.unravel_index(read.is_text[which].argmax(), cells.shape)
-            column = columns[int(np.flatnonzero(~is_parsed)[at])]
-            raise self._not_a_number(frame.index[row], column, list(texts[read.is_text]))
+            row, at = divmod(int(read.is_text[which].argmax()), len(columns))
+            raise self._not_a_number(frame.index[row], columns[at], list(texts[read.is_text]))
         if read.is_marked.any():
-            marked = counted(int(read.is_marked[which].sum()), "number")
-            self.plan.remark(
-                f"Read {marked} without the mark beside it: {quoted(texts[read.is_marked], 3)}."
-            )
-        values[~is_parsed] = read.values[which].T
-        return values
+            examples = texts[read.is_marked][:4]
+            marked.update(dict.fromkeys(examples, 0))
+            marked[examples[0]] += int(read.is_marked[which].sum())
+        return read.values[which].reshape(cells.shape).T
 
     def _not_a_number(self, line: int, column: Column, texts: list[str]) -> InputError:
         plan, offers = self.plan, []

@@ -1,0 +1,142 @@
+"""Trials of different durations, each put on 0 to 100%."""
+
+from collections.abc import Hashable, Mapping
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ..engine.matrix import Floats
+from ..messages import counted, listed, warn
+from .convert import as_numeric, coordinates
+from .foreign import COMPONENT, in_one_unit, members
+from .grid import Grid
+from .sample import Sample
+
+_PERCENT, _DURATION = "percent", "duration"
+_USUAL_POINTS = 101
+
+Trial = tuple[Grid, Floats]  # values over (component, point)
+
+
+def stretch(curves: Any, dim: Hashable | None = None, *, points: int | None = None) -> Any:
+    """Put curves of different durations on one grid, from 0 to 100% of each.
+
+    A curve lasts from its first value to its last, and that is kept as the coordinate
+    ``duration``. Values are interpolated linearly. Gaps inside a curve stay gaps.
+
+    Parameters
+    ----------
+    curves
+        A list or dict of arrays or Series, or anything that `detect` takes, padded with NaN. A
+        Series is spaced by its index. Trials that are tables, with a row for each time and a
+        column for each component, give a Dataset; so does a Dataset.
+    dim : optional
+        The dimension along padded curves. By default the last.
+    points : int, optional
+        By default 101, or as many as the typical curve has if that is more.
+
+    >>> trials = stretch({"slow": [0, 1, 2, 1, 0], "fast": [0, 2, 0]}, points=5)
+    >>> trials.sel(curve="fast").values.tolist(), trials.duration.values.tolist()
+    ([0.0, 1.0, 2.0, 1.0, 0.0], [4.0, 2.0])
+    """
+    if points is not None and (not isinstance(points, Integral) or int(points) < 2):
+        raise ValueError(f"points must be a whole number from 2; got {points!r}.")
+    is_loose = isinstance(curves, Mapping | list | tuple) and not isinstance(curves, xr.Dataset)
+    trials, frame = _loose(curves) if is_loose else _padded(curves, dim)
+    spans = [_span(values) for _, values in trials]
+    points = points or max(_USUAL_POINTS, int(np.median([len(span) for span in spans])))
+    shares = np.linspace(0, 1, points)
+    pairs = [_stretched(*trial, span, shares) for trial, span in zip(trials, spans, strict=True)]
+    values, durations = map(np.array, zip(*pairs, strict=True))
+    if len(short := np.flatnonzero(np.isnan(durations))):
+        warn(
+            f"{counted(len(short), 'curve')} with under two values cannot be stretched, and "
+            f"became gaps (at position {listed(short)})."
+        )
+    if trials[0][0].kind in ("date", "duration"):
+        durations = pd.to_timedelta(durations, unit="s").to_numpy()
+    return _assembled(frame, values, durations, 100 * shares)
+
+
+def _loose(curves: Any) -> tuple[list[Trial], xr.DataArray]:
+    """The trials, and an array over (curve, component) that has their labels."""
+    rows, labels = members(curves)
+    rows, attrs = in_one_unit(rows)
+    if not rows or not all(np.ndim(row) in (1, 2) for row in rows):
+        raise ValueError("Expected a list or dict of curves, each a list, an array or a Series.")
+    tables = [pd.DataFrame(row) for row in rows]
+    has_components = np.ndim(rows[0]) == 2
+    names = tables[0].columns
+    trials = []
+    for at, table in enumerate(tables):
+        try:
+            trials.append(_trial(table, names if has_components else None))
+        except (ValueError, TypeError) as error:
+            raise type(error)(f"In curve {at if labels is None else labels[at]}: {error}") from None
+    if len({grid.kind in ("date", "duration") for grid, values in trials if values.size}) > 1:
+        raise ValueError("Some curves are indexed by times and some are not. Index all one way.")
+    frame = xr.DataArray(np.zeros((len(rows), len(names))), dims=("curve", COMPONENT), attrs=attrs)
+    frame = frame.assign_coords({} if labels is None else coordinates("curve", labels))
+    return trials, frame.assign_coords({COMPONENT: list(names)}) if has_components else frame[:, 0]
+
+
+def _trial(table: pd.DataFrame, names: pd.Index | None) -> Trial:
+    if table.empty:
+        return Grid.of(pd.RangeIndex(1), "index"), np.empty((1 if names is None else len(names), 0))
+    if set(table.columns) != set(table.columns[:1] if names is None else names):
+        raise ValueError(f"its columns ({listed(table.columns)}) differ from the first curve's.")
+    grid = Grid.of(table.index, table.index.name or "index")
+    columns = table if names is None else table[names]
+    values = as_numeric(xr.DataArray(columns.to_numpy().T, dims=(COMPONENT, "point")))
+    return grid, values.to_numpy().astype(float)[
+        :, slice(None) if grid.order is None else grid.order
+    ]
+
+
+def _padded(curves: Any, dim: Any) -> tuple[list[Trial], xr.DataArray]:
+    sample = Sample.of(curves, dim)
+    sample.require_in_memory("stretch")
+    inner = [name for name in (sample.component_dim, sample.dim) if name is not None]
+    array = sample.array.transpose(*sample.curve_dims, *inner)
+    values = array.to_numpy().astype(float).reshape(sample.n, -1, array.shape[-1])
+    values = values if sample.grid.order is None else values[..., sample.grid.order]
+    along = [name for name, coordinate in array.coords.items() if sample.dim in coordinate.dims]
+    return [(sample.grid, own) for own in values], array.drop_vars(along).isel({sample.dim: 0})
+
+
+def _span(values: Floats) -> range:
+    seen = np.flatnonzero(np.isfinite(values).any(axis=0))
+    return range(seen[0], seen[-1] + 1) if len(seen) else range(0)
+
+
+def _stretched(grid: Grid, values: Floats, span: range, shares: Floats) -> tuple[Floats, float]:
+    if len(span) < 2:
+        return np.full((len(values), len(shares)), np.nan), np.nan
+    times, values = grid.positions[span], values[:, span]
+    duration = times[-1] - times[0]
+    # Rounded, so that a point that falls on a measurement beside a gap gets that measurement.
+    own, shares = ((times - times[0]) / duration).round(12), shares.round(12)
+    values = np.where(np.isfinite(values), values, np.nan)
+    return np.array([np.interp(shares, own, row) for row in values]), duration
+
+
+def _assembled(frame: xr.DataArray, values: Floats, durations: Any, percent: Floats) -> Any:
+    for name in (_PERCENT, _DURATION):
+        if name in frame.coords or name in frame.dims:
+            raise ValueError(f"The name {name!r} is needed for the result. Rename or drop yours.")
+    curve_dims = [name for name in frame.dims if name != COMPONENT]
+    result = frame.expand_dims({_PERCENT: percent}, axis=-1)
+    result = result.copy(data=values.reshape(result.shape))
+    result[_PERCENT].attrs["units"] = "%"
+    result.coords[_DURATION] = (curve_dims, durations.reshape([frame.sizes[d] for d in curve_dims]))
+    if COMPONENT not in frame.dims:
+        return result
+    notes = {key: f"{COMPONENT}_{key}" for key in ("units", "long_name")}
+    notes = {key: name for key, name in notes.items() if name in result.coords}
+    variables = result.drop_vars(list(notes.values())).to_dataset(COMPONENT)
+    for at, variable in enumerate(variables.data_vars.values()):
+        variable.attrs = {k: text for k, own in notes.items() if (text := result[own].item(at))}
+    return variables
