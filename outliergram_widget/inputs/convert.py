@@ -61,7 +61,7 @@ def dim_at(array: xr.DataArray, given: Any) -> Any:
 def _from_dataset(data: xr.Dataset, names: Any) -> tuple[xr.DataArray, Hashable | None]:
     names = list(data.data_vars) if names is None else [names] if isinstance(names, str) else names
     if (
-        not np.iterable(names)
+        not isinstance(names, Collection)
         or not len(names)
         or any(name not in data.data_vars for name in names)
     ):
@@ -114,6 +114,7 @@ def _from_frame(frame: pd.DataFrame) -> xr.DataArray:
 def coordinates(name: Hashable, index: pd.Index) -> Any:
     """A pandas index as xarray coordinates."""
     if isinstance(index, pd.MultiIndex):
+        index = index.set_names([None if own is None else str(own) for own in index.names])
         return xr.Coordinates.from_pandas_multiindex(index, name)
     if isinstance(index, pd.CategoricalIndex):
         index = pd.Index(list(index))

@@ -152,7 +152,7 @@ def test_exclude_equals_dropping(girls):
         ([[1, 2], [3], [5, 6]], {}, "curve 1 has 1.*from_long"),
         (walks() * 1j, {}, "real numbers"),
         ("data.csv", {}, "read_curves"),
-        ({"a": [1, 2]}, {}, "got dict"),
+        ({1, 2}, {}, "got set"),
         (walks(), {"dim": "time"}, "'curve', 'point'"),
         (pd.DataFrame(walks(5, 3), columns=[1, 2, 2]), {}, "repeated grid values: 2"),
         (pd.DataFrame(walks(5, 3), columns=[1, 2, np.nan]), {}, "missing values|not a number"),
