@@ -225,7 +225,7 @@ class Column:
             return index if how else dates
         if not (is_date or self._plan.period or index[0] > 1e7):
             return index
-        dates, how = dates_from_numbers(index, is_date)
+        dates, how = dates_from_numbers(index, is_date or bool(self._plan.period))
         if how:
             self._plan.remark(f"Read {self.name!r} as {how}.")
         return dates

@@ -63,6 +63,8 @@ class Table:
         text = tidied(np.array([str(name)], object))[0]
         if text in self._named:
             return self._named[text]
+        if len(alike := [own for own in self._named if own.lower() == text.lower()]) == 1:
+            return self._named[alike[0]]
         if (place := re.fullmatch(r"column (\d+)", text)) and 0 < int(place[1]) <= len(self._keys):
             return list(self._keys)[int(place[1]) - 1]
         raise InputError(

@@ -10,6 +10,7 @@ from ...advice import InputError, choices, offer
 from ...doubts import class_column
 from ...names import ALONG, misfits, quantity
 from ..column import Column
+from ..numbers import is_gap
 from ..plan import Plan
 from ..positions import counts_up, points_in
 from ..table import Table
@@ -81,7 +82,7 @@ def _check_strays(table: Table, others: list[Column], points: list[Column], plan
     strays = [c for c in others if table.has_header and not c.is_empty and _is_measured(table, c)]
     for column in strays:
         is_inside = table.key(points[0]) < table.key(column) < table.key(points[-1])
-        if is_inside or not column.header or re.search(r"\b\d", column.header):
+        if is_inside or is_gap(column.header) or re.search(r"\b\d", column.header):
             names = [own.name for own in strays]
             raise InputError(
                 f"The header {column.header!r} of column {table.every_column.index(column) + 1} "
