@@ -34,6 +34,8 @@ def detect(
     weights: Literal["equal", "spacing"] = "equal",
     missing: Literal["available", "interpolate", "drop", "raise"] = "available",
     seed: int = 0,
+    transform: Literal["centred", "normalised", "slope", "log", "aligned"] | None = None,
+    central: float = 0.5,
     by: Hashable | None = None,
     components: Hashable | Sequence[Hashable] | None = None,
     component_weights: Sequence[float] | Mapping[Any, float] | None = None,
@@ -71,6 +73,11 @@ def detect(
         Rank what was observed, bridge inner gaps, leave out curves with gaps, or refuse them.
     seed : int
         For the simulations behind calibrated rules.
+    transform : "centred", "normalised", "slope", "log" or "aligned", optional
+        What is analysed, after smoothing: each curve less its mean; also divided by its standard
+        deviation; its slope; its logarithm; or the curve moved in time towards the others.
+    central : float
+        The share of the curves that span the central band of the functional boxplot.
     by : optional
         A dimension or coordinate whose groups are analysed apart.
     components : optional
@@ -103,7 +110,18 @@ def detect(
     data: the outliergram. Biostatistics 15(4), 603-619.
     """
     settings = Settings(
-        factor, shift, smoothing, rule, magnitude_factor, false_rate, ties, weights, missing, seed
+        factor,
+        shift,
+        smoothing,
+        rule,
+        magnitude_factor,
+        false_rate,
+        ties,
+        weights,
+        missing,
+        seed,
+        transform,
+        central,
     )
     analysis = Analysis(data, dim, by, components, component_weights, reference)
     outcome = _run(analysis, settings, exclude, progress)

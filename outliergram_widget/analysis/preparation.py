@@ -1,17 +1,23 @@
-"""Bridging gaps and smoothing, before anything is ranked."""
+"""Bridging gaps, smoothing and transforming, before anything is ranked."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
+from ..engine.alignment import Aligner
 from ..engine.blocks import BLOCK_VALUES, for_each, spans
 from ..engine.gaps import interpolate
 from ..engine.matrix import Bools, Floats, Matrix
 from ..engine.progress import stage
-from ..engine.smoothing import choose_bandwidth, shared_stretches, smooth
+from ..engine.smoothing import choose_bandwidth, representatives, shared_stretches, smooth
+from ..engine.transforms import TRANSFORMS, Transform, logarithm
+from ..messages import counted
 from .screening import Screening
+
+_USUAL_CURVES = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,34 +27,60 @@ class Preparation:
     grid: Floats
     bridge_gaps: bool
     bandwidth: float
-    kept_points: list[Bools]  # for each component; empty without smoothing
+    # For each component; empty without smoothing, and without a transform.
+    kept_points: list[Bools]
+    transforms: list[Transform]
 
     @classmethod
-    def fit(cls, screening: Screening, smoothing: float | str, bridge_gaps: bool) -> Preparation:
+    def fit(
+        cls,
+        screening: Screening,
+        smoothing: float | str,
+        bridge_gaps: bool,
+        transform: str | None = None,
+    ) -> Preparation:
         grid = screening.sample.grid.positions
         matrices = [matrix.only_curves(screening.taking_part) for matrix in screening.raw]
         if isinstance(smoothing, str):
             with stage("Choosing the smoothing"):
                 smoothing = choose_bandwidth(matrices, grid)
         kept = [shared_stretches(matrix) for matrix in matrices] if smoothing else []
-        return cls(grid, bridge_gaps, smoothing, kept)
+        plain = cls(grid, bridge_gaps, smoothing, kept, [])
+        if transform is None:
+            return plain
+        usual = [plain.apply(representatives(m, _USUAL_CURVES), k) for k, m in enumerate(matrices)]
+        return replace(plain, transforms=[TRANSFORMS[transform](values, grid) for values in usual])
 
     def changes(self, has_gaps: bool) -> bool:
-        return bool(self.bandwidth) or (self.bridge_gaps and has_gaps)
+        return bool(self.bandwidth or self.transforms) or (self.bridge_gaps and has_gaps)
+
+    @property
+    def aligns(self) -> bool:
+        return any(isinstance(transform, Aligner) for transform in self.transforms)
 
     def apply(self, values: Floats, component: int) -> Floats:
+        smoothed = self._smoothed(values, component)
+        return self.transforms[component](smoothed) if self.transforms else smoothed
+
+    def _smoothed(self, values: Floats, component: int) -> Floats:
         if self.bridge_gaps:
             values = interpolate(values, self.grid)
         if not self.bandwidth:
             return values
         smoothed, kept = smooth(values, self.grid, self.bandwidth), self.kept_points[component]
+        if logarithm in self.transforms:
+            # A spline can swing below 0 beside a steep rise.
+            smoothed = np.maximum(smoothed, np.fmin.reduce(values, axis=0) / 2)
         return np.where(kept[:, None], values, smoothed) if kept.any() else smoothed
 
     def prepare(self, screening: Screening) -> list[Matrix]:
         """Every curve of the group on the whole grid, as it will be analysed."""
         if not self.changes(screening.sample.has_gaps):
             return screening.raw
-        with stage("Smoothing" if self.bandwidth else "Bridging gaps"):
+        if logarithm in self.transforms:
+            _require_positive(screening)
+        name = "Transforming" if self.transforms else "Bridging gaps"
+        with stage("Smoothing" if self.bandwidth else name):
             return [self._prepare(screening, k) for k in range(len(screening.raw))]
 
     def _prepare(self, screening: Screening, component: int) -> Matrix:
@@ -62,3 +94,27 @@ class Preparation:
         values = BLOCK_VALUES * (8 if screening.sample.is_lazy else 1)
         for_each(fill, spans(raw.n, min(raw.p, values // 16), values))
         return Matrix(store, raw.precision)
+
+    def time_shifts(self, screening: Screening) -> Floats:
+        """(components, curves): how far aligning moves each curve; NaN if it takes no part."""
+        shifts = [raw.map_curves(partial(self._shifts, k)) for k, raw in enumerate(screening.raw)]
+        return np.where(screening.included, shifts, np.nan)
+
+    def _shifts(self, component: int, values: Floats) -> Floats:
+        aligner = self.transforms[component]
+        assert isinstance(aligner, Aligner)
+        return aligner.shifts(self._smoothed(values, component))
+
+
+def _require_positive(screening: Screening) -> None:
+    for raw in screening.raw:
+        counts = raw.map_curves(lambda block: (block <= 0).sum(axis=0)) * screening.included
+        if counts.any():
+            curve = int(np.flatnonzero(counts)[0])
+            point = int((raw.of_curves(np.array([curve])) <= 0).argmax())
+            raise ValueError(
+                "A logarithm needs values above 0. The curves have "
+                f"{counted(counts.sum(), 'value')} of 0 or less, first in "
+                f"{screening.place(curve, point)}. Add a constant to all values, make those values "
+                "missing, or choose another transform."
+            )

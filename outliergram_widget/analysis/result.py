@@ -29,6 +29,7 @@ from .findings import (
 from .pipeline import Outcome
 from .places import labels_at, positions_of
 from .preparation import Preparation
+from .quantities import TITLES, unit_after
 from .storable import storable
 
 _VARIABLES = {*OVER_CURVES, *OVER_GRID, *OVER_NEITHER, "curves"}
@@ -51,10 +52,18 @@ def to_dataset(outcome: Outcome, read_only: bool = False) -> xr.Dataset:
         variables["curves"].data.flags.writeable = False
     if sample.array.name is not None:
         variables["curves"].attrs.setdefault("long_name", str(sample.array.name))
+    attrs = variables["curves"].attrs
+    if transform := outcome.settings.transform:
+        attrs["long_name"] = TITLES[transform].format(attrs.get("long_name", "value"))
+        if unit := unit_after(transform, str(attrs.pop("units", "")), sample):
+            attrs["units"] = unit
     for name, description in (OVER_CURVES | OVER_GRID | OVER_NEITHER).items():
         variables[name].attrs["long_name"] = description
-        if name in PER_COMPONENT and "units" in sample.array.attrs:
-            variables[name].attrs["units"] = sample.array.attrs["units"]
+        if name in PER_COMPONENT and "units" in attrs:
+            variables[name].attrs["units"] = attrs["units"]
+    if transform == "aligned":
+        is_taken = "time_shift" in (*sample.array.dims, *sample.array.coords)
+        variables["time_shift" + "_" * is_taken] = _time_shift(outcome)
     names = renamed(sample)
     array = sample.array
     if names:
@@ -86,7 +95,10 @@ def notes_on(outcome: Outcome, with_doubts: bool = True) -> str:
 def _attributes(outcome: Outcome, names: dict[Hashable, str]) -> dict[str, Any]:
     sample = outcome.sample
     # NetCDF has neither booleans nor None.
-    attributes = asdict(outcome.settings) | {"shift": int(outcome.settings.shift)}
+    attributes = {
+        name: value for name, value in asdict(outcome.settings).items() if value is not None
+    }
+    attributes["shift"] = int(outcome.settings.shift)
     roles = {"dim": sample.dim, "by": sample.by, "components": sample.component_dim}
     attributes |= {role: names.get(name, name) for role, name in roles.items() if name is not None}
     if sample.component_dim is not None:
@@ -126,6 +138,22 @@ def _over_curves(outcome: Outcome) -> dict[str, xr.Variable]:
         shape = values.shape[: len(leading)] + sample.labels.shape
         variables[name] = xr.Variable(leading + sample.curve_dims, values.reshape(shape))
     return variables
+
+
+def _time_shift(outcome: Outcome) -> xr.Variable:
+    sample = outcome.sample
+    shifts: Any = np.full((len(sample.components), sample.n), np.nan)
+    for group in outcome.groups.values():
+        if group.prepared:
+            shifts[:, group.screening.members] = group.prepared.time_shifts
+    attrs = {"long_name": f"amount added to {sample.dim} by aligning"}
+    if sample.grid.kind in ("date", "duration"):
+        shifts = pd.to_timedelta(shifts.ravel().round(6), unit="s").to_numpy().reshape(shifts.shape)
+    elif "units" in sample.array[sample.dim].attrs:
+        attrs["units"] = sample.array[sample.dim].attrs["units"]
+    leading = _component_dims(sample, "shift_offset")
+    shape = shifts.shape[: len(leading)] + sample.labels.shape
+    return xr.Variable(leading + sample.curve_dims, shifts.reshape(shape), attrs)
 
 
 def _over_groups(outcome: Outcome) -> dict[str, xr.Variable]:

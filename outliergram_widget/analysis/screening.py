@@ -30,6 +30,9 @@ class Screening:
     def taking_part(self) -> Ints:
         return np.flatnonzero(self.included)
 
+    def place(self, curve: int, point: int) -> str:
+        return _place(self.sample, self.members[curve], point)
+
 
 def screen(
     sample: Sample,
@@ -68,9 +71,13 @@ def rankable_points(matrix: Matrix) -> Ints:
 def _gap_error(sample: Sample, members: Ints, raw: list[Matrix], gaps: Ints) -> str:
     curve = np.flatnonzero(gaps)[:1]
     holes = np.any([np.isnan(matrix.of_curves(curve)) for matrix in raw], axis=(0, 2))
-    point = as_text(canonical(sample.grid.labels[int(holes.argmax())]))
     return (
-        f"Values are missing or infinite ({gaps.sum():,} in all), first in curve "
-        f"{sample.labels.text(members[curve[0]])} at {sample.dim}={point}. Fill them, or use "
+        f"Values are missing or infinite ({gaps.sum():,} in all), first in "
+        f"{_place(sample, members[curve[0]], int(holes.argmax()))}. Fill them, or use "
         "missing='available', 'interpolate' or 'drop'."
     )
+
+
+def _place(sample: Sample, curve: int, point: int) -> str:
+    position = as_text(canonical(sample.grid.labels[point]))
+    return f"curve {sample.labels.text(curve)} at {sample.dim}={position}"

@@ -11,13 +11,15 @@ import pandas as pd
 import xarray as xr
 
 from ..engine.rules import RULES
+from ..engine.transforms import TRANSFORMS
 from ..messages import quoted
 
-CHOICES = {
+CHOICES: dict[str, tuple[Any, ...]] = {
     "rule": tuple(RULES),
     "ties": ("average", "max"),
     "weights": ("equal", "spacing"),
     "missing": ("available", "interpolate", "drop", "raise"),
+    "transform": (None, *TRANSFORMS),
 }
 _WORDS = {"smoothing": "auto", "magnitude_factor": "adjusted"}
 # Calibration pools about 10,000 simulated curves or more, so it cannot resolve rarer events.
@@ -36,6 +38,8 @@ class Settings:
     weights: str = "equal"
     missing: str = "available"
     seed: int = 0
+    transform: str | None = None
+    central: float = 0.5
 
     def __post_init__(self) -> None:
         for name in NAMES:
@@ -50,7 +54,7 @@ def checked(name: str, value: Any) -> Any:
     if getattr(value, "shape", None) == ():
         value = np.asarray(value).item()
     if name in CHOICES:
-        if not isinstance(value, str) or value not in CHOICES[name]:
+        if not isinstance(value, str | None) or value not in CHOICES[name]:
             raise ValueError(f"{name} must be one of {quoted(CHOICES[name])}; got {value!r}.")
         return value
     if name == "shift":
@@ -70,6 +74,7 @@ def _number(name: str, value: Any) -> float:
     low, high, wanted = {
         "smoothing": (0.0, 1.0, "a fraction of the grid's length from 0 (off) to 1, or 'auto'"),
         "false_rate": (LOWEST_FALSE_RATE, 0.5, f"a share from {LOWEST_FALSE_RATE} to 0.5"),
+        "central": (math.ulp(0), 1.0, "a share of the curves, above 0 and at most 1"),
         "factor": (0.0, math.inf, "a finite number, 0 or more"),
         "magnitude_factor": (0.0, math.inf, "a finite number, 0 or more, or 'adjusted'"),
     }[name]

@@ -6,6 +6,8 @@ it, and replacing a stage frees everything after it.
 
 from __future__ import annotations
 
+from functools import cached_property
+
 from ..engine.depths import grid_weights
 from ..engine.matrix import Bools, Floats, Ints, Matrix
 from ..engine.memo import Memo
@@ -52,7 +54,8 @@ class Stages:
         if count < FEWEST_TO_RANK:
             raise TooFewError(_too_few(trusted, count, settings, reference is not None))
         return self._prepared.get(
-            (own, settings.smoothing), lambda: PreparedGroup(own, reference, settings)
+            (own, settings.smoothing, settings.transform),
+            lambda: PreparedGroup(own, reference, settings),
         )
 
 
@@ -63,12 +66,14 @@ class PreparedGroup:
         trusted = reference or own
         self.own, self.has_reference = own, reference is not None
         bridge_gaps = settings.missing == "interpolate"
-        self.preparation = Preparation.fit(trusted, settings.smoothing, bridge_gaps)
+        self.preparation = Preparation.fit(
+            trusted, settings.smoothing, bridge_gaps, settings.transform
+        )
         self.values = self.preparation.prepare(own)
         values = self.preparation.prepare(reference) if reference else self.values
         self.trusted = [matrix.only_curves(trusted.taking_part) for matrix in values]
         self.points: list[Ints] = trusted.usable
-        if trusted.sample.has_gaps:
+        if trusted.sample.has_gaps or self.preparation.aligns:
             self.points = [rankable_points(matrix) for matrix in self.trusted]
         if min(map(len, self.points)) < FEWEST_POINTS:
             raise TooFewError(
@@ -78,18 +83,22 @@ class PreparedGroup:
         self._cases = Memo[Case](3)
         self._rules = Memo[Rule](2 * len(RULES))
 
+    @cached_property
+    def time_shifts(self) -> Floats:
+        return self.preparation.time_shifts(self.own)
+
     def rule(self, settings: Settings, shares: Floats) -> Rule:
         def curves(matrices: list[Matrix]) -> Curves:
             narrowed = [m.only_points(at) for m, at in zip(matrices, self.points, strict=True)]
             grids = [self.preparation.grid[at] for at in self.points]
             weights = [grid_weights(grid, settings.weights) for grid in grids]
-            return Curves(narrowed, grids, weights, shares, settings.ties)
+            return Curves(narrowed, grids, weights, shares, settings.ties, settings.central)
 
         def make_case() -> Case:
             visitors = curves(self.values).only(self.own.taking_part)
             return Case(curves(self.trusted), visitors if self.has_reference else None)
 
-        case = self._cases.get((settings.ties, settings.weights), make_case)
+        case = self._cases.get((settings.ties, settings.weights, settings.central), make_case)
         key = (case, settings.rule, settings.seed)
         return self._rules.get(key, lambda: RULES[settings.rule](case, settings.seed))
 

@@ -42,12 +42,18 @@ def deepest(mbd: Floats, count: int) -> Bools:
     return mbd >= cut - _DEPTH_ROUNDING
 
 
-def central_band(matrix: Matrix, mbd: Floats, mostly_tied: Bools) -> Band:
-    lower, upper = _envelope(matrix, mbd, 0.5)
+def central_curves(mbd: Floats, share: float) -> Bools:
+    """A band needs two curves. Rounding keeps 0.28 × 25 from being more than 7."""
+    n = mbd.shape[-1]
+    return deepest(mbd, min(max(2, math.ceil(round(share * n, 9))), n))
+
+
+def central_band(matrix: Matrix, mbd: Floats, mostly_tied: Bools, share: float = 0.5) -> Band:
+    lower, upper = _envelope(matrix, mbd, share)
     width = fence_width(upper - lower, mostly_tied)
     if not (width > 0).any():
-        # Half the curves are one and the same, so the yardstick has to come from further out.
-        wide_lower, wide_upper = _envelope(matrix, mbd, 0.9)
+        # The central curves are one and the same, so the yardstick has to come from further out.
+        wide_lower, wide_upper = _envelope(matrix, mbd, max(share, 0.9))
         width = fence_width(wide_upper - wide_lower, mostly_tied)
     median = matrix.only_curves(np.flatnonzero(deepest(mbd, 1))).map_points(_mean_of_observed)
     return Band(np.concatenate(list(median)), lower, upper, width)
@@ -79,7 +85,7 @@ def reach(values: Floats, lower: Floats, upper: Floats, width: Floats, precision
 
 
 def _envelope(matrix: Matrix, mbd: Floats, share: float) -> tuple[Floats, Floats]:
-    central = matrix.only_curves(np.flatnonzero(deepest(mbd, math.ceil(share * len(mbd)))))
+    central = matrix.only_curves(np.flatnonzero(central_curves(mbd, share)))
     edges = central.map_points(lambda b, _: (np.fmin.reduce(b, axis=1), np.fmax.reduce(b, axis=1)))
     lower, upper = np.concatenate(list(edges), axis=1)
     return lower, upper

@@ -12,7 +12,7 @@ from scipy.special import ndtr, ndtri
 
 from .blocks import in_order, spans
 from .boundary import first_quartile
-from .boxplot import Band, deepest, fence_width, reach
+from .boxplot import Band, central_curves, fence_width, reach
 from .covariance import robust_root
 from .depths import RankSums
 from .gaps import interpolate
@@ -175,7 +175,9 @@ def calibrate(
         shape = distance / unit_of(distance, n)[:, None]
         if bands and curves.n > n:
             return shape.ravel(), _reach_beyond(bands, model, values.reshape(p, -1))
-        return shape.ravel(), _reach(model, values, mbd, mostly_tied).ravel()
+        return shape.ravel(), _reach(
+            model, values, central_curves(mbd, curves.central), mostly_tied
+        ).ravel()
 
     batches = spans(min(draws, _MOST_VALUES // (p * n)), p * n, _BATCH_VALUES)
     pooled = np.concatenate(list(in_order(simulate, batches)), axis=1)
@@ -195,8 +197,7 @@ def _reach_beyond(bands: Sequence[Band], model: _Model, values: Floats) -> Float
     return reach(real, lower, upper, width, DOUBLE_PRECISION)
 
 
-def _reach(model: _Model, values: Floats, mbd: Floats, mostly_tied: Bools) -> Floats:
-    is_central = deepest(mbd, math.ceil(mbd.shape[1] / 2))
+def _reach(model: _Model, values: Floats, is_central: Bools, mostly_tied: Bools) -> Floats:
     central = values + np.where(is_central, 0.0, np.nan).astype(values.dtype)
     lower, upper = np.fmin.reduce(central, axis=2), np.fmax.reduce(central, axis=2)
     width = upper - lower

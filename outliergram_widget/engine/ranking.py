@@ -29,7 +29,7 @@ class Ranking:
         mbd = np.nan_to_num(self.trusted.plain.mbd)
         with stage("Functional boxplot"):
             self.bands = [
-                central_band(matrix, mbd, tied)
+                central_band(matrix, mbd, tied, trusted.central)
                 for matrix, tied in zip(trusted.components, self.trusted.mostly_tied, strict=True)
             ]
             tested = zip(self.bands, (visitors or trusted).components, strict=True)

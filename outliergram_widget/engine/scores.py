@@ -23,6 +23,7 @@ class Curves:
     weights: Sequence[Floats]
     shares: Floats
     ties: str = "average"
+    central: float = 0.5  # the share of the curves that span the central band
 
     @property
     def n(self) -> int:

@@ -103,7 +103,8 @@ def choose_bandwidth(matrices: list[Matrix], grid: Floats) -> float:
     """The bandwidth, to two digits, with the least pooled generalised cross-validation score."""
     if len(grid) < 4:
         return 0.0
-    samples = [_representatives(matrix) for matrix in matrices]
+    most = max(_GCV_FEWEST_CURVES, _GCV_VALUES // len(grid))
+    samples = [representatives(matrix, most) for matrix in matrices]
     scores: dict[float, float] = {}
 
     def best_of(low: float, high: float, count: int) -> float:
@@ -118,8 +119,8 @@ def choose_bandwidth(matrices: list[Matrix], grid: Floats) -> float:
     return best_of(max(best / ratio, narrowest), min(best * ratio, _WIDEST_AUTO), 13)
 
 
-def _representatives(matrix: Matrix) -> Floats:
-    most = max(_GCV_FEWEST_CURVES, _GCV_VALUES // matrix.p)
+def representatives(matrix: Matrix, most: int) -> Floats:
+    """Some curves from all levels, whatever order they came in."""
     if matrix.n <= most:
         return matrix.at_points(slice(None))
     level = sum(matrix.map_points(lambda b, _: np.nansum(b, axis=0)), np.zeros(matrix.n))

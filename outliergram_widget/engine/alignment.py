@@ -1,0 +1,74 @@
+"""Moving each curve along the grid to where it is most like the others."""
+
+import numpy as np
+
+from .gaps import interpolate
+from .matrix import Floats, Ints
+
+_MOST_POINTS, _ROUNDS = 1000, 4
+# Of the grid's length. Further, and too little of the curve would be left on the grid.
+_FURTHEST = 1 / 3
+
+
+def _at(values: Floats, grid: Floats, positions: Floats) -> tuple[Floats, Ints]:
+    """Each curve at its own positions, by straight lines; and the grid points nearest to these."""
+    place = np.interp(positions, grid, np.arange(len(grid), dtype=float))
+    place = np.round(place, 6)
+    left = np.minimum(place.astype(np.intp), len(grid) - 2)
+    low, high = (np.take_along_axis(values, at, axis=0) for at in (left, left + 1))
+    return low * (left + 1 - place) + high * (place - left), np.round(place).astype(np.intp)
+
+
+def _shapes(values: Floats) -> Floats:
+    """Centred, and of length one; 0 for a constant curve."""
+    mean = values.mean(axis=0)
+    lengths = np.linalg.norm(values - mean, axis=0)
+    return (values - mean) / np.where(lengths > 1e-10 * np.abs(mean), lengths, np.inf)
+
+
+class Aligner:
+    """Holds a template, the mean shape of some usual curves once they are aligned to it.
+
+    Moves are whole steps of the grid's usual spacing. On an even grid the values then stay the
+    observed ones, with their ties and their noise.
+    """
+
+    def __init__(self, usual: Floats, grid: Floats) -> None:
+        self._grid, length, spacing = grid, grid[-1] - grid[0], np.median(np.diff(grid))
+        self._step = spacing * np.ceil(length / spacing / _MOST_POINTS)
+        count = int(round(length / self._step, 6)) + 1
+        self._even = grid[0] + self._step * np.arange(count)
+        reach = int(_FURTHEST * count)
+        self._lags = np.arange(-reach, reach + 1)
+        shapes, lags = self._evenly(usual), np.zeros(usual.shape[1], np.intp)
+        points = np.arange(count)[:, None]
+        for _ in range(_ROUNDS):
+            # The usual timing stays the sample's own.
+            sources = np.clip(points - lags + int(np.median(lags)), 0, count - 1)
+            template = np.take_along_axis(shapes, sources, axis=0).mean(axis=1)
+            self._templates = _shapes(template[np.clip(points + self._lags, 0, count - 1)])
+            lags = self._best(shapes)
+
+    def _evenly(self, values: Floats) -> Floats:
+        bridged = np.nan_to_num(interpolate(values, self._grid, hold_ends=True))
+        return _shapes(_at(bridged, self._grid, self._even[:, None])[0])
+
+    def _best(self, shapes: Floats) -> Ints:
+        # Of equally good moves, as for a constant or periodic curve, the least is taken.
+        fits = shapes.T @ self._templates - 1e-9 * np.abs(self._lags + 0.25)
+        return self._lags[fits.argmax(axis=1)]
+
+    def shifts(self, values: Floats) -> Floats:
+        """What is added to each curve's positions: negative for a curve that came late."""
+        return self._best(self._evenly(values)) * self._step
+
+    def __call__(self, values: Floats) -> Floats:
+        """What a curve leaves behind at an end of the grid is a gap."""
+        places = self._grid[:, None] - self.shifts(values)
+        bridged = interpolate(values, self._grid, hold_ends=True)
+        moved, nearest = _at(bridged, self._grid, places)
+        first, last = 1.5 * self._grid[[0, -1]] - 0.5 * self._grid[[1, -2]]
+        unknown = (
+            (places < first) | (places > last) | np.take_along_axis(np.isnan(values), nearest, 0)
+        )
+        return np.where(unknown, np.nan, moved)
