@@ -1,5 +1,9 @@
-"""The widget in Chromium and JupyterLab: 100,000 curves against the 54 girls, in one run."""
+"""The widget in Chromium and JupyterLab: 100,000 curves against the 54 girls, in one run.
 
+With --against FOLDER, a checkout of another commit, it compares the two side by side instead.
+"""
+
+import argparse
 import statistics
 import sys
 import tempfile
@@ -12,6 +16,7 @@ from common import markdown
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from lab import PRELUDE, Server, Tab, chromium
 
+ROOT = Path(__file__).parents[1]
 WALKS = "data = np.random.default_rng(0).standard_normal(({}, 100)).cumsum(axis=1)"
 AS_LINES = """
 from outliergram_widget.display import scene
@@ -38,11 +43,14 @@ WATCH = """([selector, event]) => {
 }"""
 
 
-def measure(browser: Any, server: Server, setup: str) -> dict[str, float]:
+def measure(browser: Any, server: Server, setup: str, source: Path = ROOT) -> dict[str, float]:
     tab = Tab(browser, server, server.write("w = ow.OutliergramWidget(data)\nw"))
     page = tab.page
     timed = "t = time.perf_counter(); ow.detect(data); t = time.perf_counter() - t"
-    detect = tab.python("t", f"{PRELUDE}import time, resource\n{setup}\n{timed}")
+    imports = (
+        f"import resource, sys, time\nsys.path.insert(0, {str(source.resolve())!r})\n{PRELUDE}"
+    )
+    detect = tab.python("t", f"{imports}{setup}\n{timed}")
     received, start = tab.received, time.perf_counter()
     tab.run_all(".ow-panel text.label")
     page.evaluate(PAINTED)
@@ -84,14 +92,24 @@ def measure(browser: Any, server: Server, setup: str) -> dict[str, float]:
     }
 
 
-def main() -> None:
-    with tempfile.TemporaryDirectory() as folder, chromium() as browser:
-        server = Server(folder)
-        try:
-            measure(browser, server, SAMPLES["54 girls"])  # warms the server and the browser up
-            found = {name: measure(browser, server, setup) for name, setup in SAMPLES.items()}
-        finally:
-            server.stop()
+def side_by_side(browser: Any, server: Server, other: Path, rounds: int) -> None:
+    """The two take turns, so that a busy machine slows both."""
+    rows, figures = [], ("first view, s", "F move, ms", "hover, ms")
+    for name in ("54 girls", "1,000 × 100", "100,000 × 100"):
+        runs = [
+            [measure(browser, server, SAMPLES[name], source) for source in (ROOT, other)]
+            for _ in range(rounds)
+        ]
+        cells = []
+        for figure in figures:
+            ours, theirs = (statistics.median(run[k][figure] for run in runs) for k in (0, 1))
+            cells.append(f"{ours:.3g} ÷ {theirs:.3g} = {ours / theirs:.2f}")
+        rows.append([name, *cells])
+    print(markdown(["sample", *figures], rows))
+
+
+def by_size(browser: Any, server: Server) -> None:
+    found = {name: measure(browser, server, setup) for name, setup in SAMPLES.items()}
     girls, large = found["54 girls"], found["100,000 × 100"]
     rows = [[name, *(f"{value:.3g}" for value in row.values())] for name, row in found.items()]
     print(markdown(["sample", *girls], rows))
@@ -102,6 +120,23 @@ def main() -> None:
             f", {name[:-4]} {large[name] / girls[name]:.1f}" for name in ("F move, ms", "hover, ms")
         )
     )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--against", type=Path, metavar="FOLDER")
+    parser.add_argument("--rounds", type=int, default=3)
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder, chromium() as browser:
+        server = Server(folder)
+        try:
+            measure(browser, server, SAMPLES["54 girls"])  # warms the server and the browser up
+            if options.against:
+                side_by_side(browser, server, options.against, options.rounds)
+            else:
+                by_size(browser, server)
+        finally:
+            server.stop()
 
 
 if __name__ == "__main__":

@@ -108,9 +108,10 @@ def _draw_outliergram(axes: Axes, scene: Scene, colours: dict[int, str]) -> None
 
 def _draw_curves(axes: Axes, scene: Scene, colours: dict[int, str]) -> None:
     grid = scene.grid
-    limits = scene.lens.limits(*scene.band, *map(scene.curve, colours))
+    band = scene.line("central_lower"), scene.line("central_upper")
+    limits = scene.lens.limits(*band, *map(scene.curve, colours))
     view = Viewport((grid[0], grid[-1]), limits, *_PANEL_PIXELS)
-    axes.fill_between(*envelope(grid, *scene.band, view.x), color=BAND, alpha=0.3, linewidth=0)
+    axes.fill_between(*envelope(grid, *band, view.x), color=BAND, alpha=0.3, linewidth=0)
     if scene.curves_are_dense:
         _image(axes, curve_density(scene.values, grid, view), view)
     else:

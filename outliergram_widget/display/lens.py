@@ -50,8 +50,17 @@ class Typical:
         return self.peers.of_curves(evenly(self.peers.n, most))
 
     @cached_property
+    def _quantiles(self) -> Floats:
+        return quantiles(self._some, [0.01, 0.25, 0.5, 0.75, 0.99], axis=1)
+
+    @property
     def _quartiles(self) -> Floats:
-        return quantiles(self._some, [0.25, 0.5, 0.75], axis=1)
+        return self._quantiles[1:4]
+
+    @property
+    def bulk(self) -> Floats:
+        """At each point, the range of all but the highest and the lowest percent."""
+        return self._quantiles[[0, -1]]
 
     @property
     def median(self) -> Floats:
@@ -135,6 +144,10 @@ class Lens:
     def has_floor(self) -> bool:
         """Whether some values have no logarithm, and are drawn along the bottom."""
         return self.view == "log" and bool(self._least[0] <= 0)
+
+    def without_floor(self, drawn: Floats) -> Floats:
+        """Gaps in place of those values, as many lines that drop to the bottom hide the rest."""
+        return np.where(drawn > np.log10(self._floor), drawn, np.nan) if self.has_floor else drawn
 
     @cached_property
     def _range(self) -> Floats:

@@ -1,13 +1,15 @@
 """Placing labels so that none covers another."""
 
 from collections.abc import Iterable, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from .viewport import Viewport
 
 Point = tuple[float, float]
+_Box = tuple[float, float, float, float]  # in pixels: the centre, half the width, half the height
 
-_LONGEST = 22
+_LONGEST, _MOST_CHOICES = 22, 24
 _LETTER, _LINE = 7.8, 14.0
 _DIRECTIONS = ((0, 1), (1, 0), (-1, 0), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1))
 
@@ -31,31 +33,42 @@ def place(
     placed: Sequence[Placed] = (),
     markers: Iterable[Point] = (),
     gap: float = 5.0,
+    avoided: Iterable[Point] = (),
 ) -> list[Placed]:
     """Put each (curve, text, anchors, side) by its first anchor with room, or leave it out.
 
-    The side to try first is 1 for above and -1 for below.
+    The side to try first is 1 for above and -1 for below. A label covers no marker, and as few
+    ``avoided`` points as it can.
     """
-    taken = [(*view.to_pixels(p.x, p.y), _half_width(p.text), _LINE / 2) for p in placed]
+    taken: list[_Box] = [
+        (*view.to_pixels(p.x, p.y), _half_width(p.text), _LINE / 2) for p in placed
+    ]
     taken += [(*view.to_pixels(*marker), 4.0, 4.0) for marker in markers if view.holds(*marker)]
+    points: list[_Box] = [(*view.to_pixels(*point), 3.0, 3.0) for point in avoided]
     labels = []
     for curve, text, anchors, side in wanted:
         half = _half_width(text)
-        spots = (
-            (x + right * (half + gap), y + side * up * (_LINE / 2 + gap))
+        boxes = (
+            (x + right * (half + gap), y + side * up * (_LINE / 2 + gap), half, _LINE / 2)
             for x, y in (view.to_pixels(*anchor) for anchor in anchors if view.holds(*anchor))
             for right, up in _DIRECTIONS
         )
-        for x, y in spots:
-            inside = half <= x <= view.width - half and _LINE / 2 <= y <= view.height - _LINE / 2
-            if inside and all(
-                abs(x - at_x) >= half + wide or abs(y - at_y) >= _LINE / 2 + high
-                for at_x, at_y, wide, high in taken
-            ):
-                taken.append((x, y, half, _LINE / 2))
-                labels.append(Placed(curve, text, *view.to_data(x, y)))
-                break
+        free = (box for box in boxes if _fits(box, view) and not _overlaps(box, taken))
+        choices = islice(free, _MOST_CHOICES if points else 1)
+        if best := min(choices, key=lambda box: _overlaps(box, points), default=None):
+            taken.append(best)
+            labels.append(Placed(curve, text, *view.to_data(*best[:2])))
     return labels
+
+
+def _fits(box: _Box, view: Viewport) -> bool:
+    x, y, wide, high = box
+    return wide <= x <= view.width - wide and high <= y <= view.height - high
+
+
+def _overlaps(box: _Box, others: Sequence[_Box]) -> int:
+    x, y, wide, high = box
+    return sum(abs(x - a) < wide + w and abs(y - b) < high + h for a, b, w, h in others)
 
 
 def _half_width(text: str) -> float:

@@ -21,6 +21,10 @@ def explanation(scene: Scene, curve: int) -> str:
         oddness = np.floor(100 * found.oddness[curve]) / 100
         return f"Ordinary: its oddness is {oddness:.2f}, and flags start at 1."
     text = _WORDINGS[str(found.odd_reason[curve])](_Oddity(scene, curve))
+    if not found.shape_outlier[curve] and (past := np.flatnonzero(scene.past_fences(curve))).size:
+        where = span_text(scene.sample, past[0], past[-1])
+        is_one_run = len(past) == past[-1] - past[0] + 1
+        text += f". Passes a fence {where if is_one_run else f'at {len(past):,} points'}"
     if scene.sample.component_dim is None:
         return f"{text[0].upper()}{text[1:]}."
     return f"In {as_text(scene.sample.components[scene.component])}: {text}."
@@ -81,26 +85,28 @@ def _shape(odd: _Oddity) -> str:
     window = np.ones(max(1, len(odd.score) // 15))
     score = np.convolve(odd.score, window, "same") / len(window)
     high, low = odd.peak(score), odd.peak(-score)
-    crosses = min(score[high], -score[low]) > 0.3 * max(score[high], -score[low])
-    if crosses or odd.is_whole:
+    if min(score[high], -score[low]) > 0.3 * max(score[high], -score[low]):
         words = ("above the others", "below them") if high < low else ("below the others", "above")
-        if not crosses:
-            far, near = (high, low) if score[high] > -score[low] else (low, high)
-            side = _side(score[far])
-            return (
-                f"has another shape: far {side} the others at {odd.at(far)}, not at {odd.at(near)}"
-            )
-        return (
-            f"has another shape: {words[0]} around {odd.at(min(high, low))}, "
-            f"but {words[1]} around {odd.at(max(high, low))}"
-        )
-    within, outside = (float(np.mean(odd.score[part])) for part in (odd.inside, ~odd.inside))
-    if abs(within) < abs(outside) and within * outside > 0:
-        return f"has another shape: {_side(outside)} the others, but less so {odd.where}"
-    elsewhere = "less so"
-    if abs(outside) < 0.25 * abs(within) or within * outside < 0:
-        elsewhere = "not" if abs(outside) < 0.25 * abs(within) else f"{_side(outside)} them"
-    return f"has another shape: {_side(within)} the others {odd.where}, and {elsewhere} elsewhere"
+        first, second = (odd.at(point) for point in sorted((high, low)))
+        return f"has another shape: {words[0]} around {first}, but {words[1]} around {second}"
+    far = high if score[high] > -score[low] else low
+    side, other_side = _side(score[far]), _side(-score[far])
+    share = score / (
+        score[far] or 1.0
+    )  # 1 where the curve strays furthest, -1 as far the other way
+    outside, nearest = share[~odd.inside], odd.at(int(share.argmin()))
+    where = f"around {odd.at(far)}" if odd.is_whole else odd.where
+    if not odd.is_whole and outside.mean() > 1:
+        return f"has another shape: {side} the others, but less so {where}"
+    if not odd.is_whole and np.mean(outside < 0) > 0.8 and outside.mean() < -0.15:
+        rest = f"but {other_side} them elsewhere"
+    elif share.min() < -0.4:
+        rest = f"but {other_side} them around {nearest}"
+    elif odd.is_whole or outside.max() > 0.8:
+        rest = f"but {'not' if share.min() < 0.15 else 'less so'} around {nearest}"
+    else:
+        rest = "and less so elsewhere" if outside.mean() > 0.2 else "and hardly elsewhere"
+    return f"has another shape: {side} the others {where}, {rest}"
 
 
 def _extreme(verb: str, sign: int) -> Callable[[_Oddity], str]:

@@ -21,6 +21,7 @@ from .viewport import Limits, Viewport
 # Past these sizes a density image is quicker to draw and easier to read (docs/performance.md).
 MOST_LINES, MOST_LINE_POINTS, MOST_DOTS = 300, 100_000, 1500
 MEI_LIMITS = (-0.03, 1.03)
+_MOST_AVOIDED = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +34,7 @@ class Scene:
     lens: Lens
     component: int
     transform: str | None = None
+    rule: str = "boxplot"
 
     @property
     def grid(self) -> Floats:
@@ -52,6 +54,11 @@ class Scene:
     def points_are_dense(self) -> bool:
         return self.values.n > MOST_DOTS
 
+    @property
+    def has_fences(self) -> bool:
+        """Whether the functional boxplot has a say in the verdicts."""
+        return self.rule != "broad"
+
     def kind(self, curve: int) -> str:
         return kind_of(self.findings.shape_outlier[curve], self.findings.magnitude_outlier[curve])
 
@@ -67,7 +74,13 @@ class Scene:
 
     @property
     def band(self) -> tuple[Floats, Floats]:
-        return self.line("central_lower"), self.line("central_upper")
+        """The central band, without the spikes that single curves of a large sample put in it."""
+        low, high = self.lens.typical.bulk
+        lower, upper = self.findings.central_lower, self.findings.central_upper
+        return (
+            self.lens.apply(np.clip(lower[self.component], low, high)),
+            self.lens.apply(np.clip(upper[self.component], low, high)),
+        )
 
     @property
     def median(self) -> Floats:
@@ -81,6 +94,14 @@ class Scene:
         first, last = found.odd_from[curve], found.odd_to[curve]
         before, after = grid[max(first - 1, 0)], grid[min(last + 1, len(grid) - 1)]
         return (before + grid[first]) / 2, (grid[last] + after) / 2
+
+    def past_fences(self, curve: int) -> Floats:
+        """How far a magnitude outlier lies above (+) or below (-) the fences, at each point."""
+        found, k = self.findings, self.component
+        if not (found.magnitude_outlier[curve] and self.has_fences):
+            return np.zeros(len(self.grid))
+        own = self.lens.values.of_curves(np.array([curve]))[:, 0]
+        return np.nan_to_num(own - np.clip(own, found.fence_lower[k], found.fence_upper[k]))
 
     def parabolas(self) -> tuple[Floats, Floats, Floats]:
         """MEI, the parabola, and the boundary of the outlier region below it."""
@@ -108,25 +129,43 @@ class Scene:
     def point_labels(
         self, tags: Mapping[int, str], view: Viewport, placed: Iterable[Placed] = ()
     ) -> list[Placed]:
-        wanted = [(curve, tag, self.spots(curve)[::-1], 1) for curve, tag in tags.items()]
+        """Labels keep clear of the other flags, where there is room for that."""
+        wanted = [(curve, tag, self.spots(curve), 1) for curve, tag in tags.items()]
         markers = [spot for curve in tags for spot in self.spots(curve)]
-        return place(wanted, view, list(placed), markers, gap=8)
+        flagged = self.findings.flagged[:_MOST_AVOIDED] if tags else []
+        others = list(zip(self.findings.mei[flagged], self.findings.mbd[flagged], strict=True))
+        return place(wanted, view, list(placed), markers, gap=9, avoided=others)
 
     def curve_labels(
         self, tags: Mapping[int, str], view: Viewport, placed: Iterable[Placed] = ()
     ) -> list[Placed]:
-        """Label a curve where it strays furthest from the median, within its odd stretch."""
+        """Label a curve where it strays furthest from the median, within its odd stretch.
+
+        Labels keep off the first curve, where there is room for that.
+        """
         visible = np.arange(len(self.grid))[in_view(self.grid, view.x)]
         points = visible[evenly(len(visible), 400)]
         x, median, wanted = self.grid[points], self.median[points], []
+        first: list[Point] = []
         for curve, tag in tags.items():
             own = self.values.only_curves(np.array([curve])).at_points(points)[:, 0]
+            first = first or _along(x, own, view)
             start, end = self.stretch(curve) or view.x
             order = np.lexsort((-np.nan_to_num(np.abs(own - median)), (x < start) | (x > end)))
             order = np.concatenate([order[:3], order[evenly(len(order), 30)]])
             side = -1 if own[order[0]] < median[order[0]] else 1
             wanted.append((curve, tag, list(zip(x[order], own[order], strict=True)), side))
-        return place(wanted, view, list(placed))
+        return place(wanted, view, list(placed), avoided=first)
+
+
+def _along(x: Floats, y: Floats, view: Viewport) -> list[Point]:
+    """Points at even distances along a line as it is drawn."""
+    x, y = x[~np.isnan(y)], np.clip(y[~np.isnan(y)], *view.y)
+    if not len(x):
+        return []
+    way = np.append(0, np.hypot(*np.diff(view.to_pixels(x, y))).cumsum())
+    steps = np.linspace(0, way[-1], _MOST_AVOIDED)
+    return list(zip(*(np.interp(steps, way, own).tolist() for own in (x, y)), strict=True))
 
 
 class Scenery:
@@ -152,7 +191,8 @@ class Scenery:
             typical = next(iter(lenses.values())).typical if lenses else Typical(peers)
             lenses[view] = Lens(values, shown, typical, view)
         members = group.screening.members
-        return Scene(outcome.sample, members, group.findings, lenses[view], component, transform)
+        lens, rule = lenses[view], outcome.settings.rule
+        return Scene(outcome.sample, members, group.findings, lens, component, transform, rule)
 
     def odd_scene(self, outcome: Outcome, key: Any, curve: int, view: str = "values") -> Scene:
         """The scene of the component in which a curve is oddest."""

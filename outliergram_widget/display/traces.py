@@ -1,6 +1,7 @@
 """Curves as lines on a screen: where they pass, which is nearest, and how to thin them."""
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from ..engine.matrix import Floats, Ints, Matrix, evenly
 from .viewport import Limits, Viewport
@@ -70,6 +71,16 @@ def thinned(
     picks = np.sort(np.stack([lowest, highest], axis=1), axis=1) + starts[:, None, None]
     picks = picks.reshape(-1, values.shape[1])
     return grid[picks].T, np.take_along_axis(values, picks, axis=0).T
+
+
+def running_mean(values: Floats) -> Floats:
+    """The trend of a rough curve: its mean over a twelfth of the grid. Gaps stay gaps."""
+    known, width = ~np.isnan(values), max(3, len(values) // 12)
+    total, count = (
+        uniform_filter1d(uniform_filter1d(part, width // 2 | 1), width | 1)
+        for part in (np.where(known, values, 0.0), known.astype(float))
+    )
+    return np.divide(total, count, out=np.full(len(values), np.nan), where=known)
 
 
 def envelope(

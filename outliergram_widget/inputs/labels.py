@@ -83,8 +83,20 @@ class Axis:
             return positions
         return {plain(key): at for at, key in enumerate(self.keys)} | positions
 
+    @cached_property
+    def _decimals(self) -> int | None:
+        """For numbers such as 5.3333333: how many decimals tell them well apart."""
+        if self.index.dtype.kind != "f" or len(self.index) < 2 or not self.index.is_unique:
+            return None
+        numbers = np.sort(np.array(self._labels, float))
+        if not np.isfinite(numbers).all() or all(float(f"{x:.6g}") == x for x in numbers):
+            return None
+        return max(2, 1 - int(np.floor(np.log10(np.diff(numbers).min()))))
+
     def text(self, at: int) -> str:
         key, label = self.keys[at], self._labels[at]
+        if self._decimals is not None:
+            return as_text(round(label, self._decimals) + 0.0)
         return as_text(label) if key is label else f"{as_text(label)} ({key[1]})"
 
     def position(self, label: Any) -> int:
@@ -101,6 +113,10 @@ class Axis:
                 stamp = pd.Timestamp(label)
                 label = stamp if stamp.tzinfo else stamp.tz_localize(self.index.tz)
                 return self._positions[label]
+        if isinstance(label, int | float) and self._decimals is not None:  # as it is shown
+            away = np.abs(np.array(self._labels) - label)
+            if away.min() <= 0.501 * 10.0**-self._decimals:
+                return int(away.argmin())
         if isinstance(label, Hashable) and (label, 1) in self._positions:
             raise ValueError(
                 f"The label {label!r} is repeated, so it names several curves. Say which one: "
@@ -132,7 +148,8 @@ class Labels:
 
     def text(self, position: int) -> str:
         along = np.unravel_index(position, self.shape)
-        return ", ".join(axis.text(int(at)) for axis, at in zip(self.axes, along, strict=True))
+        parts = [axis.text(int(at)) for axis, at in zip(self.axes, along, strict=True)]
+        return parts[0] if len(parts) == 1 else f"({', '.join(parts)})"
 
     def index(self, positions: Ints) -> pd.Index:
         along = np.unravel_index(positions, self.shape)

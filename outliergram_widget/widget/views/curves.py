@@ -4,9 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d
 
 from ...display import captions
 from ...display.density import curve_density
+from ...display.glyphs import glyphs
 from ...display.lens import VIEWS
 from ...display.placement import Placed
 from ...display.style import BAND, GREY, SUBJECT, TINT
@@ -17,6 +19,7 @@ from ...display.traces import (
     extent,
     nearest,
     pixels_away,
+    running_mean,
     thinned,
     with_lone_points,
 )
@@ -24,11 +27,11 @@ from ...display.viewport import Limits, Viewport
 from ...engine.matrix import Floats, Ints, Matrix, evenly
 from ..frame import NOBODY, Frame
 from ..state import State
-from .marks import FLAG, INK, PAPER, fill, fill_area, restyle
+from .marks import FLAG, INK, PAPER, QUIET, fill, fill_area, restyle
 from .panel import Panel
 
 MOST_SELECTED_LINES = 40
-_MOST_FLAG_LINES = 10
+_MOST_FLAG_LINES = 8
 _SUGGESTIONS = {
     "difference": "The curves lie close together. Their differences from the median show more.",
     "log": "Most values are tiny beside the largest. A log axis shows more.",
@@ -43,20 +46,27 @@ def flag_lines(frame: Frame) -> Ints:
     return undecided[~np.isin(undecided, list(frame.cast.colours))][:_MOST_FLAG_LINES]
 
 
+def fence_points(frame: Frame) -> Ints:
+    """Where the subject lies beyond a fence."""
+    subject = frame.cast.subject
+    return NOBODY if subject is None else np.flatnonzero(frame.scene.past_fences(subject))
+
+
 def crossed_fences(frame: Frame) -> Floats | None:
-    """The fences, near where the subject passes them and nowhere else."""
+    """The fences near where the subject passes them. Rough ones would only make a tangle."""
     scene, subject = frame.scene, frame.cast.subject
-    if subject is None or frame.is_broad or not scene.findings.magnitude_outlier[subject]:
+    if subject is None or scene.lens.typical.is_rough:
         return None
-    own, fences = (
-        scene.curve(subject),
-        np.array([scene.line("fence_lower"), scene.line("fence_upper")]),
-    )
-    beyond = np.array([own < fences[0], own > fences[1]])
-    reach = 1 if scene.lens.typical.is_rough else max(1, len(own) // 25)
-    passed = np.pad(beyond, ((0, 0), (reach + 1, reach))).cumsum(axis=1)
-    is_near = passed[:, 2 * reach + 1 :] > passed[:, : -2 * reach - 1]
-    return np.where(is_near, fences, np.nan).T if beyond.any() else None
+    past = scene.past_fences(subject)
+    if not past.any():
+        return None
+    is_near = maximum_filter1d([past < 0, past > 0], 2 * max(1, len(past) // 25) + 1)
+    return np.where(is_near, [scene.line("fence_lower"), scene.line("fence_upper")], np.nan).T
+
+
+def has_trends(frame: Frame) -> bool:
+    """Rough curves are compared by their running means."""
+    return frame.cast.subject is not None and frame.scene.lens.typical.is_rough
 
 
 def shift_of(frame: Frame, curve: int | None) -> float:
@@ -82,15 +92,17 @@ class CurvePanel(Panel):
         self._band = canvas.area(BAND, 0.25)
         self._density = canvas.picture()
         self._sample = canvas.lines(0.8, GREY, 0.5)
-        self._flags = canvas.lines(1, FLAG, 0.55)
+        self._flags = canvas.lines(1, FLAG, 0.4)
         self._median = canvas.lines(1.2, INK, 0.6)
         self._selected = canvas.lines(1.6)
-        self._companions = canvas.lines(1.4, opacity=0.9)
+        self._companions = canvas.lines(1.3, opacity=0.85)
         self._raw = canvas.dots(10, SUBJECT, 0.75, stroke_width=0)
         self._halo = canvas.lines(6, PAPER, 0.8)
         self._fences = canvas.lines(1.5, INK, 0.85, line_style="dotted")
         self._shifted = canvas.lines(1.2, SUBJECT, 0.8, line_style="dashed")
         self._subject = canvas.lines(2.8, SUBJECT)
+        self._trends = canvas.lines(3)
+        self._past_fence = canvas.lines(1.3)
         self._hovered = canvas.lines(2.2)
 
     def _heading(self, frame: Frame) -> dict[str, Any]:
@@ -151,17 +163,18 @@ class CurvePanel(Panel):
             fill(self._sample)
             return
         self._density.hide()
-        opacity = 0.22 if shown.n > 120 or scene.lens.typical.is_rough else 0.38
+        opacity = 0.15 if scene.lens.typical.is_rough else 0.22 if shown.n > 100 else 0.38
         with self._sample.hold_sync():
             restyle(self._sample, 0.8, opacity + 0.3 * bool(classes))
             colours = [classes.colours[k] for k in own] if classes else [GREY]
-            fill(self._sample, *self._lines(frame, shown.at_points(slice(None))), colours=colours)
+            values = scene.lens.without_floor(shown.at_points(slice(None)))
+            fill(self._sample, *self._lines(frame, values), colours=colours)
 
     def _draw_cast(self, frame: Frame) -> None:
         scene, cast = frame.scene, frame.cast
         is_rough = scene.lens.typical.is_rough
         fill_area(self._band, *envelope(scene.grid, *scene.band, self.view.x))
-        restyle(self._median, 0.9 if is_rough else 1.2, 0.6)
+        restyle(self._median, *((0.7, 0.3) if is_rough else (1.2, 0.7)))
         fill(self._median, *self._lines(frame, scene.median[:, None]))
         self._draw_curves(frame, self._flags, flag_lines(frame))
         self._draw_curves(frame, self._companions, list(cast.companions), cast.companions.values())
@@ -172,8 +185,8 @@ class CurvePanel(Panel):
                 frame, self._selected, others[evenly(len(others), MOST_SELECTED_LINES)]
             )
         with self._subject.hold_sync(), self._halo.hold_sync():
-            restyle(self._subject, 1.5 if is_rough else 2.8, 1)
-            restyle(self._halo, 3 if is_rough else 6, 0.8)
+            restyle(self._subject, 1.1 if is_rough else 2.8, 1)
+            restyle(self._halo, 2.5 if is_rough else 6, 0.8)
             self._draw_curves(frame, self._subject, [] if cast.subject is None else [cast.subject])
             fill(self._halo, self._subject.x, self._subject.y)
         self._explain_subject(frame)
@@ -196,6 +209,15 @@ class CurvePanel(Panel):
         else:
             fill_area(self._stretch)
         fill(self._fences, *self._lines(frame, crossed_fences(frame)))
+        points = fence_points(frame) if has_trends(frame) else NOBODY
+        trends, own = None, np.empty(0)
+        if subject is not None and has_trends(frame):
+            own, shifted = scene.curve(subject), None
+            lens = scene.lens
+            both = (lens.typical.median, lens.values.of_curves(np.array([subject]))[:, 0])
+            trends = lens.apply(np.column_stack([running_mean(values) for values in both]))
+        fill(self._trends, *self._lines(frame, trends), colours=[QUIET, SUBJECT])
+        fill(self._past_fence, *glyphs("ring", scene.grid[points], own[points], self.view, 3.5))
         fill(self._shifted, *self._lines(frame, shifted))
         fill(self._raw, *map(np.ravel, self._lines(frame, raw)))
 

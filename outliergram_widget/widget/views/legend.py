@@ -4,7 +4,7 @@ from ...display.density import REDDEST
 from ...display.placement import shortened
 from ...display.style import BAND, FLAG_RAMP, GREY, SUBJECT
 from ..frame import Frame
-from .curves import crossed_fences, has_raw_dots, shift_of
+from .curves import crossed_fences, fence_points, has_raw_dots, has_trends, shift_of
 from .map import has_map
 from .marks import FLAG, INK
 
@@ -18,13 +18,16 @@ def legend(frame: Frame) -> list[list[Entry]]:
     plain = [curve for curve in cast.undecided[:2000].tolist() if curve not in cast.colours]
     is_below, hollow = scene.is_below_line(plain), " hollow" * bool(classes)
     is_moved = any(scene.findings.found_by_shift[curve] for curve in cast.colours)
-    colours = ", ".join(cast.companions.values())
+    colours = [*cast.companions.values(), *[FLAG] * bool(is_below.any())]
+    is_magnitude = scene.has_fences and scene.findings.magnitude_outlier[plain][~is_below].all()
+    otherwise = "flagged for magnitude" if is_magnitude else "flagged in another way"
+    has_rings = has_trends(frame) and len(fence_points(frame))
     marks = [
         (subject is not None, "dot", SUBJECT, "under review"),
         (subject is not None and scene.stretch(subject), "shade", SUBJECT, "odd stretch"),
-        (colours, "dots", _stripes(list(cast.companions.values())), "also flagged"),
-        (is_below.any(), f"dot{hollow}", FLAG, "flagged"),
-        (not is_below.all(), f"square{hollow}", FLAG, "flagged in another way"),
+        (cast.companions, "dots", _stripes(colours), "flagged"),
+        (colours == [FLAG], f"dot{hollow}", FLAG, "flagged"),
+        (not is_below.all(), f"square{hollow}", FLAG, otherwise),
         (len(cast.selection) > 1, "dot hollow", INK, "selected"),
         ("keep" in verdicts, "keep", "", "kept"),
         ("remove" in verdicts, "remove", "", "removed"),
@@ -32,8 +35,9 @@ def legend(frame: Frame) -> list[list[Entry]]:
         (True, "line", INK, "median"),
         (True, "shade", BAND, "central band"),
         (crossed_fences(frame) is not None, "line dotted", INK, "fence"),
-        (shift_of(frame, subject), "line dashed", SUBJECT, "shifted"),
-        (is_moved, "dot hollow", SUBJECT, "shifted point"),
+        (has_rings, "dot hollow", INK, "past a fence"),
+        (has_trends(frame), "line thick", SUBJECT, "running mean"),
+        (is_moved, "shifted", SUBJECT if shift_of(frame, subject) else INK, "shifted"),
         (has_raw_dots(frame), "dot small", SUBJECT, "raw values"),
     ]
     lines = [[(swatch, colour, text) for is_shown, swatch, colour, text in marks if is_shown], []]

@@ -15,7 +15,8 @@ from ...engine.matrix import Floats
 from ..elements import bare
 
 INK, PAPER, FLAG = "var(--ow-text)", "var(--ow-paper)", "var(--ow-flag)"
-MARGIN = {"top": 4, "right": 12, "bottom": 38, "left": 56}
+QUIET = "var(--ow-quiet)"
+MARGIN = {"top": 4, "right": 16, "bottom": 38, "left": 56}
 
 
 class Canvas:

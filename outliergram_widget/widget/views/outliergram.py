@@ -16,7 +16,7 @@ from ...display.viewport import Limits, Viewport
 from ...engine.matrix import Floats, Ints
 from ..frame import Frame
 from ..state import State
-from .marks import FLAG, INK, PAPER, fill, fill_area, restyle
+from .marks import FLAG, INK, PAPER, QUIET, fill, fill_area, restyle
 from .panel import Panel
 
 _FEW = 300
@@ -36,7 +36,7 @@ class OutliergramPanel(Panel):
         self._parabola = canvas.lines(1.1, opacity=0.65)
         self._boundary = canvas.lines(1.1, opacity=0.65, line_style="dashed")
         self._points = canvas.lines(5, GREY, 0.7)
-        self._decided = canvas.lines(1.5, "var(--ow-quiet)")
+        self._decided = canvas.lines(1.5, QUIET)
         self._flags = canvas.lines(6.5, FLAG)
         self._flags_above = canvas.lines(3, FLAG)
         self._selected = canvas.lines(1.2)

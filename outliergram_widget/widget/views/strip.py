@@ -50,7 +50,7 @@ class RankStrip:
             return
         offset = shift_of(frame, focus)
         hint = "dashed after the shift step" if offset else "flat is a typical shape"
-        self._title.value = escape(f"{title} of {name}: {hint}")
+        self._title.value = escape(f"{title}, for {name}: {hint}")
         colour = frame.cast.colours.get(focus, INK)
         wanted = (frame.group.ranked, scene.component, focus, offset, colour, self._above.view.x)
         if wanted != self._drawn:
