@@ -7,7 +7,6 @@ import argparse
 import statistics
 import sys
 import tempfile
-import time
 from pathlib import Path
 from typing import Any
 
@@ -29,7 +28,18 @@ SAMPLES = {
     "5,000 × 100, as lines": WALKS.format(5000) + AS_LINES,
     "100,000 × 100": WALKS.format(100_000),
 }
-PAINTED = "() => new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
+# Seconds from running the cell to the frame after the curves and their labels have appeared.
+FIRST_VIEW = """async () => {
+  const start = performance.now(), frame = () => new Promise(requestAnimationFrame);
+  const finished = window.jupyterapp.commands.execute("notebook:run-all-cells");
+  while (!document.querySelectorAll(".ow-panel")[1]?.querySelector("text.label")) await frame();
+  await frame();
+  await frame();
+  const took = performance.now() - start;
+  await finished;
+  document.querySelector(".ow-root").scrollIntoView({block: "start"});
+  return took / 1000;
+}"""
 # The page's own clock, from the input event to the frame after the watched text has changed.
 WATCH = """([selector, event]) => {
   const element = document.querySelector(selector), before = element.textContent;
@@ -51,10 +61,8 @@ def measure(browser: Any, server: Server, setup: str, source: Path = ROOT) -> di
         f"import resource, sys, time\nsys.path.insert(0, {str(source.resolve())!r})\n{PRELUDE}"
     )
     detect = tab.python("t", f"{imports}{setup}\n{timed}")
-    received, start = tab.received, time.perf_counter()
-    tab.run_all(".ow-panel text.label")
-    page.evaluate(PAINTED)
-    first = time.perf_counter() - start
+    page.wait_for_timeout(1000)
+    received, first = tab.received, page.evaluate(FIRST_VIEW)
     page.wait_for_timeout(3000)
     slider = (
         page.locator(".widget-slider", has_text="Factor F").locator(".noUi-base").bounding_box()

@@ -34,8 +34,10 @@ def stand_in(frame: Frame | None) -> dict[str, Any]:
 def _picture(scene: Scene) -> str:
     from matplotlib.figure import Figure
 
-    figure, png = Figure(FIGURE_SIZE, layout="constrained"), io.BytesIO()
+    figure, png = Figure(FIGURE_SIZE), io.BytesIO()
     draw(figure, replace(scene, lens=replace(scene.lens, view="values")))
+    # Fixed margins, since a layout engine draws everything twice.
+    figure.subplots_adjust(left=0.07, right=0.98, bottom=0.16, top=0.91, wspace=0.22)
     figure.supxlabel("A picture. Run the cell for the interactive widget.", size=8, color="0.45")
     figure.savefig(png, format="png", dpi=90)
     return base64.b64encode(png.getvalue()).decode()
