@@ -2,6 +2,9 @@
 
 import asyncio
 
+import numpy as np
+import xarray as xr
+
 
 def tell(part, kind, **message):
     part._handle_custom_msg({"type": kind, **message}, [])
@@ -46,3 +49,24 @@ async def until(condition):
     async with asyncio.timeout(60):
         while not condition():
             await asyncio.sleep(0.01)
+
+
+def flags_in_groups(per_group=(17, 17, 16), size=120):
+    """Three sites of parallel waves. The first few of each are upside down, and only they are odd."""
+    rng, hours = np.random.default_rng(0), np.arange(24)
+    sign = np.concatenate([np.where(np.arange(size) < odd, -1, 1) for odd in per_group])
+    levels = np.concatenate([rng.permutation(np.linspace(-1, 1, size)) for _ in per_group])
+    values = 5 + levels[:, None] * (sign[:, None] > 0) + sign[:, None] * np.sin(hours / 3.7) / 3
+    coordinates = {
+        "meter": [f"m{k:03}" for k in range(len(sign))],
+        "hour": hours,
+        "site": ("meter", np.repeat(["north", "east", "south"], size)),
+        "age": ("meter", np.arange(len(sign)) % 40),
+    }
+    return xr.DataArray(
+        values + 1e-6 * rng.random((len(sign), 1)),
+        coordinates,
+        ("meter", "hour"),
+        "load",
+        {"units": "kW"},
+    )

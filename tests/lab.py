@@ -5,6 +5,7 @@ import os
 import re
 import secrets
 import shutil
+import signal
 import socket
 import subprocess
 import sys
@@ -29,6 +30,9 @@ _FLAGS = [
     "--disable-component-update",
     "--disable-sync",
 ]
+_IS_IDLE = (
+    "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
+)
 _EVALUATE = """async (code) => {
   const kernel = window.jupyterapp.shell.currentWidget.sessionContext.session.kernel;
   const request = {code, silent: true, user_expressions: {it: "_it"}};
@@ -157,10 +161,7 @@ class Tab:
         }[server.app]
         self.page.goto(f"{server.url}/{path}/{self.name}?token={server.token}")
         if server.app != "voila":
-            self.page.wait_for_function(
-                "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel"
-                "?.status === 'idle'"
-            )
+            self.page.wait_for_function(_IS_IDLE)
             self.errors.clear()  # those so far are Jupyter's own
 
     def command(self, name, **arguments):
@@ -190,6 +191,14 @@ class Tab:
         while (found := self.python(expression)) != expected and time.monotonic() < deadline:
             time.sleep(0.05)
         assert found == expected, found
+
+    def kill_kernel(self):
+        """As a crash would. The server then starts a new one."""
+        old = self.python("os.getpid()", "import os")
+        os.kill(old, signal.SIGKILL)
+        self.page.get_by_role("dialog").get_by_role("button", name="Ok").click()
+        self.page.wait_for_function(_IS_IDLE)
+        assert self.python("os.getpid()", "import os") != old
 
     def panel(self, which, widget=0):
         root = self.page.locator(".ow-root").nth(widget)

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import NamedTuple
 
+import numpy as np
+
 from .viewport import Viewport
 
 Point = tuple[float, float]
@@ -33,7 +35,7 @@ def place(
     placed: Sequence[Placed] = (),
     markers: Iterable[Point] = (),
     gap: float = 5.0,
-    avoided: Iterable[Point] = (),
+    avoided: Sequence[Point] = (),
 ) -> list[Placed]:
     """Put each (curve, text, anchors, side) by its first anchor with room, or leave it out.
 
@@ -44,7 +46,7 @@ def place(
         (*view.to_pixels(p.x, p.y), _half_width(p.text), _LINE / 2) for p in placed
     ]
     taken += [(*view.to_pixels(*marker), 4.0, 4.0) for marker in markers if view.holds(*marker)]
-    points: list[_Box] = [(*view.to_pixels(*point), 3.0, 3.0) for point in avoided]
+    points = np.column_stack(view.to_pixels(*np.reshape(avoided, (-1, 2)).T))
     labels = []
     for curve, text, anchors, side in wanted:
         half = _half_width(text)
@@ -54,8 +56,9 @@ def place(
             for right, up in _DIRECTIONS
         )
         free = (box for box in boxes if _fits(box, view) and not _overlaps(box, taken))
-        choices = islice(free, _MOST_CHOICES if points else 1)
-        if best := min(choices, key=lambda box: _overlaps(box, points), default=None):
+        choices = list(islice(free, _MOST_CHOICES if len(points) else 1))
+        if choices:
+            best = choices[int(_covered(choices, points).argmin())]
             taken.append(best)
             labels.append(Placed(curve, text, *view.to_data(*best[:2])))
     return labels
@@ -66,9 +69,15 @@ def _fits(box: _Box, view: Viewport) -> bool:
     return wide <= x <= view.width - wide and high <= y <= view.height - high
 
 
-def _overlaps(box: _Box, others: Sequence[_Box]) -> int:
+def _overlaps(box: _Box, others: Sequence[_Box]) -> bool:
     x, y, wide, high = box
-    return sum(abs(x - a) < wide + w and abs(y - b) < high + h for a, b, w, h in others)
+    return any(abs(x - a) < wide + w and abs(y - b) < high + h for a, b, w, h in others)
+
+
+def _covered(boxes: Sequence[_Box], points: np.ndarray) -> np.ndarray:
+    """How many of the points each box covers or touches."""
+    centres, halves = np.hsplit(np.array(boxes), 2)
+    return (np.abs(points - centres[:, None]) < halves[:, None] + 3).all(axis=2).sum(axis=1)
 
 
 def _half_width(text: str) -> float:

@@ -82,7 +82,7 @@ def _scale(odd: _Oddity) -> str:
 
 
 def _shape(odd: _Oddity) -> str:
-    window = np.ones(max(1, len(odd.score) // 15))
+    window = np.ones(max(1, min(len(odd.score) // 15, np.count_nonzero(odd.inside) // 2)))
     score = np.convolve(odd.score, window, "same") / len(window)
     high, low = odd.peak(score), odd.peak(-score)
     if min(score[high], -score[low]) > 0.3 * max(score[high], -score[low]):

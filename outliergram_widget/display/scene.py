@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -127,21 +127,21 @@ class Scene:
         return spots
 
     def point_labels(
-        self, tags: Mapping[int, str], view: Viewport, placed: Iterable[Placed] = ()
+        self, tags: Mapping[int, str], view: Viewport, placed: Sequence[Placed] = ()
     ) -> list[Placed]:
         """Labels keep clear of the other flags, where there is room for that."""
         wanted = [(curve, tag, self.spots(curve), 1) for curve, tag in tags.items()]
         markers = [spot for curve in tags for spot in self.spots(curve)]
-        flagged = self.findings.flagged[:_MOST_AVOIDED] if tags else []
+        flagged = self.findings.flagged[:_MOST_AVOIDED] if tags and not placed else []
         others = list(zip(self.findings.mei[flagged], self.findings.mbd[flagged], strict=True))
-        return place(wanted, view, list(placed), markers, gap=9, avoided=others)
+        return place(wanted, view, placed, markers, gap=9, avoided=others)
 
     def curve_labels(
-        self, tags: Mapping[int, str], view: Viewport, placed: Iterable[Placed] = ()
+        self, tags: Mapping[int, str], view: Viewport, placed: Sequence[Placed] = ()
     ) -> list[Placed]:
         """Label a curve where it strays furthest from the median, within its odd stretch.
 
-        Labels keep off the first curve, where there is room for that.
+        The first labels keep off the first curve, where there is room for that.
         """
         visible = np.arange(len(self.grid))[in_view(self.grid, view.x)]
         points = visible[evenly(len(visible), 400)]
@@ -149,13 +149,14 @@ class Scene:
         first: list[Point] = []
         for curve, tag in tags.items():
             own = self.values.only_curves(np.array([curve])).at_points(points)[:, 0]
-            first = first or _along(x, own, view)
+            if not wanted and not placed:
+                first = _along(x, own, view)
             start, end = self.stretch(curve) or view.x
             order = np.lexsort((-np.nan_to_num(np.abs(own - median)), (x < start) | (x > end)))
             order = np.concatenate([order[:3], order[evenly(len(order), 30)]])
             side = -1 if own[order[0]] < median[order[0]] else 1
             wanted.append((curve, tag, list(zip(x[order], own[order], strict=True)), side))
-        return place(wanted, view, list(placed), avoided=first)
+        return place(wanted, view, placed, avoided=first)
 
 
 def _along(x: Floats, y: Floats, view: Viewport) -> list[Point]:

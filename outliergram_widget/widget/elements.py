@@ -1,7 +1,6 @@
 """The few parts that ipywidgets and bqplot lack, and helpers for building with widgets."""
 
-import functools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from importlib.resources import files
 from typing import Any
 
@@ -10,10 +9,10 @@ import ipywidgets as widgets
 import traitlets
 
 from ..display import sketch
+from .models import Lazy, lazy
 
 Message = dict[str, Any]
 Guard = Callable[[Callable[..., None]], Callable[..., None]]
-_STYLING = ("layout", "style")
 
 # Reading a CSV takes about 15 times its size in memory, and Binder guarantees 1 GB.
 UPLOAD_LIMIT = 25_000_000
@@ -24,21 +23,12 @@ def _static(*names: str) -> str:
     return "\n".join((folder / name).read_text(encoding="utf-8") for name in names)
 
 
-@functools.cache
-def _without_styling(kind: type) -> Any:
-    nothing = {name: traitlets.Any(None, allow_none=True).tag(sync=True) for name in _STYLING}
-    return type(kind.__name__, (kind,), {k: v for k, v in nothing.items() if hasattr(kind, k)})
-
-
 def bare(kind: type, *arguments: Any, classes: str = "", **traits: Any) -> Any:
-    """A widget that is styled by CSS ``classes``, and so is one model instead of three.
-
-    Each model that closes is a message, and Jupyter drops messages beyond 3,000 in 3 seconds.
-    """
-    return _without_styling(kind)(*arguments, _dom_classes=classes.split(), **traits)
+    """A widget that is styled by CSS ``classes`` alone."""
+    return lazy(kind, styled=False)(*arguments, _dom_classes=classes.split(), **traits)
 
 
-class Part(anywidget.AnyWidget):
+class Part(Lazy, anywidget.AnyWidget):
     """A part with a script of its own, which shows what is in ``page``."""
 
     layout = traitlets.Any(None, allow_none=True).tag(sync=True)
@@ -134,15 +124,3 @@ def button(text: str, tooltip: str, action: Callable[..., None]) -> widgets.Butt
 
 def show(widget: widgets.DOMWidget, visible: object) -> None:
     (widget.remove_class if visible else widget.add_class)("ow-hidden")
-
-
-def parts_of(root: Any, seen: set[int] | None = None) -> Iterator[widgets.Widget]:
-    """Every widget reachable from ``root``, parents first: layouts, scales and marks too."""
-    seen = set() if seen is None else seen
-    if isinstance(root, widgets.Widget) and id(root) not in seen:
-        seen.add(id(root))
-        yield root
-        yield from parts_of([getattr(root, name) for name in root.keys], seen)
-    elif isinstance(root, list | tuple | dict):
-        for part in root.values() if isinstance(root, dict) else root:
-            yield from parts_of(part, seen)

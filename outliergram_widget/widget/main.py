@@ -30,8 +30,8 @@ from ..review.report import report
 from ..review.saving import from_json, to_json, write_atomically
 from ..review.session import Session
 from . import memory
-from .elements import parts_of
 from .fallback import hidden_while_live, stand_in
+from .models import close_all, parts_of
 from .state import State
 from .traits import Traits, as_trait_error, checked_height
 from .views.layout import Views
@@ -211,8 +211,7 @@ class OutliergramWidget(Traits, widgets.VBox):
             self.unobserve_all()
             super().close()
             self.children = []
-            for part in parts:
-                part.close()
+            close_all(parts)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}>"

@@ -51,7 +51,7 @@ def test_hover_click_box_and_zoom(notebook):
 
     mouse.move(*point_of(tab, 13))
     expect(tab.labels("curves").filter(has_text="13")).to_be_visible()
-    expect(tab.page.locator(".ow-strip-title")).to_contain_text("of 13")
+    expect(tab.page.locator(".ow-strip-title")).to_contain_text("for 13")
     mouse.move(*tab.pixel("curves", 17, tab.python("w.data.sel(child=48, age=17).item()")))
     expect(tab.labels("outliergram").filter(has_text="48")).to_be_visible()
     mouse.move(5, 5)

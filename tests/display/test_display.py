@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from hypothesis import given
+from hypothesis import strategies as st
 from oracles import walks
 
 import outliergram_widget as ow
 from outliergram_widget.display.density import as_png, curve_density
-from outliergram_widget.display.ticks import grid_ticks, number_ticks
+from outliergram_widget.display.ticks import grid_ticks, number_ticks, value_ticks
 from outliergram_widget.display.traces import MOST_POINTS, thinned
 from outliergram_widget.display.viewport import Viewport
 from outliergram_widget.engine.matrix import Matrix
@@ -97,3 +99,15 @@ def test_ticks(index, texts):
 def test_number_ticks_are_exact():
     assert number_ticks(-0.02, 0.35, 4) == {0.0: "0.0", 0.1: "0.1", 0.2: "0.2", 0.3: "0.3"}
     assert len(set(number_ticks(1e9, 1e9 + 5, 5).values())) == 6
+
+
+@given(st.floats(-1e6, 1e6), st.floats(-8, 5), st.integers(3, 12), st.booleans())
+def test_ticks_never_repeat_however_far_one_zooms(low, power, most, is_log):
+    low = low / 1e5 if is_log else low
+    high = low + max(10**power, 1e-9 * abs(low))
+    ticks = value_ticks("log" if is_log else "values", low, high, most)
+    assert ticks and len(set(ticks.values())) == len(ticks)
+    for at, text in ticks.items():
+        assert (np.log10(float(text)) if is_log else float(text)) == pytest.approx(
+            at, abs=(high - low) / 100
+        )

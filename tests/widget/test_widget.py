@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from driving import point_at, rows, status, tell
+from driving import point_at, press_in_status, rows, status, tell
 from ipywidgets import Widget
 from ipywidgets.widgets.widget import _instances
 from oracles import flagged, walks
@@ -43,7 +43,8 @@ def test_traits_and_controls_follow_each_other(make_widget, girls):
 @pytest.mark.parametrize(
     ("name", "value"),
     [("factor", -1), ("factor", np.nan), ("factor", None), ("smoothing", "x"), ("rule", "x"),
-     ("selected", [0]), ("selected", ["3"]), ("group", "a"), ("component", 1)],
+     ("selected", [0]), ("selected", ["3"]), ("group", "a"), ("component", 1),
+     ("view", "linear"), ("color_by", "x"), ("height", 5), ("height", "400px")],
 )  # fmt: skip
 def test_a_bad_trait_raises_and_changes_nothing(make_widget, girls, name, value):
     w = make_widget(girls, selected=[3])
@@ -256,3 +257,25 @@ def test_fallback_is_a_picture_or_else_text(make_widget, girls, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     bundle = w._repr_mimebundle_()
     assert "image/png" not in bundle and "32: shape" in bundle["text/plain"]
+
+
+def test_without_threads_everything_still_works(make_widget, monkeypatch):
+    def refuse(_):
+        raise RuntimeError("can't start new thread")
+
+    async def scenario():
+        w = make_widget(data)
+        press_in_status(w, "shown")
+        w.factor, w.smoothing = 0.5, 0.05
+        assert w._state.problem == "" and w._state.frame.outcome.settings == w._state.settings
+        assert w.result.identical(expected)
+        small = make_widget(walks(12, 6))
+        small._views.opinions.ask.click()
+        assert small._views.opinions._opinions is not None and small._state.problem == ""
+
+    data = walks(6000, 100)  # several blocks, which the engine would share among threads
+    expected = ow.detect(data, factor=0.5, smoothing=0.05)
+    monkeypatch.setattr(threading.Thread, "start", refuse)
+    loop = asyncio.new_event_loop()
+    loop.run_until_complete(scenario())
+    loop.close()

@@ -82,6 +82,18 @@ def has_raw_dots(frame: Frame) -> bool:
     return frame.cast.subject is not None and scene.findings.bandwidth > 0 and not scene.transform
 
 
+def _subject_values(frame: Frame) -> Floats | None:
+    """A rough curve's zeros lie apart from it on a log axis, or it would look like a comb."""
+    lens, subject = frame.scene.lens, frame.cast.subject
+    if subject is None:
+        return None
+    own = frame.scene.curve(subject)
+    if not (lens.has_floor and lens.typical.is_rough):
+        return own[:, None]
+    above = lens.without_floor(own)
+    return np.column_stack([above, np.where(np.isnan(above), own, np.nan)])
+
+
 class CurvePanel(Panel):
     def __init__(self, state: State) -> None:
         super().__init__(state, 390, 176)
@@ -185,9 +197,9 @@ class CurvePanel(Panel):
                 frame, self._selected, others[evenly(len(others), MOST_SELECTED_LINES)]
             )
         with self._subject.hold_sync(), self._halo.hold_sync():
-            restyle(self._subject, 1.1 if is_rough else 2.8, 1)
+            restyle(self._subject, 1.3 if is_rough else 2.8, 1)
             restyle(self._halo, 2.5 if is_rough else 6, 0.8)
-            self._draw_curves(frame, self._subject, [] if cast.subject is None else [cast.subject])
+            fill(self._subject, *self._lines(frame, _subject_values(frame)))
             fill(self._halo, self._subject.x, self._subject.y)
         self._explain_subject(frame)
 

@@ -13,6 +13,7 @@ from ...display.ticks import Ticks
 from ...display.viewport import Viewport
 from ...engine.matrix import Floats
 from ..elements import bare
+from ..models import lazy
 
 INK, PAPER, FLAG = "var(--ow-text)", "var(--ow-paper)", "var(--ow-flag)"
 QUIET = "var(--ow-quiet)"
@@ -24,36 +25,38 @@ class Canvas:
 
     def __init__(self, margin: dict[str, int], x_scale: Any = None) -> None:
         self.scales = {
-            "x": x_scale or bq.LinearScale(min=0, max=1, allow_padding=False),
-            "y": bq.LinearScale(min=0, max=1, allow_padding=False),
+            "x": x_scale or lazy(bq.LinearScale)(min=0, max=1, allow_padding=False),
+            "y": lazy(bq.LinearScale)(min=0, max=1, allow_padding=False),
         }
-        self.x_axis = bq.Axis(scale=self.scales["x"], grid_lines="none", label_offset="32px")
-        self.y_axis = bq.Axis(
+        self.x_axis = lazy(bq.Axis)(scale=self.scales["x"], grid_lines="none", label_offset="32px")
+        self.y_axis = lazy(bq.Axis)(
             scale=self.scales["y"], grid_lines="none", side="left", label_offset="44px"
         )
-        self.figure = bq.Figure(
+        self.figure = lazy(bq.Figure)(
             axes=[self.x_axis, self.y_axis],
             fig_margin=margin,
             padding_y=0,
             display_toolbar=False,
             scale_x=self.scales["x"],
             scale_y=self.scales["y"],
-            layout={"width": "auto", "height": "auto", "min_width": "0", "min_height": "0"},
+            layout=lazy(widgets.Layout)(width="auto", height="auto", min_width="0", min_height="0"),
         )
 
     def lines(self, width: float, colour: str = INK, opacity: float = 1, **style: Any) -> Any:
         style |= {"stroke_width": width, "colors": [colour], "opacities": [opacity]}
-        return self._added(bq.Lines(scales=self.scales, **style))
+        return self._added(lazy(bq.Lines)(scales=self.scales, **style))
 
     def area(self, colour: str, opacity: float) -> Any:
         return self.lines(0, colour, fill="inside", fill_colors=[colour], fill_opacities=[opacity])
 
     def dots(self, size: int, colour: str = INK, opacity: float = 1, **style: Any) -> Any:
         style |= {"default_size": size, "colors": [colour], "opacities": [opacity]}
-        return self._added(bq.Scatter(scales=self.scales, **style))
+        return self._added(lazy(bq.Scatter)(scales=self.scales, **style))
 
     def labels(self) -> Any:
-        label = bq.Label(scales=self.scales, default_size=12, align="middle", font_weight="bold")
+        label = lazy(bq.Label)(
+            scales=self.scales, default_size=12, align="middle", font_weight="bold"
+        )
         return self._added(label)
 
     def picture(self) -> "Picture":
@@ -76,7 +79,7 @@ class Picture:
 
     def __init__(self, scales: dict[str, Any]) -> None:
         blank = bare(widgets.Image, value=as_png(np.zeros((1, 1, 4), np.uint8)))
-        self.mark = bq.Image(image=blank, scales=scales, pixelated=False, visible=False)
+        self.mark = lazy(bq.Image)(image=blank, scales=scales, pixelated=False, visible=False)
 
     def show(self, image: np.ndarray, view: Viewport) -> None:
         old = self.mark.image

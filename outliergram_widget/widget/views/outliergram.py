@@ -16,7 +16,7 @@ from ...display.viewport import Limits, Viewport
 from ...engine.matrix import Floats, Ints
 from ..frame import Frame
 from ..state import State
-from .marks import FLAG, INK, PAPER, QUIET, fill, fill_area, restyle
+from .marks import FLAG, INK, PAPER, QUIET, fill, restyle
 from .panel import Panel
 
 _FEW = 300
@@ -31,10 +31,16 @@ class OutliergramPanel(Panel):
 
     def _make_marks(self) -> None:
         canvas = self.canvas
-        self._region = canvas.area(TINT, 0.08)
         self._density = canvas.picture()
         self._parabola = canvas.lines(1.1, opacity=0.65)
-        self._boundary = canvas.lines(1.1, opacity=0.65, line_style="dashed")
+        self._boundary = canvas.lines(
+            1.1,
+            opacity=0.65,
+            line_style="dashed",
+            fill="bottom",
+            fill_colors=[TINT],
+            fill_opacities=[0.08],
+        )
         self._points = canvas.lines(5, GREY, 0.7)
         self._decided = canvas.lines(1.5, QUIET)
         self._flags = canvas.lines(6.5, FLAG)
@@ -86,7 +92,6 @@ class OutliergramPanel(Panel):
         mei, top, boundary = scene.parabolas()
         fill(self._parabola, mei, top)
         fill(self._boundary, mei, boundary)
-        fill_area(self._region, mei, np.full(len(mei), -1.0), boundary)
         decided = [self._at(frame, cast.with_verdict(v), v, 3.4) for v in ("keep", "remove")]
         fill(self._decided, *np.hstack(decided))
         self._draw_flags(frame)

@@ -1,0 +1,149 @@
+"""Long reviews with the real mouse and keyboard, and what outlives the kernel."""
+
+import inspect
+
+import driving
+import pytest
+from lab import GIRLS
+from playwright.sync_api import expect
+
+pytestmark = pytest.mark.browser
+
+DATA = f"{inspect.getsource(driving.flags_in_groups)}\ndata = flags_in_groups()"
+SITES = "w = ow.OutliergramWidget(data, by='site'{})\nw"
+CELLS = "window.jupyterapp.shell.currentWidget.content.widgets.map(cell => cell.model.type)"
+
+
+def press(tab, keys):
+    tab.page.locator(".ow-subject").click()
+    for key in keys:
+        tab.page.keyboard.press(key)
+
+
+def test_fifty_flags_in_three_groups_take_fifty_keys(notebook):
+    tab = notebook(DATA, SITES.format("")).run_all()
+    page, subject = tab.page, tab.page.locator(".ow-subject b")
+    expect(tab.status).to_contain_text("50 undecided")
+    keep = page.get_by_role("button", name="Keep", exact=True)
+    place = keep.bounding_box()
+    press(tab, "kr" * 25)
+    expect(tab.status).to_contain_text("25 removed, 25 kept, 0 undecided")
+    assert tab.python("sorted(w.decisions) == sorted(data.meter.values[w.result.outlier])")
+    assert keep.bounding_box() == place
+
+    press(tab, "u")
+    expect(tab.status).to_contain_text("1 undecided")
+    last = subject.text_content()
+    press(tab, ["p", "ArrowLeft"])
+    expect(subject).not_to_have_text(last)
+    press(tab, ["n", "ArrowRight", *"ddxmab"])  # the last would delete, cut and add cells
+    expect(subject).to_have_text(last)
+    page.locator("tr[aria-current=true] input").press_sequentially("check r and k")
+    page.keyboard.press("Enter")
+    page.keyboard.press("r")
+    tab.until(f"w.decisions.get({last!r})", {"verdict": "remove", "note": "check r and k"})
+    assert page.evaluate(CELLS) == ["code"] * 3
+
+    page.get_by_label("Find a curve").press_sequentially("m100")
+    page.keyboard.press("Enter")
+    expect(page.locator(".ow-subject")).to_contain_text("m100Ordinary")
+
+
+def test_a_bulk_decision_in_the_gallery_and_the_report_without_a_server(
+    notebook, browser, tmp_path
+):
+    tab = notebook(DATA, SITES.format("")).run_all()
+    page = tab.page
+    page.get_by_role("button", name="Gallery").click()
+    cards = page.locator(".ow-card")
+    cards.nth(1).click()
+    cards.nth(8).click(modifiers=["Shift"])
+    cards.nth(10).click()
+    picked = [cards.nth(k).locator("span").text_content() for k in (*range(1, 9), 10)]
+    page.get_by_role("button", name="Remove 9").click()
+    tab.until("sorted(w.decisions)", sorted(picked))
+    page.get_by_role("button", name="Keep all the rest").click()
+    expect(tab.status).to_contain_text("9 removed, 41 kept, 0 undecided")
+    page.keyboard.press("u")
+    expect(tab.status).to_contain_text("9 removed, 0 kept, 41 undecided")
+
+    tab.python("None", "w.mark('m000', 'keep', '<img src=x> checked')")
+    page.get_by_role("button", name="Save and export").click()
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Report").click()
+    download.value.save_as(path := tmp_path / "report.html")
+    with browser.new_context(offline=True, java_script_enabled=False) as offline:
+        report, requests = offline.new_page(), []
+        report.on("request", lambda request: requests.append(request.url))
+        report.goto(path.as_uri())
+        expect(report.locator("article > svg")).to_have_count(50)
+        expect(report.locator("blockquote")).to_have_text("<img src=x> checked")
+        assert [url for url in requests if not url.startswith("data:")] == [path.as_uri()]
+
+
+def test_every_decision_outlives_a_killed_kernel(notebook):
+    with_file = SITES.format(", review='sites.json'")
+    tab = notebook(DATA, with_file).run_all()
+    page = tab.page
+
+    def kill_and_run(cell):
+        tab.python("None")  # every key press has arrived
+        tab.kill_kernel()
+        page.evaluate(
+            "code => window.jupyterapp.shell.currentWidget.content.widgets[2].model"
+            ".sharedModel.setSource(code)",
+            cell,
+        )
+        tab.command("notebook:clear-all-cell-outputs")
+        tab.run_all()
+
+    press(tab, "krr" * 7)
+    expect(tab.status).to_contain_text("14 removed, 7 kept")
+    made = tab.python("w.decisions")
+    kill_and_run(with_file)
+    assert tab.python("w.decisions") == made
+
+    kill_and_run(SITES.format(""))
+    press(tab, "rkk" * 7)
+    expect(tab.status).to_contain_text("7 removed, 14 kept")
+    made = tab.python("w.decisions")
+    kill_and_run(SITES.format(""))
+    expect(tab.status).to_contain_text("21 earlier decisions")
+    page.get_by_role("button", name="Restore").click()
+    tab.until("w.decisions", made)
+
+
+def test_a_widget_appears_after_dozens_are_closed(notebook):
+    many = (
+        "for old in [ow.OutliergramWidget(ow.datasets.el_nino()) for _ in range(36)]:\n"
+        "    old.close()\n"
+    )
+    tab = notebook(many + GIRLS).run_all()
+    tab.page.get_by_label("Shift step").click()
+    expect(tab.status).to_contain_text("2 shape outliers")
+    expect(tab.page.get_by_text("IOPub message rate")).to_have_count(0)
+
+
+def test_tooltip_views_height_and_dollars(notebook):
+    code = (
+        "data = ow.datasets.canadian_weather()\n"
+        "data['station'] = [f'${s}$' for s in data.station.values]\n"
+        "w = ow.OutliergramWidget(data, color_by='region', selected=['$Resolute$'])\nw"
+    )
+    tab = notebook(code, size=(1700, 1100)).run_all()
+    page, panel = tab.page, tab.panel("outliergram")
+    assert panel.bounding_box()["height"] > 600
+    tab.python("None", "w.height = 400")
+    expect(panel).to_have_css("height", "400px")
+    tab.until("w._views.outliergram.view.height < 400", True)
+    page.wait_for_function(  # bqplot lays the figure out a moment later
+        "() => [...document.querySelectorAll('.plotarea_events')]"
+        ".every(area => area.getBoundingClientRect().height < 400)"
+    )
+    value = tab.python("data.sel(station='$Resolute$', day=200).item()")
+    page.mouse.move(*tab.pixel("curves", 200, value))
+    expect(page.get_by_role("tooltip")).to_contain_text("region: Arctic")
+    expect(page.locator(".ow-strip-title")).to_contain_text("$Resolute$")
+    expect(page.locator(".ow-root mjx-container")).to_have_count(0)
+    page.get_by_role("button", name="difference").click()
+    expect(tab.panel("curves")).to_contain_text("− median")

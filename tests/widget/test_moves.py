@@ -1,0 +1,158 @@
+"""Getting through many flags: advancing, the gallery, finding, sorting and filtering."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from driving import act, flags_in_groups, rows, status, tell, toolbar
+from oracles import walks
+
+
+@pytest.fixture
+def w(make_widget):
+    return make_widget(flags_in_groups(), by="site")
+
+
+def verdicts(w):
+    return {label: made["verdict"] for label, made in w.decisions.items()}
+
+
+def listed(w):
+    return w._state.session.sample.labels.keys(w._state.frame.rows)
+
+
+def test_each_decision_leads_to_an_undecided_flag_in_whichever_group(w):
+    flags = set(w.table().index)
+    assert len(flags) == 50
+    w.selected = [listed(w)[25]]
+    groups = []
+    for left in range(50, 0, -1):
+        assert f"{left} undecided" in status(w) and toolbar(w)["name"] not in w.decisions
+        groups.append(w.group)
+        act(w, "keep")
+    assert set(w.decisions) == flags and "50 kept, 0 undecided" in status(w)
+    assert groups == ["east"] * 9 + ["south"] * 16 + ["north"] * 17 + ["east"] * 8
+    assert "Every flag is decided" in toolbar(w)["why"] and not toolbar(w)["targets"]
+    act(w, "remove")
+    assert "0 removed" in status(w)
+
+
+def test_a_look_at_an_ordinary_curve_does_not_lose_the_place(w):
+    order = listed(w)
+    act(w, "next", "next", "keep")
+    w.selected = ["m100"]
+    assert toolbar(w)["why"].startswith("Ordinary")
+    act(w, "remove")
+    assert verdicts(w) == {order[2]: "keep", "m100": "remove"} and w.selected == [order[3]]
+
+
+def test_undo_goes_back_to_the_curve_even_in_another_group(w):
+    last_of_north = listed(w)[16]
+    w.selected = [last_of_north]
+    act(w, "remove")
+    assert w.group == "east"
+    act(w, "undo")
+    assert (w.group, w.selected, w.decisions) == ("north", [last_of_north], {})
+
+
+def test_the_chooser_counts_each_groups_flags(w):
+    act(w, "keep", "remove")
+    texts = [text for text, _ in w._views.controls.group.options]
+    assert texts == ["north: 17 flags, 15 left", "east: 17 flags", "south: 16 flags"]
+
+
+def test_keeping_the_rest_is_one_step_and_leaves_earlier_verdicts(w):
+    act(w, "remove", "keep the rest")
+    assert "1 removed, 49 kept, 0 undecided" in status(w)
+    act(w, "undo")
+    assert "1 removed, 0 kept, 49 undecided" in status(w)
+
+
+def test_the_gallery_decides_on_a_whole_reason_as_one_step(w):
+    cards = w._views.desk.gallery.cards
+    act(w, "keep")
+    tell(w._views.desk.toolbar, "gallery", open=True)
+    assert w.selected == []
+    section = cards.page["sections"][0]
+    shown = [card for own in cards.page["sections"] for card in own["cards"]]
+    assert len(shown) == 48 and cards.page["text"] == "1–48 of 50"
+    assert all('class="band"' in cards.pictures[str(card["curve"])][0] for card in shown)
+    tell(cards, "pick reason", reason=section["reason"])
+    act(w, "remove")
+    table = w.table()
+    expected = (table.odd_reason == section["reason"]) & (table.verdict != "keep")
+    assert expected.sum() > 10 and ((table.verdict == "remove") == expected).all()
+    act(w, "undo")
+    assert len(w.decisions) == 1
+
+
+def test_any_curve_is_found_by_name(w):
+    tell(w._views.desk.toolbar, "find", text="M30")
+    assert listed(w) == [f"m30{k}" for k in range(10)]
+    tell(w._views.desk.toolbar, "first")
+    assert (w.selected, w.group) == (["m300"], "south")
+    tell(w._views.desk.toolbar, "find", text="[nobody")
+    assert rows(w) == [] and toolbar(w)["empty"] == "No curve matches."
+
+
+@pytest.mark.parametrize(
+    ("key", "text", "wanted"),
+    [
+        ("@site", "=east", "site == 'east'"),
+        ("@site", "TH", "site != 'east'"),
+        ("@age", "3..5", "3 <= age <= 5"),
+        ("@age", ">14", "age > 14"),
+        ("@age", "1", "age == 1"),
+        ("@age", ">x", "age < 0"),
+        ("verdict", "=remove", "meter == 'm003'"),
+        ("odd_reason", "=spike", "odd_reason == 'spike'"),
+    ],
+)
+def test_filters_agree_with_pandas(w, key, text, wanted):
+    w.mark("m003", "remove")
+    tell(w._views.desk.toolbar, "filters")
+    tell(w._views.desk.toolbar, "filter", key=key, text=text)
+    table = w.result[["outlier", "odd_reason"]].to_dataframe().query("outlier")
+    assert sorted(listed(w)) == list(table.query(wanted).index)
+
+
+def test_a_filter_narrows_the_review_and_says_what_it_hides(w):
+    tell(w._views.desk.toolbar, "filter", key="@site", text="=south")
+    act(w, "keep the rest")
+    assert "16 kept, 34 undecided" in status(w) and "hides 34" in toolbar(w)["why"]
+
+
+def test_sorting_and_an_oddness_below_one(make_widget):
+    w = make_widget(walks(60))
+    oddness, table = w.result.oddness.to_pandas(), w._views.desk.table.rows
+    tell(w._views.desk.toolbar, "filter", key="oddness", text="0.5")
+    tell(table, "sort", key="oddness", largest_first=True)
+    assert listed(w) == list(oddness[oddness >= 0.5].sort_values(ascending=False).index)
+    tell(table, "sort", key="oddness", largest_first=True)
+    assert listed(w) == list(oddness[oddness >= 0.5].sort_values().index)
+
+
+def test_dates_are_filtered_as_dates(make_widget):
+    days = pd.date_range("2024-01-01", periods=30, tz="Europe/Paris", name="day")
+    w = make_widget(pd.DataFrame(walks(), days))
+    w.mark(days, "keep")
+    tell(w._views.desk.toolbar, "filter", key="@day", text="2024-01-10..2024-01-12")
+    assert sorted(listed(w)) == list(days[9:12])
+
+
+def test_zooming_to_a_box_leaves_the_selection_alone(make_widget, girls):
+    w = make_widget(girls, selected=[32])
+    pointer, box = w._views.outliergram.pointer, {"x": [0.2, 0.9], "y": [0.3, 1]}
+    tell(pointer, "box", extend=False, **box)
+    assert len(w.selected) > 20
+    tell(pointer, "zoom", boxed=True, **box)
+    act(w, "remove")
+    assert list(w.decisions) == [32] and pointer.zoomed
+
+
+def test_the_table_shows_the_numbers_that_are_exported(make_widget, girls):
+    w = make_widget(girls)
+    shown, exported = pd.DataFrame(rows(w)), w.table()
+    assert list(shown.reason) == list(exported.odd_reason)
+    for name in ("distance", "oddness"):
+        np.testing.assert_allclose(shown[name].astype(float), exported[name], atol=0.005)
+    assert {"odd_from", "odd_to", "odd_component"} <= set(exported)
