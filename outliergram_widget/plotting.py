@@ -56,7 +56,7 @@ def plot(result: xr.Dataset, *, group: Any = None, component: Any = None) -> Fig
         values = sample.matrices[index].only_curves(members)
         lens, transform = Lens(values, values, Typical(values)), result.attrs.get("transform")
         findings = findings_of(result, sample, key)
-        scenes[key] = Scene(sample, members, findings, lens, index, transform)
+        scenes[key] = Scene(sample, members, findings, lens, index, transform, result.attrs["rule"])
     width, height = FIGURE_SIZE
     figure = pyplot.figure(figsize=(width, height * len(keys)), layout="constrained")
     for (key, scene), row in zip(
@@ -75,7 +75,7 @@ def draw(figure: Any, scene: Scene, prefix: str = "") -> None:
     left, right = figure.subplots(1, 2)
     _draw_outliergram(left, scene, colours)
     _draw_curves(right, scene, colours)
-    title = prefix + captions.sentence(scene.findings)
+    title = prefix + scene.summary
     if len(colours) < len(scene.findings.flagged):
         title += f"; the worst {len(colours)} in colour"
     figure.suptitle(title, fontsize=11, **_PLAIN)

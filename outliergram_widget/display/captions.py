@@ -1,6 +1,7 @@
 """The sentence that sums up a result, the titles of axes, and amounts and positions as text."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 from ..analysis.findings import Findings
 from ..inputs.labels import as_text, canonical
 from ..inputs.sample import Sample
-from ..messages import counted
+from ..messages import counted, listed
 from .ticks import clock
 
 MEI_TITLE = "MEI (high curves ← → low curves)"
@@ -25,14 +26,19 @@ _TRANSFORMED = {
 }
 
 
-def sentence(findings: Findings) -> str:
+def sentence(findings: Findings, rule: str) -> str:
     judged = np.count_nonzero(~np.isnan(findings.distance))
     curves = counted(len(findings.distance), "curve")
     if judged < len(findings.distance):
         curves = f"{judged:,} of {curves}"
+    if rule == "broad":
+        reasons = Counter(findings.odd_reason[findings.flagged].tolist()).most_common()
+        named = listed((f"{count:,} {reason}" for reason, count in reasons), 4)
+        flags = f"{len(findings.flagged):,} flagged ({named})" if reasons else "none flagged"
+        return f"{curves}: {flags}"
     shape, magnitude = (
-        counted(count, f"{kind} outlier") if (count := int(flags.sum())) else f"no {kind} outliers"
-        for kind, flags in (
+        counted(count, f"{kind} outlier") if (count := int(own.sum())) else f"no {kind} outliers"
+        for kind, own in (
             ("shape", findings.shape_outlier),
             ("magnitude", findings.magnitude_outlier),
         )
@@ -92,6 +98,13 @@ def amount(value: float, unit: str = "", apart: float | None = None) -> str:
         digits = min(15, max(3, 2 + math.ceil(math.log10(abs(value)) - math.log10(abs(apart)))))
     is_long = 10**digits <= abs(round(value)) < 1e9
     return f"{value + 0.0:{',.0f' if is_long else f',.{digits}g'}} {unit}".strip()
+
+
+def score_text(score: float) -> str:
+    """An oddness. One just short of a flag never reads as 1."""
+    if not math.isfinite(score):
+        return "–" if math.isnan(score) else "∞"
+    return f"{min(score, 0.99) if score < 1 else score:.2f}" if score < 100 else f"{score:.3g}"
 
 
 def point_text(sample: Sample, point: int) -> str:

@@ -3,13 +3,14 @@
 from collections.abc import Callable
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from ..engine.matrix import Floats
 from ..inputs.labels import as_text
-from .captions import amount, position_text, span_text, value_unit
+from .captions import amount, position_text, score_text, span_text, value_unit
 from .scene import Scene
 
-_WHOLE = 0.9
+_WHOLE, _LONGEST_LAG = 0.9, 0.3
 
 
 def explanation(scene: Scene, curve: int) -> str:
@@ -18,16 +19,27 @@ def explanation(scene: Scene, curve: int) -> str:
     if np.isnan(found.oddness[curve]):
         return "Left out of the analysis, so it has no verdict."
     if not found.outlier[curve]:
-        oddness = np.floor(100 * found.oddness[curve]) / 100
-        return f"Ordinary: its oddness is {oddness:.2f}, and flags start at 1."
+        return f"Ordinary: its oddness is {score_text(found.oddness[curve])}, and flags start at 1."
     text = _WORDINGS[str(found.odd_reason[curve])](_Oddity(scene, curve))
-    if not found.shape_outlier[curve] and (past := np.flatnonzero(scene.past_fences(curve))).size:
-        where = span_text(scene.sample, past[0], past[-1])
-        is_one_run = len(past) == past[-1] - past[0] + 1
-        text += f". Passes a fence {where if is_one_run else f'at {len(past):,} points'}"
+    if not found.shape_outlier[curve] and (past := scene.past_fences(curve)).any():
+        text += f". {_fence(scene, past)}"
     if scene.sample.component_dim is None:
         return f"{text[0].upper()}{text[1:]}."
     return f"In {as_text(scene.sample.components[scene.component])}: {text}."
+
+
+def _fence(scene: Scene, past: Floats) -> str:
+    points = np.flatnonzero(past)
+    which = (
+        "the upper fence"
+        if past.min() >= 0
+        else "the lower fence"
+        if past.max() <= 0
+        else "both fences"
+    )
+    if len(points) == points[-1] - points[0] + 1:
+        return f"Passes {which} {span_text(scene.sample, points[0], points[-1])}"
+    return f"Passes {which} at {len(points):,} points"
 
 
 class _Oddity:
@@ -67,6 +79,9 @@ def _side(difference: float) -> str:
 
 
 def _level(odd: _Oddity) -> str:
+    if np.count_nonzero(odd.inside) <= 2:
+        at = odd.peak(np.abs(odd.score))
+        return f"{'reaches' if odd.away[at] > 0 else 'falls to'} {_against_median(odd, at)}"
     usual = float(np.mean(odd.away[odd.inside]))
     return f"lies {_side(usual)} the others {odd.where}, by {odd.amount(abs(usual))} on average"
 
@@ -82,8 +97,8 @@ def _scale(odd: _Oddity) -> str:
 
 
 def _shape(odd: _Oddity) -> str:
-    window = np.ones(max(1, min(len(odd.score) // 15, np.count_nonzero(odd.inside) // 2)))
-    score = np.convolve(odd.score, window, "same") / len(window)
+    window = min(len(odd.score) // 15, int(odd.inside.sum()) // 2)
+    score = uniform_filter1d(odd.score, window | 1)
     high, low = odd.peak(score), odd.peak(-score)
     if min(score[high], -score[low]) > 0.3 * max(score[high], -score[low]):
         words = ("above the others", "below them") if high < low else ("below the others", "above")
@@ -109,25 +124,31 @@ def _shape(odd: _Oddity) -> str:
     return f"has another shape: {side} the others {where}, {rest}"
 
 
-def _extreme(verb: str, sign: int) -> Callable[[_Oddity], str]:
+def _spike(odd: _Oddity) -> str:
+    at = odd.peak(np.abs(odd.away - np.median(odd.away)))
+    verb = "spikes" if odd.away[at] > np.median(odd.away) else "drops"
+    return f"{verb} to {_against_median(odd, at)}"
+
+
+def _against_median(odd: _Oddity, at: int) -> str:
+    own, usual = (odd.amount(values[at], odd.away[at]) for values in (odd.own, odd.median))
+    return f"{own} at {odd.at(at)}, where the median is {usual}"
+
+
+def _excursion(noun: str, sign: int) -> Callable[[_Oddity], str]:
     def wording(odd: _Oddity) -> str:
         at = odd.peak(sign * odd.away)
-        own, usual = (odd.amount(values[at], odd.away[at]) for values in (odd.own, odd.median))
-        return f"{verb} to {own} at {odd.at(at)}, where the median is {usual}"
+        if sign * odd.away[at] <= 0:
+            return f"has a {noun} {odd.where}, which the curves most like it lack"
+        where = f" {odd.where}" if np.count_nonzero(odd.inside) > 1 else ""
+        return f"has a {noun}{where}: {_against_median(odd, at)}"
 
     return wording
 
 
-def _bump(odd: _Oddity) -> str:
-    rest = np.median(odd.away[~odd.inside]) if not odd.is_whole else 0.0
-    height = (odd.away - rest)[odd.peak(np.abs(odd.away - rest))]
-    verb = "bulges upwards" if height > 0 else "sags"
-    return f"{verb} {odd.where}, by up to {odd.amount(abs(height))}"
-
-
 def _step(odd: _Oddity) -> str:
     jumps = np.diff(odd.away, prepend=odd.away[0])
-    near = odd.inside | np.append(False, odd.inside[:-1])
+    near = np.abs(np.arange(len(jumps)) - odd.inside.argmax() - 1) <= 2  # the stretch starts there
     at = int(np.where(near, np.abs(jumps), -1).argmax())
     way = "up" if jumps[at] > 0 else "down"
     return f"steps {way} by {odd.amount(abs(jumps[at]))} at {odd.at(at)}, unlike the others"
@@ -139,19 +160,28 @@ def _flat(odd: _Oddity) -> str:
 
 
 def _timing(odd: _Oddity) -> str:
-    # A curve that runs late lies below the median where that rises, and above where it falls.
-    slope = np.gradient(odd.median, odd.grid) if len(odd.grid) > 1 else odd.median
-    lateness = -np.sum(((odd.away - odd.away.mean()) * slope)[odd.inside])
-    return f"runs {'later' if lateness > 0 else 'earlier'} than the others {odd.where}"
+    own, usual = odd.own - odd.own.mean(), odd.median - odd.median.mean()
+    fits = np.fft.irfft(np.fft.rfft(own) * np.fft.rfft(usual).conj(), len(own))
+    lags = np.fft.fftfreq(len(own))  # as shares of the grid
+    lag = lags[np.where(np.abs(lags) <= _LONGEST_LAG, fits, -np.inf).argmax()]
+    if not lag:
+        return "is out of step with the others"
+    text, (peak, usual_peak) = (
+        f"runs {'later' if lag > 0 else 'earlier'} than the others",
+        (int(own.argmax()), int(usual.argmax())),
+    )
+    if 0.5 <= (peak - usual_peak) / len(own) / lag <= 2:
+        text += f": it peaks at {odd.at(peak)}, and the median at {odd.at(usual_peak)}"
+    return text
 
 
 _WORDINGS: dict[str, Callable[[_Oddity], str]] = {
     "level": _level,
     "scale": _scale,
     "shape": _shape,
-    "spike": _extreme("spikes", 1),
-    "dip": _extreme("dips", -1),
-    "bump": _bump,
+    "spike": _spike,
+    "dip": _excursion("dip", -1),
+    "bump": _excursion("bump", 1),
     "step": _step,
     "flat": _flat,
     "noisy": lambda odd: f"jitters more than the others {odd.where}",

@@ -13,6 +13,7 @@ from ..analysis.pipeline import Outcome
 from ..engine.depths import parabola
 from ..engine.matrix import Floats, Ints, Matrix, evenly
 from ..inputs.sample import Sample
+from .captions import sentence
 from .lens import Lens, Typical
 from .placement import Placed, Point, place
 from .traces import MOST_POINTS, in_view
@@ -59,6 +60,10 @@ class Scene:
         """Whether the functional boxplot has a say in the verdicts."""
         return self.rule != "broad"
 
+    @property
+    def summary(self) -> str:
+        return sentence(self.findings, self.rule)
+
     def kind(self, curve: int) -> str:
         return kind_of(self.findings.shape_outlier[curve], self.findings.magnitude_outlier[curve])
 
@@ -94,6 +99,10 @@ class Scene:
         first, last = found.odd_from[curve], found.odd_to[curve]
         before, after = grid[max(first - 1, 0)], grid[min(last + 1, len(grid) - 1)]
         return (before + grid[first]) / 2, (grid[last] + after) / 2
+
+    def is_odd_throughout(self, curve: int) -> bool:
+        found = self.findings
+        return bool(found.odd_to[curve] - found.odd_from[curve] + 1 >= 0.9 * len(self.grid))
 
     def past_fences(self, curve: int) -> Floats:
         """How far a magnitude outlier lies above (+) or below (-) the fences, at each point."""
@@ -132,7 +141,7 @@ class Scene:
         """Labels keep clear of the other flags, where there is room for that."""
         wanted = [(curve, tag, self.spots(curve), 1) for curve, tag in tags.items()]
         markers = [spot for curve in tags for spot in self.spots(curve)]
-        flagged = self.findings.flagged[:_MOST_AVOIDED] if tags and not placed else []
+        flagged = self.findings.flagged[: _MOST_AVOIDED if tags and not placed else 0]
         others = list(zip(self.findings.mei[flagged], self.findings.mbd[flagged], strict=True))
         return place(wanted, view, placed, markers, gap=9, avoided=others)
 
@@ -145,10 +154,13 @@ class Scene:
         """
         visible = np.arange(len(self.grid))[in_view(self.grid, view.x)]
         points = visible[evenly(len(visible), 400)]
-        x, median, wanted = self.grid[points], self.median[points], []
+        x, median = self.grid[points], self.median[points]
+        wanted: list[tuple[int, str, Sequence[Point], int]] = []
         first: list[Point] = []
         for curve, tag in tags.items():
             own = self.values.only_curves(np.array([curve])).at_points(points)[:, 0]
+            if not np.isnan(above := self.lens.without_floor(own)).all():
+                own = above
             if not wanted and not placed:
                 first = _along(x, own, view)
             start, end = self.stretch(curve) or view.x

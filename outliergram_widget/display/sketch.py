@@ -31,7 +31,8 @@ def portrait(scene: Scene, curve: int, width: int, height: int, with_axes: bool 
     if stretch := scene.stretch(curve):
         left, right = (view.to_pixels(x, 0)[0] for x in stretch)
         wide = max(right - left, 3)
-        parts.append(f'<rect class="odd" x="{left:.1f}" width="{wide:.1f}" height="{height}"/>')
+        style = "odd" + " throughout" * scene.is_odd_throughout(curve)
+        parts.append(f'<rect class="{style}" x="{left:.1f}" width="{wide:.1f}" height="{height}"/>')
     parts += [_band(scene, view), _line("median", scene.grid, scene.median, view)]
     parts.append(_line("subject", scene.grid, own, view))
     if not with_axes:

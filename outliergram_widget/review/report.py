@@ -10,7 +10,8 @@ from importlib.resources import files
 import numpy as np
 
 from ..analysis.pipeline import Outcome
-from ..display import captions, sketch
+from ..display import sketch
+from ..display.captions import score_text
 from ..display.coordinates import coordinate_at, coordinates_of, texts_of
 from ..display.reasons import explanation
 from ..engine.matrix import Ints
@@ -44,7 +45,7 @@ def report(session: Session, outcome: Outcome, view: str, exclude_removed: bool)
     summary = f"{size}, {len(listing.flagged):,} flagged. {session.tally(outcome)}."
     notes = [
         outcome.notes,
-        *getattr(outcome, "doubts", []),
+        *outcome.doubts,
         str(sample.array.attrs.get("source", "")),
     ]
     body = [
@@ -71,12 +72,13 @@ def _overview(session: Session, listing: Listing, view: str) -> list[str]:
     for key in (keys[at] for at in shown):
         flagged = outcome.groups[key].findings.flagged
         scene = session.scenery.odd_scene(outcome, key, flagged[0] if len(flagged) else 0, view)
-        title = ("" if key is None else f"{as_text(key)}, ") + captions.sentence(scene.findings)
+        title = ("" if key is None else f"{as_text(key)}, ") + scene.summary
         pictures = sketch.outliergram(scene, 340, 230) + sketch.crowd(scene, flagged, 460, 230)
         parts.append(f'<section>{_tag("h3", title)}<div class="pair">{pictures}</div></section>')
     key = (
         "Flagged curves are orange. On the left each curve is a point, and those below the dashed "
-        "line are flagged for their shape. On the right only the worst are drawn."
+        "line are flagged for their shape. A flag above that line has a reason that this picture "
+        "cannot show. On the right only the worst are drawn."
     )
     if len(shown) < len(keys):
         key += f" These are the {len(shown)} of {len(keys):,} groups with the most flags."
@@ -117,7 +119,10 @@ def _card(session: Session, listing: Listing, curve: int, view: str) -> str:
         picture, why = sketch.portrait(scene, home[1], 240, 100, True), explanation(scene, home[1])
         if scene.findings.outlier[home[1]]:
             found = scene.findings
-            facts[:0] = [str(found.odd_reason[home[1]]), f"oddness {found.oddness[home[1]]:.2f}"]
+            facts[:0] = [
+                str(found.odd_reason[home[1]]),
+                f"oddness {score_text(found.oddness[home[1]])}",
+            ]
     verdict = decision.verdict or "undecided"
     return (
         f"<article><header>{_tag('b', sample.labels.text(curve))}{_tag('span', verdict, verdict)}"
@@ -132,7 +137,7 @@ def _table(session: Session, listing: Listing, curves: Ints) -> str:
     columns = {
         "curve": list(map(session.sample.labels.text, curves)),
         "reason": listing.column("odd_reason", curves),
-        "oddness": [f"{value:.2f}" for value in listing.column("oddness", curves)],
+        "oddness": list(map(score_text, listing.column("oddness", curves))),
         "note": listing.column("note", curves),
     }
     rows = [

@@ -123,4 +123,5 @@ def button(text: str, tooltip: str, action: Callable[..., None]) -> widgets.Butt
 
 
 def show(widget: widgets.DOMWidget, visible: object) -> None:
+    """Not for a `Part`, whose view ignores changes of class: put that in a `stack`."""
     (widget.remove_class if visible else widget.add_class)("ow-hidden")

@@ -7,7 +7,6 @@ from dataclasses import replace
 from html import escape
 from typing import Any
 
-from ..display.captions import sentence
 from ..display.scene import Scene
 from ..plotting import FIGURE_SIZE, draw
 from .frame import Frame
@@ -21,9 +20,7 @@ def stand_in(frame: Frame | None) -> dict[str, Any]:
     scene = frame.scene
     lines = [f"  {scene.name(c)}: {scene.kind(c)}" for c in scene.findings.flagged[:_MOST_LISTED]]
     lines += ["  …"] * (len(scene.findings.flagged) > _MOST_LISTED)
-    bundle = {
-        "text/plain": "\n".join([sentence(scene.findings), *lines, frame.outcome.notes]).strip()
-    }
+    bundle = {"text/plain": "\n".join([scene.summary, *lines, frame.outcome.notes]).strip()}
     try:
         bundle["image/png"] = _picture(scene)
     except Exception:  # whatever it is, it must not stop the widget

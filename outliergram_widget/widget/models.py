@@ -4,6 +4,7 @@ Every message costs the browser time, and Jupyter drops those beyond 3,000 in 3 
 """
 
 import functools
+import sys
 import time
 from collections import deque
 from collections.abc import Iterable, Iterator
@@ -57,7 +58,7 @@ def parts_of(root: Any, seen: set[int] | None = None) -> Iterator[widgets.Widget
 
 def close_all(parts: Iterable[widgets.Widget]) -> None:
     """Waits if dozens of widgets close at once, so that the next one still appears."""
-    in_kernel = hasattr(get_ipython(), "kernel")
+    in_kernel = not sys.is_finalizing() and hasattr(get_ipython(), "kernel")
     for part in parts:
         if in_kernel and part.comm is not None:
             if len(_closed_at) == _MOST_CLOSED:

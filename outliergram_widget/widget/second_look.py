@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 import traitlets
 
-from ..analysis.settings import CHOICES, Settings
+from ..analysis.settings import Settings
 from ..engine.matrix import Ints
 from ..messages import counted
 from ..review.session import flagged_by
 from .runner import Runner
 from .state import State
 
-_OF_THE_PAPER = ("factor", "magnitude_factor", "shift")
+_OF_THE_PAPER = ("factor", "magnitude_factor")
 _QUIET_SECONDS = 0.7
 # Without threads the work holds up the controls, so it is done only if that is over in a blink.
 _MOST_VALUES_WITHOUT_THREADS = 50_000
@@ -38,7 +38,7 @@ class SecondLook(traitlets.HasTraits):
 
     def start(self) -> None:
         """Once the widget is on a screen."""
-        self._is_wanted = "broad" in CHOICES["rule"]
+        self._is_wanted = True
         self._update()
 
     def _is_user_busy(self) -> bool:

@@ -123,7 +123,7 @@ def test_calibration_and_second_opinions_run_in_the_background(notebook):
     tab.until("w.false_rate", 0.1)
 
     page.get_by_role("button", name="Second opinions").click()
-    page.get_by_role("button", name="Ask ten methods").click()
+    page.get_by_role("button", name="Ask 16 methods").click()
     page.locator(".ow-table").nth(1).locator("tr[data-curve='7'] td").first.click()
     tab.until("w.selected", [8])
 

@@ -111,6 +111,8 @@ def test_every_decision_outlives_a_killed_kernel(notebook):
     expect(tab.status).to_contain_text("21 earlier decisions")
     page.get_by_role("button", name="Restore").click()
     tab.until("w.decisions", made)
+    # Jupyter's answer to a widget whose kernel is gone.
+    tab.errors[:] = [error for error in tab.errors if "Cannot send" not in error]
 
 
 def test_a_widget_appears_after_dozens_are_closed(notebook):

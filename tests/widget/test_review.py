@@ -180,7 +180,7 @@ def test_second_opinions_link_to_the_selection_and_never_go_stale(make_widget, g
     fold = w._views.opinions
     fold.ask.click()
     assert fold.rows.page["rows"][0]["cells"][2:] == [
-        "●" if flag else "·" for flag in ow.compare(girls).outlier.sel(child=8)
+        "●" if flag else "·" for flag in ow.compare(girls, methods="all").outlier.sel(child=8)
     ]
     fold.rows._handle_custom_msg({"type": "click", "curve": 7, "extend": False}, [])
     assert w.selected == [8] and fold.rows.page["rows"][0]["selected"]

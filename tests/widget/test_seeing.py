@@ -1,11 +1,14 @@
 """What the panels show of the curve under review."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
 from driving import act, flags_in_groups, legend, point_at, rows, status, tell, toolbar
 from oracles import walks
+from samples import plant, waves
 
 import outliergram_widget as ow
 from outliergram_widget.widget import fallback
@@ -29,6 +32,26 @@ def test_the_shade_is_the_stretch_in_the_result(make_widget, girls):
     assert (inside[0], inside[-1]) == (found.odd_from, found.odd_to)
     w.selected = [1]
     assert not w._views.curves._stretch.x.size and "odd stretch" not in legend(w)
+
+
+@pytest.mark.parametrize(
+    ("fault", "pattern"),
+    [
+        ("level", r"Lies above the others throughout, by [78]\.\d+ on average"),
+        ("scale", r"Swings [45]\.\d times as widely"),
+        ("spike", r"Spikes to \S+ at 41, where"),
+        ("bump", r"Has a bump from (3[89]|4[0-3]) to (4[6-9]|5[01]): "),
+        ("dip", r"Has a dip from (3[89]|4[0-3]) to (4[6-9]|5[01]): "),
+        ("step", r"Steps up by [45]\.\d+ at 33,"),
+        ("flat", r"Stands still at \S+ from 12 to 33,"),
+        ("noisy", r"Jitters more than the others"),
+        ("timing", r"Runs later than the others: it peaks at (29|30), and the median at 2[23]"),
+    ],
+)
+def test_the_sentence_describes_a_planted_fault(make_widget, fault, pattern):
+    curves = waves()
+    plant(curves, fault)
+    assert re.match(pattern, toolbar(make_widget(curves, rule="broad", selected=[0]))["why"])
 
 
 def test_the_sentence_names_the_component_and_the_review_goes_there(make_widget):

@@ -25,11 +25,12 @@ function render({ model, el }) {
     body.replaceChildren();
     [cards, heads].forEach((map) => map.clear());
     for (const { reason, cards: own } of sections) {
-      const line = add(body, "div", "ow-line");
+      const section = add(body, "section");
+      const line = add(section, "div", "ow-line");
       add(line, "b", "", { textContent: reason });
       const count = add(line, "span", "ow-quiet");
       heads.set(reason, [count, addButton(line, "", "", () => model.send({ type: "pick reason", reason }))]);
-      const grid = add(body, "div", "ow-cards");
+      const grid = add(section, "div", "ow-cards");
       for (const { curve } of own) {
         const card = add(grid, "button", "ow-card", { onclick: (event) => pick(curve, event) });
         card.onpointerenter = () => model.send({ type: "hover", curve });

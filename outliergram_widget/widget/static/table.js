@@ -64,7 +64,8 @@ function render({ model, el }) {
   function drawHeader(columns, [sorted, descending]) {
     header.replaceChildren();
     for (const { title, kind, help, key } of columns) {
-      const cell = add(header, "th", `ow-${kind}`, { textContent: title, title: help });
+      const cell = add(header, "th", `ow-${kind}`, { title: help });
+      add(cell, "span", "", { textContent: title });
       if (!key) continue;
       cell.ariaSort = key !== sorted ? "none" : descending ? "descending" : "ascending";
       cell.onclick = () => model.send({ type: "sort", key, largest_first: kind === "number" });

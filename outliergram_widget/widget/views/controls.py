@@ -157,9 +157,8 @@ class Controls(_Linked):
         self.exclude.value = self._state.inputs.exclude_removed
         show(self.unit, self.unit.value)
         show(self.false_rate, calibrated or settings.magnitude_factor == "adjusted")
-        # The broad rule has one knob, which takes the place of the paper's two.
-        knobs = [self.false_rate] if is_broad else [self.factor, self.unit, self.shift]
-        self._first.children = [self.smoothing, self.auto, *knobs, self.rule]
+        knob = [self.false_rate] if is_broad else [self.factor, self.unit]
+        self._first.children = [self.smoothing, self.auto, *knob, self.shift, self.rule]
         self._second.children = [self.group, self.component, *[self.false_rate] * (not is_broad)]
         self._show_choosers(frame)
 

@@ -208,6 +208,7 @@ class CurvePanel(Panel):
         stretch, raw, shifted = None, None, None
         if subject is not None:
             stretch = scene.stretch(subject)
+            self._stretch.fill_opacities = [0.04 if scene.is_odd_throughout(subject) else 0.11]
             raw = self._unsmoothed(frame, subject) if has_raw_dots(frame) else None
             if offset := shift_of(frame, subject):
                 shifted = scene.lens.apply(

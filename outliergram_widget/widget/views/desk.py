@@ -9,7 +9,7 @@ from ...display.reasons import explanation
 from ...inputs.labels import as_text
 from ...messages import counted
 from ...review.listing import COORDINATE
-from ..elements import Message, Shell, Toolbar, show, stack
+from ..elements import Message, Shell, Toolbar, stack
 from ..frame import NOBODY, Frame
 from ..moves import Moves
 from ..state import State
@@ -25,7 +25,7 @@ class Desk:
         self._state, self.moves = state, Moves(state)
         self._has_filters = False
         self.toolbar, self.table, self.gallery = Toolbar(), ReviewTable(state), Gallery(state)
-        self.box = stack(self.toolbar, self.table.rows, self.gallery.cards)
+        self.box = stack(self.toolbar, self.table.rows)
         for part in (self.toolbar, shell):
             part.on_msg(state.guard(self._on_message))
         state.observe(lambda _: self._update(), "frame")
@@ -53,12 +53,11 @@ class Desk:
 
     def _show_gallery(self, is_open: bool) -> None:
         self.gallery.is_open, self.moves.selects = is_open, not is_open
-        show(self.gallery.cards, is_open)
-        show(self.table.rows, not is_open)
         with self._state.one_frame():
             # The curve that the review had come to is no pick of the user's.
             if is_open and len(self._state.selected) == 1:
                 self._state.select(NOBODY)
+        self.box.children = [self.toolbar, self.gallery.cards if is_open else self.table.rows]
 
     def _update(self) -> None:
         state, frame = self._state, self._state.frame

@@ -3,6 +3,7 @@
 from html import escape
 from typing import Any
 
+from ...display.captions import score_text
 from ...display.placement import shortened
 from ..elements import markup, show
 from ..state import State
@@ -28,9 +29,9 @@ class Evidence:
         longest = min(max(2.0, strongest[0][1]), 8.0)
         bars = "".join(
             f'<span>{escape(way)}</span><i style="--score: {max(0, min(score / longest, 1)):.1%}" '
-            f'class="{"ow-decisive" * (score >= 1)}"></i><span>{score:.3g}</span>'
+            f'class="{"ow-decisive" * (score >= 1)}"></i><span>{score_text(score)}</span>'
             for way, score in strongest
         )
         verb = "What flagged" if strongest[0][1] >= 1 else "What is oddest in"
-        title = escape(f"{verb} {shortened(frame.scene.name(subject))}: past the mark is a flag")
+        title = escape(f"{verb} {shortened(frame.scene.name(subject))} (a flag from 1 up)")
         self.box.value = f'<p>{title}</p><div style="--mark: {1 / longest:.1%}">{bars}</div>'

@@ -20,7 +20,7 @@ class Gallery:
     def __init__(self, state: State) -> None:
         self._state, self._page, self.is_open = state, 0, False
         self._drawn: dict[int, tuple[Any, list[str]]] = {}
-        self.cards = Cards(_dom_classes=["ow-hidden"])
+        self.cards = Cards()
         self.cards.on_msg(state.guard(self._on_message))
         state.observe(lambda _: self.refresh(), "frame")
 

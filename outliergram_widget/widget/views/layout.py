@@ -76,7 +76,8 @@ class Views:
     def parts(self) -> list[Any]:
         """Those that may not be on the page."""
         made = [vars(self).get(name) for name in ("map", "more", "opinions", "exports")]
-        return [*self._body, *self.controls.parts, *(view.box for view in made if view)]
+        swapped = [*self.controls.parts, self.desk.table.rows, self.desk.gallery.cards]
+        return [*self._body, *swapped, *(view.box for view in made if view)]
 
     def _arrange(self, _: Any) -> None:
         if (frame := self._state.frame) is None:

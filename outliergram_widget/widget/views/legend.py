@@ -20,7 +20,9 @@ def legend(frame: Frame) -> list[list[Entry]]:
     is_moved = any(scene.findings.found_by_shift[curve] for curve in cast.colours)
     colours = [*cast.companions.values(), *[FLAG] * bool(is_below.any())]
     is_magnitude = scene.has_fences and scene.findings.magnitude_outlier[plain][~is_below].all()
-    otherwise = "flagged for magnitude" if is_magnitude else "flagged in another way"
+    otherwise = "flagged" + (
+        " for magnitude" if is_magnitude else " in another way" * bool(colours)
+    )
     has_rings = has_trends(frame) and len(fence_points(frame))
     marks = [
         (subject is not None, "dot", SUBJECT, "under review"),

@@ -1,4 +1,4 @@
-"""The fold that asks the paper's other detectors."""
+"""The fold that asks the other detectors."""
 
 from concurrent.futures import Future
 from dataclasses import replace
@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...detectors.comparison import CONTAMINATION, Opinions, ask
+from ...detectors.comparison import CONTAMINATION, METHODS, TITLES, Opinions, ask
 from ...engine.matrix import Ints
 from ..elements import button, markup, row, stack
 from ..frame import NOBODY, Frame
@@ -16,19 +16,7 @@ from ..runner import Runner
 from ..state import State
 from .table import CurveTable, column
 
-_TITLES = {
-    "functional_boxplot": "boxplot",
-    "adjusted_boxplot": "adjusted boxplot",
-    "hdr_boxplot": "HDR boxplot",
-    "robust_mahalanobis": "Mahalanobis",
-    "integrated_squared_error": "squared error",
-    "depth_trimming": "depth trimming",
-    "depth_weighting": "depth weighting",
-    "projection_trimming": "projection trimming",
-    "outliergram": "outliergram",
-    "adjusted_outliergram": "adjusted outliergram",
-}
-_INVITATION = "Do the ten methods of the paper's comparison agree? Some seek magnitude, not shape."
+_INVITATION = "Do other methods agree? Some seek magnitude, not shape."
 
 
 class SecondOpinions(CurveTable):
@@ -37,7 +25,9 @@ class SecondOpinions(CurveTable):
         self._asked: tuple[Any, ...] = ()
         super().__init__(state)
         self.runner = Runner(self._show_progress, state.lock)
-        self.ask = button("Ask ten methods", "Takes a few seconds", state.guard(self._ask))
+        self.ask = button(
+            f"Ask {len(METHODS)} methods", "Takes a few seconds", state.guard(self._ask)
+        )
         self._remark = markup("ow-quiet ow-grow")
         self._remark.value = _INVITATION
         self.box = stack(row(self.ask, self._remark), self.rows)
@@ -68,7 +58,7 @@ class SecondOpinions(CurveTable):
     def _ask(self) -> None:
         state = self.state
         self._asked = self._question()
-        job = partial(ask, state.session.analysis, state.settings, state.excluded)
+        job = partial(ask, state.session.analysis, state.settings, state.excluded, METHODS)
         self.runner.submit(job, self._asked, state.guard(self._deliver))
 
     def _deliver(self, done: Future[Opinions]) -> None:
@@ -80,7 +70,7 @@ class SecondOpinions(CurveTable):
         remarks = [f"The HDR boxplot and both trimmings assume {CONTAMINATION:.0%} outliers."]
         silent: dict[str, list[str]] = {}
         for name, problem in problems.items():
-            silent.setdefault(problem, []).append(_TITLES[name])
+            silent.setdefault(problem, []).append(TITLES[name])
         remarks += [f"No answer from {', '.join(who)}: {why}." for why, who in silent.items()]
         self._remark.value = escape(" ".join(remarks))
 
@@ -93,7 +83,7 @@ class SecondOpinions(CurveTable):
         return members[np.concatenate([flagged, selection[votes[selection] == 0]])]
 
     def _columns(self, frame: Frame) -> list[dict[str, str]]:
-        methods = [column(title, "centre", name) for name, title in _TITLES.items()]
+        methods = [column(TITLES[name], "centre", name) for name in METHODS]
         return [column("votes", "number"), *methods]
 
     def _cells(self, frame: Frame, curves: Ints) -> list[list[str]]:
@@ -103,6 +93,6 @@ class SecondOpinions(CurveTable):
         by_method = dict(zip(opinions.methods, flags, strict=True))
         signs = [
             ["●" if flag else "n/a" if name in problems else "·" for flag in by_method[name]]
-            for name in _TITLES
+            for name in METHODS
         ]
         return [list(map(str, flags.sum(axis=0))), *signs]

@@ -53,7 +53,9 @@ class OutliergramPanel(Panel):
         self._hovered = canvas.lines(2)
 
     def _heading(self, frame: Frame) -> dict[str, Any]:
-        return {"title": "Outliergram", "hint": "shaded = odd shape"}
+        has_region = frame.scene.parabolas()[2].max() > 0
+        hint = "shaded = odd shape" if has_region else "far below = odd"
+        return {"title": "Outliergram", "hint": hint}
 
     def _limits(self, frame: Frame) -> tuple[Limits, Limits]:
         return MEI_LIMITS, frame.scene.mbd_limits()

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ...display.captions import score_text
 from ...display.coordinates import coordinate_at, coordinates_of, texts_of
 from ...display.placement import Placed
 from ...display.ticks import Ticks, number_ticks
@@ -169,7 +170,7 @@ class Panel(ABC):
         reason, oddness, verdict = (
             frame.listing.column(key, one)[0] for key in ("odd_reason", "oddness", "verdict")
         )
-        standing = reason if np.isnan(oddness) else f"{reason}, oddness {oddness:.2f}"
+        standing = reason if np.isnan(oddness) else f"{reason}, oddness {score_text(oddness)}"
         standing += {"keep": ", kept", "remove": ", removed"}.get(verdict, "")
         known = [
             f"{name}: {texts_of(coordinate_at(sample, name, one))[0]}"

@@ -2,14 +2,16 @@
 
 import numpy as np
 
+from ...display.captions import point_text, score_text
 from ...display.coordinates import coordinates_of, texts_of
 from ...engine.matrix import Ints
+from ...inputs.labels import as_text
 from ...review.listing import COORDINATE
 from ..frame import Frame
 from .table import CurveTable, column
 
 _MOST_COORDINATES = 3
-_DIGITS = {"oddness": 2, "distance": 3, "critical_factor": 2}
+_DIGITS = {"distance": 3, "critical_factor": 2}
 
 
 class ReviewTable(CurveTable):
@@ -37,8 +39,9 @@ class ReviewTable(CurveTable):
         return [
             *(column(name, key=COORDINATE + name) for name in names[:_MOST_COORDINATES]),
             column("reason", key="odd_reason"),
+            column("where", help="The odd stretch", key="odd_from"),
             column("oddness", "number", "Flagged from 1 up", "oddness"),
-            *([] if frame.is_broad or len(names) > 1 else of_the_paper),
+            *([] if frame.is_broad or names else of_the_paper),
             column("verdict", "verdict", key="verdict"),
             column("note", "note", key="note"),
         ]
@@ -47,11 +50,27 @@ class ReviewTable(CurveTable):
         cells = []
         for key in (own["key"] for own in self._columns(frame)):
             values = frame.listing.column(key, curves)
-            is_score = key in _DIGITS
-            cells.append(
-                [_number(x, _DIGITS[key]) for x in values] if is_score else texts_of(values)
-            )
+            if key in _DIGITS:
+                cells.append([_number(value, _DIGITS[key]) for value in values])
+            elif key == "odd_from":
+                cells.append([_stretch(frame, curve) for curve in curves])
+            else:
+                cells.append(
+                    list(map(score_text, values)) if key == "oddness" else texts_of(values)
+                )
         return cells
+
+
+def _stretch(frame: Frame, curve: int) -> str:
+    sample, variable = frame.scene.sample, frame.listing.variable
+    if not variable("outlier")[curve]:
+        return ""
+    ends = [int(variable(name)[curve]) for name in ("odd_from", "odd_to")]
+    text = " to ".join(point_text(sample, point) for point in dict.fromkeys(ends))
+    text = "throughout" if ends == [0, len(frame.scene.grid) - 1] else text
+    if sample.component_dim is None:
+        return text
+    return f"{as_text(sample.components[variable('odd_component')[curve]])}, {text}"
 
 
 def _number(value: float, digits: int) -> str:

@@ -3,7 +3,6 @@
 from html import escape
 from typing import Any
 
-from ...display.captions import sentence
 from ...inputs.labels import as_text
 from ..elements import Message, StatusLines, markup, show
 from ..frame import Frame
@@ -48,7 +47,7 @@ class Status:
         session, is_grouped = self._state.session, frame.scene.sample.by is not None
         tally = session.tally(frame.outcome) if frame.decisions or len(frame.undecided) else ""
         self.lines.page = self._advice(frame) | {
-            "summary": f"{as_text(frame.key)}, " * is_grouped + sentence(frame.scene.findings),
+            "summary": f"{as_text(frame.key)}, " * is_grouped + frame.scene.summary,
             "tally": tally and "All groups: " * is_grouped + tally,
         }
 
@@ -60,7 +59,7 @@ class Status:
                 "actions": ["Restore", "Discard"],
             }
         outcome, remark = frame.outcome, self.second_look.remark
-        doubts = getattr(outcome, "doubts", [])
+        doubts = outcome.doubts
         notes = [outcome.notes]
         if outcome.reference is not None:
             notes.insert(0, f"Scored against {outcome.reference.n:,} reference curves.")

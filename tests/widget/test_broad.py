@@ -1,0 +1,79 @@
+"""The broad rule in the widget: as a choice, and as a second look at the paper's verdicts."""
+
+import asyncio
+import threading
+
+import numpy as np
+import pytest
+from driving import legend, press_in_status, status, until
+from samples import waves
+
+import outliergram_widget as ow
+from outliergram_widget.engine.rules.broad import Broad
+
+
+@pytest.fixture
+def faulty():
+    curves = waves()
+    curves[0, 40:50] += 0.4 * (-1) ** np.arange(10)  # too small to change many ranks
+    return curves
+
+
+def test_false_alarms_recomputes_nothing(make_widget, faulty, monkeypatch):
+    w = make_widget(faulty)
+    controls, expected = w._views.controls, ow.detect(faulty, rule="broad", false_rate=0.1)
+    controls.rule.label = "Broad"
+    assert controls.false_rate in controls._first.children
+    monkeypatch.setattr(Broad, "__init__", None)
+    controls.false_rate.value = 0.1
+    assert w._state.problem == "" and w.result.identical(expected)
+    assert f"{int(expected.outlier.sum())} flagged (" in status(w)
+
+
+def test_a_flag_above_the_dashed_line_shows_what_decided(make_widget, faulty):
+    w = make_widget(faulty, rule="broad", selected=[0])
+    found, bars = w.result.isel(curve=0), w._views.evidence.box.value
+    assert found.outlier and found.distance < found.threshold
+    assert "What flagged 0" in bars and f'"ow-decisive"></i><span>{found.oddness:.2f}<' in bars
+    assert "fence" not in legend(w)
+    w.rule = "boxplot"
+    assert "ow-hidden" in w._views.evidence.box._dom_classes
+
+
+def test_a_second_look_runs_behind_the_first_view_and_offers_to_switch(
+    make_widget, faulty, monkeypatch
+):
+    theirs, ours = (ow.detect(faulty, rule=rule).outlier for rule in ("broad", "boxplot"))
+    added, cleared = int((theirs & ~ours).sum()), int((ours & ~theirs).sum())
+    release, start = threading.Event(), Broad.__init__
+
+    async def scenario():
+        w = make_widget(faulty)
+        press_in_status(w, "shown")
+        w.factor = 2
+        w.factor = 1.5
+        assert "broad" not in status(w) and not w._state.progress
+        release.set()
+        await until(lambda: "broad" in status(w))
+        assert f"flags {added} other curve and clears {cleared} of {int(ours.sum())} " in status(w)
+        press_in_status(w, *w._views.status.lines.page["actions"])
+        await until(lambda: w._state.frame.is_broad)
+        assert w.result.outlier.equals(theirs) and "broad" not in status(w)
+
+    monkeypatch.setattr(Broad, "__init__", lambda *a: release.wait(30) and start(*a))
+    asyncio.run(scenario())
+
+
+def test_a_second_look_that_agrees_says_nothing(make_widget):
+    w = make_widget(np.linspace(0, 1, 40)[:, None] + np.sin(np.arange(30) / 5))
+    press_in_status(w, "shown")
+    assert w._views.status.second_look._flagged.size == 0
+    assert w._views.status.lines.page["advice"] == ""
+
+
+def test_doubts_are_in_the_status_with_the_way_out(make_widget, girls):
+    w = make_widget(girls[:12])
+    page = w._views.status.lines.page
+    assert "Too few curves" in page["advice"] and page["actions"] == ["Use the broad rule"]
+    w.rule = "broad"
+    assert w._views.status.lines.page["advice"] == ""
