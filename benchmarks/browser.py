@@ -53,14 +53,15 @@ WATCH = """([selector, event]) => {
 }"""
 
 
+def _imports(source: Path) -> str:
+    return f"import resource, sys, time\nsys.path.insert(0, {str(source.resolve())!r})\n{PRELUDE}"
+
+
 def measure(browser: Any, server: Server, setup: str, source: Path = ROOT) -> dict[str, float]:
     tab = Tab(browser, server, server.write("w = ow.OutliergramWidget(data)\nw"))
     page = tab.page
     timed = "t = time.perf_counter(); ow.detect(data); t = time.perf_counter() - t"
-    imports = (
-        f"import resource, sys, time\nsys.path.insert(0, {str(source.resolve())!r})\n{PRELUDE}"
-    )
-    detect = tab.python("t", f"{imports}{setup}\n{timed}")
+    detect = tab.python("t", f"{_imports(source)}{setup}\n{timed}")
     page.wait_for_timeout(1000)
     received, first = tab.received, page.evaluate(FIRST_VIEW)
     page.wait_for_timeout(3000)
@@ -100,6 +101,20 @@ def measure(browser: Any, server: Server, setup: str, source: Path = ROOT) -> di
     }
 
 
+def reruns(browser: Any, server: Server, source: Path = ROOT) -> str:
+    """What running one cell 20 times does to the kernel's memory. Needs Linux."""
+    tab = Tab(browser, server, server.write("w = ow.OutliergramWidget(data)\nw"))
+    tab.python("None", f"{_imports(source)}{WALKS.format(20_000)}")
+    held = "int(open('/proc/self/statm').read().split()[1]) * resource.getpagesize() / 1e6"
+    sizes = [tab.python(held)]
+    for _ in range(20):
+        tab.run_all()
+        tab.page.wait_for_timeout(2000)  # for the broad rule behind the view
+        sizes.append(tab.python(held))
+    tab.close()
+    return f"{sizes[0]:.0f} MB before, {sizes[1]:.0f} after one run, {sizes[-1]:.0f} after 20"
+
+
 def side_by_side(browser: Any, server: Server, other: Path, rounds: int) -> None:
     """The two take turns, so that a busy machine slows both."""
     rows, figures = [], ("first view, s", "F move, ms", "hover, ms")
@@ -114,6 +129,8 @@ def side_by_side(browser: Any, server: Server, other: Path, rounds: int) -> None
             cells.append(f"{ours:.3g} ÷ {theirs:.3g} = {ours / theirs:.2f}")
         rows.append([name, *cells])
     print(markdown(["sample", *figures], rows))
+    for name, source in (("here", ROOT), ("there", other)):
+        print(f"\nOne cell on 20,000 × 100, {name}: {reruns(browser, server, source)}")
 
 
 def by_size(browser: Any, server: Server) -> None:

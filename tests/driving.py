@@ -52,7 +52,7 @@ async def until(condition):
 
 
 def flags_in_groups(per_group=(17, 17, 16), size=120):
-    """Three sites of parallel waves. The first few of each are upside down, and only they are odd."""
+    """Three sites of parallel waves. The first few of each are upside down, and so odd."""
     rng, hours = np.random.default_rng(0), np.arange(24)
     sign = np.concatenate([np.where(np.arange(size) < odd, -1, 1) for odd in per_group])
     levels = np.concatenate([rng.permutation(np.linspace(-1, 1, size)) for _ in per_group])

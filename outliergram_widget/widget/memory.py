@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from .state import State
 
 # For the widgets besides the one in use. Each holds its values twice: as given, and as analysed.
-BUDGET_BYTES = 40_000_000
+BUDGET_BYTES = 20_000_000
 
 _sizes: weakref.WeakKeyDictionary[State, int] = weakref.WeakKeyDictionary()
 
