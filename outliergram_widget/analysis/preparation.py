@@ -8,7 +8,6 @@ from functools import partial
 import numpy as np
 
 from ..engine.alignment import Aligner
-from ..engine.blocks import BLOCK_VALUES, for_each, spans
 from ..engine.gaps import interpolate
 from ..engine.matrix import Bools, Floats, Matrix
 from ..engine.progress import stage
@@ -81,19 +80,8 @@ class Preparation:
             _require_positive(screening)
         name = "Transforming" if self.transforms else "Bridging gaps"
         with stage("Smoothing" if self.bandwidth else name):
-            return [self._prepare(screening, k) for k in range(len(screening.raw))]
-
-    def _prepare(self, screening: Screening, component: int) -> Matrix:
-        raw = screening.raw[component]
-        store = screening.sample.new_store(raw.n)
-
-        def fill(curves: slice) -> None:
-            store[:, curves] = self.apply(raw.of_curves(curves), component)
-
-        # A file is read in longer runs than memory, and long curves share a factorisation.
-        values = BLOCK_VALUES * (8 if screening.sample.is_lazy else 1)
-        for_each(fill, spans(raw.n, min(raw.p, values // 16), values))
-        return Matrix(store, raw.precision)
+            parts = enumerate(screening.raw)
+            return [raw.changed(partial(self.apply, component=k)) for k, raw in parts]
 
     def time_shifts(self, screening: Screening) -> Floats:
         """(components, curves): how far aligning moves each curve; NaN if it takes no part."""

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import reduce
 
 import numpy as np
 
@@ -28,12 +27,13 @@ class Band:
 
     def reach(self, matrix: Matrix) -> Floats:
         """How many widths outside the band each curve gets. Beyond the factor, it is flagged."""
+        precision = matrix.precision
 
         def block_reach(block: Floats, at: slice) -> Floats:
             edges = self.lower[at, None], self.upper[at, None], self.width[at, None]
-            return reach(block, *edges, matrix.precision)
+            return reach(block, *edges, precision)
 
-        return reduce(np.fmax, matrix.map_points(block_reach))
+        return matrix.reduce_points(block_reach, np.fmax)
 
 
 def deepest(mbd: Floats, count: int) -> Bools:

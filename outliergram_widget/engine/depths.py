@@ -64,7 +64,7 @@ def pool(parts: Sequence[Moments], shares: Floats) -> Moments:
     return Moments(parts[0].mean + offset, variance, parts[0].n)
 
 
-@dataclass(eq=False)
+@dataclass(frozen=True, eq=False)
 class RankSums:
     """Sums over grid points of each curve's rank less a pivot, and of its square.
 
@@ -88,10 +88,10 @@ class RankSums:
         weighted = ranks if (weights == 1).all() else ranks * weights[:, None]
         return cls(weight, weighted.sum(axis=0), np.einsum("ij,ij->j", weighted, ranks))
 
-    def add(self, other: RankSums) -> None:
-        self.weight = self.weight + other.weight
-        self.first += other.first
-        self.second += other.second
+    def __add__(self, other: RankSums) -> RankSums:
+        return RankSums(
+            self.weight + other.weight, self.first + other.first, self.second + other.second
+        )
 
     def moments(self, pivot: Floats | float, n: int) -> Moments:
         weight = np.where(self.weight > 0, self.weight, np.nan)

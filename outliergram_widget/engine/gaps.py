@@ -11,8 +11,9 @@ def observed_per_point(matrix: Matrix) -> Ints:
 
 
 def observed_per_curve(matrix: Matrix) -> Ints:
-    gaps = matrix.map_points(lambda block, _: np.count_nonzero(np.isnan(block), axis=0))
-    return matrix.p - sum(gaps, np.zeros(matrix.n, np.intp))
+    if not matrix.p:
+        return np.zeros(matrix.n, np.intp)
+    return matrix.reduce_points(lambda block, _: np.count_nonzero(block == block, axis=0), np.add)
 
 
 def interpolate(values: Floats, grid: Floats, hold_ends: bool = False) -> Floats:

@@ -1,15 +1,16 @@
-"""A (points, curves) matrix that is read in blocks, so that it need not fit in memory."""
+"""A (points, curves) matrix that is read in blocks, on threads."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any, Protocol, TypeVar
+from functools import reduce
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .blocks import in_order, spans
+from .blocks import BLOCK_VALUES, for_each, in_order, spans
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
@@ -21,20 +22,16 @@ DOUBLE_PRECISION = float(np.finfo(np.float64).eps)
 _VALUES_A_CURVE = 256
 
 
-class Store(Protocol):
-    """Where the values lie: a NumPy array, or anything that is indexed like one."""
-
-    @property
-    def shape(self) -> tuple[int, ...]: ...
-    def __getitem__(self, key: Any, /) -> Any: ...
-    def __setitem__(self, key: Any, value: Any, /) -> None: ...
-
-
 @dataclass(frozen=True, eq=False)
 class Matrix:
-    """Some points and curves of a store, without a copy. Blocks read from it are read-only."""
+    """Some points and curves of a store, without a copy. Blocks read from it are read-only.
 
-    store: Store
+    All passes over the values go through its methods, so a subclass can run them elsewhere.
+    """
+
+    is_lazy: ClassVar[bool] = False
+
+    store: Any  # a NumPy array, or anything that is indexed like one
     precision: float = DOUBLE_PRECISION
     point_index: Ints | None = None
     curve_index: Ints | None = None
@@ -70,10 +67,57 @@ class Matrix:
     def map_points(self, work: Callable[[Floats, slice], Result]) -> Iterator[Result]:
         return in_order(lambda at: work(self.at_points(at), at), spans(self.p, self.n))
 
+    def reduce_points(
+        self,
+        work: Callable[..., Result],
+        join: Callable[[Result, Result], Result],
+        beside: Matrix | None = None,
+        within: slice = slice(None),
+    ) -> Result:
+        """Join, in order, what ``work`` makes of each block of the points ``within`` a range.
+
+        It is given the block and its place, and then the same points of ``beside``, if any.
+        """
+        if beside is not None:
+            return beside.reduce_beside(self, work, join, within)
+        blocks = _spans_within(within, self.p, self.n)
+        return reduce(join, in_order(lambda at: work(self.at_points(at), at), blocks))
+
+    def reduce_beside(
+        self,
+        first: Matrix,
+        work: Callable[..., Result],
+        join: Callable[[Result, Result], Result],
+        within: slice,
+    ) -> Result:
+        blocks = _spans_within(within, self.p, first.n + self.n)
+        results = in_order(lambda at: work(first.at_points(at), at, self.at_points(at)), blocks)
+        return reduce(join, results)
+
     def map_curves(self, work: Callable[[Floats], Floats]) -> Floats:
         """Join what ``work`` says of each block of whole curves, along the last axis."""
-        blocks = spans(self.n, max(self.p, _VALUES_A_CURVE))
-        return np.concatenate(list(in_order(lambda at: work(self.of_curves(at)), blocks)), -1)
+        results = in_order(lambda at: work(self.of_curves(at)), curve_spans(self.p, self.n))
+        return np.concatenate(list(results), axis=-1)
+
+    def changed(self, work: Callable[[Floats], Floats]) -> Matrix:
+        """A new matrix of what ``work`` makes of each block of whole curves."""
+        store = np.empty((self.p, self.n))
+
+        def fill(curves: slice) -> None:
+            store[:, curves] = work(self.of_curves(curves))
+
+        # Long curves go several at a time, to share a smoother's factorisation.
+        for_each(fill, spans(self.n, min(self.p, BLOCK_VALUES // 16)))
+        return Matrix(store, self.precision)
+
+
+def curve_spans(p: int, n: int) -> list[slice]:
+    return spans(n, max(p, _VALUES_A_CURVE))
+
+
+def _spans_within(within: slice, p: int, width: int) -> list[slice]:
+    start, stop, _ = within.indices(p)
+    return [slice(start + at.start, start + at.stop) for at in spans(stop - start, width)]
 
 
 def _narrow(index: Ints | None, keep: Ints, length: int) -> Ints | None:

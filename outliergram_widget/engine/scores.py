@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from .blocks import in_order, spans
+from .blocks import spans
 from .depths import Moments, RankSums, pool
 from .matrix import Bools, Floats, Ints, Matrix
 from .ranks import SortedBlock
 from .shift import find_shifts
+
+# The ranks of the curves and of their shifted copies, and which points are mostly tied.
+_Ranked = tuple[tuple[Floats, Floats], Bools]
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,50 +91,71 @@ def _score_component(
     # The envelope gives the moves both ways beforehand, so no sorted column needs to be kept.
     shifts = find_shifts(peers, visitors)
     precision = max(peers.precision, (visitors or peers).precision)
-    mostly_tied = np.empty(peers.p, bool)
 
-    def rank(at: slice) -> tuple[Floats, Floats]:
-        values = peers.at_points(at)
+    def rank(values: Floats, visiting: Floats | None) -> _Ranked:
         ordered = SortedBlock.of(values)
-        mostly_tied[at] = ordered.mostly_tied()
-        if visitors is None:
+        mostly_tied = ordered.mostly_tied()
+        if visiting is None:
             ranks = ordered.own_ranks(n, ties)
         else:
-            values = visitors.at_points(at)
+            values = visiting
             ranks = ordered.visitor_ranks(values, n, ties)
         movers = values.take(shifts.curve, axis=1)
         tolerance = shifts.tolerance(movers, ordered, precision)
-        replacing = movers if visitors is None else None
+        replacing = movers if visiting is None else None
         moved = movers + shifts.offset
-        if ties == "average" and mostly_tied[at].any():
+        if ties == "average" and mostly_tied.any():
             # A value that most curves share, like a dry day's zero, is a floor and not a level.
             # Moved off it, a curve would rank beyond all the others there and look odd.
-            shared = np.where(mostly_tied[at], ordered.quantile(0.5), np.nan)
+            shared = np.where(mostly_tied, ordered.quantile(0.5), np.nan)
             moved = np.where(movers == shared[:, None], movers, moved)
-        return ranks, ordered.visitor_ranks(moved, n, ties, tolerance, replacing)
+        return (ranks, ordered.visitor_ranks(moved, n, ties, tolerance, replacing)), mostly_tied
 
-    width = peers.n + (visitors.n if visitors else 0)
-    plain, moves = _moments(rank, spans(peers.p, width), weights, n)
+    totals = _totals(rank, peers, visitors, weights)
+    plain, moves = (
+        sums.moments(at, n) for sums, at in zip(totals.sums, totals.pivots, strict=True)
+    )
     chosen = shifts.towards_centre(plain, ties)
     curves = shifts.curve[chosen]
     shifted = Moments(plain.mean.copy(), plain.variance.copy(), n)
     shifted.mean[curves], shifted.variance[curves] = moves.mean[chosen], moves.variance[chosen]
     offsets = np.full(len(plain.mean), np.nan)
     offsets[curves] = shifts.offset[chosen]
-    return plain, shifted, offsets, mostly_tied
+    return plain, shifted, offsets, totals.mostly_tied
 
 
-def _moments(
-    rank: Callable[[slice], Sequence[Floats]], blocks: list[slice], weights: Floats, n: int
-) -> list[Moments]:
-    first = rank(blocks[0])
-    pivots = [np.nan_to_num(ranks[0]) for ranks in first]
+@dataclass(frozen=True, eq=False)
+class _Totals:
+    sums: list[RankSums]
+    mostly_tied: Bools
+    pivots: Sequence[Floats] = ()
 
-    def sums(ranked: Sequence[Floats], at: slice) -> list[RankSums]:
-        return [RankSums.of(r, pivot, weights[at]) for r, pivot in zip(ranked, pivots, strict=True)]
+    def __add__(self, other: _Totals) -> _Totals:
+        sums = [ours + theirs for ours, theirs in zip(self.sums, other.sums, strict=True)]
+        return _Totals(sums, np.concatenate([self.mostly_tied, other.mostly_tied]), self.pivots)
 
-    totals = sums(first, blocks[0])
-    for block_sums in in_order(lambda at: sums(rank(at), at), blocks[1:]):
-        for total, more in zip(totals, block_sums, strict=True):
-            total.add(more)
-    return [total.moments(pivot, n) for total, pivot in zip(totals, pivots, strict=True)]
+
+def _totals(
+    rank: Callable[[Floats, Floats | None], _Ranked],
+    peers: Matrix,
+    visitors: Matrix | None,
+    weights: Floats,
+) -> _Totals:
+    """The first block goes ahead, since its first point gives the pivots of all sums."""
+
+    def summed(
+        given: Sequence[Floats], block: Floats, at: slice, visiting: Floats | None = None
+    ) -> _Totals:
+        ranked, mostly_tied = rank(block, visiting)
+        pivots = given or [np.nan_to_num(ranks[0]) for ranks in ranked]
+        sums = [RankSums.of(r, pivot, weights[at]) for r, pivot in zip(ranked, pivots, strict=True)]
+        return _Totals(sums, mostly_tied, () if given else pivots)
+
+    # A lazy block may be cut further, so there a single point goes ahead.
+    is_lazy = peers.is_lazy or (visitors is not None and visitors.is_lazy)
+    head = slice(1) if is_lazy else spans(peers.p, peers.n + (visitors.n if visitors else 0))[0]
+    first = peers.reduce_points(partial(summed, ()), operator.add, visitors, head)
+    if head.stop == peers.p:
+        return first
+    rest = slice(head.stop, None)
+    return first + peers.reduce_points(partial(summed, first.pivots), operator.add, visitors, rest)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,8 +12,6 @@ from .ranks import FEWEST_TO_RANK, SortedBlock
 
 # Rounding left by earlier arithmetic, such as a change of origin, as a share of the spread.
 _EARLIER_ROUNDING = 1e-11
-
-Excesses = tuple[Ints, Floats, Floats]
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,39 +41,38 @@ class Shifts:
 def find_shifts(peers: Matrix, visitors: Matrix | None = None) -> Shifts:
     """The moves of the ``peers`` themselves, or of ``visitors`` against their envelope."""
 
-    def excesses(block: Floats, at: slice) -> list[Excesses]:
-        if visitors is None:
-            return [_own_excess(block, sign) for sign in (1, -1)]
-        values = visitors.at_points(at)
-        return [_visitor_excess(block, values, sign) for sign in (1, -1)]
+    def moves(block: Floats, _: slice, values: Floats | None = None) -> Shifts:
+        if values is None:
+            return _largest(_own_moves(block, 1), _own_moves(block, -1))
+        return _largest(_visitor_moves(block, values, 1), _visitor_moves(block, values, -1))
 
-    n = (visitors or peers).n
-    largest, touching = np.zeros((2, n)), np.zeros((2, n))
-    for block_excesses in peers.map_points(excesses):
-        _keep_largest(block_excesses, largest, touching)
-    side, curve = np.nonzero(largest)
-    return Shifts(curve, largest[side, curve] * (2 * side - 1), touching[side, curve])
+    return peers.reduce_points(moves, _largest, visitors)
 
 
-def _own_excess(block: Floats, sign: int) -> Excesses:
+def _own_moves(block: Floats, sign: int) -> Shifts:
     block = np.fmax(block if sign > 0 else -block, -np.inf)
     rows, leaders, tops = np.arange(len(block)), [], []
     for _ in range(FEWEST_TO_RANK):
         leaders.append(block.argmax(axis=1))
         tops.append(block[rows, leaders[-1]])
         block[rows, leaders[-1]] = -np.inf
-    ranked = tops[-1] > -np.inf
-    return leaders[0][ranked], tops[0][ranked] - tops[1][ranked], tops[0][ranked]
+    out = (tops[-1] > -np.inf) & (tops[0] > tops[1])
+    return Shifts(leaders[0][out], sign * (tops[1][out] - tops[0][out]), tops[0][out])
 
 
-def _visitor_excess(block: Floats, values: Floats, sign: int) -> Excesses:
-    excess = sign * values - np.fmax.reduce(sign * block, axis=1, keepdims=True)
-    points, curves = np.nonzero(excess > 0)
-    return curves, excess[points, curves], values[points, curves]
+def _visitor_moves(block: Floats, values: Floats, sign: int) -> Shifts:
+    excess = np.fmax(sign * values - np.fmax.reduce(sign * block, axis=1, keepdims=True), 0)
+    curves = np.flatnonzero(excess.any(axis=0))
+    points = excess[:, curves].argmax(axis=0)
+    return Shifts(curves, -sign * excess[points, curves], values[points, curves])
 
 
-def _keep_largest(sides: Iterable[Excesses], largest: Floats, touching: Floats) -> None:
-    for side, (curves, excess, values) in enumerate(sides):
-        np.maximum.at(largest[side], curves, excess)
-        best = excess == largest[side, curves]
-        touching[side, curves[best]] = values[best]
+def _largest(first: Shifts, second: Shifts) -> Shifts:
+    """Each curve's largest move each way."""
+    curve, offset, touching = map(
+        np.concatenate, zip(vars(first).values(), vars(second).values(), strict=True)
+    )
+    move = 2 * curve + (offset > 0)
+    order = np.lexsort((np.abs(offset), move))
+    last = order[np.diff(move[order], append=-1) != 0]
+    return Shifts(curve[last], offset[last], touching[last])

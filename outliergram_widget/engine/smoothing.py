@@ -123,7 +123,7 @@ def representatives(matrix: Matrix, most: int) -> Floats:
     """Some curves from all levels, whatever order they came in."""
     if matrix.n <= most:
         return matrix.at_points(slice(None))
-    level = sum(matrix.map_points(lambda b, _: np.nansum(b, axis=0)), np.zeros(matrix.n))
+    level = matrix.reduce_points(lambda block, _: np.nansum(block, axis=0), np.add)
     return matrix.of_curves(evenly_by(level, most))
 
 

@@ -24,6 +24,8 @@ def as_dataarray(
     if isinstance(data, str | os.PathLike):
         raise TypeError(f"Expected curves but got the path {str(data)!r}. Use read_curves(path).")
     data = as_familiar(data)
+    if hasattr(data, "dask") or isinstance(data, xr.DataArray | xr.Dataset):
+        _require_known_sizes(data)
     if (level := level_along(data, dim)) is not None:
         tables = {n: _from_frame(own).rename(n) for n, own in unstacked(data, level).items()}
         data = xr.Dataset(tables) if len(tables) > 1 else tables.popitem()[1]
@@ -48,6 +50,15 @@ def as_dataarray(
             f"Choose one of {quoted(array.dims)}, or pass a Dataset."
         )
     return as_numeric(array), components
+
+
+def _require_known_sizes(data: Any) -> None:
+    sizes = data.sizes.values() if isinstance(data, xr.Dataset) else data.shape
+    if any(size != size for size in sizes if isinstance(size, float)):
+        raise ValueError(
+            "The sizes of this Dask array's chunks are unknown, as after picking rows by a "
+            "condition. Call .compute_chunk_sizes() on the Dask array first."
+        )
 
 
 def dim_at(array: xr.DataArray, given: Any) -> Any:

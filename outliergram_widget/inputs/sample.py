@@ -13,14 +13,14 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..engine.matrix import DOUBLE_PRECISION, Ints, Matrix, Store
+from ..engine.matrix import Ints, Matrix
 from ..messages import counted, quoted
 from .convert import as_dataarray, dim_at
 from .doubts import doubts_about
 from .foreign import COMPONENT
 from .grid import Grid
 from .labels import Labels, canonical, plain
-from .storage import FileStore, copy_to_file, copy_to_memory
+from .storage import own_copy
 
 FEWEST_POINTS = 2
 _UNIT_WORDS = {"celsiu": "C", "fahrenheit": "F", "kelvin": "K", "percent": "%"}
@@ -99,15 +99,8 @@ class Sample:
         parts = [whole]
         if self.component_dim is not None:
             parts = [whole.isel({self.component_dim: k}) for k in range(len(self.components))]
-        copy = copy_to_file if self.is_lazy else copy_to_memory
-        copies = [copy(part.data, part.get_axis_num(dims), self.grid) for part in parts]
-        is_single = self.array.dtype == np.float32
-        precision = float(np.finfo(np.float32).eps) if is_single else DOUBLE_PRECISION
-        return [Matrix(store, precision) for store, _ in copies], any(gaps for _, gaps in copies)
-
-    def new_store(self, n: int) -> Store:
-        shape = (len(self.grid.positions), n)
-        return FileStore(shape) if self.is_lazy else np.empty(shape)
+        copies = [own_copy(part.data, part.get_axis_num(dims), self.grid) for part in parts]
+        return [matrix for matrix, _ in copies], any(gaps for _, gaps in copies)
 
     @property
     def group_labels(self) -> np.ndarray:

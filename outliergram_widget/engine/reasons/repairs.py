@@ -13,6 +13,8 @@ _LAGS = np.array([0.04, 0.08, 0.125, 0.19, 0.25])
 _USUAL = (0.1, 0.9)
 # A repair counts if it resizes by this logarithm or more, or moves and leaves under this share.
 _RESIZED, _MOVED = 0.3, 0.6
+# Some move suits any curve a little, so it must be this far from the others to begin with.
+_FAR = 1.5
 
 
 class Repairs:
@@ -52,12 +54,14 @@ class Repairs:
         size = shapes.std(axis=1) + self._small
         resize = (np.clip(size, *self._sizes) + self._small) / size
         scaled = self._nearest(shapes * resize[:, None], self._shapes, twin)
+        far = self._far.score(np.log(plain) / 2)
+        is_moved = (moved < _MOVED * levelled) & (far > _FAR)
         left = {
             "level": np.where(np.clip(level, *self._levels) != level, levelled / plain, np.inf),
             "scale": np.where(np.abs(np.log(resize)) > _RESIZED, scaled / levelled, np.inf),
-            "timing": np.where(moved < _MOVED * levelled, moved / plain, np.inf),
+            "timing": np.where(is_moved, moved / plain, np.inf),
         }
-        return left, self._far.score(np.log(plain) / 2)
+        return left, far
 
 
 def _without_twins(squares: Floats, twin: Ints) -> Floats:

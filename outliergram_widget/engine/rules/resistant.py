@@ -1,6 +1,7 @@
 """The resistant rule, which is ours: rank every curve against a clean core of the sample."""
 
 import math
+import operator
 from functools import cached_property
 
 import numpy as np
@@ -99,8 +100,4 @@ def _residual_variance(matrix: Matrix, members: Ints, weights: Floats) -> Floats
             block - SortedBlock.of(block[:, members]).median()[:, None], 0.0, weights[at]
         )
 
-    blocks = matrix.map_points(sums)
-    total = next(blocks)
-    for more in blocks:
-        total.add(more)
-    return np.nan_to_num(total.moments(0.0, matrix.n).variance)
+    return np.nan_to_num(matrix.reduce_points(sums, operator.add).moments(0.0, matrix.n).variance)

@@ -1,0 +1,135 @@
+"""Computing a (points, curves) Dask array once, and serving it by points or by curves.
+
+A cluster's workers hold it, and spill it as they see fit. Dask's local schedulers can only hold
+an array in memory, so for them a large one is written to temporary files.
+"""
+
+import itertools
+import tempfile
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import dask
+import dask.array as da
+import numpy as np
+from dask.base import get_scheduler
+
+from ...engine.blocks import spans
+from ...engine.matrix import Floats, Ints
+
+_LEAST_BLOCK, _LARGEST_BLOCK, _FEWEST_BLOCKS = 2 << 20, 24 << 20, 24
+_HELD_IN_MEMORY = 32 << 20
+# Settings, anchors and a reference in memory travel with the tasks on purpose.
+_QUIET = {"distributed.admin.large-graph-warning-threshold": "2 GB"}
+
+
+def computed(*tasks: Any) -> tuple[Any, ...]:
+    with dask.config.set(_QUIET):
+        return tuple(dask.compute(*tasks, optimize_graph=False))
+
+
+def block_values(size: int) -> int:
+    """Enough blocks to keep the workers busy, and few enough to spare the scheduler."""
+    return int(np.clip(8 * size // _FEWEST_BLOCKS, _LEAST_BLOCK, _LARGEST_BLOCK)) // 8
+
+
+def lengths(cuts: list[slice]) -> tuple[int, ...]:
+    return tuple(cut.stop - cut.start for cut in cuts)
+
+
+class Held(ABC):
+    by_points: Any  # a Dask array; each chunk has all curves at some points
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(self.by_points.shape)
+
+    @abstractmethod
+    def by_curves(self, curves: Ints | None, counts: tuple[int, ...]) -> Any:
+        """A Dask array of these curves, whole, in chunks of so many."""
+
+
+def hold(array: Any) -> Held:
+    p, n = array.shape
+    rows = lengths(spans(p, n, block_values(p * n)))
+    is_cluster = hasattr(getattr(get_scheduler(collections=[array]), "__self__", None), "persist")
+    if is_cluster or array.nbytes <= _HELD_IN_MEMORY:
+        return _Persisted(array, rows)
+    return _Spilled(array, rows)
+
+
+class _Persisted(Held):
+    def __init__(self, array: Any, rows: tuple[int, ...]) -> None:
+        with dask.config.set(_QUIET):
+            self.by_points = array.rechunk((rows, -1)).map_blocks(np.ascontiguousarray).persist()
+
+    def by_curves(self, curves: Ints | None, counts: tuple[int, ...]) -> Any:
+        array = self.by_points
+        if curves is not None:
+            index, chunks = dask.delayed(curves), (array.chunks[0], (len(curves),))
+            array = array.map_blocks(np.take, index, 1, chunks=chunks, meta=array._meta)
+        return array.rechunk((-1, counts))
+
+
+@dataclass(frozen=True)
+class _Tiles:
+    """An array's chunks as files. One is open at a time, and only for reading."""
+
+    folder: Path
+    edges: tuple[list[int], ...]
+
+    def write(self, block: Floats, block_id: tuple[int, int]) -> Floats:
+        try:
+            np.ascontiguousarray(block).tofile(self.folder / str(block_id))
+        except OSError as error:
+            raise OSError(
+                f"The analysis needs {8e-9 * self.edges[0][-1] * self.edges[1][-1]:.1f} GB of "
+                f"scratch space, and could not write it to {self.folder.parent} ({error}). Choose "
+                "another folder with dask.config.set(temporary_directory=...)."
+            ) from None
+        return np.empty((1, 1))
+
+    def read(self, rows: slice, curves: Ints | slice) -> Floats:
+        columns = np.arange(self.edges[1][-1])[curves]
+        tiles = np.searchsorted(self.edges[1], columns, side="right") - 1
+        block = np.empty((rows.stop - rows.start, len(columns)))
+        for j in np.unique(tiles).tolist():
+            left, right = self.edges[1][j : j + 2]
+            to: Any = (
+                slice(left, right) if isinstance(curves, slice) else np.flatnonzero(tiles == j)
+            )
+            wanted = slice(None) if isinstance(curves, slice) else columns[to] - left
+            for i, (top, bottom) in enumerate(itertools.pairwise(self.edges[0])):
+                first, stop = max(top, rows.start), min(bottom, rows.stop)
+                if first < stop:
+                    shape = (bottom - top, right - left)
+                    tile = np.memmap(self.folder / str((i, j)), float, "r", shape=shape)
+                    part = tile[first - top : stop - top, wanted]
+                    block[first - rows.start : stop - rows.start, to] = part
+        return block
+
+
+class _Spilled(Held):
+    def __init__(self, array: Any, rows: tuple[int, ...]) -> None:
+        parent = dask.config.get("temporary-directory", None)
+        self._folder = tempfile.TemporaryDirectory(dir=parent, ignore_cleanup_errors=True)
+        array = array.rechunk("auto", block_size_limit=8 * block_values(array.size))
+        edges = tuple(list(itertools.accumulate(sizes, initial=0)) for sizes in array.chunks)
+        self._tiles = _Tiles(Path(self._folder.name), edges)
+        array.map_blocks(self._tiles.write, chunks=(1, 1), meta=array._meta).compute()
+        cuts = itertools.pairwise(itertools.accumulate(rows, initial=0))
+        parts = [self._part(slice(*cut), slice(None), array.shape[1]) for cut in cuts]
+        self.by_points = da.concatenate(parts, axis=0)
+
+    def _part(self, rows: slice, curves: Ints | slice, count: int) -> Any:
+        task = dask.delayed(self._tiles.read)(rows, curves)
+        return da.from_delayed(task, (rows.stop - rows.start, count), float)
+
+    def by_curves(self, curves: Ints | None, counts: tuple[int, ...]) -> Any:
+        p, n = self.shape
+        parts = np.split(
+            np.arange(n) if curves is None else curves, np.cumsum(counts[:-1]).astype(int)
+        )
+        return da.concatenate([self._part(slice(0, p), at, len(at)) for at in parts], axis=1)
