@@ -55,8 +55,11 @@ def plot(result: xr.Dataset, *, group: Any = None, component: Any = None) -> Fig
         members = sample.groups[key]
         values = sample.matrices[index].only_curves(members)
         lens, transform = Lens(values, values, Typical(values)), result.attrs.get("transform")
+        quantity = captions.Quantity.of(sample, index, transform, is_result=True)
         findings = findings_of(result, sample, key)
-        scenes[key] = Scene(sample, members, findings, lens, index, transform, result.attrs["rule"])
+        scenes[key] = Scene(
+            sample, members, findings, lens, index, quantity, result.attrs["rule"], transform
+        )
     width, height = FIGURE_SIZE
     figure = pyplot.figure(figsize=(width, height * len(keys)), layout="constrained")
     for (key, scene), row in zip(
@@ -125,7 +128,7 @@ def _draw_curves(axes: Axes, scene: Scene, colours: dict[int, str]) -> None:
         axes.set_xticks(list(ticks), list(ticks.values()), **_PLAIN)
     _finish(axes, view, scene.curve_labels(_tags(scene, colours), view), colours)
     axes.set_xlabel(captions.grid_title(scene.sample), **_PLAIN)
-    axes.set_ylabel(captions.value_title(scene.sample, scene.component, scene.transform), **_PLAIN)
+    axes.set_ylabel(scene.quantity.title(), **_PLAIN)
 
 
 def _tags(scene: Scene, colours: dict[int, str]) -> dict[int, str]:

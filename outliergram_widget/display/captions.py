@@ -2,12 +2,12 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from ..analysis.findings import Findings
+from ..analysis.quantities import TITLES, unit_after
 from ..inputs.labels import as_text, canonical
 from ..inputs.sample import Sample
 from ..messages import counted, listed
@@ -16,14 +16,6 @@ from .ticks import clock
 MEI_TITLE = "MEI (high curves ← → low curves)"
 MBD_TITLE = "MBD (depth)"
 _UNNAMED = ("point", "columns", "index")
-_TRANSFORMED = {
-    None: "{}",
-    "centred": "{}, centred",
-    "normalised": "{}, normalised",
-    "slope": "slope of {}",
-    "log": "log of {}",
-    "aligned": "{}, aligned",
-}
 
 
 def sentence(findings: Findings, rule: str) -> str:
@@ -59,32 +51,33 @@ def grid_name(sample: Sample) -> str:
     return "" if name in _UNNAMED or name.startswith("dim_") or name.isdigit() else name
 
 
-def value_title(
-    sample: Sample, component: int, transform: str | None = None, view: str = "values"
-) -> str:
-    name, attrs = _quantity(sample, component)
-    title = _TRANSFORMED[transform].format(attrs.get("long_name") or name)
-    title += {"difference": " − median", "log": ", log axis"}.get(view, "")
-    return _with_unit(title, value_unit(sample, component, transform))
+class Quantity(NamedTuple):
+    """What the value axis shows."""
 
+    name: str
+    unit: str
 
-def value_unit(sample: Sample, component: int, transform: str | None) -> str:
-    unit = str(_quantity(sample, component)[1].get("units") or "")
-    if transform == "slope" and unit:
-        step = sample.array[sample.dim].attrs.get("units") or grid_name(sample) or "step"
-        return f"{unit}/{'s' if sample.grid.kind in ('date', 'duration') else step}"
-    return "" if transform in ("normalised", "log") else unit
+    @classmethod
+    def of(
+        cls, sample: Sample, component: int, transform: str | None, is_result: bool = False
+    ) -> "Quantity":
+        """The attributes of a result's curves have been through the transform already."""
+        array, dim = sample.array, sample.component_dim
+        pending = None if is_result else transform
+        unit = unit_after(pending, str(array.attrs.get("units") or ""), sample)
+        if dim is None:
+            name = array.attrs.get("long_name") or ("value" if array.name is None else array.name)
+            return cls(TITLES[pending].format(name), unit)
+        name = as_text(sample.components[component])
+        if f"{dim}_long_name" in array.coords:
+            name = array[f"{dim}_long_name"].values[component] or name
+        if f"{dim}_units" in array.coords:
+            unit = unit_after(transform, str(array[f"{dim}_units"].values[component] or ""), sample)
+        return cls(TITLES[transform].format(name), unit)
 
-
-def _quantity(sample: Sample, component: int) -> tuple[object, Mapping[Any, Any]]:
-    array, dim = sample.array, sample.component_dim
-    if dim is None:
-        return "value" if array.name is None else array.name, array.attrs
-    attrs = {"units": array.attrs.get("units")}
-    for name in ("units", "long_name"):
-        if f"{dim}_{name}" in array.coords:
-            attrs[name] = array[f"{dim}_{name}"].values[component]
-    return as_text(sample.components[component]), attrs
+    def title(self, view: str = "values") -> str:
+        suffix = {"difference": " − median", "log": ", log axis"}.get(view, "")
+        return _with_unit(self.name + suffix, self.unit)
 
 
 def _with_unit(title: object, unit: object) -> str:
@@ -123,7 +116,7 @@ def point_text(sample: Sample, point: int) -> str:
 
 
 def position_text(sample: Sample, point: int) -> str:
-    name = grid_name(sample) if sample.grid.kind == "number" else ""
+    name = (grid_name(sample) or "point") if sample.grid.kind == "number" else ""
     return f"{name} {point_text(sample, point)}".strip()
 
 

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
+from scipy.ndimage import binary_dilation, uniform_filter1d
 
 from ..engine.matrix import Floats
 from ..inputs.labels import as_text
-from .captions import amount, position_text, score_text, span_text, value_unit
+from .captions import amount, position_text, score_text, span_text
 from .scene import Scene
 
 _WHOLE, _LONGEST_LAG = 0.9, 0.3
@@ -70,8 +70,7 @@ class _Oddity:
         return int(np.where(self.inside, values, -np.inf).argmax())
 
     def amount(self, value: float, apart: float | None = None) -> str:
-        scene = self._scene
-        return amount(value, value_unit(scene.sample, scene.component, scene.transform), apart)
+        return amount(value, self._scene.quantity.unit, apart)
 
 
 def _side(difference: float) -> str:
@@ -125,9 +124,13 @@ def _shape(odd: _Oddity) -> str:
 
 
 def _spike(odd: _Oddity) -> str:
-    at = odd.peak(np.abs(odd.away - np.median(odd.away)))
-    verb = "spikes" if odd.away[at] > np.median(odd.away) else "drops"
-    return f"{verb} to {_against_median(odd, at)}"
+    """Measured from the curve's own course, which may lie far from the median."""
+    beside = binary_dilation(odd.inside) & ~odd.inside
+    height = odd.away - (odd.away[beside].mean() if beside.any() else 0.0)
+    at = odd.peak(np.abs(height))
+    own, fitting = (odd.amount(odd.own[at] - less, height[at]) for less in (0, height[at]))
+    verb = "spikes" if height[at] > 0 else "drops"
+    return f"{verb} to {own} at {odd.at(at)}, where about {fitting} would fit"
 
 
 def _against_median(odd: _Oddity, at: int) -> str:
@@ -140,8 +143,9 @@ def _excursion(noun: str, sign: int) -> Callable[[_Oddity], str]:
         at = odd.peak(sign * odd.away)
         if sign * odd.away[at] <= 0:
             return f"has a {noun} {odd.where}, which the curves most like it lack"
-        where = f" {odd.where}" if np.count_nonzero(odd.inside) > 1 else ""
-        return f"has a {noun}{where}: {_against_median(odd, at)}"
+        if np.count_nonzero(odd.inside) == 1:
+            return f"has a {noun} to {_against_median(odd, at)}"
+        return f"has a {noun} {odd.where}: {_against_median(odd, at)}"
 
     return wording
 

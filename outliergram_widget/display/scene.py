@@ -13,7 +13,7 @@ from ..analysis.pipeline import Outcome
 from ..engine.depths import parabola
 from ..engine.matrix import Floats, Ints, Matrix, evenly
 from ..inputs.sample import Sample
-from .captions import sentence
+from .captions import Quantity, sentence
 from .lens import Lens, Typical
 from .placement import Placed, Point, place
 from .traces import MOST_POINTS, in_view
@@ -34,8 +34,9 @@ class Scene:
     findings: Findings
     lens: Lens
     component: int
-    transform: str | None = None
-    rule: str = "boxplot"
+    quantity: Quantity
+    rule: str
+    transform: str | None
 
     @property
     def grid(self) -> Floats:
@@ -193,7 +194,8 @@ class Scenery:
             for place, kept in self._lenses.items()
             if kept[0] is outcome.groups[place[0]].values
         }
-        group, transform = outcome.groups[key], getattr(outcome.settings, "transform", None)
+        group = outcome.groups[key]
+        transform = outcome.settings.transform if group.prepared else None
         _, lenses = self._lenses.setdefault((key, component), (group.values, {}))
         if view not in lenses:
             values = group.values[component]
@@ -203,9 +205,16 @@ class Scenery:
             peers = group.prepared.trusted[component] if group.prepared else shown
             typical = next(iter(lenses.values())).typical if lenses else Typical(peers)
             lenses[view] = Lens(values, shown, typical, view)
-        members = group.screening.members
-        lens, rule = lenses[view], outcome.settings.rule
-        return Scene(outcome.sample, members, group.findings, lens, component, transform, rule)
+        return Scene(
+            outcome.sample,
+            group.screening.members,
+            group.findings,
+            lenses[view],
+            component,
+            Quantity.of(outcome.sample, component, transform),
+            outcome.settings.rule,
+            transform,
+        )
 
     def odd_scene(self, outcome: Outcome, key: Any, curve: int, view: str = "values") -> Scene:
         """The scene of the component in which a curve is oddest."""

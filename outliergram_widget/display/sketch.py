@@ -69,7 +69,7 @@ def crowd(scene: Scene, flagged: Ints, width: int, height: int) -> str:
     parts += [_line("flag", scene.grid, scene.curve(curve), view) for curve in flagged[:most]]
     titles = (
         captions.grid_title(scene.sample),
-        captions.value_title(scene.sample, scene.component, scene.transform, scene.lens.view),
+        scene.quantity.title(scene.lens.view),
     )
     return _framed(parts, view, *_curve_ticks(scene, view), titles)
 

@@ -17,7 +17,7 @@ from ..review.session import flagged_by
 from .runner import Runner
 from .state import State
 
-_OF_THE_PAPER = ("factor", "magnitude_factor")
+_OF_THE_PAPER = ("factor", "magnitude_factor", "central")
 _QUIET_SECONDS = 0.7
 # Without threads the work holds up the controls, so it is done only if that is over in a blink.
 _MOST_VALUES_WITHOUT_THREADS = 50_000

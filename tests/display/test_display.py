@@ -58,6 +58,15 @@ def test_plot_of_groups_components_and_a_large_sample():
         ow.plot(both)
 
 
+def test_plot_of_transformed_components_and_of_a_narrowed_result(girls):
+    both = xr.Dataset({"a": girls, "b": girls.assign_attrs(units="in", long_name="Length")})
+    figure = ow.plot(ow.detect(both, transform="slope"), component="b")
+    assert figure.axes[1].get_ylabel() == "slope of Length (in/years)"
+    result = ow.detect(girls)
+    for axes in ow.plot(result.where(result.shape_outlier, drop=True)).axes:
+        assert {text.get_text() for text in axes.texts} == {"3", "8", "32"}
+
+
 def test_thinning_keeps_spikes():
     values = np.zeros((100_003, 2))
     values[31_337, 0], values[-1, 1] = 9, -7

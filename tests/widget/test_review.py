@@ -4,6 +4,7 @@ import json
 import os
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
@@ -116,6 +117,46 @@ def test_version_1_file_opens_whole_even_on_reordered_data(make_widget, girls):
         3: {"verdict": "keep", "note": ""},
         32: {"verdict": None, "note": "check"},
     }
+
+
+def test_version_2_file_opens_whole_and_version_1_brings_the_defaults_back(make_widget, girls):
+    w = make_widget(girls)
+    w.load(FIXTURES / "review-v2.json")
+    assert (w.rule, w.false_rate, w.transform, w.central) == ("broad", 0.02, "slope", 0.75)
+    assert (w.view, w.color_by, w.exclude_removed) == ("difference", "child", True)
+    assert w.decisions == {
+        8: {"verdict": "remove", "note": "très grande"},
+        32: {"verdict": None, "note": "check"},
+    }
+    w.load(FIXTURES / "review-v1.json")
+    assert (w.rule, w.transform, w.central, w.view) == ("boxplot", None, 0.5, "values")
+
+
+@pytest.mark.filterwarnings("ignore::outliergram_widget.DataWarning")
+@pytest.mark.parametrize(
+    ("transform", "title"),
+    [
+        ("centred", "Height, centred (cm)"),
+        ("normalised", "Height, normalised"),
+        ("slope", "slope of Height (cm/years)"),
+        ("log", "log of Height"),
+        ("aligned", "Height, aligned (cm)"),
+    ],
+)
+def test_a_transform_is_drawn_and_cleaned_data_stay_original(make_widget, girls, transform, title):
+    w = make_widget(girls, selected=[8])
+    w._views.more.transform.value = transform.capitalize()
+    w._views.more.central.value = 0.8
+    result, panel = ow.detect(girls, transform=transform, central=0.8), w._views.curves
+    xr.testing.assert_identical(eval(w.to_code(), {"ow": ow, "data": girls}), result)
+    np.testing.assert_array_equal(w._state.frame.scene.curve(7), result.curves.sel(child=8))
+    assert panel.view.y[0] < result.curves.min() < result.curves.max() < panel.view.y[1]
+    assert panel.canvas.y_axis.label == ow.plot(result).axes[1].get_ylabel() == title
+    plt.close("all")
+    act(w, "remove")
+    xr.testing.assert_identical(w.cleaned("keep"), girls.drop_sel(child=8))
+    w._views.more.transform.value = "None"
+    assert w.transform is None and panel.canvas.y_axis.label == "Height (cm)"
 
 
 def test_other_data_and_bad_files_are_refused_and_nothing_changes(make_widget, girls, tmp_path):

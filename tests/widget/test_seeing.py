@@ -39,13 +39,13 @@ def test_the_shade_is_the_stretch_in_the_result(make_widget, girls):
     [
         ("level", r"Lies above the others throughout, by [78]\.\d+ on average"),
         ("scale", r"Swings [45]\.\d times as widely"),
-        ("spike", r"Spikes to \S+ at 41, where"),
-        ("bump", r"Has a bump from (3[89]|4[0-3]) to (4[6-9]|5[01]): "),
-        ("dip", r"Has a dip from (3[89]|4[0-3]) to (4[6-9]|5[01]): "),
-        ("step", r"Steps up by [45]\.\d+ at 33,"),
-        ("flat", r"Stands still at \S+ from 12 to 33,"),
+        ("spike", r"Spikes to \S+ at point 41, where"),
+        ("bump", r"Has a bump from point (3[89]|4[0-3]) to (4[6-9]|5[01]): "),
+        ("dip", r"Has a dip from point (3[89]|4[0-3]) to (4[6-9]|5[01]): "),
+        ("step", r"Steps up by [45]\.\d+ at point 33,"),
+        ("flat", r"Stands still at \S+ from point 12 to 33,"),
         ("noisy", r"Jitters more than the others"),
-        ("timing", r"Runs later than the others: it peaks at (29|30), and the median at 2[23]"),
+        ("timing", r"Runs later than the others: it peaks at point (29|30), .* at point 2[23]"),
     ],
 )
 def test_the_sentence_describes_a_planted_fault(make_widget, fault, pattern):

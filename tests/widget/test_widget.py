@@ -216,6 +216,7 @@ def test_slow_work_leaves_the_loop_free_and_stale_work_never_lands(make_widget, 
     asyncio.run(asyncio.wait_for(scenario(), 60))
 
 
+@pytest.mark.filterwarnings("ignore::outliergram_widget.DataWarning")
 def test_hundreds_of_random_changes(make_widget):
     data = walks(320, 8)
     w, rng = make_widget(data), np.random.default_rng(0)
@@ -223,10 +224,12 @@ def test_hundreds_of_random_changes(make_widget):
         "factor": [0, 0.5, 1.5, 3],
         "shift": [True, False],
         "smoothing": [0, 0.02, 0.1, "auto"],
-        "rule": ["boxplot"] * 10 + ["adjusted", "resistant"],
+        "rule": ["boxplot"] * 10 + ["adjusted", "resistant", "broad"],
         "magnitude_factor": [0.5, 1.5, 3],
         "false_rate": [0.007, 0.05],
         "ties": ["average", "max"],
+        "transform": [None, None, "centred", "slope", "aligned"],
+        "view": ["values", "difference", "log"],
         "selected": [[], [1], [5, 9, 200]],
     }
 
@@ -235,7 +238,8 @@ def test_hundreds_of_random_changes(make_widget):
             w.set_trait(name, options[name][rng.integers(len(options[name]))])
             assert w._state.problem == ""
         xr.testing.assert_identical(w.result, ow.detect(data, **settings_of(w)))
-        w.rule, w.smoothing = "boxplot", 0.5  # the same caches are full at each measurement
+        # The same caches are full at each measurement.
+        w.rule, w.transform, w.smoothing = "boxplot", None, 0.5
         gc.collect()
         return len(_instances), tracemalloc.get_traced_memory()[0]
 

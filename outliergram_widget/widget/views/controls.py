@@ -18,6 +18,7 @@ from ..state import State
 _TOP_FACTOR = 6
 _RATES = (0.0005, 0.001, 0.002, 0.003, 0.005, 0.007, 0.01, 0.015, 0.02, 0.03, 0.05, 0.1)
 _RULES = {"Standard" if rule == "boxplot" else rule.capitalize(): rule for rule in CHOICES["rule"]}
+_TRANSFORMS = {(name or "none").capitalize(): name for name in CHOICES["transform"]}
 _UNITS = {"adjusted": "× Q1", "resistant": "× core mean"}
 _MENUS: dict[str, tuple[str, dict[str, Any]]] = {
     "ties": ("Ties", {"Average rank": "average", "Highest rank": "max"}),
@@ -190,10 +191,16 @@ class MoreControls(_Linked):
             "magnitude_factor",
             lambda on: "adjusted" if on else Settings.magnitude_factor,
         )
+        central = _slider("Central share", "The share of curves in the central band", 1, 0.05, 2)
+        central.value = central.min = 0.05
+        self.central = link(central, "central", _rounded)
+        transform = _menu("Transform", list(_TRANSFORMS), "What is analysed, after any smoothing")
+        self.transform = link(transform, "transform", _TRANSFORMS.get)
         self.menus = {name: link(_menu(*menu), name) for name, menu in _MENUS.items()}
         self.seed = link(bare(widgets.IntText, description="Seed", classes="ow-seed"), "seed")
-        self.box = row(
-            self.color_by, self.magnitude, self.adjusted, *self.menus.values(), self.seed
+        self.box = stack(
+            row(self.transform, self.central, self.magnitude, self.adjusted),
+            row(*self.menus.values(), self.seed, self.color_by),
         )
         self._update()
 
@@ -207,6 +214,8 @@ class MoreControls(_Linked):
         self.adjusted.value = settings.magnitude_factor == "adjusted"
         for control in (self.magnitude, self.adjusted):
             show(control, settings.rule != "broad")
+        self.central.value = settings.central
+        self.transform.index = CHOICES["transform"].index(settings.transform)
         self.seed.value = settings.seed
         for name, menu in self.menus.items():
             menu.value = getattr(settings, name)

@@ -142,7 +142,7 @@ class CurvePanel(Panel):
         scene = frame.scene
         return (
             captions.grid_title(scene.sample),
-            captions.value_title(scene.sample, scene.component, scene.transform, scene.lens.view),
+            scene.quantity.title(scene.lens.view),
         )
 
     def _ticks(self, frame: Frame, across: int, up: int) -> tuple[Ticks, Ticks]:
@@ -257,9 +257,8 @@ class CurvePanel(Panel):
         place = captions.position_text(scene.sample, point)
         if np.isnan(value):
             return f"no value at {place}"
-        unit = captions.value_unit(scene.sample, scene.component, scene.transform)
         apart = float(scene.lens.typical.spread[point])
-        text = f"{captions.amount(value, unit, apart)} at {place}"
+        text = f"{captions.amount(value, scene.quantity.unit, apart)} at {place}"
         if scene.lens.view == "difference":
             text += f" ({value - scene.lens.typical.median[point]:+.3g} from the median)"
         return text
