@@ -1,6 +1,7 @@
 """Find curves of unusual shape with the outliergram of Arribas-Gil and Romo (2014)."""
 
 from importlib.metadata import version as _version
+from importlib.util import find_spec as _find_spec
 from typing import TYPE_CHECKING, Any
 
 from . import accessor as _accessor  # noqa: F401  (registers .outliergram with xarray)
@@ -17,6 +18,7 @@ from .messages import DataWarning
 from .plotting import plot
 
 if TYPE_CHECKING:
+    from .estimator import OutliergramDetector as OutliergramDetector
     from .widget.main import OutliergramWidget
 
 __version__ = _version("outliergram-widget")
@@ -45,8 +47,13 @@ def __getattr__(name: str) -> Any:
         from .widget.main import OutliergramWidget
 
         return OutliergramWidget
+    # So is the estimator. It needs an extra, so `import *` must not ask for it.
+    if name == "OutliergramDetector":
+        from .estimator import OutliergramDetector
+
+        return OutliergramDetector
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+    return [*__all__, "__version__"] + ["OutliergramDetector"] * bool(_find_spec("sklearn"))

@@ -84,7 +84,7 @@ class Outcome:
     def notes(self) -> str:
         """What was left out or filled in; empty if nothing was."""
         analysed = [group for group in self.groups.values() if group.prepared]
-        notes = _gap_notes([group.screening for group in analysed], self.settings.missing)
+        notes = gap_notes([group.screening for group in analysed], self.settings.missing)
         skipped = max(
             (len(self.sample.grid.positions) - len(points))
             for group in analysed
@@ -96,7 +96,7 @@ class Outcome:
             notes.append(f"No verdicts for {self.sample.by} {listed(small)}: too few curves.")
         if loose := self.sample.n - sum(map(len, self.sample.groups.values())):
             notes.append(f"No verdict for {counted(loose, 'curve')} without a {self.sample.by}.")
-        if in_reference := _gap_notes(self.reference_screenings, self.settings.missing):
+        if in_reference := gap_notes(self.reference_screenings, self.settings.missing):
             notes.append(f"In the reference: {' '.join(in_reference)}")
         if repeated := self.sample.labels.repeated:
             notes.append(
@@ -106,7 +106,7 @@ class Outcome:
         return " ".join([*self.sample.doubts, *notes])
 
 
-def _gap_notes(screenings: list[Screening], missing: str) -> list[str]:
+def gap_notes(screenings: list[Screening], missing: str) -> list[str]:
     notes = []
     if gaps := sum(screening.gaps for screening in screenings):
         treatment = "left out of the ranks"

@@ -1,6 +1,7 @@
 """Depths, shifts and the central band: all that no factor changes."""
 
 from collections.abc import Callable
+from copy import copy
 from functools import cached_property
 
 import numpy as np
@@ -17,24 +18,35 @@ UnitOf = Callable[[Floats, int], Floats]
 
 
 class Ranking:
-    """The ``trusted`` curves, or ``visitors`` if any, ranked against a ``core`` of the trusted."""
+    """The ``trusted`` curves, ranked against a ``core`` of them."""
 
-    def __init__(self, trusted: Curves, visitors: Curves | None, core: Bools) -> None:
+    def __init__(self, trusted: Curves, core: Bools) -> None:
         self.core = core
         self.peers = trusted.only(np.flatnonzero(core))
         with stage("Ranking"):
             self.trusted = self.scores = score_against_core(trusted, core)
-            if visitors is not None:
-                self.scores = score(self.peers, visitors, trusted.n + 1)
         mbd = np.nan_to_num(self.trusted.plain.mbd)
         with stage("Functional boxplot"):
             self.bands = [
                 central_band(matrix, mbd, tied, trusted.central)
                 for matrix, tied in zip(trusted.components, self.trusted.mostly_tied, strict=True)
             ]
-            tested = zip(self.bands, (visitors or trusted).components, strict=True)
-            self.reach: Floats = np.fmax.reduce([band.reach(matrix) for band, matrix in tested])
+            self.reach = self._reach(trusted)
         self._calibrations = Memo[Calibration](2)
+
+    def of(self, visitors: Curves | None) -> "Ranking":
+        """With the ``scores`` and ``reach`` of the visitors, if there are any."""
+        if visitors is None:
+            return self
+        visited = copy(self)
+        with stage("Ranking"):
+            visited.scores = score(self.peers, visitors, len(self.core) + 1)
+            visited.reach = self._reach(visitors)
+        return visited
+
+    def _reach(self, curves: Curves) -> Floats:
+        tested = zip(self.bands, curves.components, strict=True)
+        return np.fmax.reduce([band.reach(matrix) for band, matrix in tested])
 
     @cached_property
     def core_distance(self) -> Floats:

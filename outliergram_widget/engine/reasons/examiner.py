@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..matrix import Floats, Ints
-from ..measures.anchors import Anchors
 from ..progress import stage
 from ..scores import Curves
 from .diagnosis import REASONS, Diagnosis, Found
@@ -27,8 +26,8 @@ class Reasons:
 class Examiner:
     """Examines curves when first asked about them."""
 
-    def __init__(self, anchors: dict[int, Anchors], judged: Curves) -> None:
-        self._diagnoses = {k: Diagnosis(part) for k, part in anchors.items()}
+    def __init__(self, diagnoses: dict[int, Diagnosis], judged: Curves) -> None:
+        self._diagnoses = diagnoses
         self._judged = judged
         self._seen = np.zeros(judged.n, bool)
         self._found = np.full((len(Found._fields), len(judged.components), judged.n), -np.inf)

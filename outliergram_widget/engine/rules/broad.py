@@ -82,7 +82,8 @@ class Broad(Rule):
             self._measured = [self._measure(int(k), order) for k in self._components]
 
     def _measure(self, component: int, order: Ints) -> _Measured:
-        panel = Panel(Anchors(self.case.trusted.components[component], order, _ANCHORS))
+        matrix = self.case.trusted.components[component]
+        panel = self.case.learn((Panel, component), lambda: Panel(Anchors(matrix, order, _ANCHORS)))
         scores = self.case.judged.components[component].map_curves(panel.scores)
         named = dict(zip(SCORES, scores, strict=True))
         return _Measured(named, panel.anchors.chosen, panel.values_of_anchors)

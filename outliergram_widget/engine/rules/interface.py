@@ -1,20 +1,24 @@
 """What every rule is given and returns."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Protocol
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
 from ..matrix import Bools, Floats, Ints, Matrix
 from ..measures.anchors import Anchors
+from ..memo import Memo
 from ..ranking import Ranking
 from ..reasons import Examiner, Reasons
+from ..reasons.diagnosis import Diagnosis
 from ..scores import Curves
 from ..wild import Wild
 
 _ANCHORS = 100
+Learnt = TypeVar("Learnt")
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +30,11 @@ class Case:
 
     trusted: Curves
     visitors: Curves | None = None
+    _learnt: Memo[Any] = field(default_factory=lambda: Memo(12))
+
+    def learn(self, key: Hashable, compute: Callable[[], Learnt]) -> Learnt:
+        """Work on the trusted curves alone. A copy of the case with other visitors shares it."""
+        return self._learnt.get(key, compute)
 
     @property
     def judged(self) -> Curves:
@@ -33,25 +42,30 @@ class Case:
 
     @cached_property
     def ranking(self) -> Ranking:
-        return Ranking(self.trusted, self.visitors, np.ones(self.trusted.n, bool))
+        everyone = np.ones(self.trusted.n, bool)
+        return self.learn("ranking", lambda: Ranking(self.trusted, everyone)).of(self.visitors)
 
-    @cached_property
+    @property
     def order(self) -> Ints:
         """The trusted curves from high to low, whatever order they came in."""
-        mei = self.ranking.trusted.plain.mei
-        return np.lexsort(
-            (_signature(self.trusted.components[0], self.ranking.bands[0].median), mei)
-        )
+        mei, median = self.ranking.trusted.plain.mei, self.ranking.bands[0].median
+        matrix = self.trusted.components[0]
+        return self.learn("order", lambda: np.lexsort((_signature(matrix, median), mei)))
 
-    @cached_property
+    @property
     def anchors(self) -> dict[int, Anchors]:
         """A few trusted curves that stand for all, for each component that has a weight."""
         weighted = np.flatnonzero(self.trusted.shares).tolist()
-        return {k: Anchors(self.trusted.components[k], self.order, _ANCHORS) for k in weighted}
+        matrices = self.trusted.components
+        return self.learn(
+            "anchors", lambda: {k: Anchors(matrices[k], self.order, _ANCHORS) for k in weighted}
+        )
 
     @cached_property
     def examiner(self) -> Examiner:
-        return Examiner(self.anchors, self.judged)
+        parts = self.anchors.items()
+        diagnoses = self.learn("diagnoses", lambda: {k: Diagnosis(part) for k, part in parts})
+        return Examiner(diagnoses, self.judged)
 
 
 def _signature(matrix: Matrix, median: Floats) -> Floats:

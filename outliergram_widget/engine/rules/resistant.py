@@ -35,9 +35,12 @@ _TRIAL_RATE, _TRIAL_DRAWS = 0.007, 40
 class Resistant(OutliergramRule):
     @cached_property
     def ranking(self) -> Ranking:
+        return self.case.learn(("core", self.seed), self._against_core).of(self.case.visitors)
+
+    def _against_core(self) -> Ranking:
         with stage("Finding the clean core"):
             core = find_core(self.case.trusted, self.seed)
-        return Ranking(self.case.trusted, self.case.visitors, core)
+        return Ranking(self.case.trusted, core)
 
     @property
     def calibration(self) -> Calibration:

@@ -1,0 +1,127 @@
+import pickle
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+from oracles import walks
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import FunctionTransformer
+from sklearn.utils.estimator_checks import check_estimator
+
+import outliergram_widget as ow
+from outliergram_widget.analysis.settings import NAMES, Settings
+
+
+@pytest.fixture
+def old():
+    x = walks(60, 20)
+    x[0] += np.linspace(-30, 30, 20)
+    return x
+
+
+@pytest.fixture
+def new():
+    x = walks(8, 20, seed=1)
+    x[0] += np.linspace(40, -40, 20)
+    return x
+
+
+@pytest.mark.filterwarnings("ignore::outliergram_widget.DataWarning")
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.SkipTestWarning")
+@pytest.mark.parametrize(
+    ("settings", "excused"),
+    # These two demand an outlier among clean Gaussian blobs.
+    [({}, {"check_outliers_train", "check_outliers_fit_predict"}), ({"false_rate": 0.2}, set())],
+)
+def test_scikit_learns_own_checks(settings, excused):
+    results = check_estimator(ow.OutliergramDetector(**settings), on_fail=None)
+    failed = {r["check_name"]: r["exception"] for r in results if r["status"] == "failed"}
+    assert set(failed) <= excused and len(results) > 40
+
+
+def test_it_has_every_setting_with_the_default_of_detect():
+    parameters = ow.OutliergramDetector().get_params()
+    assert set(parameters) == set(NAMES) and Settings(**parameters) == Settings(rule="broad")
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"rule": "broad"},
+        {"rule": "broad", "smoothing": "auto", "false_rate": 0.05},
+        {"rule": "boxplot", "factor": 1, "weights": "spacing"},
+        {"rule": "adjusted", "magnitude_factor": "adjusted"},
+        {"rule": "resistant", "seed": 3},
+    ],
+    ids=str,
+)
+def test_it_agrees_with_detect_on_fitted_and_new_curves(old, new, settings):
+    old, new = (pd.DataFrame(x, columns=np.arange(20.0)[::-1] ** 2) for x in (old, new))
+    detector = ow.OutliergramDetector(**settings)
+    own, against = ow.detect(old, **settings), ow.detect(new, reference=old, **settings)
+    assert ((detector.fit_predict(old) == -1) == own.outlier).all() and own.outlier[0]
+    assert ((detector.predict(new) == -1) == against.outlier).all() and against.outlier[0]
+    mixed = np.vstack([new[:3], old, new[3:]])
+    oddness = np.concatenate([against.oddness[:3], own.oddness, against.oddness[3:]])
+    np.testing.assert_allclose(detector.score_samples(mixed), -oddness)
+    np.testing.assert_allclose(detector.decision_function(mixed), 1 - oddness)
+    np.testing.assert_allclose(detector.score_samples(new[4:5]), -against.oddness[4:5])
+
+
+@pytest.mark.parametrize("rule", ["broad", "resistant"])
+def test_scoring_repeats_none_of_the_fit(old, new, rule, monkeypatch):
+    detector = ow.OutliergramDetector(rule=rule, smoothing="auto").fit(old)
+    for step in (
+        "analysis.preparation.choose_bandwidth",
+        "engine.ranking.calibrate",
+        "engine.ranking.central_band",
+        "engine.ranking.score_against_core",
+        "engine.rules.resistant.find_core",
+        "engine.measures.anchors.Anchors.__init__",
+        "engine.measures.panel.Panel.__init__",
+    ):
+        monkeypatch.setattr(f"outliergram_widget.{step}", None)
+    assert detector.predict(new)[0] == -1
+
+
+def test_it_keeps_its_own_copy_and_pickles_in_a_pipeline(old, new):
+    pipeline = make_pipeline(FunctionTransformer(), ow.OutliergramDetector()).fit(old)
+    scores = pipeline.score_samples(new)
+    old[:] = 0
+    pipeline[-1].set_params(rule="boxplot")  # takes effect with the next fit
+    np.testing.assert_array_equal(pipeline.score_samples(new), scores)
+    stored = pickle.dumps(pipeline)
+    np.testing.assert_array_equal(pickle.loads(stored).score_samples(new), scores)
+    assert b"outliergram_widget.analysis" not in stored and b"widget.engine" not in stored
+
+
+def test_gaps_are_reported_and_an_empty_curve_is_no_outlier(old, new):
+    detector = ow.OutliergramDetector().fit(old)
+    new[0, 3], new[1] = np.inf, np.nan
+    with pytest.warns(ow.DataWarning, match=r"No verdict for 1 curve .*\(1\)"):
+        assert detector.predict(new)[:2].tolist() == [-1, 1]
+    with pytest.warns(ow.DataWarning, match="No verdict"):
+        assert np.isnan(detector.score_samples(new[1:2])).all()
+
+
+def test_labelled_curves_must_be_on_the_fitted_grid(girls):
+    detector = ow.OutliergramDetector(rule="boxplot")
+    assert girls.child[detector.fit_predict(girls) == -1].values.tolist() == [3, 8, 32]
+    for curves in (girls[:2], girls[:2] + 1):
+        with pytest.raises(ValueError, match="another grid"):
+            detector.predict(curves.assign_coords(age=girls.age * 12))
+
+
+def test_scikit_learn_is_loaded_on_first_use_and_named_if_missing():
+    program = """
+import sys, pydoc, outliergram_widget as ow
+from outliergram_widget import *
+assert "sklearn" not in sys.modules
+sys.modules["sklearn"] = None
+pydoc.render_doc(ow)
+ow.OutliergramDetector()
+"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert "pip install scikit-learn" in done.stderr.splitlines()[-1]
