@@ -14,6 +14,7 @@ from .analysis.settings import Settings
 from .analysis.visits import oddness_of
 from .engine.matrix import Floats, Ints
 from .inputs.convert import as_dataarray
+from .inputs.foreign import is_functional
 from .inputs.sample import Sample, reference_for
 from .messages import require, warn
 
@@ -27,7 +28,8 @@ class OutliergramDetector(OutlierMixin, BaseEstimator):
     """Learn what is usual from some curves, then judge others. Needs the ``compare`` extra.
 
     ``X`` has one curve a row, and NaN in gaps. A table's columns are the grid. The parameters are
-    those of `detect`, but the rule is "broad" by default.
+    those of `detect`, but the rule is "broad" by default. And ``transform`` is called
+    ``transformation``, since scikit-learn takes anything with that attribute for a transformer.
 
     A curve that was among the fitted ones gets the verdict of ``detect(fitted)``. Any other gets
     that of ``detect(X, reference=fitted)``.
@@ -59,6 +61,8 @@ class OutliergramDetector(OutlierMixin, BaseEstimator):
         weights: str = "equal",
         missing: str = "available",
         seed: int = 0,
+        transformation: str | None = None,
+        central: float = 0.5,
     ) -> None:
         self.rule = rule
         self.false_rate = false_rate
@@ -70,10 +74,14 @@ class OutliergramDetector(OutlierMixin, BaseEstimator):
         self.weights = weights
         self.missing = missing
         self.seed = seed
+        self.transformation = transformation
+        self.central = central
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Take these curves, which may hold outliers, as the reference. ``y`` is ignored."""
-        self._fit(self._table(X, reset=True), self.get_params())
+        settings = self.get_params()
+        settings["transform"] = settings.pop("transformation")
+        self._fit(self._table(X, reset=True), settings)
         self.offset_ = np.nextafter(-1.0, 0.0)  # an oddness of exactly 1 is an outlier's
         if notes := " ".join([self._outcome.notes, *self._outcome.doubts]).strip():
             warn(notes)
@@ -108,7 +116,7 @@ class OutliergramDetector(OutlierMixin, BaseEstimator):
 
     def _table(self, X: Any, reset: bool) -> pd.DataFrame:
         """A checked copy, with the grid as its columns. Bare arrays are on the fitted grid."""
-        if isinstance(X, xr.DataArray | xr.Dataset) or hasattr(X, "grid_points"):
+        if isinstance(X, xr.DataArray | xr.Dataset) or is_functional(X):
             X = as_dataarray(X)[0]
             X = X.to_pandas() if X.ndim == 2 else X.to_numpy()
         least = {"ensure_min_samples": 3, "ensure_min_features": 2} if reset else {}

@@ -43,6 +43,7 @@ def test_scikit_learns_own_checks(settings, excused):
 
 def test_it_has_every_setting_with_the_default_of_detect():
     parameters = ow.OutliergramDetector().get_params()
+    parameters["transform"] = parameters.pop("transformation")
     assert set(parameters) == set(NAMES) and Settings(**parameters) == Settings(rule="broad")
 
 
@@ -54,12 +55,16 @@ def test_it_has_every_setting_with_the_default_of_detect():
         {"rule": "boxplot", "factor": 1, "weights": "spacing"},
         {"rule": "adjusted", "magnitude_factor": "adjusted"},
         {"rule": "resistant", "seed": 3},
+        {"rule": "boxplot", "transform": "centred", "central": 0.7},
+        {"rule": "broad", "transform": "slope"},
+        {"rule": "broad", "transform": "aligned"},
     ],
     ids=str,
 )
 def test_it_agrees_with_detect_on_fitted_and_new_curves(old, new, settings):
     old, new = (pd.DataFrame(x, columns=np.arange(20.0)[::-1] ** 2) for x in (old, new))
-    detector = ow.OutliergramDetector(**settings)
+    names = {name: name for name in settings} | {"transform": "transformation"}
+    detector = ow.OutliergramDetector(**{names[name]: settings[name] for name in settings})
     own, against = ow.detect(old, **settings), ow.detect(new, reference=old, **settings)
     assert ((detector.fit_predict(old) == -1) == own.outlier).all() and own.outlier[0]
     assert ((detector.predict(new) == -1) == against.outlier).all() and against.outlier[0]
@@ -88,6 +93,7 @@ def test_scoring_repeats_none_of_the_fit(old, new, rule, monkeypatch):
 
 def test_it_keeps_its_own_copy_and_pickles_in_a_pipeline(old, new):
     pipeline = make_pipeline(FunctionTransformer(), ow.OutliergramDetector()).fit(old)
+    assert not hasattr(pipeline, "transform")
     scores = pipeline.score_samples(new)
     old[:] = 0
     pipeline[-1].set_params(rule="boxplot")  # takes effect with the next fit
