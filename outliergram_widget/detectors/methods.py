@@ -7,6 +7,7 @@ import numpy as np
 
 from ..analysis.pipeline import GroupOutcome
 from ..analysis.settings import Settings
+from ..engine.gaps import interpolate
 from . import (
     adjusted_boxplot,
     depth_trimming,
@@ -96,9 +97,11 @@ def _tasks(question: Question) -> list[tuple[Task, float]]:
         raise UnsuitableError("cannot score curves against a reference")
     if group.screening.sample.is_lazy:
         raise UnsuitableError("needs the curves in memory: call .compute() on them first")
-    peers, tasks = group.ranked.peers, []
+    peers, preparation, tasks = group.ranked.peers, group.prepared.preparation, []
     for matrix, grid, weights in zip(peers.components, peers.grids, peers.weights, strict=True):
         values = matrix.at_points(slice(None))
+        if preparation.aligns and (preparation.bridge_gaps or not group.screening.gaps):
+            values = interpolate(values, grid, hold_ends=True)  # aligning leaves an end open
         if np.isnan(values).any():
             raise UnsuitableError("needs curves without gaps: try missing='interpolate' or 'drop'")
         shares = weights / weights.sum()

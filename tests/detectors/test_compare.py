@@ -52,6 +52,14 @@ def test_the_broad_rule_votes_as_detect_flags():
     assert votes[:2].all() and (votes == result.outlier).all()
 
 
+def test_aligned_curves_get_every_opinion():
+    rng, t = np.random.default_rng(0), np.linspace(0, 1, 50)
+    x = np.exp(-(((t - rng.uniform(0.4, 0.6, (40, 1))) / 0.1) ** 2)) + rng.normal(0, 0.02, (40, 50))
+    x[0] += 0.7 * np.roll(x[0], 12)
+    result = ow.compare(x, methods=["hdr_boxplot", "ms_plot", "ehyout"], transform="aligned")
+    assert (result.problem == "").all() and result.outlier[0].all()
+
+
 def test_squared_error_finds_the_papers_years_in_mortality(real):
     result = ow.compare(real("mortality_australia_male"), methods="integrated_squared_error")
     assert set(by(result, "integrated_squared_error")) >= {1913, 1914, 1919, *range(1998, 2004)}
