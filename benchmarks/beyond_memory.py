@@ -1,46 +1,129 @@
-"""Analyse a Zarr store four times the memory of a local Dask cluster. Needs 7 GB of disk."""
+"""Who does the work on a local Dask cluster, and what it withstands. Needs 12 GB of disk.
 
-import resource
+Name parts to run only those: `python benchmarks/beyond_memory.py scaling groups`.
+"""
+
+import os
+import signal
+import sys
 import tempfile
+import threading
 import time
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
 
 import dask.array as da
 import numpy as np
+import psutil
 import xarray as xr
 from distributed import Client, LocalCluster
+from distributed.comm import tcp
 
 import outliergram_widget as ow
 
-WORKERS, WORKER_BYTES = 2, 400_000_000
-CURVES, POINTS = 400_000, 1000
+POINTS = 1000
+SMALL_WORKER = 500_000_000
 
 
-def main() -> None:
-    cluster = LocalCluster(
-        host="127.0.0.1",
-        n_workers=WORKERS,
-        threads_per_worker=1,
-        memory_limit=WORKER_BYTES,
-        dashboard_address=None,
-    )
-    with cluster, Client(cluster) as client, tempfile.TemporaryDirectory() as folder:
-        steps = da.random.default_rng(0).standard_normal((CURVES, POINTS), chunks=(1000, -1))
-        walks = steps.map_blocks(np.cumsum, axis=1)
-        xr.DataArray(walks, dims=("curve", "t"), name="x").to_zarr(folder, consolidated=False)
-        stored = xr.open_zarr(folder, consolidated=False).x
-        workers = set(client.nthreads())
-        start = time.perf_counter()
-        result = ow.detect(stored, progress=False)
-        seconds = time.perf_counter() - start
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024
-        limit = WORKERS * WORKER_BYTES
-        print(f"sample: {stored.nbytes / 1e9:.1f} GB, {stored.nbytes / limit:.1f} × the limit")
-        print(f"time: {seconds:.0f} s; no worker restarted: {workers == set(client.nthreads())}")
-        print(f"peak memory of this process: {peak / stored.nbytes:.2f} of the sample")
-        values = np.concatenate([stored[k : k + 4000].values for k in range(0, CURVES, 4000)])
-        same = ow.detect(values, progress=False).outlier.values == result.outlier.values
-        print(f"verdicts equal those in memory: {same.all()}")
+@contextmanager
+def cluster(workers: int, memory: int | str = "4GB") -> Iterator[Client]:
+    options = {"threads_per_worker": 1, "dashboard_address": None, "silence_logs": 50}
+    with (
+        LocalCluster(host="127.0.0.1", n_workers=workers, memory_limit=memory, **options) as local,
+        Client(local) as client,
+    ):
+        client.run(lambda: __import__("outliergram_widget.inputs.lazy") and None)
+        yield client
+
+
+@contextmanager
+def stored_walks(curves: int, points: int = POINTS) -> Iterator[xr.DataArray]:
+    steps = da.random.default_rng(0).standard_normal((curves, points), chunks=(2000, -1))
+    walks = xr.DataArray(steps.map_blocks(np.cumsum, axis=1), dims=("curve", "t"), name="x")
+    with tempfile.TemporaryDirectory() as folder:
+        walks.to_zarr(folder, consolidated=False)
+        yield xr.open_zarr(folder, consolidated=False).x
+
+
+@contextmanager
+def counting_received() -> Iterator[list[int]]:
+    """The bytes of every message that reaches this process, which also runs the scheduler."""
+    sizes, read = [], tcp.read_bytes_rw
+
+    async def counted(stream: Any, count: int) -> Any:
+        sizes.append(count)
+        return await read(stream, count)
+
+    tcp.read_bytes_rw = counted
+    try:
+        yield sizes
+    finally:
+        tcp.read_bytes_rw = read
+
+
+def measured(data: xr.DataArray, **settings: Any) -> tuple[xr.Dataset, float, str]:
+    def cpu() -> np.ndarray:
+        processes = [psutil.Process(), *psutil.Process().children(recursive=True)]
+        used = [sum(process.cpu_times()[:2]) for process in processes]
+        return np.array([used[0], sum(used)])
+
+    with counting_received() as sizes:
+        before, start = cpu(), time.perf_counter()
+        result = ow.detect(data, progress=False, **settings)
+        seconds, (own, everyone) = time.perf_counter() - start, cpu() - before
+    shares = f"{own / everyone:.0%} of the CPU time, {sum(sizes) / data.nbytes:.1%} of the bytes"
+    return result, seconds, f"{seconds:.0f} s; the caller had {shares}"
+
+
+def same(result: xr.Dataset, data: xr.DataArray, **settings: Any) -> str:
+    in_memory = ow.detect(data.compute(scheduler="threads"), progress=False, **settings)
+    return f"verdicts of memory: {result.outlier.equals(in_memory.outlier)}"
+
+
+def scaling() -> None:
+    with stored_walks(100_000) as data:
+        for settings in ({}, {"rule": "broad"}):
+            seconds = {}
+            for workers in (1, 2):
+                with cluster(workers):
+                    result, seconds[workers], report = measured(data, **settings)
+            print(f"{data.nbytes / 1e9:.1f} GB, {settings}, two workers: {report}")
+            print(f"  {seconds[1] / seconds[2]:.2f} × one worker; {same(result, data, **settings)}")
+
+
+def memory() -> None:
+    with stored_walks(8 * SMALL_WORKER // (8 * POINTS)) as data:
+        with cluster(2, SMALL_WORKER) as client:
+            workers = set(client.nthreads())
+            result, _, report = measured(data)
+            print(f"{data.nbytes / 1e9:.1f} GB, four times the workers' memory: {report}")
+            survived = workers == set(client.nthreads())
+        print(f"  no worker restarted: {survived}; {same(result, data)}")
+
+
+def killed() -> None:
+    with stored_walks(60_000) as data:
+        with cluster(2) as client:
+            victim = next(iter(client.run(os.getpid).values()))
+            _, seconds, _ = measured(data)
+            threading.Timer(seconds / 2, os.kill, (victim, signal.SIGKILL)).start()
+            result = ow.detect(data, progress=False)
+            print(f"A worker was killed midway: {victim not in client.run(os.getpid).values()}")
+        print(f"  {same(result, data)}")
+
+
+def groups() -> None:
+    with stored_walks(100_000) as data:
+        data = data.assign_coords(site=("curve", np.arange(100_000) % 2000))
+        with cluster(2):
+            result, _, report = measured(data, by="site")
+        print(f"2,000 groups: {report}\n  {same(result, data, by='site')}")
 
 
 if __name__ == "__main__":
-    main()
+    warnings.simplefilter("ignore", ow.DataWarning)
+    for part in (scaling, memory, killed, groups):
+        if part.__name__ in sys.argv or not sys.argv[1:]:
+            part()

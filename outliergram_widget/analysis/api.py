@@ -135,7 +135,7 @@ def _run(
 ) -> Outcome:
     excluded = None if exclude is None else analysis.sample.labels.positions(exclude)
     with reporting(progress):
-        return analysis.run(settings, excluded)
+        return analysis.run(settings, excluded, keep_work=False)
 
 
 def _depth(name: str, data: Any, dim: Hashable | None, keywords: dict[str, Any]) -> xr.DataArray:

@@ -42,7 +42,7 @@ def to_dataset(outcome: Outcome, read_only: bool = False) -> xr.Dataset:
         (
             group.screening.members,
             group.values,
-            group.prepared.preparation if group.prepared else None,
+            group.digest.preparation if group.digest else None,
         )
         for group in outcome.groups.values()
     ]
@@ -144,8 +144,8 @@ def _time_shift(outcome: Outcome) -> xr.Variable:
     sample = outcome.sample
     shifts: Any = np.full((len(sample.components), sample.n), np.nan)
     for group in outcome.groups.values():
-        if group.prepared:
-            shifts[:, group.screening.members] = group.prepared.time_shifts
+        if group.digest:
+            shifts[:, group.screening.members] = group.digest.time_shifts
     attrs = {"long_name": f"amount added to {sample.dim} by aligning"}
     if sample.grid.kind in ("date", "duration"):
         shifts = pd.to_timedelta(shifts.ravel().round(6), unit="s").to_numpy().reshape(shifts.shape)

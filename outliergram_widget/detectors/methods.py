@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..analysis.pipeline import GroupOutcome
+from ..analysis.groups import GroupOutcome
 from ..analysis.settings import Settings
 from ..engine.gaps import interpolate
 from . import (

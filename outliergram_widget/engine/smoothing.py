@@ -123,7 +123,9 @@ def representatives(matrix: Matrix, most: int) -> Floats:
     """Some curves from all levels, whatever order they came in."""
     if matrix.n <= most:
         return matrix.at_points(slice(None))
-    level = matrix.reduce_points(lambda block, _: np.nansum(block, axis=0), np.add)
+    # Slightly unequal weights settle ties, which rounding would otherwise do.
+    weights = 1 + 1e-8 * np.sqrt(np.arange(matrix.p) + np.pi)
+    level = matrix.reduce_points(lambda b, at: np.nansum(b * weights[at, None], axis=0), np.add)
     return matrix.of_curves(evenly_by(level, most))
 
 

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.pipeline import GroupOutcome, Outcome
+from ..analysis.groups import GroupOutcome
+from ..analysis.pipeline import Outcome
 from ..display.cast import Cast
 from ..display.coordinates import Classes
 from ..display.scene import Scene

@@ -1,3 +1,4 @@
+import shutil
 import tracemalloc
 
 import dask
@@ -9,6 +10,8 @@ from distributed import Client, LocalCluster
 from oracles import walks
 
 import outliergram_widget as ow
+from outliergram_widget.analysis import remote
+from outliergram_widget.inputs.lazy import holding
 
 pytestmark = pytest.mark.filterwarnings("ignore::outliergram_widget.DataWarning")
 
@@ -30,25 +33,109 @@ def cube():
     return xr.DataArray(x.reshape(12, 20, 30), coords, ("lat", "lon", "time"), "heat")
 
 
-@pytest.mark.parametrize("chunks", [{"lat": 5}, {"time": 4}, {"lat": 7, "lon": 3, "time": 11}])
-@pytest.mark.parametrize(
-    "settings",
-    [{}, {"smoothing": "auto", "by": "zone"}, {"missing": "interpolate", "rule": "resistant"}],
-)
-def test_zarr_on_a_cluster_equals_memory(cluster, tmp_path, cube, chunks, settings):
-    cube.chunk(chunks).to_zarr(tmp_path / "cube.zarr", consolidated=False)
-    lazy = xr.open_zarr(tmp_path / "cube.zarr", consolidated=False).heat
+@pytest.fixture
+def in_blocks(monkeypatch):
+    """Treat a small sample as a large one: several blocks, and no group sent whole."""
+    monkeypatch.setattr(remote, "_MOST_VALUES", 0)
+    monkeypatch.setattr(holding, "_LEAST_BLOCK", 12_000)
+
+
+@pytest.fixture(params=["whole groups", "blocks", "files"])
+def way(request, monkeypatch):
+    if request.param != "whole groups":
+        request.getfixturevalue("in_blocks")
+    if request.param == "files":
+        monkeypatch.setattr(holding, "_HELD_IN_MEMORY", 0)
+    with dask.config.set(scheduler="threads" if request.param == "files" else "synchronous"):
+        yield
+
+
+def assert_as_in_memory(lazy, **settings):
     result = ow.detect(lazy, **settings)
     assert dask.is_dask_collection(result.curves)
     assert len(ow.summary(result)) == result.outlier.sum()
-    xr.testing.assert_allclose(result.compute(), ow.detect(cube, **settings))
+    loaded = {k: v.compute() if k == "reference" else v for k, v in settings.items()}
+    expected = ow.detect(lazy.compute(), **loaded)
+    xr.testing.assert_allclose(result.compute(), expected)
+    assert result.attrs == expected.attrs
+
+
+@pytest.mark.parametrize(
+    ("chunks", "settings"),
+    [
+        ({"lat": 5}, {}),
+        ({"time": 4}, {"rule": "broad", "smoothing": "auto", "by": "zone"}),
+        ({"lat": 7, "lon": 9, "time": 11}, {"rule": "resistant", "missing": "interpolate"}),
+        ({"lon": 7}, {"rule": "adjusted", "transform": "aligned", "exclude": [(2, 3)]}),
+        ({}, {"transform": "slope", "components": "lat", "missing": "interpolate", "central": 0.7}),
+    ],
+)
+def test_any_chunks_give_the_result_of_memory(way, cube, chunks, settings):
+    cube = cube[2:5] if "components" in settings else cube
+    assert_as_in_memory(cube.chunk(chunks), **settings)
+
+
+@pytest.mark.parametrize("rule", ["boxplot", "broad"])
+def test_either_the_sample_or_its_reference_may_be_lazy(way, cube, rule):
+    new, trusted = cube[:4].astype("float32"), cube[4:]
+    assert_as_in_memory(new.chunk(lon=6), reference=trusted, rule=rule, by="zone")
+    assert_as_in_memory(new.chunk(time=9), reference=trusted.chunk(lat=3), rule=rule)
+    expected = ow.detect(new, reference=trusted, rule=rule)
+    xr.testing.assert_allclose(ow.detect(new, reference=trusted.chunk(), rule=rule), expected)
+
+
+def test_the_source_is_computed_once(way, cube):
+    calls = []
+    data = cube.chunk(lat=4).data.map_blocks(lambda b: calls.append(1) or b, meta=cube.data[:0])
+    ow.detect(cube.copy(data=data), rule="broad", smoothing=0.05, by="zone")
+    assert len(calls) == 3
+
+
+def test_errors_and_warnings_name_the_users_curves(way, girls):
+    heights = girls.copy()
+    heights.loc[{"child": 12, "age": 13}] = 9999
+    assert "curve 12 (9999 at age 13)" in ow.detect(heights.chunk(child=20)).attrs["notes"]
+    with pytest.raises(ValueError, match="first in curve 12 at age=13"):
+        ow.detect(heights.where(heights < 999).chunk(child=20), missing="raise")
+
+
+@pytest.mark.parametrize("settings", [{}, {"rule": "broad", "transform": "centred"}])
+def test_zarr_on_a_cluster(cluster, in_blocks, tmp_path, cube, settings):
+    cube.chunk(lat=5).to_zarr(tmp_path / "cube.zarr", consolidated=False)
+    assert_as_in_memory(xr.open_zarr(tmp_path / "cube.zarr", consolidated=False).heat, **settings)
+
+
+def test_many_groups_on_a_cluster(cluster):
+    data = xr.DataArray(walks(1202, 12), {"site": ("c", np.arange(1202) // 10)}, ["c", "t"])
+    assert_as_in_memory(data.chunk(c=250), by="site")
+
+
+def test_unknown_chunk_sizes_are_refused():
+    x = da.from_array(walks(), 10)
+    for data in (x[x[:, 0] > 0], xr.DataArray(x[x[:, 0] > 0])):
+        with pytest.raises(ValueError, match="compute_chunk_sizes"):
+            ow.detect(data)
+
+
+def test_a_failed_write_names_the_scratch_folder(monkeypatch, tmp_path, cube):
+    def gone(block):
+        shutil.rmtree(tmp_path, ignore_errors=True)
+        return block
+
+    monkeypatch.setattr(holding, "_HELD_IN_MEMORY", 0)
+    lazy = cube.copy(data=cube.chunk().data.map_blocks(gone, meta=cube.data[:0]))
+    with (
+        dask.config.set(scheduler="synchronous", temporary_directory=tmp_path),
+        pytest.raises(OSError, match=r"scratch space.*temporary_directory"),
+    ):
+        ow.detect(lazy)
 
 
 def test_netcdf_components_and_smooth(tmp_path, cube):
     both = xr.Dataset({"a": cube, "b": cube**2})
     both.to_netcdf(tmp_path / "cube.nc")
     with xr.open_dataset(tmp_path / "cube.nc", chunks={"lon": 7}) as lazy:
-        xr.testing.assert_allclose(
+        xr.testing.assert_equal(
             ow.detect(lazy, smoothing=0.1).compute(), ow.detect(both, smoothing=0.1)
         )
         smoothed = ow.smooth(lazy.a, smoothing=0.1)
@@ -58,7 +145,7 @@ def test_netcdf_components_and_smooth(tmp_path, cube):
 
 @pytest.mark.parametrize("chunks", [(1000, -1), (-1, 25)])
 def test_the_sample_is_never_whole_in_memory(tmp_path, chunks):
-    xr.DataArray(walks(20_000, 500), name="x").to_netcdf(tmp_path / "walks.nc")
+    xr.DataArray(walks(30_000, 500), name="x").to_netcdf(tmp_path / "walks.nc")
     sizes = dict(zip(("dim_0", "dim_1"), chunks, strict=True))
     with xr.open_dataarray(tmp_path / "walks.nc", chunks=sizes) as lazy:
         ow.set_threads(2)

@@ -78,6 +78,13 @@ def test_a_fault_is_laid_to_its_component(fault):
     assert not broad(data, components="sensor", component_weights=[1, 0, 1]).outlier[0]
 
 
+@pytest.mark.parametrize("count", [4, 10, 20])
+def test_spikes_at_one_and_the_same_point_do_not_hide_each_other(count):
+    curves = np.random.default_rng(0).normal(size=(200, 100)).cumsum(axis=1)
+    curves[:count, 50] += 10
+    assert broad(curves).outlier[:count].all()
+
+
 def test_groups_are_judged_as_they_would_be_apart():
     parts = [waves(50, seed=1), 7 * waves(50, seed=2)]
     result = broad(xr.DataArray(parts, dims=["site", "curve", "t"]), by="site")

@@ -3,13 +3,14 @@
 from abc import abstractmethod
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ..matrix import Floats, Ints
 from .anchors import Anchors, Batch, mean_along, quantile, typical_size
 from .interface import Measure
 from .likeness import slopes
 
-_LARGE = 0.97
+_LARGE, _COMMON, _AROUND = 0.97, 0.87, 4
 
 
 class _Excess:
@@ -22,6 +23,11 @@ class _Excess:
         rank = np.maximum(np.minimum((_LARGE * observed).astype(np.intp), observed - 2), 1)
         columns = np.arange(rows.shape[1])
         self._large, self._next = (np.nan_to_num(ordered[at, columns]) for at in (rank, rank - 1))
+        # Several curves with a fault at one and the same point must not make it look usual.
+        common = np.nan_to_num(ordered[(_COMMON * observed).astype(np.intp), columns])
+        around = sliding_window_view(np.pad(self._large, _AROUND, "symmetric"), 2 * _AROUND + 1)
+        most = 1.5 * np.maximum(common, np.sort(around, axis=1)[:, _AROUND])
+        self._large, self._next = np.minimum(self._large, most), np.minimum(self._next, most)
         self._floor = 0.5 * self._large.mean() + finest
 
     def __call__(self, rows: Floats, twin: Ints) -> Floats:

@@ -48,9 +48,7 @@ class Case:
     @property
     def order(self) -> Ints:
         """The trusted curves from high to low, whatever order they came in."""
-        mei, median = self.ranking.trusted.plain.mei, self.ranking.bands[0].median
-        matrix = self.trusted.components[0]
-        return self.learn("order", lambda: np.lexsort((_signature(matrix, median), mei)))
+        return self.learn("order", lambda: _order(self.trusted.components[0], self.ranking))
 
     @property
     def anchors(self) -> dict[int, Anchors]:
@@ -68,11 +66,19 @@ class Case:
         return Examiner(diagnoses, self.judged)
 
 
-def _signature(matrix: Matrix, median: Floats) -> Floats:
-    """A weighted sum that tells apart curves of equal depth."""
-    weights, median = np.sqrt(np.arange(matrix.p) + np.pi), np.nan_to_num(median)
-    sums = matrix.map_points(lambda b, at: weights[at] @ np.nan_to_num(b - median[at, None]))
-    return sum(sums, np.zeros(matrix.n))
+def _order(matrix: Matrix, ranking: Ranking) -> Ints:
+    depths = ranking.trusted.plain
+    # Complex numbers sort by their real part first. Rounding keeps the unit out of the order.
+    keys = depths.mei.round(12) + 1j * depths.distance.round(12)
+    order = np.argsort(keys, kind="stable")
+    if not (np.diff(keys[order]) == 0).any():
+        return order
+    # A weighted sum tells apart curves of equal depths.
+    weights, median = np.sqrt(np.arange(matrix.p) + np.pi), np.nan_to_num(ranking.bands[0].median)
+    sums = matrix.reduce_points(
+        lambda b, at: weights[at] @ np.nan_to_num(b - median[at, None]), np.add
+    )
+    return np.lexsort((sums, keys.imag, keys.real))
 
 
 class Limits(Protocol):

@@ -18,16 +18,10 @@ from dask.base import get_scheduler
 
 from ...engine.blocks import spans
 from ...engine.matrix import Floats, Ints
+from .tasks import quietly
 
 _LEAST_BLOCK, _LARGEST_BLOCK, _FEWEST_BLOCKS = 2 << 20, 24 << 20, 24
 _HELD_IN_MEMORY = 32 << 20
-# Settings, anchors and a reference in memory travel with the tasks on purpose.
-_QUIET = {"distributed.admin.large-graph-warning-threshold": "2 GB"}
-
-
-def computed(*tasks: Any) -> tuple[Any, ...]:
-    with dask.config.set(_QUIET):
-        return tuple(dask.compute(*tasks, optimize_graph=False))
 
 
 def block_values(size: int) -> int:
@@ -62,7 +56,7 @@ def hold(array: Any) -> Held:
 
 class _Persisted(Held):
     def __init__(self, array: Any, rows: tuple[int, ...]) -> None:
-        with dask.config.set(_QUIET):
+        with quietly():
             self.by_points = array.rechunk((rows, -1)).map_blocks(np.ascontiguousarray).persist()
 
     def by_curves(self, curves: Ints | None, counts: tuple[int, ...]) -> Any:

@@ -16,7 +16,8 @@ import numpy as np
 from ...engine.blocks import spans
 from ...engine.matrix import Floats, Ints, Matrix, Result, curve_spans
 from ..grid import Grid
-from .holding import block_values, computed, hold, lengths
+from .holding import block_values, hold, lengths
+from .tasks import chunks_of, computed, shared
 
 _JOINED_AT_ONCE = 4
 
@@ -80,31 +81,18 @@ class LazyMatrix(Matrix):
         return array.map_blocks(taken, chunks=((self.p,), counts), meta=array._meta)
 
     def map_curves(self, work: Callable[[Floats], Floats]) -> Floats:
-        shared = _shared(work)
-        tasks = [dask.delayed(_by_spans)(b, shared) for b in _chunks(self.whole_curves())]
+        job = shared(work)
+        tasks = [dask.delayed(_by_spans)(b, job) for b in chunks_of(self.whole_curves())]
         return np.concatenate(computed(*tasks), axis=-1)
 
     def changed(self, work: Callable[[Floats], Floats]) -> Matrix:
         array = self.whole_curves()
-        changed = array.map_blocks(_by_spans, _shared(work), meta=array._meta)
+        changed = array.map_blocks(_by_spans, shared(work), meta=array._meta)
         return LazyMatrix(hold(changed), self.precision)
 
 
 def _gathered(matrix: Matrix) -> Floats:
     return np.concatenate(list(matrix.map_points(lambda block, _: block)))
-
-
-def _chunks(array: Any) -> list[Any]:
-    return list(array.to_delayed(optimize_graph=False).ravel())
-
-
-def _shared(value: Any) -> Any:
-    """One copy in the graph, however many tasks use it."""
-    return dask.delayed(partial(_same, value))()
-
-
-def _same(value: Any) -> Any:
-    return value
 
 
 def _by_spans(block: Floats, work: Callable[[Floats], Floats]) -> Floats:
@@ -140,7 +128,7 @@ def _reduced(
     lead = max((matrix for matrix in matrices if matrix.is_lazy), key=lambda m: m.store.shape[1])
     rows = lead.store.by_points.chunks[0]
     chunks = [
-        _chunks(
+        chunks_of(
             (m.store.by_points if m.is_lazy else da.asarray(m.store, name=False)).rechunk(
                 (rows, -1)
             )
@@ -151,9 +139,9 @@ def _reduced(
     start, stop, _ = within.indices(lead.p)
     edges = list(itertools.accumulate(rows, initial=0))
     cuts = np.clip(np.searchsorted(points, edges), start, stop).tolist()
-    shared, joined = _shared(_Pass(work, join, [m.curve_index for m in matrices])), _shared(join)
+    job, joined = shared(_Pass(work, join, [m.curve_index for m in matrices])), shared(join)
     tasks = [
-        dask.delayed(_Pass.over)(shared, points[first:after] - edge, first, *blocks)
+        dask.delayed(_Pass.over)(job, points[first:after] - edge, first, *blocks)
         for edge, first, after, *blocks in zip(edges, cuts, cuts[1:], *chunks, strict=False)
         if first < after
     ]

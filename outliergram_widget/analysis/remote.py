@@ -1,0 +1,128 @@
+"""Sending whole groups of a lazy sample to Dask's workers, if they are small.
+
+A pass over the blocks of a large group costs the scheduler little. Thousands of passes would not.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import dask.array as da
+import numpy as np
+import xarray as xr
+
+from ..engine.matrix import Bools, Floats
+from ..engine.progress import listening, stage
+from ..inputs.lazy import LazyMatrix, block_values, chunks_of, computed, shared
+from ..inputs.sample import Sample
+from .groups import GroupOutcome, analyse
+from .screening import Screening
+from .settings import Settings
+from .stages import Stages
+
+_MOST_VALUES = 2_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class _Job:
+    """What all groups share."""
+
+    dim: str
+    grid: Floats
+    settings: Settings
+    shares: Floats
+    dtypes: list[Any]  # of the sample and its reference, which say how exact the values are
+
+    def run(
+        self, excluded: list[Bools], sizes: list[list[int]], blocks: list[list[Floats]]
+    ) -> list[GroupOutcome | None]:
+        """``sizes`` and ``blocks`` are the sample's, and then those of its reference."""
+        parts = [
+            np.split(np.array(components, dtype), np.cumsum(counts[:-1], dtype=int), axis=2)
+            for components, counts, dtype in zip(blocks, sizes, self.dtypes, strict=True)
+        ]
+        with listening(None):
+            return [self._group(*group) for group in zip(excluded, *parts, strict=True)]
+
+    def _group(
+        self, excluded: Bools, own: Floats, trusted: Floats | None = None
+    ) -> GroupOutcome | None:
+        stages = Stages(self._sample(own), None if trusted is None else self._sample(trusted), None)
+        try:
+            group = analyse(stages, self.settings, self.shares, excluded)
+        except ValueError:
+            # The caller meets the same error, and knows the curves' labels.
+            return None
+        bare: dict[str, Any] = {"sample": None, "raw": []}
+        reference = group.reference and replace(group.reference, **bare)
+        screening = replace(group.screening, **bare)
+        return GroupOutcome(screening, reference, group.findings, group.problem, group.digest)
+
+    def _sample(self, values: Floats) -> Sample:
+        dims = (f"{self.dim} component", self.dim, f"{self.dim} curve")
+        return Sample.of(xr.DataArray(values, {self.dim: self.grid}, dims), self.dim, dims[0])
+
+
+def small_groups(
+    sample: Sample, reference: Sample | None, settings: Settings, shares: Floats, excluded: Bools
+) -> dict[Any, GroupOutcome]:
+    samples = [sample] if reference is None else [sample, reference]
+    batches = _batches(samples)
+    if not batches:
+        return {}
+    types = [np.float32 if s.array.dtype == np.float32 else float for s in samples]
+    job = shared(_Job(str(sample.dim), sample.grid.positions, settings, shares, types))
+    with stage("Reading"):
+        blocks = [_blocks(part, batches) for part in samples]
+    tasks = []
+    for keys, *values in zip(batches, *blocks, strict=True):
+        left_out = [excluded[sample.groups[key]] for key in keys]
+        sizes = [[len(part.groups[key]) for key in keys] for part in samples]
+        tasks.append(job.run(shared(left_out), shared(sizes), values))
+    with stage("Analysing groups"):
+        answers = computed(*tasks)
+    return {
+        key: replace(
+            group,
+            screening=_reunited(group.screening, sample, key),
+            reference=reference and group.reference and _reunited(group.reference, reference, key),
+        )
+        for keys, groups in zip(batches, answers, strict=True)
+        for key, group in zip(keys, groups, strict=True)
+        if group
+    }
+
+
+def _batches(samples: list[Sample]) -> list[list[Any]]:
+    """The small groups' keys, in lots of about one block."""
+    each = len(samples[0].grid.positions) * len(samples[0].components)
+    most = block_values(each * sum(sample.n for sample in samples))
+    batches: list[list[Any]] = []
+    filled = most
+    for key in samples[0].groups:
+        size = each * sum(len(sample.groups[key]) for sample in samples)
+        if size <= _MOST_VALUES:
+            if filled + size > most:
+                batches.append([])
+                filled = 0
+            batches[-1].append(key)
+            filled += size
+    return batches
+
+
+def _blocks(sample: Sample, batches: list[list[Any]]) -> list[list[Any]]:
+    """For each batch and component, the groups' curves side by side."""
+    members = np.concatenate([sample.groups[key] for keys in batches for key in keys])
+    counts = tuple(sum(len(sample.groups[key]) for key in keys) for keys in batches)
+    arrays = [
+        replace(matrix, curve_index=members).whole_curves(counts)
+        if isinstance(matrix, LazyMatrix)
+        else da.from_array(matrix.of_curves(members), (-1, counts), name=False)
+        for matrix in sample.matrices
+    ]
+    return [list(components) for components in zip(*map(chunks_of, arrays), strict=True)]
+
+
+def _reunited(bare: Screening, sample: Sample, key: Any) -> Screening:
+    members = sample.groups[key]
+    raw = [matrix.only_curves(members) for matrix in sample.matrices]
+    return replace(bare, sample=sample, members=members, raw=raw)

@@ -1,0 +1,29 @@
+"""Building and running Dask tasks."""
+
+from functools import partial
+from typing import Any
+
+import dask
+
+
+def quietly() -> Any:
+    """Anchors, and a reference that is in memory, travel with the tasks on purpose."""
+    return dask.config.set({"distributed.admin.large-graph-warning-threshold": "2 GB"})
+
+
+def computed(*tasks: Any) -> tuple[Any, ...]:
+    with quietly():
+        return tuple(dask.compute(*tasks, optimize_graph=False))
+
+
+def chunks_of(array: Any) -> list[Any]:
+    return list(array.to_delayed(optimize_graph=False).ravel())
+
+
+def shared(value: Any) -> Any:
+    """One copy in the graph, however many tasks use it."""
+    return dask.delayed(partial(_same, value))()
+
+
+def _same(value: Any) -> Any:
+    return value
