@@ -26,6 +26,7 @@ def sentence(findings: Findings, rule: str) -> str:
     if rule == "broad":
         reasons = Counter(findings.odd_reason[findings.flagged].tolist()).most_common()
         named = listed((f"{count:,} {reason}" for reason, count in reasons), 4)
+        named = reasons[0][0] if len(reasons) == 1 else named
         flags = f"{len(findings.flagged):,} flagged ({named})" if reasons else "none flagged"
         return f"{curves}: {flags}"
     shape, magnitude = (

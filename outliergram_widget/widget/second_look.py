@@ -77,5 +77,6 @@ class SecondLook(traitlets.HasTraits):
 def _verdict(ours: Ints, broad: Ints) -> str:
     added, cleared = len(np.setdiff1d(broad, ours)), len(np.setdiff1d(ours, broad))
     parts = [f"flags {counted(added, 'other curve' if len(ours) else 'curve')}"] * (added > 0)
-    parts += [f"clears {cleared:,} of {counted(len(ours), 'flag')} here"] * (cleared > 0)
+    some = "every flag" if cleared == len(ours) else f"{cleared:,} of {len(ours):,} flags"
+    parts += [f"clears {some} here"] * (cleared > 0)
     return f"The broad rule {' and '.join(parts)}." if parts else ""

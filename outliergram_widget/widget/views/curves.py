@@ -11,7 +11,7 @@ from ...display.density import curve_density
 from ...display.glyphs import glyphs
 from ...display.lens import VIEWS
 from ...display.placement import Placed
-from ...display.style import BAND, GREY, SUBJECT, TINT
+from ...display.style import BAND, GREY, SUBJECT
 from ...display.ticks import Ticks, grid_ticks, value_ticks
 from ...display.traces import (
     MOST_POINTS,
@@ -100,7 +100,7 @@ class CurvePanel(Panel):
 
     def _make_marks(self) -> None:
         canvas = self.canvas
-        self._stretch = canvas.area(TINT, 0.1)
+        self._stretch = canvas.area(SUBJECT, 0.1)
         self._band = canvas.area(BAND, 0.25)
         self._density = canvas.picture()
         self._sample = canvas.lines(0.8, GREY, 0.5)
@@ -186,7 +186,7 @@ class CurvePanel(Panel):
         scene, cast = frame.scene, frame.cast
         is_rough = scene.lens.typical.is_rough
         fill_area(self._band, *envelope(scene.grid, *scene.band, self.view.x))
-        restyle(self._median, *((0.7, 0.3) if is_rough else (1.2, 0.7)))
+        restyle(self._median, *((0.7, 0.3) if is_rough else (1.2, 0.6)))
         fill(self._median, *self._lines(frame, scene.median[:, None]))
         self._draw_curves(frame, self._flags, flag_lines(frame))
         self._draw_curves(frame, self._companions, list(cast.companions), cast.companions.values())
@@ -208,7 +208,7 @@ class CurvePanel(Panel):
         stretch, raw, shifted = None, None, None
         if subject is not None:
             stretch = scene.stretch(subject)
-            self._stretch.fill_opacities = [0.04 if scene.is_odd_throughout(subject) else 0.11]
+            self._stretch.fill_opacities = [0.04 if scene.is_odd_throughout(subject) else 0.13]
             raw = self._unsmoothed(frame, subject) if has_raw_dots(frame) else None
             if offset := shift_of(frame, subject):
                 shifted = scene.lens.apply(
