@@ -148,9 +148,10 @@ def set_ticks(axis: Any, ticks: Ticks) -> None:
     labels = {_as_javascript_key(value): text for value, text in ticks.items()}
     if labels == axis.tick_labels:
         return
-    with axis.hold_sync():
-        axis.tick_labels = labels
-        axis.tick_values = np.array(list(ticks), dtype=float)
+    # The texts go first, on their own. bqplot writes new ticks a frame later, with the texts that
+    # it had when they came, and rounds those that it lacks.
+    axis.tick_labels = labels
+    axis.tick_values = np.array(list(ticks), dtype=float)
 
 
 def _as_javascript_key(value: float) -> str:

@@ -106,11 +106,11 @@ class Panel(ABC):
 
     def _draw_axes(self, frame: Frame) -> None:
         view, canvas = self.view, self.canvas
-        canvas.set_limits(view)
         canvas.x_axis.label, canvas.y_axis.label = self._titles(frame)
         ticks = self._ticks(frame, max(3, round(view.width / 50)), max(3, round(view.height / 28)))
         for axis, own in zip((canvas.x_axis, canvas.y_axis), ticks, strict=True):
             set_ticks(axis, own)
+        canvas.set_limits(view)
         with self.pointer.hold_sync():
             self.pointer.zoomed = (view.x, view.y) != (self._home.x, self._home.y)
             self.pointer.page = self._heading(frame) | {"margin": MARGIN}
