@@ -143,9 +143,10 @@ def _excursion(noun: str, sign: int) -> Callable[[_Oddity], str]:
         at = odd.peak(sign * odd.away)
         if sign * odd.away[at] <= 0:
             return f"has a {noun} {odd.where}, which the curves most like it lack"
+        height = f"{odd.amount(abs(odd.away[at]))} {_side(sign)} the median"
         if np.count_nonzero(odd.inside) == 1:
-            return f"has a {noun} to {_against_median(odd, at)}"
-        return f"has a {noun} {odd.where}: {_against_median(odd, at)}"
+            return f"has a {noun} {odd.where}, {height}"
+        return f"has a {noun} {odd.where}, up to {height}"
 
     return wording
 

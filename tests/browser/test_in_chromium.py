@@ -65,7 +65,9 @@ def test_hover_click_box_and_zoom(notebook):
 
     tab.page.get_by_role("button", name="Zoom to box").click()
     tab.until("[round(x, 2) for x in w._views.outliergram.view.x]", [0.33, 0.55])
-    ticks = tab.python("[list(a.tick_labels.values()) for a in w._views.outliergram.canvas.figure.axes]")
+    ticks = tab.python(
+        "[list(a.tick_labels.values()) for a in w._views.outliergram.canvas.figure.axes]"
+    )
     expect(tab.panel("outliergram").locator(".tick text")).to_have_text(ticks[0] + ticks[1])
     tab.until("w.selected", [32])  # as before the box
     tab.page.keyboard.down("Shift")

@@ -26,7 +26,7 @@ def test_fifty_flags_in_three_groups_take_fifty_keys(notebook):
     expect(tab.status).to_contain_text("50 undecided")
     keep = page.get_by_role("button", name="Keep", exact=True)
     place = keep.bounding_box()
-    tab.panel("curves").click(position={"x": 150, "y": 32})  # on empty space
+    tab.panel("outliergram").click(position={"x": 70, "y": 40})  # on empty space
     for key in "kr" * 25:
         page.keyboard.press(key)
     expect(tab.status).to_contain_text("25 removed, 25 kept, 0 undecided")

@@ -30,7 +30,8 @@ class Evidence:
         strongest = sorted(scores.items(), key=lambda way: -way[1])[:_MOST_BARS]
         longest = min(max(2.0, strongest[0][1]), 8.0)
         bars = "".join(
-            f'<span>{escape(_NAMES.get(way, way))}</span><i style="--score: {max(0, min(score / longest, 1)):.1%}" '
+            f"<span>{escape(_NAMES.get(way, way))}</span>"
+            f'<i style="--score: {max(0, min(score / longest, 1)):.1%}" '
             f'class="{"ow-decisive" * (score >= 1)}"></i><span>{score_text(score)}</span>'
             for way, score in strongest
         )
