@@ -37,6 +37,24 @@ def test_every_rule_names_the_fault(rule, fault):
     assert ow.detect(curves, rule=rule).odd_reason[0] == fault
 
 
+def test_a_magnitude_flag_is_explained_where_the_curve_passes_the_fence(real):
+    result = warned(real("mortality_nt_male"))[0]
+    odd = result.isel({result.outlier.dims[0]: result.magnitude_outlier & ~result.shape_outlier})
+    grid, points = odd.fence_upper.dims[0], xr.DataArray(np.arange(odd.fence_upper.size))
+    points = points.rename(dim_0=grid)
+    inside = (points >= odd.odd_from.astype(int) - 2) & (points <= odd.odd_to.astype(int) + 2)
+    outside = (odd.curves > odd.central_upper) | (odd.curves < odd.central_lower)
+    assert odd.outlier.size > 5
+    assert (inside & outside).any(grid).all()
+
+
+def test_a_slight_shift_that_only_the_ranks_see_is_called_timing():
+    t, rng = np.linspace(0, 1, 48), np.random.default_rng(0)
+    delays = np.append(-0.05, rng.normal(0, 0.02, 299))[:, None]
+    curves = rng.lognormal(0, 0.3, (300, 1)) * (0.3 + np.exp(-(((t - 0.6 - delays) / 0.12) ** 2)))
+    assert warned(curves)[0].odd_reason[0] == "timing"
+
+
 def test_the_stretch_is_in_the_users_labels_whatever_their_order():
     curves = waves()
     plant(curves, "spike")

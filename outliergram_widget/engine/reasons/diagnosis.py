@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..boxplot import Band
 from ..matrix import Bools, Floats, Ints
 from ..measures.anchors import Anchors, Standardiser
 from ..measures.texture import Jump, Noise, Stillness
@@ -23,20 +24,22 @@ _CLOSE, _GOOD, _LOOSE = 0.3, 0.45, 0.7
 
 
 class Found(NamedTuple):
-    """Over curves. The outermost stretch is where a curve lies furthest from the median."""
+    """Over curves: a word with its stretch; and a stretch and a point outside the central band."""
 
     word: Floats
     first: Floats
     last: Floats
-    outermost_first: Floats
-    outermost_last: Floats
+    outside_first: Floats
+    outside_last: Floats
+    outermost: Floats
     strength: Floats
 
 
 class Diagnosis:
-    """Tries simple accounts of how a curve differs from its most similar anchors."""
+    """Tries simple accounts of how a curve differs from the others."""
 
-    def __init__(self, anchors: Anchors) -> None:
+    def __init__(self, anchors: Anchors, band: Band) -> None:
+        self._band = band
         self._anchors, self._repairs = anchors, Repairs(anchors)
         self._textures = Jump(anchors), Stillness(anchors), Noise(anchors)
         self._standard = Standardiser(anchors.donors, anchors.finest)
@@ -44,13 +47,13 @@ class Diagnosis:
     def __call__(self, block: Floats) -> Floats:
         """The fields of `Found`, one a row."""
         batch = self._anchors.batch(block)
-        away = batch.filled - self._repairs.neighbours(batch)
+        usual, left, far = self._repairs.compare(batch)
+        away = batch.filled - usual
         jumps, stills, bends = profiles = [measure.profile(batch) for measure in self._textures]
         jump, still, noise = (
             measure.tail.score(measure.summary(profile))
             for measure, profile in zip(self._textures, profiles, strict=True)
         )
-        left, far = self._repairs.tried(batch)
         kind, plateau, left_by_plateau = stretches.plateau(away)
         spike, is_brief, is_alone = stretches.spike(away, jumps.argmax(axis=1))
         is_spike = (jump >= _CLEAR) & is_brief
@@ -74,10 +77,17 @@ class Diagnosis:
             ("smooth", noise <= -_CLEAR, texture),
         ]
         furthest = stretches.heaviest(stretches.centred((away / self._standard.spread) ** 2))
-        outside = self._standard(batch.filled) ** 2
-        outermost = stretches.heaviest(outside - outside.max(axis=1, keepdims=True) / 4)
         found = np.array([np.full(n, REASONS.index("shape")), *furthest])
         for word, applies, stretch in reversed(accounts):
             code = np.full(n, REASONS.index(word)) if isinstance(word, str) else word
             found = np.where(applies, [code, *stretch], found)
-        return np.vstack([found, *outermost, np.maximum.reduce([jump, still, np.abs(noise), far])])
+        return np.vstack(
+            [found, *self._outside(block), np.maximum.reduce([jump, still, np.abs(noise), far])]
+        )
+
+    def _outside(self, block: Floats) -> tuple[Ints, Ints, Ints]:
+        band = self._band
+        with np.errstate(all="ignore"):
+            widths = np.nan_to_num(np.abs(block.T - (band.lower + band.upper) / 2) / band.width)
+        # Capped beyond the usual fence, so that a long stay outweighs a single high value.
+        return *stretches.heaviest(np.minimum(widths, 2.5) - 0.6), widths.argmax(axis=1)

@@ -47,10 +47,13 @@ class Examiner:
         word, first, last = general.copy(), np.zeros_like(general), ends[component]
         found = Found(*self._found[:, component[examined], examined])
         is_vague = found.word == REASONS.index("shape")
-        word[examined] = np.where(is_vague, general[examined], found.word)
-        off_level = is_vague & (general[examined] == REASONS.index("level"))
-        first[examined] = np.where(off_level, found.outermost_first, found.first)
-        last[examined] = np.where(off_level, found.outermost_last, found.last)
+        # A curve that is flagged for lying outside gets no account of some other place.
+        is_elsewhere = (found.outermost < found.first - 2) | (found.outermost > found.last + 2)
+        is_elsewhere &= found.word != REASONS.index("flat")
+        off_level = (is_vague | is_elsewhere) & (general[examined] == REASONS.index("level"))
+        word[examined] = np.where(is_vague | off_level, general[examined], found.word)
+        first[examined] = np.where(off_level, found.outside_first, found.first)
+        last[examined] = np.where(off_level, found.outside_last, found.last)
         return Reasons(word, first, last, component)
 
     def _examine(self, curves: Ints) -> None:

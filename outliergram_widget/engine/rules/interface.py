@@ -61,8 +61,10 @@ class Case:
 
     @cached_property
     def examiner(self) -> Examiner:
-        parts = self.anchors.items()
-        diagnoses = self.learn("diagnoses", lambda: {k: Diagnosis(part) for k, part in parts})
+        parts, bands = self.anchors.items(), self.ranking.bands
+        diagnoses = self.learn(
+            "diagnoses", lambda: {k: Diagnosis(part, bands[k]) for k, part in parts}
+        )
         return Examiner(diagnoses, self.judged)
 
 
