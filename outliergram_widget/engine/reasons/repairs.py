@@ -90,13 +90,13 @@ class Repairs:
         size = shapes.std(axis=1) + self._small
         resize = (np.clip(size, *self._sizes) + self._small) / size
         scaled = distance(shapes * resize[:, None], models.shapes)
-        unmoved, before, rest = levelled, plain, np.zeros(len(coarse))
+        # What is unusual in a curve's level and size is left over after any move.
+        rest = shapes.shape[1] * (level - np.clip(level, *self._levels)) ** 2
+        unmoved, before = levelled, plain
         if only_size is not None:
+            rest += shapes.shape[1] * (size * (1 - resize)) ** 2
             shapes = shapes * (only_size / size)[:, None]
             unmoved = distance(shapes, models.shapes)
-            # What is unusual in a curve's level and size is left over after any move.
-            beyond = (level - np.clip(level, *self._levels)) ** 2 + (size * (1 - resize)) ** 2
-            rest = beyond * shapes.shape[1]
             before = unmoved + rest
         moved = np.minimum.reduce([distance(shapes, rows) for rows in models.moved])
         return {
