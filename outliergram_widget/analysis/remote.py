@@ -33,12 +33,13 @@ class _Job:
     dtypes: list[Any]  # of the sample and its reference, which say how exact the values are
 
     def run(
-        self, excluded: list[Bools], sizes: list[list[int]], blocks: list[list[Floats]]
+        self, excluded: list[Bools], sizes: list[list[int]], *blocks: Floats
     ) -> list[GroupOutcome | None]:
-        """``sizes`` and ``blocks`` are the sample's, and then those of its reference."""
+        """``sizes`` and ``blocks``, one a component, are the sample's and then its reference's."""
+        by_sample = blocks[: len(self.shares)], blocks[len(self.shares) :]
         parts = [
             np.split(np.array(components, dtype), np.cumsum(counts[:-1], dtype=int), axis=2)
-            for components, counts, dtype in zip(blocks, sizes, self.dtypes, strict=True)
+            for components, counts, dtype in zip(by_sample, sizes, self.dtypes, strict=False)
         ]
         with listening(None):
             return [self._group(*group) for group in zip(excluded, *parts, strict=True)]
@@ -72,12 +73,12 @@ def small_groups(
     types = [np.float32 if s.array.dtype == np.float32 else float for s in samples]
     job = shared(_Job(str(sample.dim), sample.grid.positions, settings, shares, types))
     with stage("Reading"):
-        blocks = [_blocks(part, batches) for part in samples]
+        blocks = [chunks for part in samples for chunks in _blocks(part, batches)]
     tasks = []
     for keys, *values in zip(batches, *blocks, strict=True):
         left_out = [excluded[sample.groups[key]] for key in keys]
         sizes = [[len(part.groups[key]) for key in keys] for part in samples]
-        tasks.append(job.run(shared(left_out), shared(sizes), values))
+        tasks.append(job.run(shared(left_out), shared(sizes), *values))
     with stage("Analysing groups"):
         answers = computed(*tasks)
     return {
@@ -110,7 +111,7 @@ def _batches(samples: list[Sample]) -> list[list[Any]]:
 
 
 def _blocks(sample: Sample, batches: list[list[Any]]) -> list[list[Any]]:
-    """For each batch and component, the groups' curves side by side."""
+    """For each component and batch, the groups' curves side by side."""
     members = np.concatenate([sample.groups[key] for keys in batches for key in keys])
     counts = tuple(sum(len(sample.groups[key]) for key in keys) for keys in batches)
     arrays = [
@@ -119,7 +120,7 @@ def _blocks(sample: Sample, batches: list[list[Any]]) -> list[list[Any]]:
         else da.from_array(matrix.of_curves(members), (-1, counts), name=False)
         for matrix in sample.matrices
     ]
-    return [list(components) for components in zip(*map(chunks_of, arrays), strict=True)]
+    return list(map(chunks_of, arrays))
 
 
 def _reunited(bare: Screening, sample: Sample, key: Any) -> Screening:

@@ -17,9 +17,16 @@ pytestmark = pytest.mark.filterwarnings("ignore::outliergram_widget.DataWarning"
 
 
 @pytest.fixture(scope="module")
-def cluster():
+def workers():
     options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
-    with LocalCluster(host="127.0.0.1", **options) as local, Client(local):
+    with LocalCluster(host="127.0.0.1", **options) as local, Client(local) as client:
+        yield client
+
+
+@pytest.fixture
+def cluster(workers):
+    """Rechunks as it does for large arrays."""
+    with dask.config.set({"array.rechunk.method": "p2p"}):
         yield
 
 
@@ -105,8 +112,10 @@ def test_zarr_on_a_cluster(cluster, in_blocks, tmp_path, cube, settings):
     assert_as_in_memory(xr.open_zarr(tmp_path / "cube.zarr", consolidated=False).heat, **settings)
 
 
-def test_many_groups_on_a_cluster(cluster):
-    data = xr.DataArray(walks(1202, 12), {"site": ("c", np.arange(1202) // 10)}, ["c", "t"])
+def test_many_groups_on_a_cluster(cluster, monkeypatch):
+    monkeypatch.setattr(holding, "_LEAST_BLOCK", 30_000)
+    sites = np.append(np.arange(1200) % 110, [110, 110])
+    data = xr.DataArray(walks(1202, 12), {"site": ("c", sites)}, ["c", "t"])
     assert_as_in_memory(data.chunk(c=250), by="site")
 
 

@@ -122,6 +122,10 @@ class _Pass:
         return reduce(self.join, results())
 
 
+def _joined(join: Callable[..., Any], *results: Any) -> Any:
+    return reduce(join, results)
+
+
 def _reduced(
     matrices: list[Matrix], work: Callable[..., Any], join: Callable[..., Any], within: slice
 ) -> Any:
@@ -147,6 +151,7 @@ def _reduced(
     ]
     while len(tasks) > 1:
         tasks = [
-            dask.delayed(reduce)(joined, tasks[at]) for at in spans(len(tasks), 1, _JOINED_AT_ONCE)
+            dask.delayed(_joined)(joined, *tasks[at])
+            for at in spans(len(tasks), 1, _JOINED_AT_ONCE)
         ]
     return computed(*tasks)[0]

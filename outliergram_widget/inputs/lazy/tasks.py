@@ -1,4 +1,8 @@
-"""Building and running Dask tasks."""
+"""Building and running Dask tasks.
+
+Give tasks to a task as plain arguments, never in a list. Dask optimises a list's graph apart, and
+the chunks of a peer-to-peer rechunk are then mixed up.
+"""
 
 from functools import partial
 from typing import Any
