@@ -2,7 +2,6 @@
 
 import doctest
 import importlib
-import os
 import pkgutil
 import re
 import shutil
@@ -18,7 +17,13 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 _SNIPPET = re.compile(r"```python\n(.*?)```", re.S)
-_PEAK_MEMORY = "import resource; print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"
+_PEAK_MEMORY = """import sys, psutil
+if sys.platform == "win32":
+    print(psutil.Process().memory_info().peak_wset)
+else:
+    import resource
+    unit = 1 if sys.platform == "darwin" else 1024
+    print(unit * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"""
 _NO_NETWORK = """import socket
 def refuse(*arguments, **keywords): raise AssertionError("a tutorial used the network")
 socket.getaddrinfo = refuse"""
@@ -65,6 +70,5 @@ def test_tutorial_runs_offline_within_a_gigabyte(path, tmp_path, monkeypatch, re
     notebook.cells.insert(0, nbformat.v4.new_code_cell(_NO_NETWORK))
     notebook.cells.append(nbformat.v4.new_code_cell(_PEAK_MEMORY))
     NotebookClient(notebook, timeout=300, store_widget_state=False).execute(cwd=tmp_path)
-    unit = 1 if os.uname().sysname == "Darwin" else 1024
-    assert int(notebook.cells[-1].outputs[0].text) * unit < 1e9
+    assert int(notebook.cells[-1].outputs[0].text) < 1e9
     assert all(other.name in notebook.cells[-2].source for other in NOTEBOOKS if other != path)

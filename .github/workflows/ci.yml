@@ -24,3 +24,21 @@ jobs:
       - run: ${{ matrix.command }}
         env:
           CHROMIUM: google-chrome
+
+  # These two have not run yet.
+  other-systems:
+    runs-on: ${{ matrix.system }}
+    timeout-minutes: 30
+    strategy:
+      fail-fast: false
+      matrix:
+        system: [windows-latest, macos-latest]
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.12"
+      - run: python -m pip install -e ".[test]"
+      - run: python -m pytest -m "not browser and not install"
+        env:
+          PYTHONUTF8: "1"
