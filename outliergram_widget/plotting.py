@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from .analysis.result import findings_of, sample_of
+from .analysis.rereading import findings_of, sample_of
 from .display import captions
 from .display.density import curve_density, point_density
 from .display.lens import Lens, Typical

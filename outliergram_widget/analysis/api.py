@@ -10,10 +10,11 @@ import xarray as xr
 from ..inputs.convert import as_dataarray
 from ..inputs.sample import Sample
 from ..messages import warn
+from .curves import prepared_curves
 from .pipeline import Analysis, Outcome
 from .preparation import Preparation
 from .progress import Progress, reporting
-from .result import notes_on, prepared_curves, to_dataset
+from .result import notes_on, to_dataset
 from .screening import screen
 from .settings import Settings, checked
 

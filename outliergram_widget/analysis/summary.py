@@ -7,7 +7,7 @@ import xarray as xr
 from ..engine.matrix import Ints
 from ..inputs.sample import Sample
 from .findings import EXPLANATION, RANKED_BY, kind_of, worst_first
-from .result import check_result, flat, sample_of
+from .rereading import check_result, flat, sample_of
 
 _COLUMNS = ("distance", "shifted_distance", "critical_factor", "found_by_shift", "mei", "mbd")
 

@@ -1,0 +1,102 @@
+"""Reading findings back from a result, which may have been saved or narrowed since."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ..inputs.labels import canonical
+from ..inputs.sample import Sample
+from .findings import (
+    EXPLANATION,
+    FLAGS,
+    OVER_CURVES,
+    OVER_GRID,
+    OVER_NEITHER,
+    PER_COMPONENT,
+    PLACES,
+    Findings,
+    blank,
+)
+from .places import labels_at, positions_of
+from .result import VARIABLES, component_dims, over_groups_of
+
+
+def check_result(result: Any) -> None:
+    # Results stored by the first release have no explanation.
+    if not isinstance(result, xr.Dataset) or VARIABLES - {*result.data_vars, *EXPLANATION}:
+        raise TypeError(
+            f"Expected the whole Dataset that detect returns; got {type(result).__name__}. "
+            "Call detect(data) first."
+        )
+    if "dim" not in result.attrs:
+        raise ValueError("This result has lost its attributes. Pass it as detect returned it.")
+
+
+def sample_of(result: xr.Dataset) -> Sample:
+    """The analysed curves of a result, which may have been saved or cut down since."""
+    check_result(result)
+    by, components = (result.attrs.get(role) for role in ("by", "components"))
+    # A coordinate with a space in its name comes back from a file as a variable.
+    curves = (result.set_coords([by]) if by in result.data_vars else result)["curves"]
+    if by is not None and (groups := over_groups_of(by)) in curves.dims:
+        raise ValueError(
+            f"The curves are repeated along {groups!r}. Narrow the result by a condition over "
+            f"the curves, such as result[{by!r}] == ..., not by one over the groups."
+        )
+    by = by if by is not None and curves[by].ndim else None
+    components = components if components in curves.dims else None
+    return Sample.of(curves, result.attrs["dim"], components, by)
+
+
+def _over(variable: xr.DataArray, dims: Sequence[Hashable]) -> np.ndarray:
+    """A variable over those of ``dims`` that it has, in their order.
+
+    ``where`` repeats variables along the dimensions of its condition, and blanks some repeats.
+    """
+    own = [dim for dim in dims if dim in variable.dims]
+    values = variable.transpose(*own, ...).to_numpy()
+    if values.ndim == len(own):
+        return values
+    repeats = values.reshape(*values.shape[: len(own)], -1)
+    first = (~pd.isna(repeats)).argmax(axis=-1, keepdims=True)
+    return np.take_along_axis(repeats, first, axis=-1)[..., 0]
+
+
+def flat(result: xr.Dataset, sample: Sample, name: str) -> np.ndarray:
+    """A variable over the curves, in the sample's flat order."""
+    if name not in result.data_vars:
+        nothing = blank(name, (sample.n,))
+        return labels_at(nothing, sample, name) if name in PLACES else nothing
+    values = _over(result[name], (*component_dims(sample, name), *sample.curve_dims))
+    if name in (*FLAGS, "odd_reason") and values.dtype.kind not in "bU":
+        nothing = blank(name, ())
+        values = np.where(pd.isna(values), nothing, values).astype(nothing.dtype)
+    return values.reshape(-1, sample.n) if name in PER_COMPONENT else values.reshape(-1)
+
+
+def findings_of(result: xr.Dataset, sample: Sample, group: Any) -> Findings:
+    members = sample.groups[group]
+    found: dict[str, Any] = {name: flat(result, sample, name)[..., members] for name in OVER_CURVES}
+    found |= {name: positions_of(found[name], sample, name) for name in PLACES}
+    result = _of_group(result, sample, group)
+    for name in OVER_GRID:
+        values = np.atleast_2d(_over(result[name], (*component_dims(sample, name), sample.dim)))
+        found[name] = values if sample.grid.order is None else values[:, sample.grid.order]
+    found |= {name: _over(result[name], ()).item() for name in OVER_NEITHER}
+    found["sample_size"] = int(np.nan_to_num(found["sample_size"]))
+    return Findings(**found)
+
+
+def _of_group(result: xr.Dataset, sample: Sample, group: Any) -> xr.Dataset:
+    by = result.attrs.get("by")
+    dim = by if by in result.dims else over_groups_of(by)
+    if by is None or dim not in result["threshold"].dims:
+        return result
+    if group is None:
+        raise ValueError(f"Select one group of the result first, with .sel({dim}=...).")
+    return result.isel({dim: [canonical(key) for key in result.get_index(dim)].index(group)})
