@@ -138,6 +138,7 @@ UPLOADS: dict[str, Callable[[], bytes]] = {
     "5 million digits, 49,000 points": lambda: digits(100, 49_000),
     "5 million flagged numbers": lambda: gzip.compress(digits(49_000, 100, b"1%d.5 p"), 1),
     "3 million distinct words": lambda: gzip.compress(words(990_000), 1),
+    "1 million distinct words": lambda: gzip.compress(words(330_000), 1),
     "long table, 1 million rows": lambda: long(9_900, 100),
     "logger, 1 million rows": lambda: gzip.compress(logger(990_000, "%d/%m/%Y %H:%M"), 1),
     "NetCDF, 5 million values": lambda: netcdf(49_000, 100),

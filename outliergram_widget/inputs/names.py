@@ -16,11 +16,11 @@ _WORDS = {
     "grid": """t x time timestamp datetime age wavelength wavenumber nm depth frequency hour hours
         h minute second position distance angle point step grid lag visit doy zeit uhrzeit""",
     # A year may label a curve, or be a point on one.
-    "period": """year yr yyyy date day week month quarter season seas period cycle cycles datum jahr
-        fecha""",
+    "period": "year yyyy date day week month datum jahr fecha",
     "value": "value values y measurement reading",
 }
 _ROLES = {word: role for role, words in _WORDS.items() for word in words.split()}
+_COUNTERS = {"cycle", "cycles", "period", "interval", "quarter", "season", "seas"}
 _QUANTITY = re.compile(
     r"temp(?=$|erat)|humid|rh$|press|volt|current$|power|energy|wind|rain|precip|speed|flow$|cost"
     r"|price|weight|height|bmi$|lat(?=$|itude)|lon(?=$|gitude)|elev|batt|tm(?=ax|in)|prcp"
@@ -59,10 +59,14 @@ def role(name: Any) -> str:
     text = str(name)
     if re.search(r"\d", _bare(text)):
         return "label" * ("id" in text.lower() and "id" in words(text))
-    # A single letter counts only in front: "t_min" is a time, "degT" is none.
-    found = [word for at, word in enumerate(words(text)) if len(word) > 1 or not at]
+    found = words(text)
     # The last word says what the column is: a "sample time" is a time.
     return "label" if "id" in found else next((_ROLES[w] for w in found[::-1] if w in _ROLES), "")
+
+
+def is_counter(name: str) -> bool:
+    """Cycles and seasons count the points of a curve as often as they count curves."""
+    return not _COUNTERS.isdisjoint(words(name))
 
 
 def quantity(name: str) -> str:

@@ -93,3 +93,34 @@ def test_grids_that_cannot_be_guessed():
         curves("aabb", ["01/02/2024", "15/01/2024"] * 2)
     with pytest.raises(ValueError, match="hardly overlap"):
         curves(np.repeat(range(8), 3), np.arange(24) + np.repeat(range(8), 3) * 50)
+
+
+def test_a_few_late_stamps_do_not_widen_the_table():
+    random = np.random.default_rng(0)
+    values, due = random.normal(size=(300, 96)), pd.date_range("2024", periods=96, freq="15min")
+    late = random.integers(1, 30, values.size) * (random.random(values.size) < 0.05)
+    stamps = np.tile(due, 300) + pd.to_timedelta(late, unit="s")
+    table = pd.DataFrame({"id": np.repeat(range(300), 96), "t": stamps, "y": values.ravel()})
+    with pytest.warns(ow.DataWarning, match=f"Moved {np.count_nonzero(late):,} rows"):
+        curves = ow.from_long(table, curve="id", along="t", value="y")
+    np.testing.assert_array_equal(curves, values)
+    assert list(curves.get_index("t")) == list(due)
+
+
+@pytest.mark.parametrize("times", [[10, 2, 1, 5], ["10", "2", "1", "5"]])
+def test_one_word_among_numeric_times_is_refused(times):
+    table = pd.DataFrame({"id": [*"aaaabbbb"], "t": [*times, *times[:3], "unknown"], "y": range(8)})
+    with pytest.raises(ValueError, match="'unknown' among numbers"):
+        ow.from_long(table, curve="id", along="t", value="y")
+
+
+@pytest.mark.parametrize("kind", ["timestamp[us][pyarrow]", "date32[pyarrow]"])
+def test_dates_backed_by_arrow(kind):
+    days = pd.date_range("2024-01-01", periods=14)
+    stamps = pd.Series(days[::-1]).astype("timestamp[us][pyarrow]").astype(kind)
+    table = pd.DataFrame({"id": "a", "t": stamps, "y": range(14)[::-1]})
+    curves = ow.from_long(table, curve="id", along="t", value="y")
+    assert list(curves.get_index("t")) == list(days) and curves.values.tolist() == [[*range(14)]]
+    np.testing.assert_array_equal(
+        ow.from_series(table.set_index("t").y, "week"), curves.values.reshape(2, 7)
+    )

@@ -73,3 +73,28 @@ def test_stacked_series_are_not_averaged():
     stamps = pd.date_range("2024-01-01", periods=48, freq="h").repeat(2)
     with pytest.raises(ValueError, match="several series"):
         ow.from_series(pd.Series(1.0, stamps))
+
+
+@pytest.mark.parametrize("year", [1824, 1970, 2204])
+def test_one_stamp_far_off_adds_no_curve(year):
+    hours = pd.date_range("2024-01-01", periods=240, freq="h").tolist()
+    hours[30] = hours[30].replace(year=year)
+    with pytest.warns(ow.DataWarning, match=f"1 value dated far from all others .'{year}"):
+        days = ow.from_series(pd.Series(np.arange(240.0), hours))
+    assert days.shape == (10, 24) and np.isnan(days[1, 6])
+
+
+@pytest.mark.parametrize("start", ["1500", "2500"])
+def test_years_beyond_nanoseconds(start):
+    hours = np.datetime64(start, "s") + np.arange(72) * np.timedelta64(1, "h")
+    days = ow.from_series(pd.Series(np.arange(72.0), hours))
+    assert np.array_equal(days, np.arange(72).reshape(3, 24))
+    assert days.get_index("day").year.tolist() == [int(start)] * 3
+
+
+@pytest.mark.parametrize(("calendar", "length"), [("360_day", 360), ("noleap", 365)])
+def test_model_calendars(calendar, length):
+    days = xr.date_range("0850-01-01", periods=3 * length, calendar=calendar, use_cftime=True)
+    years = ow.from_series(xr.DataArray(np.arange(3.0 * length), {"time": days}), "year")
+    np.testing.assert_array_equal(years, np.arange(3 * length).reshape(3, length))
+    assert years.year.values.tolist() == [850, 851, 852]

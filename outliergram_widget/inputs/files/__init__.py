@@ -1,7 +1,11 @@
-"""Reading curves from files: bytes to cells, cells to a plan, and the plan to curves.
+"""Reading curves from files. `reading.Reading` runs three steps:
 
-`formats`, `text`, `excel` and `cells` give the cells. All guessing is in `guess`, which fills in a
-`Plan`. `table` and `build` follow a plan without guessing, and `sense` checks the result.
+1. Bytes to cells: `formats`, `text`, `excel` and `cells`. `parquet` and `arrays` need no cells.
+2. Cells to a `plan`: all of `guess`, which fills in whatever keywords the user left out.
+3. Cells and plan to curves, without guessing: `cutting` and `body` give a `table` of `column`s,
+   and `build` arranges them. `sense` then checks the result, and changes nothing.
+
+`numbers`, `times`, `stamps` and `positions` read single cells for all three.
 """
 
 from .reader import read_curves

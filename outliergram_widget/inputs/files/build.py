@@ -8,12 +8,13 @@ import pandas as pd
 import xarray as xr
 
 from ...engine.matrix import Bools, Floats, Ints
+from ...engine.progress import report
 from ...messages import counted, quoted
 from ..advice import InputError, choices
 from ..convert import coordinates
 from ..labels import as_text, canonical
 from ..long import curves_of_long
-from ..names import ALONG
+from ..names import ALONG, is_counter, role
 from ..periods import cut_series
 from ..scatter import require_filled
 from .column import Column
@@ -56,7 +57,11 @@ def _from_rows(table: Table, plan: Plan) -> xr.DataArray:
     if keys:
         curve = _joint_name(keys) if keys[0].header else curve
         labels = keys[0].labels if len(keys) == 1 else pd.Index(_joint_labels(keys))
-        if plan.unit_rows and keys[0].role in ALONG and labels.dtype.kind == "O":
+        if (
+            plan.unit_rows
+            and (role(curve) in ALONG or is_counter(curve))
+            and labels.dtype.kind == "O"
+        ):
             curve, along = "curve", curve  # the corner names the header, as "Cycle" over wells does
     along = _name(plan.along, along if along and along != curve else "point")
     curves = _labelled(table.values(points).T, curve, labels, along, grid)
@@ -183,10 +188,11 @@ def _cut_each(
         raise ValueError("Several series are cut for one column of values at a time. Choose one.")
     said = len(plan.remarks)
     members = pd.Series(np.arange(len(labels))).groupby(labels.codes, sort=False).indices
-    cuts = [
-        _cut(xr.DataArray(values[0, rows], dims=[stamps.name], name=name), stamps[rows], plan)
-        for rows in members.values()
-    ]
+    cuts = []
+    for rows in members.values():
+        series = xr.DataArray(values[0, rows], dims=[stamps.name], name=name)
+        cuts.append(_cut(series, stamps[rows], plan))
+        report(0.9 + 0.1 * len(cuts) / len(members))
     if more := len(plan.remarks[said + 3 :]):
         del plan.remarks[said + 3 :]
         plan.remark(f"The other series needed {counted(more, 'more change')} like these.")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,7 @@ from ..names import role
 from .cells import tidy_cell
 from .numbers import is_gap, numbers, whole_if_possible, without_codes
 from .plan import Plan
-from .positions import as_grid, as_labels, is_position
+from .positions import are_positions, as_grid, as_labels
 from .times import dates_from_numbers, is_time
 
 _GLANCE = 200
@@ -194,23 +195,28 @@ class Column:
         if self.grid is not None:
             return self.grid
         texts = self.distinct[self.codes[self.is_placed]]
-        names = texts.unique()
-        fits = np.array([is_position(text, self._plan) for text in names], bool)
-        if len(names) and fits.mean() > 0.5:
-            strays = list(names[~fits][:8])
-            if not strays and self.is_timed:
-                strays = [name for name in names if not _is_in_calendar(name)][:8]
-            if strays:
-                line = self.cells.index[self.is_placed][texts == strays[0]][0]
-                raise InputError(
-                    f"Line {line} has {strays[0]!r} in the column {self.name!r}, where the others "
-                    "have a number or a date. Mend or delete that line.",
-                    offer(
-                        f"leave out rows with {quoted(strays, 3)}",
-                        na_values=[*self._plan.na_values, *strays],
-                    ),
-                )
+        if strays := self._strays(texts.unique()):
+            line = self.cells.index[self.is_placed][texts == strays[0]][0]
+            raise InputError(
+                f"Line {line} has {strays[0]!r} in the column {self.name!r}, where the others "
+                "have a number or a date. Mend or delete that line.",
+                offer(
+                    f"leave out rows with {quoted(strays, 3)}",
+                    na_values=[*self._plan.na_values, *strays],
+                ),
+            )
         return texts
+
+    def _strays(self, names: pd.Index) -> list[str]:
+        """The first few entries that keep these from being a grid."""
+        some = names[:: max(1, len(names) // _GLANCE)]
+        if not len(names) or are_positions(some, self._plan).mean() <= 0.5:
+            return []
+        if strays := list(names[~are_positions(names, self._plan)][:8]):
+            return strays
+        each_date = {name.split()[0].partition("T")[0]: name for name in names[::-1]}
+        unreal = (name for name in each_date.values() if not _is_in_calendar(name))
+        return list(islice(unreal, 8 * self.is_timed))
 
     def _dated(self, index: pd.Index) -> pd.Index:
         """Under the heading "date", 45300 and 20240109 are both 9 January 2024."""

@@ -1,8 +1,7 @@
 """Cutting the table out of a file's cells, where the plan says it is."""
 
 import re
-from functools import cached_property
-from itertools import islice, zip_longest
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -10,14 +9,13 @@ import pandas as pd
 from ...engine.matrix import Ints
 from ..advice import InputError, offer
 from ..names import ALONG, role
-from ..scatter import require_filled
-from .cells import COMMENT_MARKS, Cells, cut_by_position, parse, split, tidy_cell
+from .body import Body
+from .cells import COMMENT_MARKS, Cells, split, tidy_cell
 from .numbers import is_gap, numbers
 from .plan import Plan
 from .table import Table
 
 NO_TABLE = "The file has no table: it needs a header and at least one row of values."
-_USUAL_GAPS = {"", "NA", "NaN", "nan"}
 
 
 def span_of(plan: Plan, count: int) -> range:
@@ -59,7 +57,7 @@ def cut_table(cells: Cells, plan: Plan) -> Table:
     )
     if not len(lines):
         raise ValueError(NO_TABLE)
-    body = _Body(cells, lines, plan, len(header or ()))
+    body = Body(cells, lines, plan, len(header or ()))
     frame = body.frame
     if header is not None:
         if cells.sep == " " and len(header) > frame.shape[1] - body.spare:
@@ -89,112 +87,6 @@ def _body_lines(cells: Cells, start: int, stop: int, header: int | None) -> Ints
         is_idle = line == again or not any(map(tidy_cell, row))
         keep[at - start] = not (is_idle or is_comment([tidy_cell(cell) for cell in row[:300]]))
     return start + np.flatnonzero(keep)
-
-
-class _Body:
-    """The rows of values, typed by pandas, and as they were written where that matters."""
-
-    def __init__(self, cells: Cells, lines: Ints, plan: Plan, names: int) -> None:
-        self._text, self._sep, self._lines = cells.joined(lines), cells.sep, lines
-        self._cells, self._plan = cells, plan
-        some = lines[np.unique(np.linspace(0, len(lines) - 1, 40).astype(int))]
-        rows = [split(cells.line(at), cells.sep) for at in some]
-        width = max(map(len, rows))
-        self.glanced = {
-            k for k, own in enumerate(zip_longest(*rows, fillvalue="")) if any(map(str.strip, own))
-        }
-        self._gaps = _USUAL_GAPS | {
-            c for row in rows for c in row[:300] if len(c) < 9 and is_gap(c)
-        }
-        self.spare = max(0, names - width)
-        self.frame = self._typed(max(width, names))
-        if cells.sep == " ":
-            self._mind_short_rows()
-        # pandas reads True and False, and overlong whole numbers, as objects that are no text.
-        if loose := [key for key, kind in self.frame.dtypes.items() if self._is_loose(key, kind)]:
-            self.frame[loose] = self._read(usecols=loose, dtype=object, na_values=[""])
-
-    def _is_loose(self, key: int, kind: np.dtype) -> bool:
-        is_object = isinstance(kind, np.dtype) and kind.kind in "bO"
-        return is_object and pd.api.types.infer_dtype(self.frame[key]) != "string"
-
-    def _typed(self, width: int) -> pd.DataFrame:
-        while True:
-            self._width = width
-            self._cells.limits.check("columns", width)
-            self._cells.limits.check("cells", len(self._lines) * width)
-            require_filled(len(self._lines), width, len(self._text), "One line is far too long.")
-            # With decimal commas between commas, the numbers are quoted and read one by one.
-            decimal = self._plan.decimal if self._plan.decimal != self._sep else "\x1e"
-            shape = len(self._lines), width
-            frame = parse(self._text, self._sep, shape, na_values=self._gaps, decimal=decimal)
-            if isinstance(frame, pd.DataFrame):
-                return frame.set_axis(self._lines + 1)
-            width = frame
-
-    def _read(self, usecols: list[int], **options: object) -> pd.DataFrame:
-        # pandas picks columns only if the first line is as wide as the names.
-        text = (self._sep.join("0" * self._width) + "\n").encode() + self._text
-        frame = parse(
-            text, self._sep, (len(self._lines) + 1, self._width), usecols=usecols, **options
-        )
-        assert isinstance(frame, pd.DataFrame)
-        return frame.iloc[1:].set_axis(self._lines + 1)
-
-    def _mind_short_rows(self) -> None:
-        """Between spaces an empty cell leaves no trace, and the values after it would slip."""
-        letters = np.frombuffer(self._text, np.uint8)
-        word_ends = np.flatnonzero((letters[:-1] > 32) & (letters[1:] <= 32))
-        counts = np.diff(np.searchsorted(word_ends, np.flatnonzero(letters == 10)), prepend=0)
-        if counts.min() == counts.max() or b'"' in self._text:
-            return
-        if (aligned := cut_by_position(self._text)) is not None:
-            names = self._width if self.spare else 0
-            self._text, self._sep = aligned, "\t"
-            width = aligned[: aligned.index(b"\n")].count(b"\t") + 1
-            self.frame, self.spare = self._typed(max(width, names)), max(0, names - width)
-            self.glanced = set(range(width))
-        elif (short := counts < np.bincount(counts).argmax()).any():
-            self._plan.remark(
-                f"Line {self._lines[short][0] + 1} has fewer values than most. In such lines the "
-                "last ones were taken to be missing."
-            )
-
-    @cached_property
-    def _has_spelt_gaps(self) -> bool:
-        return any(gap.encode() in self._text for gap in self._gaps if gap)
-
-    @cached_property
-    def _has_leading_zeros(self) -> bool:
-        letters = np.frombuffer(self._text, np.uint8)
-        starts = np.isin(letters[:1], 48).any() and self._text[1:2].isdigit()
-        edges = {b"\n", self._sep.encode(), b'"', b" "}
-        return bool(starts) or any(
-            e in self._text and re.search(re.escape(e) + rb"0\d", self._text) for e in edges
-        )
-
-    def _is_altered(self, cells: pd.Series) -> bool:
-        """Whether typing may have lost something, as in 007, 1.10 or Namibia's NA."""
-        if cells.dtype.kind in "iu":
-            return self._has_leading_zeros or cells.max() >= 10**15
-        if cells.dtype.kind == "f" and cells.notna().any():
-            return True
-        return cells.hasnans and self._has_spelt_gaps
-
-    def respell(self, frame: pd.DataFrame, key: int) -> pd.Series | None:
-        if not self._is_altered(frame[key]):
-            return None
-        if key not in self._spelt:
-            # One column at a time would take quadratic time if there are many.
-            keys = [key] if len(self._spelt) < 8 else list(self.frame)
-            self._spelt |= dict(self._read(keys, dtype=object, na_filter=False).items())
-        return (
-            self._spelt[key].loc[frame.index] if len(frame) < len(self.frame) else self._spelt[key]
-        )
-
-    @cached_property
-    def _spelt(self) -> dict[int, pd.Series]:
-        return {}
 
 
 def _over_their_columns(header: list[str], frame: pd.DataFrame, plan: Plan) -> list[str]:

@@ -78,7 +78,9 @@ def without_codes(values: Floats, plan: Plan) -> Floats:
     if not plan.na_values:
         return values
     texts = [str(value).replace(",", ".") for value in plan.na_values]
-    return np.where(np.isin(values, pd.to_numeric(texts, errors="coerce")), np.nan, values)
+    codes = pd.to_numeric(texts, errors="coerce")
+    codes = codes.astype(np.float32) if values.dtype == np.float32 else codes
+    return np.where(np.isin(values, codes), np.nan, values)
 
 
 def whole_if_possible(values: Floats) -> pd.Index:

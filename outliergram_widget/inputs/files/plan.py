@@ -87,9 +87,9 @@ class Plan:
             for own in fields(self)
             if own.repr and (value := getattr(self, own.name)) is not None
         }
-        idle: dict[str, Any] = {"na_values": [], "drop": [], "where": {}, "duplicates": "raise"}
-        idle |= {"skiprows": self.skiprows if self.lines else 0, "block": self.lines and self.block}
-        return {name: value for name, value in settled.items() if value != idle.get(name)}
+        idle = {"na_values": [], "drop": [], "where": {}, "duplicates": "raise", "skiprows": 0}
+        outdated = ("skiprows", "block") if self.lines else ()
+        return {k: v for k, v in settled.items() if k not in outdated and v != idle.get(k)}
 
 
 def as_list(given: Any) -> list[Any]:

@@ -53,8 +53,9 @@ def as_grid(texts: Any, plan: Plan) -> pd.Index | None:
     return whole_if_possible(values)
 
 
-def is_position(text: str, plan: Plan) -> bool:
-    return is_time(text) or is_span(text) or not np.isnan(numbers([text], plan).values[0])
+def are_positions(texts: Any, plan: Plan) -> Bools:
+    is_timed = [is_time(text) or is_span(text) for text in texts]
+    return ~np.isnan(numbers(texts, plan).values) | np.array(is_timed, bool)
 
 
 def as_labels(distinct: Any, plan: Plan) -> pd.Index:

@@ -2,16 +2,11 @@
 
 from __future__ import annotations
 
-import io
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
 from ...engine.progress import report
-from ...messages import require
 from ..advice import InputError, Remark, as_code, remark_of
 from ..long import AVERAGE, RepeatsError
 from ..periods import SharedTimesError
@@ -27,6 +22,7 @@ from .guess.layout import guess_roles
 from .guess.long import ways_to_part_repeats
 from .limits import Limits, TooLargeError
 from .numbers import without_codes
+from .parquet import parquet_table
 from .plan import Plan, record
 from .sense import check_array, check_codes, check_table
 from .table import Table
@@ -87,7 +83,9 @@ class Reading:
                 return self._from_arrays(dataset, file)
         if file.format == "numpy":
             return self._from_arrays(arrays.open_numpy(file.data), file)
-        self.table = _parquet_table(file, plan) if file.format == "parquet" else self._cut(file)
+        is_parquet = file.format == "parquet"
+        self.table = parquet_table(file.data, file.limits, plan) if is_parquet else self._cut(file)
+        file.limits.check_texts(self.table.frame)
         self.table = self.table.filtered()
         report(0.8)
         guess_roles(self.table, plan)
@@ -152,44 +150,6 @@ def _sheet_cells(file: File, plan: Plan) -> Cells:
     texts = (cell.strip() for row in book.head(name) for cell in row[:200] if isinstance(cell, str))
     plan.decimal = plan.decimal or dialect.decimal_of(texts)
     return Cells(book.text(name, plan.decimal), "\t", file.limits)
-
-
-def _parquet_table(file: File, plan: Plan) -> Table:
-    parquet = require("pyarrow.parquet", "parquet", "Reading Parquet")
-    try:
-        about = parquet.read_metadata(io.BytesIO(file.data))
-        groups = [about.row_group(k) for k in range(about.num_row_groups)]
-        file.limits.check("columns", about.num_columns)
-        file.limits.check("lines", about.num_rows)
-        file.limits.check(
-            "cells", sum(g.column(k).num_values for g in groups for k in range(g.num_columns))
-        )
-        file.limits.check("unpacked", sum(group.total_byte_size for group in groups))
-        # As dictionaries, so that a long text in every row is held once.
-        own = parquet.ParquetFile(io.BytesIO(file.data), read_dictionary=about.schema.names)
-        frame = own.read().to_pandas(date_as_object=False)
-    except (TooLargeError, MemoryError):
-        raise
-    except Exception as error:  # pyarrow raises many kinds
-        raise ValueError(f"This Parquet file is damaged or cut short: {error}") from error
-    if not (isinstance(frame.index, pd.RangeIndex) and frame.index.name is None):
-        frame = frame.reset_index(
-            names=[name or "" for name in frame.index.names], allow_duplicates=True
-        )
-    if frame.empty:
-        raise ValueError("The file has no rows.")
-    header = [str(name) for name in frame.columns]
-    columns = {at: _plain_column(frame.iloc[:, at]) for at in range(len(header))}
-    return Table(pd.DataFrame(columns).set_axis(range(1, len(frame) + 1)), header, plan)
-
-
-def _plain_column(column: pd.Series) -> pd.Series:
-    """Numbers, times or text."""
-    if column.dtype.kind in "biuf":
-        return column.astype(float if column.hasnans or column.dtype.kind in "bf" else np.int64)
-    if column.dtype.kind in "mM":
-        return column
-    return column.map(str, na_action="ignore").astype(object)
 
 
 def _without_codes(curves: Any, plan: Plan) -> Any:

@@ -1,6 +1,7 @@
 """Whether the curves that came out make sense. Doubts become remarks; nothing is changed."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -129,9 +130,8 @@ def _are_unlike(curves: xr.DataArray, columns: Sequence[Column]) -> bool:
         return False
     units = {own for column in columns if (own := column.unit or unit(column.header))}
     are_units = all(len(own) < 12 and not own[0].isdigit() for own in units)
-    if (len(units) > 1 and are_units and len(units) < 30) or len(
-        {*map(quantity, names)} - {""}
-    ) > 1:
+    quantities_named = set(map(quantity, names)) - {""}
+    if (1 < len(units) < 30 and are_units) or len(quantities_named) > 1:
         return True
     if len(columns) > 20 or misfits(names):
         return False
@@ -147,32 +147,37 @@ def _range(values: Floats) -> tuple[float, float]:
 
 def check_codes(curves: Any, plan: Plan) -> None:
     """Numbers such as -9999, far from all the rest, stand for gaps."""
-    arrays = curves.data_vars.values() if isinstance(curves, xr.Dataset) else [curves]
-    found: dict[float, int] = {}
-    for array in arrays:
-        values, suspects = array.to_numpy(), dict[float, int]()
-        values = values if values.dtype.kind == "f" else values.astype(float)
-        while len(suspects) < 6 and (
-            ends := [e for e in _range(values) if _CODE.fullmatch(f"{e:.7g}")]
-        ):
-            is_code = values == ends[0]
-            suspects[float(f"{ends[0]:.7g}") if values.dtype == np.float32 else ends[0]] = int(
-                is_code.sum()
-            )
-            values = values[~is_code]
-        low, high = _range(values) if suspects else (0, 0)
-        for code, count in suspects.items():
-            distance = max(low - code, code - high)
-            # No measurement is below zero in many series, however wide their range.
-            is_apart = distance > 0.5 * (high - low) or (code <= -99 and low >= 0)
-            if code in (99, -100, -200):  # these are also the ends of honest scales
-                is_apart = distance > high - low and count > 2
-            if is_apart and (count > 1 or abs(code) > 900) and distance > 1:
-                found[code] = found.get(code, 0) + count
+    found = Counter[float]()
+    for array in curves.data_vars.values() if isinstance(curves, xr.Dataset) else [curves]:
+        suspects, rest = _peeled(array.to_numpy())
+        low, high = _range(rest) if suspects else (0, 0)
+        found.update({code: n for code, n in suspects.items() if _is_code(code, n, low, high)})
     if found:
         codes = [int(code) if code % 1 == 0 and abs(code) < 1e15 else code for code in found]
         plan.remark(
-            f"{quoted(codes)} occurs {counted(sum(found.values()), 'time')}, far from all other "
+            f"{quoted(codes)} occurs {counted(found.total(), 'time')}, far from all other "
             "values. It may stand for a gap.",
             offer("read it as missing", na_values=[*plan.na_values, *codes]),
         )
+
+
+def _peeled(values: Floats) -> tuple[dict[float, int], Floats]:
+    """The extreme values that are spelt like a code, with their counts; and the other values."""
+    values, suspects = values if values.dtype.kind == "f" else values.astype(float), {}
+    for _ in range(6):
+        end = next((end for end in _range(values) if _CODE.fullmatch(f"{end:.7g}")), None)
+        if end is None:
+            break
+        is_end = values == end
+        suspects[float(str(values.dtype.type(end)))] = int(is_end.sum())
+        values = values[~is_end]
+    return suspects, values
+
+
+def _is_code(code: float, count: int, low: float, high: float) -> bool:
+    distance = max(low - code, code - high)
+    if code in (99, -100, -200):  # these are also the ends of honest scales
+        return distance > max(1, high - low) and count > 2
+    # No measurement is below zero in many series, however wide their range.
+    is_apart = distance > max(1, 0.5 * (high - low)) or (code <= -99 and low >= 0)
+    return is_apart and (count > 1 or abs(code) > 900)

@@ -1,7 +1,7 @@
 """The screen itself: it reads in the background, and opens the curves when they are settled."""
 
+import logging
 from collections.abc import Callable
-from concurrent.futures import Future
 from functools import partial
 from typing import Any
 
@@ -13,12 +13,15 @@ from ...inputs.files.limits import UPLOAD
 from ...inputs.files.plan import reading_call
 from ...inputs.files.reading import File
 from ...review.session import Session
+from .. import memory
 from ..elements import Message, Part, _static
 from ..runner import Runner
 from ..state import State
 from . import edits
 from .attempt import Attempt, attempt, without_code
 from .edits import Keywords
+
+_log = logging.getLogger("outliergram_widget")
 
 
 class ReadingScreen(Part):
@@ -37,7 +40,7 @@ class ReadingScreen(Part):
         self._history: list[Keywords] = []
         self._attempt: Attempt | None = None
         self._edition = 0
-        self.on_msg(state.guard(self._on_message))
+        self.on_msg(self._guarded(self._on_message))
 
     def take(self, name: str, content: bytes) -> None:
         """A new upload. If nothing about it is in doubt, it opens at once."""
@@ -70,6 +73,19 @@ class ReadingScreen(Part):
             runner.close()
         self._file = self._attempt = None
         super().close()
+
+    def _guarded(self, callback: Callable[..., None]) -> Callable[..., None]:
+        """As the state's guard, but the data on view go on resting while others are read."""
+
+        def guarded(*arguments: Any) -> None:
+            with self._state.lock:
+                try:
+                    callback(*arguments)
+                except Exception as error:
+                    _log.debug("Error in reading an upload", exc_info=True)
+                    self._show(without_code(remark_of(error).text or type(error).__name__))
+
+        return guarded
 
     def _on_message(self, _: Any, message: Message, buffers: Any) -> None:
         kind, now = message["type"], self._attempt
@@ -124,15 +140,8 @@ class ReadingScreen(Part):
             with stage(title):
                 return job()
 
-        def finish(done: Future[Any]) -> None:
-            try:
-                found = done.result()
-            except (ValueError, TypeError) as error:
-                self._show(without_code(remark_of(error).text))
-            else:
-                deliver(found)
-
-        self._runner.submit(staged, object(), self._state.guard(finish))
+        memory.make_room()
+        self._runner.submit(staged, object(), self._guarded(lambda done: deliver(done.result())))
 
     def _show(self, problem: str = "") -> None:
         now, self._edition = self._attempt, self._edition + 1

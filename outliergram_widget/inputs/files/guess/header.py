@@ -39,15 +39,15 @@ def _has_header(first: Line, rows: list[Line], plan: Plan) -> bool:
     corners = [first.corner, *(row.corner for row in rows[:3])]
     patterns = {re.sub(r"\d+", "0", corner) for corner in corners}
     is_like_the_rest = len(patterns) == 1 and "0" in patterns.pop()
-    if first.kinds[first.indent] == VALUE and ":" in first.corner:
+    if first.starts_with == VALUE and ":" in first.corner:
         return False  # a time stamp
     if is_ordered != is_like_the_rest:
         return bool(is_ordered)
-    if not is_ordered and len(steps) > 3 and first.kinds[first.indent] == VALUE:
+    if not is_ordered and len(steps) > 3 and first.starts_with == VALUE:
         return False
-    if not len(steps) and first.kinds.count(VALUE) > 2 and first.kinds[first.indent] == WORD:
+    if not len(steps) and first.values > 2 and first.starts_with == WORD:
         return True  # dates or times of day
-    if first.span == 2 == first.kinds.count(VALUE):
+    if first.span == 2 == first.values:
         return False
     raise InputError(
         f"The first row ({quoted(first.cells, 4)}) may be the grid or already data.",
@@ -65,16 +65,11 @@ def _unit_rows(lines: list[Line], header: Line, plan: Plan) -> int:
     for at, line in enumerate(lines[:-1]):
         is_extra = at in odd and (role(line.corner) == "grid" or quantity(line.corner))
         has_words = WORD in line.kinds[values.indent + 1 :] or line.indent > values.indent
-        is_units = (line.heads(values) and line.kinds.count(VALUE) < 2) or (
-            VALUE not in line.kinds and (has_words or line.is_units) and not line.has_values
-        )
-        is_index_name = at == 0 and line.filled == 1 and role(header.corner) in ALONG
-        if (
-            is_index_name
-            and line.kinds[line.indent] == WORD
-            and header.kinds.count(WORD) <= header.filled
-        ):
-            count += 1
+        has_words_only = not line.has_values and not line.values and (has_words or line.is_units)
+        is_units = has_words_only or (line.heads(values) and line.values < 2)
+        # pandas writes the name of a pivot table's labels on a line of its own.
+        if at == 0 and line.kinds.strip() == WORD and role(header.corner) in ALONG:
+            count = 1
         elif is_extra or (is_units and not line.is_comment):
             count = at + 1
             words = quoted((cell for cell in line.cells if cell), 3)

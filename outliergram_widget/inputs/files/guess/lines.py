@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+
+import numpy as np
 
 from ...names import role
 from ..cells import Cells, split, tidy_cell
@@ -15,6 +18,7 @@ from ..times import is_time
 
 VALUE, GAP, WORD, EMPTY = "0", "-", "a", " "
 _LOOKED_AT = 120
+_MOST_LOOKS = 50_000
 _NUMBER = re.compile(
     r"[-+<>]?[$€£]?-?([\d.,]*\d\.?([eE][-+]?\d+)?( ?[*#†‡+%€]+| [a-z]{1,3})?"
     r"|\d*[.,]\d+[a-zA-Z]|inf)"
@@ -44,7 +48,7 @@ def _kind(cell: str) -> str:
 class Line:
     at: int
     cells: list[str]  # the first few
-    kinds: str
+    kinds: str  # a letter for each of those: "a00-" is a word, two values and a gap
     span: int  # up to the last cell that is filled
 
     @classmethod
@@ -66,6 +70,14 @@ class Line:
     @property
     def corner(self) -> str:
         return "".join(self.cells[self.indent :][:1])
+
+    @property
+    def starts_with(self) -> str:
+        return self.kinds[self.indent :][:1]
+
+    @property
+    def values(self) -> int:
+        return self.kinds.count(VALUE)
 
     @cached_property
     def is_comment(self) -> bool:
@@ -93,3 +105,42 @@ class Line:
         """Whether it has words over most of the values below."""
         over = [own for own, kind in zip(self.kinds, below.kinds, strict=False) if kind == VALUE]
         return over.count(WORD) > over.count(VALUE)
+
+
+class Lines:
+    """A file's lines, each looked at only when it is asked for."""
+
+    def __init__(self, cells: Cells) -> None:
+        self.cells, self._seen = cells, dict[int, Line]()
+        letters = np.frombuffer(cells.text, np.uint8)
+        self._written = np.flatnonzero(letters[cells.starts[:-1]] != 10)
+
+    @property
+    def is_exhausted(self) -> bool:
+        """Whether so many were looked at that a search should settle for what it has."""
+        return len(self._seen) >= _MOST_LOOKS
+
+    def starting(self, at: int, step: int = 1, comments: bool = False) -> Iterator[Line]:
+        """The lines with anything on them, from here on or back."""
+        place = int(self._written.searchsorted(at, "left" if step > 0 else "right")) - (step < 0)
+        for written in self._written[place::step] if place >= 0 else ():
+            line = self._seen.get(written) or Line.of(self.cells, int(written))
+            if not self.is_exhausted:
+                self._seen[written] = line
+            if line.span and (comments or not line.is_comment):
+                yield line
+
+    def below(self, line: Line) -> Line | None:
+        return next(self.starting(line.at + 1), None)
+
+    def above(self, line: Line) -> Line | None:
+        return next(self.starting(line.at - 1, -1), None)
+
+    def is_grid(self, line: Line) -> bool:
+        """Whether a line of values is itself a header, as "id,1,2,3" is."""
+        below = self.below(line)
+        if below is None or line.values < 2:
+            return False
+        names_a_part = role(line.corner) not in ("", role(below.corner))
+        is_named = line.starts_with == WORD and (names_a_part or below.starts_with == VALUE)
+        return is_named or line.indent > below.indent

@@ -8,12 +8,12 @@ import pandas as pd
 
 from ....engine.matrix import Ints
 from ...advice import InputError, Offer, choices, offer
-from ...names import ALONG
+from ...names import ALONG, is_counter
 from ..column import Column
 from ..plan import LAYOUTS, Plan
 from ..table import Table
 
-_LONGEST_FIRST = ("year", "yr", "yyyy", "jahr", "month", "week", "dat", "day", "")
+_LONGEST_FIRST = ("year", "yyyy", "jahr", "month", "week", "dat", "day", "")
 _LEADING = 40
 
 
@@ -82,6 +82,7 @@ def guess_long(table: Table, plan: Plan) -> None:
         named = {c for part in ("curve", "along", "value", "coords") for c in table.all_named(part)}
         return [column for column in table.columns if column not in named and not column.is_empty]
 
+    is_open = not (plan.curve or plan.along)
     if not plan.curve:
         key = key_of_series(table, table.all_named("along")) if plan.period and plan.along else None
         key = key if key and key.role != "label" and key.is_numeric else None
@@ -93,6 +94,8 @@ def guess_long(table: Table, plan: Plan) -> None:
     constant = set(free()) - set(varying)
     if not plan.along:
         plan.along = _along_column(varying[:_LEADING]).name
+    if is_open:
+        _doubt_direction(table.all_named("curve")[0], table.all_named("along")[0], plan)
     if not plan.value:
         plan.value = _value_column([c for c in varying if c.name != plan.along], free()).name
     if plan.coords is None:
@@ -133,8 +136,18 @@ def _curve_column(free: list[Column]) -> Column:
     _ask(finest or repeating or free, "curve", "says which curve a row belongs to")
 
 
+def _doubt_direction(curve: Column, along: Column, plan: Plan) -> None:
+    """Seasons or half hours were taken for curves, though the rows run through them in turn."""
+    is_in_runs = np.count_nonzero(np.diff(along.codes)) < len(along.distinct)
+    if is_counter(curve.header) and is_in_runs:
+        plan.remark(
+            f"Each {curve.name!r} was taken as a curve along {along.name!r}.",
+            offer("the other way round", curve=along.name, along=curve.name),
+        )
+
+
 def _along_column(varying: list[Column]) -> Column:
-    named = [column for column in varying if column.role in ALONG]
+    named = [c for c in varying if c.role in ALONG or is_counter(c.header)]
     dated = [column for column in varying if column.is_timed]
     for candidates in (named, dated):
         if len(candidates) == 1:

@@ -1,0 +1,101 @@
+"""Folders, archives, Parquet, NumPy and NetCDF; and what is said of other formats."""
+
+import io
+import pickle
+import tempfile
+import tracemalloc
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+import xarray as xr
+from following import attempt
+
+import outliergram_widget as ow
+
+SPECTRA = np.random.default_rng(0).random((11, 30)).round(4)
+WRAPPINGS = [
+    ("wavenumber,absorbance\n", ",", ""),
+    ("", "\t", ""),
+    ("TITLE\tA run\nNPOINTS\t30\nFIRSTX\t400.0\nXYDATA\n", "\t", "\n[Comments]\nUser\tann\n"),
+    ("Data from a node\n\nPixels: 30\n>>>>>Begin Spectral Data<<<<<\n", "\t", ">>>>>End<<<<<\n"),
+    ("##TITLE=Quartz\n##XUNITS=1/CM\n", ", ", "##END=\n"),
+    ('"run 1 - RawData"\n"Wavelength nm.","Abs."\n', ",", ""),
+]
+
+
+def write_spectra(folder, above="", sep=",", below=""):
+    for at, row in enumerate(SPECTRA):
+        lines = "".join(f"{400 + 0.5 * k}{sep}{value}\n" for k, value in enumerate(row))
+        (folder / f"s{at + 1}.txt").write_text(above + lines + below)
+
+
+@pytest.mark.parametrize("wrapping", WRAPPINGS)
+def test_a_folder_of_one_curve_files(tmp_path, wrapping):
+    write_spectra(tmp_path, *wrapping)
+    (tmp_path / "README.md").write_text("Eleven spectra")
+    curves, message = attempt(tmp_path)
+    np.testing.assert_array_equal(curves, SPECTRA)
+    assert curves.file.values.tolist() == [f"s{k}" for k in range(1, 12)]
+    assert "left out 'README.md'" in message
+
+
+def test_a_list_keeps_its_order_and_an_error_names_its_file(tmp_path):
+    write_spectra(tmp_path)
+    paths = [tmp_path / f"s{k}.txt" for k in (3, 1)]
+    np.testing.assert_array_equal(ow.read_curves(paths), SPECTRA[[2, 0]])
+    paths[1].write_text("just words\n")
+    with pytest.raises(ValueError, match=r"In .*s1\.txt: The file has no table"):
+        ow.read_curves(paths)
+
+
+def test_parquet_wide_and_long(girls):
+    wide, long = girls.to_pandas().rename(columns=str), girls.to_dataframe().reset_index()
+    for table in (wide, long):
+        curves = ow.read_curves(table.to_parquet())
+        np.testing.assert_array_equal(curves, girls)
+        np.testing.assert_array_equal(curves.get_index(curves.dims[1]), girls.age)
+
+
+def test_numpy_files_are_never_unpickled():
+    np.savez(archive := io.BytesIO(), trials=SPECTRA, other=np.eye(3))
+    assert "value='trials' or value='other'" in attempt(archive.getvalue())[1]
+    np.testing.assert_array_equal(ow.read_curves(archive.getvalue(), value="trials"), SPECTRA)
+    np.save(objects := io.BytesIO(), np.array([[1], [2, 3]], object))
+    with pytest.raises(ValueError, match="Python objects"):
+        ow.read_curves(objects.getvalue())
+
+
+@pytest.mark.parametrize(
+    ("content", "way"),
+    [
+        (b"MATLAB 5.0 MAT-file", "scipy.io.loadmat"),
+        (b'{"a": [1, 2]}', "pandas.read_json"),
+        (pickle.dumps([1, 2]), "can run code"),
+        (b"RDX3\nX\n", "rdata"),
+    ],
+)
+def test_other_formats_are_told_a_way_in(content, way):
+    with pytest.raises(ValueError, match=way):
+        ow.read_curves(content)
+
+
+def test_netcdf_needs_no_temporary_disk(tmp_path, girls, monkeypatch):
+    girls.to_netcdf(tmp_path / "a.nc", engine="netcdf4")
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "absent"))
+    xr.testing.assert_equal(ow.read_curves((tmp_path / "a.nc").read_bytes()), girls)
+
+
+def test_a_stray_cell_does_not_blow_up_a_workbook(girls):
+    pd.DataFrame(girls.to_pandas()).to_excel(file := io.BytesIO())
+    book = openpyxl.load_workbook(file)
+    book.active.cell(20_000, 5_000, " ")
+    book.save(file := io.BytesIO())
+    tracemalloc.start()
+    try:
+        curves = ow.read_curves(file.getvalue())
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert np.array_equal(curves, girls) and peak < 20e6
