@@ -142,7 +142,7 @@ UPLOADS: dict[str, Callable[[], bytes]] = {
     "long table, 1 million rows": lambda: long(9_900, 100),
     "logger, 1 million rows": lambda: gzip.compress(logger(990_000, "%d/%m/%Y %H:%M"), 1),
     "NetCDF, 5 million values": lambda: netcdf(49_000, 100),
-    "zip of 2,000 files": lambda: archive(2_000),
+    "zip of 1,000 files": lambda: archive(1_000),
     "workbook with a stray cell": lambda: saved(stray_cell, ".xlsx"),
     "gzip of 300 MB": lambda: gzip.compress(b"1,2,3,4,5\n" * 30_000_000, 1),
     "NetCDF, 40 million values": lambda: netcdf(40_000, 1000),

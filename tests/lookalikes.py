@@ -451,3 +451,183 @@ _add(
     _series("1503960366,{t.month}/{t.day}/{t:%Y %I:%M:%S %p},{v}"),
     _series("1624580081,{t.month}/{t.day}/{t:%Y %I:%M:%S %p},{v}", DAYS + 1),
 )
+
+# Further layouts of all three kinds.
+_add(
+    "cycles down, under two header lines",
+    PLATE,
+    ['"Excel Analysed Data Export"', '"Date","14.03.2031"', '"Channel","Green"', ""],
+    ",".join(["ID", *map(str, range(1, 25))]),
+    ",".join(["Page 1", *(f"Sample {k % 6}" for k in range(24))]),
+    [f"{k + 1},{_cells(row)}" for k, row in enumerate(PLATE.T)],
+)
+_add(
+    "growth curves with quoted times",
+    PLATE,
+    ",".join(['"Time"', *(f'"Well {101 + k}"' for k in range(24))]),
+    [f'"{k:02}:00:{k % 7:02}",{_cells(row)}' for k, row in enumerate(PLATE.T)],
+)
+_add(
+    "kinetic times that change their form",
+    PLATE,
+    ["##BLOCKS= 1", "Plate:\tPlate1\t1.3\tTimeFormat\tKinetic\tAbsorbance\tRaw\tFALSE\t30"],
+    "\t".join(["Time(hh:mm:ss)", "Temperature(°C)", *WELLS]),
+    [
+        (f"{k // 12}:{k % 12 * 5:02}:00" if k > 11 else f"{5 * k}:00")
+        + f"\t37.00\t{_cells(row, chr(9))}\t"
+        for k, row in enumerate(PLATE.T)
+    ],
+    ["", "~End"],
+)
+_add(
+    "building weather under lines of settings",
+    DAYS,
+    ["LOCATION,Town,XX,YYY,TMY3,725300,41.98,-87.92,-6.0,201.0", "DESIGN CONDITIONS,0"],
+    [
+        "GROUND TEMPERATURES,1,.5,,,,-1.89,-3.06,-0.99,2.23",
+        "DATA PERIODS,1,1,Data,Sunday, 1/ 1,12/31",
+    ],
+    _series("{t.year},{t.month},{t.day},{h},0,?9?9?9E0,{v},{a},{b},0,0,999999,9,9"),
+)
+_add(
+    "a station's name above, and days of the year",
+    DAYS,
+    [" Alamosa", "   37.70  105.92 2317 m version 1"],
+    _series(" {t.year} {t.day_of_year:3} {t.month:2} {t.day:2} {t.hour:2}  0 {b} {v:7} 0 {a} 0"),
+)
+_add(
+    "airport reports with M for gaps",
+    GAPPY,
+    "station,valid,tmpf,dwpf,skyc1",
+    _series("DSM,{t:%Y-%m-%d %H}:54,{v},{a},CLR", GAPPY, gap="M"),
+)
+_add(
+    "pollutants stacked in one column",
+    DAYS,
+    "location,parameter,date.utc,value,unit",
+    _series("Main St,no2,{t:%Y-%m-%dT%H:%M:%S}+00:00,{v},ppm"),
+    _series("Main St,pm25,{t:%Y-%m-%dT%H:%M:%S}+00:00,{a},ug/m3"),
+)
+_add(
+    "status and unit beside each value",
+    GAPPY,
+    [
+        "Hourly data supplied on 1/4/2031",
+        "All Data GMT hour ending ",
+        "Status: V=Verified",
+        ",,A Road,,",
+    ],
+    ['Date,time,"Ozone",status,unit,"Nitric oxide",status,unit', " "],
+    _series("{t:%d-%m-%Y},{h:02}:00,{v},V,ugm-3,{a},V,ugm-3", GAPPY, gap="No data"),
+    ["", "End"],
+)
+_add(
+    "a market's region and price",
+    DAYS,
+    "REGION,SETTLEMENTDATE,TOTALDEMAND,RRP,PERIODTYPE",
+    _series("NSW1,{t:%Y/%m/%d %H:%M:%S},{v},{a},TRADE"),
+)
+_add(
+    "interval ends with a zone abbreviation",
+    DAYS,
+    "Interval End,Usage (kWh)",
+    _series("{t:%b %d %Y %I:%M %p} EST,{v}"),
+)
+_add(
+    "an hour's range in a column of its own",
+    DAYS,
+    "Dato;Hours;SE1;SE2",
+    [own.replace(".", ",") for own in _series("{t:%d-%m-%Y};{t:%H}\xa0-\xa0{h:02};{v};{a}")],
+)
+_add(
+    "French station with an hour in its stamp",
+    DAYS,
+    "NUM_POSTE;NOM_USUEL;LAT;LON;AAAAMMJJHH;RR1;QRR1;T;QT",
+    _series("75114001;PARIS;48.82;2.33;{t:%Y%m%d%H};{a};1;{v};1"),
+)
+_add(
+    "activity counts under a long preamble",
+    DAYS,
+    ["------------ Data File Created By A Monitor date format M/d/yyyy -----------"],
+    ["Serial Number: MOS2", "Start Time 00:00:00", "Epoch Period (hh:mm:ss) 01:00:00", "-" * 40],
+    "Date, Time, Axis1,Axis2,Steps",
+    _series("{t.month}/{t.day}/{t.year},{t:%H:%M:%S},{v},{a},{k}"),
+)
+_add(
+    "month columns after a station and an element",
+    YEARS,
+    [f"USH0001 {2001 + k} TAVG {_cells(row, ' ')}" for k, row in enumerate(YEARS)],
+)
+_add(
+    "a ruled table of years and months",
+    YEARS,
+    [
+        "    SOUTHERN INDEX",
+        "      STANDARDIZED DATA",
+        "",
+        "YEAR  " + "   ".join(MONTH_NAMES).upper(),
+    ],
+    "-" * 78,
+    [f"{2001 + k} {_cells(row, ' ', form='{:5.2f}')}" for k, row in enumerate(YEARS)],
+)
+_add(
+    "codes that run into their neighbours",
+    _with_gaps(YEARS, 141, 142, 143),
+    "YEAR" + "".join(f"{name:>6}" for name in MONTH_NAMES),
+    [
+        f"{2001 + k}{_cells(row, '', '-999.9', '{:6.2f}')}"
+        for k, row in enumerate(_with_gaps(YEARS, 141, 142, 143))
+    ],
+)
+_add(
+    "ages in groups",
+    PANEL,
+    "Year,Age,mx",
+    [f"{2001 + y},{5 * a}-{5 * a + 4},{v}" for (y, a), v in np.ndenumerate(PANEL[:, :14])],
+    [f"{2001 + y},70+,{v}" for y, v in enumerate(PANEL[:, 14])],
+)
+_add(
+    "discharge cycles of a cell",
+    PANEL,
+    "Data_Point,Test_Time(s),Step_Time(s),Cycle_Index,Current(A),Voltage(V)",
+    [
+        f"{15 * c + s + 1},{(15 * c + s) * 30},{30 * s},{c + 1},-1.1,{v}"
+        for (c, s), v in np.ndenumerate(PANEL)
+    ],
+)
+_add(
+    "yields under lines of descriptions",
+    _with_gaps(PANEL[:, :4], 4, 5, 6, 7),
+    '"Series Description",'
+    + ",".join(f'"Market yield at {y}-year maturity"' for y in (1, 2, 5, 10)),
+    ['"Unit:"' + ',"Percent"' * 4, '"Multiplier:"' + ',"1"' * 4, '"Currency:"' + ',"NA"' * 4],
+    '"Time Period",' + ",".join(f'"Y{y:02}"' for y in (1, 2, 5, 10)),
+    [
+        f"2031-03-1{k},{_cells(row, gap='ND')}"
+        for k, row in enumerate(_with_gaps(PANEL[:, :4], 4, 5, 6, 7))
+    ],
+)
+_add(
+    "quarters across, with footnotes",
+    PANEL,
+    [
+        "Table 1. Output by region",
+        "[Billions]",
+        "GeoFips,GeoName," + ",".join(f"{2001 + q // 4}:Q{q % 4 + 1}" for q in range(15)),
+    ],
+    [f'0{k}000,"{name}",{_cells(PANEL[k])}' for k, name in enumerate(PLACES)],
+    ['"Legend / Footnotes:"', '"1/ Last updated: March 31, 2031-- revised for 2001."'],
+)
+_add(
+    "strides in percent under stacked headers",
+    SPECTRA,
+    ["\t" + "\t".join(f"walk{k}.c3d" for k in range(5)), "\tKneeAngle" * 5, "\tLINK_MODEL" * 5],
+    "ITEM" + "\tX" * 5,
+    [f"{k + 1}\t{_cells(row, chr(9))}" for k, row in enumerate(SPECTRA.T)],
+)
+_add(
+    "a class by name after a colon",
+    PLATE,
+    ["@problemName Demo", "@classLabel true up down", "@data"],
+    [f"{_cells(row)}:{['up', 'down'][k % 2]}" for k, row in enumerate(PLATE)],
+)

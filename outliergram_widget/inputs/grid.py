@@ -86,11 +86,17 @@ def typed(index: pd.Index) -> pd.Index:
 
 
 def _durations(clocks: list[str]) -> pd.TimedeltaIndex:
-    """12:30 is hours and minutes, unless a fraction such as 12:30.5 shows them to be seconds."""
-    short = "00:{}" if any(text.count(":") == 1 and "." in text for text in clocks) else "{}:00"
-    parts = [(short.format(text) if text.count(":") == 1 else text).split(":") for text in clocks]
-    microseconds = np.round(np.array(parts, float) @ [3600e6, 60e6, 1e6])
-    return pd.to_timedelta(microseconds.astype(np.int64), unit="us")
+    """12:30 is hours and minutes, unless 12:30.5, or 59:00 before 1:00:00, shows it is not."""
+
+    def read(short: str) -> pd.TimedeltaIndex:
+        parts = [(short.format(t) if t.count(":") == 1 else t).split(":") for t in clocks]
+        microseconds = np.round(np.array(parts, float) @ [3600e6, 60e6, 1e6])
+        return pd.to_timedelta(microseconds.astype(np.int64), unit="us")
+
+    as_hours, as_minutes = read("{}:00"), read("00:{}")
+    has_fractions = any(text.count(":") == 1 and "." in text for text in clocks)
+    runs_on = as_minutes.is_monotonic_increasing and not as_hours.is_monotonic_increasing
+    return as_minutes if has_fractions or runs_on else as_hours
 
 
 def _dates(items: list[Any]) -> pd.DatetimeIndex:

@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 from following import attempt, equal_to, follow, offers_in
@@ -85,6 +86,9 @@ def test_labels_and_grids():
     assert read("class-first-no-header.tsv")["column 1"].values.tolist() == [0, 1, 2] * 4
     assert read("spectra-folder").file.values.tolist() == ["s1", "s2", "s3", "s4"]
     assert read("three plate reads with wells down").dims == ("curve", "Cycle Nr.")
+    minutes = read("kinetic times that change their form").get_index("Time(hh:mm:ss)")
+    assert list(minutes) == list(pd.to_timedelta(range(0, 150, 5), unit="min"))
+    assert read("a ruled table of years and months").dims == ("YEAR", "point")
     hours = read("customer days that end at 0:00").point / np.timedelta64(1, "h")
     assert hours.values.tolist() == [*range(1, 25)]
     minutes = read("wells down, with the times under one repeated header").point

@@ -35,6 +35,8 @@ class Body:
         self._gaps = _USUAL_GAPS | {
             c for row in rows for c in row[:300] if len(c) < 9 and is_gap(c)
         }
+        if cells.sep == " ":
+            self._part_glued_numbers()
         self.spare = max(0, names - width)
         self.frame = self._typed(max(width, names))
         if cells.sep == " ":
@@ -70,11 +72,15 @@ class Body:
         assert isinstance(frame, pd.DataFrame)
         return frame.iloc[1:].set_axis(self._lines + 1)
 
+    def _part_glued_numbers(self) -> None:
+        """In columns of fixed width a minus sign takes the space, as in 17.8-99.9."""
+        parted, count = re.subn(rb"(\.\d+)(?=-\d+\.\d)", rb"\1 ", self._text)
+        if count and np.ptp(_words_a_line(self._text)) and not np.ptp(_words_a_line(parted)):
+            self._text = parted
+
     def _mind_short_rows(self) -> None:
         """Between spaces an empty cell leaves no trace, and the values after it would slip."""
-        letters = np.frombuffer(self._text, np.uint8)
-        word_ends = np.flatnonzero((letters[:-1] > 32) & (letters[1:] <= 32))
-        counts = np.diff(np.searchsorted(word_ends, np.flatnonzero(letters == 10)), prepend=0)
+        counts = _words_a_line(self._text)
         if counts.min() == counts.max() or b'"' in self._text:
             return
         if (aligned := cut_by_position(self._text)) is not None:
@@ -117,3 +123,9 @@ class Body:
         return (
             self._spelt[key].loc[frame.index] if len(frame) < len(self.frame) else self._spelt[key]
         )
+
+
+def _words_a_line(text: bytes) -> Ints:
+    letters = np.frombuffer(text, np.uint8)
+    word_ends = np.flatnonzero((letters[:-1] > 32) & (letters[1:] <= 32))
+    return np.diff(np.searchsorted(word_ends, np.flatnonzero(letters == 10)), prepend=0)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from functools import cached_property
-from itertools import islice
+from itertools import filterfalse, islice
 
 import numpy as np
 import pandas as pd
@@ -21,7 +21,7 @@ from .positions import are_positions, as_grid, as_labels
 from .times import dates_from_numbers, is_time
 
 _GLANCE = 200
-_DATE_NAME = re.compile(r"(\b|_)dat(e|um)|yyyymm", re.I)
+_DATE_NAME = re.compile(r"(\b|_)dat(e|um)|(yyyy|aaaa|jjjj)mm", re.I)
 _STAMP_NAME = re.compile(r"time|stamp|epoch|unix|^(ts|dt)$", re.I)
 
 
@@ -214,9 +214,10 @@ class Column:
             return []
         if strays := list(names[~are_positions(names, self._plan)][:8]):
             return strays
-        each_date = {name.split()[0].partition("T")[0]: name for name in names[::-1]}
-        unreal = (name for name in each_date.values() if not _is_in_calendar(name))
-        return list(islice(unreal, 8 * self.is_timed))
+        if not self.is_timed or not any(map(_is_in_calendar, some[:3])):
+            return []
+        each_date = {re.sub(r"\d+:\d.*", "", name): name for name in names[::-1]}
+        return list(islice(filterfalse(_is_in_calendar, each_date.values()), 8))
 
     def _dated(self, index: pd.Index) -> pd.Index:
         """Under the heading "date", 45300 and 20240109 are both 9 January 2024."""

@@ -111,5 +111,6 @@ def _over_their_columns(header: list[str], frame: pd.DataFrame, plan: Plan) -> l
 
 def _take_index_name(header: list[str], below: list[str], corner: int) -> None:
     """A pivot table has the grid's name in its corner, and the labels' name on a line below."""
-    if role(header[corner]) in ALONG and [k for k, cell in enumerate(below) if cell] == [corner]:
+    filled = [at for at, cell in enumerate(below) if not is_gap(cell)]
+    if role(header[corner]) in ALONG and filled == [corner]:
         header[corner] = below[corner]

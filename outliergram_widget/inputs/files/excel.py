@@ -51,7 +51,8 @@ class Workbook:
         if (name, decimal) not in self._texts:
             with _damage_named():
                 lines = ["\t".join(_spelt(c, decimal) for c in row) for row in self._rows(name)]
-            self._texts = {(name, decimal): "\n".join([*lines, ""]).encode(errors="replace")}
+            text = "\n".join(lines).rstrip("\n") + "\n"
+            self._texts = {(name, decimal): text.encode(errors="replace")}
         return self._texts[name, decimal]
 
     def _rows(self, name: str) -> Iterator[list[Any]]:

@@ -49,6 +49,6 @@ UPLOAD = Limits(
     lines=1_000_000,
     columns=50_000,
     curves=200_000,
-    files=2_000,
+    files=1_000,
     texts=1_000_000,
 )

@@ -13,11 +13,13 @@ from ...messages import counted, quoted
 from ..advice import InputError, choices, offer
 from ..doubts import class_column
 from ..names import misfits, pattern, quantity, unit
+from ..periods import is_dated
 from .build import value_columns
 from .column import Column
 from .guess.series import periods_for, ways_to_cut
 from .guess.wide import quantities
 from .plan import LAYOUTS, Plan
+from .positions import counts_up, points_in
 from .table import Table
 
 _CODE = re.compile(
@@ -41,7 +43,7 @@ def check_table(curves: Any, table: Table, plan: Plan, said: Plan) -> None:
     elif not plan.period and _check_series(curves, table, columns, plan, said):
         return
     elif plan.layout == "columns" and not is_chosen:
-        _check_alike(curves, columns, plan)
+        _check_alike(curves, columns, plan, said)
     if curves.size == len(grid) and not (said.layout or said.value or plan.period):
         plan.remark("The file holds one curve. Read a folder or a zip archive of such files.")
     elif len(grid) == 2 and curves.size >= 6 and not said.layout and not plan.period:
@@ -88,6 +90,10 @@ def _check_series(curves: Any, table: Table, columns: list[Column], plan: Plan, 
     ways = ways_to_cut(periods, values)
     if len(values) > 2 and not is_unlike:
         ways.insert(0, offer(f"every column, one curve a {periods[0]}", period=periods[0]))
+    if plan.layout == "long" and len(curves) > 1 and isinstance(plan.curve, str):
+        for name in table.named(plan.curve, "curve").distinct.tolist():
+            where = {**(plan.where or {}), plan.curve: name}
+            ways.append(offer(f"{name}, one curve a {periods[0]}", period=periods[0], where=where))
     plan.remark(
         f"This looks like a time series, to be cut into {periods[0]}s. As it is, each of "
         f"{quoted(curves.get_index(curves.dims[0]), 4)} is one long curve.",
@@ -96,7 +102,7 @@ def _check_series(curves: Any, table: Table, columns: list[Column], plan: Plan, 
     return True
 
 
-def _check_alike(curves: xr.DataArray, columns: list[Column], plan: Plan) -> None:
+def _check_alike(curves: xr.DataArray, columns: list[Column], plan: Plan, said: Plan) -> None:
     if len(columns) < 2:
         return
     if _are_unlike(curves, columns):
@@ -107,6 +113,12 @@ def _check_alike(curves: xr.DataArray, columns: list[Column], plan: Plan) -> Non
             "of curves. Choose the columns to use.",
             *ways,
             hint="" if ways else "Name them with value=[...], or the others with drop=[...].",
+        )
+    elif not said.layout and _may_be_rows(curves, columns, plan):
+        plan.remark(
+            f"Each of {quoted((column.name for column in columns), 3)} was taken as a curve over "
+            "the dates. They may instead be the points of one curve a date.",
+            *choices("layout", {"rows": LAYOUTS["rows"]}),
         )
     elif odd := misfits([column.header for column in columns]):
         values = curves.to_numpy().reshape(len(columns), -1)
@@ -121,6 +133,16 @@ def _check_alike(curves: xr.DataArray, columns: list[Column], plan: Plan) -> Non
                 f"{quoted(apart)} differs from the other curves in its name and all its values.",
                 offer("leave it out", drop=[*plan.drop, *apart]),
             )
+
+
+def _may_be_rows(curves: xr.DataArray, columns: list[Column], plan: Plan) -> bool:
+    """A few columns with uneven numbers, such as maturities, over many dates."""
+    if plan.period or not is_dated(curves.get_index(curves.dims[-1])):
+        return False
+    if len(columns) > min(30, curves.shape[-1]):
+        return False
+    found = points_in([column.header for column in columns], plan, any_prefix=True)
+    return found is not None and bool(found.among.all()) and not counts_up(found.grid)
 
 
 def _are_unlike(curves: xr.DataArray, columns: Sequence[Column]) -> bool:

@@ -21,7 +21,7 @@ _WITH_MONTH = re.compile(
     r"(,? .*)?",
     re.I,
 )
-_PART_OF_YEAR = re.compile(r"(\d{4})[- ]?([WQM])(\d\d?)")
+_PART_OF_YEAR = re.compile(r"(\d{4})[-:_ ]?([WQM])(\d\d?)")
 _HALF_DAY = re.compile(r"(\d{1,2})((?::\d\d){0,2}(?:\.\d+)?) ?([ap])\.?m\.?", re.I)
 _DAYS_AND_CLOCK = re.compile(r"(\d+)(?:\.| days?,? )(\d\d?:\d\d:\d\d(?:\.\d+)?)")
 _DOTTED = re.compile(r"\d\d?\.[0-5]\d\.[0-5]\d")
@@ -30,6 +30,7 @@ _RANGE = re.compile(
 )
 _FORMS = (_YEAR_FIRST, _YEAR_LAST, _WITH_MONTH, _PART_OF_YEAR, CLOCK, _HALF_DAY, _DAYS_AND_CLOCK)
 _ZONE = re.compile(r"(?<=:\d\d)(\.\d+)?( ?[ap]m)? ?(Z|UTC|GMT)?([-+]\d\d(:?\d\d)?)?$", re.I)
+_ZONE_NAME = re.compile(r"(?<=[\dMm]) \(?(?!GMT)([A-Z]{2,3}T|ME[S]?Z)\)?(?=$| \d{4}$)")
 
 
 def _start(text: str) -> str:
@@ -50,6 +51,8 @@ def times(texts: Any, plan: Plan) -> pd.Index | None:
         return None
     if _start(first) != first:
         texts = [_start(text) for text in texts]
+    if _ZONE_NAME.search(first):
+        texts = [_ZONE_NAME.sub("", text) for text in texts]  # the clock is taken as written
     if (quick := _plain_stamps(texts, plan)) is not None:
         return quick
     texts = list(texts)

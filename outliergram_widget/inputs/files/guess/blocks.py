@@ -70,6 +70,8 @@ def _extend(lines: Lines, block: Block) -> None:
         is_heading = line.heads(block.last) and line.values <= 2
         if not line.has_values or is_heading or _is_header_again(lines, line, block):
             continue
+        if _is_preamble(lines, block, line):
+            return
         is_next = line.at == block.last.at + 1
         if _widens(lines, line, block) if is_next else _starts_anew(lines, line, block, pauses):
             return
@@ -99,6 +101,15 @@ def _is_header_again(lines: Lines, line: Line, block: Block) -> bool:
     if line.cells != block.top.cells:
         return False
     return block.names is not None or line.starts_with == WORD or lines.is_grid(line)
+
+
+def _is_preamble(lines: Lines, block: Block, line: Line) -> bool:
+    """Whether the block is a few lines of words and numbers over wider, even rows of numbers."""
+    top = block.top
+    if block.rows >= 10 or not top.has_values or WORD not in top.kinds or line.starts_with == WORD:
+        return False
+    is_wider = line.span > top.span + 1
+    return is_wider and all(own.span == line.span for own in islice(lines.starting(line.at), 4))
 
 
 def _widens(lines: Lines, line: Line, block: Block) -> bool:

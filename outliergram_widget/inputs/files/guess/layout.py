@@ -101,7 +101,10 @@ def _layout(table: Table, plan: Plan, points: Points | None) -> str:
     if not table.has_header and (layout := _of_bare_numbers(table, down)):
         return layout
     is_ordered = down.is_monotonic_increasing or down.is_monotonic_decreasing
-    if points is None and table.has_header and (first.header or not counts_up(down)) and is_ordered:
+    is_grid = table.has_header and (first.header or not counts_up(down)) and is_ordered
+    second = table.columns[1]
+    has_names = not (second.is_numeric or second.is_timed or second.repeats)
+    if points is None and is_grid and not has_names:
         return "columns"
     raise InputError(
         f"The curves may run along the rows or down the columns: the first column "

@@ -27,7 +27,7 @@ def names_above(lines: Lines, first: Line, floor: int) -> Line | None:
         if not _outranks(higher, names, first):
             break
         names = higher
-        if role(names.corner) and not names.is_units:
+        if role(names.corner) and not names.is_units and len(set(names.cells)) > 2:
             break
     return None if lines.is_grid(first) and not _names_each_cell(names, first) else names
 

@@ -12,6 +12,7 @@ from ...calendars import DAY, Calendar
 from ...periods import LONGEST_STEP, is_dated, usual_step
 from ..column import Column
 from ..table import Table
+from .long import joint_codes
 
 _LEADING = 12
 _PARTS = {
@@ -23,6 +24,7 @@ _PARTS = {
     "minute": "minute|min|mm|mn",
     "second": "second|sec|ss",
 }
+_RANGES = {"month": (1, 12), "day": (1, 31), "doy": (1, 366), "hour": (0, 2400), "minute": (0, 59)}
 
 
 def stamp_columns(table: Table, taken: Sequence[Column] = ()) -> list[Column]:
@@ -77,13 +79,20 @@ def _parts_by_range(columns: list[Column], dated: list[Column]) -> dict[str, Col
     if start is None or not start.repeats:
         return {}
     parts, used = {} if dated else {"year": start}, [start]
-    ranges = {"hour": (0, 2400), "minute": (0, 59)}
-    ranges = ranges if dated else {"month": (1, 12), "day": (1, 31)} | ranges
-    for column, part in zip(columns[columns.index(start) + 1 :], ranges, strict=False):
-        is_told = not pd.DataFrame({c.name: c.codes[:5000] for c in used}).duplicated().any()
-        if is_told or not _lies_in(column, *ranges[part]):
+    after = columns[columns.index(start) + 1 :]
+    order = ["hour", "minute"]
+    if not dated:
+        is_by_month = not after or _lies_in(after[0], *_RANGES["month"])
+        order = ["month", "day", *order] if is_by_month else ["doy", *order]
+    for column in after:
+        so_far = pd.DataFrame({own.name: own.codes[:5000] for own in used})
+        if not order or not so_far.duplicated().any():
             break
-        parts[part] = column
+        if "doy" in parts and not column.varies_within(joint_codes(used)):
+            continue  # the month and the day, said again
+        if not _lies_in(column, *_RANGES[order[0]]):
+            break
+        parts[order.pop(0)] = column
         used.append(column)
     return parts
 

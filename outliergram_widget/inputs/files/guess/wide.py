@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Sequence
+from itertools import takewhile
 
 import numpy as np
 
-from ....messages import quoted
+from ....messages import listed, quoted
 from ...advice import InputError, choices, offer
 from ...doubts import class_column
 from ...names import ALONG, misfits, quantity
@@ -51,18 +52,28 @@ def _points(table: Table, rest: list[Column], plan: Plan) -> list[Column]:
         names = quoted((column.name for column in points), 12)
         plan.remark(f"Took the columns {names} as the points of a curve.")
     elif points and plan.coords is None:
-        at = class_column(table.values(points, np.arange(len(table)) < 500).T)
-        if at is not None:
+        aside, looks_like = _no_points(table, points)
+        if aside:
             plan.remark(
-                f"The whole numbers in {points[at].name} look like a class, so they were kept "
-                "beside the curves.",
-                offer(
-                    "it is a point like the others",
-                    coords=[c.name for c in rest if c not in points],
-                ),
+                f"The whole numbers in {listed(c.name for c in aside)} look like {looks_like}, so "
+                "they were kept beside the curves.",
+                offer("they are points", coords=[c.name for c in rest if c not in points]),
             )
-            del points[at]
+        return [column for column in points if column not in aside]
     return points
+
+
+def _no_points(table: Table, columns: list[Column]) -> tuple[list[Column], str]:
+    """Without a header: a class at either end, or codes such as a year in front."""
+    rows = table.values(columns, np.arange(len(table)) < 500).T
+    if (at := class_column(rows)) is not None:
+        return [columns[at]], "a class"
+    codes = list(takewhile(lambda column: column.is_whole, columns[:5]))
+    rest = rows[:, len(codes) :][np.isfinite(rows[:, len(codes) :])]
+    if not codes or not rest.size or columns[min(len(codes), len(columns) - 1)].is_whole:
+        return [], ""
+    is_apart = (rows[:, : len(codes)] > 2 * np.abs(rest).max()).all(axis=0).any()
+    return codes if is_apart else [], "labels"
 
 
 def _is_measured(table: Table, column: Column) -> bool:
