@@ -15,6 +15,7 @@ from ..engine.progress import stage
 from ..engine.ranks import FEWEST_TO_RANK
 from ..engine.rules import RULES, Case, Rule
 from ..engine.scores import Curves
+from ..inputs.doubts import STAGGERED_CURE
 from ..inputs.sample import FEWEST_POINTS, Sample
 from ..messages import counted
 from .preparation import Preparation
@@ -78,7 +79,7 @@ class PreparedGroup:
         if min(map(len, self.points)) < FEWEST_POINTS:
             raise TooFewError(
                 f"Too few points: fewer than {FEWEST_POINTS} have {FEWEST_TO_RANK} or more curves "
-                "observed. For curves measured at different times, use from_long."
+                f"observed. {STAGGERED_CURE}"
             )
         self._cases = Memo[Case](3)
         self._rules = Memo[Rule](2 * len(RULES))
@@ -114,7 +115,7 @@ def _too_few(screening: Screening, count: int, settings: Settings, is_reference:
             f"{screening.sample.dim!r}; name another dimension with dim=, or score a few new "
             "curves against a trusted sample with reference=."
         )
-    cure = "For curves measured at different times, use from_long."
+    cure = STAGGERED_CURE
     if screening.excluded.any():
         cure = "Exclude fewer curves."
     elif settings.missing == "drop":

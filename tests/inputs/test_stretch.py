@@ -105,7 +105,7 @@ def test_the_advice_for_staggered_cohorts_works():
     rows = [(c, 2000 + c + age, value) for (c, age), value in np.ndenumerate(values)]
     table, parts = pd.DataFrame(rows, columns=[*"cty"]), {"curve": "c", "along": "t", "value": "y"}
     cohorts = ow.from_long(table, **parts, grid=range(2000, 2041))
-    with pytest.raises(ValueError, match="Too few"):
+    with pytest.raises(ValueError, match=r"stretch\(data\).*grid='elapsed'"):
         ow.detect(cohorts)
     np.testing.assert_allclose(ow.stretch(cohorts, points=12), values)
     np.testing.assert_array_equal(ow.from_long(table, **parts, grid="elapsed"), values)
