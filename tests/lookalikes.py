@@ -631,3 +631,17 @@ _add(
     ["@problemName Demo", "@classLabel true up down", "@data"],
     [f"{_cells(row)}:{['up', 'down'][k % 2]}" for k, row in enumerate(PLATE)],
 )
+_add(
+    "plate settings padded out by a spreadsheet",
+    PLATE,
+    [
+        line + "," * 25
+        for line in (
+            *("Software Version,3.11.19", ",", "Date,10/27/2031", "Time,1:29:17 PM"),
+            *("Reader Serial Number:,2105", ",", 'Set Temperature,"Setpoint 28°C, Gradient 1 °C"'),
+            *(",Wavelengths:  600", "End Kinetic,", ",", "600,", ","),
+        )
+    ],
+    ",".join(["", "Time", "T° 600", *WELLS]),
+    [f",{k // 4}:{k % 4 * 15:02}:16,28.{k % 2},{_cells(row)}" for k, row in enumerate(PLATE.T)],
+)

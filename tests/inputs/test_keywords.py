@@ -40,6 +40,13 @@ def test_a_keyword_overrules_the_guess(text, keywords):
     np.testing.assert_array_equal(read(text, **json.loads(curves.attrs["read_plan"])), VALUES)
 
 
+def test_a_table_with_no_hints_at_all():
+    rows = [f"{day + 70}\t{hour + 1}00\t{v}\t12" for (day, hour), v in np.ndenumerate(VALUES)]
+    text = "\n".join(["94255\t2031\t1000\t0", *rows])
+    parts = {"curve": "column 1", "along": "column 2", "value": "column 3"}
+    np.testing.assert_array_equal(read(text, lines=(2, -1), header=False, **parts), VALUES)
+
+
 def test_a_plan_leaves_nothing_to_guess(monkeypatch):
     text = "A title\n\n" + TABLE + "\nA footer\n"
     plan = json.loads(read(text).attrs["read_plan"])
@@ -106,6 +113,7 @@ def test_a_no_break_space_makes_no_second_curve():
         ("id,1,2\na,1,2\nb,3,4\nc,5,6\n", "only two points"),
         ("depth,temp (C),salt (psu),flow (l)\n1,2,3,4\n2,3,4,5\n3,4,5,6\n", "different quantities"),
         ("nm,signal\n400,0.5\n401,0.75\n402,0.25\n", "one curve"),
+        (pd.DataFrame(np.eye(8, 12), [*"ABCDEFGH"], range(1, 13)).to_csv(), "map of a plate"),
     ],
 )
 def test_a_result_that_makes_little_sense_is_remarked_on(text, remark):

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from string import ascii_uppercase
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,7 @@ from .table import Table
 _CODE = re.compile(
     r"-(9+(\.9+)?|9{2,}0+|[12]00|8{3,}(\.8+)?|7{4,}|3276[78])|9{2,}(\.9+)?|32767|65535|.*e\+[23]\d"
 )
+_PLATES = ((6, 8), (8, 12), (16, 24))
 
 
 def check_table(curves: Any, table: Table, plan: Plan, said: Plan) -> None:
@@ -34,7 +36,12 @@ def check_table(curves: Any, table: Table, plan: Plan, said: Plan) -> None:
     columns, is_chosen = value_columns(table, plan), bool(said.value) or said.coords is not None
     grid = curves.get_index(curves.dims[-1])
     if plan.layout == "rows":
-        if not is_chosen and (at := class_column(curves.to_numpy()[:500])) is not None:
+        if _is_plate_map(curves):
+            plan.remark(
+                "This looks like the map of a plate at one time, whose rows are no curves. Export "
+                "the run as a table with a row or a column for each well."
+            )
+        elif not is_chosen and (at := class_column(curves.to_numpy()[:500])) is not None:
             name = columns[at].name
             plan.remark(
                 f"The point {name!r} has a few whole numbers, as a class would.",
@@ -59,6 +66,13 @@ def check_table(curves: Any, table: Table, plan: Plan, said: Plan) -> None:
                 "layout", {name: text for name, text in LAYOUTS.items() if name != plan.layout}
             ),
         )
+
+
+def _is_plate_map(curves: xr.DataArray) -> bool:
+    if curves.shape not in _PLATES:
+        return False
+    rows, columns = (curves.get_index(dim) for dim in curves.dims)
+    return list(rows) == list(ascii_uppercase[: len(rows)]) and counts_up(columns)
 
 
 def check_array(curves: Any, plan: Plan, said: Plan) -> None:

@@ -109,7 +109,9 @@ def _layout(table: Table, plan: Plan, points: Points | None) -> str:
     raise InputError(
         f"The curves may run along the rows or down the columns: the first column "
         f"({first.name!r}) could hold labels or a grid.",
-        *choices("layout", {name: LAYOUTS[name] for name in ("rows", "columns")}),
+        *choices(
+            "layout", {k: text for k, text in LAYOUTS.items() if k != "long" or first.repeats}
+        ),
     )
 
 
