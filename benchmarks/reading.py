@@ -81,7 +81,7 @@ def speed() -> None:
             "pandas": lambda c=content: pd.read_csv(io.BytesIO(c)),
             "by hand": lambda c=content: by_hand(pd.read_csv(io.BytesIO(c))),
         }
-        ours, *theirs = best_times(tasks, rounds=3).values()
+        ours, *theirs = best_times(tasks, rounds=7).values()
         ratios = [f"{ours / own:.1f}" for own in theirs]
         rows.append([name, f"{len(content) / 1e6:.0f}", f"{ours:.2f}", *ratios])
     print(markdown(["file", "MB", "seconds", "× read_csv", "× pandas to a matrix"], rows))
@@ -181,7 +181,6 @@ def memory() -> None:
             process.join(SECONDS)
             process.kill()
         rows.append([name, f"{size / 1e6:.2f}", *(["stopped"] if answer.empty() else answer.get())])
-        print(rows[-1], file=sys.stderr)
     print(markdown(["upload", "MB", "outcome", "seconds", "peak MB"], rows))
 
 

@@ -31,6 +31,7 @@ CALENDAR_NAME = re.compile(
     re.I,
 )
 _POSITION = re.compile(r"-?\d+(\.\d+)? ?[a-z]*|\d.*[-:].*", re.I)
+_NUMBER = re.compile(r"-?\d+(\.\d+)?")
 _SPACES = re.compile(r"[\xa0\u2007\u2009\u202f]")
 _UNSEEN = re.compile(r"[\x00\u200b\ufeff]")
 
@@ -83,7 +84,8 @@ def unit(name: str) -> str:
 
 def pattern(name: str) -> str:
     """What A1 has in common with H12, and day_3 with day_10."""
-    return re.sub(r"^[A-Z]0$", "A0", re.sub(r"-?\d+(\.\d+)?", "0", name))
+    text = _NUMBER.sub("0", name)
+    return "A0" if text[1:] == "0" and "A" <= text[0] <= "Z" else text
 
 
 def are_points(names: Sequence[str]) -> bool:

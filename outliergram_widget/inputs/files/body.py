@@ -60,7 +60,10 @@ class Body:
             shape = len(self._lines), width
             frame = parse(self._text, self._sep, shape, na_values=self._gaps, decimal=decimal)
             if isinstance(frame, pd.DataFrame):
-                return frame.set_axis(self._lines + 1)
+                # pandas parses each column into an array of its own; a copy joins them.
+                frame = frame.copy() if width > len(frame) else frame
+                frame.index = self._lines + 1
+                return frame
             width = frame
 
     def _read(self, usecols: list[int], **options: object) -> pd.DataFrame:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from itertools import takewhile
 
 import numpy as np
+import pandas as pd
 
 from ....messages import listed, quoted
 from ...advice import InputError, choices, offer
@@ -137,7 +138,7 @@ def _drop_further_grids(table: Table, grid: Column, plan: Plan) -> None:
     if not again or not all(column.is_numeric for column in (grid, *again)):
         return
     first, *others = table.values([grid, *again])
-    tolerance = np.nanmedian(np.abs(np.diff(first))) / 2
+    tolerance = pd.Series(first).diff().abs().dropna().median() / 2
     if (np.abs(np.array(others) - first) > tolerance).any():
         raise InputError(
             f"Each curve has its own column {grid.header!r}, and they differ. Put each pair of "
