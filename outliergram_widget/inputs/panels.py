@@ -11,6 +11,7 @@ from .scatter import require_filled
 
 # Indexes that make over this many times the points of one curve are not meant to be aligned.
 _MOST_SPREAD = 1.5
+_LEAST_FILLED = 0.2
 
 
 def level_along(data: Any, dim: Any) -> int | None:
@@ -48,8 +49,12 @@ def unstacked(panel: pd.Series | pd.DataFrame, level: int) -> dict[Hashable, pd.
     row, labels = curve_of_each_row(panel, level)
     along = panel.index.get_level_values(level)
     column, points = along.factorize(sort=along.dtype.kind != "O", use_na_sentinel=False)
-    cure = "Use from_long, which interpolates curves that were measured at different times."
-    require_filled(len(labels), len(points), len(row), cure)
+    cure = (
+        "Use from_long, which interpolates curves that were measured at different times, or "
+        "stretch for trials of different durations."
+    )
+    if len(row) < _LEAST_FILLED * len(labels) * len(points):
+        raise ValueError(f"The panel's curves have few of their times in common. {cure}")
     tables = {}
     for name, values in [(panel.name, panel)] if isinstance(panel, pd.Series) else panel.items():
         is_number = values.dtype.kind in "biuf"

@@ -13,6 +13,7 @@ from ..messages import counted, listed, warn
 from .convert import as_numeric, coordinates
 from .foreign import COMPONENT, in_one_unit, members
 from .grid import Grid
+from .panels import curve_of_each_row, level_along
 from .sample import Sample
 
 _PERCENT, _DURATION = "percent", "duration"
@@ -44,6 +45,7 @@ def stretch(curves: Any, dim: Hashable | None = None, *, points: int | None = No
     """
     if points is not None and (not isinstance(points, Integral) or int(points) < 2):
         raise ValueError(f"points must be a whole number from 2; got {points!r}.")
+    curves = _taken_apart(curves, dim)
     is_loose = isinstance(curves, Mapping | list | tuple) and not isinstance(curves, xr.Dataset)
     trials, frame = _loose(curves) if is_loose else _padded(curves, dim)
     spans = [_span(values) for _, values in trials]
@@ -61,13 +63,26 @@ def stretch(curves: Any, dim: Hashable | None = None, *, points: int | None = No
     return _assembled(frame, values, durations, 100 * shares)
 
 
+def _taken_apart(curves: Any, dim: Any) -> Any:
+    """Containers whose trials each have times or a length of their own, as a dict or a list."""
+    if (level := level_along(curves, dim)) is not None:
+        row, labels = curve_of_each_row(curves, level)
+        panel = curves.set_axis(curves.index.get_level_values(level))
+        panel = panel.iloc[:, 0] if panel.ndim == 2 and panel.shape[1] == 1 else panel
+        return {labels[at]: trial for at, trial in panel.groupby(row)}
+    is_of_objects = isinstance(curves, np.ndarray | pd.Series) and curves.dtype == object
+    if is_of_objects and curves.ndim == 1 and all(map(np.ndim, curves)):
+        return curves.to_dict() if isinstance(curves, pd.Series) else list(curves)
+    return curves
+
+
 def _loose(curves: Any) -> tuple[list[Trial], xr.DataArray]:
     """The trials, and an array over (curve, component) that has their labels."""
     rows, labels = members(curves)
     rows, attrs = in_one_unit(rows)
     if not rows or not all(np.ndim(row) in (1, 2) for row in rows):
         raise ValueError("Expected a list or dict of curves, each a list, an array or a Series.")
-    tables = [pd.DataFrame(row) for row in rows]
+    tables = [pd.DataFrame(r.to_pandas() if isinstance(r, xr.DataArray) else r) for r in rows]
     has_components = np.ndim(rows[0]) == 2
     names = tables[0].columns
     trials = []

@@ -24,6 +24,8 @@ def padded(rows, lead=0):
         list(RAMPS.values()),
         [row.tolist() for row in RAMPS.values()],
         {name: pd.Series(row)[::-1] for name, row in RAMPS.items()},
+        np.array(list(RAMPS.values()), object),
+        pd.Series(RAMPS),
         padded(list(RAMPS.values())),
         pd.DataFrame(padded(list(RAMPS.values()), lead=4)),
         pd.concat({name: pd.Series(row) for name, row in RAMPS.items()}),
@@ -41,6 +43,17 @@ def test_an_index_spaces_the_values_and_gives_the_duration():
     trials = ow.stretch({"x": pd.Series([0, 1, 4], stamps)}, points=5)
     assert trials.sel(curve="x").values.tolist() == [0, 1, 2, 3, 4]
     assert trials.duration.values[0] == np.timedelta64(4, "m")
+
+
+def test_trials_with_times_of_their_own():
+    times = np.sort(np.random.default_rng(0).random((20, 9)))
+    panel = pd.concat({k: pd.Series(3 * (t - t[0]) / np.ptp(t), t) for k, t in enumerate(times)})
+    with pytest.raises(ValueError, match=r"from_long.*stretch"):
+        ow.detect(panel)
+    arrays = [xr.DataArray(panel[k].to_numpy(), {"t": t}) for k, t in enumerate(times)]
+    for trials in map(ow.stretch, (panel, arrays)):
+        np.testing.assert_allclose(trials, np.tile(3 * SHARE, (20, 1)), atol=1e-9)
+        np.testing.assert_allclose(trials.duration, np.ptp(times, axis=1))
 
 
 def test_gaps_stay_and_short_curves_are_reported():

@@ -34,7 +34,7 @@ class ReadingScreen(Part):
     def __init__(self, state: State, opened: Callable[[str, Session], None]) -> None:
         super().__init__()
         self._state, self._opened = state, opened
-        self._runner = Runner(partial(self.set_trait, "progress"), state.lock)
+        self._runner = Runner(self._show_progress, state.lock)
         self._name = ""
         self._file: File | None = None
         self._history: list[Keywords] = []
@@ -134,14 +134,15 @@ class ReadingScreen(Part):
         self._submit(job, deliver)
 
     def _submit(self, job: Callable[[], Any], deliver: Callable[[Any], None]) -> None:
-        title = f"Reading {self._name}"
-
         def staged() -> Any:
-            with stage(title):
+            with stage("Reading"):
                 return job()
 
         memory.make_room()
         self._runner.submit(staged, object(), self._guarded(lambda done: deliver(done.result())))
+
+    def _show_progress(self, progress: tuple[str, float] | None) -> None:
+        self.progress = progress and (f"Reading {self._name}", progress[1])
 
     def _show(self, problem: str = "") -> None:
         now, self._edition = self._attempt, self._edition + 1
