@@ -24,7 +24,7 @@ from distributed.comm import tcp
 import outliergram_widget as ow
 
 POINTS = 1000
-SMALL_WORKER = 500_000_000
+SMALL_WORKER = 400_000_000
 
 
 @contextmanager
@@ -40,7 +40,7 @@ def cluster(workers: int, memory: int | str = "4GB") -> Iterator[Client]:
 
 @contextmanager
 def stored_walks(curves: int, points: int = POINTS) -> Iterator[xr.DataArray]:
-    steps = da.random.default_rng(0).standard_normal((curves, points), chunks=(2000, -1))
+    steps = da.random.default_rng(0).standard_normal((curves, points), chunks=(1000, -1))
     walks = xr.DataArray(steps.map_blocks(np.cumsum, axis=1), dims=("curve", "t"), name="x")
     with tempfile.TemporaryDirectory() as folder:
         walks.to_zarr(folder, consolidated=False)

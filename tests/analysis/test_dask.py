@@ -19,6 +19,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::outliergram_widget.DataWarning"
 @pytest.fixture(scope="module")
 def workers():
     options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
+    options["memory_limit"] = "4GB"
     with LocalCluster(host="127.0.0.1", **options) as local, Client(local) as client:
         yield client
 

@@ -22,6 +22,9 @@ from .tasks import quietly
 
 _LEAST_BLOCK, _LARGEST_BLOCK, _FEWEST_BLOCKS = 2 << 20, 24 << 20, 24
 _HELD_IN_MEMORY = 32 << 20
+# Dask's peer-to-peer rechunking buffers over a gigabyte a worker. Smaller ones use plain tasks.
+_ROOMY_WORKER = 3 << 30
+_FRUGALLY = {"method": "tasks", "threshold": 12, "block_size_limit": _LARGEST_BLOCK}
 
 
 def block_values(size: int) -> int:
@@ -48,23 +51,26 @@ class Held(ABC):
 def hold(array: Any) -> Held:
     p, n = array.shape
     rows = lengths(spans(p, n, block_values(p * n)))
-    is_cluster = hasattr(getattr(get_scheduler(collections=[array]), "__self__", None), "persist")
-    if is_cluster or array.nbytes <= _HELD_IN_MEMORY:
-        return _Persisted(array, rows)
-    return _Spilled(array, rows)
+    client = getattr(get_scheduler(collections=[array]), "__self__", None)
+    if client is not None and hasattr(client, "scheduler_info"):
+        limits = [worker["memory_limit"] for worker in client.scheduler_info()["workers"].values()]
+        return _Persisted(array, rows, any(0 < (limit or 0) < _ROOMY_WORKER for limit in limits))
+    return _Persisted(array, rows) if array.nbytes <= _HELD_IN_MEMORY else _Spilled(array, rows)
 
 
 class _Persisted(Held):
-    def __init__(self, array: Any, rows: tuple[int, ...]) -> None:
+    def __init__(self, array: Any, rows: tuple[int, ...], is_tight: bool = False) -> None:
+        self._way = _FRUGALLY if is_tight else {}
+        array = array.rechunk((rows, -1), **self._way)
         with quietly():
-            self.by_points = array.rechunk((rows, -1)).map_blocks(np.ascontiguousarray).persist()
+            self.by_points = array.map_blocks(np.ascontiguousarray).persist()
 
     def by_curves(self, curves: Ints | None, counts: tuple[int, ...]) -> Any:
         array = self.by_points
         if curves is not None:
             index, chunks = dask.delayed(curves), (array.chunks[0], (len(curves),))
             array = array.map_blocks(np.take, index, 1, chunks=chunks, meta=array._meta)
-        return array.rechunk((-1, counts))
+        return array.rechunk((-1, counts), **self._way)
 
 
 @dataclass(frozen=True)
