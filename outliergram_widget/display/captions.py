@@ -15,6 +15,7 @@ from .ticks import clock
 
 MEI_TITLE = "MEI (high curves ← → low curves)"
 MBD_TITLE = "MBD (depth)"
+_FEW_FLAGS = 30
 _UNNAMED = ("point", "columns", "index")
 
 
@@ -22,10 +23,10 @@ def sentence(findings: Findings, rule: str) -> str:
     judged = np.count_nonzero(~np.isnan(findings.distance))
     curves = counted(len(findings.distance), "curve")
     if judged < len(findings.distance):
-        curves = f"{judged:,} of {curves}"
+        curves = f"{judged:,} of {curves} judged"
     if rule == "broad":
         reasons = Counter(findings.odd_reason[findings.flagged].tolist()).most_common()
-        named = listed((f"{count:,} {reason}" for reason, count in reasons), 4)
+        named = listed((f"{count:,} {reason}" for reason, count in reasons), 6)
         named = reasons[0][0] if len(reasons) == 1 else named
         flags = f"{len(findings.flagged):,} flagged ({named})" if reasons else "none flagged"
         return f"{curves}: {flags}"
@@ -36,9 +37,10 @@ def sentence(findings: Findings, rule: str) -> str:
             ("magnitude", findings.magnitude_outlier),
         )
     )
-    if by_shift := int(findings.found_by_shift.sum()):
+    if (by_shift := int(findings.found_by_shift.sum())) and len(findings.flagged) <= _FEW_FLAGS:
         shape += f" ({by_shift:,} by the shift step)"
-    return f"{curves}: {shape}, {magnitude}"
+    both = int((findings.shape_outlier & findings.magnitude_outlier).sum())
+    return f"{curves}: {shape}, {magnitude}" + f", {both:,} in both" * bool(both)
 
 
 def grid_title(sample: Sample) -> str:

@@ -35,14 +35,11 @@ class Cast:
         earlier: Cast | None,
         in_colour: bool = True,
     ) -> Cast:
-        """Many flags get companions only in the overview, before a curve is selected."""
+        """Many flags get no companions: colour would only pick a few at random."""
         flagged = scene.findings.flagged
         undecided = flagged[~np.isin(flagged, list(verdicts))]
         others = undecided[undecided != subject]
-        is_overview = not len(selection) and not verdicts
-        if not in_colour or not (is_overview or len(others) <= len(COMPANIONS)):
-            others = others[:0]
-        chosen = others[: len(COMPANIONS) if len(others) <= len(COMPANIONS) else 2].tolist()
+        chosen = others.tolist() if in_colour and len(others) <= len(COMPANIONS) else []
         companions = assign_colours(chosen, earlier.companions if earlier else {}, COMPANIONS)
         return cls(subject, companions, undecided, verdicts, selection)
 

@@ -44,7 +44,7 @@ def curve_density(
         return steps.reshape(len(colours), -1).cumsum(axis=1)[:, 1 : rows + 1]
 
     blocks = in_order(lambda at: [ink(c) for c in range(columns)[at]], spans(columns, values.n))
-    return _shaded(np.concatenate(list(blocks)).transpose(2, 0, 1), colours, 0.1, 0.7)
+    return _shaded(np.concatenate(list(blocks)).transpose(2, 0, 1), colours, 0.16, 0.7)
 
 
 def point_density(

@@ -11,10 +11,11 @@ _STROKES = {
     "dot": ([0, 0], [0, 0]),
     "square": ([-1, 1, 1, -1, -1], [-1, -1, 1, 1, -1]),
     "ring": (np.cos(_TURN), np.sin(_TURN)),
+    "dash": ([-1, 1], [0, 0]),
     "keep": ([-1, -0.3, 1.1], [0, -0.8, 0.9]),
     "remove": ([-0.8, 0.8, np.nan, -0.8, 0.8], [-0.8, 0.8, np.nan, 0.8, -0.8]),
 }
-_CROWD, _CROWD_PIXELS = 500, 2
+_CROWD, _CROWD_PIXELS = 500, 3
 
 
 def glyphs(shape: str, x: Floats, y: Floats, view: Viewport, size: float = 1) -> Floats:
@@ -24,10 +25,25 @@ def glyphs(shape: str, x: Floats, y: Floats, view: Viewport, size: float = 1) ->
     if spots.shape[1] > _CROWD:
         spots = spots[:, view.holds(*spots)]
         across, up = (at // _CROWD_PIXELS for at in view.to_pixels(*spots))
-        spots = spots[:, np.unique(across * view.height + up, return_index=True)[1]]
+        cells, first = np.unique(up * round(view.width) + across, return_index=True)
+        spots = spots[:, first]
+        if shape == "dot":
+            return _runs(spots, cells)
     pixel = np.array([np.ptp(view.x) / view.width, np.ptp(view.y) / view.height])
     stroke = np.column_stack([np.array(_STROKES[shape]) * size * pixel[:, None], [np.nan] * 2])
     return (spots[:, :, None] + stroke[:, None, :]).reshape(2, -1)
+
+
+def _runs(spots: Floats, cells: Floats) -> Floats:
+    """Dots that touch side by side become one stroke, since round ends are slow to paint."""
+    starts = np.flatnonzero(np.diff(cells, prepend=-2) > 1)
+    ends = np.append(starts, len(cells))[1:] - 1
+    (x, y), gaps = spots, np.full(len(starts), np.nan)
+    return (
+        np.array([[x[starts], x[ends], gaps], [y[starts], y[starts], gaps]])
+        .swapaxes(1, 2)
+        .reshape(2, -1)
+    )
 
 
 def stacked(lines: list[Floats]) -> Floats:

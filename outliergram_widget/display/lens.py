@@ -19,6 +19,8 @@ VIEWS = ("values", "difference", "log")
 _MOST_PEERS, _MOST_VALUES = 2000, 2_000_000
 # The axis leaves out wild curves, unless one is the subject, if they would stretch it this much.
 _WILD = 4.0
+# It also leaves out one curve in this many at each end.
+_RARE = 200
 
 
 def checked_view(view: Any) -> str:
@@ -165,7 +167,8 @@ class Lens:
         few = min(max(1, len(lows) // 20), (len(lows) - 1) // 2)
         reach = _WILD * (highs[-1 - few] - lows[few]) or np.inf
         tame = lows[lows >= highs[-1 - few] - reach][0], highs[highs <= lows[few] + reach][-1]
-        return np.array(tame)
+        rare = len(lows) // _RARE
+        return np.array([max(tame[0], lows[rare]), min(tame[1], highs[-1 - rare])])
 
     def limits(self, *others: Floats) -> Limits:
         """An axis for the bulk of the curves and for ``others``, which are as drawn."""

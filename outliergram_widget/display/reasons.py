@@ -5,12 +5,13 @@ from collections.abc import Callable
 import numpy as np
 from scipy.ndimage import binary_dilation, uniform_filter1d
 
-from ..engine.matrix import Floats
+from ..engine.matrix import Bools, Floats
 from ..inputs.labels import as_text
 from .captions import amount, position_text, score_text, span_text
 from .scene import Scene
 
 _WHOLE, _LONGEST_LAG = 0.9, 0.3
+_APART = 0.5  # interquartile ranges from the median
 
 
 def explanation(scene: Scene, curve: int) -> str:
@@ -21,7 +22,7 @@ def explanation(scene: Scene, curve: int) -> str:
     if not found.outlier[curve]:
         return f"Ordinary: its oddness is {score_text(found.oddness[curve])}, and flags start at 1."
     text = _WORDINGS[str(found.odd_reason[curve])](_Oddity(scene, curve))
-    if not found.shape_outlier[curve] and (past := scene.past_fences(curve)).any():
+    if scene.is_for_magnitude(curve) and (past := scene.past_fences(curve)).any():
         text += f". {_fence(scene, past)}"
     if scene.sample.component_dim is None:
         return f"{text[0].upper()}{text[1:]}."
@@ -69,6 +70,13 @@ class _Oddity:
         """Where in the stretch these are greatest."""
         return int(np.where(self.inside, values, -np.inf).argmax())
 
+    def gap(self, points: Bools) -> str:
+        """From the median, on average; as a ratio where the axis is logarithmic."""
+        own, usual = self.own[points].mean(), self.median[points].mean()
+        if self._scene.lens.view == "log" and min(own, usual) > 0:
+            return f"by a factor of {amount(max(own / usual, usual / own))}"
+        return f"by {self.amount(abs(own - usual))}"
+
     def amount(self, value: float, apart: float | None = None) -> str:
         return amount(value, self._scene.quantity.unit, apart)
 
@@ -82,7 +90,13 @@ def _level(odd: _Oddity) -> str:
         at = odd.peak(np.abs(odd.score))
         return f"{'reaches' if odd.away[at] > 0 else 'falls to'} {_against_median(odd, at)}"
     usual = float(np.mean(odd.away[odd.inside]))
-    return f"lies {_side(usual)} the others {odd.where}, by {odd.amount(abs(usual))} on average"
+    away, side = np.sign(usual) * odd.away, f"{_side(usual)} the median"
+    has_exceptions = odd.is_whole and np.mean(away > 0) < 0.98
+    text = f"lies mostly {side}" if has_exceptions else f"lies {side} {odd.where}"
+    text += f", {odd.gap(odd.inside)} on average"
+    if -away.min() > away.max():
+        text += f", but far {_side(-usual)} it at {odd.at(int(away.argmin()))}"
+    return text
 
 
 def _scale(odd: _Oddity) -> str:
@@ -156,12 +170,14 @@ def _step(odd: _Oddity) -> str:
     near = np.abs(np.arange(len(jumps)) - odd.inside.argmax() - 1) <= 2  # the stretch starts there
     at = int(np.where(near, np.abs(jumps), -1).argmax())
     way = "up" if jumps[at] > 0 else "down"
-    return f"steps {way} by {odd.amount(abs(jumps[at]))} at {odd.at(at)}, unlike the others"
+    return f"steps {way} by {odd.amount(abs(jumps[at]))} at {odd.at(at)}, compared with the median"
 
 
 def _flat(odd: _Oddity) -> str:
     level = odd.amount(float(np.median(odd.own[odd.inside])))
-    return f"stands still at {level} {odd.where}, while others vary"
+    text = f"stands still at {level} {odd.where}, while others vary"
+    rest = 0.0 if odd.is_whole else float(odd.score[~odd.inside].mean())
+    return text + f", and is {'high' if rest > 0 else 'low'} elsewhere" * (abs(rest) > _APART)
 
 
 def _timing(odd: _Oddity) -> str:

@@ -124,9 +124,10 @@ class Scene:
         n = max(self.findings.sample_size, 3)
         return -0.02, 1.08 * float(parabola(np.array((n + 1) / (2 * n)), n))
 
-    def is_below_line(self, curves: Any) -> Any:
-        """Whether a flagged curve's own place in the outliergram explains its flag."""
-        return self.findings.distance[curves] >= self.findings.threshold
+    def is_for_magnitude(self, curves: Any) -> Any:
+        """Whether only the functional boxplot flags these curves."""
+        found = self.findings
+        return found.magnitude_outlier[curves] & ~found.shape_outlier[curves] & self.has_fences
 
     def spots(self, curve: int) -> list[Point]:
         """Where a curve stands in the outliergram, and where the shift step flagged it."""

@@ -12,6 +12,7 @@ from oracles import walks
 
 import outliergram_widget as ow
 from outliergram_widget.display.density import as_png, curve_density
+from outliergram_widget.display.glyphs import glyphs
 from outliergram_widget.display.ticks import grid_ticks, number_ticks, value_ticks
 from outliergram_widget.display.traces import MOST_POINTS, thinned
 from outliergram_widget.display.viewport import Viewport
@@ -65,6 +66,16 @@ def test_plot_of_transformed_components_and_of_a_narrowed_result(girls):
     result = ow.detect(girls)
     for axes in ow.plot(result.where(result.shape_outlier, drop=True)).axes:
         assert {text.get_text() for text in axes.texts} == {"3", "8", "32"}
+
+
+def test_a_crowd_of_dots_covers_its_points_and_nothing_else():
+    view, rng = Viewport((0, 1), (0, 1), 300, 200), np.random.default_rng(0)
+    points = np.hstack([rng.normal(0.5, 0.05, (2, 5000)), rng.random((2, 40))])
+    x, y = (own.reshape(-1, 3) for own in view.to_pixels(*glyphs("dot", *points, view)))
+    across, up = (own[:, None] for own in view.to_pixels(*points))
+    away = np.hypot(across - np.clip(across, x[:, 0], x[:, 1]), up - y[:, 0])
+    assert len(x) < 200 and away.min(axis=1).max() < 4.3
+    assert np.hypot(across - x.T[:2].mean(axis=0), up - y[:, 0]).min(axis=0).max() < 4.3
 
 
 def test_thinning_keeps_spikes():

@@ -155,4 +155,6 @@ def test_the_table_shows_the_numbers_that_are_exported(make_widget, girls):
     assert list(shown.reason) == list(exported.odd_reason)
     for name in ("distance", "oddness"):
         np.testing.assert_allclose(shown[name].astype(float), exported[name], atol=0.005)
+    w.shift = False  # girl 8 is now flagged for her magnitude alone, whatever F is
+    assert [row["flagged up to F"] == "–" for row in rows(w)] == [False, False, True]
     assert {"odd_from", "odd_to", "odd_component"} <= set(exported)

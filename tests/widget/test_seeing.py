@@ -37,7 +37,7 @@ def test_the_shade_is_the_stretch_in_the_result(make_widget, girls):
 @pytest.mark.parametrize(
     ("fault", "pattern"),
     [
-        ("level", r"Lies above the others throughout, by [78]\.\d+ on average"),
+        ("level", r"Lies above the median throughout, by [78]\.\d+ on average"),
         ("scale", r"Swings [45]\.\d times as widely"),
         ("spike", r"Spikes to \S+ at point 41, where"),
         ("bump", r"Has a bump from point (3[89]|4[0-3]) to (4[6-9]|5[01]), up to [56]"),

@@ -176,7 +176,7 @@ function render({ model, el }) {
 
   function drawHead() {
     const page = model.get("page");
-    title.textContent = page.title ?? "";
+    Object.assign(title, { textContent: page.title ?? "", title: page.help ?? "" });
     hint.textContent = hint.title = page.hint ?? "";
     reset.disabled = !model.get("zoomed");
     (page.views ?? []).forEach((view, at) => {

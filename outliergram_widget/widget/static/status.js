@@ -1,4 +1,8 @@
-// Two lines of fixed height, so that nothing moves when they change. Long advice unfolds.
+// Lines of fixed height, so that nothing moves when they change. Long advice unfolds.
+
+const HELP = {
+  "Use the broad rule": "It is made for real data: it raises fewer false alarms, and also finds spikes, steps and dead stretches",
+};
 
 function render({ model, el }) {
   const root = add(el, "div", "ow-status");
@@ -16,7 +20,7 @@ function render({ model, el }) {
     const isUnfolded = second.classList.contains("ow-unfolded");
     more.textContent = isUnfolded ? "less" : "more";
     more.hidden = true;
-    more.hidden = !isUnfolded && advice.scrollWidth <= advice.clientWidth;
+    more.hidden = !isUnfolded && advice.scrollWidth <= advice.clientWidth && advice.scrollHeight <= advice.clientHeight + 1;
   };
   more.onclick = () => {
     second.classList.toggle("ow-unfolded");
@@ -32,13 +36,14 @@ function render({ model, el }) {
     work.hidden = !progress;
     tally.hidden = Boolean(progress);
     if (progress) [stage.textContent, bar.value] = [`${progress[0]}…`, progress[1]];
+    second.classList.toggle("ow-tall", Boolean(page.tall));
     const actions = page.actions ?? [];
     if (advice.textContent === (page.advice ?? "") && buttons.textContent === actions.join("")) return;
     advice.textContent = advice.title = page.advice ?? "";
     second.dataset.tone = page.tone;
     if (buttons.textContent !== actions.join("")) {
       buttons.replaceChildren();
-      for (const action of actions) addButton(buttons, action, "", () => model.send({ action }));
+      for (const action of actions) addButton(buttons, action, HELP[action] ?? "", () => model.send({ action }));
     }
     showMore();
   }

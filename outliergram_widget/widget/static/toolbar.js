@@ -1,6 +1,7 @@
 // The legend, the subject's sentence, the buttons of the review, and the search and filters.
 
 const TYPING_PAUSE = 150;
+const SHORT_SENTENCE = 60; // measuring costs a layout, so short ones are not measured
 
 function render({ model, el }) {
   const send = (type, more) => model.send({ type, ...more });
@@ -90,6 +91,11 @@ function render({ model, el }) {
     drawn.set(draw, text);
   }
 
+  function fitSentence() {
+    why.classList.remove("ow-long");
+    if (why.textContent.length > SHORT_SENTENCE) why.classList.toggle("ow-long", why.scrollWidth > why.clientWidth);
+  }
+
   function draw() {
     const page = model.get("page");
     if (!page.legend) return;
@@ -99,6 +105,7 @@ function render({ model, el }) {
     why.textContent = why.title = page.why;
     elsewhere.textContent = `Show ${page.elsewhere}`;
     [name.hidden, elsewhere.hidden] = [!page.name, !page.elsewhere];
+    fitSentence();
     previous.disabled = next.disabled = !page.listed;
     keep.disabled = remove.disabled = !page.targets;
     for (const button of [keep, remove]) {
@@ -113,7 +120,13 @@ function render({ model, el }) {
     empty.textContent = page.empty;
   }
 
-  return follow(model, ["page"], draw);
+  const observer = new ResizeObserver(fitSentence);
+  observer.observe(subject);
+  const unfollow = follow(model, ["page"], draw);
+  return () => {
+    unfollow();
+    observer.disconnect();
+  };
 }
 
 export default { render };

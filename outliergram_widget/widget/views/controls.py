@@ -138,7 +138,7 @@ class Controls(_Linked):
             _checkbox("Analyse without removed", about_excluding), "exclude_removed"
         )
         self._first, self._second = row(), row()
-        self.box = stack(self._first, self._second)
+        self.box = stack(self._first, self._second.add_class("ow-choosers"))
         self.parts = [self.factor, self.unit, self.shift, self.false_rate]
 
     def _show(self, settings: Settings, frame: Frame) -> None:

@@ -31,7 +31,7 @@ from .marks import FLAG, INK, PAPER, QUIET, fill, fill_area, restyle
 from .panel import Panel
 
 MOST_SELECTED_LINES = 40
-_MOST_FLAG_LINES = 8
+_MOST_FLAG_LINES, _MOST_NAMED_COMPANIONS = 8, 2
 _SUGGESTIONS = {
     "difference": "The curves lie close together. Their differences from the median show more.",
     "log": "Most values are tiny beside the largest. A log axis shows more.",
@@ -39,8 +39,9 @@ _SUGGESTIONS = {
 
 
 def flag_lines(frame: Frame) -> Ints:
-    """The worst undecided flags stand out of the sample, unless that would make a tangle."""
-    if frame.classes or frame.scene.lens.typical.is_rough:
+    """The worst flags stand out until the review starts, unless that would make a tangle."""
+    has_started = len(frame.cast.selection) or frame.cast.verdicts
+    if has_started or frame.classes or frame.scene.lens.typical.is_rough:
         return NOBODY
     undecided = frame.cast.undecided[: _MOST_FLAG_LINES + len(frame.cast.colours)]
     return undecided[~np.isin(undecided, list(frame.cast.colours))][:_MOST_FLAG_LINES]
@@ -78,20 +79,20 @@ def shift_of(frame: Frame, curve: int | None) -> float:
 
 
 def has_raw_dots(frame: Frame) -> bool:
-    scene = frame.scene
-    return frame.cast.subject is not None and scene.findings.bandwidth > 0 and not scene.transform
+    """Where the line does not show the values: it is smoothed, or broken up by zeros."""
+    scene, lens = frame.scene, frame.scene.lens
+    is_smoothed = scene.findings.bandwidth > 0 and not scene.transform
+    is_broken = lens.has_floor and lens.typical.is_rough
+    return frame.cast.subject is not None and (is_smoothed or is_broken)
 
 
 def _subject_values(frame: Frame) -> Floats | None:
-    """A rough curve's zeros lie apart from it on a log axis, or it would look like a comb."""
+    """On a log axis a rough curve's zeros are only dots, or it would look like a comb."""
     lens, subject = frame.scene.lens, frame.cast.subject
     if subject is None:
         return None
     own = frame.scene.curve(subject)
-    if not (lens.has_floor and lens.typical.is_rough):
-        return own[:, None]
-    above = lens.without_floor(own)
-    return np.column_stack([above, np.where(np.isnan(above), own, np.nan)])
+    return (lens.without_floor(own) if lens.typical.is_rough else own)[:, None]
 
 
 class CurvePanel(Panel):
@@ -108,7 +109,7 @@ class CurvePanel(Panel):
         self._median = canvas.lines(1.2, INK, 0.6)
         self._selected = canvas.lines(1.6)
         self._companions = canvas.lines(1.3, opacity=0.85)
-        self._raw = canvas.dots(10, SUBJECT, 0.75, stroke_width=0)
+        self._raw = canvas.dots(12, SUBJECT, 0.85, stroke_width=0)
         self._halo = canvas.lines(6, PAPER, 0.8)
         self._fences = canvas.lines(1.5, INK, 0.85, line_style="dotted")
         self._shifted = canvas.lines(1.2, SUBJECT, 0.8, line_style="dashed")
@@ -186,7 +187,7 @@ class CurvePanel(Panel):
         scene, cast = frame.scene, frame.cast
         is_rough = scene.lens.typical.is_rough
         fill_area(self._band, *envelope(scene.grid, *scene.band, self.view.x))
-        restyle(self._median, *((0.7, 0.3) if is_rough else (1.2, 0.6)))
+        restyle(self._median, *((0.7, 0.3) if is_rough else (1.3, 0.7)))
         fill(self._median, *self._lines(frame, scene.median[:, None]))
         self._draw_curves(frame, self._flags, flag_lines(frame))
         self._draw_curves(frame, self._companions, list(cast.companions), cast.companions.values())
@@ -208,7 +209,6 @@ class CurvePanel(Panel):
         stretch, raw, shifted = None, None, None
         if subject is not None:
             stretch = scene.stretch(subject)
-            self._stretch.fill_opacities = [0.04 if scene.is_odd_throughout(subject) else 0.13]
             raw = self._unsmoothed(frame, subject) if has_raw_dots(frame) else None
             if offset := shift_of(frame, subject):
                 shifted = scene.lens.apply(
@@ -217,6 +217,8 @@ class CurvePanel(Panel):
         if stretch:
             # At least a few pixels wide, or a spike on a long grid would have no shade.
             widening = max(0, 6 * np.ptp(self.view.x) / self.view.width - np.ptp(stretch)) / 2
+            is_whole = subject is not None and scene.is_odd_throughout(subject)
+            self._stretch.fill_opacities = [0.04 if is_whole else 0.3 if widening else 0.12]
             bottom, top = ([edge] * 2 for edge in self.view.y)
             fill_area(self._stretch, np.add(stretch, (-widening, widening)), bottom, top)
         else:
@@ -230,7 +232,11 @@ class CurvePanel(Panel):
             both = (lens.typical.median, lens.values.of_curves(np.array([subject]))[:, 0])
             trends = lens.apply(np.column_stack([running_mean(values) for values in both]))
         fill(self._trends, *self._lines(frame, trends), colours=[QUIET, SUBJECT])
-        fill(self._past_fence, *glyphs("ring", scene.grid[points], own[points], self.view, 3.5))
+        lower, upper = (scene.line(name)[points] for name in ("fence_lower", "fence_upper"))
+        x, y = scene.grid[points], own[points]
+        rings = glyphs("ring", x, y, self.view, 3.5)
+        fences = glyphs("dash", x, np.clip(y, lower, upper), self.view, 4)
+        fill(self._past_fence, *np.hstack([rings, fences]))
         fill(self._shifted, *self._lines(frame, shifted))
         fill(self._raw, *map(np.ravel, self._lines(frame, raw)))
 
@@ -239,6 +245,8 @@ class CurvePanel(Panel):
         self._draw_curves(frame, self._hovered, curves, colours)
 
     def _place(self, frame: Frame, tags: Mapping[int, str], placed: list[Placed]) -> list[Placed]:
+        if not placed and len(frame.cast.companions) > _MOST_NAMED_COMPANIONS:
+            tags = {curve: tag for curve, tag in tags.items() if curve not in frame.cast.companions}
         return frame.scene.curve_labels(tags, self.view, placed) if tags else []
 
     def _shown(self, frame: Frame) -> Matrix:

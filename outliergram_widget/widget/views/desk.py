@@ -83,8 +83,9 @@ class Desk:
             frame.outcome, frame.key, subject, scene.lens.view
         )
         is_elsewhere = scene.findings.outlier[subject] and odd.component != scene.component
+        is_number = scene.name(subject).isdigit()  # "3" alone could be anything
         return {
-            "name": frame.cast.tag(scene, subject),
+            "name": f"{scene.sample.curve_dims[0]} " * is_number + frame.cast.tag(scene, subject),
             "why": explanation(odd, subject),
             "elsewhere": as_text(scene.sample.components[odd.component]) if is_elsewhere else "",
         }
@@ -99,7 +100,7 @@ class Desk:
             return (
                 "Every flag is decided. The report and the cleaned data are under Save and export."
             )
-        return "No curve is flagged. Click one to look at it."
+        return "This rule flags no curve. Click any curve to look at it."
 
     def _filters(self, frame: Frame) -> list[dict[str, Any]]:
         """A column with few values gets a menu of them, and any other a box to type in."""

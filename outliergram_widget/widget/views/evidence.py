@@ -36,5 +36,5 @@ class Evidence:
             for way, score in strongest
         )
         verb = "What flagged" if strongest[0][1] >= 1 else "What is oddest in"
-        title = escape(f"{verb} {shortened(frame.scene.name(subject))} (a flag from 1 up)")
+        title = escape(f"{verb} {shortened(frame.scene.name(subject))} (1 or more is a flag)")
         self.box.value = f'<p>{title}</p><div style="--mark: {1 / longest:.1%}">{bars}</div>'

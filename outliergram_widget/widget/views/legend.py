@@ -1,5 +1,7 @@
 """The legend, which lists what is on screen and nothing else."""
 
+import numpy as np
+
 from ...display.density import REDDEST
 from ...display.placement import shortened
 from ...display.style import BAND, FLAG_RAMP, GREY, SUBJECT
@@ -16,20 +18,16 @@ def legend(frame: Frame) -> list[list[Entry]]:
     scene, cast, classes = frame.scene, frame.cast, frame.classes
     subject, verdicts = cast.subject, set(cast.verdicts.values())
     plain = [curve for curve in cast.undecided[:2000].tolist() if curve not in cast.colours]
-    is_below, hollow = scene.is_below_line(plain), " hollow" * bool(classes)
+    is_square, hollow = scene.is_for_magnitude(plain), " hollow" * bool(classes)
     is_moved = any(scene.findings.found_by_shift[curve] for curve in cast.colours)
-    colours = [*cast.companions.values(), *[FLAG] * bool(is_below.any())]
-    is_magnitude = scene.has_fences and scene.findings.magnitude_outlier[plain][~is_below].all()
-    otherwise = "flagged" + (
-        " for magnitude" if is_magnitude else " in another way" * bool(colours)
-    )
+    colours = [*cast.companions.values(), *[FLAG] * (not is_square.all())]
     has_rings = has_trends(frame) and len(fence_points(frame))
     marks = [
         (subject is not None, "dot", SUBJECT, "under review"),
         (subject is not None and scene.stretch(subject), "shade", SUBJECT, "odd stretch"),
         (cast.companions, "dots", _stripes(colours), "flagged"),
         (colours == [FLAG], f"dot{hollow}", FLAG, "flagged"),
-        (not is_below.all(), f"square{hollow}", FLAG, otherwise),
+        (is_square.any(), f"square{hollow}", FLAG, "flagged for magnitude"),
         (len(cast.selection) > 1, "dot hollow", INK, "selected"),
         ("keep" in verdicts, "keep", "", "kept"),
         ("remove" in verdicts, "remove", "", "removed"),
@@ -37,8 +35,8 @@ def legend(frame: Frame) -> list[list[Entry]]:
         (True, "line", INK, "median"),
         (True, "shade", BAND, "central band"),
         (crossed_fences(frame) is not None, "line dotted", INK, "fence"),
-        (has_rings, "dot hollow", INK, "past a fence"),
-        (has_trends(frame), "line thick", SUBJECT, "running mean"),
+        (has_rings, "dot hollow", INK, "past its fence (–)"),
+        (has_trends(frame), "line thick", SUBJECT, "running means"),
         (is_moved, "shifted", SUBJECT if shift_of(frame, subject) else INK, "shifted"),
         (has_raw_dots(frame), "dot small", SUBJECT, "raw values"),
     ]
@@ -50,6 +48,9 @@ def legend(frame: Frame) -> list[list[Entry]]:
     if has_map(frame):
         ramp = f"linear-gradient(90deg, {', '.join(FLAG_RAMP)})"
         lines[1] += [("", "", "map:"), ("shade", GREY, "ordinary")]
+        lines[1] += [("square hollow", GREY, "no verdict")] * bool(
+            np.isnan(frame.listing.variable("oddness")).any()
+        )
         lines[1].append(("ramp", ramp, f"flagged, oddness 1 to {REDDEST} and more"))
     if scene.lens.has_floor:
         lines[1].append(("", "", "Values of 0 or less lie along the bottom of the log axis."))

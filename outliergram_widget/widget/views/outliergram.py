@@ -10,7 +10,7 @@ from ...display.density import point_density
 from ...display.glyphs import glyphs, stacked
 from ...display.placement import Placed
 from ...display.scene import MEI_LIMITS
-from ...display.style import GREY, SUBJECT, TINT
+from ...display.style import GREY, SUBJECT
 from ...display.traces import nearest
 from ...display.viewport import Limits, Viewport
 from ...engine.matrix import Floats, Ints
@@ -20,9 +20,25 @@ from .marks import FLAG, INK, PAPER, QUIET, fill, restyle
 from .panel import Panel
 
 _FEW = 300
-# The shape, its size and its stroke: for flags below the dashed line, and for the others.
+# The shape, its size and its stroke: for most flags, and for those of magnitude alone.
 _FLAGS = (("dot", 1.0, 7.0), ("square", 1.6, 3.2))
 _HOLLOW_FLAGS = (("ring", 4.5, 1.3), ("square", 4.0, 1.3))
+
+
+_HELP = (
+    "Each point is a curve. A curve that crosses no other lies on the solid parabola. The more it "
+    "crosses, the further below: past the dashed line, its shape is flagged."
+)
+
+
+def _hint(frame: Frame) -> str:
+    """If the subject is flagged outside the shaded region, this says why."""
+    scene, found, subject = frame.scene, frame.scene.findings, frame.cast.subject
+    if subject is not None and found.outlier[subject] and found.distance[subject] < found.threshold:
+        if frame.is_broad:
+            return "the bars say why"
+        return "odd once shifted: ○" if found.found_by_shift[subject] else "odd in size, not shape"
+    return "shaded = odd shape" if scene.parabolas()[2].max() > 0 else "far below = odd"
 
 
 class OutliergramPanel(Panel):
@@ -38,13 +54,13 @@ class OutliergramPanel(Panel):
             opacity=0.65,
             line_style="dashed",
             fill="bottom",
-            fill_colors=[TINT],
-            fill_opacities=[0.08],
+            fill_colors=[SUBJECT],
+            fill_opacities=[0.09],
         )
         self._points = canvas.lines(5, GREY, 0.7)
         self._decided = canvas.lines(1.5, QUIET)
         self._flags = canvas.lines(6.5, FLAG)
-        self._flags_above = canvas.lines(3, FLAG)
+        self._squares = canvas.lines(3, FLAG)
         self._selected = canvas.lines(1.2)
         self._companions = canvas.lines(9)
         self._halo = canvas.lines(19, PAPER, 0.9)
@@ -53,9 +69,7 @@ class OutliergramPanel(Panel):
         self._hovered = canvas.lines(2)
 
     def _heading(self, frame: Frame) -> dict[str, Any]:
-        has_region = frame.scene.parabolas()[2].max() > 0
-        hint = "shaded = odd shape" if has_region else "far below = odd"
-        return {"title": "Outliergram", "hint": hint}
+        return {"title": "Outliergram", "hint": _hint(frame), "help": _HELP}
 
     def _limits(self, frame: Frame) -> tuple[Limits, Limits]:
         return MEI_LIMITS, frame.scene.mbd_limits()
@@ -115,12 +129,16 @@ class OutliergramPanel(Panel):
         """With color_by a flag is a ring, which leaves the point's own colour to be seen."""
         undecided = frame.cast.undecided
         undecided = undecided[~np.isin(undecided, list(frame.cast.colours))]
-        is_below, size = frame.scene.is_below_line(undecided), 1 if len(undecided) <= 60 else 0.65
+        is_square, size = (
+            frame.scene.is_for_magnitude(undecided),
+            1 if len(undecided) <= 60 and not frame.scene.points_are_dense else 0.7,
+        )
         looks = _HOLLOW_FLAGS if frame.classes else _FLAGS
-        parts = ((self._flags, undecided[is_below]), (self._flags_above, undecided[~is_below]))
+        parts = ((self._flags, undecided[~is_square]), (self._squares, undecided[is_square]))
         for (mark, curves), (shape, reach, width) in zip(parts, looks, strict=True):
             with mark.hold_sync():
-                restyle(mark, width * size, 1)
+                if len(curves):
+                    restyle(mark, width * size, 1)
                 fill(mark, *self._at(frame, curves, shape, reach * size))
 
     def _moved(self, frame: Frame) -> list[int]:

@@ -50,6 +50,11 @@ class ReviewTable(CurveTable):
         cells = []
         for key in (own["key"] for own in self._columns(frame)):
             values = frame.listing.column(key, curves)
+            if key == "critical_factor":  # it says nothing of a flag for magnitude
+                is_shape, is_flag = (
+                    frame.listing.variable(name)[curves] for name in ("shape_outlier", "outlier")
+                )
+                values = values.where(is_shape | ~is_flag)
             if key in _DIGITS:
                 cells.append([_number(value, _DIGITS[key]) for value in values])
             elif key == "odd_from":

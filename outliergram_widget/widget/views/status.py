@@ -11,6 +11,7 @@ from ..second_look import SecondLook
 from ..state import State
 
 _SWITCH = "Use the broad rule"
+_SHORT_NOTE = 50
 
 
 class Status:
@@ -52,19 +53,17 @@ class Status:
         }
 
     def _advice(self, frame: Frame) -> dict[str, Any]:
-        if self._keeper.offer:
-            return {
-                "tone": "offer",
-                "advice": self._keeper.offer,
-                "actions": ["Restore", "Discard"],
-            }
         outcome, remark = frame.outcome, self.second_look.remark
         doubts = outcome.doubts
         notes = [outcome.notes]
         if outcome.reference is not None:
             notes.insert(0, f"Scored against {outcome.reference.n:,} reference curves.")
-        return {
+        advice = {
+            # Settled before the second look ends, so that nothing moves when it does.
+            "tall": bool(doubts) or len(" ".join(notes)) > _SHORT_NOTE,
             "tone": "doubt" if doubts else "quiet",
             "advice": " ".join(filter(None, [*doubts, remark, *notes])),
             "actions": [_SWITCH] if (doubts or remark) and not frame.is_broad else [],
         }
+        offer = {"tone": "offer", "advice": self._keeper.offer, "actions": ["Restore", "Discard"]}
+        return advice | offer if self._keeper.offer else advice

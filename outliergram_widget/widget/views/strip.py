@@ -49,8 +49,8 @@ class RankStrip:
             fill(self._shifted)
             return
         offset = shift_of(frame, focus)
-        hint = "dashed after the shift step" if offset else "flat is a typical shape"
-        self._title.value = escape(f"{title}, for {name}: {hint}")
+        hint = "dashed once shifted" if offset else "steady is typical"
+        self._title.value = f"<span>{escape(f'{title}, for {name}')}</span><span>: {hint}</span>"
         colour = frame.cast.colours.get(focus, INK)
         wanted = (frame.group.ranked, scene.component, focus, offset, colour, self._above.view.x)
         if wanted != self._drawn:
