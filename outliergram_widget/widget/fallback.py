@@ -18,7 +18,8 @@ def stand_in(frame: Frame | None) -> dict[str, Any]:
     if frame is None:
         return {"text/plain": "OutliergramWidget without data. Run the notebook to choose some."}
     scene = frame.scene
-    lines = [f"  {scene.name(c)}: {scene.kind(c)}" for c in scene.findings.flagged[:_MOST_LISTED]]
+    reasons, worst = scene.findings.odd_reason, scene.findings.flagged[:_MOST_LISTED]
+    lines = [f"  {scene.name(curve)}: {reasons[curve]}" for curve in worst]
     lines += ["  …"] * (len(scene.findings.flagged) > _MOST_LISTED)
     bundle = {"text/plain": "\n".join([scene.summary, *lines, frame.outcome.notes]).strip()}
     try:

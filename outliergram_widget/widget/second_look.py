@@ -63,9 +63,9 @@ class SecondLook(traitlets.HasTraits):
                 self._deliver,
                 even_without_threads=session.sample.array.size <= _MOST_VALUES_WITHOUT_THREADS,
             )
-        self.remark = (
-            "" if self._flagged is None else _verdict(frame.listing.flagged, self._flagged)
-        )
+        rule = "The broad rule" if session.sample.by is None else "Over all groups, the broad rule"
+        found = "" if self._flagged is None else _verdict(frame.listing.flagged, self._flagged)
+        self.remark = found and f"{rule} {found}."
 
     def _deliver(self, done: Future[Ints]) -> None:
         # Nobody asked for this, so data that the rule refuses are no error to show.
@@ -78,5 +78,5 @@ def _verdict(ours: Ints, broad: Ints) -> str:
     added, cleared = len(np.setdiff1d(broad, ours)), len(np.setdiff1d(ours, broad))
     parts = [f"flags {counted(added, 'other curve' if len(ours) else 'curve')}"] * (added > 0)
     some = "every flag" if cleared == len(ours) else f"{cleared:,} of {len(ours):,} flags"
-    parts += [f"clears {some} here"] * (cleared > 0)
-    return f"The broad rule {' and '.join(parts)}." if parts else ""
+    parts += [f"clears {some}"] * (cleared > 0)
+    return " and ".join(parts)
