@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -48,9 +49,9 @@ def doubts_about(outcome: Outcome) -> list[str]:
         )
     if crowded:
         doubts.append(
-            f"Many curves are flagged ({_by_group(outcome, crowded)}), where this rule expects "
-            f"{100 * usual:.2g}% of clean ones. Unless that many are faulty, the sample mixes "
-            "kinds of curve or their timing varies: analyse the kinds apart, or use the broad rule."
+            f"Many curves are flagged ({_by_group(outcome, crowded)}; in a clean sample, "
+            f"{100 * usual:.2g}%). If they differ in kind or timing, group them, align them or use "
+            "the broad rule."
         )
     return doubts
 
@@ -74,3 +75,10 @@ def _named(wild: Overlooked, screening: Screening) -> str:
         f"{sample.dim} {as_text(canonical(sample.grid.labels[wild.point]))}"
         f"{'' if component is None else f', in {as_text(component)}'})"
     )
+
+
+def with_keywords(doubt: str) -> str:
+    """For those who write Python."""
+    doubt = doubt.replace("group them", "group them with by=")
+    doubt = doubt.replace("align them", 'align them with transform="aligned"')
+    return re.sub("[Tt]he broad rule", 'rule="broad"', doubt)

@@ -146,11 +146,6 @@ class Findings:
         return cls(**values)
 
     @cached_property
-    def tested_distance(self) -> Floats:
-        """The larger of the two distances that were compared with the threshold."""
-        return np.fmax(self.distance, self.shifted_distance)
-
-    @cached_property
     def flagged(self) -> Ints:
         """The flagged curves, worst first."""
         curves = np.flatnonzero(self.outlier)

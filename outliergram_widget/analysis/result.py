@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Hashable
 from dataclasses import asdict
 from typing import Any
@@ -14,6 +13,7 @@ import xarray as xr
 from ..inputs.convert import coordinates
 from ..inputs.sample import Sample
 from .curves import prepared_curves
+from .doubts import with_keywords
 from .findings import (
     OVER_CURVES,
     OVER_GRID,
@@ -83,7 +83,7 @@ def notes_on(outcome: Outcome, with_doubts: bool = True) -> str:
     clashes = [
         f"In the result, {old!r} is called {new!r}: the name is taken." for old, new in names
     ]
-    doubts = [re.sub("[Tt]he broad rule", 'rule="broad"', doubt) for doubt in outcome.doubts]
+    doubts = list(map(with_keywords, outcome.doubts))
     return " ".join([outcome.notes, *clashes, *doubts * with_doubts]).strip()
 
 

@@ -16,8 +16,9 @@ def summary(result: xr.Dataset) -> pd.DataFrame:
     """The flagged curves, worst first, indexed by label.
 
     Shape outliers come first, by ``critical_factor``. Magnitude outliers follow, by how far they
-    leave the central band. If labels repeat, a ``position`` column says which curve is meant.
-    The result may have been saved, or narrowed with ``sel`` or ``where``.
+    leave the central band. Under the broad rule the order is that of ``oddness``. If labels repeat,
+    a ``position`` column says which curve is meant. The result may have been saved, or narrowed
+    with ``sel`` or ``where``.
 
     >>> import outliergram_widget as ow
     >>> ow.summary(ow.detect(ow.datasets.berkeley_growth("girls"))).kind.to_dict()

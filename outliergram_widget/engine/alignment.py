@@ -3,7 +3,7 @@
 import numpy as np
 
 from .gaps import interpolate
-from .matrix import Floats, Ints
+from .matrix import Bools, Floats, Ints
 
 _MOST_POINTS, _ROUNDS = 1000, 4
 # Of the grid's length. Further, and too little of the curve would be left on the grid.
@@ -40,6 +40,8 @@ class Aligner:
         self._even = grid[0] + self._step * np.arange(count)
         reach = int(_FURTHEST * count)
         self._lags = np.arange(-reach, reach + 1)
+        low, high = np.nanquantile(usual, [0.01, 0.99])
+        self._usual_range = 2 * low - high, 2 * high - low
         shapes, lags = self._evenly(usual), np.zeros(usual.shape[1], np.intp)
         points = np.arange(count)[:, None]
         for _ in range(_ROUNDS):
@@ -50,17 +52,24 @@ class Aligner:
             lags = self._best(shapes)
 
     def _evenly(self, values: Floats) -> Floats:
-        bridged = np.nan_to_num(interpolate(values, self._grid, hold_ends=True))
+        tame = np.clip(values, *self._usual_range)
+        bridged = np.nan_to_num(interpolate(tame, self._grid, hold_ends=True))
         return _shapes(_at(bridged, self._grid, self._even[:, None])[0])
 
-    def _best(self, shapes: Floats) -> Ints:
+    def _best(self, shapes: Floats, allowed: Bools | bool = True) -> Ints:
         # Of equally good moves, as for a constant or periodic curve, the least is taken.
         fits = shapes.T @ self._templates - 1e-9 * np.abs(self._lags + 0.25)
-        return self._lags[fits.argmax(axis=1)]
+        return self._lags[np.where(allowed, fits, -np.inf).argmax(axis=1)]
 
     def shifts(self, values: Floats) -> Floats:
         """What is added to each curve's positions: negative for a curve that came late."""
-        return self._best(self._evenly(values)) * self._step
+        # No move may take a wild value off the grid, where it would go unseen.
+        wild = (values < self._usual_range[0]) | (values > self._usual_range[1])
+        first = np.where(wild, self._grid[:, None], np.inf).min(axis=0)[:, None]
+        last = np.where(wild, self._grid[:, None], -np.inf).max(axis=0)[:, None]
+        moves = self._lags * self._step
+        allowed = (first + moves >= self._grid[0]) & (last + moves <= self._grid[-1])
+        return self._best(self._evenly(values), allowed) * self._step
 
     def __call__(self, values: Floats) -> Floats:
         """What a curve leaves behind at an end of the grid is a gap."""

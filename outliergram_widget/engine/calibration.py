@@ -21,6 +21,8 @@ from .ranks import SortedBlock
 from .scores import Curves
 
 DRAWS = 200
+# In typical sizes. Beyond it, squares would overflow.
+_WILDEST = 1e60
 # Each batch has its own generator, so changing this changes what a seed gives.
 _BATCH_VALUES = 1 << 17
 # Larger samples are stood in for by this many curves and points, in fewer draws.
@@ -77,7 +79,9 @@ class _Model:
         deviations = [_filled_deviations(block) for block in blocks]
         # Each component in its own typical size, and the root within single precision's range.
         unit = np.concatenate([np.full((len(d), 1), _typical_size(d)) for d in deviations])
-        root = robust_root(np.concatenate(deviations) / unit)
+        root = robust_root(
+            np.clip(np.concatenate(deviations), -_WILDEST * unit, _WILDEST * unit) / unit
+        )
         largest = np.abs(root).max() or 1.0
         return cls(
             root=(root / largest).astype(np.float32),

@@ -55,6 +55,30 @@ def test_a_slight_shift_that_only_the_ranks_see_is_called_timing():
     assert warned(curves)[0].odd_reason[0] == "timing"
 
 
+@pytest.mark.parametrize("settings", [{}, {"transform": "centred"}])
+def test_several_wild_values_are_spikes_and_no_change_of_scale(girls, settings):
+    heights = girls.copy()
+    heights[10, [8, 20]] = [-999, -998]
+    found = warned(heights, rule="broad", **settings)[0].isel(child=10)
+    assert found.odd_reason == "spike"
+    assert found.odd_from == found.odd_to
+    assert found.odd_from.item() in girls.age.values[[8, 20]]
+
+
+def test_a_wild_value_outweighs_a_gap_beside_it_and_a_harmless_standstill(real):
+    days = real("solar_days").copy()
+    days.iloc[40, 39:41] = np.nan, -999
+    found = warned(days, rule="broad")[0].isel({days.index.name: 40})
+    assert (found.odd_reason, found.odd_from) == ("spike", days.columns[40])
+
+
+def test_wild_values_are_named_even_if_many_curves_have_one(girls):
+    heights = girls.copy()
+    for child in range(20):
+        heights[child, child] = -999
+    assert "wild value" in warned(heights)[1]
+
+
 def test_the_stretch_is_in_the_users_labels_whatever_their_order():
     curves = waves()
     plant(curves, "spike")
@@ -102,12 +126,14 @@ def test_a_share_far_above_the_promise_is_doubted(rule):
     days = waves(140)
     days[::5] = days[::5] / 2 - 8
     result, message = warned(days, rule=rule)
-    assert f"Many curves are flagged ({result.outlier.mean().item():.0%})" in message
+    assert f"Many curves are flagged ({result.outlier.mean().item():.0%};" in message
+    assert 'transform="aligned"' in message
     assert not warned(days, rule="broad")[1]
 
 
 def test_a_user_who_asks_for_many_flags_is_not_warned(girls):
     assert not warned(girls, factor=0)[1]
+    assert not warned(girls, central=0.2)[1]
     assert not warned(girls, rule="adjusted", false_rate=0.3, magnitude_factor=0.2)[1]
 
 

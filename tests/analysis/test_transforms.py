@@ -102,6 +102,16 @@ def test_aligned_epidemics_are_judged_by_their_shape(rule, noise):
     assert flags[:, 1:].mean() < 0.08
 
 
+@pytest.mark.parametrize("point", [0, 1, 100])
+def test_aligning_never_moves_a_wild_value_off_the_grid(point):
+    cases, peak = epidemics(np.random.default_rng(0))
+    late, early = peak[1:].argmax() + 1, peak[1:].argmin() + 1
+    cases[[late, early], point] = 9
+    result = ow.detect(cases, transform="aligned", rule="broad")
+    assert (result.curves[[late, early]].max("t") == 9).all()
+    assert result.outlier[[late, early]].all()
+
+
 def test_shifts_along_dates_are_durations_and_save(tmp_path):
     cases, _ = epidemics(np.random.default_rng(0))
     days = ow.detect(cases, transform="aligned", exclude=[4]).time_shift

@@ -85,6 +85,25 @@ def test_spikes_at_one_and_the_same_point_do_not_hide_each_other(count):
     assert broad(curves).outlier[:count].all()
 
 
+@pytest.mark.parametrize("count", [20, 30, 50])
+def test_sentinels_in_many_curves_are_found_and_hide_nothing_else(count):
+    curves = waves()
+    plant(curves, "bump")
+    curves[-np.arange(1, count + 1), np.arange(count)] = -999
+    flags = broad(curves).outlier.values
+    assert flags[-count:].all()
+    assert flags[0]
+    assert flags.sum() <= count + 3
+
+
+def test_a_quarter_of_a_short_curve_at_zero_is_found_at_any_hour(real):
+    days = real("nox_poblenou").to_numpy(float)
+    for start in range(3, 19, 3):
+        curves = days.copy()
+        curves[start, start : start + 6] = 0
+        assert broad(curves).outlier[start]
+
+
 def test_groups_are_judged_as_they_would_be_apart():
     parts = [waves(50, seed=1), 7 * waves(50, seed=2)]
     result = broad(xr.DataArray(parts, dims=["site", "curve", "t"]), by="site")

@@ -8,12 +8,13 @@ from functools import cached_property
 import numpy as np
 
 from ..gaps import interpolate
-from ..matrix import Floats, Ints, Matrix, evenly
+from ..matrix import Bools, Floats, Ints, Matrix, evenly
 
 _COARSE_POINTS = 100
 _MOST_VALUES, _FEWEST_WANTED = 4_000_000, 20
 # Fill values such as 1e36 are odd enough at this many spreads, and their squares stay in range.
 _FARTHEST = 1e7
+_WILD = 10
 _FINEST, _ROUNDING = 1e-6, 1e-10
 
 
@@ -113,7 +114,8 @@ class Anchors:
         count = min(most, max(_MOST_VALUES // matrix.p, _FEWEST_WANTED))
         chosen = order[evenly(len(order), count)]
         rows = np.ascontiguousarray(matrix.of_curves(chosen).T)
-        kept = _without_excess_copies(rows)
+        tame = np.flatnonzero(~_have_wild_values(rows))
+        kept = tame[_without_excess_copies(rows[tame])]
         self.chosen, rows = chosen[kept], rows[kept]
         median = quantile(rows, 0.5)
         self._origin = float(np.median(median))
@@ -160,6 +162,23 @@ def _fingerprints(rows: Floats) -> np.ndarray:
     bits ^= bits >> np.uint64(29)
     odd = np.random.default_rng(0).bit_generator.random_raw(rows.shape[1]) | np.uint64(1)
     return bits @ odd
+
+
+def _have_wild_values(rows: Floats) -> Bools:
+    """Values far beyond the curve's others, the other curves' there, and most curves' anywhere.
+
+    Sentinels such as -999 can be in so many curves that they would pass for usual.
+    """
+    away = np.nan_to_num(np.abs(rows - quantile(rows, 0.5)))
+    furthest = away.max(axis=1)
+    suspects = np.flatnonzero(furthest / _WILD > np.median(furthest))
+    wild = np.zeros(len(rows), bool)
+    # Where most values tie, as in rainfall, it is ordinary to be far from them.
+    if 0 < len(suspects) <= len(rows) - 4 and np.count_nonzero(away) > 0.35 * away.size:
+        there = quantile(away[:, away[suspects].argmax(axis=1)], 0.87)
+        own = quantile(away[suspects].T, 0.8)
+        wild[suspects] = furthest[suspects] / _WILD > np.maximum(there, own)
+    return wild
 
 
 def _without_excess_copies(rows: Floats) -> Ints:

@@ -125,7 +125,7 @@ class Jitter(Measure):
 
 
 class Stillness(_Profiled):
-    """The share of the sample's usual movement that the curve's longest standstill sits out."""
+    """The share of the points where curves usually move that its longest standstill covers."""
 
     def __init__(self, anchors: Anchors) -> None:
         super().__init__(anchors)
@@ -133,11 +133,14 @@ class Stillness(_Profiled):
         # Exactly still, as a stuck sensor is. The tail of a peak only comes close to that.
         self._still = anchors.rounding
         moving = mean_along(np.where(moves == moves, moves > self._still, np.nan).T)
-        # What counts most is that nearly all curves move there, and then by how much.
-        usual = moving**4 * np.sqrt(mean_along(np.minimum(moves, quantile(moves, 0.9)).T))
+        # A point counts fully only if nearly all curves move there.
+        usual = moving**4
         self._shares = usual / (usual.sum() + anchors.finest)
-        # On a short grid one chance tie is a large share.
-        self.least_spread = max(0.03, 0.6 * self._shares.max())
+        # On a short grid a few chance ties are a large share. How many can chance give in a row?
+        chance = np.clip(1 - self._shares @ moving, 1e-3, 0.5)
+        steps = np.log(1e-3 / len(moving)) / np.log(chance)
+        by_chance = min(0.6 * self._shares.max(), steps / 4.5 * self._shares @ self._shares)
+        self.least_spread = max(0.027, by_chance)
 
     def profile(self, batch: Batch) -> Floats:
         """At each step, the share of the standstill so far. Gaps neither add to it nor end it."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..boxplot import Band
 from ..matrix import Bools, Floats, Ints
-from ..measures.anchors import Anchors, Standardiser
+from ..measures.anchors import Anchors, Batch, Standardiser
 from ..measures.texture import Jump, Noise, Stillness
 from . import stretches
 from .repairs import Repairs
@@ -19,6 +19,8 @@ REASONS = (
 _PLATEAUS = np.array([REASONS.index(word) for word in ("step", "bump", "dip")])
 # A score from which a measure is clearly odd.
 _CLEAR = 3.0
+# Times the furthest that the usual curve strays.
+_GROSS = 8
 # The share of a curve's squared distance from the others that an account may leave unexplained.
 _CLOSE, _GOOD, _LOOSE = 0.3, 0.45, 0.7
 
@@ -43,6 +45,9 @@ class Diagnosis:
         self._anchors, self._repairs = anchors, Repairs(anchors)
         self._textures = Jump(anchors), Stillness(anchors), Noise(anchors)
         self._standard = Standardiser(anchors.donors, anchors.finest)
+        _, furthest, _, rest = stretches.excursion(anchors.own.values - anchors.median)
+        self._gross = _GROSS * np.median(np.abs(furthest)) or np.inf
+        self._calm = 2 * np.sort(rest)[int(0.9 * (len(rest) - 1))] + anchors.finest
 
     def __call__(self, block: Floats) -> Floats:
         """The fields of `Found`, one a row."""
@@ -65,6 +70,7 @@ class Diagnosis:
         least = np.minimum(np.minimum.reduce([*left.values(), left_by_plateau]), _GOOD)
         # The first account that applies is given.
         accounts: list[tuple[str | Ints, Bools, Stretch]] = [
+            self._gross_excursion(batch),
             ("flat", still >= _CLEAR, stretches.standstill(stills)),
             ("scale", left["scale"] <= np.minimum(_CLOSE, left_by_plateau / 2), whole),
             ("spike", is_spike & is_alone, spike),
@@ -84,6 +90,16 @@ class Diagnosis:
         return np.vstack(
             [found, *self._outside(block), np.maximum.reduce([jump, still, np.abs(noise), far])]
         )
+
+    def _gross_excursion(self, batch: Batch) -> tuple[Ints, Bools, Stretch]:
+        """A few values far off an otherwise ordinary curve outweigh whatever else it does."""
+        run, furthest, share, rest = stretches.excursion(batch.values - self._anchors.median)
+        p = len(self._anchors.median)
+        applies = (np.abs(furthest) >= self._gross) & (rest <= self._calm)
+        applies &= share <= max(0.12, min(3 / p, 0.25))
+        is_brief = run.last - run.first < max(2, p // 20)
+        longer = _PLATEAUS[np.where(furthest > 0, stretches.BUMP, stretches.DIP)]
+        return np.where(is_brief, REASONS.index("spike"), longer), applies, run
 
     def _outside(self, block: Floats) -> tuple[Ints, Ints, Ints]:
         band = self._band

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..matrix import Bools, Floats, Ints
+from ..measures.anchors import quantile
 
 STEP, BUMP, DIP = range(3)
 
@@ -58,6 +59,17 @@ def spike(away: Floats, jump: Ints) -> tuple[Stretch, Bools, Bools]:
     is_brief = np.count_nonzero(window >= half, axis=1) <= reach * 3 // 4
     is_alone = np.count_nonzero(np.abs(centred(away)) >= half, axis=1) <= reach * 3 // 4
     return Stretch(start + first, start + last), is_brief, is_alone
+
+
+def excursion(away: Floats) -> tuple[Stretch, Floats, Floats, Floats]:
+    """The run round the furthest value; that value; the share as far out; and the rest's size."""
+    away = np.nan_to_num(away - quantile(away.T, 0.5)[:, None])
+    size = np.abs(away)
+    furthest = away[np.arange(len(away)), size.argmax(axis=1)]
+    height = np.abs(furthest)[:, None]
+    high = size > height / 2
+    run = heaviest(np.where(high, size, -2 * height * away.shape[1]))
+    return run, furthest, high.mean(axis=1), quantile(size.T, 0.7)
 
 
 def plateau(away: Floats) -> tuple[Ints, Stretch, Floats]:

@@ -28,7 +28,7 @@ class OutliergramRule(Rule):
 
     def usual_share(self, limits: Limits) -> float:
         is_narrowed = not isinstance(limits.magnitude_factor, str) and limits.magnitude_factor < 1.5
-        return np.nan if is_narrowed else limits.false_rate
+        return np.nan if is_narrowed or self.case.trusted.central < 0.5 else limits.false_rate
 
     @cached_property
     def _wild(self) -> list[Wild]:

@@ -5,7 +5,9 @@ an array in memory, so for them a large one is written to temporary files.
 """
 
 import itertools
+import shutil
 import tempfile
+import weakref
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from pathlib import Path
@@ -114,10 +116,11 @@ class _Tiles:
 class _Spilled(Held):
     def __init__(self, array: Any, rows: tuple[int, ...]) -> None:
         parent = dask.config.get("temporary-directory", None)
-        self._folder = tempfile.TemporaryDirectory(dir=parent, ignore_cleanup_errors=True)
+        folder = tempfile.mkdtemp(dir=parent)
+        weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
         array = array.rechunk("auto", block_size_limit=8 * block_values(array.size))
         edges = tuple(list(itertools.accumulate(sizes, initial=0)) for sizes in array.chunks)
-        self._tiles = _Tiles(Path(self._folder.name), edges)
+        self._tiles = _Tiles(Path(folder), edges)
         array.map_blocks(self._tiles.write, chunks=(1, 1), meta=array._meta).compute()
         cuts = itertools.pairwise(itertools.accumulate(rows, initial=0))
         parts = [self._part(slice(*cut), slice(None), array.shape[1]) for cut in cuts]
