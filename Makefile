@@ -35,6 +35,6 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.demo $(VENV)/.test $(VENV)/.lint: $(VENV)/.%: pyproject.toml | $(BIN)/python
-	@echo "Installing the $* environment in $(VENV). This takes a minute, once."
+	@echo "Installing the $* environment in $(VENV). This takes a few minutes, once."
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e ".[$*]"
 	@touch $@

@@ -1,5 +1,6 @@
 """Run the tutorials and store their outputs, with pictures in place of the widgets."""
 
+import os
 import tempfile
 from pathlib import Path
 
@@ -25,6 +26,7 @@ for path in sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb")):
             for data in (output.data for output in kept if "data" in output):
                 if "image/png" in data or "<pre>" in data.get("text/html", ""):
                     data.pop("text/html", None)
+                data["text/plain"] = data["text/plain"].replace(folder + os.sep, "")
             cell.outputs = kept
     nbformat.write(notebook, path)
     print(path.name)

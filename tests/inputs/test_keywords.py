@@ -119,3 +119,26 @@ def test_a_no_break_space_makes_no_second_curve():
 def test_a_result_that_makes_little_sense_is_remarked_on(text, remark):
     with pytest.warns(ow.DataWarning, match=remark):
         ow.read_curves(text.encode())
+
+
+def logger(**columns):
+    hours = pd.date_range("2024-03-01", periods=96, freq="h")
+    return pd.DataFrame({"time": hours, **columns}).to_csv(index=False).encode()
+
+
+def test_chosen_columns_of_unlike_quantities_are_steered_to_components():
+    content = logger(**{"Air (C)": np.arange(96) / 7, "Humidity (%)": 50 + np.arange(96) / 3})
+    with pytest.warns(ow.DataWarning, match="components='curve'"):
+        days = ow.read_curves(content, period="day", value=["Air (C)", "Humidity (%)"])
+    assert ow.detect(days, components="curve").outlier.size == 4
+
+
+def test_a_code_of_one_repeated_digit_is_noticed_however_common():
+    content = logger(ceiling=np.where(np.arange(96) % 3, 77777, np.arange(96) * 20))
+    with pytest.warns(ow.DataWarning, match=r"na_values=\[77777\]"):
+        ow.read_curves(content, period="day")
+
+
+def test_an_unknown_column_gets_the_nearest_name():
+    with pytest.raises(ValueError, match=r"Is 'Dry-bulb \(C\)' meant"):
+        ow.read_curves(logger(**{"Dry-bulb (C)": np.arange(96.0)}), period="day", value="dry-bulb")

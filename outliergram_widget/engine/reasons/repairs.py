@@ -32,17 +32,19 @@ class Comparison(NamedTuple):
 class _Models:
     """Curves to compare with: as they are, centred, and moved."""
 
-    def __init__(self, rows: Floats) -> None:
+    def __init__(self, rows: Floats, lags: Floats) -> None:
         self.coarse = binned(rows, _POINTS)
         self.shapes = centred(self.coarse)
-        lags = np.unique(np.round(_LAGS * self.shapes.shape[1]).astype(int))
-        self.moved = [np.roll(self.shapes, way * lag, 1) for lag in lags for way in (1, -1)]
+        steps = np.unique(np.round(lags * self.shapes.shape[1]).astype(int))
+        self.moved = [np.roll(self.shapes, way * lag, 1) for lag in steps for way in (1, -1)]
 
 
 class Repairs:
     def __init__(self, anchors: Anchors) -> None:
         self._anchors, self._small = anchors, anchors.finest**2
-        self._all, self._median = _Models(anchors.donors), _Models(anchors.median[None])
+        self._all = _Models(anchors.donors, _LAGS)
+        # A curve that has company cannot be far out of step.
+        self._median = _Models(anchors.median[None], _LAGS[:4])
         self._levels = np.quantile(self._all.coarse.mean(axis=1), _USUAL)
         self._sizes = np.quantile(self._all.shapes.std(axis=1), _USUAL)
         own = self._second_nearest(np.arange(anchors.n), self._all.coarse, self._all.coarse)

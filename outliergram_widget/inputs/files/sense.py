@@ -24,7 +24,8 @@ from .positions import counts_up, points_in
 from .table import Table
 
 _CODE = re.compile(
-    r"-(9+(\.9+)?|9{2,}0+|[12]00|8{3,}(\.8+)?|7{4,}|3276[78])|9{2,}(\.9+)?|32767|65535|.*e\+[23]\d"
+    r"-(9+(\.9+)?|9{2,}0+|[12]00|8{3,}(\.8+)?|7{4,}|3276[78])"
+    r"|9{2,}(\.9+)?|7{4,}|8{4,}|32767|65535|.*e\+[23]\d"
 )
 _PLATES = ((6, 8), (8, 12), (16, 24))
 
@@ -51,6 +52,17 @@ def check_table(curves: Any, table: Table, plan: Plan, said: Plan) -> None:
         return
     elif plan.layout == "columns" and not is_chosen:
         _check_alike(curves, columns, plan, said)
+    elif (
+        plan.layout == "columns"
+        and plan.period
+        and len(columns) > 1
+        and _are_unlike(curves, columns)
+    ):
+        plan.remark(
+            f"The columns {quoted((column.name for column in columns), 4)} look like different "
+            "quantities, which should not be ranked against each other.",
+            hint=f"Analyse them with components={curves.dims[0]!r} or by={curves.dims[0]!r}.",
+        )
     if curves.size == len(grid) and not (said.layout or said.value or plan.period):
         plan.remark("The file holds one curve. Read a folder or a zip archive of such files.")
     elif len(grid) == 2 and curves.size >= 6 and not said.layout and not plan.period:

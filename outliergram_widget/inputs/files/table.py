@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
+from difflib import get_close_matches
 from functools import partial
 from typing import Any
 
@@ -67,8 +68,11 @@ class Table:
             return self._named[alike[0]]
         if (place := re.fullmatch(r"column (\d+)", text)) and 0 < int(place[1]) <= len(self._keys):
             return list(self._keys)[int(place[1]) - 1]
+        near = [own for own in self._named if text.lower() in own.lower()]
+        near = near or get_close_matches(text, self._named)
+        guess = f" Is {quoted(near, 3)} meant?" * bool(near)
         raise InputError(
-            f"{name!r} is not a column. The file has {quoted(self._named, 12)}.",
+            f"{name!r} is not a column. The file has {quoted(self._named, 12)}.{guess}",
             hint=f"Check {keyword}=.",
         )
 
