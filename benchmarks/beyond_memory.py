@@ -83,7 +83,7 @@ def same(result: xr.Dataset, data: xr.DataArray, **settings: Any) -> str:
 
 
 def scaling() -> None:
-    with stored_walks(100_000) as data:
+    with stored_walks(150_000) as data:
         for settings in ({}, {"rule": "broad"}):
             seconds = {}
             for workers in (1, 2):

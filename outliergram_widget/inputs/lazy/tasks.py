@@ -17,7 +17,8 @@ def quietly() -> Any:
 
 def computed(*tasks: Any) -> tuple[Any, ...]:
     with quietly():
-        return tuple(dask.compute(*tasks, optimize_graph=False))
+        # Older versions of Dask compute unneeded blocks too, unless they optimise.
+        return tuple(dask.compute(*tasks, optimize_graph=len(tasks) == 1))
 
 
 def chunks_of(array: Any) -> list[Any]:
