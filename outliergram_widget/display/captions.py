@@ -45,13 +45,18 @@ def sentence(findings: Findings, rule: str) -> str:
 
 def grid_title(sample: Sample) -> str:
     attrs = sample.array[sample.dim].attrs
-    return _with_unit(attrs.get("long_name") or sample.dim, attrs.get("units"))
+    return _with_unit(attrs.get("long_name") or _spaced(sample.dim), attrs.get("units"))
+
+
+def _spaced(name: object) -> str:
+    """The names that `from_series` gives, as words."""
+    return str(name).replace("_", " ") if "_of_" in str(name) else str(name)
 
 
 def grid_name(sample: Sample) -> str:
     """The grid's name for use in a sentence; empty if it has none of its own."""
     name = str(sample.dim)
-    return "" if name in _UNNAMED or name.startswith("dim_") or name.isdigit() else name
+    return "" if name in _UNNAMED or name.startswith("dim_") or name.isdigit() else _spaced(name)
 
 
 class Quantity(NamedTuple):

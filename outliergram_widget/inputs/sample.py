@@ -105,7 +105,12 @@ class Sample:
     @property
     def group_labels(self) -> np.ndarray:
         sizes = dict(zip(self.curve_dims, self.labels.shape, strict=True))
-        return self.array[self.by].variable.set_dims(sizes).values.ravel()
+        own = self.array[self.by].variable
+        # Older xarray gives times with a zone as numbers, except in an index.
+        is_loose = own.ndim == 1 and own.dtype == object
+        labels = np.asarray(own.to_index().astype(object)) if is_loose else own.values.ravel()
+        positions = xr.Variable(own.dims, np.arange(own.size).reshape(own.shape))
+        return labels[positions.set_dims(sizes).values.ravel()]
 
     @cached_property
     def groups(self) -> dict[Any, Ints]:

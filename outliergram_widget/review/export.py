@@ -75,10 +75,26 @@ def safe_csv(table: pd.DataFrame) -> bytes:
     """CSV in which no text is taken for a formula. The byte-order mark tells Excel it is UTF-8."""
     table = table.reset_index(allow_duplicates=True)
     for at, dtype in enumerate(table.dtypes):
-        if dtype.kind not in "biufmM":
+        if dtype.kind == "m" and _are_times_of_day(table.iloc[:, at]):
+            table.isetitem(at, table.iloc[:, at].map(_as_clock, na_action="ignore"))
+        elif dtype.kind not in "biufmM":
             table.isetitem(at, table.iloc[:, at].astype(object).map(_as_inert))
+    if _are_times_of_day(
+        pd.Series([c for c in table.columns if isinstance(c, pd.Timedelta)], dtype="m8[ns]")
+    ):
+        table.columns = table.columns.map(
+            lambda c: _as_clock(c) if isinstance(c, pd.Timedelta) else c
+        )
     table.columns = pd.Index([_as_inert(header) for header in table.columns], dtype=object)
     return table.to_csv(index=False, lineterminator="\r\n").encode("utf-8-sig")
+
+
+def _are_times_of_day(durations: pd.Series) -> bool:
+    return bool((durations.dropna().dt.days == 0).all())
+
+
+def _as_clock(duration: pd.Timedelta) -> str:
+    return str(duration).removeprefix("0 days ")
 
 
 def _as_inert(cell: Any) -> Any:

@@ -75,10 +75,15 @@ def _overview(session: Session, listing: Listing, view: str) -> list[str]:
         title = ("" if key is None else f"{as_text(key)}, ") + scene.summary
         pictures = sketch.outliergram(scene, 340, 230) + sketch.crowd(scene, flagged, 460, 230)
         parts.append(f'<section>{_tag("h3", title)}<div class="pair">{pictures}</div></section>')
+    rule = (
+        "The broad rule looks at a curve in many ways, so a flag may lie anywhere in this picture."
+        if outcome.settings.rule == "broad"
+        else "Those below the dashed line are flagged for their shape. A flag above that line has "
+        "a reason that this picture cannot show."
+    )
     key = (
-        "Flagged curves are orange. On the left each curve is a point, and those below the dashed "
-        "line are flagged for their shape. A flag above that line has a reason that this picture "
-        "cannot show. On the right only the worst are drawn."
+        f"Flagged curves are orange. On the left each curve is a point. {rule} "
+        "On the right only the worst are drawn."
     )
     if len(shown) < len(keys):
         key += f" These are the {len(shown)} of {len(keys):,} groups with the most flags."

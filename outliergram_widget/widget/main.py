@@ -91,7 +91,10 @@ class OutliergramWidget(Traits, widgets.VBox):
         elif set(_ON_VIEW) & set(settings) or any(
             value is not None for value in (dim, exclude, review, *inputs.values())
         ):
-            raise ValueError("Only settings such as factor or rule can be given without data.")
+            raise ValueError(
+                "Only settings such as factor or rule can be given without data. After an upload, "
+                "the browser keeps a recovery copy, and Save review makes a file."
+            )
         on_view = {name: settings.pop(name) for name in _ON_VIEW if name in settings}
         super().__init__(**settings)
         self._state = State(self)

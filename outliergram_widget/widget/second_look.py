@@ -76,7 +76,7 @@ class SecondLook(traitlets.HasTraits):
 
 def _verdict(ours: Ints, broad: Ints) -> str:
     added, cleared = len(np.setdiff1d(broad, ours)), len(np.setdiff1d(ours, broad))
-    parts = [f"flags {counted(added, 'other curve' if len(ours) else 'curve')}"] * (added > 0)
-    some = "every flag" if cleared == len(ours) else f"{cleared:,} of {len(ours):,} flags"
-    parts += [f"clears {some}"] * (cleared > 0)
+    some = "all" if cleared == len(ours) else f"{cleared:,}"
+    parts = [f"drops {some} of these flags"] * (cleared > 0)
+    parts += [f"flags {counted(added, 'other curve' if len(ours) else 'curve')}"] * (added > 0)
     return " and ".join(parts)

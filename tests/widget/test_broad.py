@@ -55,8 +55,8 @@ def test_a_second_look_runs_behind_the_first_view_and_offers_to_switch(
         assert "broad" not in status(w) and not w._state.progress
         release.set()
         await until(lambda: "broad" in status(w))
-        some = "every flag" if cleared == ours.sum() else f"{cleared} of {int(ours.sum())} flags"
-        assert f"flags {added} other curve and clears {some}." in status(w)
+        some = "all" if cleared == ours.sum() else cleared
+        assert f"drops {some} of these flags and flags {added} other curve." in status(w)
         press_in_status(w, *w._views.status.lines.page["actions"])
         await until(lambda: w._state.frame.is_broad)
         assert w.result.outlier.equals(theirs) and "broad" not in status(w)

@@ -13,6 +13,7 @@ from driving import act, status
 from oracles import flagged, walks
 
 import outliergram_widget as ow
+from outliergram_widget.review.export import safe_csv
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 
@@ -244,3 +245,13 @@ def test_the_review_outlives_a_failing_or_empty_analysis(make_widget, girls):
     w = make_widget(girls[:4], exclude_removed=True)
     w.mark([1, 2], "remove")
     assert "Too few curves" in w._state.problem and len(w.cleaned("keep")) == 2
+
+
+def test_times_of_day_are_exported_as_on_a_clock_and_read_back():
+    hours = pd.to_timedelta([0, 90, 600], "min")
+    table = pd.DataFrame([[1.5, 2, 3], [4, 5, 6.5], [7, 8, 9.5]], list("abc"), hours)
+    content = safe_csv(table)
+    assert "00:00:00,01:30:00,10:00:00" in content.decode()
+    curves = ow.read_curves(content)
+    assert curves.values.tolist() == table.to_numpy().tolist()
+    assert "a,01:30:00" in safe_csv(pd.DataFrame({"from": [hours[1], pd.NaT]}, ["a", "b"])).decode()

@@ -25,11 +25,13 @@ class Gallery:
         state.observe(lambda _: self.refresh(), "frame")
 
     def _by_reason(self, frame: Frame) -> tuple[Ints, np.ndarray]:
-        """The commonest reason comes first, and curves that are not flagged come last."""
+        """The reason of the oddest curve comes first, and curves that are not flagged come last."""
         reasons = frame.listing.column("odd_reason", frame.rows).to_numpy(str)
-        _, which, counts = np.unique(reasons, return_inverse=True, return_counts=True)
+        words, which = np.unique(reasons, return_inverse=True)
+        oddest = np.zeros(len(words))
+        np.fmax.at(oddest, which, frame.listing.variable("oddness")[frame.rows])
         is_plain = ~frame.listing.variable("outlier")[frame.rows]
-        order = np.lexsort((which, -counts[which], is_plain))
+        order = np.lexsort((which, -oddest[which], is_plain))
         return frame.rows[order], reasons[order]
 
     def refresh(self) -> None:

@@ -17,7 +17,7 @@ def legend(frame: Frame) -> list[list[Entry]]:
     """One line for the marks, and one for the colours of color_by or a map."""
     scene, cast, classes = frame.scene, frame.cast, frame.classes
     subject, verdicts = cast.subject, set(cast.verdicts.values())
-    plain = [curve for curve in cast.undecided[:2000].tolist() if curve not in cast.colours]
+    plain = cast.undecided[~np.isin(cast.undecided, list(cast.colours))]
     is_square, hollow = scene.is_for_magnitude(plain), " hollow" * bool(classes)
     is_moved = any(scene.findings.found_by_shift[curve] for curve in cast.colours)
     colours = [*cast.companions.values(), *[FLAG] * (not is_square.all())]
