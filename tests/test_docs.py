@@ -17,13 +17,15 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 _SNIPPET = re.compile(r"```python\n(.*?)```", re.S)
+# On Linux, getrusage would count the peak of the process that started the kernel.
 _PEAK_MEMORY = """import sys, psutil
-if sys.platform == "win32":
+if sys.platform == "linux":
+    print(1024 * int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]))
+elif sys.platform == "win32":
     print(psutil.Process().memory_info().peak_wset)
 else:
     import resource
-    unit = 1 if sys.platform == "darwin" else 1024
-    print(unit * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"""
+    print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"""
 _NO_NETWORK = """import socket
 def refuse(*arguments, **keywords): raise AssertionError("a tutorial used the network")
 socket.getaddrinfo = refuse"""
