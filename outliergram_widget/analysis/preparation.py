@@ -96,7 +96,8 @@ class Preparation:
 
 def _require_positive(screening: Screening) -> None:
     for raw in screening.raw:
-        counts = raw.map_curves(lambda block: (block <= 0).sum(axis=0)) * screening.included
+        counts = raw.reduce_points(lambda block, _: (block <= 0).sum(axis=0), np.add)
+        counts = counts * screening.included
         if counts.any():
             curve = int(np.flatnonzero(counts)[0])
             point = int((raw.of_curves(np.array([curve])) <= 0).argmax())
