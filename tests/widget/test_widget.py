@@ -40,6 +40,23 @@ def test_traits_and_controls_follow_each_other(make_widget, girls):
     xr.testing.assert_identical(w.result, ow.detect(girls, **settings_of(w)))
 
 
+def test_a_dragged_slider_is_not_sent_its_own_steps_back(make_widget, girls, monkeypatch):
+    w = make_widget(girls)
+    controls, more = w._views.controls, w._views.more
+    drags = [
+        (controls.factor, "factor", 2.05),
+        (controls.smoothing, "smoothing", 0.009),
+        (more.magnitude, "magnitude_factor", 1.15),
+        (more.central, "central", 0.35),
+    ]
+    for slider, name, value in drags:
+        sent = []
+        monkeypatch.setattr(slider, "_send", lambda message, to=sent, **_: to.append(message))
+        slider.set_state({"value": np.nextafter(value, 9)})  # as the browser adds up its steps
+        assert getattr(w, name) == value
+        assert [message for message in sent if message["method"] == "update"] == []
+
+
 @pytest.mark.parametrize(
     ("name", "value"),
     [("factor", -1), ("factor", np.nan), ("factor", None), ("smoothing", "x"), ("rule", "x"),

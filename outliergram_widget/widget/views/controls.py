@@ -100,7 +100,9 @@ class _Linked(ABC):
 
     def _slide(self, slider: Any, given: float | str, chosen: float) -> None:
         """Where the analysis chooses the value, the slider shows its choice."""
-        if math.isfinite(value := chosen if isinstance(given, str) else given):
+        value = chosen if isinstance(given, str) else given
+        # Sending a drag's own step back, rounded, would pull the handle from under the mouse.
+        if math.isfinite(value) and _rounded(slider.value) != _rounded(value):
             with slider.hold_sync():
                 slider.max = max(slider.max, value)
                 slider.value = value
