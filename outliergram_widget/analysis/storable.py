@@ -153,10 +153,12 @@ def _plain_attributes(attributes: Mapping[Any, Any], refused: re.Pattern[str]) -
 
 
 def _fits_netcdf(value: Any) -> bool:
+    if isinstance(value, str):
+        return True
     if isinstance(value, list | tuple):
         return all(np.isscalar(item) and _fits_netcdf(item) for item in value)
     return (
-        isinstance(value, str | bytes | int | float | np.generic | np.ndarray)
+        isinstance(value, bytes | int | float | np.generic | np.ndarray)
         and np.ndim(value) <= 1
         and np.asarray(value).dtype.kind in "iufUS"
     )

@@ -141,7 +141,7 @@ def _totals(
     visitors: Matrix | None,
     weights: Floats,
 ) -> _Totals:
-    """The first block goes ahead, since its first point gives the pivots of all sums."""
+    """The first point gives the pivots of all sums, so it goes ahead of any further blocks."""
 
     def summed(
         given: Sequence[Floats], block: Floats, at: slice, visiting: Floats | None = None
@@ -151,11 +151,11 @@ def _totals(
         sums = [RankSums.of(r, pivot, weights[at]) for r, pivot in zip(ranked, pivots, strict=True)]
         return _Totals(sums, mostly_tied, () if given else pivots)
 
-    # A lazy block may be cut further, so there a single point goes ahead.
+    def over(points: slice, pivots: Sequence[Floats] = ()) -> _Totals:
+        return peers.reduce_points(partial(summed, pivots), operator.add, visitors, points)
+
     is_lazy = peers.is_lazy or (visitors is not None and visitors.is_lazy)
-    head = slice(1) if is_lazy else spans(peers.p, peers.n + (visitors.n if visitors else 0))[0]
-    first = peers.reduce_points(partial(summed, ()), operator.add, visitors, head)
-    if head.stop == peers.p:
-        return first
-    rest = slice(head.stop, None)
-    return first + peers.reduce_points(partial(summed, first.pivots), operator.add, visitors, rest)
+    if not is_lazy and len(spans(peers.p, peers.n + (visitors.n if visitors else 0))) == 1:
+        return over(slice(None))
+    first = over(slice(1))
+    return first + over(slice(1, None), first.pivots)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from .depths import Moments
 from .matrix import Bools, Floats, Ints, Matrix
-from .ranks import FEWEST_TO_RANK, SortedBlock
+from .ranks import SortedBlock
 
 # Rounding left by earlier arithmetic, such as a change of origin, as a share of the spread.
 _EARLIER_ROUNDING = 1e-11
@@ -43,21 +44,24 @@ def find_shifts(peers: Matrix, visitors: Matrix | None = None) -> Shifts:
 
     def moves(block: Floats, _: slice, values: Floats | None = None) -> Shifts:
         if values is None:
-            return _largest(_own_moves(block, 1), _own_moves(block, -1))
+            return _largest(*_own_moves(block))
         return _largest(_visitor_moves(block, values, 1), _visitor_moves(block, values, -1))
 
     return peers.reduce_points(moves, _largest, visitors)
 
 
-def _own_moves(block: Floats, sign: int) -> Shifts:
-    block = np.fmax(block if sign > 0 else -block, -np.inf)
-    rows, leaders, tops = np.arange(len(block)), [], []
-    for _ in range(FEWEST_TO_RANK):
-        leaders.append(block.argmax(axis=1))
-        tops.append(block[rows, leaders[-1]])
-        block[rows, leaders[-1]] = -np.inf
-    out = (tops[-1] > -np.inf) & (tops[0] > tops[1])
-    return Shifts(leaders[0][out], sign * (tops[1][out] - tops[0][out]), tops[0][out])
+def _own_moves(block: Floats) -> Iterator[Shifts]:
+    """Down from the highest value at each point to the next, and up from the lowest."""
+    ways = np.fmax, np.fmin
+    edges = [way.reduce(block, axis=1) for way in ways]
+    outermost = [(block == edge[:, None]).argmax(axis=1) for edge in edges]
+    # Nothing is left at a point with too few curves to rank, so it gives no move.
+    inner = block.copy()
+    inner[np.arange(len(block)), outermost] = np.nan
+    for way, edge, curve in zip(ways, edges, outermost, strict=True):
+        offset = way.reduce(inner, axis=1) - edge
+        out = np.abs(offset) > 0
+        yield Shifts(curve[out], offset[out], edge[out])
 
 
 def _visitor_moves(block: Floats, values: Floats, sign: int) -> Shifts:

@@ -1,7 +1,6 @@
 """Sorting and searching the rows of a block."""
 
 import sys
-from typing import Literal
 
 import numpy as np
 
@@ -9,7 +8,7 @@ from .matrix import Floats, Ints
 
 # Measured: from this length on, two 16-bit radix passes beat NumPy's vectorised quicksort.
 _RADIX_FROM = 3000
-_TOP_KEY = 2**32 - 1
+_TOP_KEY = 2**31 - 1
 _LOW, _HIGH = (0, 1) if sys.byteorder == "little" else (1, 0)
 # With this many needles a row, a call to searchsorted is worth its overhead.
 _LOOP_FROM = 24
@@ -21,12 +20,11 @@ def sort_rows(block: Floats) -> tuple[Ints, Floats]:
     Gaps must be +inf, which is much quicker to sort than NaN.
     """
     if block.shape[1] < _RADIX_FROM:
-        order = _flat_argsort(block, "quicksort")
+        order = _flattened(np.argsort(block, axis=1))
         return order, block.take(order)
-    # Sort on a 32-bit key, then mend the few neighbours that it could not tell apart.
+    # Sort on a 31-bit key, then mend the few neighbours that it could not tell apart.
     halves = _keys(block).view(np.uint16)
-    order = _flat_argsort(halves[:, _LOW::2], "stable")
-    order = order.take(_flat_argsort(halves[:, _HIGH::2].take(order), "stable"))
+    order = _flattened(np.lexsort((halves[:, _LOW::2], halves[:, _HIGH::2])))
     ordered = block.take(order)
     misplaced = ordered[:, 1:] < ordered[:, :-1]
     for row in np.flatnonzero(misplaced.any(axis=1)):
@@ -34,21 +32,22 @@ def sort_rows(block: Floats) -> tuple[Ints, Floats]:
     return order, ordered
 
 
-def _flat_argsort(block: np.ndarray, kind: Literal["quicksort", "stable"]) -> Ints:
-    order = np.argsort(block, axis=1, kind=kind)
-    if len(block) > 1:
-        order += np.arange(0, block.size, block.shape[1])[:, None]
+def _flattened(order: Ints) -> Ints:
+    if len(order) > 1:
+        order += np.arange(0, order.size, order.shape[1])[:, None]
     return order
 
 
 def _keys(block: Floats) -> np.ndarray:
     low, high = block.min(axis=1, keepdims=True), block.max(axis=1, keepdims=True)
-    if np.isinf(high).any():
+    if has_gaps := np.isinf(high).any():
         high = np.where(block == np.inf, low, block).max(axis=1, keepdims=True)
     with np.errstate(all="ignore"):
         scaled = block - low
         scaled *= np.where(high > low, (_TOP_KEY - 1) / (high - low), 1.0)
-        return np.minimum(scaled, _TOP_KEY, out=scaled).astype(np.uint32)
+        if has_gaps:
+            np.minimum(scaled, _TOP_KEY, out=scaled)
+        return scaled.astype(np.int32)
 
 
 def _mend(order: Ints, ordered: Floats, misplaced: Ints) -> None:

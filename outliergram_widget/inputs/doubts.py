@@ -46,7 +46,8 @@ def doubts_about(
 
 def _staggered(rows: Floats) -> str | None:
     """Most curves are padded with gaps, each at points of its own."""
-    seen = np.isfinite(rows)
+    if (seen := np.isfinite(rows)).all():
+        return None
     seen = seen[seen.any(axis=1)][:, seen.any(axis=0)]
     if len(seen) < 6:
         return None

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..engine.blocks import in_order, spans
 from ..engine.gaps import observed_per_point
-from ..engine.matrix import DOUBLE_PRECISION, Floats, Matrix
+from ..engine.matrix import DOUBLE_PRECISION, Matrix
 from .grid import Grid
 
 
@@ -26,18 +26,11 @@ def own_copy(values: Any, axes: tuple[int, ...], grid: Grid) -> tuple[Matrix, bo
     rows = slice(None) if grid.order is None else grid.order
 
     def copy(curves: slice) -> bool:
-        store[:, curves] = source[rows, curves]
-        return _mark_gaps(store[:, curves])
+        # Reading the block in its own order first also makes turning it quicker.
+        block = source[rows, curves].astype(float, copy=False)
+        is_whole = (finite := np.isfinite(block)).all()
+        store[:, curves] = block if is_whole else np.where(finite, block, np.nan)
+        return not is_whole
 
     has_gaps = any(list(in_order(copy, spans(store.shape[1], min(len(store), 256)))))
     return Matrix(store, precision), has_gaps
-
-
-def _mark_gaps(block: Floats) -> bool:
-    finite = np.isfinite(block)
-    if finite.all():
-        return False
-    infinite = np.isinf(block)
-    if infinite.any():
-        block[infinite] = np.nan
-    return True

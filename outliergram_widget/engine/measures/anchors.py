@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -152,6 +152,8 @@ def _largest(rows: Floats) -> float:
 
 
 def _bridged(rows: Floats, guides: Floats) -> Floats:
+    if not np.isnan(rows).any():
+        return rows
     away = interpolate((rows - guides).T, np.arange(rows.shape[1], dtype=float), hold_ends=True)
     return np.where(np.isnan(rows), guides + np.nan_to_num(away.T), rows)
 
@@ -160,8 +162,12 @@ def _fingerprints(rows: Floats) -> np.ndarray:
     """Equal for equal curves, in integers so that no rounding comes in."""
     bits = (np.fmin(rows, np.inf) + 0.0).view(np.uint64)
     bits ^= bits >> np.uint64(29)
-    odd = np.random.default_rng(0).bit_generator.random_raw(rows.shape[1]) | np.uint64(1)
-    return bits @ odd
+    return bits @ _odd_numbers(rows.shape[1])
+
+
+@lru_cache(maxsize=1)
+def _odd_numbers(count: int) -> np.ndarray:
+    return np.random.default_rng(0).bit_generator.random_raw(count) | np.uint64(1)
 
 
 def _have_wild_values(rows: Floats) -> Bools:

@@ -145,7 +145,9 @@ class Stillness(_Profiled):
     def profile(self, batch: Batch) -> Floats:
         """At each step, the share of the standstill so far. Gaps neither add to it nor end it."""
         moves = np.abs(batch.steps)
-        total = np.cumsum((moves <= self._still) * self._shares, axis=1)
+        if not (is_still := moves <= self._still).any():
+            return np.zeros_like(moves)
+        total = np.cumsum(is_still * self._shares, axis=1)
         return total - np.maximum.accumulate((moves > self._still) * total, axis=1)
 
     def summary(self, profile: Floats) -> Floats:

@@ -1,16 +1,17 @@
 """Naming what is odd about curves of one component."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ..boxplot import Band
 from ..matrix import Bools, Floats, Ints
-from ..measures.anchors import Anchors, Batch, Standardiser
+from ..measures.anchors import Anchors, Standardiser
 from ..measures.texture import Jump, Noise, Stillness
 from . import stretches
 from .repairs import Repairs
-from .stretches import Stretch
+from .stretches import Stretch, among
 
 REASONS = (
     *("level", "scale", "shape", "spike", "dip", "bump"),
@@ -45,8 +46,8 @@ class Diagnosis:
         self._anchors, self._repairs = anchors, Repairs(anchors)
         self._textures = Jump(anchors), Stillness(anchors), Noise(anchors)
         self._standard = Standardiser(anchors.donors, anchors.finest)
-        _, furthest, _, rest = stretches.excursion(anchors.own.values - anchors.median)
-        self._gross = _GROSS * np.median(np.abs(furthest)) or np.inf
+        strays, rest = stretches.straying(anchors.own.values - anchors.median)
+        self._gross = _GROSS * np.median(np.abs(strays).max(axis=1)) or np.inf
         self._calm = 2 * np.sort(rest)[int(0.9 * (len(rest) - 1))] + anchors.finest
 
     def __call__(self, block: Floats) -> Floats:
@@ -60,46 +61,52 @@ class Diagnosis:
             for measure, profile in zip(self._textures, profiles, strict=True)
         )
         kind, plateau, left_by_plateau = stretches.plateau(away)
-        spike, is_brief, is_alone = stretches.spike(away, jumps.argmax(axis=1))
-        is_spike = (jump >= _CLEAR) & is_brief
-        rough = np.nan_to_num(bends) * np.where(noise <= -_CLEAR, -1, 1)[:, None]
-        texture, is_burst = stretches.texture(rough)
-        is_noisy = (noise >= np.maximum(_CLEAR, 0.6 * jump)) | (jump >= _CLEAR) & is_burst
+        is_jumpy, is_still = jump >= _CLEAR, still >= _CLEAR
+        *spike, is_spike, is_alone = among(is_jumpy, stretches.spike, away, jumps.argmax(axis=1))
+        *texture, is_burst = among(is_jumpy | (np.abs(noise) >= _CLEAR), _texture, bends, noise)
+        raw = batch.values - self._anchors.median
+        extent = np.fmax.reduce(raw, axis=1) - np.fmin.reduce(raw, axis=1)
+        gross, is_gross, *excursion = among(extent >= self._gross, self._gross_excursion, raw)
+        is_noisy = (noise >= np.maximum(_CLEAR, 0.6 * jump)) | is_jumpy & is_burst
         n, p = away.shape
         whole = Stretch(np.zeros(n, np.intp), np.full(n, p - 1))
         least = np.minimum(np.minimum.reduce([*left.values(), left_by_plateau]), _GOOD)
         # The first account that applies is given.
-        accounts: list[tuple[str | Ints, Bools, Stretch]] = [
-            self._gross_excursion(batch),
-            ("flat", still >= _CLEAR, stretches.standstill(stills)),
+        accounts: list[tuple[str | Ints, Bools, Sequence[Ints]]] = [
+            (gross, is_gross, excursion),
+            ("flat", is_still, among(is_still, stretches.standstill, stills)),
             ("scale", left["scale"] <= np.minimum(_CLOSE, left_by_plateau / 2), whole),
             ("spike", is_spike & is_alone, spike),
             (_PLATEAUS[kind], left_by_plateau <= _CLOSE / 2, plateau),
             ("noisy", is_noisy & (noise > 0), texture),
             (_PLATEAUS[kind], left_by_plateau <= least, plateau),
             *((word, share <= least, whole) for word, share in left.items()),
-            (_PLATEAUS[kind], (jump >= _CLEAR) & (left_by_plateau <= _LOOSE), plateau),
+            (_PLATEAUS[kind], is_jumpy & (left_by_plateau <= _LOOSE), plateau),
             ("spike", is_spike, spike),
             ("smooth", noise <= -_CLEAR, texture),
         ]
-        furthest = stretches.heaviest(stretches.centred((away / self._standard.spread) ** 2))
-        found = np.array([np.full(n, REASONS.index("shape")), *furthest])
+        is_vague = ~np.any([applies for _, applies, _ in accounts], axis=0)
+        accounts.append(("shape", is_vague, among(is_vague, self._furthest, away)))
+        found = np.zeros((3, n), np.intp)
         for word, applies, stretch in reversed(accounts):
-            code = np.full(n, REASONS.index(word)) if isinstance(word, str) else word
-            found = np.where(applies, [code, *stretch], found)
+            found[0, applies] = REASONS.index(word) if isinstance(word, str) else word[applies]
+            np.copyto(found[1:], stretch, where=applies)
         return np.vstack(
             [found, *self._outside(block), np.maximum.reduce([jump, still, np.abs(noise), far])]
         )
 
-    def _gross_excursion(self, batch: Batch) -> tuple[Ints, Bools, Stretch]:
+    def _furthest(self, away: Floats) -> Stretch:
+        return stretches.heaviest(stretches.centred((away / self._standard.spread) ** 2))
+
+    def _gross_excursion(self, away: Floats) -> tuple[Ints, Bools, Ints, Ints]:
         """A few values far off an otherwise ordinary curve outweigh whatever else it does."""
-        run, furthest, share, rest = stretches.excursion(batch.values - self._anchors.median)
-        p = len(self._anchors.median)
+        strays, rest = stretches.straying(away)
+        (run, furthest, share), p = stretches.excursion(strays), away.shape[1]
         applies = (np.abs(furthest) >= self._gross) & (rest <= self._calm)
         applies &= share <= max(0.12, min(3 / p, 0.25))
         is_brief = run.last - run.first < max(2, p // 20)
         longer = _PLATEAUS[np.where(furthest > 0, stretches.BUMP, stretches.DIP)]
-        return np.where(is_brief, REASONS.index("spike"), longer), applies, run
+        return np.where(is_brief, REASONS.index("spike"), longer), applies, *run
 
     def _outside(self, block: Floats) -> tuple[Ints, Ints, Ints]:
         band = self._band
@@ -107,3 +114,8 @@ class Diagnosis:
             widths = np.nan_to_num(np.abs(block.T - (band.lower + band.upper) / 2) / band.width)
         # Capped beyond the usual fence, so that a long stay outweighs a single high value.
         return *stretches.heaviest(np.minimum(widths, 2.5) - 0.6), widths.argmax(axis=1)
+
+
+def _texture(bends: Floats, noise: Floats) -> tuple[Ints, Ints, Bools]:
+    """Where a curve is roughest, or smoothest if that is what is odd about it."""
+    return stretches.texture(np.nan_to_num(bends) * np.where(noise <= -_CLEAR, -1, 1)[:, None])

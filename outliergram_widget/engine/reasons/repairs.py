@@ -36,7 +36,8 @@ class _Models:
         self.coarse = binned(rows, _POINTS)
         self.shapes = centred(self.coarse)
         steps = np.unique(np.round(lags * self.shapes.shape[1]).astype(int))
-        self.moved = [np.roll(self.shapes, way * lag, 1) for lag in steps for way in (1, -1)]
+        points = np.arange(self.shapes.shape[1])
+        self.moved = [self.shapes.take(points + lag, 1, mode="wrap") for lag in (*steps, *-steps)]
 
 
 class Repairs:
@@ -45,8 +46,8 @@ class Repairs:
         self._all = _Models(anchors.donors, _LAGS)
         # A curve that has company cannot be far out of step.
         self._median = _Models(anchors.median[None], _LAGS[:4])
-        self._levels = np.quantile(self._all.coarse.mean(axis=1), _USUAL)
-        self._sizes = np.quantile(self._all.shapes.std(axis=1), _USUAL)
+        levels, sizes = self._all.coarse.mean(axis=1), self._all.shapes.std(axis=1)
+        self._levels, self._sizes = np.quantile([levels, sizes], _USUAL, axis=1).T
         own = self._second_nearest(np.arange(anchors.n), self._all.coarse, self._all.coarse)
         self._far = Tail.of(np.log(own) / 2, 0.1)
 

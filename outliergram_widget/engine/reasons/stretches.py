@@ -1,6 +1,7 @@
 """Finding the stretch of each curve that stands out."""
 
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,15 @@ STEP, BUMP, DIP = range(3)
 class Stretch(NamedTuple):
     first: Ints
     last: Ints
+
+
+def among(wanted: Bools, find: Callable[..., Sequence[Any]], *rows: np.ndarray) -> list[Any]:
+    """What ``find`` says of the wanted curves' rows; 0 or False for all the others."""
+    found = []
+    for own in find(*(part[wanted] for part in rows)):
+        found.append(np.zeros(len(wanted), own.dtype))
+        found[-1][wanted] = own
+    return found
 
 
 def centred(rows: Floats) -> Floats:
@@ -35,19 +45,19 @@ def standstill(profile: Floats) -> Stretch:
     return Stretch(np.minimum((before * (steps + 1)).max(axis=1), last), last + 1)
 
 
-def texture(profile: Floats) -> tuple[Stretch, Bools]:
+def texture(profile: Floats) -> tuple[Ints, Ints, Bools]:
     """From the profile of `Noise`: the stretch, and whether it is long and thrice as rough."""
     n, steps = profile.shape
     if not steps:
-        return Stretch(np.zeros(n, np.intp), np.ones(n, np.intp)), np.zeros(n, bool)
+        return np.zeros(n, np.intp), np.ones(n, np.intp), np.zeros(n, bool)
     first, last = heaviest(profile - np.maximum(profile.mean(axis=1, keepdims=True) / 3, 0.25))
     inside = (np.arange(steps) >= first[:, None]) & (np.arange(steps) <= last[:, None])
     width = last - first + 1
     is_burst = (width >= max(8, steps // 12)) & ((profile * inside).sum(axis=1) >= 1.1 * width)
-    return Stretch(first, last + 2), is_burst
+    return first, last + 2, is_burst
 
 
-def spike(away: Floats, jump: Ints) -> tuple[Stretch, Bools, Bools]:
+def spike(away: Floats, jump: Ints) -> tuple[Ints, Ints, Bools, Bools]:
     """The points round a jump; whether they are few; and whether little else reaches as far."""
     rows, p = np.arange(len(away))[:, None], away.shape[1]
     reach = max(4, p // 16)
@@ -58,18 +68,22 @@ def spike(away: Floats, jump: Ints) -> tuple[Stretch, Bools, Bools]:
     first, last = heaviest(np.where(window >= half, window, -half / 2))
     is_brief = np.count_nonzero(window >= half, axis=1) <= reach * 3 // 4
     is_alone = np.count_nonzero(np.abs(centred(away)) >= half, axis=1) <= reach * 3 // 4
-    return Stretch(start + first, start + last), is_brief, is_alone
+    return start + first, start + last, is_brief, is_alone
 
 
-def excursion(away: Floats) -> tuple[Stretch, Floats, Floats, Floats]:
-    """The run round the furthest value; that value; the share as far out; and the rest's size."""
+def straying(away: Floats) -> tuple[Floats, Floats]:
+    """Each curve less its own median, with 0 in gaps; and the size of most of that."""
     away = np.nan_to_num(away - quantile(away.T, 0.5)[:, None])
+    return away, quantile(np.abs(away).T, 0.7)
+
+
+def excursion(away: Floats) -> tuple[Stretch, Floats, Floats]:
+    """The run round the furthest value; that value; and the share of the points as far out."""
     size = np.abs(away)
     furthest = away[np.arange(len(away)), size.argmax(axis=1)]
     height = np.abs(furthest)[:, None]
     high = size > height / 2
-    run = heaviest(np.where(high, size, -2 * height * away.shape[1]))
-    return run, furthest, high.mean(axis=1), quantile(size.T, 0.7)
+    return heaviest(np.where(high, size, -2 * height * away.shape[1])), furthest, high.mean(axis=1)
 
 
 def plateau(away: Floats) -> tuple[Ints, Stretch, Floats]:
