@@ -23,6 +23,8 @@ require("sklearn", "compare", "OutliergramDetector")
 from sklearn.base import BaseEstimator, OutlierMixin  # noqa: E402
 from sklearn.utils.validation import check_is_fitted, validate_data  # noqa: E402
 
+_PICKLE_FORMAT = 1
+
 
 class OutliergramDetector(OutlierMixin, BaseEstimator):
     """Learn what is usual from some curves, then judge others. Needs the ``compare`` extra.
@@ -137,15 +139,23 @@ class OutliergramDetector(OutlierMixin, BaseEstimator):
         return table
 
     def __getstate__(self) -> dict[str, Any]:
-        # Curves and settings alone, so that a pickle does not depend on the package's insides.
-        state = super().__getstate__()
-        return {name: state[name] for name in state.keys() - {"_outcome", "_fitted", "_lock"}}
+        # Plain curves and settings, so that a pickle depends on neither our insides nor pandas'.
+        state = {name: value for name, value in super().__getstate__().items() if name[0] != "_"}
+        if hasattr(self, "_learnt_from"):
+            table, settings = self._learnt_from
+            grid = table.columns.tolist()
+            state["fit"] = {"curves": table.to_numpy(), "grid": grid, "settings": settings}
+        return state | {"format": _PICKLE_FORMAT}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Parameters that are newer than the pickle get their defaults.
-        super().__setstate__(OutliergramDetector().get_params() | state)
-        if "_learnt_from" in state:
-            self._fit(*self._learnt_from)
+        state = OutliergramDetector().get_params() | state
+        if state.pop("format") > _PICKLE_FORMAT:
+            raise ValueError("A newer outliergram-widget stored this detector. Upgrade to load it.")
+        fit = state.pop("fit", None)
+        super().__setstate__(state)
+        if fit:
+            self._fit(pd.DataFrame(fit["curves"], columns=pd.Index(fit["grid"])), fit["settings"])
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

@@ -1,6 +1,7 @@
 import pickle
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -101,6 +102,28 @@ def test_it_keeps_its_own_copy_and_pickles_in_a_pipeline(old, new):
     stored = pickle.dumps(pipeline)
     np.testing.assert_array_equal(pickle.loads(stored).score_samples(new), scores)
     assert b"outliergram_widget.analysis" not in stored and b"widget.engine" not in stored
+
+
+def test_a_pickle_of_format_1_loads_whole():
+    # Stored from OutliergramDetector(rule="boxplot", factor=1, transformation="slope").fit(girls).
+    stored = (Path(__file__).parent / "fixtures" / "detector-v1.pickle").read_bytes()
+    detector, girls = pickle.loads(stored), ow.datasets.berkeley_growth("girls")
+    assert (detector.rule, detector.factor, detector.transformation) == ("boxplot", 1, "slope")
+    expected = ow.detect(girls, factor=1, transform="slope")
+    np.testing.assert_allclose(detector.score_samples(girls.values), -expected.oddness)
+    with pytest.raises(ValueError, match="Upgrade"):
+        ow.OutliergramDetector().__setstate__(detector.__getstate__() | {"format": 2})
+
+
+@pytest.mark.parametrize(
+    "grid",
+    [pd.date_range("2020", periods=20, tz="UTC"), pd.period_range("2020", periods=20, freq="M"),
+     pd.timedelta_range(0, periods=20), [f"v{k}" for k in range(20)], np.arange(20.0)[::-1] ** 2],
+)  # fmt: skip
+def test_a_pickle_keeps_its_grid(old, new, grid):
+    detector = ow.OutliergramDetector(transformation="slope").fit(pd.DataFrame(old, columns=grid))
+    loaded, new = pickle.loads(pickle.dumps(detector)), pd.DataFrame(new, columns=grid)
+    np.testing.assert_array_equal(loaded.score_samples(new), detector.score_samples(new))
 
 
 def test_gaps_are_reported_and_an_empty_curve_is_no_outlier(old, new):

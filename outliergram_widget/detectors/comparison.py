@@ -88,7 +88,10 @@ def compare(
     with reporting(progress):
         opinions = ask(analysis, Settings(**settings), excluded, chosen, contamination)
     problems = {name: _problem_of(name, opinions, sample.by) for name in chosen}
-    remarks = [f"{name} {problem}." for name, problem in problems.items() if problem]
+    remarks = []
+    for problem in filter(None, dict.fromkeys(problems.values())):
+        names = [name for name in chosen if problems[name] == problem]
+        remarks.append(f"{'Each of ' * (len(names) > 1)}{', '.join(names)} {problem}.")
     if message := " ".join([opinions.notes, *remarks]).strip():
         warn(message)
     flags = opinions.flags.T.reshape(*sample.labels.shape, -1)

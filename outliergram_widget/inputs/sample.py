@@ -126,8 +126,8 @@ class Sample:
         if self.is_lazy:
             raise ValueError(
                 f"{what} needs the curves in memory, and these {counted(self.n, 'curve')} "
-                f"({self.array.nbytes / 1e6:,.0f} MB) are backed by Dask. Call .compute() on them "
-                "if they fit, or select a part first. detect and summary work as they are."
+                f"({math.ceil(self.array.nbytes / 1e6):,} MB) are backed by Dask. Call .compute() "
+                "on them if they fit, or select a part first. detect and summary work as they are."
             )
 
 

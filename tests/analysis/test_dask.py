@@ -175,4 +175,6 @@ def test_what_needs_memory_says_so():
     for call in (lazy.outliergram.widget, lazy.outliergram.plot):
         with pytest.raises(ValueError, match=r"\.compute\(\)"):
             call()
-    assert "compute" in ow.compare(lazy).problem.sel({"method": "hdr_boxplot"}).item()
+    with pytest.warns(ow.DataWarning, match="Each of hdr_boxplot, robust_mahalanobis") as caught:
+        assert "compute" in ow.compare(lazy).problem.sel({"method": "hdr_boxplot"}).item()
+    assert sum(str(warning.message).count("compute") for warning in caught) == 1
