@@ -57,14 +57,19 @@ def clean_samples() -> str:
     return markdown(["clean sample", "broad", "standard"], rows)
 
 
+def lifted(share: float, n: int = 200) -> np.ndarray:
+    return mixture(0, n) + 8 * (np.arange(n)[:, None] < round(share * n))
+
+
 def like_curves() -> str:
-    shares, rows = (0.05, 0.1, 0.12, 0.14, 0.16, 0.2, 0.3), []
-    for rule, runs in (("broad", 20), ("resistant", 4)):
+    shares, rows = (0.05, 0.1, 0.12, 0.14, 0.16, 0.2, 0.24, 0.26, 0.3), []
+    cases = [("broad", mixture, 20), ("resistant", mixture, 4), ("broad", lifted, 20)]
+    for rule, draw, runs in cases:
         found = [
-            np.mean([detect(mixture(s), rule=rule).outlier[: round(200 * s)] for _ in range(runs)])
+            np.mean([detect(draw(s), rule=rule).outlier[: round(200 * s)] for _ in range(runs)])
             for s in shares
         ]
-        rows.append([rule, *map("{:.0%}".format, found)])
+        rows.append([f"{rule}, {draw.__name__}", *map("{:.0%}".format, found)])
     return markdown(["share of like curves", *map("{:.0%}".format, shares)], rows)
 
 

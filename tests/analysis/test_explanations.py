@@ -55,6 +55,15 @@ def test_a_slight_shift_that_only_the_ranks_see_is_called_timing():
     assert warned(curves)[0].odd_reason[0] == "timing"
 
 
+@pytest.mark.parametrize("width", [0.1, 0.15, 0.2])
+def test_a_curve_that_is_upside_down_is_not_called_timing(width):
+    t, rng = np.linspace(0, 1, 48), np.random.default_rng(0)
+    curves = rng.normal(1, 0.1, (60, 1)) * np.exp(-(((t - 0.5) / width) ** 2))
+    curves[0] = 2 * curves[0].mean() - curves[0]
+    first = warned(curves, rule="broad")[0].isel(curve=0)
+    assert first.outlier and first.odd_reason != "timing"
+
+
 @pytest.mark.parametrize("settings", [{}, {"transform": "centred"}])
 def test_several_wild_values_are_spikes_and_no_change_of_scale(girls, settings):
     heights = girls.copy()

@@ -17,6 +17,8 @@ _LAGS = np.array([0.02, 0.04, 0.08, 0.125, 0.19, 0.25])
 _USUAL = (0.1, 0.9)
 # A repair counts if it resizes by this logarithm or more, or moves and leaves under this share.
 _RESIZED, _MOVED = 0.3, 0.6
+# Nor may a move leave more than this share of the curve's own variation, as when it is upside down.
+_ALIKE = 0.7
 # Below this score a curve has company, so only the median can show what is odd about it.
 _FAR = 1.5
 
@@ -102,10 +104,11 @@ class Repairs:
             unmoved = distance(shapes, models.shapes)
             before = unmoved + rest
         moved = np.minimum.reduce([distance(shapes, rows) for rows in models.moved])
+        fits = moved < np.minimum(_MOVED * unmoved, _ALIKE * np.square(shapes).sum(axis=1))
         return {
             "level": np.where(np.clip(level, *self._levels) != level, levelled / plain, np.inf),
             "scale": np.where(np.abs(np.log(resize)) > _RESIZED, scaled / levelled, np.inf),
-            "timing": np.where(moved < _MOVED * unmoved, (moved + rest) / before, np.inf),
+            "timing": np.where(fits, (moved + rest) / before, np.inf),
         }
 
 
