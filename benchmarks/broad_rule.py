@@ -27,6 +27,16 @@ def peaks(n: int, noisy: float) -> np.ndarray:
     return height * np.exp(-(((T - time) / 0.07) ** 2) / 2) + rng.normal(0, noisy, (n, 100))
 
 
+def switched(n: int) -> np.ndarray:
+    on, off, load = rng.normal([0.3, 0.7, 1], 0.05, (n, 3)).T[..., None]
+    return load * (on < T) * (off > T) + rng.normal(0, 0.02, (n, 100))
+
+
+def smooth_days(n: int) -> np.ndarray:
+    level, size, delay = rng.normal([0, 1, 0], [0.5, 0.2, 0.05], (n, 3)).T[..., None]
+    return level + size * np.sin(2 * np.pi * (T - delay))
+
+
 def mixture(share: float, n: int = 200) -> np.ndarray:
     """The first curves are of another kind."""
     other = np.arange(n)[:, None] < round(share * n)
@@ -39,6 +49,8 @@ CLEAN: dict[str, Callable[[], np.ndarray]] = {
     "peaks at varying times": lambda: peaks(200, 0.02),
     "the same without noise": lambda: peaks(200, 0),
     "rain, 85% zeros": lambda: (rng.random((200, 100)) < 0.15) * rng.gamma(0.7, 5, (200, 100)),
+    "switched on and off at varying times": lambda: switched(200),
+    "rounded to a twentieth of the swing": lambda: np.round(10 * smooth_days(200)),
     "30 curves": lambda: noise(30),
     "15 curves": lambda: noise(15),
     "10 curves": lambda: noise(10),
@@ -73,9 +85,9 @@ def like_curves() -> str:
     return markdown(["share of like curves", *map("{:.0%}".format, shares)], rows)
 
 
-def planted(name: str, fault: str, rule: str = "broad") -> dict[str, object]:
+def planted(name: str, fault: str) -> dict[str, object]:
     curves, where = real_curves.faulty_draw(name, fault, rng)
-    first = detect(curves, rule=rule).isel(curve=0)
+    first = detect(curves, rule="broad").isel(curve=0)
     overlaps = bool(first.odd_from < where.stop and first.odd_to >= where.start)
     return {
         "fault": fault,
@@ -93,20 +105,19 @@ def reasons() -> str:
 
 
 def solar() -> str:
-    rows = []
-    for rule in ("broad", "boxplot"):
-        found = [
-            np.mean([planted("solar_days", fault, rule)["found"] for _ in range(50)])
-            for fault in real_curves.FAULTS
-        ]
-        rows.append([rule, *map("{:.0%}".format, found)])
+    """Both rules judge the same samples."""
+    rows = [["broad"], ["boxplot"]]
+    for fault in real_curves.FAULTS:
+        samples = [real_curves.faulty_draw("solar_days", fault, rng)[0] for _ in range(100)]
+        for row in rows:
+            row.append(f"{np.mean([detect(x, rule=row[0]).outlier[0] for x in samples]):.0%}")
     return markdown(["found in solar days", *real_curves.FAULTS], rows)
 
 
 def components() -> str:
     """Three different real sets, thinned to one grid. Only the first has the fault."""
     sets, rows = real_curves.labelled_sets(), []
-    for fault in [*real_curves.FAULTS] * 20:
+    for fault in [*real_curves.FAULTS] * 60:
         faulty, *others = rng.choice(sets, 3, replace=False)
         parts = [real_curves.faulty_draw(faulty, fault, rng)[0]]
         parts += [real_curves.faulty_draw(name, "none", rng)[0] for name in others]

@@ -202,3 +202,33 @@ def test_any_sample_gets_finite_scores_and_a_reason(rule, curves):
     assert ((judged.oddness >= 1) == judged.outlier).all()
     assert (judged.odd_reason != "").all()
     assert (judged.odd_from <= judged.odd_to).all()
+
+
+@pytest.mark.parametrize("unit", [0.07, 0.1, 0.14, 0.4])
+def test_coarse_rounding_is_no_jump_but_a_spike_still_is(unit):
+    t, rng = np.linspace(0, 1, 144), np.random.default_rng(0)
+    days = np.sin(2 * np.pi * (t + rng.normal(0, 0.08, (200, 1))))
+    curves = np.round((rng.lognormal(0, 0.4, (200, 1)) * days + rng.normal(size=(200, 1))) / unit)
+    curves[0, 50] += 8
+    result = broad(curves)
+    assert result.outlier[0] and result.odd_reason[0] == "spike"
+    evidence = Analysis(curves).run(Settings(rule="broad")).groups[None].verdicts.evidence
+    assert np.flatnonzero(evidence["jump"] >= 1).tolist() == [0]
+
+
+@pytest.mark.parametrize("p", [48, 400])
+def test_a_switch_thrown_at_varying_times_is_ordinary_but_not_at_night(p):
+    t, rng = np.linspace(0, 1, p), np.random.default_rng(0)
+    on, off, load = rng.normal([0.3, 0.7, 1], 0.05, (400, 3)).T[..., None]
+    curves = load * ((t > on) & (t < off)) + rng.normal(0, 0.02, (400, p))
+    curves[0, p // 24] += 1
+    result = broad(curves)
+    assert result.outlier[0]
+    assert result.outlier[1:].mean() <= 0.02
+
+
+def test_a_standstill_of_a_tenth_of_the_grid_is_found():
+    curves = np.random.default_rng(0).normal(size=(100, 100)).cumsum(axis=1)
+    curves[0, 85:95] = curves[0, 85]
+    first = broad(curves).isel(curve=0)
+    assert first.outlier and (first.odd_reason, first.odd_from, first.odd_to) == ("flat", 85, 94)

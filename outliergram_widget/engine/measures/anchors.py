@@ -143,6 +143,14 @@ class Anchors:
         return _fingerprints(self.own.values)
 
     @cached_property
+    def resolution(self) -> float:
+        """What the values are rounded to, by how little the steps of two curves can differ."""
+        apart = np.abs(np.diff(self.own.steps, axis=0))
+        least = np.sort(np.where(apart > self.finest, apart, np.inf).min(axis=1))
+        # Most curves must show it, or a lone spike would pass for the unit.
+        return float(least[len(least) // 10]) if least[len(least) // 2] < np.inf else 0.0
+
+    @cached_property
     def donors(self) -> Floats:
         return _bridged(self.own.values, self.median)
 

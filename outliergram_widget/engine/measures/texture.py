@@ -1,9 +1,11 @@
 """Measures of how a curve moves from point to point. They use observed values alone."""
 
+import math
 from abc import abstractmethod
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy.ndimage import maximum_filter1d
 
 from ..matrix import Floats, Ints
 from .anchors import Anchors, Batch, mean_along, quantile, typical_size
@@ -11,12 +13,15 @@ from .interface import Measure
 from .likeness import slopes
 
 _LARGE, _COMMON, _AROUND = 0.97, 0.87, 4
+# What is large within this share of the grid, each way, counts at a point with this weight.
+_NEARBY, _NEARBY_WEIGHT = 0.05, 0.5
+_LEAST_STANDSTILL = 0.014
 
 
 class _Excess:
     """Departures from each column's median, in units of what is large for the other curves."""
 
-    def __init__(self, rows: Floats, finest: float) -> None:
+    def __init__(self, rows: Floats, anchors: Anchors) -> None:
         self._median = quantile(rows, 0.5)
         ordered = np.sort(np.abs(rows - self._median), axis=0)
         observed = np.count_nonzero(ordered == ordered, axis=0)
@@ -28,7 +33,15 @@ class _Excess:
         around = sliding_window_view(np.pad(self._large, _AROUND, "symmetric"), 2 * _AROUND + 1)
         most = 1.5 * np.maximum(common, np.sort(around, axis=1)[:, _AROUND])
         self._large, self._next = np.minimum(self._large, most), np.minimum(self._next, most)
-        self._floor = 0.5 * self._large.mean() + finest
+        self._floor = 0.5 * self._large.mean() + anchors.finest
+        # A switch that is thrown a little early is not as odd as a value out of the blue.
+        width = 2 * math.ceil(_NEARBY * rows.shape[1]) + 1
+        self._large, self._next = (
+            np.maximum(sizes, _NEARBY_WEIGHT * maximum_filter1d(sizes, width))
+            for sizes in (self._large, self._next)
+        )
+        # For every curve's largest, so that two units of rounding are not twice as odd as one.
+        self.slack = 2 * anchors.resolution / self._floor
 
     def __call__(self, rows: Floats, twin: Ints) -> Floats:
         away = np.abs(rows - self._median)
@@ -59,7 +72,7 @@ class Jump(_Profiled):
 
     def __init__(self, anchors: Anchors) -> None:
         super().__init__(anchors)
-        self._excess = _Excess(self._steps(anchors.own), anchors.finest)
+        self._excess = _Excess(self._steps(anchors.own), anchors)
 
     @staticmethod
     def _steps(batch: Batch) -> Floats:
@@ -70,7 +83,7 @@ class Jump(_Profiled):
         return self._excess(self._steps(batch), batch.twin)
 
     def summary(self, profile: Floats) -> Floats:
-        return np.log(profile.max(axis=1) + 0.1)
+        return np.log(profile.max(axis=1) + 0.1 + self._excess.slack)
 
 
 class Peak(Measure):
@@ -80,10 +93,10 @@ class Peak(Measure):
 
     def __init__(self, anchors: Anchors) -> None:
         super().__init__(anchors)
-        self._excess = _Excess(anchors.own.values, anchors.finest)
+        self._excess = _Excess(anchors.own.values, anchors)
 
     def __call__(self, batch: Batch) -> Floats:
-        return np.log(self._excess(batch.values, batch.twin).max(axis=1) + 0.5)
+        return np.log(self._excess(batch.values, batch.twin).max(axis=1) + 0.5 + self._excess.slack)
 
 
 class Noise(_Profiled):
@@ -92,7 +105,7 @@ class Noise(_Profiled):
     def __init__(self, anchors: Anchors) -> None:
         super().__init__(anchors)
         bends = np.abs(np.diff(anchors.own.steps, axis=1))
-        self._small = 0.1 * typical_size(bends) + anchors.finest
+        self._small = max(0.1 * typical_size(bends), anchors.resolution / 2) + anchors.finest
         self._usual = mean_along(np.log(bends + self._small).T)
 
     def profile(self, batch: Batch) -> Floats:
@@ -140,7 +153,7 @@ class Stillness(_Profiled):
         chance = np.clip(1 - self._shares @ moving, 1e-3, 0.5)
         steps = np.log(1e-3 / len(moving)) / np.log(chance)
         by_chance = min(0.6 * self._shares.max(), steps / 4.5 * self._shares @ self._shares)
-        self.least_spread = max(0.027, by_chance)
+        self.least_spread = max(_LEAST_STANDSTILL, by_chance)
 
     def profile(self, batch: Batch) -> Floats:
         """At each step, the share of the standstill so far. Gaps neither add to it nor end it."""
