@@ -3,6 +3,7 @@
 python benchmarks/reading.py [speed] [memory]
 """
 
+import gc
 import gzip
 import io
 import multiprocessing
@@ -13,22 +14,24 @@ import time
 import warnings
 import zipfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
-from common import best_times, markdown, random_walks
+from common import markdown, random_walks
 
 import outliergram_widget as ow
 
 SECONDS = 120
+SECONDS_A_FILE = 1.5
 ADDRESS_SPACE = 4 << 30  # a cap on a runaway; libraries reserve far more than they touch
 
 
-def wide(n: int, p: int, **options: Any) -> bytes:
-    return pd.DataFrame(random_walks(n, p).round(3)).rename_axis("id").to_csv(**options).encode()
+def wide(n: int, p: int) -> bytes:
+    return pd.DataFrame(random_walks(n, p).round(3)).rename_axis("id").to_csv().encode()
 
 
 def columns(n: int, p: int) -> bytes:
@@ -51,13 +54,12 @@ def logger(rows: int, form: str) -> bytes:
     return pd.DataFrame({"time": stamps, "load": load, "temp": temp}).to_csv(index=False).encode()
 
 
-def by_hand(table: pd.DataFrame) -> object:
-    """The same matrix with pandas alone, for someone who knows the file."""
-    if "load" in table:
-        stamps = pd.to_datetime(table.time, dayfirst="/" in table.time[0])
-        table = table.assign(id=stamps.dt.normalize(), time=stamps - stamps.dt.normalize())
-        return table.pivot(index="id", columns="time", values="load")
-    return table.pivot(index="id", columns="time", values="y") if "y" in table else table.to_numpy()
+def timed(task: Callable[[], object]) -> float:
+    """Processor time, which other work on the machine disturbs less than the clock."""
+    gc.collect()
+    start = time.process_time()
+    task()
+    return time.process_time() - start
 
 
 def speed() -> None:
@@ -66,7 +68,6 @@ def speed() -> None:
         "20,000 rows of 100": (wide(20_000, 100), {}),
         "80,000 rows of 100": (wide(80_000, 100), {}),
         "20 rows of 10,000": (wide(20, 10_000), {}),
-        "20 rows of 40,000": (wide(20, 40_000), {}),
         "10,000 columns of 20": (columns(10_000, 20), {}),
         "40,000 columns of 20": (columns(40_000, 20), {}),
         "100 columns of 20,000": (columns(100, 20_000), {}),
@@ -76,15 +77,13 @@ def speed() -> None:
     }
     rows = []
     for name, (content, keywords) in files.items():
-        tasks: dict[str, Callable[[], object]] = {
-            "ours": lambda c=content, k=keywords: ow.read_curves(c, **k),
-            "pandas": lambda c=content: pd.read_csv(io.BytesIO(c)),
-            "by hand": lambda c=content: by_hand(pd.read_csv(io.BytesIO(c))),
-        }
-        ours, *theirs = best_times(tasks, rounds=7).values()
-        ratios = [f"{ours / own:.1f}" for own in theirs]
-        rows.append([name, f"{len(content) / 1e6:.0f}", f"{ours:.2f}", *ratios])
-    print(markdown(["file", "MB", "seconds", "× read_csv", "× pandas to a matrix"], rows))
+        times: list[tuple[float, float]] = []
+        while len(times) < 3 or np.sum(times) < SECONDS_A_FILE:
+            ours = timed(partial(ow.read_curves, content, **keywords))
+            times.append((ours, timed(partial(pd.read_csv, io.BytesIO(content)))))
+        seconds, ratio = np.median([(ours, ours / theirs) for ours, theirs in times], axis=0)
+        rows.append([name, f"{len(content) / 1e6:.0f}", f"{seconds:.2f}", f"{ratio:.1f}"])
+    print(markdown(["file", "MB", "seconds", "× read_csv"], rows))
 
 
 def saved(write: Callable[[Path], object], suffix: str) -> bytes:

@@ -7,6 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from ..engine.matrix import Bools, Ints
+from .scatter import coded
 
 DAY = 86_400_000_000
 _DAYS_BEFORE_MONTH = np.cumsum([0, 0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30])
@@ -37,11 +38,11 @@ class Calendar:
         return pd.DatetimeIndex(days.astype("datetime64[D]").astype(f"datetime64[{unit}]"))
 
     def field(self, days: Ints, name: str) -> Ints:
-        which, distinct = pd.factorize(days)
+        which, distinct = coded(days)
         return np.asarray(getattr(self.dates(distinct), name), np.int64)[which]
 
     def day_of_year(self, days: Ints) -> Ints:
-        which, distinct = pd.factorize(days)
+        which, distinct = coded(days)
         return np.array([date.timetuple().tm_yday for date in self.dates(distinct)])[which]
 
     def is_leap_day(self, days: Ints) -> Bools:

@@ -16,7 +16,7 @@ from .foreign import as_pandas
 from .grid import CLOCK, ISO_DATE, as_numbers, typed
 from .names import tidy
 from .resampling import count_beyond, made_punctual, on_common_grid, schedule_of
-from .scatter import means_by_cell, require_filled
+from .scatter import coded, means_by_cell, require_filled
 
 _LOCAL_DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}")
 _ELAPSED = offer("count time from each curve's start", grid="elapsed")
@@ -77,12 +77,13 @@ def curves_of_long(
     if isinstance(grid, str):
         (column, times), grid = _elapsed(row, column, times, grid), None
     measured = np.array([_numbers(table[name]) for name in names])
-    cells, means = means_by_cell(row * len(times) + column, measured)
+    cell = row * len(times) + column
+    cells, means = means_by_cell(cell, measured)
     if repeats := len(row) - len(cells):
         if duplicates == "raise":
-            _refuse_conflicts(table[[curve, along]], row * len(times) + column, measured)
+            _refuse_conflicts(table[[curve, along]], cell, measured)
         remarks.append(Remark(f"{counted(repeats, 'repeated row')} averaged with the first."))
-    row_of, column_of = np.divmod(cells, len(times))
+    row_of, column_of = (row, column) if cells is cell else np.divmod(cells, len(times))
     values, times = _on_one_grid(row_of, column_of, times.rename(along), means, grid, remarks)
     dims = str(curve), str(along)
     result = xr.Dataset({name: (dims, v) for name, v in zip(names, values, strict=True)})
@@ -125,6 +126,8 @@ def _placed(
 
 
 def _numbers(column: pd.Series) -> Floats:
+    if column.dtype == float:
+        return column.to_numpy()
     numbers = pd.to_numeric(column, errors="coerce")
     strays = column[numbers.isna() & column.notna()]
     if len(strays) or column.dtype.kind in "mMc":
@@ -137,7 +140,7 @@ def _numbers(column: pd.Series) -> Floats:
 
 
 def _distinct_labels(column: pd.Series, remarks: list[Remark]) -> tuple[Ints, pd.Index]:
-    row, labels = pd.factorize(column)
+    row, labels = coded(column)
     texts = labels.tolist()
     if not all(isinstance(text, str) for text in texts):
         return row, labels
@@ -156,7 +159,7 @@ def _distinct_times(column: pd.Series, row: Ints) -> tuple[Ints, pd.Index]:
         used = column.cat.remove_unused_categories().cat
         place, seen = used.codes.to_numpy(), used.categories
     else:
-        place, seen = pd.factorize(column)
+        place, seen = coded(column)
     times = typed(seen)
     if as_numbers(times)[1] != "name":
         merged, times = pd.factorize(times, sort=True)
@@ -218,6 +221,8 @@ def _on_one_grid(
     row: Ints, column: Ints, times: pd.Index, means: Floats, grid: Any, remarks: list[Remark]
 ) -> tuple[Floats, pd.Index]:
     """Values over (variable, curve, point), and the points."""
+    if grid is None and len(row) == (row[-1] + 1) * len(times):
+        return means.reshape(len(means), -1, len(times)), times  # every curve has every time
     positions, kind = as_numbers(times)
     if kind == "name":
         if grid is not None:

@@ -15,7 +15,7 @@ from .calendars import DAY, Calendar, as_durations
 from .convert import as_dataarray
 from .foreign import as_pandas
 from .grid import typed
-from .scatter import means_by_cell, require_filled
+from .scatter import coded, means_by_cell, require_filled
 
 Period = Literal["day", "week", "year"]
 PERIODS = get_args(Period)
@@ -86,7 +86,7 @@ def cut_series(
         keep = leave_out(leap, "on 29 February")
         values, clock = values[:, keep], clock[keep]
     starts, along, places = _cut(clock, calendar, period, step)
-    (row, labels), (column, places) = (pd.factorize(k, sort=True) for k in (starts, places))
+    (row, labels), (column, places) = coded(starts, sort=True), coded(places, sort=True)
     require_filled(len(labels), len(places), len(clock), "Resample the series to an even step.")
     cells, means = means_by_cell(row * len(places) + column, values)
     if repeats := len(clock) - len(cells):
@@ -164,9 +164,10 @@ def usual_step(instants: Ints) -> int:
     """The median step between distinct times, rounded if it is near a round one; or 0."""
     steps = np.diff(instants)
     steps = np.diff(np.sort(instants)) if (steps < 0).any() else steps
-    if not (steps := steps[steps > 0]).size:
+    if not (steps := steps if steps.all() else steps[steps > 0]).size:
         return 0
-    step = int(np.median(steps))
+    is_usual = 2 * np.count_nonzero(steps == steps[0]) > len(steps)  # and so the median
+    step = int(steps[0] if is_usual else np.median(steps))
     near = _ROUND_STEPS[np.abs(_ROUND_STEPS / step - 1) < 0.08]
     return int(near[0]) if len(near) else step
 
@@ -202,7 +203,7 @@ def _far_off(clock: Ints) -> Bools:
 
 def _recur(places: Ints, periods: Ints) -> bool:
     """Whether every period has much the same places, so that they are a grid as they stand."""
-    return bool(len(pd.unique(places)) <= 1.02 * np.bincount(periods - periods.min()).max())
+    return bool(len(coded(places)[1]) <= 1.02 * np.bincount(periods - periods.min()).max())
 
 
 def _snapped(clock: Ints, step: int) -> Ints:

@@ -1,5 +1,7 @@
 """Putting loose measurements into the cells of a table."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -9,9 +11,14 @@ _SMALL = 5_000_000
 _MOST_CELLS_A_VALUE = 10
 
 
+def coded(values: Any, sort: bool = False) -> tuple[Ints, Any]:
+    """`pd.factorize` for values that mostly recur. Its usual table is too large for the cache."""
+    return pd.factorize(values, sort=sort, size_hint=1024)
+
+
 def means_by_cell(cell: Ints, values: Floats) -> tuple[Ints, Floats]:
     """The distinct cells, ascending, and the mean in each of every row of ``values``."""
-    if (np.diff(cell) > 0).all():
+    if (cell[1:] > cell[:-1]).all():
         return cell, values
     order = np.argsort(cell)
     if (np.diff(cell[order]) > 0).all():

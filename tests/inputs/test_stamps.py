@@ -7,6 +7,8 @@ import pandas as pd
 import pytest
 
 import outliergram_widget as ow
+from outliergram_widget.inputs.files.plan import Plan
+from outliergram_widget.inputs.files.times import times
 
 TIMES = pd.date_range("2024-01-01", periods=24 * 21, freq="h")
 LOAD = np.arange(len(TIMES)) + 0.5
@@ -81,3 +83,16 @@ def test_errors_name_the_line_or_the_column():
     for table in ({"hour": range(48)}, {"meter": [*"ab"] * 24, "hour": np.arange(48) // 2}):
         with pytest.raises(ValueError, match="needs dates, but the column 'hour'"):
             read(table | {"load": LOAD[:48]}, period="day")
+
+
+@pytest.mark.parametrize("held_as", [object, "string[pyarrow]"])
+@pytest.mark.parametrize(
+    "form",
+    ["%Y-%m-%d %H:%M:%S", "%Y-%m-%dT%H:%M", "%d/%m/%Y %H:%M", "%d-%b-%Y %I:%M:%S %p", "uneven"],
+)
+def test_the_quick_ways_through_many_stamps_agree(form, held_as):
+    pytest.importorskip("pyarrow")
+    right = pd.date_range("2031-01-28", periods=400, freq="97min")
+    uneven = [f"{t.day}/{t.month}/{t.year} {t.hour}:{t:%M}" for t in right]
+    texts = pd.array(uneven if form == "uneven" else right.strftime(form), held_as)
+    assert list(times(texts[7:], Plan())) == list(right[7:])

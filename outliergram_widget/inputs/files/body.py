@@ -60,8 +60,6 @@ class Body:
             shape = len(self._lines), width
             frame = parse(self._text, self._sep, shape, na_values=self._gaps, decimal=decimal)
             if isinstance(frame, pd.DataFrame):
-                # pandas parses each column into an array of its own; a copy joins them.
-                frame = frame.copy() if width > len(frame) else frame
                 frame.index = self._lines + 1
                 return frame
             width = frame

@@ -98,7 +98,8 @@ def _from_long(table: Table, plan: Plan) -> Any:
     placed, positions = positions_of(places, plan)
     rows = placed & (labels.codes >= 0)
     _report_unplaced(table, rows, keys + places, plan)
-    labels, positions = labels[rows], positions[rows[placed]]
+    if not rows.all():
+        labels, positions = labels[rows], positions[rows[placed]]
     values = table.values(measured, rows)
     if plan.period:
         return _cut_each(values, labels, positions.rename(along), curve, measured[0].name, plan)
@@ -138,7 +139,7 @@ def _joint_labels(keys: Sequence[Column]) -> pd.Categorical:
         texts = [as_text((a, b)) for a, b in zip(labels[firsts], names[seconds], strict=True)]
         merged, labels = pd.factorize(pd.Index(texts, dtype=object))
         codes = np.append(merged, -1)[codes]
-    return pd.Categorical.from_codes(codes, labels)
+    return pd.Categorical.from_codes(codes, labels, validate=False)
 
 
 def _report_unplaced(table: Table, rows: Bools, keys: Sequence[Column], plan: Plan) -> None:

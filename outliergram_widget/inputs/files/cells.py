@@ -66,7 +66,7 @@ class Cells:
         return self.text[self.starts[at] : self.starts[at + 1] - 1].decode(errors="replace")
 
     def row(self, at: int, most: int | None = None) -> list[str]:
-        return [tidy_cell(cell) for cell in split(self.line(at), self.sep)[:most]]
+        return [tidy_cell(cell) for cell in split(self.line(at), self.sep, most)]
 
     def matching(self, pattern: bytes, start: int, stop: int) -> Iterator[int]:
         """The lines in which the pattern occurs. It may begin with the line feed before a line."""
@@ -90,11 +90,15 @@ class Cells:
         # Most lines are ruled out by their first letter, far faster than by the pattern.
         marks = "".join(COMMENT_MARKS) + self.sep + ' \t\n"\xa0'
         letters = marks.encode() + (b"" if header is None else self.line(header).encode()[:2])
-        suspect = re.compile(b"[%b]" % re.escape(letters)).search(self._initials, start, stop)
-        return self.matching(pattern, suspect.start() if suspect else stop, stop)
+        suspect = stop
+        for letter in letters:
+            found = self.initials.find(letter, start, suspect)
+            suspect = suspect if found < 0 else found
+        return self.matching(pattern, suspect, stop)
 
     @cached_property
-    def _initials(self) -> bytes:
+    def initials(self) -> bytes:
+        """The first byte of each line."""
         return np.frombuffer(self.text, np.uint8)[self.starts[:-1]].tobytes()
 
     def joined(self, lines: np.ndarray) -> bytes:
@@ -103,14 +107,14 @@ class Cells:
         return b"".join(view[self.starts[run[0]] : self.starts[run[-1] + 1]] for run in runs)
 
 
-def split(line: str, sep: str) -> list[str]:
+def split(line: str, sep: str, most: int | None = None) -> list[str]:
     if '"' not in line:
-        return re.findall(r"[^ \t]+", line) if sep == " " else line.split(sep)
+        return (re.findall(r"[^ \t]+", line) if sep == " " else line.split(sep, most or -1))[:most]
     line = line.replace("\t", " ").strip() if sep == " " else line
     try:
-        return next(csv.reader([line], delimiter=sep, skipinitialspace=True))
+        return next(csv.reader([line], delimiter=sep, skipinitialspace=True))[:most]
     except csv.Error:
-        return line.split(sep)
+        return line.split(sep)[:most]
 
 
 def parse(body: bytes, sep: str, shape: tuple[int, int], **options: Any) -> pd.DataFrame | int:

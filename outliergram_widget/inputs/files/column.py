@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
 from functools import cached_property
 from itertools import filterfalse, islice
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -14,11 +14,15 @@ from ...engine.matrix import Bools, Ints
 from ...messages import quoted
 from ..advice import InputError, offer
 from ..names import role
+from ..scatter import coded
 from .cells import tidy_cell
 from .numbers import is_gap, numbers, whole_if_possible, without_codes
 from .plan import Plan
 from .positions import are_positions, as_grid, as_labels
 from .times import dates_from_numbers, is_time
+
+if TYPE_CHECKING:
+    from .table import Table
 
 _GLANCE = 200
 _DATE_NAME = re.compile(r"(\b|_)dat(e|um)|(yyyy|aaaa|jjjj)mm", re.I)
@@ -34,28 +38,22 @@ def tidied(texts: np.ndarray) -> np.ndarray:
 
 
 class Column:
-    """``cells`` are as pandas typed them. ``spelt`` gives them as written, where that differs."""
+    """``key`` is its place in the table's frame. ``is_parsed`` says that it holds plain numbers."""
 
-    def __init__(
-        self,
-        name: str,
-        header: str,
-        cells: Callable[[], pd.Series],
-        spelt: Callable[[], pd.Series],
-        is_parsed: bool,
-        plan: Plan,
-    ) -> None:
+    def __init__(self, table: Table, key: Any, name: str, header: str, is_parsed: bool) -> None:
+        self._table, self._plan, self.key = table, table.plan, key
         self.name, self.header, self.is_parsed, self.unit = name, header, is_parsed, ""
-        self._cells, self._spelt, self._plan = cells, spelt, plan
 
     @cached_property
     def cells(self) -> pd.Series:
-        """Indexed by the line in the file."""
-        return self._cells()
+        """As pandas typed them, and indexed by the line in the file."""
+        return self._table.frame[self.key]
 
     @cached_property
     def spelt(self) -> pd.Series:
-        return self._spelt()
+        """The cells as they were written."""
+        cells = self._table.respell(self._table.frame, self.key)
+        return self.cells if cells is None else cells
 
     @cached_property
     def role(self) -> str:
@@ -101,7 +99,9 @@ class Column:
     def is_whole(self) -> bool:
         if not self.is_parsed:
             return self.is_numeric and self.grid is not None and self.grid.dtype.kind == "i"
-        return self.cells.dtype.kind != "f" or not np.nan_to_num(np.modf(self.cells)[0]).any()
+        values = self.cells.to_numpy()
+        parts = (values[:_GLANCE], values) if values.dtype.kind == "f" else ()
+        return not any(np.nan_to_num(np.modf(part)[0]).any() for part in parts)
 
     @cached_property
     def _distinct(self) -> tuple[Ints, pd.Index]:
@@ -119,6 +119,10 @@ class Column:
     @property
     def repeats(self) -> bool:
         return len(self.distinct) <= 0.6 * len(self.cells)
+
+    @property
+    def varies(self) -> bool:
+        return len(_factorized(self.cells.iloc[:_GLANCE])[1]) > 1 or len(self.distinct) > 1
 
     def varies_within(self, groups: Ints) -> bool:
         for rows in (slice(_GLANCE), slice(None)):
@@ -140,7 +144,7 @@ class Column:
         elif distinct.dtype.kind == "f":
             distinct = whole_if_possible(distinct.to_numpy())
         merged, labels = pd.factorize(self._dated(distinct))
-        return np.append(merged, -1)[codes], labels
+        return codes if len(labels) == len(merged) else np.append(merged, -1)[codes], labels
 
     @property
     def labels(self) -> pd.Index:
@@ -239,7 +243,7 @@ class Column:
 
 
 def _factorized(cells: pd.Series) -> tuple[Ints, pd.Index]:
-    codes, distinct = pd.factorize(cells)
+    codes, distinct = coded(cells)
     if cells.dtype.kind in "iufmM":
         return codes, distinct
     raw = distinct.to_numpy(object)

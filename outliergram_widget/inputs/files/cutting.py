@@ -65,14 +65,18 @@ def cut_table(cells: Cells, plan: Plan) -> Table:
             header = spaced if len(spaced) == frame.shape[1] - body.spare else header
         header = _over_their_columns(header, frame, plan)
     names = header or [""] * frame.shape[1]
-    used = [key for key in frame if names[key] or key in body.glanced or frame[key].notna().any()]
+    used = [
+        key
+        for key, name in enumerate(names)
+        if name or key in body.glanced or frame[key].notna().any()
+    ]
     if header is not None and units and len(used) > 1:
         _take_index_name(header, units[-1], used[0])
     frame = frame if len(used) == frame.shape[1] else frame[used]
     table = Table(frame, header and [header[key] for key in used], plan, body.respell)
     if units and cells.sep != " ":
         for column in table.every_column:
-            column.unit = "".join(units[0][table.key(column) :][:1])
+            column.unit = "".join(units[0][column.key :][:1])
     return table
 
 

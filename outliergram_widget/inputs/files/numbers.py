@@ -51,12 +51,14 @@ def numbers(cells: Any, plan: Plan) -> Numbers:
     mark = plan.decimal or "."
     missing = {str(value).lower() for value in plan.na_values}
     which, distinct = pd.factorize(cells.ravel())
-    read = np.array([_number(text, mark, missing) for text in distinct], float).reshape(-1, 2)
-    values, state = read[which].T.reshape(2, *cells.shape)
+    read = [part for text in distinct for part in _number(text, mark, missing)]
+    values, state = np.array(read, float).reshape(-1, 2)[which].T.reshape(2, *cells.shape)
     return Numbers(without_codes(values, plan), state == 1, state == 2)
 
 
 def _number(text: str, mark: str, missing: set[str]) -> tuple[float, int]:
+    if text[:1].isalpha() and text.isascii() and text.lower() not in ("inf", "infinity"):
+        return np.nan, int(not (text.lower() in missing or is_gap(text)))
     if "_" not in text and (mark == "." or "." not in text):
         try:
             return float(text if mark == "." else text.replace(",", ".")), 0

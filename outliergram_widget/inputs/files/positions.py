@@ -78,8 +78,8 @@ def points_in(header: Sequence[str], plan: Plan, any_prefix: bool = False) -> Po
     """The headers that are grid points. ``any_prefix`` admits V1 and V2 as well as day_1."""
     texts = np.array([_NOTE.sub("", t) if t.endswith(("]", ")")) else t for t in header], object)
     values, is_text, is_marked = numbers(texts, plan)
-    spelt = np.array(_as_before_r(header), dtype=object)
-    is_dated = np.array([flag and is_time(t) for flag, t in zip(is_text, spelt, strict=True)], bool)
+    spelt, is_dated = np.array(_as_before_r(header), dtype=object), is_text.copy()
+    is_dated[is_text] = list(map(is_time, spelt[is_text]))
     if is_dated.sum() >= 2 and (dates := times(spelt[is_dated], plan)) is not None:
         return Points(is_dated, dates)
     is_number = ~np.isnan(values)

@@ -6,7 +6,6 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from difflib import get_close_matches
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -34,31 +33,23 @@ class Table:
         respell: Respell = lambda frame, key: None,
     ) -> None:
         self.frame, self.plan, self.has_header = frame, plan, header is not None
-        self._respell = respell
-        self._keys: dict[Column, Any] = {}
+        self.respell = respell
         self._named: dict[str, Column] = {}
         headers = [""] * frame.shape[1] if header is None else header
         for at, (key, kind, text) in enumerate(zip(frame, frame.dtypes, headers, strict=True)):
             name = text if text and text not in self._named else f"column {at + 1}"
             while name in self._named:
                 name += "_"
-            cells, spelt = partial(frame.__getitem__, key), partial(self._spelt, name)
-            column = self._named[name] = Column(name, text, cells, spelt, kind.kind in "iuf", plan)
-            self._keys[column] = key
-        self.every_column = list(self._keys)
+            self._named[name] = Column(self, key, name, text, kind.kind in "iuf")
+        self.every_column = list(self._named.values())
         dropped = {self.named(name, "drop") for name in plan.drop}
-        self.columns = [column for column in self._keys if column not in dropped]
+        self.columns = [column for column in self.every_column if column not in dropped]
 
     def __len__(self) -> int:
         return len(self.frame)
 
     def key(self, column: Column) -> Any:
-        return self._keys[column]
-
-    def _spelt(self, name: str) -> pd.Series:
-        column = self._named[name]
-        cells = self._respell(self.frame, self._keys[column])
-        return column.cells if cells is None else cells
+        return column.key
 
     def named(self, name: Any, keyword: str) -> Column:
         text = tidied(np.array([str(name)], object))[0]
@@ -66,8 +57,8 @@ class Table:
             return self._named[text]
         if len(alike := [own for own in self._named if own.lower() == text.lower()]) == 1:
             return self._named[alike[0]]
-        if (place := re.fullmatch(r"column (\d+)", text)) and 0 < int(place[1]) <= len(self._keys):
-            return list(self._keys)[int(place[1]) - 1]
+        if (place := re.fullmatch(r"column (\d+)", text)) and 0 < int(place[1]) <= len(self._named):
+            return self.every_column[int(place[1]) - 1]
         near = [own for own in self._named if text.lower() in own.lower()]
         near = near or get_close_matches(text, self._named)
         guess = f" Is {quoted(near, 3)} meant?" * bool(near)
@@ -96,8 +87,8 @@ class Table:
                     f"No row is left with {wanted!r} in the column {name!r}.",
                     *(offer(f"{name} is {own[name]}", where=own) for own in others),
                 )
-        header = [column.header for column in self._keys] if self.has_header else None
-        table = Table(self.frame[keep], header, self.plan, self._respell)
+        header = [column.header for column in self.every_column] if self.has_header else None
+        table = Table(self.frame[keep], header, self.plan, self.respell)
         for new, old in zip(table.every_column, self.every_column, strict=True):
             new.unit = old.unit
         return table
@@ -113,8 +104,8 @@ class Table:
         """One row for each column."""
         frame = self.frame if rows is None or rows.all() else self.frame[rows]
         is_parsed = np.array([column.is_parsed for column in columns])
-        keys = np.array([self._keys[column] for column in columns])
-        parsed = without_codes(frame[keys[is_parsed]].to_numpy(float).T, self.plan)
+        keys = np.array([column.key for column in columns])
+        parsed = without_codes(_floats(frame, keys[is_parsed]).T, self.plan)
         if is_parsed.all():
             return parsed
         values = np.empty((len(columns), len(frame)))
@@ -162,3 +153,10 @@ class Table:
             "what it means.",
             *offers,
         )
+
+
+def _floats(frame: pd.DataFrame, keys: np.ndarray) -> Floats:
+    if len(frame) > 50:
+        return frame[keys].to_numpy(float)
+    # pandas takes longer to pick a short column than to convert all its cells twice.
+    return frame.to_numpy(object)[:, frame.columns.get_indexer(keys)].astype(float)

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ..advice import InputError, choices
 from ..grid import CLOCK, typed
+from .many_stamps import halves, iso_stamps
 from .plan import Plan
 
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
@@ -41,6 +42,8 @@ def _start(text: str) -> str:
 
 
 def is_time(text: str) -> bool:
+    if not (text[:1].isdigit() or " " in text):
+        return False
     start = _start(text)
     return len(start) < 100 and any(form.fullmatch(start) for form in _FORMS)
 
@@ -65,24 +68,17 @@ def times(texts: Any, plan: Plan) -> pd.Index | None:
 def _plain_stamps(texts: Any, plan: Plan) -> pd.Index | None:
     """The quick ways for a logger's many stamps: ISO, or few dates with few times of day."""
     first = texts[0]
-    if re.fullmatch(r"\d{4}-\d\d-\d\d([T ][\d:.]+Z?)?", first):
-        try:
-            return pd.DatetimeIndex(pd.to_datetime(texts, format="ISO8601", cache=False))
-        except ValueError:
-            pass
+    is_iso = re.fullmatch(r"\d{4}-\d\d-\d\d([T ][\d:.]+Z?)?", first)
+    if is_iso and (stamps := iso_stamps(texts)) is not None:
+        return stamps
     if not re.fullmatch(r"[\w./-]{6,11},? \d+:[\d:.]+( ?[ap]m)?", first, re.I):
         return None
-    stamps, at = pd.Series(texts, copy=False), first.index(" ")
-    if (stamps.str.find(" ") == at).all():
-        halves = [stamps.str[:at], stamps.str[at:]]
-    else:
-        halves = [stamps.str.replace(half, "", regex=True) for half in (" .*", "^[^ ]*")]
-    (date_of, dates), (clock_of, clocks) = map(pd.factorize, halves)
+    (date_of, dates), (clock_of, clocks) = halves(texts)
     days = _dates([date.rstrip(",") for date in dates], plan)
     since = _clocks([clock.strip() or "0:00" for clock in clocks])
     if days is None or since is None:
         return None
-    return days[date_of] + as_starts(since, plan).as_unit("us")[clock_of]
+    return days.take(date_of) + as_starts(since, plan).as_unit("us").take(clock_of)
 
 
 def as_starts(clocks: Any, plan: Plan) -> Any:

@@ -112,8 +112,7 @@ class Lines:
 
     def __init__(self, cells: Cells) -> None:
         self.cells, self._seen = cells, dict[int, Line]()
-        letters = np.frombuffer(cells.text, np.uint8)
-        self._written = np.flatnonzero(letters[cells.starts[:-1]] != 10)
+        self._written = np.flatnonzero(np.frombuffer(cells.initials, np.uint8) != 10)
 
     @property
     def is_exhausted(self) -> bool:

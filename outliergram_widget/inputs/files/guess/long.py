@@ -1,6 +1,7 @@
 """Long tables: which columns hold the label, the position and the value."""
 
 from collections.abc import Sequence
+from itertools import islice
 from typing import NoReturn
 
 import numpy as np
@@ -55,7 +56,7 @@ def key_of_series(table: Table, stamps: Sequence[Column]) -> Column | None:
         c for c in others if (c.role == "label" and c.is_whole) or not (c.is_numeric or c.is_timed)
     ]
     keys = [c for c in keys if c.repeats and (c.codes >= 0).mean() > 0.9]
-    if named := [c for c in keys if c.role == "label" and (len(c.distinct) > 1 or len(others) < 3)]:
+    if named := [c for c in keys if c.role == "label" and (c.varies or len(others) < 3)]:
         return named[0]
     # Series that take turns, or follow each other over the same times, repeat their stamps.
     whole = [c for c in others if c.is_numeric and c not in keys and c.is_whole and c.repeats]
@@ -64,7 +65,7 @@ def key_of_series(table: Table, stamps: Sequence[Column]) -> Column | None:
     when = joint_codes(stamps)
     if when.max() <= 0.6 * len(when):
         return next((c for c in keys + whole if _repeated(when, c.codes) < 0.1 * len(when)), None)
-    return next((c for c in keys if len(c.distinct) > 1 and _take_turns(c.codes)), None)
+    return next((c for c in keys if c.varies and _take_turns(c.codes)), None)
 
 
 def _take_turns(codes: Ints) -> bool:
@@ -106,8 +107,8 @@ def guess_long(table: Table, plan: Plan) -> None:
 
 
 def _curve_column(free: list[Column]) -> Column:
-    several = [column for column in free if len(column.distinct) > 1]
-    if sum(column.repeats for column in several) > 1:
+    several = [column for column in free if column.varies]
+    if len(list(islice((column for column in several if column.repeats), 2))) > 1:
         free = several  # one station's name on every row tells no curves apart
     labels = [column for column in free if column.role == "label" and column.repeats]
     texts = [
@@ -189,7 +190,7 @@ def ways_to_part_repeats(table: Table, plan: Plan) -> list[Offer]:
     """Filters and further labels under which no position repeats within a curve."""
     keys, places = table.all_named("curve") * (plan.layout == "long"), table.all_named("along")
     cell, taken = joint_codes(keys + places), {*keys, *places, *table.all_named("value")}
-    columns = [c for c in table.columns[:_LEADING] if c not in taken and len(c.distinct) > 1]
+    columns = [c for c in table.columns[:_LEADING] if c not in taken and c.varies]
     columns = [c for c in columns if (c.is_whole or not c.is_numeric) and c.repeats]
     before, filters, labels = _repeated(cell, 0 * cell), [], []
     for column in columns:

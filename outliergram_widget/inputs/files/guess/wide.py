@@ -93,7 +93,7 @@ def _check_strays(table: Table, others: list[Column], points: list[Column], plan
     """A column of numbers beside the grid may be a covariate, or a point with a spoilt header."""
     strays = [c for c in others if table.has_header and not c.is_empty and _is_measured(table, c)]
     for column in strays:
-        is_inside = table.key(points[0]) < table.key(column) < table.key(points[-1])
+        is_inside = points[0].key < column.key < points[-1].key
         if is_inside or is_gap(column.header) or re.search(r"\b\d", column.header):
             names = [own.name for own in strays]
             raise InputError(
