@@ -1,7 +1,7 @@
 """Cutting a long time series into days, weeks or years."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from typing import Any, Literal, get_args
 
 import numpy as np
@@ -10,7 +10,7 @@ import xarray as xr
 
 from ..engine.matrix import Bools, Ints
 from ..messages import counted, quoted
-from .advice import InputError, Remark, choices, tell
+from .advice import InputError, Offer, Remark, choices, tell
 from .calendars import DAY, Calendar, as_durations
 from .convert import as_dataarray
 from .foreign import as_pandas
@@ -160,6 +160,10 @@ def _indexed_by_dates(table: Any, dim: Hashable | None) -> Any:
     return table.set_index(dim if dim in dated else dated[0]).squeeze(axis=1)
 
 
+def period_choices(periods: Iterable[str]) -> list[Offer]:
+    return choices("period", {period: f"one curve a {period}" for period in periods})
+
+
 def usual_step(instants: Ints) -> int:
     """The median step between distinct times, rounded if it is near a round one; or 0."""
     steps = np.diff(instants)
@@ -177,11 +181,11 @@ def _checked_step(instants: Ints, period: str) -> int:
         stamps = counted(min(1, len(instants)), "time stamp")
         raise ValueError(f"Too few points: the series has {stamps}.")
     if step > LONGEST_STEP[period]:
-        longer = {p: f"one curve a {p}" for p in PERIODS if step <= LONGEST_STEP[p]}
+        longer = period_choices(p for p in PERIODS if step <= LONGEST_STEP[p])
         raise InputError(
             f"Too few points a {period}: the series has a value every {_spelt(step)}. "
             + ("Choose a longer period." if longer else "It cannot be cut into curves."),
-            *choices("period", longer),
+            *longer,
         )
     return step
 

@@ -5,7 +5,7 @@
 3. Cells and plan to curves, without guessing: `cutting` and `body` give a `table` of `column`s,
    and `build` arranges them. `sense` then checks the result, and changes nothing.
 
-`numbers`, `times`, `stamps` and `positions` read single cells for all three.
+`numbers`, `times` and `positions` read cells for all three, and `stamps` joins columns of them.
 """
 
 from .reader import read_curves

@@ -2,10 +2,6 @@
 
 import io
 import math
-import tokenize
-import warnings
-import zipfile
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -16,46 +12,28 @@ import xarray as xr
 from ...messages import quoted, require
 from ..advice import InputError, choices
 from ..convert import as_dataarray
-from ..periods import PERIODS, cut_series, is_dated
-from .limits import Limits, TooLargeError
+from ..periods import PERIODS, cut_series, is_dated, period_choices
+from .formats import damage_named
+from .limits import Limits
+from .numbers import without_codes
 from .plan import Plan, as_list
 
-_DAMAGE = (
-    *(OSError, ValueError, TypeError, LookupError, OverflowError, RuntimeError, AttributeError),
-    *(EOFError, SyntaxError, MemoryError, tokenize.TokenError, zipfile.BadZipFile, zlib.error),
-)
-
-
-@contextmanager
-def _damage_named(kind: str) -> Iterator[None]:
-    try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Unable to decode time axis")  # cftime takes over
-            yield
-    except TooLargeError:
-        raise
-    except _DAMAGE as error:
-        if "allow_pickle" in str(error):
-            raise ValueError(
-                "This NumPy file holds Python objects, whose loading can run code. Save an array "
-                "of numbers instead, with NaN for gaps."
-            ) from error
-        raise ValueError(f"This {kind} file is damaged or cut short: {error}") from error
+_DAMAGED = "This NetCDF file is damaged or cut short: {}"
 
 
 @contextmanager
 def open_netcdf(content: bytes, limits: Limits) -> Iterator[xr.Dataset]:
     """Opened from memory, and lazily: only the chosen variable is ever unpacked."""
     if content[:4] in (b"CDF\x01", b"CDF\x02"):
-        with _damage_named("NetCDF"):
+        with damage_named(_DAMAGED):
             dataset = xr.load_dataset(io.BytesIO(content), engine="scipy")
         yield dataset
         return
     netcdf = require("netCDF4", "files", "Reading NetCDF-4")
-    with _damage_named("NetCDF"):
+    with damage_named(_DAMAGED):
         file = netcdf.Dataset("curves.nc", memory=content)
     with file:
-        with _damage_named("NetCDF"):
+        with damage_named(_DAMAGED):
             # xarray loads coordinates and text at once, and HDF5 unpacks a chunk at a time.
             variables = file.variables.values()
             eager = [v for v in variables if v.name in file.dimensions or v.dtype in (str, "S1")]
@@ -67,9 +45,17 @@ def open_netcdf(content: bytes, limits: Limits) -> Iterator[xr.Dataset]:
 
 
 def open_numpy(content: bytes) -> xr.Dataset:
-    with _damage_named("NumPy"):
-        loaded = np.load(io.BytesIO(content), allow_pickle=False)
-        arrays = {"values": loaded} if isinstance(loaded, np.ndarray) else dict(loaded)
+    with damage_named("This NumPy file is damaged or cut short: {}"):
+        try:
+            loaded = np.load(io.BytesIO(content), allow_pickle=False)
+            arrays = {"values": loaded} if isinstance(loaded, np.ndarray) else dict(loaded)
+        except ValueError as error:
+            if "allow_pickle" not in str(error):
+                raise
+            raise InputError(
+                "This NumPy file holds Python objects, whose loading can run code. Save an array "
+                "of numbers instead, with NaN for gaps."
+            ) from error
     usual = {2: ("curve", "point"), 1: ("point",)}
     # Arrays of one archive need not share their sizes, so each gets its own dimensions.
     return xr.Dataset(
@@ -101,7 +87,7 @@ def choose_variables(dataset: xr.Dataset, plan: Plan, limits: Limits) -> Any:
         raise InputError(
             f"The file has no numeric variable over two dimensions: {quoted(dataset.data_vars)}."
             + " A single time series can be cut into curves." * bool(has_dates),
-            *choices("period", {p: f"one curve a {p}" for p in PERIODS if has_dates}),
+            *period_choices(PERIODS if has_dates else ()),
         )
     if plan.value is None and len(names) > 1:
         raise InputError("The file has several variables.", *choices("value", names))
@@ -111,7 +97,7 @@ def choose_variables(dataset: xr.Dataset, plan: Plan, limits: Limits) -> Any:
     chosen = dataset[plan.value]
     parts = [*chosen.coords.values(), *(dataset[name] for name in as_list(plan.value))]
     limits.check("cells", sum(part.size for part in parts))
-    with _damage_named("NetCDF"):
+    with damage_named(_DAMAGED):
         chosen = chosen.load()
     chosen.set_close(None)
     return chosen.rename({dim: dim.partition("/")[0] for dim in chosen.dims if "/" in dim})
@@ -119,7 +105,7 @@ def choose_variables(dataset: xr.Dataset, plan: Plan, limits: Limits) -> Any:
 
 def arrange(curves: Any, plan: Plan) -> Any:
     """With the dimension along each curve last, or cut into periods."""
-    dims = list(curves.dims)
+    curves, dims = _without_codes(curves, plan) if plan.na_values else curves, list(curves.dims)
     if plan.along and plan.along not in dims:
         raise InputError(f"There is no dimension {plan.along!r}.", *choices("along", dims))
     if plan.layout == "columns" and dims == ["curve", "point"]:
@@ -133,3 +119,9 @@ def arrange(curves: Any, plan: Plan) -> Any:
     if not is_dated(array.get_index(plan.along)):
         raise ValueError(f"Only dates can be cut into periods, and {plan.along!r} has none.")
     return cut_series(array, plan.period, plan.along, plan.remarks, plan.duplicates == "mean")
+
+
+def _without_codes(curves: Any, plan: Plan) -> Any:
+    if hasattr(curves, "data_vars"):
+        return curves.map(_without_codes, keep_attrs=True, args=(plan,))
+    return curves.copy(data=without_codes(curves.to_numpy(), plan))

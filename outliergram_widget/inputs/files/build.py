@@ -18,7 +18,7 @@ from ..names import ALONG, is_counter, role
 from ..periods import cut_series
 from ..scatter import require_filled
 from .column import Column
-from .plan import LAYOUTS, Plan
+from .plan import Plan, layout_choices
 from .positions import as_labels, past_midnight, points_in
 from .stamps import positions_of
 from .table import Table
@@ -115,7 +115,7 @@ def _from_long(table: Table, plan: Plan) -> Any:
 def _no_numbers(found: str, other_layout: str) -> InputError:
     return InputError(
         f"Found {found} of numbers. Check the separator, the decimal mark and the layout.",
-        *choices("layout", {other_layout: LAYOUTS[other_layout]}),
+        *layout_choices(other_layout),
     )
 
 

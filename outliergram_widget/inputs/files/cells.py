@@ -27,6 +27,14 @@ def tidy_cell(cell: str) -> str:
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
 
 
+def tidied(texts: np.ndarray) -> np.ndarray:
+    whole = "\n".join(texts)
+    is_tidy = whole.isascii() and not any(s in whole for s in (" \n", "\n ", "\t", '="'))
+    if is_tidy and whole == whole.strip(" "):
+        return texts
+    return np.array([tidy_cell(text) for text in texts], object)
+
+
 class Cells:
     """UTF-8 text in which every line ends with a line feed. Lines count from 0 here."""
 

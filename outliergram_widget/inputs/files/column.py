@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from functools import cached_property
-from itertools import filterfalse, islice
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,10 +14,9 @@ from ...messages import quoted
 from ..advice import InputError, offer
 from ..names import role
 from ..scatter import coded
-from .cells import tidy_cell
+from .cells import tidied
 from .numbers import is_gap, numbers, whole_if_possible, without_codes
-from .plan import Plan
-from .positions import are_positions, as_grid, as_labels
+from .positions import as_grid, as_labels, strays_among
 from .times import dates_from_numbers, is_time
 
 if TYPE_CHECKING:
@@ -27,14 +25,6 @@ if TYPE_CHECKING:
 _GLANCE = 200
 _DATE_NAME = re.compile(r"(\b|_)dat(e|um)|(yyyy|aaaa|jjjj)mm", re.I)
 _STAMP_NAME = re.compile(r"time|stamp|epoch|unix|^(ts|dt)$", re.I)
-
-
-def tidied(texts: np.ndarray) -> np.ndarray:
-    whole = "\n".join(texts)
-    is_tidy = whole.isascii() and not any(s in whole for s in (" \n", "\n ", "\t", '="'))
-    if is_tidy and whole == whole.strip(" "):
-        return texts
-    return np.array([tidy_cell(text) for text in texts], object)
 
 
 class Column:
@@ -199,7 +189,7 @@ class Column:
         if self.grid is not None:
             return self.grid
         texts = self.distinct[self.codes[self.is_placed]]
-        if strays := self._strays(texts.unique()):
+        if strays := strays_among(texts.unique(), self._plan):
             line = self.cells.index[self.is_placed][texts == strays[0]][0]
             raise InputError(
                 f"Line {line} has {strays[0]!r} in the column {self.name!r}, where the others "
@@ -210,18 +200,6 @@ class Column:
                 ),
             )
         return texts
-
-    def _strays(self, names: pd.Index) -> list[str]:
-        """The first few entries that keep these from being a grid."""
-        some = names[:: max(1, len(names) // _GLANCE)]
-        if not len(names) or are_positions(some, self._plan).mean() <= 0.5:
-            return []
-        if strays := list(names[~are_positions(names, self._plan)][:8]):
-            return strays
-        if not self.is_timed or not any(map(_is_in_calendar, some[:3])):
-            return []
-        each_date = {re.sub(r"\d+:\d.*", "", name): name for name in names[::-1]}
-        return list(islice(filterfalse(_is_in_calendar, each_date.values()), 8))
 
     def _dated(self, index: pd.Index) -> pd.Index:
         """Under the heading "date", 45300 and 20240109 are both 9 January 2024."""
@@ -252,14 +230,3 @@ def _factorized(cells: pd.Series) -> tuple[Ints, pd.Index]:
         return codes, pd.Index(raw, dtype=object)
     merged, texts = pd.factorize(pd.Series(texts, dtype=object).mask(texts == ""))
     return np.append(merged, -1)[codes], pd.Index(texts, dtype=object)
-
-
-def _is_in_calendar(text: str) -> bool:
-    return any(_reads(text, Plan(dayfirst=dayfirst)) for dayfirst in (True, False))
-
-
-def _reads(text: str, plan: Plan) -> bool:
-    try:
-        return as_grid([text], plan) is not None
-    except ValueError:
-        return False

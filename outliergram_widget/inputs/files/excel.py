@@ -3,16 +3,16 @@
 import datetime
 import io
 import re
-import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
 from ...engine.progress import report
 from ...messages import quoted, require
-from .limits import Limits, TooLargeError
+from .formats import damage_named
+from .limits import Limits
 
+_DAMAGED = "This is not a readable Excel workbook ({}). Save it as .xlsx or CSV."
 _SPECIAL = re.compile(r'["\t\n\r]')
 
 
@@ -21,7 +21,7 @@ class Workbook:
         self._is_old, self._limits = not content.startswith(b"PK"), limits
         self._engine = require("xlrd" if self._is_old else "openpyxl", "files", "Reading Excel")
         self._texts: dict[tuple[str, str], bytes] = {}
-        with _damage_named():
+        with damage_named(_DAMAGED):
             if self._is_old:
                 self._book = self._engine.open_workbook(
                     file_contents=content, on_demand=True, ragged_rows=True, logfile=io.StringIO()
@@ -43,13 +43,13 @@ class Workbook:
         return str(sheet)
 
     def head(self, name: str) -> list[list[Any]]:
-        with _damage_named():
+        with damage_named(_DAMAGED):
             return list(islice(self._rows(name), 200))
 
     def text(self, name: str, decimal: str) -> bytes:
         """Cells that Excel holds as numbers are written with the mark of those typed as text."""
         if (name, decimal) not in self._texts:
-            with _damage_named():
+            with damage_named(_DAMAGED):
                 lines = ["\t".join(_spelt(c, decimal) for c in row) for row in self._rows(name)]
             text = "\n".join(lines).rstrip("\n") + "\n"
             self._texts = {(name, decimal): text.encode(errors="replace")}
@@ -82,20 +82,6 @@ class Workbook:
                 return datetime.timedelta(seconds=round(cell.value * 86_400, 3))
             return self._engine.xldate_as_datetime(cell.value, self._book.datemode)
         return None if cell.ctype == self._engine.XL_CELL_ERROR else cell.value
-
-
-@contextmanager
-def _damage_named() -> Iterator[None]:
-    try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")  # about styles, not values
-            yield
-    except (TooLargeError, MemoryError):
-        raise
-    except Exception as error:  # the engines raise many kinds
-        raise ValueError(
-            f"This is not a readable Excel workbook ({error}). Save it as .xlsx or CSV."
-        ) from error
 
 
 def _spelt(cell: Any, decimal: str) -> str:

@@ -5,13 +5,14 @@ import gzip
 import io
 import lzma
 import re
+import warnings
 import zipfile
-import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import PurePosixPath
 
 from ..advice import InputError
-from .limits import Limits
+from .limits import Limits, TooLargeError
 
 _FORMATS = {
     "netcdf": (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF"),
@@ -20,7 +21,6 @@ _FORMATS = {
     "numpy": (b"\x93NUMPY",),
 }
 _PACKED = {rb"\x1f\x8b": gzip.open, rb"BZh\d1AY": bz2.open, rb"\xfd7zXZ": lzma.open}
-_DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError)
 _SAVE = "Save the table as CSV or .xlsx."
 _FOREIGN = {
     rb"MATLAB \d": ("a MATLAB file", "scipy.io.loadmat"),
@@ -41,17 +41,31 @@ _FOREIGN = {
 }
 
 
+@contextmanager
+def damage_named(message: str) -> Iterator[None]:
+    """Libraries raise errors of every kind on a damaged file. ``message`` has {} for theirs."""
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Unable to decode time axis")  # cftime takes over
+            warnings.filterwarnings("ignore", module="openpyxl")  # about styles, not values
+            yield
+    except (TooLargeError, InputError, ImportError):
+        raise
+    except MemoryError as error:
+        raise ValueError("The file is too large for the memory, or it is damaged.") from error
+    except Exception as error:
+        raise ValueError(message.format(error)) from error
+
+
 def unpacked(content: bytes, limits: Limits) -> bytes:
     for mark, opener in _PACKED.items():
         if re.match(mark, content):
             pieces, size = [], 0
-            try:
-                with opener(io.BytesIO(content)) as file:  # type: ignore[operator]
-                    while piece := file.read(1 << 22):
-                        limits.check("unpacked", size := size + len(piece))
-                        pieces.append(piece)
-            except _DAMAGE as error:
-                raise ValueError(f"The file is compressed but damaged: {error}.") from error
+            with damage_named("The file is compressed but damaged: {}."):
+                file = opener(io.BytesIO(content))  # type: ignore[operator]
+                while piece := file.read(1 << 22):
+                    limits.check("unpacked", size := size + len(piece))
+                    pieces.append(piece)
             return b"".join(pieces)
     return content
 
@@ -84,10 +98,8 @@ def format_of(content: bytes, limits: Limits) -> str:
 def members(content: bytes) -> dict[str, bytes]:
     """The files in a zip archive, which is read like a folder."""
     archive = _archive(content)
-    try:
+    with damage_named("The zip archive is damaged or locked: {}."):
         return {name: archive.read(name) for name in in_order(archive.namelist())}
-    except (*_DAMAGE, ValueError) as error:
-        raise ValueError(f"The zip archive is damaged or locked: {error}.") from error
 
 
 def in_order(names: Iterable[str]) -> list[str]:
@@ -102,9 +114,5 @@ def in_order(names: Iterable[str]) -> list[str]:
 
 
 def _archive(content: bytes) -> zipfile.ZipFile:
-    try:
+    with damage_named("This is not a readable Excel workbook or zip archive ({}). " + _SAVE):
         return zipfile.ZipFile(io.BytesIO(content))
-    except (*_DAMAGE, ValueError) as error:
-        raise ValueError(
-            f"This is not a readable Excel workbook or zip archive ({error}). {_SAVE}"
-        ) from error

@@ -6,14 +6,15 @@ import numpy as np
 import pandas as pd
 
 from ...messages import require
-from .limits import Limits, TooLargeError
+from .formats import damage_named
+from .limits import Limits
 from .plan import Plan
 from .table import Table
 
 
 def parquet_table(content: bytes, limits: Limits, plan: Plan) -> Table:
     parquet = require("pyarrow.parquet", "parquet", "Reading Parquet")
-    try:
+    with damage_named("This Parquet file is damaged or cut short: {}"):
         about = parquet.read_metadata(io.BytesIO(content))
         groups = [about.row_group(k) for k in range(about.num_row_groups)]
         limits.check("columns", about.num_columns)
@@ -25,10 +26,6 @@ def parquet_table(content: bytes, limits: Limits, plan: Plan) -> Table:
         # As dictionaries, so that a long text in every row is held once.
         own = parquet.ParquetFile(io.BytesIO(content), read_dictionary=about.schema.names)
         frame = own.read().to_pandas(date_as_object=False)
-    except (TooLargeError, MemoryError):
-        raise
-    except Exception as error:  # pyarrow raises many kinds
-        raise ValueError(f"This Parquet file is damaged or cut short: {error}") from error
     if not (isinstance(frame.index, pd.RangeIndex) and frame.index.name is None):
         frame = frame.reset_index(
             names=[name or "" for name in frame.index.names], allow_duplicates=True

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ..advice import Offer, Remark
+from ..advice import Offer, Remark, choices
 from ..labels import canonical, plain
+from ..periods import PERIODS
 
 PLAN = "read_plan"
 LAYOUTS = {
@@ -17,6 +18,7 @@ LAYOUTS = {
     "columns": "each column is a curve",
     "long": "each row is one measurement",
 }
+DECIMALS = {".": "a decimal point", ",": "a decimal comma"}
 
 
 @dataclass
@@ -49,8 +51,8 @@ class Plan:
     def __post_init__(self) -> None:
         allowed = {
             "layout": tuple(LAYOUTS),
-            "decimal": (".", ","),
-            "period": ("day", "week", "year"),
+            "decimal": tuple(DECIMALS),
+            "period": PERIODS,
             "duplicates": ("raise", "mean"),
         }
         for name, values in allowed.items():
@@ -90,6 +92,10 @@ class Plan:
         idle = {"na_values": [], "drop": [], "where": {}, "duplicates": "raise", "skiprows": 0}
         outdated = ("skiprows", "block") if self.lines else ()
         return {k: v for k, v in settled.items() if k not in outdated and v != idle.get(k)}
+
+
+def layout_choices(*layouts: str) -> list[Offer]:
+    return choices("layout", {name: LAYOUTS[name] for name in layouts})
 
 
 def as_list(given: Any) -> list[Any]:

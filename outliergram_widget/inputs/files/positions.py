@@ -3,6 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
+from itertools import filterfalse, islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -53,9 +55,30 @@ def as_grid(texts: Any, plan: Plan) -> pd.Index | None:
     return whole_if_possible(values)
 
 
-def are_positions(texts: Any, plan: Plan) -> Bools:
+def strays_among(names: pd.Index, plan: Plan) -> list[str]:
+    """The first few entries that keep numbers or dates from being a grid."""
+    some = names[:: max(1, len(names) // 200)]
+    if not len(names) or _are_positions(some, plan).mean() <= 0.5:
+        return []
+    if strays := list(names[~_are_positions(names, plan)][:8]):
+        return strays
+    if not any(is_time(text) and _is_in_calendar(text) for text in some[:3]):
+        return []
+    each_date = {re.sub(r"\d+:\d.*", "", name): name for name in names[::-1]}
+    return list(islice(filterfalse(_is_in_calendar, each_date.values()), 8))
+
+
+def _are_positions(texts: Any, plan: Plan) -> Bools:
     is_timed = [is_time(text) or is_span(text) for text in texts]
     return ~np.isnan(numbers(texts, plan).values) | np.array(is_timed, bool)
+
+
+def _is_in_calendar(text: str) -> bool:
+    for dayfirst in (True, False):
+        with suppress(ValueError):
+            if as_grid([text], Plan(dayfirst=dayfirst)) is not None:
+                return True
+    return False
 
 
 def as_labels(distinct: Any, plan: Plan) -> pd.Index:

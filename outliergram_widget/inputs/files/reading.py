@@ -21,7 +21,6 @@ from .guess.header import guess_top
 from .guess.layout import guess_roles
 from .guess.long import ways_to_part_repeats
 from .limits import Limits, TooLargeError
-from .numbers import without_codes
 from .parquet import parquet_table
 from .plan import Plan, record
 from .sense import check_array, check_codes, check_table
@@ -106,8 +105,6 @@ class Reading:
     def _from_arrays(self, dataset: Any, file: File) -> Any:
         self.variables = {n: list(dataset[n].dims) for n in arrays.variables_of(dataset, 1)}
         curves = arrays.choose_variables(dataset, self.plan, file.limits)
-        if self.plan.na_values:
-            curves = _without_codes(curves, self.plan)
         curves = arrays.arrange(curves, self.plan)
         check_array(curves, self.plan, self.said)
         return curves
@@ -150,9 +147,3 @@ def _sheet_cells(file: File, plan: Plan) -> Cells:
     texts = (cell.strip() for row in book.head(name) for cell in row[:200] if isinstance(cell, str))
     plan.decimal = plan.decimal or dialect.decimal_of(texts)
     return Cells(book.text(name, plan.decimal), "\t", file.limits)
-
-
-def _without_codes(curves: Any, plan: Plan) -> Any:
-    if hasattr(curves, "data_vars"):
-        return curves.map(_without_codes, keep_attrs=True, args=(plan,))
-    return curves.copy(data=without_codes(curves.to_numpy(), plan))

@@ -19,7 +19,7 @@ from .build import value_columns
 from .column import Column
 from .guess.series import periods_for, ways_to_cut
 from .guess.wide import quantities
-from .plan import LAYOUTS, Plan
+from .plan import LAYOUTS, Plan, layout_choices
 from .positions import counts_up, points_in
 from .table import Table
 
@@ -37,54 +37,42 @@ def check_table(curves: Any, table: Table, plan: Plan, said: Plan) -> None:
     columns, is_chosen = value_columns(table, plan), bool(said.value) or said.coords is not None
     grid = curves.get_index(curves.dims[-1])
     if plan.layout == "rows":
-        if _is_plate_map(curves):
-            plan.remark(
-                "This looks like the map of a plate at one time, whose rows are no curves. Export "
-                "the run as a table with a row or a column for each well."
-            )
-        elif not is_chosen and (at := class_column(curves.to_numpy()[:500])) is not None:
-            name = columns[at].name
-            plan.remark(
-                f"The point {name!r} has a few whole numbers, as a class would.",
-                offer("keep it beside the curves", coords=[*plan.coords, name]),
-            )
+        _check_rows(curves, columns, plan, is_chosen)
     elif not plan.period and _check_series(curves, table, columns, plan, said):
         return
     elif plan.layout == "columns" and not is_chosen:
         _check_alike(curves, columns, plan, said)
-    elif (
-        plan.layout == "columns"
-        and plan.period
-        and len(columns) > 1
-        and _are_unlike(curves, columns)
-    ):
+    elif plan.layout == "columns" and plan.period and _are_unlike(curves, columns):
         plan.remark(
             f"The columns {quoted((column.name for column in columns), 4)} look like different "
             "quantities, which should not be ranked against each other.",
             hint=f"Analyse them with components={curves.dims[0]!r} or by={curves.dims[0]!r}.",
         )
+    others = layout_choices(*(name for name in LAYOUTS if name != plan.layout))
     if curves.size == len(grid) and not (said.layout or said.value or plan.period):
         plan.remark("The file holds one curve. Read a folder or a zip archive of such files.")
     elif len(grid) == 2 and curves.size >= 6 and not said.layout and not plan.period:
-        others = {name: text for name, text in LAYOUTS.items() if name != plan.layout}
-        plan.remark(
-            "Each curve has only two points, which show no shape.", *choices("layout", others)
-        )
+        plan.remark("Each curve has only two points, which show no shape.", *others)
     elif not grid.is_unique:
         twice = quoted(map(str, grid[grid.duplicated()].unique()), 3)
         plan.remark(
-            f"Positions repeat along the curves ({twice}), so they cannot be analysed.",
-            *choices(
-                "layout", {name: text for name, text in LAYOUTS.items() if name != plan.layout}
-            ),
+            f"Positions repeat along the curves ({twice}), so they cannot be analysed.", *others
         )
 
 
-def _is_plate_map(curves: xr.DataArray) -> bool:
-    if curves.shape not in _PLATES:
-        return False
-    rows, columns = (curves.get_index(dim) for dim in curves.dims)
-    return list(rows) == list(ascii_uppercase[: len(rows)]) and counts_up(columns)
+def _check_rows(curves: xr.DataArray, columns: list[Column], plan: Plan, is_chosen: bool) -> None:
+    labels, grid = (curves.get_index(dim) for dim in curves.dims)
+    is_lettered = curves.shape in _PLATES and list(labels) == list(ascii_uppercase[: len(labels)])
+    if is_lettered and counts_up(grid):
+        plan.remark(
+            "This looks like the map of a plate at one time, whose rows are no curves. Export "
+            "the run as a table with a row or a column for each well."
+        )
+    elif not is_chosen and (at := class_column(curves.to_numpy()[:500])) is not None:
+        plan.remark(
+            f"The point {columns[at].name!r} has a few whole numbers, as a class would.",
+            offer("keep it beside the curves", coords=[*plan.coords, columns[at].name]),
+        )
 
 
 def check_array(curves: Any, plan: Plan, said: Plan) -> None:
@@ -129,8 +117,6 @@ def _check_series(curves: Any, table: Table, columns: list[Column], plan: Plan, 
 
 
 def _check_alike(curves: xr.DataArray, columns: list[Column], plan: Plan, said: Plan) -> None:
-    if len(columns) < 2:
-        return
     if _are_unlike(curves, columns):
         names = [column.name for column in columns]
         ways = choices("value", names) if plan.period else []
@@ -144,7 +130,7 @@ def _check_alike(curves: xr.DataArray, columns: list[Column], plan: Plan, said: 
         plan.remark(
             f"Each of {quoted((column.name for column in columns), 3)} was taken as a curve over "
             "the dates. They may instead be the points of one curve a date.",
-            *choices("layout", {"rows": LAYOUTS["rows"]}),
+            *layout_choices("rows"),
         )
     elif odd := misfits([column.header for column in columns]):
         values = curves.to_numpy().reshape(len(columns), -1)
@@ -165,7 +151,7 @@ def _may_be_rows(curves: xr.DataArray, columns: list[Column], plan: Plan) -> boo
     """A few columns with uneven numbers, such as maturities, over many dates."""
     if plan.period or not is_dated(curves.get_index(curves.dims[-1])):
         return False
-    if len(columns) > min(30, curves.shape[-1]):
+    if not 1 < len(columns) <= min(30, curves.shape[-1]):
         return False
     found = points_in([column.header for column in columns], plan, any_prefix=True)
     return found is not None and bool(found.among.all()) and not counts_up(found.grid)
@@ -174,7 +160,7 @@ def _may_be_rows(curves: xr.DataArray, columns: list[Column], plan: Plan) -> boo
 def _are_unlike(curves: xr.DataArray, columns: Sequence[Column]) -> bool:
     """By their units, by their names, or by sizes that differ twentyfold."""
     names = [column.header for column in columns]
-    if len(set(map(pattern, names))) < 2 and names[0]:
+    if len(names) < 2 or (len(set(map(pattern, names))) < 2 and names[0]):
         return False
     units = {own for column in columns if (own := column.unit or unit(column.header))}
     are_units = all(len(own) < 12 and not own[0].isdigit() for own in units)

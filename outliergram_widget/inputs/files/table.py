@@ -15,9 +15,10 @@ from ...engine.blocks import spans
 from ...engine.matrix import Bools, Floats
 from ...messages import counted, quoted
 from ..advice import InputError, choices, offer
-from .column import Column, tidied
+from .cells import tidied, tidy_cell
+from .column import Column
 from .numbers import numbers, without_codes
-from .plan import Plan, as_list
+from .plan import DECIMALS, Plan, as_list
 
 Respell = Callable[[pd.DataFrame, int], pd.Series | None]
 
@@ -52,7 +53,7 @@ class Table:
         return column.key
 
     def named(self, name: Any, keyword: str) -> Column:
-        text = tidied(np.array([str(name)], object))[0]
+        text = tidy_cell(str(name))
         if text in self._named:
             return self._named[text]
         if len(alike := [own for own in self._named if own.lower() == text.lower()]) == 1:
@@ -140,7 +141,7 @@ class Table:
             meaning = f"read {quoted(texts, 3)} as missing"
             offers.append(offer(meaning, na_values=[*plan.na_values, *texts]))
         if re.fullmatch(r"[-+]?\d*[.,]\d+", texts[0]):
-            other = {",": "a decimal comma"} if plan.decimal == "." else {".": "a decimal point"}
+            other = {mark: text for mark, text in DECIMALS.items() if mark != plan.decimal}
             offers += choices("decimal", other)
         if not column.is_numeric and column.name not in as_list(plan.value):
             offers.append(offer(f"leave out {column.name}", drop=[*plan.drop, column.name]))

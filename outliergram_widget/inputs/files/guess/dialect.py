@@ -11,7 +11,8 @@ from ..cells import COMMENT_MARKS, Cells, split
 from ..cutting import NO_TABLE
 from ..excel import Workbook
 from ..numbers import MARKED, WRITTEN_WITH, bare
-from ..plan import Plan
+from ..plan import DECIMALS, Plan
+from ..text import is_binary
 from ..times import is_time
 
 ENCODINGS = {
@@ -22,7 +23,6 @@ ENCODINGS = {
     "gb18030": "Chinese",
     "cp949": "Korean",
 }
-DECIMALS = {".": "a decimal point", ",": "a decimal comma"}
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -48,7 +48,7 @@ def guess_encoding(content: bytes, plan: Plan) -> str | None:
         return "utf-8"
     some = text[max(0, stray.start() - 1_000_000) : stray.start() + 1_000_000]
     few = 3 * len(re.findall("[\udc80-\udcff]", some)) <= len(re.findall(r"[^\x00-\x7f]", some))
-    if few or len(re.findall(rb"[\x00-\x08\x0e-\x19]", head)) > 1:
+    if few or is_binary(head):
         return None
     text = content.decode("cp1252", errors="replace")
     # Western text has single accents among plain letters; other scripts come out as runs.

@@ -6,17 +6,17 @@ import numpy as np
 import pandas as pd
 
 from ....messages import quoted
-from ...advice import InputError, choices
+from ...advice import InputError
 from ...doubts import class_column
 from ...names import ALONG
 from ..column import Column
-from ..plan import LAYOUTS, Plan, as_list
+from ..plan import Plan, as_list, layout_choices
 from ..positions import Points, counts_up, points_in
 from ..stamps import positions_of
 from ..table import Table
 from .long import guess_long, key_of_series, looks_long
 from .series import periods_for, stamp_columns, ways_to_cut
-from .wide import guess_columns, guess_rows, likely_grid, quantities
+from .wide import first_rows, guess_columns, guess_rows, likely_grid, quantities
 
 # Hours, half hours and quarters of a day; days of a week or a year; weeks and months of a year.
 _PARTS_OF = {"date": (24, 48, 96), "day": (24, 48, 96), "week": (7,), "year": (12, 52, 365, 366)}
@@ -109,9 +109,7 @@ def _layout(table: Table, plan: Plan, points: Points | None) -> str:
     raise InputError(
         f"The curves may run along the rows or down the columns: the first column "
         f"({first.name!r}) could hold labels or a grid.",
-        *choices(
-            "layout", {k: text for k, text in LAYOUTS.items() if k != "long" or first.repeats}
-        ),
+        *layout_choices("rows", "columns", *["long"] * first.repeats),
     )
 
 
@@ -148,11 +146,7 @@ def _of_bare_numbers(table: Table, down: pd.Index) -> str | None:
     if is_years and len(table.columns) in (13, 14):  # twelve months, and perhaps their mean
         return "rows"
     if all(column.is_numeric for column in table.columns):
-        return (
-            "rows"
-            if class_column(table.values(table.columns, np.arange(len(table)) < 500).T) is not None
-            else None
-        )
+        return None if class_column(first_rows(table, table.columns)) is None else "rows"
     return "rows" if not table.columns[-1].is_numeric and table.columns[-1].repeats else None
 
 

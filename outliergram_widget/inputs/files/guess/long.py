@@ -11,7 +11,7 @@ from ....engine.matrix import Ints
 from ...advice import InputError, Offer, choices, offer
 from ...names import ALONG, is_counter
 from ..column import Column
-from ..plan import LAYOUTS, Plan
+from ..plan import Plan, layout_choices
 from ..table import Table
 
 _LONGEST_FIRST = ("year", "yyyy", "jahr", "month", "week", "dat", "day", "")
@@ -178,7 +178,7 @@ def _ask(candidates: list[Column], keyword: str, purpose: str) -> NoReturn:
     if not candidates:
         raise InputError(
             f"This looks like a long table, but no column {purpose}.",
-            *choices("layout", {name: LAYOUTS[name] for name in ("rows", "columns")}),
+            *layout_choices("rows", "columns"),
         )
     raise InputError(
         f"This looks like a long table, and it is not evident which column {purpose}.",

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...advice import Offer, offer
 from ...calendars import DAY, Calendar
-from ...periods import LONGEST_STEP, is_dated, usual_step
+from ...periods import LONGEST_STEP, is_dated, period_choices, usual_step
 from ..column import Column
 from ..table import Table
 from .long import joint_codes
@@ -126,7 +126,7 @@ def periods_for(stamps: pd.Index, fewest: int = 1) -> list[str]:
 def ways_to_cut(periods: Sequence[str], values: Sequence[Column]) -> list[Offer]:
     """Each period for one column of values; the natural period for each of several."""
     if len(values) <= 1:
-        return [offer(f"one curve a {period}", period=period) for period in periods]
+        return period_choices(periods)
     period = periods[0]
     # Columns that hardly vary are flags and settings, so they come last.
     names = [c.name for c in sorted(values[:100], key=lambda c: c.cells[:2000].nunique() < 4)]

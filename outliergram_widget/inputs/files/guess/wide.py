@@ -7,6 +7,7 @@ from itertools import takewhile
 import numpy as np
 import pandas as pd
 
+from ....engine.matrix import Floats
 from ....messages import listed, quoted
 from ...advice import InputError, choices, offer
 from ...doubts import class_column
@@ -64,9 +65,13 @@ def _points(table: Table, rest: list[Column], plan: Plan) -> list[Column]:
     return points
 
 
+def first_rows(table: Table, columns: list[Column]) -> Floats:
+    return table.values(columns, np.arange(len(table)) < 500).T
+
+
 def _no_points(table: Table, columns: list[Column]) -> tuple[list[Column], str]:
     """Without a header: a class at either end, or codes such as a year in front."""
-    rows = table.values(columns, np.arange(len(table)) < 500).T
+    rows = first_rows(table, columns)
     if (at := class_column(rows)) is not None:
         return [columns[at]], "a class"
     codes = list(takewhile(lambda column: column.is_whole, columns[:5]))
