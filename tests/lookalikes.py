@@ -645,3 +645,55 @@ _add(
     ",".join(["", "Time", "T° 600", *WELLS]),
     [f",{k // 4}:{k % 4 * 15:02}:16,28.{k % 2},{_cells(row)}" for k, row in enumerate(PLATE.T)],
 )
+
+# Rows that are numbered, rows with gaps at the top, and rows of several kinds.
+SCORES = (PANEL[:, :4] * 3).round()
+_add(
+    "numbered patients with their groups in front",
+    SCORES,
+    "rownames,drug,arm,score.pre,score.2m,score.4m,score.6m",
+    [f"{k + 1},{'NY'[k % 2]},{'ab'[k // 4]},{_cells(row)}" for k, row in enumerate(SCORES)],
+)
+_add(
+    "numbered animals with named points",
+    SCORES,
+    "Rat,before,during,after,later",
+    [f"{k + 1},{_cells(row)}" for k, row in enumerate(SCORES)],
+)
+_add(
+    "numbered animals with a diet",
+    SCORES,
+    "Rat,Diet,before,during,after,later",
+    [f"{k + 1},{['lean', 'rich'][k // 4]},{_cells(row)}" for k, row in enumerate(SCORES)],
+)
+_add(
+    "row names with holes before a long table",
+    PANEL,
+    "rownames,girth,age,Tree",
+    [f"{1 + c + 7 * s},{v},{s + 3},{301 + c}" for (c, s), v in np.ndenumerate(PANEL)],
+)
+PROFILES = _with_gaps(PANEL[:5], 15, 30, 45, 60)
+_add(
+    "ruled profiles whose first row has gaps",
+    PROFILES,
+    ["Casts of 22 May", "", "-" * 48, "".join(f"{name:>8}" for name in ["DEPTH", *"ABCDE"])],
+    ["       m" + "       C" * 5, "-" * 48],
+    [f"{5 * k:8}{_cells(row, '', ' ' * 8, '{:8}')}" for k, row in enumerate(PROFILES.T)],
+)
+_add(
+    "a meter's records of several kinds",
+    DAYS,
+    ["100,FORMAT,203103200915,A,B", "200,M0017,E1,1,E1,N1,S123,kWh,60,"],
+    [
+        f"300,2031031{k},{_cells(row)},A,,,20310320091502" + "\n400,1,20,F14,76," * (k % 2)
+        for k, row in enumerate(DAYS)
+    ],
+    "900",
+)
+_add(
+    "a short table under many described settings",
+    SPECTRA[:, :10],
+    [f"GAIN{k}\tQUANT\t{k % 3}\tGain of the stage" for k in range(40)],
+    ["\tTime\t" + "\t".join(WELLS[:5]), "\ts" + "\tV" * 5],
+    [f"\t{30 * k}\t{_cells(row, chr(9))}" for k, row in enumerate(SPECTRA.T[:10])],
+)

@@ -19,7 +19,9 @@ class Offer:
     keywords: Mapping[str, Any]
 
     def __str__(self) -> str:
-        speaks_for_itself = self.meaning in map(str, self.keywords.values())
+        speaks_for_itself = any(
+            f"{self.meaning}, ".startswith(f"{value}, ") for value in self.keywords.values()
+        )
         return as_code(self.keywords) + f" ({self.meaning})" * (not speaks_for_itself)
 
 

@@ -96,8 +96,10 @@ def cut_series(
                 "several series, put each in a column.",
                 hint="Otherwise .resample them first.",
             )
-        averaged = f"Averaged {counted(repeats, 'value')} with another at the same clock time."
-        remarks.append(Remark(averaged))
+        place = f"point of the {period}" if step > DAY else "clock time"
+        remarks.append(
+            Remark(f"Averaged {counted(repeats, 'value')} with another at the same {place}.")
+        )
     cut = np.full((len(values), len(labels) * len(places)), np.nan)
     cut[:, cells] = means
     if period != "year":

@@ -95,3 +95,14 @@ def test_labels_and_grids():
     assert (minutes / np.timedelta64(10, "m")).values.tolist() == [*range(30)]
     message = attempt(FOLDER / "qpcr-long-melt-rows.txt", value="470-520", along="Cycle#")[1]
     assert re.search(r"Cycle# repeats within a curve.*where=\{'Prog#': 2\}", message)
+
+
+def test_what_lies_at_the_edges_of_a_table_is_kept_or_named():
+    for name in (
+        "row names with holes before a long table",
+        "a short table under many described settings",
+    ):
+        assert FILES[name][1](attempt(FILES[name][0])[0])
+    profiles = attempt(FILES["ruled profiles whose first row has gaps"][0])[0]
+    assert list(profiles.curve.values) == list("ABCDE")
+    assert "Skipped the numbers in line 1" in attempt(FOLDER / "sentinel-9999.data")[1]

@@ -88,7 +88,7 @@ class Column:
     @cached_property
     def is_whole(self) -> bool:
         if not self.is_parsed:
-            return self.is_numeric and self.grid is not None and self.grid.dtype.kind == "i"
+            return self.is_numeric and self.grid is not None and self.grid.dtype.kind in "iM"
         values = self.cells.to_numpy()
         parts = (values[:_GLANCE], values) if values.dtype.kind == "f" else ()
         return not any(np.nan_to_num(np.modf(part)[0]).any() for part in parts)

@@ -14,7 +14,7 @@ import pandas as pd
 from ...engine.blocks import spans
 from ...engine.matrix import Bools, Floats
 from ...messages import counted, quoted
-from ..advice import InputError, choices, offer
+from ..advice import InputError, Offer, choices, offer
 from .cells import tidied, tidy_cell
 from .column import Column
 from .numbers import numbers, without_codes
@@ -135,9 +135,24 @@ class Table:
             marked[examples[0]] += int(read.is_marked[which].sum())
         return read.values[which].reshape(cells.shape).T
 
+    def _without_rows_like(self, line: int) -> list[Offer]:
+        """Where the first cell tells the kind of a row, and this row is not of the usual kind."""
+        first = self.every_column[0]
+        usual = int(np.bincount(first.codes + 1).argmax()) - 1
+        is_usual = first.codes == usual
+        if usual < 0 or is_usual.mean() <= 0.5 or is_usual[self.frame.index.get_loc(line)]:
+            return []
+        row, others = self.frame.loc[line], self.frame[is_usual][:50]
+        if 3 * row.count() > 2 * others.count(axis=1).median():
+            return []
+        value = first.distinct[usual : usual + 1].tolist()[0]
+        where = {**(self.plan.where or {}), first.name: value}
+        return [offer(f"only rows whose {first.name} is {value}", where=where)]
+
     def _not_a_number(self, line: int, column: Column, texts: list[str]) -> InputError:
-        plan, offers = self.plan, []
-        if len(texts) <= 12:
+        plan, offers = self.plan, self._without_rows_like(line)
+        is_other_kind = bool(offers)
+        if len(texts) <= 12 and not is_other_kind:
             meaning = f"read {quoted(texts, 3)} as missing"
             offers.append(offer(meaning, na_values=[*plan.na_values, *texts]))
         if re.fullmatch(r"[-+]?\d*[.,]\d+", texts[0]):
@@ -145,7 +160,8 @@ class Table:
             offers += choices("decimal", other)
         if not column.is_numeric and column.name not in as_list(plan.value):
             offers.append(offer(f"leave out {column.name}", drop=[*plan.drop, column.name]))
-        if plan.lines and line > 0.8 * self.frame.index[-1] + 0.2 * self.frame.index[0]:
+        is_late = line > 0.8 * self.frame.index[-1] + 0.2 * self.frame.index[0]
+        if plan.lines and (is_late or is_other_kind) and line > self.frame.index[0]:
             offers.append(
                 offer("end the table above that line", lines=(plan.lines[0], int(line) - 1))
             )

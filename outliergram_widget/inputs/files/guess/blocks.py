@@ -1,6 +1,6 @@
 """The runs of values in a file: its tables, and its lists of settings."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice, takewhile
 
 from ....messages import listed
@@ -33,7 +33,8 @@ class Block:
         """About how many values it holds. Settings count for little."""
         unseen = max(1, self.last.span / len(self.last.kinds))
         values = self.rows * max(self.first.values, self.last.values) * unseen
-        return values / 5 if self.last.is_setting else values
+        are_settings = self.last.is_setting or (self.names is None and self.last.values == 1)
+        return values / 5 if are_settings else values
 
     def first_row(self, lines: Lines) -> Line | None:
         """Without names, the first line may be a grid."""
@@ -45,11 +46,21 @@ def blocks_in(lines: Lines, start: int) -> list[Block]:
     while (line := next(lines.starting(at), None)) and not lines.is_exhausted:
         at = line.at + 1
         if _starts_values(lines, line):
-            names = names_above(lines, line, floor)
+            names = names_above(lines, line, floor) or names_above(
+                lines, _as_full(lines, line), floor
+            )
             blocks.append(Block(names, line, line, max(line.span, names.span if names else 0)))
             _extend(lines, blocks[-1])
             floor = at = blocks[-1].last.at + 1
     return blocks
+
+
+def _as_full(lines: Lines, line: Line) -> Line:
+    """Between spaces, a first row with gaps is as wide as the rows under it."""
+    below = list(islice(lines.starting(line.at + 1), 5))
+    if WORD in line.kinds or not below or any(WORD in own.kinds for own in below):
+        return line
+    return replace(line, span=max(own.span for own in (line, *below)))
 
 
 def _starts_values(lines: Lines, line: Line) -> bool:

@@ -32,6 +32,10 @@ def guess_lines(cells: Cells, plan: Plan) -> tuple[int, int]:
     first = (block.first if plan.header is False else block.top).at + 1
     last = _last_row(lines, block).at + 1
     footer = list(islice(lines.starting(last), 4))
+    above = lines.above(block.top)
+    if above and above.at == first - 2 and above.values == above.filled > 1:
+        text = cells.line(above.at).strip()[:40]
+        plan.remark(f"Skipped the numbers in line {first - 1}, over the table: {text!r}.")
     if len(tables) > 1 and not plan.block:
         plan.remark(
             f"The file has {len(tables)} tables. Read table {place} ({numbered.pop(place)}).",

@@ -63,7 +63,9 @@ def _unit_rows(lines: list[Line], header: Line, plan: Plan) -> int:
     odd = misfits([line.corner for line in lines])
     count = 0
     for at, line in enumerate(lines[:-1]):
-        is_extra = at in odd and (role(line.corner) == "grid" or quantity(line.corner))
+        is_extra = (
+            at in odd and line.values and (role(line.corner) == "grid" or quantity(line.corner))
+        )
         has_words = WORD in line.kinds[values.indent + 1 :] or line.indent > values.indent
         has_words_only = not line.has_values and not line.values and (has_words or line.is_units)
         is_units = has_words_only or (line.heads(values) and line.values < 2)
@@ -75,7 +77,8 @@ def _unit_rows(lines: list[Line], header: Line, plan: Plan) -> int:
             words = quoted((cell for cell in line.cells if cell), 3)
             what = "is no curve like the others" if is_extra else "has no numbers"
             keep = [offer("keep it", unit_rows=at)] * bool(is_extra)
-            plan.remark(f"Skipped line {line.at + 1}, which {what}: {words}.", *keep)
+            if "".join(line.cells).strip("-=_+"):  # a rule holds nothing to miss
+                plan.remark(f"Skipped line {line.at + 1}, which {what}: {words}.", *keep)
         elif not line.is_comment:
             break
     return count

@@ -8,7 +8,7 @@ import pandas as pd
 from ....messages import quoted
 from ...advice import InputError
 from ...doubts import class_column
-from ...names import ALONG
+from ...names import ALONG, is_counter
 from ..column import Column
 from ..plan import Plan, as_list, layout_choices
 from ..positions import Points, counts_up, points_in
@@ -38,7 +38,7 @@ def guess_roles(table: Table, plan: Plan) -> None:
 def _drop_row_numbers(table: Table, plan: Plan, points: Points | None) -> Points | None:
     """pandas and R write them by default, before the real labels."""
     first, second = table.columns[:2]
-    is_unnamed = re.fullmatch(r"(Unnamed: 0|X|index|#)?", first.header)
+    is_unnamed = re.fullmatch(r"(Unnamed: 0|X|index|#|(?i:row.?names?))?", first.header)
     is_wanted = first.name in (*as_list(plan.curve), *as_list(plan.along), *as_list(plan.value))
     if not (table.has_header and is_unnamed and len(table.columns) > 3) or is_wanted:
         return points
@@ -46,11 +46,13 @@ def _drop_row_numbers(table: Table, plan: Plan, points: Points | None) -> Points
         return points
     if (index := first.labels).dtype.kind != "i" or not index.is_unique:
         return points
+    if plan.layout == "rows" and second.repeats and not points:
+        return points  # nothing else tells the curves apart
     # Filtering leaves holes in row numbers, but then a named column has to follow.
     is_text = not second.is_numeric
     leads = second.role not in ("", "group") or (is_text and second.repeats and not points)
     is_long = not points and any(c.role in ALONG and c.repeats for c in table.columns[1:8])
-    if not (leads or (counts_up(index) and (points or is_text or is_long))):
+    if not (leads or is_long or (counts_up(index) and (points or is_text))):
         return points
     plan.drop.append(table.columns.pop(0).name)
     return points and points._replace(among=points.among[1:])
@@ -103,8 +105,16 @@ def _layout(table: Table, plan: Plan, points: Points | None) -> str:
     is_ordered = down.is_monotonic_increasing or down.is_monotonic_decreasing
     is_grid = table.has_header and (first.header or not counts_up(down)) and is_ordered
     second = table.columns[1]
-    has_names = not (second.is_numeric or second.is_timed or second.repeats)
+    may_count_curves = counts_up(down) and not is_counter(first.header)
+    has_names = not (
+        second.is_numeric or second.is_timed or (second.repeats and not may_count_curves)
+    )
     if points is None and is_grid and not has_names:
+        if may_count_curves and len(table.columns) > 2:
+            plan.remark(
+                f"The column {first.name!r} was taken as the grid. It may number the curves.",
+                *layout_choices("rows"),
+            )
         return "columns"
     raise InputError(
         f"The curves may run along the rows or down the columns: the first column "

@@ -134,7 +134,9 @@ def _curve_column(free: list[Column]) -> Column:
         for candidates in (unnamed, codes, _keys_of(grid, codes)):
             if len(candidates) == 1:
                 return candidates[0]
-    _ask(finest or repeating or free, "curve", "says which curve a row belongs to")
+    # Groups in front of a wide table repeat too.
+    wide = layout_choices("rows") * (sum(column.is_numeric for column in free) > 3)
+    _ask((finest or repeating or free)[:11], "curve", "says which curve a row belongs to", *wide)
 
 
 def _doubt_direction(curve: Column, along: Column, plan: Plan) -> None:
@@ -174,7 +176,7 @@ def _value_column(varying: list[Column], free: list[Column]) -> Column:
     _ask(likely or varying or [c for c in free if c.is_numeric], "value", "holds the measurements")
 
 
-def _ask(candidates: list[Column], keyword: str, purpose: str) -> NoReturn:
+def _ask(candidates: list[Column], keyword: str, purpose: str, *others: Offer) -> NoReturn:
     if not candidates:
         raise InputError(
             f"This looks like a long table, but no column {purpose}.",
@@ -183,6 +185,7 @@ def _ask(candidates: list[Column], keyword: str, purpose: str) -> NoReturn:
     raise InputError(
         f"This looks like a long table, and it is not evident which column {purpose}.",
         *choices(keyword, [column.name for column in candidates]),
+        *others,
     )
 
 

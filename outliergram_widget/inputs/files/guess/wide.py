@@ -70,16 +70,20 @@ def first_rows(table: Table, columns: list[Column]) -> Floats:
 
 
 def _no_points(table: Table, columns: list[Column]) -> tuple[list[Column], str]:
-    """Without a header: a class at either end, or codes such as a year in front."""
+    """Without a header: a class at either end, or codes such as a year before or after."""
     rows = first_rows(table, columns)
     if (at := class_column(rows)) is not None:
         return [columns[at]], "a class"
-    codes = list(takewhile(lambda column: column.is_whole, columns[:5]))
-    rest = rows[:, len(codes) :][np.isfinite(rows[:, len(codes) :])]
-    if not codes or not rest.size or columns[min(len(codes), len(columns) - 1)].is_whole:
+    front, back = (
+        len(list(takewhile(lambda column: column.is_whole, end[:6])))
+        for end in (columns, columns[::-1])
+    )
+    inner = np.abs(rows[:, front : len(columns) - back])
+    if not np.isfinite(inner).any():
         return [], ""
-    is_apart = (rows[:, : len(codes)] > 2 * np.abs(rest).max()).all(axis=0).any()
-    return codes if is_apart else [], "labels"
+    is_apart = (rows > 2 * inner[np.isfinite(inner)].max()).all(axis=0)
+    ends = slice(front * (front < 6)), slice(len(columns) - back * (back < 6), None)
+    return [column for end in ends if is_apart[end].any() for column in columns[end]], "labels"
 
 
 def _is_measured(table: Table, column: Column) -> bool:
