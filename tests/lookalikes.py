@@ -697,3 +697,9 @@ _add(
     ["\tTime\t" + "\t".join(WELLS[:5]), "\ts" + "\tV" * 5],
     [f"\t{30 * k}\t{_cells(row, chr(9))}" for k, row in enumerate(SPECTRA.T[:10])],
 )
+_add(
+    "row names before years with fractions",
+    YEARS,
+    "rownames,time,value",
+    [f"{k + 1},{2001 + k / 12:.3f},{v}" for k, v in enumerate(YEARS.ravel())],
+)

@@ -106,3 +106,20 @@ def test_what_lies_at_the_edges_of_a_table_is_kept_or_named():
     profiles = attempt(FILES["ruled profiles whose first row has gaps"][0])[0]
     assert list(profiles.curve.values) == list("ABCDE")
     assert "Skipped the numbers in line 1" in attempt(FOLDER / "sentinel-9999.data")[1]
+
+
+@pytest.mark.parametrize("name", ["rownames", "X"])
+def test_row_numbers_label_the_curves_where_nothing_else_does(name):
+    rows = "".join(f"{k},{'ab'[k > 3]},1.5,{k}.5,3.5\n" for k in range(1, 7))
+    curves = attempt(f"{name},group,t0,t1,t2\n{rows}".encode())[0]
+    assert curves[name].values.tolist() == [1, 2, 3, 4, 5, 6]
+    assert curves.group.values.tolist() == list("aaabbb")
+
+
+@pytest.mark.parametrize("within_day", [0, 0.5])
+def test_days_as_years_with_fractions(within_day):
+    days = pd.date_range("2003-01-01", "2005-12-31")
+    years = days.year + (days.dayofyear - 1 + within_day) / (365 + days.is_leap_year)
+    rows = "".join(f"{year:.4f},{day:%m%d}.5\n" for year, day in zip(years, days, strict=True))
+    curves = attempt(f"year,flow\n{rows}".encode(), period="year")[0]
+    assert (curves.values == (100 * days.month + days.day + 0.5).to_numpy()[:365]).all()

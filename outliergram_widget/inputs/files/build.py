@@ -22,6 +22,7 @@ from .plan import Plan, layout_choices
 from .positions import as_labels, past_midnight, points_in
 from .stamps import positions_of
 from .table import Table
+from .times import dates_from_years
 
 
 def build(table: Table, plan: Plan) -> Any:
@@ -85,7 +86,8 @@ def _from_columns(table: Table, plan: Plan) -> xr.DataArray:
     curves = _labelled(values, curve, labels, along, grid, index=not plan.period)
     if not plan.period:
         return _with_coordinates(curves, along, table.all_named("coords"), rows)
-    curves = curves[0].rename(canonical(labels[0])) if len(curves) == 1 else curves
+    if len(curves) == 1:
+        curves = curves[0].rename(canonical(labels[0]) if table.has_header else measured[0].name)
     return _cut(curves, grid, plan)
 
 
@@ -156,6 +158,9 @@ def _report_unplaced(table: Table, rows: Bools, keys: Sequence[Column], plan: Pl
 
 def _cut(series: xr.DataArray, stamps: pd.Index, plan: Plan) -> xr.DataArray:
     along = series.dims[-1]
+    if (dates := dates_from_years(stamps)) is not None:
+        plan.remark(f"Read {along!r} as years with fractions.")
+        stamps = dates
     if not isinstance(stamps, pd.DatetimeIndex):
         raise InputError(
             f"Cutting a series needs dates, but the column {along!r} has {quoted(stamps, 2)}.",

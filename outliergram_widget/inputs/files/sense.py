@@ -22,11 +22,13 @@ from .guess.wide import quantities
 from .plan import LAYOUTS, Plan, layout_choices
 from .positions import counts_up, points_in
 from .table import Table
+from .times import dates_from_years
 
 _CODE = re.compile(
     r"-(9+(\.9+)?|9{2,}0+|[12]00|8{3,}(\.8+)?|7{4,}|3276[78])"
     r"|9{2,}(\.9+)?|7{4,}|8{4,}|32767|65535|.*e\+[23]\d"
 )
+_YEARS = re.compile(r"year|date|^time$", re.I)
 _PLATES = ((6, 8), (8, 12), (16, 24))
 
 
@@ -87,6 +89,9 @@ def check_array(curves: Any, plan: Plan, said: Plan) -> None:
 def _check_series(curves: Any, table: Table, columns: list[Column], plan: Plan, said: Plan) -> bool:
     """Whether this is rather one series, or a few, that should be cut into periods."""
     stamps = curves.get_index(curves.dims[-1])
+    may_be_years = not said.layout and _YEARS.search(str(curves.dims[-1]))
+    if may_be_years and (dates := dates_from_years(stamps)) is not None:
+        stamps = dates
     if not (periods := periods_for(stamps)):
         return False
     is_named = said.value or plan.layout == "long"

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..advice import InputError, choices
@@ -197,3 +198,17 @@ def dates_from_numbers(index: pd.Index, is_date: bool) -> tuple[pd.Index, str]:
         if 6e8 * scale < low <= high < 4e9 * scale:
             return pd.to_datetime(index, unit=unit).round("ms"), "the time since 1970, in UTC"
     return index, ""
+
+
+def dates_from_years(index: pd.Index) -> pd.Index | None:
+    """1920.0 and 1920.083 as January and February; finer steps as the days that they fall on."""
+    if index.dtype.kind != "f" or len(index) < 2 or not 1500 < index.min() < index.max() < 2500:
+        return None
+    years = index.to_numpy()
+    if np.median(np.abs(np.diff(years))) > 1 / 15:
+        dates = np.floor(12 * (years - 1970) + 0.1).astype(np.int64).astype("datetime64[M]")
+    else:
+        year = np.floor(years - 1970).astype(np.int64).astype("datetime64[Y]")
+        start, end = (own.astype("datetime64[D]") for own in (year, year + 1))
+        dates = start + np.floor(years % 1 * (end - start).astype(int) + 0.2).astype(np.int64)
+    return pd.DatetimeIndex(dates.astype("datetime64[us]"))

@@ -40,22 +40,31 @@ def _drop_row_numbers(table: Table, plan: Plan, points: Points | None) -> Points
     first, second = table.columns[:2]
     is_unnamed = re.fullmatch(r"(Unnamed: 0|X|index|#|(?i:row.?names?))?", first.header)
     is_wanted = first.name in (*as_list(plan.curve), *as_list(plan.along), *as_list(plan.value))
-    if not (table.has_header and is_unnamed and len(table.columns) > 3) or is_wanted:
+    has_others = len(table.columns) > (2 if second.role in ALONG else 3)
+    if not (table.has_header and is_unnamed and has_others) or is_wanted:
         return points
     if not first.is_parsed or (points and points.among[1]):
         return points
     if (index := first.labels).dtype.kind != "i" or not index.is_unique:
         return points
-    if plan.layout == "rows" and second.repeats and not points:
-        return points  # nothing else tells the curves apart
     # Filtering leaves holes in row numbers, but then a named column has to follow.
     is_text = not second.is_numeric
     leads = second.role not in ("", "group") or (is_text and second.repeats and not points)
     is_long = not points and any(c.role in ALONG and c.repeats for c in table.columns[1:8])
     if not (leads or is_long or (counts_up(index) and (points or is_text))):
         return points
+    front = table.columns[1 : points.among.argmax() if points else 2]
+    is_open = plan.curve is None and plan.along is None and not (plan.value or plan.period)
+    is_by_rows = plan.layout == "rows" or (points and is_open and not plan.layout)
+    if is_by_rows and plan.curve is None and all(map(_is_group, front)):
+        plan.layout, plan.curve = "rows", first.name  # nothing else tells the curves apart
+        return points
     plan.drop.append(table.columns.pop(0).name)
     return points and points._replace(among=points.among[1:])
+
+
+def _is_group(column: Column) -> bool:
+    return column.repeats and (column.role == "group" or not (column.role or column.is_numeric))
 
 
 def _plan_series(table: Table, plan: Plan) -> None:
