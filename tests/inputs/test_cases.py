@@ -119,7 +119,7 @@ def test_row_numbers_label_the_curves_where_nothing_else_does(name):
 @pytest.mark.parametrize("within_day", [0, 0.5])
 def test_days_as_years_with_fractions(within_day):
     days = pd.date_range("2003-01-01", "2005-12-31")
-    years = days.year + (days.dayofyear - 1 + within_day) / (365 + days.is_leap_year)
+    years = days.year + (days.day_of_year - 1 + within_day) / (365 + days.is_leap_year)
     rows = "".join(f"{year:.4f},{day:%m%d}.5\n" for year, day in zip(years, days, strict=True))
     curves = attempt(f"year,flow\n{rows}".encode(), period="year")[0]
     assert (curves.values == (100 * days.month + days.day + 0.5).to_numpy()[:365]).all()
