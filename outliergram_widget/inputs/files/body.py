@@ -12,6 +12,7 @@ from ..scatter import require_filled
 from .cells import Cells, cut_by_position, parse, split
 from .numbers import is_gap
 from .plan import Plan
+from .table import SHORT
 
 _USUAL_GAPS = {"", "NA", "NaN", "nan"}
 
@@ -60,6 +61,8 @@ class Body:
             shape = len(self._lines), width
             frame = parse(self._text, self._sep, shape, na_values=self._gaps, decimal=decimal)
             if isinstance(frame, pd.DataFrame):
+                # pandas parses each column into an array of its own; a copy joins them.
+                frame = frame.copy() if SHORT < len(frame) < width else frame
                 frame.index = self._lines + 1
                 return frame
             width = frame

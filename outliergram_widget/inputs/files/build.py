@@ -58,11 +58,8 @@ def _from_rows(table: Table, plan: Plan) -> xr.DataArray:
     if keys:
         curve = _joint_name(keys) if keys[0].header else curve
         labels = keys[0].labels if len(keys) == 1 else pd.Index(_joint_labels(keys))
-        if (
-            plan.unit_rows
-            and (role(curve) in ALONG or is_counter(curve))
-            and labels.dtype.kind == "O"
-        ):
+        names_points = role(curve) in ALONG or is_counter(curve)
+        if plan.unit_rows and names_points and labels.dtype.kind == "O":
             curve, along = "curve", curve  # the corner names the header, as "Cycle" over wells does
     along = _name(plan.along, along if along and along != curve else "point")
     curves = _labelled(table.values(points).T, curve, labels, along, grid)

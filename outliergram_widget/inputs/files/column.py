@@ -139,11 +139,8 @@ class Column:
     @property
     def labels(self) -> pd.Index:
         codes, labels = self.label_codes
-        return (
-            labels[codes]
-            if codes.min() >= 0
-            else labels.astype(object).insert(len(labels), "")[codes]
-        )
+        labels = labels if codes.min() >= 0 else labels.astype(object).insert(len(labels), "")
+        return labels[codes]
 
     @property
     def attribute(self) -> np.ndarray:
@@ -170,9 +167,8 @@ class Column:
         counts = np.array([not (is_gap(text) or text in missing) for text in self.distinct], bool)
         filled = np.append(counts, False)[self.codes]
         grid = as_grid(self.distinct[counts].to_numpy(), self._plan)
-        return filled, None if grid is None else self._dated(grid)[
-            (counts.cumsum() - 1)[self.codes[filled]]
-        ]
+        places = (counts.cumsum() - 1)[self.codes[filled]]
+        return filled, None if grid is None else self._dated(grid)[places]
 
     @property
     def is_placed(self) -> Bools:

@@ -13,7 +13,7 @@ from ...messages import counted
 from ..advice import InputError, Remark, choices, remark_of
 from ..convert import coordinates
 from ..long import curves_of_long
-from .build import stacked
+from .build import stacked, value_columns
 from .plan import record
 from .reading import File, Reading
 
@@ -64,11 +64,8 @@ def _one_curve(reading: Reading, file: File) -> xr.DataArray:
     own = 2 if reading.plan.period else 1
     if curves.size > np.prod(curves.shape[-own:]):
         names = [str(name) for name in curves.get_index(curves.dims[0])]
-        names = (
-            [c.name for c in reading.table.columns[1:]]
-            if reading.table and not reading.table.has_header
-            else names
-        )
+        if reading.table and not reading.table.has_header:
+            names = [column.name for column in value_columns(reading.table, reading.plan)]
         raise InputError(
             "A file must hold one curve, and this has several.", *choices("value", names)
         )
@@ -100,6 +97,5 @@ def _joined(parts: list[xr.DataArray], labels: pd.Index, whole: Reading) -> Any:
             "": np.concatenate([part.to_numpy() for part in parts]),
         }
     )
-    return curves_of_long(long, _DIM, along, "", plan.grid, plan.duplicates, plan.remarks).rename(
-        None
-    )
+    curves = curves_of_long(long, _DIM, along, "", plan.grid, plan.duplicates, plan.remarks)
+    return curves.rename(None)

@@ -21,6 +21,8 @@ from .numbers import numbers, without_codes
 from .plan import DECIMALS, Plan, as_list
 
 Respell = Callable[[pd.DataFrame, int], pd.Series | None]
+# pandas takes longer to pick a column of so few rows than to convert its cells twice.
+SHORT = 50
 
 
 class Table:
@@ -145,9 +147,12 @@ class Table:
         row, others = self.frame.loc[line], self.frame[is_usual][:50]
         if 3 * row.count() > 2 * others.count(axis=1).median():
             return []
-        value = first.distinct[usual : usual + 1].tolist()[0]
-        where = {**(self.plan.where or {}), first.name: value}
-        return [offer(f"only rows whose {first.name} is {value}", where=where)]
+        return [self.only_rows(first, usual)]
+
+    def only_rows(self, column: Column, code: int) -> Offer:
+        value = column.distinct[code : code + 1].tolist()[0]
+        where = {**(self.plan.where or {}), column.name: value}
+        return offer(f"only rows whose {column.name} is {value}", where=where)
 
     def _not_a_number(self, line: int, column: Column, texts: list[str]) -> InputError:
         plan, offers = self.plan, self._without_rows_like(line)
@@ -173,7 +178,6 @@ class Table:
 
 
 def _floats(frame: pd.DataFrame, keys: np.ndarray) -> Floats:
-    if len(frame) > 50:
+    if len(frame) > SHORT:
         return frame[keys].to_numpy(float)
-    # pandas takes longer to pick a short column than to convert all its cells twice.
     return frame.to_numpy(object)[:, frame.columns.get_indexer(keys)].astype(float)

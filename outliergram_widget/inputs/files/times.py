@@ -184,11 +184,8 @@ def dates_from_numbers(index: pd.Index, is_date: bool) -> tuple[pd.Index, str]:
         days = pd.to_datetime(index, unit="D", origin="1899-12-30").round("s")
         return days, "a spreadsheet's day numbers"
     digits = len(str(low))
-    if (
-        index.dtype.kind == "i"
-        and digits in (6, 8, 10, 12, 14)
-        and 14 < low // 10 ** (digits - 2) < 22
-    ):
+    is_written_out = index.dtype.kind == "i" and digits in (6, 8, 10, 12, 14)
+    if is_written_out and 14 < low // 10 ** (digits - 2) < 22:
         dates = pd.to_datetime(
             index.astype(str), format="%Y%m%d%H%M%S"[: digits - 2], errors="coerce"
         )

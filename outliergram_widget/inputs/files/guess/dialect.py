@@ -106,9 +106,8 @@ def guess_separator(text: bytes, plan: Plan) -> str:
             hint="If it has one, pass its separator as sep=.",
         )
     sep = next(sep for sep, share in shares.items() if share >= 0.8 * max(shares.values()))
-    if sep == "," and 2 * sum(bool(re.search(r"\d,\d+ +-?\d+,\d", line)) for line in lines) > len(
-        lines
-    ):
+    spaced = sum(bool(re.search(r"\d,\d+ +-?\d+,\d", line)) for line in lines)
+    if sep == "," and 2 * spaced > len(lines):
         return " "  # decimal commas
     return ",:" if sep == "," and all(map(_ends_in_class, lines)) else sep
 
@@ -150,11 +149,8 @@ def decimal_of(texts: Iterable[str], points_may_group: bool = False) -> str:
     """Decide between 1.5 and 1,5 from the cells that can only be read one way."""
     sure, unsure = Counter[str](), dict[str, str]()
     for cell in texts:
-        if (
-            len(cell) > 40
-            or not ("," in cell or "." in cell)
-            or not (match := MARKED.fullmatch(bare(cell)))
-        ):
+        has_mark = len(cell) <= 40 and ("," in cell or "." in cell)
+        if not (has_mark and (match := MARKED.fullmatch(bare(cell)))):
             continue
         if _EITHER_WAY.fullmatch(text := match[3]):
             unsure.setdefault(text[-4], cell)

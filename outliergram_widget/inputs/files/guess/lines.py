@@ -97,9 +97,8 @@ class Line:
     @property
     def is_units(self) -> bool:
         filled = [cell for cell in self.cells if cell]
-        return 2 * sum(bool(_UNIT.fullmatch(cell)) and not role(cell) for cell in filled) > len(
-            filled
-        )
+        units = [cell for cell in filled if _UNIT.fullmatch(cell) and not role(cell)]
+        return 2 * len(units) > len(filled)
 
     def heads(self, below: Line) -> bool:
         """Whether it has words over most of the values below."""

@@ -201,18 +201,12 @@ def ways_to_part_repeats(table: Table, plan: Plan) -> list[Offer]:
         if left < before and keys:
             joint = [own.name for own in (*keys, column)]
             labels.append((left, offer(f"a curve for each {' and '.join(joint)}", curve=joint)))
-        for code in (
-            np.argsort(-np.bincount(column.codes + 1)[1:], kind="stable")[:6]
-            if len(column.distinct) <= 200
-            else []
-        ):
+        if len(column.distinct) > 200:
+            continue
+        for code in np.argsort(-np.bincount(column.codes + 1)[1:], kind="stable")[:6]:
             own = cell[column.codes == code]
             fills = len(pd.unique(own)) > 0.5 * (len(cell) - before)
             if fills and (repeats := _repeated(own, 0 * own)) < before:
-                value = column.distinct[code : code + 1].tolist()[0]
-                where = {**(plan.where or {}), column.name: value}
-                filters.append(
-                    (repeats, offer(f"only rows whose {column.name} is {value}", where=where))
-                )
+                filters.append((repeats, table.only_rows(column, code)))
     fewest = min((left for left, _ in filters + labels), default=0)
     return [way for left, way in (filters[:40] + labels) if left <= fewest][:11]

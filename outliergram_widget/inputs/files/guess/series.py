@@ -105,9 +105,7 @@ def _has_clock(column: Column) -> bool:
     if column.grid is None:
         return True  # dates with a stray among them, which is reported when they are used
     some = column.grid[:: max(1, len(column.grid) // 1000) | 1]
-    return bool(
-        (some != some.normalize()).any() or (column.grid[:50] != column.grid[:50].normalize()).any()
-    )
+    return any((own != own.normalize()).any() for own in (some, column.grid[:50]))
 
 
 def periods_for(stamps: pd.Index, fewest: int = 1) -> list[str]:

@@ -169,12 +169,8 @@ def _keeps_count(column: Column) -> bool:
     if not column.is_parsed or len(column.cells) < 4:
         return False
     head = column.cells.to_numpy()[:50]
-    if (
-        column.role in (*ALONG, "label")
-        and len(column.header) > 1
-        and column.is_whole
-        and not column.header[-1].isupper()
-    ):
+    is_word = len(column.header) > 1 and not column.header[-1].isupper()
+    if column.role in (*ALONG, "label") and is_word and column.is_whole:
         return True
     is_counter = re.fullmatch(r"|index|record|row|no\.?|nr\.?|#|n", column.header, re.I)
     is_epoch = 6e8 < head[0] < 4e12 and not column.header
