@@ -141,7 +141,7 @@ def _numbers(column: pd.Series) -> Floats:
 
 def _distinct_labels(column: pd.Series, remarks: list[Remark]) -> tuple[Ints, pd.Index]:
     row, labels = coded(column)
-    texts = labels.tolist()
+    texts = np.asarray(labels, object)
     if not all(isinstance(text, str) for text in texts):
         return row, labels
     merged, looks = pd.factorize(np.array([tidy(text) for text in texts], object))

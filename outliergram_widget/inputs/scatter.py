@@ -13,6 +13,9 @@ _MOST_CELLS_A_VALUE = 10
 
 def coded(values: Any, sort: bool = False) -> tuple[Ints, Any]:
     """`pd.factorize` for values that mostly recur. Its usual table is too large for the cache."""
+    if isinstance(values, pd.Series) and values.dtype in (np.int64, np.float64):
+        codes, distinct = coded(values.to_numpy(), sort)  # a Series would pass over the hint
+        return codes, pd.Index(distinct)
     return pd.factorize(values, sort=sort, size_hint=1024)
 
 

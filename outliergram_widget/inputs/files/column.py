@@ -156,7 +156,8 @@ class Column:
         filled = self.cells.notna().to_numpy()
         if not self._is_text:
             own = pd.Index(self.cells.array[filled] if not filled.all() else self.cells.array)
-            own = whole_if_possible(own.to_numpy(float)) if self.is_parsed else own
+            is_exact = own.dtype == np.int64 and -(2**53) < own.min() <= own.max() < 2**53
+            own = whole_if_possible(own.to_numpy(float)) if self.is_parsed and not is_exact else own
             return filled, self._dated(own) if len(own) else None
         if filled.all() and self.is_timed and not self._plan.na_values:
             # A logger's stamps are all distinct, so it would not pay to sort them out first.
