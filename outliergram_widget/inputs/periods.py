@@ -1,7 +1,7 @@
 """Cutting a long time series into days, weeks or years."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from typing import Any, Literal, get_args
 
 import numpy as np
@@ -10,12 +10,12 @@ import xarray as xr
 
 from ..engine.matrix import Bools, Ints
 from ..messages import counted, quoted
-from .advice import InputError, Remark, choices, tell
+from .advice import InputError, Offer, Remark, choices, tell
 from .calendars import DAY, Calendar, as_durations
 from .convert import as_dataarray
 from .foreign import as_pandas
 from .grid import typed
-from .scatter import means_by_cell, require_filled
+from .scatter import coded, means_by_cell, require_filled
 
 Period = Literal["day", "week", "year"]
 PERIODS = get_args(Period)
@@ -86,7 +86,7 @@ def cut_series(
         keep = leave_out(leap, "on 29 February")
         values, clock = values[:, keep], clock[keep]
     starts, along, places = _cut(clock, calendar, period, step)
-    (row, labels), (column, places) = (pd.factorize(k, sort=True) for k in (starts, places))
+    (row, labels), (column, places) = coded(starts, sort=True), coded(places, sort=True)
     require_filled(len(labels), len(places), len(clock), "Resample the series to an even step.")
     cells, means = means_by_cell(row * len(places) + column, values)
     if repeats := len(clock) - len(cells):
@@ -96,8 +96,10 @@ def cut_series(
                 "several series, put each in a column.",
                 hint="Otherwise .resample them first.",
             )
-        averaged = f"Averaged {counted(repeats, 'value')} with another at the same clock time."
-        remarks.append(Remark(averaged))
+        place = f"point of the {period}" if step > DAY else "clock time"
+        remarks.append(
+            Remark(f"Averaged {counted(repeats, 'value')} with another at the same {place}.")
+        )
     cut = np.full((len(values), len(labels) * len(places)), np.nan)
     cut[:, cells] = means
     if period != "year":
@@ -160,13 +162,18 @@ def _indexed_by_dates(table: Any, dim: Hashable | None) -> Any:
     return table.set_index(dim if dim in dated else dated[0]).squeeze(axis=1)
 
 
+def period_choices(periods: Iterable[str]) -> list[Offer]:
+    return choices("period", {period: f"one curve a {period}" for period in periods})
+
+
 def usual_step(instants: Ints) -> int:
     """The median step between distinct times, rounded if it is near a round one; or 0."""
     steps = np.diff(instants)
     steps = np.diff(np.sort(instants)) if (steps < 0).any() else steps
-    if not (steps := steps[steps > 0]).size:
+    if not (steps := steps if steps.all() else steps[steps > 0]).size:
         return 0
-    step = int(np.median(steps))
+    is_usual = 2 * np.count_nonzero(steps == steps[0]) > len(steps)  # and so the median
+    step = int(steps[0] if is_usual else np.median(steps))
     near = _ROUND_STEPS[np.abs(_ROUND_STEPS / step - 1) < 0.08]
     return int(near[0]) if len(near) else step
 
@@ -176,11 +183,11 @@ def _checked_step(instants: Ints, period: str) -> int:
         stamps = counted(min(1, len(instants)), "time stamp")
         raise ValueError(f"Too few points: the series has {stamps}.")
     if step > LONGEST_STEP[period]:
-        longer = {p: f"one curve a {p}" for p in PERIODS if step <= LONGEST_STEP[p]}
+        longer = period_choices(p for p in PERIODS if step <= LONGEST_STEP[p])
         raise InputError(
             f"Too few points a {period}: the series has a value every {_spelt(step)}. "
             + ("Choose a longer period." if longer else "It cannot be cut into curves."),
-            *choices("period", longer),
+            *longer,
         )
     return step
 
@@ -202,7 +209,7 @@ def _far_off(clock: Ints) -> Bools:
 
 def _recur(places: Ints, periods: Ints) -> bool:
     """Whether every period has much the same places, so that they are a grid as they stand."""
-    return bool(len(pd.unique(places)) <= 1.02 * np.bincount(periods - periods.min()).max())
+    return bool(len(coded(places)[1]) <= 1.02 * np.bincount(periods - periods.min()).max())
 
 
 def _snapped(clock: Ints, step: int) -> Ints:

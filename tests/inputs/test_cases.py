@@ -95,3 +95,31 @@ def test_labels_and_grids():
     assert (minutes / np.timedelta64(10, "m")).values.tolist() == [*range(30)]
     message = attempt(FOLDER / "qpcr-long-melt-rows.txt", value="470-520", along="Cycle#")[1]
     assert re.search(r"Cycle# repeats within a curve.*where=\{'Prog#': 2\}", message)
+
+
+def test_what_lies_at_the_edges_of_a_table_is_kept_or_named():
+    for name in (
+        "row names with holes before a long table",
+        "a short table under many described settings",
+    ):
+        assert FILES[name][1](attempt(FILES[name][0])[0])
+    profiles = attempt(FILES["ruled profiles whose first row has gaps"][0])[0]
+    assert list(profiles.curve.values) == list("ABCDE")
+    assert "Skipped the numbers in line 1" in attempt(FOLDER / "sentinel-9999.data")[1]
+
+
+@pytest.mark.parametrize("name", ["rownames", "X"])
+def test_row_numbers_label_the_curves_where_nothing_else_does(name):
+    rows = "".join(f"{k},{'ab'[k > 3]},1.5,{k}.5,3.5\n" for k in range(1, 7))
+    curves = attempt(f"{name},group,t0,t1,t2\n{rows}".encode())[0]
+    assert curves[name].values.tolist() == [1, 2, 3, 4, 5, 6]
+    assert curves.group.values.tolist() == list("aaabbb")
+
+
+@pytest.mark.parametrize("within_day", [0, 0.5])
+def test_days_as_years_with_fractions(within_day):
+    days = pd.date_range("2003-01-01", "2005-12-31")
+    years = days.year + (days.day_of_year - 1 + within_day) / (365 + days.is_leap_year)
+    rows = "".join(f"{year:.4f},{day:%m%d}.5\n" for year, day in zip(years, days, strict=True))
+    curves = attempt(f"year,flow\n{rows}".encode(), period="year")[0]
+    assert (curves.values == (100 * days.month + days.day + 0.5).to_numpy()[:365]).all()

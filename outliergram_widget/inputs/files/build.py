@@ -18,10 +18,11 @@ from ..names import ALONG, is_counter, role
 from ..periods import cut_series
 from ..scatter import require_filled
 from .column import Column
-from .plan import LAYOUTS, Plan
+from .plan import Plan, layout_choices
 from .positions import as_labels, past_midnight, points_in
 from .stamps import positions_of
 from .table import Table
+from .times import dates_from_years
 
 
 def build(table: Table, plan: Plan) -> Any:
@@ -57,11 +58,8 @@ def _from_rows(table: Table, plan: Plan) -> xr.DataArray:
     if keys:
         curve = _joint_name(keys) if keys[0].header else curve
         labels = keys[0].labels if len(keys) == 1 else pd.Index(_joint_labels(keys))
-        if (
-            plan.unit_rows
-            and (role(curve) in ALONG or is_counter(curve))
-            and labels.dtype.kind == "O"
-        ):
+        names_points = role(curve) in ALONG or is_counter(curve)
+        if plan.unit_rows and names_points and labels.dtype.kind == "O":
             curve, along = "curve", curve  # the corner names the header, as "Cycle" over wells does
     along = _name(plan.along, along if along and along != curve else "point")
     curves = _labelled(table.values(points).T, curve, labels, along, grid)
@@ -85,7 +83,8 @@ def _from_columns(table: Table, plan: Plan) -> xr.DataArray:
     curves = _labelled(values, curve, labels, along, grid, index=not plan.period)
     if not plan.period:
         return _with_coordinates(curves, along, table.all_named("coords"), rows)
-    curves = curves[0].rename(canonical(labels[0])) if len(curves) == 1 else curves
+    if len(curves) == 1:
+        curves = curves[0].rename(canonical(labels[0]) if table.has_header else measured[0].name)
     return _cut(curves, grid, plan)
 
 
@@ -98,7 +97,8 @@ def _from_long(table: Table, plan: Plan) -> Any:
     placed, positions = positions_of(places, plan)
     rows = placed & (labels.codes >= 0)
     _report_unplaced(table, rows, keys + places, plan)
-    labels, positions = labels[rows], positions[rows[placed]]
+    if not rows.all():
+        labels, positions = labels[rows], positions[rows[placed]]
     values = table.values(measured, rows)
     if plan.period:
         return _cut_each(values, labels, positions.rename(along), curve, measured[0].name, plan)
@@ -114,7 +114,7 @@ def _from_long(table: Table, plan: Plan) -> Any:
 def _no_numbers(found: str, other_layout: str) -> InputError:
     return InputError(
         f"Found {found} of numbers. Check the separator, the decimal mark and the layout.",
-        *choices("layout", {other_layout: LAYOUTS[other_layout]}),
+        *layout_choices(other_layout),
     )
 
 
@@ -138,7 +138,7 @@ def _joint_labels(keys: Sequence[Column]) -> pd.Categorical:
         texts = [as_text((a, b)) for a, b in zip(labels[firsts], names[seconds], strict=True)]
         merged, labels = pd.factorize(pd.Index(texts, dtype=object))
         codes = np.append(merged, -1)[codes]
-    return pd.Categorical.from_codes(codes, labels)
+    return pd.Categorical.from_codes(codes, labels, validate=False)
 
 
 def _report_unplaced(table: Table, rows: Bools, keys: Sequence[Column], plan: Plan) -> None:
@@ -155,6 +155,9 @@ def _report_unplaced(table: Table, rows: Bools, keys: Sequence[Column], plan: Pl
 
 def _cut(series: xr.DataArray, stamps: pd.Index, plan: Plan) -> xr.DataArray:
     along = series.dims[-1]
+    if (dates := dates_from_years(stamps)) is not None:
+        plan.remark(f"Read {along!r} as years with fractions.")
+        stamps = dates
     if not isinstance(stamps, pd.DatetimeIndex):
         raise InputError(
             f"Cutting a series needs dates, but the column {along!r} has {quoted(stamps, 2)}.",

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
 from functools import cached_property
-from itertools import filterfalse, islice
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -14,48 +13,37 @@ from ...engine.matrix import Bools, Ints
 from ...messages import quoted
 from ..advice import InputError, offer
 from ..names import role
-from .cells import tidy_cell
+from ..scatter import coded
+from .cells import tidied
 from .numbers import is_gap, numbers, whole_if_possible, without_codes
-from .plan import Plan
-from .positions import are_positions, as_grid, as_labels
+from .positions import as_grid, as_labels, strays_among
 from .times import dates_from_numbers, is_time
+
+if TYPE_CHECKING:
+    from .table import Table
 
 _GLANCE = 200
 _DATE_NAME = re.compile(r"(\b|_)dat(e|um)|(yyyy|aaaa|jjjj)mm", re.I)
 _STAMP_NAME = re.compile(r"time|stamp|epoch|unix|^(ts|dt)$", re.I)
 
 
-def tidied(texts: np.ndarray) -> np.ndarray:
-    whole = "\n".join(texts)
-    is_tidy = whole.isascii() and not any(s in whole for s in (" \n", "\n ", "\t", '="'))
-    if is_tidy and whole == whole.strip(" "):
-        return texts
-    return np.array([tidy_cell(text) for text in texts], object)
-
-
 class Column:
-    """``cells`` are as pandas typed them. ``spelt`` gives them as written, where that differs."""
+    """``key`` is its place in the table's frame. ``is_parsed`` says that it holds plain numbers."""
 
-    def __init__(
-        self,
-        name: str,
-        header: str,
-        cells: Callable[[], pd.Series],
-        spelt: Callable[[], pd.Series],
-        is_parsed: bool,
-        plan: Plan,
-    ) -> None:
+    def __init__(self, table: Table, key: Any, name: str, header: str, is_parsed: bool) -> None:
+        self._table, self._plan, self.key = table, table.plan, key
         self.name, self.header, self.is_parsed, self.unit = name, header, is_parsed, ""
-        self._cells, self._spelt, self._plan = cells, spelt, plan
 
     @cached_property
     def cells(self) -> pd.Series:
-        """Indexed by the line in the file."""
-        return self._cells()
+        """As pandas typed them, and indexed by the line in the file."""
+        return self._table.frame[self.key]
 
     @cached_property
     def spelt(self) -> pd.Series:
-        return self._spelt()
+        """The cells as they were written."""
+        cells = self._table.respell(self._table.frame, self.key)
+        return self.cells if cells is None else cells
 
     @cached_property
     def role(self) -> str:
@@ -100,8 +88,10 @@ class Column:
     @cached_property
     def is_whole(self) -> bool:
         if not self.is_parsed:
-            return self.is_numeric and self.grid is not None and self.grid.dtype.kind == "i"
-        return self.cells.dtype.kind != "f" or not np.nan_to_num(np.modf(self.cells)[0]).any()
+            return self.is_numeric and self.grid is not None and self.grid.dtype.kind in "iM"
+        values = self.cells.to_numpy()
+        parts = (values[:_GLANCE], values) if values.dtype.kind == "f" else ()
+        return not any(np.nan_to_num(np.modf(part)[0]).any() for part in parts)
 
     @cached_property
     def _distinct(self) -> tuple[Ints, pd.Index]:
@@ -119,6 +109,10 @@ class Column:
     @property
     def repeats(self) -> bool:
         return len(self.distinct) <= 0.6 * len(self.cells)
+
+    @property
+    def varies(self) -> bool:
+        return len(_factorized(self.cells.iloc[:_GLANCE])[1]) > 1 or len(self.distinct) > 1
 
     def varies_within(self, groups: Ints) -> bool:
         for rows in (slice(_GLANCE), slice(None)):
@@ -140,16 +134,13 @@ class Column:
         elif distinct.dtype.kind == "f":
             distinct = whole_if_possible(distinct.to_numpy())
         merged, labels = pd.factorize(self._dated(distinct))
-        return np.append(merged, -1)[codes], labels
+        return codes if len(labels) == len(merged) else np.append(merged, -1)[codes], labels
 
     @property
     def labels(self) -> pd.Index:
         codes, labels = self.label_codes
-        return (
-            labels[codes]
-            if codes.min() >= 0
-            else labels.astype(object).insert(len(labels), "")[codes]
-        )
+        labels = labels if codes.min() >= 0 else labels.astype(object).insert(len(labels), "")
+        return labels[codes]
 
     @property
     def attribute(self) -> np.ndarray:
@@ -165,7 +156,8 @@ class Column:
         filled = self.cells.notna().to_numpy()
         if not self._is_text:
             own = pd.Index(self.cells.array[filled] if not filled.all() else self.cells.array)
-            own = whole_if_possible(own.to_numpy(float)) if self.is_parsed else own
+            is_exact = own.dtype == np.int64 and -(2**53) < own.min() <= own.max() < 2**53
+            own = whole_if_possible(own.to_numpy(float)) if self.is_parsed and not is_exact else own
             return filled, self._dated(own) if len(own) else None
         if filled.all() and self.is_timed and not self._plan.na_values:
             # A logger's stamps are all distinct, so it would not pay to sort them out first.
@@ -176,9 +168,8 @@ class Column:
         counts = np.array([not (is_gap(text) or text in missing) for text in self.distinct], bool)
         filled = np.append(counts, False)[self.codes]
         grid = as_grid(self.distinct[counts].to_numpy(), self._plan)
-        return filled, None if grid is None else self._dated(grid)[
-            (counts.cumsum() - 1)[self.codes[filled]]
-        ]
+        places = (counts.cumsum() - 1)[self.codes[filled]]
+        return filled, None if grid is None else self._dated(grid)[places]
 
     @property
     def is_placed(self) -> Bools:
@@ -195,7 +186,7 @@ class Column:
         if self.grid is not None:
             return self.grid
         texts = self.distinct[self.codes[self.is_placed]]
-        if strays := self._strays(texts.unique()):
+        if strays := strays_among(texts.unique(), self._plan):
             line = self.cells.index[self.is_placed][texts == strays[0]][0]
             raise InputError(
                 f"Line {line} has {strays[0]!r} in the column {self.name!r}, where the others "
@@ -206,18 +197,6 @@ class Column:
                 ),
             )
         return texts
-
-    def _strays(self, names: pd.Index) -> list[str]:
-        """The first few entries that keep these from being a grid."""
-        some = names[:: max(1, len(names) // _GLANCE)]
-        if not len(names) or are_positions(some, self._plan).mean() <= 0.5:
-            return []
-        if strays := list(names[~are_positions(names, self._plan)][:8]):
-            return strays
-        if not self.is_timed or not any(map(_is_in_calendar, some[:3])):
-            return []
-        each_date = {re.sub(r"\d+:\d.*", "", name): name for name in names[::-1]}
-        return list(islice(filterfalse(_is_in_calendar, each_date.values()), 8))
 
     def _dated(self, index: pd.Index) -> pd.Index:
         """Under the heading "date", 45300 and 20240109 are both 9 January 2024."""
@@ -239,7 +218,7 @@ class Column:
 
 
 def _factorized(cells: pd.Series) -> tuple[Ints, pd.Index]:
-    codes, distinct = pd.factorize(cells)
+    codes, distinct = coded(cells)
     if cells.dtype.kind in "iufmM":
         return codes, distinct
     raw = distinct.to_numpy(object)
@@ -248,14 +227,3 @@ def _factorized(cells: pd.Series) -> tuple[Ints, pd.Index]:
         return codes, pd.Index(raw, dtype=object)
     merged, texts = pd.factorize(pd.Series(texts, dtype=object).mask(texts == ""))
     return np.append(merged, -1)[codes], pd.Index(texts, dtype=object)
-
-
-def _is_in_calendar(text: str) -> bool:
-    return any(_reads(text, Plan(dayfirst=dayfirst)) for dayfirst in (True, False))
-
-
-def _reads(text: str, plan: Plan) -> bool:
-    try:
-        return as_grid([text], plan) is not None
-    except ValueError:
-        return False

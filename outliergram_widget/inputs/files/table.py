@@ -6,7 +6,6 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from difflib import get_close_matches
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,12 +14,15 @@ import pandas as pd
 from ...engine.blocks import spans
 from ...engine.matrix import Bools, Floats
 from ...messages import counted, quoted
-from ..advice import InputError, choices, offer
-from .column import Column, tidied
+from ..advice import InputError, Offer, choices, offer
+from .cells import tidied, tidy_cell
+from .column import Column
 from .numbers import numbers, without_codes
-from .plan import Plan, as_list
+from .plan import DECIMALS, Plan, as_list
 
 Respell = Callable[[pd.DataFrame, int], pd.Series | None]
+# pandas takes longer to pick a column of so few rows than to convert its cells twice.
+SHORT = 50
 
 
 class Table:
@@ -34,40 +36,32 @@ class Table:
         respell: Respell = lambda frame, key: None,
     ) -> None:
         self.frame, self.plan, self.has_header = frame, plan, header is not None
-        self._respell = respell
-        self._keys: dict[Column, Any] = {}
+        self.respell = respell
         self._named: dict[str, Column] = {}
         headers = [""] * frame.shape[1] if header is None else header
         for at, (key, kind, text) in enumerate(zip(frame, frame.dtypes, headers, strict=True)):
             name = text if text and text not in self._named else f"column {at + 1}"
             while name in self._named:
                 name += "_"
-            cells, spelt = partial(frame.__getitem__, key), partial(self._spelt, name)
-            column = self._named[name] = Column(name, text, cells, spelt, kind.kind in "iuf", plan)
-            self._keys[column] = key
-        self.every_column = list(self._keys)
+            self._named[name] = Column(self, key, name, text, kind.kind in "iuf")
+        self.every_column = list(self._named.values())
         dropped = {self.named(name, "drop") for name in plan.drop}
-        self.columns = [column for column in self._keys if column not in dropped]
+        self.columns = [column for column in self.every_column if column not in dropped]
 
     def __len__(self) -> int:
         return len(self.frame)
 
     def key(self, column: Column) -> Any:
-        return self._keys[column]
-
-    def _spelt(self, name: str) -> pd.Series:
-        column = self._named[name]
-        cells = self._respell(self.frame, self._keys[column])
-        return column.cells if cells is None else cells
+        return column.key
 
     def named(self, name: Any, keyword: str) -> Column:
-        text = tidied(np.array([str(name)], object))[0]
+        text = tidy_cell(str(name))
         if text in self._named:
             return self._named[text]
         if len(alike := [own for own in self._named if own.lower() == text.lower()]) == 1:
             return self._named[alike[0]]
-        if (place := re.fullmatch(r"column (\d+)", text)) and 0 < int(place[1]) <= len(self._keys):
-            return list(self._keys)[int(place[1]) - 1]
+        if (place := re.fullmatch(r"column (\d+)", text)) and 0 < int(place[1]) <= len(self._named):
+            return self.every_column[int(place[1]) - 1]
         near = [own for own in self._named if text.lower() in own.lower()]
         near = near or get_close_matches(text, self._named)
         guess = f" Is {quoted(near, 3)} meant?" * bool(near)
@@ -96,8 +90,8 @@ class Table:
                     f"No row is left with {wanted!r} in the column {name!r}.",
                     *(offer(f"{name} is {own[name]}", where=own) for own in others),
                 )
-        header = [column.header for column in self._keys] if self.has_header else None
-        table = Table(self.frame[keep], header, self.plan, self._respell)
+        header = [column.header for column in self.every_column] if self.has_header else None
+        table = Table(self.frame[keep], header, self.plan, self.respell)
         for new, old in zip(table.every_column, self.every_column, strict=True):
             new.unit = old.unit
         return table
@@ -113,8 +107,8 @@ class Table:
         """One row for each column."""
         frame = self.frame if rows is None or rows.all() else self.frame[rows]
         is_parsed = np.array([column.is_parsed for column in columns])
-        keys = np.array([self._keys[column] for column in columns])
-        parsed = without_codes(frame[keys[is_parsed]].to_numpy(float).T, self.plan)
+        keys = np.array([column.key for column in columns])
+        parsed = without_codes(_floats(frame, keys[is_parsed]).T, self.plan)
         if is_parsed.all():
             return parsed
         values = np.empty((len(columns), len(frame)))
@@ -143,17 +137,36 @@ class Table:
             marked[examples[0]] += int(read.is_marked[which].sum())
         return read.values[which].reshape(cells.shape).T
 
+    def _without_rows_like(self, line: int) -> list[Offer]:
+        """Where the first cell tells the kind of a row, and this row is not of the usual kind."""
+        first = self.every_column[0]
+        usual = int(np.bincount(first.codes + 1).argmax()) - 1
+        is_usual = first.codes == usual
+        if usual < 0 or is_usual.mean() <= 0.5 or is_usual[self.frame.index.get_loc(line)]:
+            return []
+        row, others = self.frame.loc[line], self.frame[is_usual][:50]
+        if 3 * row.count() > 2 * others.count(axis=1).median():
+            return []
+        return [self.only_rows(first, usual)]
+
+    def only_rows(self, column: Column, code: int) -> Offer:
+        value = column.distinct[code : code + 1].tolist()[0]
+        where = {**(self.plan.where or {}), column.name: value}
+        return offer(f"only rows whose {column.name} is {value}", where=where)
+
     def _not_a_number(self, line: int, column: Column, texts: list[str]) -> InputError:
-        plan, offers = self.plan, []
-        if len(texts) <= 12:
+        plan, offers = self.plan, self._without_rows_like(line)
+        is_other_kind = bool(offers)
+        if len(texts) <= 12 and not is_other_kind:
             meaning = f"read {quoted(texts, 3)} as missing"
             offers.append(offer(meaning, na_values=[*plan.na_values, *texts]))
         if re.fullmatch(r"[-+]?\d*[.,]\d+", texts[0]):
-            other = {",": "a decimal comma"} if plan.decimal == "." else {".": "a decimal point"}
+            other = {mark: text for mark, text in DECIMALS.items() if mark != plan.decimal}
             offers += choices("decimal", other)
         if not column.is_numeric and column.name not in as_list(plan.value):
             offers.append(offer(f"leave out {column.name}", drop=[*plan.drop, column.name]))
-        if plan.lines and line > 0.8 * self.frame.index[-1] + 0.2 * self.frame.index[0]:
+        is_late = line > 0.8 * self.frame.index[-1] + 0.2 * self.frame.index[0]
+        if plan.lines and (is_late or is_other_kind) and line > self.frame.index[0]:
             offers.append(
                 offer("end the table above that line", lines=(plan.lines[0], int(line) - 1))
             )
@@ -162,3 +175,9 @@ class Table:
             "what it means.",
             *offers,
         )
+
+
+def _floats(frame: pd.DataFrame, keys: np.ndarray) -> Floats:
+    if len(frame) > SHORT:
+        return frame[keys].to_numpy(float)
+    return frame.to_numpy(object)[:, frame.columns.get_indexer(keys)].astype(float)

@@ -6,10 +6,12 @@ import warnings
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..advice import InputError, choices
 from ..grid import CLOCK, typed
+from .many_stamps import halves, iso_stamps
 from .plan import Plan
 
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
@@ -41,6 +43,8 @@ def _start(text: str) -> str:
 
 
 def is_time(text: str) -> bool:
+    if not (text[:1].isdigit() or " " in text):
+        return False
     start = _start(text)
     return len(start) < 100 and any(form.fullmatch(start) for form in _FORMS)
 
@@ -65,24 +69,17 @@ def times(texts: Any, plan: Plan) -> pd.Index | None:
 def _plain_stamps(texts: Any, plan: Plan) -> pd.Index | None:
     """The quick ways for a logger's many stamps: ISO, or few dates with few times of day."""
     first = texts[0]
-    if re.fullmatch(r"\d{4}-\d\d-\d\d([T ][\d:.]+Z?)?", first):
-        try:
-            return pd.DatetimeIndex(pd.to_datetime(texts, format="ISO8601", cache=False))
-        except ValueError:
-            pass
+    is_iso = re.fullmatch(r"\d{4}-\d\d-\d\d([T ][\d:.]+Z?)?", first)
+    if is_iso and (stamps := iso_stamps(texts)) is not None:
+        return stamps
     if not re.fullmatch(r"[\w./-]{6,11},? \d+:[\d:.]+( ?[ap]m)?", first, re.I):
         return None
-    stamps, at = pd.Series(texts, copy=False), first.index(" ")
-    if (stamps.str.find(" ") == at).all():
-        halves = [stamps.str[:at], stamps.str[at:]]
-    else:
-        halves = [stamps.str.replace(half, "", regex=True) for half in (" .*", "^[^ ]*")]
-    (date_of, dates), (clock_of, clocks) = map(pd.factorize, halves)
+    (date_of, dates), (clock_of, clocks) = halves(texts)
     days = _dates([date.rstrip(",") for date in dates], plan)
     since = _clocks([clock.strip() or "0:00" for clock in clocks])
     if days is None or since is None:
         return None
-    return days[date_of] + as_starts(since, plan).as_unit("us")[clock_of]
+    return days.take(date_of) + as_starts(since, plan).as_unit("us").take(clock_of)
 
 
 def as_starts(clocks: Any, plan: Plan) -> Any:
@@ -187,11 +184,8 @@ def dates_from_numbers(index: pd.Index, is_date: bool) -> tuple[pd.Index, str]:
         days = pd.to_datetime(index, unit="D", origin="1899-12-30").round("s")
         return days, "a spreadsheet's day numbers"
     digits = len(str(low))
-    if (
-        index.dtype.kind == "i"
-        and digits in (6, 8, 10, 12, 14)
-        and 14 < low // 10 ** (digits - 2) < 22
-    ):
+    is_written_out = index.dtype.kind == "i" and digits in (6, 8, 10, 12, 14)
+    if is_written_out and 14 < low // 10 ** (digits - 2) < 22:
         dates = pd.to_datetime(
             index.astype(str), format="%Y%m%d%H%M%S"[: digits - 2], errors="coerce"
         )
@@ -201,3 +195,17 @@ def dates_from_numbers(index: pd.Index, is_date: bool) -> tuple[pd.Index, str]:
         if 6e8 * scale < low <= high < 4e9 * scale:
             return pd.to_datetime(index, unit=unit).round("ms"), "the time since 1970, in UTC"
     return index, ""
+
+
+def dates_from_years(index: pd.Index) -> pd.Index | None:
+    """1920.0 and 1920.083 as January and February; finer steps as the days that they fall on."""
+    if index.dtype.kind != "f" or len(index) < 2 or not 1500 < index.min() < index.max() < 2500:
+        return None
+    years = index.to_numpy()
+    if np.median(np.abs(np.diff(years))) > 1 / 15:
+        dates = np.floor(12 * (years - 1970) + 0.1).astype(np.int64).astype("datetime64[M]")
+    else:
+        year = np.floor(years - 1970).astype(np.int64).astype("datetime64[Y]")
+        start, end = (own.astype("datetime64[D]") for own in (year, year + 1))
+        dates = start + np.floor(years % 1 * (end - start).astype(int) + 0.2).astype(np.int64)
+    return pd.DatetimeIndex(dates.astype("datetime64[us]"))

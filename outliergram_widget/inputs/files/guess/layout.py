@@ -6,17 +6,17 @@ import numpy as np
 import pandas as pd
 
 from ....messages import quoted
-from ...advice import InputError, choices
+from ...advice import InputError
 from ...doubts import class_column
-from ...names import ALONG
+from ...names import ALONG, is_counter
 from ..column import Column
-from ..plan import LAYOUTS, Plan, as_list
+from ..plan import Plan, as_list, layout_choices
 from ..positions import Points, counts_up, points_in
 from ..stamps import positions_of
 from ..table import Table
 from .long import guess_long, key_of_series, looks_long
 from .series import periods_for, stamp_columns, ways_to_cut
-from .wide import guess_columns, guess_rows, likely_grid, quantities
+from .wide import first_rows, guess_columns, guess_rows, likely_grid, quantities
 
 # Hours, half hours and quarters of a day; days of a week or a year; weeks and months of a year.
 _PARTS_OF = {"date": (24, 48, 96), "day": (24, 48, 96), "week": (7,), "year": (12, 52, 365, 366)}
@@ -38,9 +38,10 @@ def guess_roles(table: Table, plan: Plan) -> None:
 def _drop_row_numbers(table: Table, plan: Plan, points: Points | None) -> Points | None:
     """pandas and R write them by default, before the real labels."""
     first, second = table.columns[:2]
-    is_unnamed = re.fullmatch(r"(Unnamed: 0|X|index|#)?", first.header)
+    is_unnamed = re.fullmatch(r"(Unnamed: 0|X|index|#|(?i:row.?names?))?", first.header)
     is_wanted = first.name in (*as_list(plan.curve), *as_list(plan.along), *as_list(plan.value))
-    if not (table.has_header and is_unnamed and len(table.columns) > 3) or is_wanted:
+    has_others = len(table.columns) > (2 if second.role in ALONG else 3)
+    if not (table.has_header and is_unnamed and has_others) or is_wanted:
         return points
     if not first.is_parsed or (points and points.among[1]):
         return points
@@ -50,10 +51,20 @@ def _drop_row_numbers(table: Table, plan: Plan, points: Points | None) -> Points
     is_text = not second.is_numeric
     leads = second.role not in ("", "group") or (is_text and second.repeats and not points)
     is_long = not points and any(c.role in ALONG and c.repeats for c in table.columns[1:8])
-    if not (leads or (counts_up(index) and (points or is_text or is_long))):
+    if not (leads or is_long or (counts_up(index) and (points or is_text))):
+        return points
+    front = table.columns[1 : points.among.argmax() if points else 2]
+    is_open = plan.curve is None and plan.along is None and not (plan.value or plan.period)
+    is_by_rows = plan.layout == "rows" or (points and is_open and not plan.layout)
+    if is_by_rows and plan.curve is None and all(map(_is_group, front)):
+        plan.layout, plan.curve = "rows", first.name  # nothing else tells the curves apart
         return points
     plan.drop.append(table.columns.pop(0).name)
     return points and points._replace(among=points.among[1:])
+
+
+def _is_group(column: Column) -> bool:
+    return column.repeats and (column.role == "group" or not (column.role or column.is_numeric))
 
 
 def _plan_series(table: Table, plan: Plan) -> None:
@@ -103,15 +114,21 @@ def _layout(table: Table, plan: Plan, points: Points | None) -> str:
     is_ordered = down.is_monotonic_increasing or down.is_monotonic_decreasing
     is_grid = table.has_header and (first.header or not counts_up(down)) and is_ordered
     second = table.columns[1]
-    has_names = not (second.is_numeric or second.is_timed or second.repeats)
+    may_count_curves = counts_up(down) and not is_counter(first.header)
+    has_names = not (
+        second.is_numeric or second.is_timed or (second.repeats and not may_count_curves)
+    )
     if points is None and is_grid and not has_names:
+        if may_count_curves and len(table.columns) > 2:
+            plan.remark(
+                f"The column {first.name!r} was taken as the grid. It may number the curves.",
+                *layout_choices("rows"),
+            )
         return "columns"
     raise InputError(
         f"The curves may run along the rows or down the columns: the first column "
         f"({first.name!r}) could hold labels or a grid.",
-        *choices(
-            "layout", {k: text for k, text in LAYOUTS.items() if k != "long" or first.repeats}
-        ),
+        *layout_choices("rows", "columns", *["long"] * first.repeats),
     )
 
 
@@ -148,11 +165,7 @@ def _of_bare_numbers(table: Table, down: pd.Index) -> str | None:
     if is_years and len(table.columns) in (13, 14):  # twelve months, and perhaps their mean
         return "rows"
     if all(column.is_numeric for column in table.columns):
-        return (
-            "rows"
-            if class_column(table.values(table.columns, np.arange(len(table)) < 500).T) is not None
-            else None
-        )
+        return None if class_column(first_rows(table, table.columns)) is None else "rows"
     return "rows" if not table.columns[-1].is_numeric and table.columns[-1].repeats else None
 
 

@@ -97,9 +97,8 @@ class Line:
     @property
     def is_units(self) -> bool:
         filled = [cell for cell in self.cells if cell]
-        return 2 * sum(bool(_UNIT.fullmatch(cell)) and not role(cell) for cell in filled) > len(
-            filled
-        )
+        units = [cell for cell in filled if _UNIT.fullmatch(cell) and not role(cell)]
+        return 2 * len(units) > len(filled)
 
     def heads(self, below: Line) -> bool:
         """Whether it has words over most of the values below."""
@@ -112,8 +111,7 @@ class Lines:
 
     def __init__(self, cells: Cells) -> None:
         self.cells, self._seen = cells, dict[int, Line]()
-        letters = np.frombuffer(cells.text, np.uint8)
-        self._written = np.flatnonzero(letters[cells.starts[:-1]] != 10)
+        self._written = np.flatnonzero(np.frombuffer(cells.initials, np.uint8) != 10)
 
     @property
     def is_exhausted(self) -> bool:

@@ -1,6 +1,7 @@
 """Long tables: which columns hold the label, the position and the value."""
 
 from collections.abc import Sequence
+from itertools import islice
 from typing import NoReturn
 
 import numpy as np
@@ -10,7 +11,7 @@ from ....engine.matrix import Ints
 from ...advice import InputError, Offer, choices, offer
 from ...names import ALONG, is_counter
 from ..column import Column
-from ..plan import LAYOUTS, Plan
+from ..plan import Plan, layout_choices
 from ..table import Table
 
 _LONGEST_FIRST = ("year", "yyyy", "jahr", "month", "week", "dat", "day", "")
@@ -55,7 +56,7 @@ def key_of_series(table: Table, stamps: Sequence[Column]) -> Column | None:
         c for c in others if (c.role == "label" and c.is_whole) or not (c.is_numeric or c.is_timed)
     ]
     keys = [c for c in keys if c.repeats and (c.codes >= 0).mean() > 0.9]
-    if named := [c for c in keys if c.role == "label" and (len(c.distinct) > 1 or len(others) < 3)]:
+    if named := [c for c in keys if c.role == "label" and (c.varies or len(others) < 3)]:
         return named[0]
     # Series that take turns, or follow each other over the same times, repeat their stamps.
     whole = [c for c in others if c.is_numeric and c not in keys and c.is_whole and c.repeats]
@@ -64,7 +65,7 @@ def key_of_series(table: Table, stamps: Sequence[Column]) -> Column | None:
     when = joint_codes(stamps)
     if when.max() <= 0.6 * len(when):
         return next((c for c in keys + whole if _repeated(when, c.codes) < 0.1 * len(when)), None)
-    return next((c for c in keys if len(c.distinct) > 1 and _take_turns(c.codes)), None)
+    return next((c for c in keys if c.varies and _take_turns(c.codes)), None)
 
 
 def _take_turns(codes: Ints) -> bool:
@@ -106,8 +107,8 @@ def guess_long(table: Table, plan: Plan) -> None:
 
 
 def _curve_column(free: list[Column]) -> Column:
-    several = [column for column in free if len(column.distinct) > 1]
-    if sum(column.repeats for column in several) > 1:
+    several = [column for column in free if column.varies]
+    if len(list(islice((column for column in several if column.repeats), 2))) > 1:
         free = several  # one station's name on every row tells no curves apart
     labels = [column for column in free if column.role == "label" and column.repeats]
     texts = [
@@ -133,7 +134,9 @@ def _curve_column(free: list[Column]) -> Column:
         for candidates in (unnamed, codes, _keys_of(grid, codes)):
             if len(candidates) == 1:
                 return candidates[0]
-    _ask(finest or repeating or free, "curve", "says which curve a row belongs to")
+    # Groups in front of a wide table repeat too.
+    wide = layout_choices("rows") * (sum(column.is_numeric for column in free) > 3)
+    _ask((finest or repeating or free)[:11], "curve", "says which curve a row belongs to", *wide)
 
 
 def _doubt_direction(curve: Column, along: Column, plan: Plan) -> None:
@@ -173,15 +176,16 @@ def _value_column(varying: list[Column], free: list[Column]) -> Column:
     _ask(likely or varying or [c for c in free if c.is_numeric], "value", "holds the measurements")
 
 
-def _ask(candidates: list[Column], keyword: str, purpose: str) -> NoReturn:
+def _ask(candidates: list[Column], keyword: str, purpose: str, *others: Offer) -> NoReturn:
     if not candidates:
         raise InputError(
             f"This looks like a long table, but no column {purpose}.",
-            *choices("layout", {name: LAYOUTS[name] for name in ("rows", "columns")}),
+            *layout_choices("rows", "columns"),
         )
     raise InputError(
         f"This looks like a long table, and it is not evident which column {purpose}.",
         *choices(keyword, [column.name for column in candidates]),
+        *others,
     )
 
 
@@ -189,7 +193,7 @@ def ways_to_part_repeats(table: Table, plan: Plan) -> list[Offer]:
     """Filters and further labels under which no position repeats within a curve."""
     keys, places = table.all_named("curve") * (plan.layout == "long"), table.all_named("along")
     cell, taken = joint_codes(keys + places), {*keys, *places, *table.all_named("value")}
-    columns = [c for c in table.columns[:_LEADING] if c not in taken and len(c.distinct) > 1]
+    columns = [c for c in table.columns[:_LEADING] if c not in taken and c.varies]
     columns = [c for c in columns if (c.is_whole or not c.is_numeric) and c.repeats]
     before, filters, labels = _repeated(cell, 0 * cell), [], []
     for column in columns:
@@ -197,18 +201,12 @@ def ways_to_part_repeats(table: Table, plan: Plan) -> list[Offer]:
         if left < before and keys:
             joint = [own.name for own in (*keys, column)]
             labels.append((left, offer(f"a curve for each {' and '.join(joint)}", curve=joint)))
-        for code in (
-            np.argsort(-np.bincount(column.codes + 1)[1:], kind="stable")[:6]
-            if len(column.distinct) <= 200
-            else []
-        ):
+        if len(column.distinct) > 200:
+            continue
+        for code in np.argsort(-np.bincount(column.codes + 1)[1:], kind="stable")[:6]:
             own = cell[column.codes == code]
             fills = len(pd.unique(own)) > 0.5 * (len(cell) - before)
             if fills and (repeats := _repeated(own, 0 * own)) < before:
-                value = column.distinct[code : code + 1].tolist()[0]
-                where = {**(plan.where or {}), column.name: value}
-                filters.append(
-                    (repeats, offer(f"only rows whose {column.name} is {value}", where=where))
-                )
+                filters.append((repeats, table.only_rows(column, code)))
     fewest = min((left for left, _ in filters + labels), default=0)
     return [way for left, way in (filters[:40] + labels) if left <= fewest][:11]

@@ -7,6 +7,7 @@ from itertools import takewhile
 import numpy as np
 import pandas as pd
 
+from ....engine.matrix import Floats
 from ....messages import listed, quoted
 from ...advice import InputError, choices, offer
 from ...doubts import class_column
@@ -64,17 +65,25 @@ def _points(table: Table, rest: list[Column], plan: Plan) -> list[Column]:
     return points
 
 
+def first_rows(table: Table, columns: list[Column]) -> Floats:
+    return table.values(columns, np.arange(len(table)) < 500).T
+
+
 def _no_points(table: Table, columns: list[Column]) -> tuple[list[Column], str]:
-    """Without a header: a class at either end, or codes such as a year in front."""
-    rows = table.values(columns, np.arange(len(table)) < 500).T
+    """Without a header: a class at either end, or codes such as a year before or after."""
+    rows = first_rows(table, columns)
     if (at := class_column(rows)) is not None:
         return [columns[at]], "a class"
-    codes = list(takewhile(lambda column: column.is_whole, columns[:5]))
-    rest = rows[:, len(codes) :][np.isfinite(rows[:, len(codes) :])]
-    if not codes or not rest.size or columns[min(len(codes), len(columns) - 1)].is_whole:
+    front, back = (
+        len(list(takewhile(lambda column: column.is_whole, end[:6])))
+        for end in (columns, columns[::-1])
+    )
+    inner = np.abs(rows[:, front : len(columns) - back])
+    if not np.isfinite(inner).any():
         return [], ""
-    is_apart = (rows[:, : len(codes)] > 2 * np.abs(rest).max()).all(axis=0).any()
-    return codes if is_apart else [], "labels"
+    is_apart = (rows > 2 * inner[np.isfinite(inner)].max()).all(axis=0)
+    ends = slice(front * (front < 6)), slice(len(columns) - back * (back < 6), None)
+    return [column for end in ends if is_apart[end].any() for column in columns[end]], "labels"
 
 
 def _is_measured(table: Table, column: Column) -> bool:
@@ -93,7 +102,7 @@ def _check_strays(table: Table, others: list[Column], points: list[Column], plan
     """A column of numbers beside the grid may be a covariate, or a point with a spoilt header."""
     strays = [c for c in others if table.has_header and not c.is_empty and _is_measured(table, c)]
     for column in strays:
-        is_inside = table.key(points[0]) < table.key(column) < table.key(points[-1])
+        is_inside = points[0].key < column.key < points[-1].key
         if is_inside or is_gap(column.header) or re.search(r"\b\d", column.header):
             names = [own.name for own in strays]
             raise InputError(
@@ -160,12 +169,8 @@ def _keeps_count(column: Column) -> bool:
     if not column.is_parsed or len(column.cells) < 4:
         return False
     head = column.cells.to_numpy()[:50]
-    if (
-        column.role in (*ALONG, "label")
-        and len(column.header) > 1
-        and column.is_whole
-        and not column.header[-1].isupper()
-    ):
+    is_word = len(column.header) > 1 and not column.header[-1].isupper()
+    if column.role in (*ALONG, "label") and is_word and column.is_whole:
         return True
     is_counter = re.fullmatch(r"|index|record|row|no\.?|nr\.?|#|n", column.header, re.I)
     is_epoch = 6e8 < head[0] < 4e12 and not column.header
