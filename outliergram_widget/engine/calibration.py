@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtr
 
 from .blocks import in_order, spans
 from .boundary import first_quartile
@@ -17,6 +15,7 @@ from .covariance import robust_root
 from .depths import RankSums
 from .gaps import interpolate
 from .matrix import DOUBLE_PRECISION, Bools, Floats, Ints, evenly, evenly_by
+from .quick_draws import normals, quick_ranks
 from .ranks import SortedBlock
 from .scores import Curves
 
@@ -100,10 +99,10 @@ class _Model:
     def draw(self, rng: np.random.Generator, count: int) -> tuple[Floats, Floats]:
         """The values over (points, draws, curves), and their ranks over (points, all curves)."""
         p, n = self.gaps.shape
-        values = self.root @ _normals(rng, (self.root.shape[1], count * n))
+        values = self.root @ normals(rng, (self.root.shape[1], count * n))
         tied = self.heavily_tied
         if not len(tied) and not self.gaps.any():
-            return values.reshape(p, count, n), _quick_ranks(values.reshape(-1, n)).reshape(p, -1)
+            return values.reshape(p, count, n), quick_ranks(values.reshape(-1, n)).reshape(p, -1)
         values = values.astype(float)
         if len(tied):
             spread = np.linalg.norm(self.root[tied], axis=1, keepdims=True)
@@ -115,31 +114,6 @@ class _Model:
         values = np.where(self.gaps[:, None], np.nan, values.reshape(p, count, n))
         ranks = SortedBlock.of(values.reshape(-1, n)).own_ranks(n, self.ties)
         return values, ranks.reshape(p, -1)
-
-
-@cache
-def _normal_quantiles() -> np.ndarray:
-    return ndtri((np.arange(2**16) + 0.5) / 2**16).astype(np.float32)
-
-
-def _normals(rng: np.random.Generator, shape: tuple[int, int]) -> np.ndarray:
-    """Standard normal values to 16 bits, which is several times quicker than in full."""
-    size = math.prod(shape)
-    bits = rng.bit_generator.random_raw(size // 4 + 1).view(np.uint16)
-    return _normal_quantiles().take(bits[:size]).reshape(shape)
-
-
-def _quick_ranks(values: np.ndarray) -> Floats:
-    """Centred ranks of float32 rows, by one sort with each position hidden in the lowest bits."""
-    rows, n = values.shape
-    low_bits = (1 << n.bit_length()) - 1
-    keys = values.view(np.int32) & ~low_bits
-    keys |= np.arange(n, dtype=np.int32)
-    keys.view(np.float32).sort(axis=1)
-    order = (keys & low_bits) + np.arange(0, rows * n, n)[:, None]
-    ranks = np.empty(rows * n)
-    ranks[order.ravel()] = np.tile(np.arange(n) - (n - 1) / 2, rows)
-    return ranks
 
 
 def _filled_deviations(block: Floats) -> Floats:

@@ -5,8 +5,9 @@ from abc import abstractmethod
 import numpy as np
 
 from ..matrix import Floats, Ints, evenly
-from .anchors import Anchors, Batch, Standardiser, binned, squared_distances, typical_size
+from .anchors import Anchors, Batch
 from .interface import Measure
+from .rows import Standardiser, binned, squared_distances, typical_size
 from .tail import Tail
 
 _NEIGHBOURS, _FEWEST_NEIGHBOURS = 0.08, 3

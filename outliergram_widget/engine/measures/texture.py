@@ -8,9 +8,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import maximum_filter1d
 
 from ..matrix import Floats, Ints
-from .anchors import Anchors, Batch, mean_along, quantile, typical_size
+from .anchors import Anchors, Batch
 from .interface import Measure
 from .likeness import slopes
+from .rows import mean_along, quantile, typical_size
 
 _LARGE, _COMMON, _AROUND = 0.97, 0.87, 4
 # What is large within this share of the grid, each way, counts at a point with this weight.

@@ -7,7 +7,8 @@ import numpy as np
 
 from ..boxplot import Band
 from ..matrix import Bools, Floats, Ints
-from ..measures.anchors import Anchors, Standardiser
+from ..measures.anchors import Anchors
+from ..measures.rows import Standardiser
 from ..measures.texture import Jump, Noise, Stillness
 from . import stretches
 from .repairs import Repairs

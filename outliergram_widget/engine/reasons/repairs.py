@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..matrix import Floats, Ints
-from ..measures.anchors import Anchors, Batch, binned, squared_distances
+from ..measures.anchors import Anchors, Batch
+from ..measures.rows import binned, squared_distances
 from ..measures.tail import Tail
 from .stretches import centred
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..matrix import Bools, Floats, Ints
-from ..measures.anchors import quantile
+from ..measures.rows import quantile
 
 STEP, BUMP, DIP = range(3)
 
