@@ -703,3 +703,47 @@ _add(
     "rownames,time,value",
     [f"{k + 1},{2001 + k / 12:.3f},{v}" for k, v in enumerate(YEARS.ravel())],
 )
+
+# Counters and clocks beside the grid, and headers that stand apart from their columns.
+_add(
+    "a point counter before the time",
+    SPECTRA,
+    "Point,Time (s),north,east,south,west,middle",
+    [f"{k + 1},{k**1.5:.2f},{_cells(row)}" for k, row in enumerate(SPECTRA.T)],
+)
+_add(
+    "frames and their seconds under no known name",
+    SPECTRA,
+    "Step,Secs,north,east,south,west,middle",
+    [f"{k + 1},{k / 6:.4f},{_cells(row)}" for k, row in enumerate(SPECTRA.T)],
+)
+_add(
+    "markers after a count without a unit",
+    SPECTRA,
+    ["Frame,Part,X,Y,Z,X,Y", ",,mm,mm,mm,mm,mm"],
+    [f"{k + 211},0,{_cells(row)}" for k, row in enumerate(SPECTRA.T)],
+)
+_add(
+    "names lined up with two tabs",
+    SPECTRA[:3],
+    "Time\t\tLeft\t\tRight\t\tBoth",
+    [f"{k / 50}\t{_cells(row, chr(9))}" for k, row in enumerate(SPECTRA[:3].T)],
+)
+_add(
+    "an unnamed grid before samples",
+    SPECTRA,
+    "".join(f",Sample {name}" for name in "ABCDE"),
+    [f"{400 + 10 * k},{_cells(row)}" for k, row in enumerate(SPECTRA.T)],
+)
+_add(
+    "days of the month across, after an element",
+    PLATE[:12],
+    "id,year,month,element," + ",".join(f"d{k + 1}" for k in range(30)),
+    [f"S1,2031,{k // 2 + 1},t{'xn'[k % 2]},{_cells(row)}" for k, row in enumerate(PLATE[:12])],
+)
+_add(
+    "seconds that could be years",
+    SPECTRA[0],
+    "time,signal",
+    [f"{1600 + k / 4},{v}" for k, v in enumerate(SPECTRA[0])],
+)

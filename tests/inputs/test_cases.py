@@ -123,3 +123,33 @@ def test_days_as_years_with_fractions(within_day):
     rows = "".join(f"{year:.4f},{day:%m%d}.5\n" for year, day in zip(years, days, strict=True))
     curves = attempt(f"year,flow\n{rows}".encode(), period="year")[0]
     assert (curves.values == (100 * days.month + days.day + 0.5).to_numpy()[:365]).all()
+
+
+def test_a_counter_is_doubted_as_the_grid_of_a_folder(tmp_path):
+    rows = "".join(f"\t{k}\t{30 * k}\t0.{k}\t{k % 3}.5\n" for k in range(6))
+    for name in "ab":
+        (tmp_path / f"{name}.txt").write_text(f"\tNo\tT\tVolts\tAmps\n{rows}")
+    offers = offers_in(attempt(tmp_path, value="Amps")[1])
+    for offer, step in zip(offers, (30, 1), strict=True):
+        curves, message = attempt(tmp_path, value="Amps", **offer)
+        assert curves[offer["along"]].values.tolist() == [step * k for k in range(6)]
+        assert not message
+
+
+@pytest.mark.parametrize(
+    "header", ["Age,Ann,Bo,Cy", "t,x,y,z", "Time,Distance A,Distance B,Distance C"]
+)
+def test_a_rising_curve_is_no_rival_of_the_grid(header):
+    rows = "".join(f"{k},{k**0.5:.3f},{k**0.6:.3f},{k**0.7:.3f}\n" for k in range(1, 19))
+    curves, message = attempt(f"{header}\n{rows}".encode())
+    assert curves.shape == (3, 18)
+    assert not message
+
+
+def test_names_and_grids_stay_with_their_columns():
+    curves = attempt(FILES["names lined up with two tabs"][0])[0]
+    assert curves.curve.values.tolist() == ["Left", "Right", "Both"]
+    curves, message = attempt(FILES["an unnamed grid before samples"][0])
+    assert curves.point.values.tolist() == [*range(400, 800, 10)]
+    assert not message
+    assert attempt(b"X,Y,Z,W\n10,1.5,2.5,2\n20,2.5,1,3\n30,1,2,2.5\n")[0].dims == ("curve", "X")

@@ -74,6 +74,7 @@ def test_numpy_files_are_never_unpickled():
         (b'{"a": [1, 2]}', "pandas.read_json"),
         (pickle.dumps([1, 2]), "can run code"),
         (b"RDX3\nX\n", "rdata"),
+        (b"##TITLE=Gas\n##XYDATA=(X++(Y..Y))\n450 1 2 3\n456 4 5 6\n462 7 8 9\n##END=", "jcamp"),
     ],
 )
 def test_other_formats_are_told_a_way_in(content, way):

@@ -63,6 +63,8 @@ def cut_table(cells: Cells, plan: Plan) -> Table:
         if cells.sep == " " and len(header) > frame.shape[1] - body.spare:
             spaced = re.split(r"\s{2,}", cells.line(top[0]).strip())  # names of several words
             header = spaced if len(spaced) == frame.shape[1] - body.spare else header
+        elif cells.sep == "\t" and body.spare and plan.sheet is None:
+            header = _closed_up(header, sorted(body.glanced), plan)
         header = _over_their_columns(header, frame, plan)
     names = header or [""] * frame.shape[1]
     used = [
@@ -91,6 +93,16 @@ def _body_lines(cells: Cells, start: int, stop: int, header: int | None) -> Ints
         is_idle = line == again or not any(map(tidy_cell, row))
         keep[at - start] = not (is_idle or is_comment([tidy_cell(cell) for cell in row[:300]]))
     return start + np.flatnonzero(keep)
+
+
+def _closed_up(header: list[str], filled: list[int], plan: Plan) -> list[str]:
+    """People line names up with several tabs, which pushes them past their columns."""
+    names = [name for name in header if name]
+    if not header[0] or len(names) != len(filled) or not any(header[filled[-1] + 1 :]):
+        return header
+    plan.remark("The header has more tabs than the rows. Its names were taken in their order.")
+    placed = dict(zip(filled, names, strict=True))
+    return [placed.get(at, "") for at in range(len(header))]
 
 
 def _over_their_columns(header: list[str], frame: pd.DataFrame, plan: Plan) -> list[str]:

@@ -22,6 +22,8 @@ _FORMATS = {
 }
 _PACKED = {rb"\x1f\x8b": gzip.open, rb"BZh\d1AY": bz2.open, rb"\xfd7zXZ": lzma.open}
 _SAVE = "Save the table as CSV or .xlsx."
+# Several points to a line would pass for several curves; one to a line is a plain table.
+_WRAPPED = rb"##TITLE=.*\(X\+\+\(Y\.\.Y\)\)(?!\s+\S+[ \t]+\S+[ \t]*[\r\n])"
 _FOREIGN = {
     rb"MATLAB \d": ("a MATLAB file", "scipy.io.loadmat"),
     rb"RD[XAB][23]\n|X\n\0\0\0[\2\3]": ("an R data file", "rdata.read_rda or rdata.read_rds"),
@@ -34,6 +36,7 @@ _FOREIGN = {
     rb"GRIB....\0*[\0-\2]": ("a GRIB file", "xarray.open_dataset and cfgrib"),
     rb'\s*(\{\s*"[^"\n]*"\s*:|\[\s*(\{|\[\s*[-\d"]))': ("JSON", "pandas.read_json"),
     rb"(?i:\s*<(\?xml|!doctype|html|table))": ("XML or a web page", "pandas.read_xml or read_html"),
+    _WRAPPED: ("JCAMP-DX", "the jcamp package"),
     rb"%PDF": ("a PDF", ""),
     rb"\x89PNG|\xff\xd8\xff": ("a picture", ""),
     rb".{257}ustar": ("a tar archive, which needs unpacking", ""),
@@ -73,7 +76,7 @@ def unpacked(content: bytes, limits: Limits) -> bytes:
 def format_of(content: bytes, limits: Limits) -> str:
     """ "text", "excel", "parquet", "netcdf", "numpy" or "archive"."""
     for mark, (kind, reader) in _FOREIGN.items():
-        if re.match(mark, content[:600].removeprefix(b"\xef\xbb\xbf"), re.S):
+        if re.match(mark, content[:8000].removeprefix(b"\xef\xbb\xbf"), re.S):
             way = reader and f"Or load it with {reader} and pass the result to detect."
             raise InputError(f"This is {kind}, and cannot be read as it is. {_SAVE}", hint=way)
     if not content.startswith(b"PK\x03\x04"):

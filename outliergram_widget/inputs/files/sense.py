@@ -7,13 +7,14 @@ from string import ascii_uppercase
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from ...engine.matrix import Floats
 from ...messages import counted, quoted
 from ..advice import InputError, choices, offer
 from ..doubts import class_column
-from ..names import misfits, pattern, quantity, unit
+from ..names import is_counter, misfits, pattern, quantity, unit
 from ..periods import is_dated
 from .build import value_columns
 from .column import Column
@@ -42,6 +43,8 @@ def check_table(curves: Any, table: Table, plan: Plan, said: Plan) -> None:
         _check_rows(curves, columns, plan, is_chosen)
     elif not plan.period and _check_series(curves, table, columns, plan, said):
         return
+    elif plan.layout == "columns" and not plan.period and _check_grid(table, columns, plan, said):
+        pass  # its cure changes the curves, so they are compared afterwards
     elif plan.layout == "columns" and not is_chosen:
         _check_alike(curves, columns, plan, said)
     elif plan.layout == "columns" and plan.period and _are_unlike(curves, columns):
@@ -88,7 +91,7 @@ def check_array(curves: Any, plan: Plan, said: Plan) -> None:
 
 def _check_series(curves: Any, table: Table, columns: list[Column], plan: Plan, said: Plan) -> bool:
     """Whether this is rather one series, or a few, that should be cut into periods."""
-    stamps = curves.get_index(curves.dims[-1])
+    stamps = grid = curves.get_index(curves.dims[-1])
     may_be_years = not said.layout and _YEARS.search(str(curves.dims[-1]))
     if may_be_years and (dates := dates_from_years(stamps)) is not None:
         stamps = dates
@@ -97,7 +100,9 @@ def _check_series(curves: Any, table: Table, columns: list[Column], plan: Plan, 
     is_named = said.value or plan.layout == "long"
     values = columns if is_named else quantities(table, table.all_named("along"))
     if plan.layout == "columns" and len(curves) == 1:
-        raise InputError("The file holds one long time series.", *ways_to_cut(periods, values))
+        uncut = [offer("these are no years", layout="columns")] * (not is_dated(grid))
+        ways = ways_to_cut(periods, values) + uncut
+        raise InputError("The file holds one long time series.", *ways)
     is_unlike = plan.layout == "columns" and _are_unlike(curves, columns)
     periods = [] if said.layout else periods_for(stamps, fewest=1 if is_unlike else 3)
     if not periods:
@@ -121,6 +126,40 @@ def _check_series(curves: Any, table: Table, columns: list[Column], plan: Plan, 
     return True
 
 
+def _check_grid(table: Table, columns: list[Column], plan: Plan, said: Plan) -> bool:
+    """Whether the grid has a rival beside it, as a counter and a clock are to each other."""
+    front, keys = table.columns[:2], table.all_named("along")
+    if len(table.columns) < 3 or len(keys) != 1 or keys[0] not in front:
+        return False
+    grid, other = front if front[0] is keys[0] else front[::-1]
+    if said.value or said.coords is not None:
+        is_counted = grid.grid is not None and counts_up(grid.grid) and not is_counter(grid.header)
+        if said.along or other in columns or grid.role == "period" or not is_counted:
+            return False
+    elif other not in columns:
+        return False
+    if not _may_be_grid(other, table.columns[2]):
+        return False
+    plan.remark(
+        f"The column {grid.name!r} was taken as the grid, but {other.name!r} looks like one too.",
+        offer(f"{other.name} is the grid", along=other.name, drop=[*plan.drop, grid.name]),
+        offer(f"{grid.name} is the grid", along=grid.name, drop=[*plan.drop, other.name]),
+    )
+    return True
+
+
+def _may_be_grid(column: Column, curve: Column) -> bool:
+    """It runs one way, and unlike the next curve it is named like a grid or has many even steps."""
+    if not column.is_parsed or len(column.cells) < 4:
+        return False
+    cells = (pd.to_numeric(own.cells.iloc[:500], errors="coerce") for own in (column, curve))
+    steps, others = (own.astype(float).diff().to_numpy()[1:] for own in cells)
+    is_named = column.role == "grid" != curve.role and column.header.lower() != "x"
+    is_even, are_both = (np.allclose(own, own[0], rtol=0.01, atol=0) for own in (steps, others))
+    is_ordered = (steps > 0).all() or (steps < 0).all()
+    return bool(is_ordered and (is_named or (len(steps) > 10 and is_even and not are_both)))
+
+
 def _check_alike(curves: xr.DataArray, columns: list[Column], plan: Plan, said: Plan) -> None:
     if _are_unlike(curves, columns):
         names = [column.name for column in columns]
@@ -136,6 +175,11 @@ def _check_alike(curves: xr.DataArray, columns: list[Column], plan: Plan, said: 
             f"Each of {quoted((column.name for column in columns), 3)} was taken as a curve over "
             "the dates. They may instead be the points of one curve a date.",
             *layout_choices("rows"),
+        )
+    elif len(columns) > 2 and not columns[0].unit and all(own.unit for own in columns[1:]):
+        plan.remark(
+            f"{columns[0].name!r} has no unit, unlike the other curves.",
+            offer("leave it out", drop=[*plan.drop, columns[0].name]),
         )
     elif odd := misfits([column.header for column in columns]):
         values = curves.to_numpy().reshape(len(columns), -1)

@@ -49,7 +49,10 @@ def _drop_row_numbers(table: Table, plan: Plan, points: Points | None) -> Points
         return points
     # Filtering leaves holes in row numbers, but then a named column has to follow.
     is_text = not second.is_numeric
-    leads = second.role not in ("", "group") or (is_text and second.repeats and not points)
+    is_curve = all(c.role == second.role and c.is_numeric for c in table.columns[1:8])
+    is_curve |= second.role == "value" and not counts_up(index)
+    is_named = second.role not in ("", "group") and not is_curve
+    leads = is_named or (is_text and second.repeats and not points)
     is_long = not points and any(c.role in ALONG and c.repeats for c in table.columns[1:8])
     if not (leads or is_long or (counts_up(index) and (points or is_text))):
         return points

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ....engine.matrix import Ints
 from ...advice import InputError, Offer, choices, offer
-from ...names import ALONG, is_counter
+from ...names import ALONG, is_counter, pattern
 from ..column import Column
 from ..plan import Plan, layout_choices
 from ..table import Table
@@ -182,8 +182,11 @@ def _ask(candidates: list[Column], keyword: str, purpose: str, *others: Offer) -
             f"This looks like a long table, but no column {purpose}.",
             *layout_choices("rows", "columns"),
         )
+    # Points such as d1 to d31 come first, since their names alone would fill the list.
+    numbered = [c for c in candidates if "0" in pattern(c.header) and c.is_numeric]
     raise InputError(
         f"This looks like a long table, and it is not evident which column {purpose}.",
+        *layout_choices("rows") * (len(numbered) > 6 and not others),
         *choices(keyword, [column.name for column in candidates]),
         *others,
     )
