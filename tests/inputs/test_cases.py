@@ -153,3 +153,10 @@ def test_names_and_grids_stay_with_their_columns():
     assert curves.point.values.tolist() == [*range(400, 800, 10)]
     assert not message
     assert attempt(b"X,Y,Z,W\n10,1.5,2.5,2\n20,2.5,1,3\n30,1,2,2.5\n")[0].dims == ("curve", "X")
+
+
+@pytest.mark.parametrize("parts", [24, 26, 52, 73])
+def test_equal_parts_of_a_year_keep_their_places_in_leap_years(parts):
+    rows = "".join(f"{2001 + k / parts:.6f},{k % parts}\n" for k in range(5, 8 * parts))
+    curves = attempt(f"time,cases\n{rows}".encode(), period="year")[0]
+    assert curves.values[1:].tolist() == [[*range(parts)]] * 7

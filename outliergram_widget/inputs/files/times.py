@@ -202,10 +202,16 @@ def dates_from_years(index: pd.Index) -> pd.Index | None:
     if index.dtype.kind != "f" or len(index) < 2 or not 1500 < index.min() < index.max() < 2500:
         return None
     years = index.to_numpy()
-    if np.median(np.abs(np.diff(years))) > 1 / 15:
+    if (step := np.median(np.abs(np.diff(years)))) > 1 / 15:
         dates = np.floor(12 * (years - 1970) + 0.1).astype(np.int64).astype("datetime64[M]")
     else:
         year = np.floor(years - 1970).astype(np.int64).astype("datetime64[Y]")
         start, end = (own.astype("datetime64[D]") for own in (year, year + 1))
-        dates = start + np.floor(years % 1 * (end - start).astype(int) + 0.2).astype(np.int64)
+        length = (end - start).astype(int)
+        days, usual = (np.floor(years % 1 * n + 0.2).astype(np.int64) for n in (length, 365))
+        # Equal parts of every year, such as R's 52 weeks, keep their places in a leap year.
+        most = np.unique(year, return_counts=True)[1].max()
+        if step > 1.5 / 365 and len(np.unique(usual)) == most < len(years):
+            days = usual + (length - 365) * (usual >= 59)
+        dates = start + days
     return pd.DatetimeIndex(dates.astype("datetime64[us]"))
