@@ -53,25 +53,32 @@ WATCH = """([selector, event]) => {
 }"""
 
 
+class TimedTab(Tab):
+    def settle(self) -> None:
+        """Another commit's page has other parts to wait for, so fixed pauses do that here."""
+
+
 def _imports(source: Path) -> str:
     return f"import resource, sys, time\nsys.path.insert(0, {str(source.resolve())!r})\n{PRELUDE}"
 
 
 def measure(browser: Any, server: Server, setup: str, source: Path = ROOT) -> dict[str, float]:
-    tab = Tab(browser, server, server.write("w = ow.OutliergramWidget(data)\nw"))
+    tab = TimedTab(browser, server, server.write("w = ow.OutliergramWidget(data)\nw"))
     page = tab.page
     timed = "t = time.perf_counter(); ow.detect(data); t = time.perf_counter() - t"
     detect = tab.python("t", f"{_imports(source)}{setup}\n{timed}")
     page.wait_for_timeout(1000)
     received, first = tab.received, page.evaluate(FIRST_VIEW)
     page.wait_for_timeout(3000)
-    slider = (
-        page.locator(".widget-slider", has_text="Factor F").locator(".noUi-base").bounding_box()
-    )
+    # Older commits have the slider of ipywidgets.
+    control = page.locator(".ow-slider, .widget-slider", has_text="Factor F")
+    track = control.locator("[type=range], .noUi-base").bounding_box()
+    inset = 8 * control.locator("[type=range]").count()  # half its handle
     moves, hovers = [], []
     for k in range(9):
         page.evaluate(WATCH, [".ow-status", "mousedown"])
-        page.mouse.click(slider["x"] + (0.7, 0.03)[k % 2] * slider["width"], slider["y"] + 2)
+        along = inset + (0.7, 0.03)[k % 2] * (track["width"] - 2 * inset)
+        page.mouse.click(track["x"] + along, track["y"] + track["height"] / 2)
         moves.append(page.evaluate("window.took"))
         page.wait_for_timeout(500)
     for k in range(9):
@@ -103,7 +110,7 @@ def measure(browser: Any, server: Server, setup: str, source: Path = ROOT) -> di
 
 def reruns(browser: Any, server: Server, source: Path = ROOT) -> str:
     """What running one cell 20 times does to the kernel's memory. Needs Linux."""
-    tab = Tab(browser, server, server.write("w = ow.OutliergramWidget(data)\nw"))
+    tab = TimedTab(browser, server, server.write("w = ow.OutliergramWidget(data)\nw"))
     tab.python("None", f"{_imports(source)}{WALKS.format(20_000)}")
     held = "int(open('/proc/self/statm').read().split()[1]) * resource.getpagesize() / 1e6"
     sizes = [tab.python(held)]

@@ -18,6 +18,8 @@ from pathlib import Path
 import nbformat
 from playwright.sync_api import expect, sync_playwright
 
+from outliergram_widget.widget.views.marks import MARGIN
+
 expect.set_options(timeout=30_000)
 
 PRELUDE = "import numpy as np, pandas as pd, xarray as xr\nimport outliergram_widget as ow\n"
@@ -37,6 +39,36 @@ _EVALUATE = """async (code) => {
   const kernel = window.jupyterapp.shell.currentWidget.sessionContext.session.kernel;
   const request = {code, silent: true, user_expressions: {it: "_it"}};
   return (await kernel.requestExecute(request).done).content;
+}"""
+
+# Each script loads on its own, and bqplot lays a figure out a moment after its panel.
+_IS_SETTLED = """([wider, taller]) => {
+  const all = (selector) => [...document.querySelectorAll(selector)];
+  const isLaidOut = (panel) => {
+    const area = panel.querySelector(".plotarea_events")?.getBoundingClientRect();
+    const figure = panel.querySelector(".bqplot")?.getBoundingClientRect();
+    const off = area && Math.hypot(
+      figure.width - area.width - wider, figure.height - area.height - taller);
+    return off < 2 && panel.querySelector(".ow-box");
+  };
+  const hasParts = (root) =>
+    [".ow-panel", ".ow-status", ".ow-toolbar", ".ow-pager"].every((s) => root.querySelector(s)) &&
+    root.querySelectorAll(".ow-slider").length > 1;
+  const places = JSON.stringify(all(".ow-root, .ow-panel").map((e) => e.getBoundingClientRect()));
+  window.stillFor = places === window.places ? window.stillFor + 1 : 0;
+  window.places = places;
+  const isReady = all(".ow-root").every((root) => root.tabIndex === 0 && hasParts(root));
+  return isReady && all(".ow-panel").every(isLaidOut) && window.stillFor > 2;
+}"""
+_HOLD = """() => {
+  if (!window.held) {
+    const send = WebSocket.prototype.send;
+    WebSocket.prototype.send = function (frame) {
+      const batch = new TextDecoder().decode(frame).includes("comm_msg") && window.held.at(-1);
+      batch ? batch.push(() => send.call(this, frame)) : send.call(this, frame);
+    };
+  }
+  (window.held ??= []).push([]);
 }"""
 
 
@@ -170,12 +202,32 @@ class Tab:
             [name, arguments],
         )
 
-    def run_all(self, wait_for=".ow-panel .bqplot .curve"):
+    def run_all(self, has_data=True):
         if self.server.app != "voila":
             self.command("notebook:run-all-cells")
-        self.page.wait_for_selector(wait_for, state="attached")
+        first = ".ow-panel .bqplot .curve" if has_data else ".ow-root input[type=file]"
+        self.page.wait_for_selector(first, state="attached")
+        if has_data:
+            self.settle()
         self.page.locator(".ow-root").first.evaluate("el => el.scrollIntoView({block: 'start'})")
         return self
+
+    def settle(self):
+        """Until the kernel has answered all that was sent, and the page has stopped moving."""
+        if self.server.app != "voila":
+            self.python("None")
+        margins = [MARGIN["left"] + MARGIN["right"], MARGIN["top"] + MARGIN["bottom"]]
+        self.page.evaluate("delete window.places")
+        self.page.wait_for_function(_IS_SETTLED, arg=margins)
+
+    def hold(self):
+        """A kernel that lags: what the widgets send from now on waits, as a batch of its own."""
+        self.page.evaluate(_HOLD)
+
+    def release(self):
+        """Let the kernel answer the oldest batch."""
+        self.page.evaluate("window.held.shift().forEach((send) => send())")
+        self.python("None")
 
     def python(self, expression, before=""):
         """The JSON value of an expression in the notebook's kernel."""
@@ -206,6 +258,7 @@ class Tab:
 
     def pixel(self, which, x, y):
         """Where data coordinates are on the screen, by the scales that bqplot was given."""
+        self.settle()
         scales = f"w._views.{which}.canvas.scales.values()"
         (left, right), (bottom, top) = self.python(f"[(s.min, s.max) for s in {scales}]")
         box = self.panel(which).locator(".plotarea_events").bounding_box()
@@ -222,10 +275,16 @@ class Tab:
         mouse.up()
 
     def slide(self, description, share):
-        slider = self.page.locator(".widget-slider", has_text=description).first
-        handle, track = (slider.locator(s).bounding_box() for s in (".noUi-handle", ".noUi-base"))
-        y = handle["y"] + handle["height"] / 2
-        self.drag((handle["x"] + handle["width"] / 2, y), (track["x"] + share * track["width"], y))
+        slider = self.page.get_by_role("slider", name=description)
+        slider.scroll_into_view_if_needed()
+        self.settle()
+        track, start = slider.bounding_box(), slider.evaluate("el => el.value / el.max")
+        half = track["height"] / 2  # of the handle, which stays within the track
+        left, y, length = track["x"] + half, track["y"] + half, track["width"] - 2 * half
+        self.drag((left + start * length, y), (left + share * length, y))
+
+    def readout(self, description):
+        return self.page.get_by_label(f"{description}, as a number")
 
     def labels(self, which):
         return self.panel(which).locator("text.label")

@@ -61,6 +61,12 @@ class Toolbar(Part):
     _esm = _static("dom.js", "toolbar.js")
 
 
+class Slider(Part):
+    _esm = _static("dom.js", "slider.js")
+    value = traitlets.Float().tag(sync=True)
+    disabled = traitlets.Bool().tag(sync=True)
+
+
 class Rows(Part):
     _esm = _static("dom.js", "table.js")
 

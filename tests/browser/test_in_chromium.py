@@ -37,10 +37,14 @@ def test_the_three_controls(notebook):
     tab.slide("Smoothing", 0.5)
     tab.until("0.04 < w.smoothing < 0.06", True)
     expect(tab.panel("curves").locator(".object_grp .dot")).to_have_count(31)
+    tab.settle()
     assert curve_paths(tab) != before
 
     tab.python("None", "w.factor = 0.25")
-    expect(tab.page.locator(".widget-slider", has_text="Factor F")).to_contain_text("0.25")
+    expect(tab.readout("Factor F")).to_have_value("0.25")
+    tab.readout("Factor F").fill("7.33")
+    tab.page.keyboard.press("Enter")
+    tab.until("w.factor", 7.33)
 
 
 def test_hover_click_box_and_zoom(notebook):
@@ -65,6 +69,7 @@ def test_hover_click_box_and_zoom(notebook):
 
     tab.page.get_by_role("button", name="Zoom to box").click()
     tab.until("[round(x, 2) for x in w._views.outliergram.view.x]", [0.33, 0.55])
+    tab.settle()
     ticks = tab.python(
         "[list(a.tick_labels.values()) for a in w._views.outliergram.canvas.figure.axes]"
     )
@@ -94,11 +99,7 @@ def test_a_dragged_box_stays_on_its_data_when_the_page_is_resized(notebook):
     size = tab.page.viewport_size
     tab.page.set_viewport_size({**size, "width": size["width"] - 120})
     tab.until(f"w._views.outliergram.view.width < {width}", True)
-    plot_area = tab.panel("outliergram").locator(".plotarea_events")
-    tab.page.wait_for_function(  # bqplot lays the figure out a moment later
-        "([area, width]) => area.getBoundingClientRect().width < width - 1",
-        arg=[plot_area.element_handle(), width],
-    )
+    tab.settle()
 
     box = tab.panel("outliergram").locator(".ow-box").bounding_box()
     left, right = (tab.pixel("outliergram", x, 0.3)[0] for x in (0.33, 0.55))
@@ -122,9 +123,9 @@ def test_calibration_and_second_opinions_run_in_the_background(notebook):
     tab.python("go.set()")
     expect(page.locator(".ow-status progress").first).to_be_hidden()
     factor = tab.python("w.result.factor.item()")
-    expect(page.locator(".widget-slider", has_text="Factor F")).to_contain_text(f"{factor:.2f}")
+    expect(tab.readout("Factor F")).to_have_value(f"{factor:.2f}")
     tab.slide("False alarms", 1)
-    tab.until("w.false_rate", 0.1)
+    tab.until("[w.false_rate, w.factor]", [0.1, 1.5])
 
     page.get_by_role("button", name="Second opinions").click()
     page.get_by_role("button", name="Ask 16 methods").click()
@@ -141,6 +142,8 @@ def test_markup_stays_text_and_two_widgets_keep_apart(notebook):
         f"w = ow.OutliergramWidget(data, exclude=['1'])\nw.mark({markup!r}, 'keep', {markup!r})\nw"
     )
     tab = notebook(code, "other = ow.OutliergramWidget(data)\nother").run_all()
+    expect(tab.page.locator(".ow-table")).to_have_count(2)
+    tab.settle()
     tab.page.locator(".ow-table td", has_text=markup).first.click()
     expect(tab.labels("outliergram").first).to_contain_text(markup)
     expect(tab.page.locator(".ow-subject").first).to_contain_text(markup)
@@ -170,6 +173,7 @@ def test_panels_stack_in_a_narrow_window(notebook):
 def test_zoom_buttons_stay_whole_in_a_very_narrow_panel(notebook):
     tab = notebook(GIRLS, "w.layout.width = '250px'").run_all()
     tab.until("w._views.outliergram.view.width < 250", True)
+    tab.settle()
     for name in ("outliergram", "curves"):
         panel = tab.panel(name).bounding_box()
         reset = tab.panel(name).get_by_role("button", name="Reset").bounding_box()
@@ -182,6 +186,7 @@ def test_other_front_ends(notebook, app):
     tab.errors.clear()  # Voila reports lab extensions that it cannot load while it starts
     tab.page.get_by_label("Shift step").click()
     expect(tab.status).to_contain_text("2 shape outliers")
+    tab.settle()
     box = tab.panel("outliergram").locator(".plotarea_events").bounding_box()
     tab.drag((box["x"] + 2, box["y"] + 2), (box["x"] + box["width"], box["y"] + box["height"]))
     expect(tab.page.get_by_role("button", name="Keep 54")).to_be_enabled()

@@ -31,10 +31,12 @@ def test_fifty_flags_in_three_groups_take_fifty_keys(notebook):
         page.keyboard.press(key)
     expect(tab.status).to_contain_text("25 removed, 25 kept, 0 undecided")
     assert tab.python("sorted(w.decisions) == sorted(data.meter.values[w.result.outlier])")
+    tab.settle()
     assert keep.bounding_box() == place
 
     press(tab, "u")
     expect(tab.status).to_contain_text("1 undecided")
+    tab.settle()  # the sentence comes after the status
     last = subject.text_content()
     press(tab, ["p", "ArrowLeft"])
     expect(subject).not_to_have_text(last)
@@ -44,6 +46,7 @@ def test_fifty_flags_in_three_groups_take_fifty_keys(notebook):
     page.keyboard.press("Enter")
     page.keyboard.press("r")
     tab.until(f"w.decisions.get({last!r})", {"verdict": "remove", "note": "check r and k"})
+    page.get_by_label("Shift step").press("x")
     assert page.evaluate(CELLS) == ["code"] * 3
 
     page.get_by_label("Find a curve").press_sequentially("m100")
@@ -140,10 +143,6 @@ def test_tooltip_views_height_and_dollars(notebook):
     tab.python("None", "w.height = 400")
     expect(panel).to_have_css("height", "400px")
     tab.until("w._views.outliergram.view.height < 400", True)
-    page.wait_for_function(  # bqplot lays the figure out a moment later
-        "() => [...document.querySelectorAll('.plotarea_events')]"
-        ".every(area => area.getBoundingClientRect().height < 400)"
-    )
     value = tab.python("data.sel(station='$Resolute$', day=200).item()")
     page.mouse.move(*tab.pixel("curves", 200, value))
     expect(page.get_by_role("tooltip")).to_contain_text("region: Arctic")

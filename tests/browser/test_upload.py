@@ -11,12 +11,13 @@ pytestmark = pytest.mark.browser
 
 
 def test_upload_review_and_export(notebook, tmp_path, girls):
-    tab = notebook("w = ow.OutliergramWidget()\nw").run_all(".ow-root input[type=file]")
+    tab = notebook("w = ow.OutliergramWidget()\nw").run_all(has_data=False)
     page = tab.page
     upload = page.locator("input[type=file]").first
     girls.to_pandas().to_csv(tmp_path / "girls.csv", sep=";", decimal=",")
     upload.set_input_files(tmp_path / "girls.csv")
     expect(tab.status).to_contain_text("54 curves: 3 shape")
+    tab.settle()
 
     row = page.locator(".ow-table tr[data-curve='31']").first
     row.get_by_role("button", name="remove").click()
@@ -33,6 +34,7 @@ def test_upload_review_and_export(notebook, tmp_path, girls):
     upload.set_input_files(tmp_path / "bad.csv")
     expect(page.get_by_role("alert")).to_contain_text("'oops' is not a number")
     page.get_by_role("button", name="Cancel").click()
+    expect(page.get_by_role("alert")).to_have_count(0)
     with (tmp_path / "huge.csv").open("wb") as huge:
         huge.truncate(60_000_000)
     upload.set_input_files(tmp_path / "huge.csv")
@@ -60,7 +62,7 @@ def test_a_meter_file_becomes_daily_curves_by_mouse(notebook, tmp_path):
     load = (500 + 150 * np.sin(stamps.hour.to_numpy() / 4) + random.normal(0, 20, 720)).round(1)
     table = {"timestamp": stamps, "load": load, "<b>temp": random.normal(9, 3, 720).round(1)}
     pd.DataFrame(table).to_csv(tmp_path / "meter.csv", index=False)
-    tab = notebook("w = ow.OutliergramWidget()\nw").run_all(".ow-root input[type=file]")
+    tab = notebook("w = ow.OutliergramWidget()\nw").run_all(has_data=False)
     tab.page.locator("input[type=file]").first.set_input_files(tmp_path / "meter.csv")
     screen = tab.page.get_by_role("region", name="How the file is read")
     use = screen.get_by_role("button", name="Use these curves")

@@ -52,7 +52,8 @@ def test_a_dragged_slider_is_not_sent_its_own_steps_back(make_widget, girls, mon
     for slider, name, value in drags:
         sent = []
         monkeypatch.setattr(slider, "_send", lambda message, to=sent, **_: to.append(message))
-        slider.set_state({"value": np.nextafter(value, 9)})  # as the browser adds up its steps
+        assert value in slider.page["steps"]
+        slider.set_state({"value": value})
         assert getattr(w, name) == value
         assert [message for message in sent if message["method"] == "update"] == []
 

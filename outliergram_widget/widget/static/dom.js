@@ -13,6 +13,22 @@ function leaveField(field) {
   field.closest(".ow-root")?.focus({ preventScroll: true });
 }
 
+// Python's text lags behind the typing, so it counts only once it has caught up.
+function showText(field, text) {
+  if (field.typed === text) field.typed = undefined;
+  if (field.typed === undefined && document.activeElement !== field) field.value = text;
+}
+
+// Puts off drawing that would take a field from under the typing, or a button from under a click.
+function patiently(el, isTyping, draw) {
+  let timer;
+  return function attempt() {
+    clearTimeout(timer);
+    if (isTyping() || el.querySelector("button:active")) timer = setTimeout(attempt, 50);
+    else draw();
+  };
+}
+
 // Returns the function that updates it.
 function addPager(parent, model) {
   const pager = add(parent, "div", "ow-pager");

@@ -44,7 +44,7 @@ function render({ model, el }) {
   let root = null;
   const stop = new AbortController();
   const listen = (target, name, listener) =>
-    target.addEventListener(name, listener, { capture: true, signal: stop.signal });
+    target.addEventListener(name, listener, { capture: true, passive: name === "wheel", signal: stop.signal });
   const focus = () => root.focus({ preventScroll: true });
 
   function offerCopies() {
@@ -63,10 +63,11 @@ function render({ model, el }) {
     const { key, target } = event;
     const isCommand = event.ctrlKey || event.metaKey || event.altKey;
     const isJupyters = isCommand || key === "Escape" || (event.shiftKey && key === "Enter");
-    const isTyping = target.matches("input:not([type=checkbox]), textarea, [contenteditable=true]");
-    root.toggleAttribute("data-lm-suppress-shortcuts", isTyping || !isJupyters);
+    const isTyping = target.matches("input:not([type=checkbox], [type=range])");
+    // Jupyter matches its shortcuts from the target up, so the root alone would stop them too late.
+    for (const own of [root, target]) own.toggleAttribute("data-lm-suppress-shortcuts", isTyping || !isJupyters);
     const action = ACTIONS[key.toLowerCase()];
-    const usesArrows = key.startsWith("Arrow") && target.matches("select, .noUi-handle");
+    const usesArrows = key.startsWith("Arrow") && target.matches("select, [type=range]");
     if (isJupyters || isTyping || usesArrows || !action) return;
     event.preventDefault();
     event.stopPropagation();
@@ -80,13 +81,18 @@ function render({ model, el }) {
     root?.style.setProperty("--ow-height", height ? `${height}px` : "");
   }
 
+  // What a click unfolds is brought into view when it comes, unless the user has gone on.
+  const unfolding = new ResizeObserver(([{ target }]) => target.scrollIntoView({ block: "nearest" }));
+
   // The root is known only once this element is in the page, which is when it gets a size.
   const observer = new ResizeObserver(() => {
     if (root || !(root = el.closest(".ow-root"))) return;
     root.tabIndex = 0;
     listen(window, "keydown", keydown);
+    for (const name of ["pointerdown", "keydown", "wheel"]) listen(window, name, () => unfolding.disconnect());
     listen(root, "click", ({ target, detail }) => {
-      if (detail && !target.closest("input, select, label, textarea, [contenteditable], .widget-slider")) focus();
+      if (target.matches(".ow-folds .jupyter-button")) unfolding.observe(target.closest(".ow-folds"));
+      if (detail && !target.closest("input, select, label")) focus();
     });
     showHeight();
     offerCopies();
@@ -99,6 +105,7 @@ function render({ model, el }) {
   return () => {
     stop.abort();
     observer.disconnect();
+    unfolding.disconnect();
     model.off("msg:custom", onMessage);
     model.off("change:height", showHeight);
   };

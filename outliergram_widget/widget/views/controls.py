@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import ipywidgets as widgets
@@ -11,11 +11,10 @@ from ...analysis.settings import CHOICES, NAMES, Settings
 from ...display.coordinates import coordinates_of
 from ...inputs.labels import as_text
 from ...messages import counted
-from ..elements import bare, markup, row, show, stack
+from ..elements import Slider, bare, markup, row, show, stack
 from ..frame import Frame
 from ..state import State
 
-_TOP_FACTOR = 6
 _RATES = (0.0005, 0.001, 0.002, 0.003, 0.005, 0.007, 0.01, 0.015, 0.02, 0.03, 0.05, 0.1)
 _RULES = {"Standard" if rule == "boxplot" else rule.capitalize(): rule for rule in CHOICES["rule"]}
 _TRANSFORMS = {(name or "none").capitalize(): name for name in CHOICES["transform"]}
@@ -35,13 +34,19 @@ _MENUS: dict[str, tuple[str, dict[str, Any]]] = {
 }
 
 
-def _rate_options(current: float) -> tuple[tuple[str, float], ...]:
-    return tuple((f"{100 * rate:.3g}%", rate) for rate in sorted({*_RATES, current}))
+def _slider(text: str, tooltip: str, steps: Sequence[float], digits: int | None = 2) -> Slider:
+    """Without ``digits`` it shows a percentage."""
+    return Slider(page={"text": text, "help": tooltip, "steps": steps, "digits": digits})
 
 
-def _slider(text: str, tooltip: str, top: float, step: float, digits: int) -> Any:
-    scale: dict[str, Any] = {"max": top, "step": step, "readout_format": f".{digits}f"}
-    return bare(widgets.FloatSlider, description=text, tooltip=tooltip, **scale)
+def _steps(top: float, step: float = 0.05) -> list[float]:
+    return [round(k * step, 10) for k in range(round(top / step) + 1)]
+
+
+def _slide(slider: Slider, given: float | str, chosen: float) -> None:
+    """Where the analysis chooses the value, the slider shows its choice."""
+    if math.isfinite(value := chosen if isinstance(given, str) else given):
+        slider.value = value
 
 
 def _menu(text: str, options: Any = (), tooltip: str = "") -> Any:
@@ -54,10 +59,6 @@ def _toggle(text: str, tooltip: str) -> Any:
 
 def _checkbox(text: str, tooltip: str) -> Any:
     return bare(widgets.Checkbox, description=text, tooltip=tooltip, indent=False)
-
-
-def _rounded(value: float) -> float:
-    return round(value, 10)
 
 
 def _choose(menu: Any, texts: list[str], labels: list[Any], current: Any) -> None:
@@ -98,37 +99,24 @@ class _Linked(ABC):
         finally:
             self._updating = False
 
-    def _slide(self, slider: Any, given: float | str, chosen: float) -> None:
-        """Where the analysis chooses the value, the slider shows its choice."""
-        value = chosen if isinstance(given, str) else given
-        # Sending a drag's own step back, rounded, would pull the handle from under the mouse.
-        if math.isfinite(value) and _rounded(slider.value) != _rounded(value):
-            with slider.hold_sync():
-                slider.max = max(slider.max, value)
-                slider.value = value
-
 
 class Controls(_Linked):
     def __init__(self, state: State) -> None:
         super().__init__(state)
         link = self._link
-        smoothing = _slider("Smoothing", "Bandwidth as a share of the grid's length", 0.1, 0.001, 3)
-        self.smoothing = link(smoothing, "smoothing", _rounded)
+        about_smoothing = "Bandwidth as a share of the grid's length"
+        smoothing = _slider("Smoothing", about_smoothing, _steps(0.1, 0.001), 3)
+        self.smoothing = link(smoothing, "smoothing")
         auto = _toggle("auto", "Choose by cross-validation")
         self.auto = link(auto, "smoothing", lambda on: "auto" if on else 0.0)
-        factor = _slider("Factor F", "Shapes are flagged from Q3 + F × IQR", _TOP_FACTOR, 0.05, 2)
-        self.factor, self.unit = link(factor, "factor", _rounded), markup("ow-quiet")
+        factor = _slider("Factor F", "Shapes are flagged from Q3 + F × IQR", _steps(6))
+        self.factor, self.unit = link(factor, "factor"), markup("ow-quiet")
         shift = _checkbox("Shift step", "Test curves at the edge again, moved into the sample")
         self.shift = link(shift, "shift")
         about_rules = "Standard is the paper's rule. Broad looks at each curve in several ways"
         self.rule = link(_menu("Rule", _RULES, about_rules), "rule")
-        false_rate = bare(
-            widgets.SelectionSlider,
-            description="False alarms",
-            tooltip="The share of clean curves that the rule aims to flag",
-            options=_rate_options(Settings.false_rate),
-        )
-        self.false_rate = link(false_rate, "false_rate")
+        about_rates = "The share of clean curves that the rule aims to flag"
+        self.false_rate = link(_slider("False alarms", about_rates, _RATES, None), "false_rate")
         self.group = link(_menu("Group"), "group", lambda at: list(state.session.sample.groups)[at])
         self.component = link(
             _menu("Component"), "component", lambda at: state.session.sample.components[at]
@@ -146,23 +134,19 @@ class Controls(_Linked):
     def _show(self, settings: Settings, frame: Frame) -> None:
         found, is_broad = frame.scene.findings, settings.rule == "broad"
         calibrated = settings.rule != "boxplot"
-        self._slide(self.smoothing, settings.smoothing, found.bandwidth)
-        self._slide(self.factor, "chosen" if calibrated else settings.factor, found.factor)
-        if self.factor.disabled and not calibrated:
-            self.factor.max = max(_TOP_FACTOR, settings.factor)
+        _slide(self.smoothing, settings.smoothing, found.bandwidth)
+        _slide(self.factor, "chosen" if calibrated else settings.factor, found.factor)
         self.factor.disabled = calibrated
         self.unit.value = _UNITS.get(settings.rule, "")
         self.auto.value = settings.smoothing == "auto"
         self.shift.value, self.rule.value = settings.shift, settings.rule
-        if self.false_rate.options != (options := _rate_options(settings.false_rate)):
-            self.false_rate.options = options
         self.false_rate.value = settings.false_rate
         self.exclude.value = self._state.inputs.exclude_removed
         show(self.unit, self.unit.value)
-        show(self.false_rate, calibrated or settings.magnitude_factor == "adjusted")
         knob = [self.false_rate] if is_broad else [self.factor, self.unit]
         self._first.children = [self.smoothing, self.auto, *knob, self.shift, self.rule]
-        self._second.children = [self.group, self.component, *[self.false_rate] * (not is_broad)]
+        has_both = not is_broad and (calibrated or settings.magnitude_factor == "adjusted")
+        self._second.children = [self.group, self.component, *[self.false_rate] * has_both]
         self._show_choosers(frame)
 
     def _show_choosers(self, frame: Frame) -> None:
@@ -186,22 +170,22 @@ class MoreControls(_Linked):
         super().__init__(state)
         link = self._link
         self.color_by = link(_menu("Colour by"), "color_by", lambda at: self._colourings()[at])
-        magnitude = _slider("Magnitude factor", "Band widths to the fences", 5, 0.05, 2)
-        self.magnitude = link(magnitude, "magnitude_factor", _rounded)
+        magnitude = _slider("Magnitude factor", "Band widths to the fences", _steps(5))
+        self.magnitude = link(magnitude, "magnitude_factor")
         self.adjusted = link(
             _toggle("adjusted", "Choose by simulation"),
             "magnitude_factor",
             lambda on: "adjusted" if on else Settings.magnitude_factor,
         )
-        central = _slider("Central share", "The share of curves in the central band", 1, 0.05, 2)
-        central.value = central.min = 0.05
-        self.central = link(central, "central", _rounded)
+        central = _slider("Central share", "The share of curves in the central band", _steps(1)[1:])
+        self.central = link(central, "central")
         transform = _menu("Transform", list(_TRANSFORMS), "What is analysed, after any smoothing")
         self.transform = link(transform, "transform", _TRANSFORMS.get)
         self.menus = {name: link(_menu(*menu), name) for name, menu in _MENUS.items()}
         self.seed = link(bare(widgets.IntText, description="Seed", classes="ow-seed"), "seed")
+        self._fences = row(self.magnitude, self.adjusted).add_class("ow-fences")
         self.box = stack(
-            row(self.transform, self.central, self.magnitude, self.adjusted),
+            row(self.transform, self.central, self._fences),
             row(*self.menus.values(), self.seed, self.color_by),
         )
         self._update()
@@ -210,12 +194,9 @@ class MoreControls(_Linked):
         return [None, *coordinates_of(self._state.session.sample, with_labels=True)]
 
     def _show(self, settings: Settings, frame: Frame) -> None:
-        self._slide(
-            self.magnitude, settings.magnitude_factor, frame.scene.findings.magnitude_factor
-        )
+        _slide(self.magnitude, settings.magnitude_factor, frame.scene.findings.magnitude_factor)
         self.adjusted.value = settings.magnitude_factor == "adjusted"
-        for control in (self.magnitude, self.adjusted):
-            show(control, settings.rule != "broad")
+        show(self._fences, settings.rule != "broad")
         self.central.value = settings.central
         self.transform.index = CHOICES["transform"].index(settings.transform)
         self.seed.value = settings.seed
