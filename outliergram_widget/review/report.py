@@ -44,6 +44,7 @@ def report(session: Session, outcome: Outcome, view: str, exclude_removed: bool)
     size = f"{counted(sample.n, 'curve')} of {counted(len(sample.grid.positions), 'point')}"
     summary = f"{size}, {len(listing.flagged):,} flagged. {session.tally(outcome)}."
     notes = [
+        *(f"On reading the file: {text}" for text in session.remarks if text not in outcome.notes),
         outcome.notes,
         *outcome.doubts,
         str(sample.array.attrs.get("source", "")),

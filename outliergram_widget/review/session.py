@@ -66,6 +66,7 @@ class Session:
         self._file: IO[bytes] | None = None
         self.review = Review()
         self.origin = ""  # the call that reads the data, if they were uploaded
+        self.remarks: list[str] = []  # what the reader said of the file
 
     def rest(self) -> bool:
         """Free the memory. Data that cannot be written, as on a full disk, stay where they are."""

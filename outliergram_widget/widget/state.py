@@ -123,7 +123,7 @@ class State(traitlets.HasTraits):
             self._runner.cancel()
             self._session, self.frame, self.hovered = session, None, None
             self.selected, self.query, self._bookmark = NOBODY, Query(), -1
-            self._requested = (outcome.settings, self.excluded.tobytes())
+            self._requested, self.problem = (outcome.settings, self.excluded.tobytes()), ""
             self._take(outcome, self.excluded)
             with self.inputs.hold_trait_notifications():
                 self.inputs.selected = []
@@ -219,7 +219,7 @@ class State(traitlets.HasTraits):
         settings, excluded = self.settings, self.excluded
         if self._requested == (settings, excluded.tobytes()):
             return
-        self._requested = (settings, excluded.tobytes())
+        self._requested, self.problem = (settings, excluded.tobytes()), ""
         slow_part = replace(settings, factor=0, shift=True, false_rate=Settings.false_rate)
         job = functools.partial(self.session.analysis.run, settings, excluded)
         deliver = self.guard(functools.partial(self._deliver, excluded))
@@ -233,7 +233,7 @@ class State(traitlets.HasTraits):
         self._reframe()
 
     def _take(self, outcome: Outcome, excluded: Ints) -> None:
-        self._outcome, self._analysed, self.problem = outcome, (outcome.settings, excluded), ""
+        self._outcome, self._analysed = outcome, (outcome.settings, excluded)
 
     def _reframe(self) -> None:
         if self._outcome is None or self._changes_under_way:

@@ -42,6 +42,7 @@ function render({ model, el }) {
 
   // One stream message is under way at a time, so a busy kernel only ever sees the newest.
   function stream(message) {
+    if (queued?.type === "zoom" && message.type !== "zoom") flush(); // zooms add up, so none may be lost
     queued = message;
     if (waiting === null) flush();
   }
@@ -120,10 +121,11 @@ function render({ model, el }) {
     const at = locate(event);
     const extend = event.shiftKey || event.ctrlKey || event.metaKey;
     const slid = (axis) => [start[axis] - at[axis], 1 + start[axis] - at[axis]];
+    const { limits } = model.get("page"); // Python may be at another view by now
     drag = null;
-    if (!moved) model.send({ type: "click", ...start, extend });
+    if (!moved) model.send({ type: "click", ...start, extend, limits });
     else if (pans) model.send({ type: "zoom", x: slid("x"), y: slid("y") });
-    else model.send({ type: "box", ...lastBox, extend });
+    else model.send({ type: "box", ...lastBox, extend, limits });
   }
 
   // The plain wheel is left to scroll the notebook.

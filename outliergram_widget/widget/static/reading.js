@@ -113,13 +113,17 @@ function render({ model, el }) {
   // Neither the notebook nor the review may take these keys for commands.
   screen.dataset.lmSuppressShortcuts = true;
   screen.onkeydown = (event) => event.stopPropagation();
-  let isUnfolded = false;
+  let [isUnfolded, typedIn] = [false, null];
+  screen.oninput = ({ target }) => (typedIn = target);
+  screen.onchange = () => (typedIn = null);
+  const isTyping = () => typedIn === document.activeElement;
 
   function draw() {
     const page = model.get("page");
     const send = (message) => model.send({ ...message, edition: page.edition });
     const scrolled = screen.querySelector(".ow-scroll")?.scrollLeft ?? 0;
     const focused = screen.contains(document.activeElement) && document.activeElement.ariaLabel;
+    isUnfolded = screen.querySelector("details")?.open ?? isUnfolded;
     screen.replaceChildren();
     screen.hidden = !page.name;
     if (!page.name) return;
@@ -140,14 +144,15 @@ function render({ model, el }) {
     addMessages(screen, page.messages, send);
     if (!page.fields) return;
     const fold = add(screen, "details", "", { open: isUnfolded });
-    fold.ontoggle = () => (isUnfolded = fold.open);
     add(fold, "summary", "", { textContent: "Lines, numbers, dates and filters" });
     addFields(fold, page.fields.more, send);
     if (page.filter) addFilter(fold, page.filter, send);
     if (page.table && page.lines.length) addLines(fold, page.lines);
     screen.querySelector(".ow-scroll")?.scrollTo(scrolled, 0);
     const again = [...screen.querySelectorAll("select, input")];
-    again.find((field) => field.ariaLabel === focused)?.focus({ preventScroll: true });
+    const field = again.find((field) => field.ariaLabel === focused);
+    field?.focus({ preventScroll: true });
+    field?.select?.(); // as after Tab
   }
 
   function showProgress() {
@@ -158,7 +163,7 @@ function render({ model, el }) {
     if (progress) [task.textContent, meter.value] = progress;
   }
 
-  const ends = [follow(model, ["page"], draw), follow(model, ["progress"], showProgress)];
+  const ends = [follow(model, ["page"], patiently(screen, isTyping, draw)), follow(model, ["progress"], showProgress)];
   el.style.position = "relative";
   return () => ends.forEach((end) => end());
 }

@@ -8,8 +8,8 @@ function render({ model, el }) {
   const body = add(table, "tbody");
   body.onpointerleave = () => model.send({ type: "leave" });
 
-  function makeRow(curve, columns) {
-    const send = (message) => model.send({ curve, ...message });
+  function makeRow(curve, { columns, source }) {
+    const send = (message) => model.send({ curve, source, ...message });
     const row = document.createElement("tr");
     row.dataset.curve = curve;
     row.onpointerenter = () => send({ type: "hover" });
@@ -32,9 +32,10 @@ function render({ model, el }) {
         }
       } else if (kind === "note") {
         const input = add(cell, "input", "", { placeholder: "add a note", ariaLabel: "Note" });
-        input.onchange = () => send({ type: "note", note: input.value });
+        input.onfocus = () => (input.before = input.value);
+        input.onchange = () => send({ type: "note", note: (input.typed = input.value) });
         input.onkeydown = ({ key, isComposing }) => {
-          if (key === "Escape") input.value = input.defaultValue;
+          if (key === "Escape") input.value = input.before;
           if (!isComposing && (key === "Enter" || key === "Escape")) leaveField(input);
         };
       }
@@ -53,8 +54,7 @@ function render({ model, el }) {
       } else if (kind === "verdict") {
         for (const button of cell.children) button.setAttribute("aria-pressed", button.value === text);
       } else if (kind === "note") {
-        const input = cell.firstChild;
-        if (document.activeElement !== input) input.value = input.defaultValue = text;
+        showText(cell.firstChild, text);
       } else {
         cell.textContent = cell.title = text;
       }
@@ -72,12 +72,22 @@ function render({ model, el }) {
     }
   }
 
-  let [heading, kinds] = ["", ""];
+  const kindsOf = ({ source, columns = [] }) => [source, ...columns.map(({ kind }) => kind)].join();
+  const orderOf = ({ rows = [] }) => rows.map(({ curve }) => curve).join();
+  let [heading, drawn] = ["", {}];
+
+  // If the row of a note went away, the rest of the typing would keep and remove curves.
+  function wouldMoveNote() {
+    const hasChanged = (partOf) => partOf(model.get("page")) !== partOf(drawn);
+    return body.contains(document.activeElement) && document.activeElement.matches("input") && [kindsOf, orderOf].some(hasChanged);
+  }
+
   function draw() {
     const page = model.get("page");
     const { columns = [], rows = [], sort = [] } = page;
     if (heading !== (heading = JSON.stringify([columns, sort]))) drawHeader(columns, sort);
-    if (kinds !== (kinds = columns.map(({ kind }) => kind).join())) body.replaceChildren();
+    if (kindsOf(page) !== kindsOf(drawn)) body.replaceChildren();
+    drawn = page;
     // Rows that stay are kept in place, so that a note being typed keeps its text and focus.
     const old = new Map([...body.children].map((row) => [Number(row.dataset.curve), row]));
     for (const [curve, row] of old) {
@@ -86,7 +96,7 @@ function render({ model, el }) {
       row.remove();
     }
     rows.forEach((data, at) => {
-      const row = old.get(data.curve) ?? makeRow(data.curve, columns);
+      const row = old.get(data.curve) ?? makeRow(data.curve, page);
       if (body.children[at] !== row) body.insertBefore(row, body.children[at] ?? null);
       fillRow(row, data, columns);
     });
@@ -94,7 +104,7 @@ function render({ model, el }) {
     showPager(page);
   }
 
-  return follow(model, ["page"], draw);
+  return follow(model, ["page"], patiently(body, wouldMoveNote, draw));
 }
 
 export default { render };

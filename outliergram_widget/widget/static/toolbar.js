@@ -30,16 +30,21 @@ function render({ model, el }) {
 
   function addField(parent, properties, changed) {
     const field = add(parent, "input", "ow-field", { type: "search", ...properties });
-    let timer;
+    let timer = null;
+    function report(go) {
+      clearTimeout(timer);
+      timer = null;
+      changed((field.typed = field.value), go);
+    }
     field.oninput = () => {
       clearTimeout(timer);
-      timer = setTimeout(() => changed(field.value), TYPING_PAUSE);
+      timer = setTimeout(report, TYPING_PAUSE);
     };
+    field.onblur = () => timer && report(); // before the click that follows
     field.onkeydown = ({ key, isComposing }) => {
       if (isComposing || (key !== "Enter" && key !== "Escape")) return;
-      clearTimeout(timer);
       if (key === "Escape") field.value = "";
-      changed(field.value, key === "Enter");
+      report(key === "Enter");
       leaveField(field);
     };
     return field;
@@ -68,27 +73,28 @@ function render({ model, el }) {
     }
   }
 
-  function drawFilters(wanted) {
-    filters.replaceChildren();
-    for (const { key, title, text, hint, choices } of wanted) {
-      const label = add(filters, "label", "", { textContent: title });
-      const changed = (text) => send("filter", { key, text });
-      if (!choices.length) {
-        addField(label, { value: text, placeholder: hint }, changed);
-        continue;
-      }
-      const menu = add(label, "select", "ow-field", { onchange: () => changed(menu.value) });
+  function makeFilter({ key, title, text, hint, choices }) {
+    const label = add(filters, "label", "", { textContent: title });
+    const changed = (text) => send("filter", { key, text });
+    if (choices.length) {
+      const menu = add(label, "select", "ow-field", { onchange: () => changed((menu.typed = menu.value)) });
       menu.append(new Option("any", ""), ...choices.map((choice) => new Option(choice, `=${choice}`)));
-      menu.value = text;
+    } else {
+      addField(label, { placeholder: hint }, changed);
     }
+    label.lastChild.value = text;
+    return label;
   }
 
-  // Parts are rebuilt only when they differ, so that a field keeps its focus.
-  const drawn = new Map();
-  function ifChanged(draw, value, identity = value) {
-    const text = JSON.stringify(identity);
-    if (drawn.get(draw) !== text) draw(value);
-    drawn.set(draw, text);
+  // A filter that is in use is not rebuilt, so that it keeps its focus.
+  function drawFilters(wanted) {
+    wanted.forEach((filter, at) => {
+      const [old, identity] = [filters.children[at], JSON.stringify([filter.key, filter.choices])];
+      if (old?.identity === identity || old?.contains(document.activeElement)) return showText(old.lastChild, filter.text);
+      const made = Object.assign(makeFilter(filter), { identity });
+      old?.replaceWith(made);
+    });
+    while (filters.children[wanted.length]) filters.lastChild.remove();
   }
 
   function fitSentence() {
@@ -96,11 +102,12 @@ function render({ model, el }) {
     if (why.textContent.length > SHORT_SENTENCE) why.classList.toggle("ow-long", why.scrollWidth > why.clientWidth);
   }
 
+  let legendDrawn = "";
   function draw() {
     const page = model.get("page");
     if (!page.legend) return;
-    ifChanged(drawLegend, page.legend);
-    ifChanged(drawFilters, page.filters, page.filters.map(({ key, choices }) => [key, choices]));
+    if (legendDrawn !== (legendDrawn = JSON.stringify(page.legend))) drawLegend(page.legend);
+    drawFilters(page.filters);
     name.textContent = page.name;
     why.textContent = why.title = page.why;
     elsewhere.textContent = `Show ${page.elsewhere}`;
@@ -114,7 +121,7 @@ function render({ model, el }) {
     undo.disabled = !page.undo;
     rest.disabled = !page.rest;
     rest.title = `Keep the ${page.rest.toLocaleString("en")} listed flags that have no verdict yet`;
-    if (document.activeElement !== find) find.value = page.find;
+    showText(find, page.find);
     filter.ariaPressed = page.filters.length > 0;
     [table.ariaPressed, gallery.ariaPressed] = [!page.gallery, page.gallery];
     empty.textContent = page.empty;

@@ -39,7 +39,8 @@ class ReadingScreen(Part):
         self._file: File | None = None
         self._history: list[Keywords] = []
         self._attempt: Attempt | None = None
-        self._edition = 0
+        self._waiting: list[Message] = []
+        self._edition, self._first_edition = 0, 0
         self.on_msg(self._guarded(self._on_message))
 
     def take(self, name: str, content: bytes) -> None:
@@ -66,7 +67,8 @@ class ReadingScreen(Part):
 
     def dismiss(self) -> None:
         self._runner.cancel()
-        self.page, self._attempt = {}, None
+        self.page, self._attempt, self._waiting = {}, None, []
+        self._first_edition = self._edition + 1
 
     def close(self) -> None:
         if runner := vars(self).get("_runner"):
@@ -88,18 +90,26 @@ class ReadingScreen(Part):
         return guarded
 
     def _on_message(self, _: Any, message: Message, buffers: Any) -> None:
-        kind, now = message["type"], self._attempt
-        if kind == "cancel":
+        if message["type"] == "cancel":
             self.dismiss()
-        elif now is None or message["edition"] != self._edition:
-            return  # a click on a page that has since been replaced
-        elif kind == "use":
-            self._open()
-        elif kind == "undo":
-            self._history = self._history[:-1] or [{}]
-            self.reopen()
-        else:
-            self._history.append(self._edited(now, message))
+        elif message["edition"] >= self._first_edition:
+            self._waiting.append(message)
+            self._go_on()
+
+    def _go_on(self) -> None:
+        """Each choice builds on the reading that the one before it led to."""
+        while self._waiting and self._attempt and not self.progress:
+            message = self._waiting.pop(0)
+            kind = message["type"]
+            if kind in ("use", "offer") and message["edition"] != self._edition:
+                continue  # an answer to other messages than there are now
+            if kind == "use":
+                self._open()
+                continue
+            if kind == "undo":
+                self._history = self._history[:-1] or [{}]
+            else:
+                self._history.append(self._edited(self._attempt, message))
             self.reopen()
 
     def _edited(self, now: Attempt, message: Message) -> Keywords:
@@ -113,6 +123,7 @@ class ReadingScreen(Part):
     def _present(self, found: Attempt) -> None:
         self._attempt = found
         self._show()
+        self._go_on()
 
     def _open(self) -> None:
         assert self._attempt is not None
@@ -120,10 +131,11 @@ class ReadingScreen(Part):
         if curves is None:
             return
         settings = self._state.settings
+        remarks = [message["text"] for message in self._attempt.page["messages"]]
 
         def job() -> Session:
             session = Session(curves)
-            session.origin = reading_call(name, plan)
+            session.origin, session.remarks = reading_call(name, plan), remarks
             session.analysis.run(settings)  # the session keeps the outcome's slow parts
             return session
 
@@ -145,13 +157,17 @@ class ReadingScreen(Part):
         self.progress = progress and (f"Reading {self._name}", progress[1])
 
     def _show(self, problem: str = "") -> None:
-        now, self._edition = self._attempt, self._edition + 1
+        now = self._attempt
         page = now.page if now else {"messages": []}
         alerts = [{"text": problem, "is_error": True, "offers": []}] * bool(problem)
+        messages = alerts + page["messages"]
+        self._edition += messages != self.page.get("messages")
+        if problem:
+            self._waiting = []
         self.page = page | {
             "name": self._name,
             "edition": self._edition,
-            "messages": alerts + page["messages"],
+            "messages": messages,
             "is_usable": now is not None and now.curves is not None and not problem,
             "can_undo": len(self._history) > 1,
         }

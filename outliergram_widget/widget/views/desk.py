@@ -41,6 +41,7 @@ class Desk:
         elif kind == "first" and len(frame.rows):
             state.go_to(int(frame.rows[0]))
         elif kind == "filter":
+            self._has_filters = True  # even if they were closed meanwhile: none may act unseen
             state.ask(filters={**state.query.filters, message["key"]: message["text"]})
         elif kind == "filters":
             self._has_filters = not self._has_filters

@@ -111,9 +111,10 @@ class Panel(ABC):
         for axis, own in zip((canvas.x_axis, canvas.y_axis), ticks, strict=True):
             set_ticks(axis, own)
         canvas.set_limits(view)
+        limits = np.array([view.x, view.y], float).tolist()
         with self.pointer.hold_sync():
             self.pointer.zoomed = (view.x, view.y) != (self._home.x, self._home.y)
-            self.pointer.page = self._heading(frame) | {"margin": MARGIN}
+            self.pointer.page = self._heading(frame) | {"margin": MARGIN, "limits": limits}
 
     def _draw_hover(self) -> None:
         frame, hovered = self.state.frame, self.state.hovered
@@ -134,6 +135,8 @@ class Panel(ABC):
 
     def _handle(self, kind: str, message: Message) -> list[str] | None:
         state, frame, view = self.state, self.state.frame, self.view
+        if seen := message.get("limits"):
+            view = replace(view, x=tuple(seen[0]), y=tuple(seen[1]))
         if kind == "size":
             width, height = (max(40, message[side]) for side in ("width", "height"))
             self._look_at(replace(view, width=width, height=height))

@@ -49,9 +49,11 @@ class Sources:
         self.screen.take(name, content)
 
     def _choose(self, change: Any) -> None:
-        if self._updating or change.new == _PROMPT:
+        if self._updating:
             return
         try:
+            if change.new == _PROMPT:
+                return
             session = self._sessions.get(change.new) or Session(EXAMPLES[change.new]())
             self.screen.dismiss()
             self._open(change.new, session)
@@ -82,9 +84,10 @@ class Sources:
     def _update(self) -> None:
         self._updating = True
         try:
-            prompt = [_PROMPT] * (self._current == _PROMPT)
-            self.menu.options = list(dict.fromkeys([*prompt, *EXAMPLES, *self._sessions]))
-            self.menu.value = self._current
+            # The prompt stays, since a choice that is on its way names a position in the menu.
+            with self.menu.hold_sync():
+                self.menu.options = tuple(dict.fromkeys([_PROMPT, *EXAMPLES, *self._sessions]))
+                self.menu.value = self._current
         finally:
             self._updating = False
         show(self.check, False)

@@ -69,6 +69,7 @@ class CurveTable(ABC):
         label = column(", ".join(map(str, sample.curve_dims)), "label", key=self.label_key)
         cells = self._cells(frame, curves) if len(curves) else []
         self.rows.page = turning | {
+            "source": id(self.state.session),
             "columns": [label, *self._columns(frame)],
             "sort": [frame.query.sort, frame.query.descending],
             "rows": [
@@ -85,7 +86,12 @@ class CurveTable(ABC):
 
     def _on_message(self, _: Any, message: Message, buffers: Any) -> None:
         state, kind, curve = self.state, message["type"], message.get("curve", 0)
-        if kind == "turn":
+        if message.get("source", id(state.session)) != id(state.session):
+            if kind in ("verdict", "note"):
+                raise ValueError(
+                    f"Other data were opened meanwhile, so {message[kind]!r} was not saved."
+                )
+        elif kind == "turn":
             self._page += message["by"]
             self.refresh()
         elif kind == "sort":
