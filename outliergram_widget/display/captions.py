@@ -17,6 +17,7 @@ MEI_TITLE = "MEI (high curves ← → low curves)"
 MBD_TITLE = "MBD (depth)"
 _FEW_FLAGS = 30
 _UNNAMED = ("point", "columns", "index")
+_TIMES = ((86400, "days"), (3600, "h"), (60, "min"))
 
 
 def sentence(findings: Findings, rule: str) -> str:
@@ -126,6 +127,14 @@ def point_text(sample: Sample, point: int) -> str:
 def position_text(sample: Sample, point: int) -> str:
     name = (grid_name(sample) or "point") if sample.grid.kind == "number" else ""
     return f"{name} {point_text(sample, point)}".strip()
+
+
+def length_text(sample: Sample, length: float) -> str:
+    """A distance along the grid."""
+    if sample.grid.kind in ("date", "duration"):
+        size, unit = next((own for own in _TIMES if length >= 2 * own[0]), (1, "s"))
+        return amount(length / size, unit)
+    return amount(length, str(sample.array[sample.dim].attrs.get("units") or ""))
 
 
 def span_text(sample: Sample, first: int, last: int) -> str:

@@ -14,6 +14,7 @@ _Box = tuple[float, float, float, float]  # in pixels: the centre, half the widt
 _LONGEST, _MOST_CHOICES = 22, 24
 _LETTER, _LINE = 7.8, 14.0
 _DIRECTIONS = ((0, 1), (1, 0), (-1, 0), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1))
+NOTHING = np.empty((3, 0))
 
 
 class Placed(NamedTuple):
@@ -35,18 +36,18 @@ def place(
     placed: Sequence[Placed] = (),
     markers: Iterable[Point] = (),
     gap: float = 5.0,
-    avoided: Sequence[Point] = (),
+    avoided: np.ndarray = NOTHING,
 ) -> list[Placed]:
     """Put each (curve, text, anchors, side) by its first anchor with room, or leave it out.
 
-    The side to try first is 1 for above and -1 for below. A label covers no marker, and as few
-    ``avoided`` points as it can.
+    The side to try first is 1 for above and -1 for below. A label covers no marker, and does
+    the least harm to the ``avoided`` points, whose rows are x, y and the harm of covering them.
     """
     taken: list[_Box] = [
         (*view.to_pixels(p.x, p.y), _half_width(p.text), _LINE / 2) for p in placed
     ]
     taken += [(*view.to_pixels(*marker), 4.0, 4.0) for marker in markers if view.holds(*marker)]
-    points = np.column_stack(view.to_pixels(*np.reshape(avoided, (-1, 2)).T))
+    points, harm = view.to_pixels(*avoided[:2]), avoided[2]
     labels = []
     for curve, text, anchors, side in wanted:
         half = _half_width(text)
@@ -56,9 +57,9 @@ def place(
             for right, up in _DIRECTIONS
         )
         free = (box for box in boxes if _fits(box, view) and not _overlaps(box, taken))
-        choices = list(islice(free, _MOST_CHOICES if len(points) else 1))
+        choices = list(islice(free, _MOST_CHOICES if len(harm) else 1))
         if choices:
-            best = choices[int(_covered(choices, points).argmin())]
+            best = choices[int((_covers(choices, *points) @ harm).argmin())]
             taken.append(best)
             labels.append(Placed(curve, text, *view.to_data(*best[:2])))
     return labels
@@ -74,10 +75,10 @@ def _overlaps(box: _Box, others: Sequence[_Box]) -> bool:
     return any(abs(x - a) < wide + w and abs(y - b) < high + h for a, b, w, h in others)
 
 
-def _covered(boxes: Sequence[_Box], points: np.ndarray) -> np.ndarray:
-    """How many of the points each box covers or touches."""
-    centres, halves = np.hsplit(np.array(boxes), 2)
-    return (np.abs(points - centres[:, None]) < halves[:, None] + 3).all(axis=2).sum(axis=1)
+def _covers(boxes: Sequence[_Box], x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """For each box, which of the points it covers or touches."""
+    across, up, wide, high = np.array(boxes).T[:, :, None]
+    return (np.abs(x - across) < wide + 3) & (np.abs(y - up) < high + 3)
 
 
 def _half_width(text: str) -> float:

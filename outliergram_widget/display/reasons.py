@@ -7,7 +7,7 @@ from scipy.ndimage import binary_dilation, uniform_filter1d
 
 from ..engine.matrix import Bools, Floats
 from ..inputs.labels import as_text
-from .captions import amount, position_text, score_text, span_text
+from .captions import amount, length_text, position_text, score_text, span_text
 from .scene import Scene
 
 _WHOLE, _LONGEST_LAG = 0.9, 0.3
@@ -16,9 +16,18 @@ _APART = 0.5  # interquartile ranges from the median
 
 def explanation(scene: Scene, curve: int) -> str:
     """``scene`` shows the component in which the curve is oddest."""
-    found = scene.findings
-    if np.isnan(found.oddness[curve]):
+    if np.isnan(scene.findings.oddness[curve]):
         return "Left out of the analysis, so it has no verdict."
+    if scene.time_shifts is None:
+        return _standing(scene, curve)
+    shift = float(scene.time_shifts[scene.component, curve])
+    way = "later" if shift > 0 else "earlier"
+    moved = f"moved it {way} by {length_text(scene.sample, abs(shift))}"
+    return f"{_standing(scene, curve)} Aligning {moved if shift else 'did not move it'}."
+
+
+def _standing(scene: Scene, curve: int) -> str:
+    found = scene.findings
     if not found.outlier[curve]:
         return f"Ordinary: its oddness is {score_text(found.oddness[curve])}, and flags start at 1."
     text = _WORDINGS[str(found.odd_reason[curve])](_Oddity(scene, curve))

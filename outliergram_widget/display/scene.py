@@ -15,14 +15,15 @@ from ..engine.matrix import Floats, Ints, Matrix, evenly
 from ..inputs.sample import Sample
 from .captions import Quantity, sentence
 from .lens import Lens, Typical
-from .placement import Placed, Point, place
+from .placement import NOTHING, Placed, Point, place
 from .traces import MOST_POINTS, in_view
 from .viewport import Limits, Viewport
 
 # Past these sizes a density image is quicker to draw and easier to read (docs/performance.md).
 MOST_LINES, MOST_LINE_POINTS, MOST_DOTS = 300, 100_000, 1500
 MEI_LIMITS = (-0.03, 1.03)
-_MOST_AVOIDED = 60
+_POINTS_ALONG = 60
+_FLAG_WORTH = 5  # ordinary points that a label would rather cover
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +38,7 @@ class Scene:
     quantity: Quantity
     rule: str
     transform: str | None
+    time_shifts: Floats | None = None  # (components, curves), if the curves were aligned
 
     @property
     def grid(self) -> Floats:
@@ -140,11 +142,15 @@ class Scene:
     def point_labels(
         self, tags: Mapping[int, str], view: Viewport, placed: Sequence[Placed] = ()
     ) -> list[Placed]:
-        """Labels keep clear of the other flags, where there is room for that."""
+        """Labels keep clear of the flags, and then of other points, where there is room."""
+        if not tags:
+            return []
         wanted = [(curve, tag, self.spots(curve), 1) for curve, tag in tags.items()]
         markers = [spot for curve in tags for spot in self.spots(curve)]
-        flagged = self.findings.flagged[: _MOST_AVOIDED if tags and not placed else 0]
-        others = list(zip(self.findings.mei[flagged], self.findings.mbd[flagged], strict=True))
+        found = self.findings
+        drawn = found.flagged[:MOST_DOTS] if self.points_are_dense else slice(None)
+        harm = np.where(found.outlier[drawn], _FLAG_WORTH, 1)
+        others = np.array([found.mei[drawn], found.mbd[drawn], harm])
         return place(wanted, view, placed, markers, gap=9, avoided=others)
 
     def curve_labels(
@@ -158,7 +164,7 @@ class Scene:
         points = visible[evenly(len(visible), 400)]
         x, median = self.grid[points], self.median[points]
         wanted: list[tuple[int, str, Sequence[Point], int]] = []
-        first: list[Point] = []
+        first = NOTHING
         for curve, tag in tags.items():
             own = self.values.only_curves(np.array([curve])).at_points(points)[:, 0]
             if not np.isnan(above := self.lens.without_floor(own)).all():
@@ -173,14 +179,14 @@ class Scene:
         return place(wanted, view, placed, avoided=first)
 
 
-def _along(x: Floats, y: Floats, view: Viewport) -> list[Point]:
+def _along(x: Floats, y: Floats, view: Viewport) -> Floats:
     """Points at even distances along a line as it is drawn."""
     x, y = x[~np.isnan(y)], np.clip(y[~np.isnan(y)], *view.y)
     if not len(x):
-        return []
+        return NOTHING
     way = np.append(0, np.hypot(*np.diff(view.to_pixels(x, y))).cumsum())
-    steps = np.linspace(0, way[-1], _MOST_AVOIDED)
-    return list(zip(*(np.interp(steps, way, own).tolist() for own in (x, y)), strict=True))
+    steps = np.linspace(0, way[-1], _POINTS_ALONG)
+    return np.array([np.interp(steps, way, x), np.interp(steps, way, y), np.ones(len(steps))])
 
 
 class Scenery:
@@ -215,6 +221,7 @@ class Scenery:
             Quantity.of(outcome.sample, component, transform),
             outcome.settings.rule,
             transform,
+            group.digest.time_shifts if group.digest else None,
         )
 
     def odd_scene(self, outcome: Outcome, key: Any, curve: int, view: str = "values") -> Scene:

@@ -44,10 +44,11 @@ def outliergram(scene: Scene, width: int, height: int) -> str:
     found = scene.findings
     view = Viewport(MEI_LIMITS, scene.mbd_limits(), width, height)
     mei, top, boundary = scene.parabolas()
-    boundary = np.maximum(boundary, view.y[0])
-    region = _path(np.r_[mei, mei[-1], mei[0]], np.r_[boundary, view.y[0], view.y[0]], view)
-    parts = [f'<path class="odd" d="{region}"/>', _line("median", mei, top, view)]
-    parts.append(_line("median dashed", mei, boundary, view))
+    bottom = view.y[0]
+    outline = np.r_[np.maximum(boundary, bottom), bottom, bottom]
+    region = _path(np.r_[mei, mei[-1], mei[0]], outline, view)
+    parts = [f'<path class="region" d="{region}"/>', _line("median", mei, top, view)]
+    parts.append(_line("median dashed", mei, np.where(boundary > bottom, boundary, np.nan), view))
     for style, curves in (("dots", np.flatnonzero(~found.outlier)), ("dots flag", found.flagged)):
         some = curves[evenly(len(curves), _MOST_DOTS)]
         x, y = view.to_pixels(found.mei[some], found.mbd[some])

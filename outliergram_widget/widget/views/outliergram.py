@@ -54,8 +54,8 @@ class OutliergramPanel(Panel):
             opacity=0.65,
             line_style="dashed",
             fill="bottom",
-            fill_colors=[SUBJECT],
-            fill_opacities=[0.09],
+            fill_colors=[GREY],
+            fill_opacities=[0.14],
         )
         self._points = canvas.lines(5, GREY, 0.7)
         self._decided = canvas.lines(1.5, QUIET)
