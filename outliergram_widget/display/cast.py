@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -47,6 +48,11 @@ class Cast:
     def colours(self) -> dict[int, str]:
         """The subject comes first."""
         return ({} if self.subject is None else {self.subject: SUBJECT}) | self.companions
+
+    @cached_property
+    def plain(self) -> Ints:
+        """The undecided flags without a colour of their own."""
+        return self.undecided[~np.isin(self.undecided, list(self.colours))]
 
     def with_verdict(self, verdict: str) -> Ints:
         return np.array([c for c, made in self.verdicts.items() if made == verdict], np.intp)

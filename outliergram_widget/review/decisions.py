@@ -50,6 +50,13 @@ class Review:
         found = [curve for curve, made in self.decisions.items() if made.verdict == verdict]
         return np.array(sorted(found), np.intp)
 
+    def undecided(self, curves: Ints) -> Ints:
+        return curves[~np.isin(curves, self.decided)]
+
+    def tally(self, flagged: Ints) -> str:
+        kept, removed = (len(self.with_verdict(verdict)) for verdict in ("keep", "remove"))
+        return f"{removed:,} removed, {kept:,} kept, {len(self.undecided(flagged)):,} undecided"
+
     def decide(self, changes: dict[int, Decision]) -> None:
         """One step, for undo, however many curves it covers."""
         changes = {int(curve): new for curve, new in changes.items() if new != self[curve]}

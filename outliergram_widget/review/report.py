@@ -42,7 +42,8 @@ def report(session: Session, outcome: Outcome, view: str, exclude_removed: bool)
     listing, sample = Listing(session, outcome), outcome.sample
     name = sample.array.attrs.get("long_name") or sample.array.name
     size = f"{counted(sample.n, 'curve')} of {counted(len(sample.grid.positions), 'point')}"
-    summary = f"{size}, {len(listing.flagged):,} flagged. {session.tally(outcome)}."
+    tally = session.review.tally(listing.flagged)
+    summary = f"{size}, {len(listing.flagged):,} flagged. {tally}."
     notes = [
         *(f"On reading the file: {text}" for text in session.remarks if text not in outcome.notes),
         outcome.notes,

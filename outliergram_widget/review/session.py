@@ -141,20 +141,12 @@ class Session:
             {c: Decision(verdict, self.review[c].note if note is None else note) for c in curves}
         )
 
-    def undecided(self, outcome: Outcome) -> Ints:
-        flagged = flagged_by(outcome)
-        return flagged[~np.isin(flagged, self.review.decided)]
-
-    def tally(self, outcome: Outcome) -> str:
-        """Over the whole sample, whichever group is on view."""
-        kept, removed = (len(self.review.with_verdict(verdict)) for verdict in ("keep", "remove"))
-        return f"{removed:,} removed, {kept:,} kept, {len(self.undecided(outcome)):,} undecided"
-
     def cleaned(self, analyse: Callable[[], Outcome], undecided: str) -> Any:
         if undecided not in _UNDECIDED:
             raise ValueError(f"undecided must be one of {_UNDECIDED}; got {undecided!r}.")
         removed = self.review.with_verdict("remove")
-        open_flags = removed[:0] if undecided == "keep" else self.undecided(analyse())
+        flagged = removed[:0] if undecided == "keep" else flagged_by(analyse())
+        open_flags = self.review.undecided(flagged)
         names = listed(map(self.sample.labels.text, open_flags))
         flags = f"{counted(len(open_flags), 'flagged curve')} without a verdict ({names})"
         if undecided == "remove":

@@ -66,10 +66,13 @@ class Frame:
         """Positions in the sample as positions in the group, without those of other groups."""
         return _local(self.scene.members, curves)
 
+    @cached_property
     def ahead(self) -> Ints:
         """The listed flags without a verdict, from the bookmark on and round to it again."""
         rows = np.roll(self.rows, -int(np.argmax(np.append(self.rows == self.bookmark, True))))
-        return rows[np.isin(rows, self.undecided)]
+        is_open = np.zeros(self.scene.sample.n, bool)
+        is_open[self.undecided] = True
+        return rows[is_open[rows]]
 
 
 def next_frame(
@@ -95,7 +98,7 @@ def next_frame(
     if inputs.color_by != (classes and classes.title):
         classes = inputs.color_by and Classes.by(sample, inputs.color_by)
     decided, selection = session.review.decided, _local(scene.members, selected)
-    undecided = listing.flagged[~np.isin(listing.flagged, decided)]
+    undecided = session.review.undecided(listing.flagged)
     if len(selection) and scene.members[selection[-1]] in rows:
         bookmark = int(scene.members[selection[-1]])
     own = _local(scene.members, decided)
@@ -107,7 +110,7 @@ def next_frame(
     frame = Frame(
         scene, inputs.group, nobody, classes, listing, query, decisions, rows, undecided, bookmark
     )
-    candidates = selection[-1:] if len(selection) else frame.local(frame.ahead())
+    candidates = selection[-1:] if len(selection) else frame.local(frame.ahead)
     subject = int(candidates[0]) if len(candidates) else None
     earlier = before.cast if before and before.key == inputs.group else None
     in_colour = classes is None and not scene.lens.typical.is_rough
@@ -115,5 +118,7 @@ def next_frame(
 
 
 def _local(members: Ints, curves: Ints) -> Ints:
+    if members[-1] == len(members) - 1:  # as without groups; a search takes a while on many flags
+        return curves[curves < len(members)]
     at = np.minimum(np.searchsorted(members, curves), len(members) - 1)
     return at[members[at] == curves]

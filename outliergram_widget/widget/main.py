@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any, Literal
 
 import ipywidgets as widgets
-import numpy as np
 import pandas as pd
 import traitlets
 import xarray as xr
@@ -249,7 +248,7 @@ def _taken_up(
     implied = {}
     if exclude is not None:
         curves = session.sample.labels.positions(exclude)
-        session.mark(curves[~np.isin(curves, session.review.decided)], "remove")
+        session.mark(session.review.undecided(curves), "remove")
         implied["exclude_removed"] = True
 
     def analysed(traits: dict[str, Any]) -> tuple[dict[str, Any], Outcome]:

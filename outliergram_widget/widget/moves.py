@@ -32,7 +32,7 @@ class Moves:
         if action in ("keep", "remove"):
             self.decide(self.targets, action)
         elif action == "keep the rest":
-            self.decide(self._frame.ahead(), "keep")
+            self.decide(self._frame.ahead, "keep")
         elif action == "undo":
             self._undo()
         else:
@@ -40,7 +40,7 @@ class Moves:
 
     def decide(self, curves: Ints, verdict: str) -> None:
         """One step of undo. Then on to the next undecided flag, in whichever group."""
-        state, ahead = self._state, self._frame.ahead()
+        state, ahead = self._state, self._frame.ahead
         ahead = ahead[~np.isin(ahead, curves)]
         with state.one_frame():
             if len(curves):
@@ -59,7 +59,7 @@ class Moves:
     def _step(self, by: int) -> None:
         frame = self._frame
         rows = frame.rows
-        if frame.subject is None and len(ahead := frame.ahead()):
+        if frame.subject is None and len(ahead := frame.ahead):
             self._state.go_to(int(ahead[0]))
         elif len(rows):
             at = np.flatnonzero(rows == frame.subject) + by

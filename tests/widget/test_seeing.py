@@ -197,3 +197,22 @@ def test_the_widget_is_shown_before_the_picture_is_drawn(make_widget, girls, mon
     )
     make_widget(girls)._ipython_display_()
     assert events == ["widget", "drawing", "picture"]
+
+
+def test_the_sentence_says_how_far_aligning_moved_the_curve(make_widget):
+    hours, late = np.arange(48) / 2, np.r_[3, -0.5, np.zeros(18)]
+    values = np.linspace(1, 2, 20)[:, None] * np.exp(-((hours - 12 - late[:, None]) ** 2) / 4)
+    w = make_widget(pd.DataFrame(values, columns=pd.to_timedelta(hours, "h")), transform="aligned")
+    ends = ["moved it earlier by 3 h.", "moved it later by 30 min.", "did not move it."]
+    for curve, end in enumerate(ends):
+        w.selected = [curve]
+        assert toolbar(w)["why"].endswith(f"Aligning {end}")
+
+
+def test_a_label_goes_where_it_covers_no_point(make_widget, girls):
+    panel = (w := make_widget(girls))._views.outliergram
+    x, y = panel.view.to_pixels(w.result.mei.values, w.result.mbd.values)
+    assert len(panel._labels) == 3
+    for label in panel._labels:
+        across, up = panel.view.to_pixels(label.x, label.y)
+        assert not ((abs(x - across) < 4 * len(label.text) + 2) & (abs(y - up) < 8)).any()

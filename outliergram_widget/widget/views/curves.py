@@ -43,8 +43,7 @@ def flag_lines(frame: Frame) -> Ints:
     has_started = len(frame.cast.selection) or frame.cast.verdicts
     if has_started or frame.classes or frame.scene.lens.typical.is_rough:
         return NOBODY
-    undecided = frame.cast.undecided[: _MOST_FLAG_LINES + len(frame.cast.colours)]
-    return undecided[~np.isin(undecided, list(frame.cast.colours))][:_MOST_FLAG_LINES]
+    return frame.cast.plain[:_MOST_FLAG_LINES]
 
 
 def fence_points(frame: Frame) -> Ints:

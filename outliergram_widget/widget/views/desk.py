@@ -68,7 +68,7 @@ class Desk:
             "legend": legend(frame),
             "targets": len(self.moves.targets),
             "listed": len(frame.rows),
-            "rest": len(frame.ahead()),
+            "rest": len(frame.ahead),
             "undo": state.session.review.can_undo,
             "gallery": self.gallery.is_open,
             "find": frame.query.find,
@@ -92,7 +92,7 @@ class Desk:
         }
 
     def _without_subject(self, frame: Frame) -> str:
-        if len(ahead := frame.ahead()) and (home := frame.listing.home(int(ahead[0]))):
+        if len(ahead := frame.ahead) and (home := frame.listing.home(int(ahead[0]))):
             return f"No flag is waiting in this group. Next goes on to {as_text(home[0])}."
         if len(frame.undecided):
             hidden = counted(len(frame.undecided), "undecided flag")

@@ -17,8 +17,7 @@ def legend(frame: Frame) -> list[list[Entry]]:
     """One line for the marks, and one for the colours of color_by or a map."""
     scene, cast, classes = frame.scene, frame.cast, frame.classes
     subject, verdicts = cast.subject, set(cast.verdicts.values())
-    plain = cast.undecided[~np.isin(cast.undecided, list(cast.colours))]
-    is_square, hollow = scene.is_for_magnitude(plain), " hollow" * bool(classes)
+    is_square, hollow = scene.is_for_magnitude(cast.plain), " hollow" * bool(classes)
     is_moved = any(scene.findings.found_by_shift[curve] for curve in cast.colours)
     colours = [*cast.companions.values(), *[FLAG] * (not is_square.all())]
     has_rings = has_trends(frame) and len(fence_points(frame))

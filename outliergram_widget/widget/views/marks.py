@@ -96,6 +96,8 @@ class Picture:
 def fill(mark: Any, x: Any = (), y: Any = (), *, colours: Sequence[str] = ()) -> None:
     """Give a mark new points. Only floats are safe to send, and a NaN dot lands in a corner."""
     x, y = np.array(x, dtype=float), np.array(y, dtype=float)
+    if not y.size and not mark.y.size:  # as most marks are, most of the time
+        return
     if y.size and isinstance(mark, bq.Lines) and np.isnan(y[..., -1]).any():
         has_points = ~np.isnan(np.atleast_2d(y)).all(axis=1)
         x, y = _ending_on_points(*(np.atleast_2d(a)[has_points] for a in np.broadcast_arrays(x, y)))
@@ -132,8 +134,9 @@ def fill_area(mark: Any, x: Any = (), lower: Any = (), upper: Any = ()) -> None:
 
 
 def restyle(mark: Any, width: float, opacity: float) -> None:
-    with mark.hold_sync():
-        mark.stroke_width, mark.opacities = width, [opacity] * len(mark.opacities)
+    if (mark.stroke_width, mark.opacities[0]) != (width, opacity):
+        with mark.hold_sync():
+            mark.stroke_width, mark.opacities = width, [opacity] * len(mark.opacities)
 
 
 def write(mark: Any, labels: Sequence[Placed], colours: dict[int, str]) -> None:

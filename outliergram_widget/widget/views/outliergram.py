@@ -127,8 +127,7 @@ class OutliergramPanel(Panel):
 
     def _draw_flags(self, frame: Frame) -> None:
         """With color_by a flag is a ring, which leaves the point's own colour to be seen."""
-        undecided = frame.cast.undecided
-        undecided = undecided[~np.isin(undecided, list(frame.cast.colours))]
+        undecided = frame.cast.plain
         is_square, size = (
             frame.scene.is_for_magnitude(undecided),
             1 if len(undecided) <= 60 and not frame.scene.points_are_dense else 0.7,

@@ -47,22 +47,20 @@ class ReviewTable(CurveTable):
         ]
 
     def _cells(self, frame: Frame, curves: Ints) -> list[list[str]]:
-        cells = []
+        cells, variable = [], frame.listing.variable
         for key in (own["key"] for own in self._columns(frame)):
-            values = frame.listing.column(key, curves)
-            if key == "critical_factor":  # it says nothing of a flag for magnitude
-                is_shape, is_flag = (
-                    frame.listing.variable(name)[curves] for name in ("shape_outlier", "outlier")
-                )
-                values = values.where(is_shape | ~is_flag)
             if key in _DIGITS:
+                values = variable(key)[curves]
+                if key == "critical_factor":  # it says nothing of a flag for magnitude
+                    is_other = variable("outlier")[curves] & ~variable("shape_outlier")[curves]
+                    values = np.where(is_other, np.nan, values)
                 cells.append([_number(value, _DIGITS[key]) for value in values])
             elif key == "odd_from":
                 cells.append([_stretch(frame, curve) for curve in curves])
+            elif key == "oddness":
+                cells.append(list(map(score_text, variable(key)[curves])))
             else:
-                cells.append(
-                    list(map(score_text, values)) if key == "oddness" else texts_of(values)
-                )
+                cells.append(texts_of(frame.listing.column(key, curves)))
         return cells
 
 

@@ -45,8 +45,9 @@ class Status:
     def _update(self, _: Any) -> None:
         if (frame := self._state.frame) is None:
             return
-        session, is_grouped = self._state.session, frame.scene.sample.by is not None
-        tally = session.tally(frame.outcome) if frame.decisions or len(frame.undecided) else ""
+        review, is_grouped = self._state.session.review, frame.scene.sample.by is not None
+        flagged = frame.listing.flagged
+        tally = review.tally(flagged) if frame.decisions or len(flagged) else ""
         self.lines.page = self._advice(frame) | {
             "summary": f"{as_text(frame.key)}, " * is_grouped + frame.scene.summary,
             "tally": tally and "All groups: " * is_grouped + tally,
