@@ -13,9 +13,10 @@ from ..analysis.pipeline import Outcome
 from ..engine.depths import parabola
 from ..engine.matrix import Floats, Ints, Matrix, evenly
 from ..inputs.sample import Sample
-from .captions import Quantity, sentence
+from .captions import Quantity, grid_title, sentence
 from .lens import Lens, Typical
 from .placement import NOTHING, Placed, Point, place
+from .ticks import Ticks, grid_ticks, value_ticks
 from .traces import MOST_POINTS, in_view
 from .viewport import Limits, Viewport
 
@@ -66,6 +67,15 @@ class Scene:
     @property
     def summary(self) -> str:
         return sentence(self.findings, self.rule)
+
+    @property
+    def titles(self) -> tuple[str, str]:
+        """Of the curves' axes."""
+        return grid_title(self.sample), self.quantity.title(self.lens.view)
+
+    def ticks(self, view: Viewport, across: int, up: int) -> tuple[Ticks, Ticks]:
+        x, y = view.x, view.y
+        return grid_ticks(self.sample.grid, *x, across), value_ticks(self.lens.view, *y, up)
 
     def kind(self, curve: int) -> str:
         return kind_of(self.findings.shape_outlier[curve], self.findings.magnitude_outlier[curve])

@@ -11,7 +11,7 @@ from ..engine.matrix import Floats, Ints, evenly
 from . import captions
 from .density import as_png, curve_density
 from .scene import MEI_LIMITS, Scene
-from .ticks import Ticks, grid_ticks, number_ticks, value_ticks
+from .ticks import Ticks, number_ticks
 from .traces import envelope, thinned
 from .viewport import Viewport
 
@@ -68,18 +68,11 @@ def crowd(scene: Scene, flagged: Ints, width: int, height: int) -> str:
     ]
     most = 3 if scene.lens.typical.is_rough else _MOST_FLAGGED_LINES
     parts += [_line("flag", scene.grid, scene.curve(curve), view) for curve in flagged[:most]]
-    titles = (
-        captions.grid_title(scene.sample),
-        scene.quantity.title(scene.lens.view),
-    )
-    return _framed(parts, view, *_curve_ticks(scene, view), titles)
+    return _framed(parts, view, *_curve_ticks(scene, view), scene.titles)
 
 
 def _curve_ticks(scene: Scene, view: Viewport) -> tuple[Ticks, Ticks]:
-    return (
-        grid_ticks(scene.sample.grid, *view.x, max(3, round(view.width / 55))),
-        value_ticks(scene.lens.view, *view.y, max(4, round(view.height / 30))),
-    )
+    return scene.ticks(view, max(3, round(view.width / 55)), max(4, round(view.height / 30)))
 
 
 def _band(scene: Scene, view: Viewport) -> str:

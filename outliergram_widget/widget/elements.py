@@ -77,7 +77,7 @@ class Cards(Part):
 
 
 class Upload(anywidget.AnyWidget):
-    _esm = _static("upload.js")
+    _esm = _static("dom.js", "upload.js")
     label = traitlets.Unicode().tag(sync=True)
     limit = traitlets.Int(UPLOAD_LIMIT).tag(sync=True)
 
@@ -101,7 +101,7 @@ class Upload(anywidget.AnyWidget):
 
 
 class Download(Part):
-    _esm = _static("download.js")
+    _esm = _static("dom.js", "download.js")
     label = traitlets.Unicode().tag(sync=True)
 
     def __init__(self, label: str, name: str, content: Callable[[], bytes], guard: Guard) -> None:

@@ -10,7 +10,7 @@ import traitlets
 
 from ..messages import counted
 from ..review.journal import Journal
-from ..review.saving import Saved, from_json, to_json
+from ..review.saving import Saved, from_json
 from ..review.session import Session
 from .elements import Message, Shell
 from .state import State
@@ -48,7 +48,7 @@ class Keeper(traitlets.HasTraits):
                 return
         if state.session.review.decisions or state.session in self._names:
             name = self._names.setdefault(state.session, uuid.uuid4().hex[:8])
-            text = to_json(state.saved, state.session.identity).decode()
+            text = state.review_file().decode()
             self._shell.copy = {
                 "key": f"{self._shell.size}:{state.session.identity.sha256}:{name}",
                 "text": text if state.session.review.decisions else "",

@@ -25,8 +25,7 @@ from ..inputs.sample import choose
 from ..messages import quoted, warn
 from ..review.export import safe_csv
 from ..review.journal import Journal
-from ..review.report import report
-from ..review.saving import from_json, to_json, write_atomically
+from ..review.saving import from_json, write_atomically
 from ..review.session import Session
 from . import memory
 from .fallback import hidden_while_live, stand_in
@@ -178,10 +177,7 @@ class OutliergramWidget(Traits, widgets.VBox):
 
     def to_html(self, path: str | os.PathLike[str]) -> None:
         """Write the review as one page that opens offline: pictures, reasons, verdicts, notes."""
-        state = self._live
-        write_atomically(
-            path, report(state.session, state.current(), self.view, self.exclude_removed)
-        )
+        write_atomically(path, self._live.report())
 
     def to_code(self, name: str = "data") -> str:
         """The `detect` call that reproduces the view, for data in the variable ``name``."""
@@ -189,7 +185,7 @@ class OutliergramWidget(Traits, widgets.VBox):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the settings and decisions, but not the data, to a JSON file."""
-        write_atomically(path, to_json(self._live.saved, self._live.session.identity))
+        write_atomically(path, self._live.review_file())
 
     def load(self, path: str | os.PathLike[str], *, force: bool = False) -> None:
         """Take over saved settings and decisions. Other data are refused, unless ``force``."""

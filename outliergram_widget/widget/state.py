@@ -20,7 +20,8 @@ from ..analysis.settings import NAMES, Settings
 from ..display.coordinates import coordinates_of
 from ..engine.matrix import Ints
 from ..review.listing import Query
-from ..review.saving import Saved
+from ..review.report import report
+from ..review.saving import Saved, to_json
 from ..review.session import Session
 from . import memory
 from .frame import NOBODY, Frame, next_frame
@@ -83,6 +84,12 @@ class State(traitlets.HasTraits):
     def saved(self) -> Saved:
         inputs, decisions = self.inputs, self.session.review.decisions
         return Saved(self.settings, inputs.exclude_removed, decisions, inputs.view, inputs.color_by)
+
+    def report(self) -> bytes:
+        return report(self.session, self.current(), self.inputs.view, self.inputs.exclude_removed)
+
+    def review_file(self) -> bytes:
+        return to_json(self.saved, self.session.identity)
 
     def current(self) -> Outcome:
         """The outcome for the traits as they are now, even if the view still lags."""

@@ -1,18 +1,23 @@
+import asyncio
 import gzip
 import io
 import re
+import threading
 import zipfile
+from html import escape
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from driving import tell, until
 from lookalikes import DAYS, LOOKALIKES, PANEL, PLATE
 
 import outliergram_widget as ow
 from outliergram_widget.inputs.files.limits import UPLOAD
 from outliergram_widget.inputs.files.reading import File
+from outliergram_widget.widget.upload import screen
 from outliergram_widget.widget.upload.attempt import attempt
 
 CASES = Path(__file__).parents[1] / "fixtures" / "cases"
@@ -138,6 +143,43 @@ def test_arrays_and_archives(make_widget):
             folder.write(path, f"run/{path.name}")
     upload(w, "spectra.zip", archive.getvalue())
     assert w.data.file.values.tolist() == ["s1", "s2", "s3", "s4"]
+
+
+def test_choices_made_during_a_slow_reading_add_up(make_widget, monkeypatch):
+    async def scenario():
+        w = make_widget()
+        rows = [f"c{k},{k},2,3,5" for k in range(9)]
+        upload(w, "a.csv", "\n".join(["id,1,2,3,4", *rows]).encode())
+        await until(lambda: w._state.has_data)
+        w._views.sources.check.click()
+        await until(lambda: page(w))
+        monkeypatch.setattr(screen, "attempt", lambda *given: go.wait(30) and attempt(*given))
+        do(w, "part", column="3", part="drop")
+        do(w, "part", column="4", part="drop")
+        do(w, "use")
+        go.set()
+        await until(lambda: not page(w))
+        assert w.data.shape == (9, 2)
+
+    go = threading.Event()
+    asyncio.run(scenario())
+
+
+def test_a_note_for_earlier_data_is_not_put_on_the_new(make_widget):
+    w = make_widget()
+    w._views.sources.menu.value = "Berkeley growth: girls"
+    source = w._views.desk.table.rows.page["source"]
+    w._views.sources.menu.value = "Berkeley growth: boys"
+    tell(w._views.desk.table.rows, "note", curve=2, note="early spurt", source=source)
+    assert w.decisions == {} and "'early spurt' was not saved" in w._state.problem
+
+
+def test_the_report_repeats_the_readers_warnings(make_widget):
+    w = make_widget()
+    upload(w, "a.csv", (CASES / "sentinel-9999.data").read_bytes())
+    warnings = [message["text"] for message in page(w)["messages"]]
+    do(w, "use")
+    assert warnings and all(escape(text) in w._state.report().decode() for text in warnings)
 
 
 def test_a_click_on_an_outdated_page_does_nothing(make_widget):

@@ -1,13 +1,11 @@
 // Asks Python for a file and hands it to the browser.
 
 function render({ model, el }) {
-  const button = Object.assign(document.createElement("button"), { className: "ow-button" });
   let asked = false; // every view of the widget hears the answer; only this one should save it
-  button.textContent = model.get("label");
-  button.onclick = () => {
+  addButton(el, model.get("label"), "", () => {
     asked = true;
     model.send({});
-  };
+  });
   model.on("msg:custom", ({ name }, buffers) => {
     if (!asked) return;
     asked = false;
@@ -15,7 +13,6 @@ function render({ model, el }) {
     Object.assign(document.createElement("a"), { href, download: name }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   });
-  el.append(button);
 }
 
 export default { render };

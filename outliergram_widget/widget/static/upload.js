@@ -4,11 +4,8 @@
 const PIECE = 1 << 20;
 
 function render({ model, el }) {
-  const input = Object.assign(document.createElement("input"), { type: "file", hidden: true });
-  const button = Object.assign(document.createElement("button"), { className: "ow-button" });
-  button.textContent = model.get("label");
-  button.title = `At most ${model.get("limit") / 1e6} MB`;
-  button.onclick = () => input.click();
+  const button = addButton(el, model.get("label"), `At most ${model.get("limit") / 1e6} MB`, () => input.click());
+  const input = add(el, "input", "", { type: "file", hidden: true });
   input.onchange = async () => {
     const [file] = input.files;
     if (!file) return;
@@ -25,7 +22,6 @@ function render({ model, el }) {
       input.value = "";
     }
   };
-  el.append(button, input);
 }
 
 export default { render };

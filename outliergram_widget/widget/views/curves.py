@@ -12,7 +12,7 @@ from ...display.glyphs import glyphs
 from ...display.lens import VIEWS
 from ...display.placement import Placed
 from ...display.style import BAND, GREY, SUBJECT
-from ...display.ticks import Ticks, grid_ticks, value_ticks
+from ...display.ticks import Ticks
 from ...display.traces import (
     MOST_POINTS,
     envelope,
@@ -139,18 +139,10 @@ class CurvePanel(Panel):
         )
 
     def _titles(self, frame: Frame) -> tuple[str, str]:
-        scene = frame.scene
-        return (
-            captions.grid_title(scene.sample),
-            scene.quantity.title(scene.lens.view),
-        )
+        return frame.scene.titles
 
     def _ticks(self, frame: Frame, across: int, up: int) -> tuple[Ticks, Ticks]:
-        scene = frame.scene
-        return (
-            grid_ticks(scene.sample.grid, *self.view.x, across),
-            value_ticks(scene.lens.view, *self.view.y, up),
-        )
+        return frame.scene.ticks(self.view, across, up)
 
     def _background_source(self, frame: Frame) -> tuple[Any, ...]:
         scene = frame.scene

@@ -9,8 +9,7 @@ import ipywidgets as widgets
 import numpy as np
 
 from ...review.export import safe_csv, wide_table
-from ...review.report import report
-from ...review.saving import from_json, to_json
+from ...review.saving import from_json
 from ..elements import Download, Upload, bare, markup, row, show, stack
 from ..state import State
 
@@ -42,22 +41,16 @@ class Exports:
         remark.value = "Cleaned data lack only the curves marked remove."
         guard = state.guard
         buttons = row(
-            Download("Report (HTML)", "report.html", self._report, guard),
+            Download("Report (HTML)", "report.html", state.report, guard),
             Download("Cleaned data (CSV)", "cleaned.csv", self._cleaned, guard),
             Download("Table (CSV)", "outliers.csv", self._table, guard),
-            Download("Save review", "review.json", self._review, guard),
+            Download("Save review", "review.json", state.review_file, guard),
             Upload("Load review", self._load, guard),
             remark,
         )
         self.box = stack(buttons, self._code)
         state.observe(self._show_code, "frame")
         self._show_code()
-
-    def _report(self) -> bytes:
-        state = self._state
-        return report(
-            state.session, state.current(), state.inputs.view, state.inputs.exclude_removed
-        )
 
     def _cleaned(self) -> bytes:
         session = self._state.session
@@ -66,9 +59,6 @@ class Exports:
 
     def _table(self) -> bytes:
         return safe_csv(self._state.session.table(self._state.current()))
-
-    def _review(self) -> bytes:
-        return to_json(self._state.saved, self._state.session.identity)
 
     def _load(self, name: str, content: bytes) -> None:
         saved, warning = from_json(content, self._state.session.identity)
