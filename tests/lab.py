@@ -41,7 +41,8 @@ _EVALUATE = """async (code) => {
   return (await kernel.requestExecute(request).done).content;
 }"""
 
-# Each script loads on its own, and bqplot lays a figure out a moment after its panel.
+# Each script loads on its own, and bqplot lays a figure out a moment after its panel,
+# but only while it is in view.
 _IS_SETTLED = """([wider, taller]) => {
   const all = (selector) => [...document.querySelectorAll(selector)];
   const isLaidOut = (panel) => {
@@ -49,7 +50,9 @@ _IS_SETTLED = """([wider, taller]) => {
     const figure = panel.querySelector(".bqplot")?.getBoundingClientRect();
     const off = area && Math.hypot(
       figure.width - area.width - wider, figure.height - area.height - taller);
-    return off < 2 && panel.querySelector(".ow-box");
+    const isSeen = (y) => panel.contains(document.elementFromPoint(figure.x + 9, y));
+    const isAway = figure && ![figure.top + 2, figure.bottom - 2].some(isSeen);
+    return (off < 2 || isAway) && panel.querySelector(".ow-box");
   };
   const hasParts = (root) =>
     [".ow-panel", ".ow-status", ".ow-toolbar", ".ow-pager"].every((s) => root.querySelector(s)) &&
@@ -207,9 +210,11 @@ class Tab:
             self.command("notebook:run-all-cells")
         first = ".ow-panel .bqplot .curve" if has_data else ".ow-root input[type=file]"
         self.page.wait_for_selector(first, state="attached")
-        if has_data:
-            self.settle()
-        self.page.locator(".ow-root").first.evaluate("el => el.scrollIntoView({block: 'start'})")
+        root = self.page.locator(".ow-root").first
+        for _ in range(2):  # it may be too short to reach the top until all its parts are there
+            root.evaluate("el => el.scrollIntoView({block: 'start'})")
+            if has_data:
+                self.settle()
         return self
 
     def settle(self):
