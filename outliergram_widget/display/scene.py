@@ -13,16 +13,18 @@ from ..analysis.pipeline import Outcome
 from ..engine.depths import parabola
 from ..engine.matrix import Floats, Ints, Matrix, evenly
 from ..inputs.sample import Sample
-from .captions import Quantity, sentence
+from .captions import Quantity, grid_title, sentence
 from .lens import Lens, Typical
-from .placement import Placed, Point, place
+from .placement import NOTHING, Placed, Point, place
+from .ticks import Ticks, grid_ticks, value_ticks
 from .traces import MOST_POINTS, in_view
 from .viewport import Limits, Viewport
 
 # Past these sizes a density image is quicker to draw and easier to read (docs/performance.md).
 MOST_LINES, MOST_LINE_POINTS, MOST_DOTS = 300, 100_000, 1500
 MEI_LIMITS = (-0.03, 1.03)
-_MOST_AVOIDED = 60
+_POINTS_ALONG = 60
+_FLAG_WORTH = 5  # ordinary points that a label would rather cover
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +39,7 @@ class Scene:
     quantity: Quantity
     rule: str
     transform: str | None
+    time_shifts: Floats | None = None  # (components, curves), if the curves were aligned
 
     @property
     def grid(self) -> Floats:
@@ -64,6 +67,15 @@ class Scene:
     @property
     def summary(self) -> str:
         return sentence(self.findings, self.rule)
+
+    @property
+    def titles(self) -> tuple[str, str]:
+        """Of the curves' axes."""
+        return grid_title(self.sample), self.quantity.title(self.lens.view)
+
+    def ticks(self, view: Viewport, across: int, up: int) -> tuple[Ticks, Ticks]:
+        x, y = view.x, view.y
+        return grid_ticks(self.sample.grid, *x, across), value_ticks(self.lens.view, *y, up)
 
     def kind(self, curve: int) -> str:
         return kind_of(self.findings.shape_outlier[curve], self.findings.magnitude_outlier[curve])
@@ -140,11 +152,15 @@ class Scene:
     def point_labels(
         self, tags: Mapping[int, str], view: Viewport, placed: Sequence[Placed] = ()
     ) -> list[Placed]:
-        """Labels keep clear of the other flags, where there is room for that."""
+        """Labels keep clear of the flags, and then of other points, where there is room."""
+        if not tags:
+            return []
         wanted = [(curve, tag, self.spots(curve), 1) for curve, tag in tags.items()]
         markers = [spot for curve in tags for spot in self.spots(curve)]
-        flagged = self.findings.flagged[: _MOST_AVOIDED if tags and not placed else 0]
-        others = list(zip(self.findings.mei[flagged], self.findings.mbd[flagged], strict=True))
+        found = self.findings
+        drawn = found.flagged[:MOST_DOTS] if self.points_are_dense else slice(None)
+        harm = np.where(found.outlier[drawn], _FLAG_WORTH, 1)
+        others = np.array([found.mei[drawn], found.mbd[drawn], harm])
         return place(wanted, view, placed, markers, gap=9, avoided=others)
 
     def curve_labels(
@@ -158,7 +174,7 @@ class Scene:
         points = visible[evenly(len(visible), 400)]
         x, median = self.grid[points], self.median[points]
         wanted: list[tuple[int, str, Sequence[Point], int]] = []
-        first: list[Point] = []
+        first = NOTHING
         for curve, tag in tags.items():
             own = self.values.only_curves(np.array([curve])).at_points(points)[:, 0]
             if not np.isnan(above := self.lens.without_floor(own)).all():
@@ -173,14 +189,14 @@ class Scene:
         return place(wanted, view, placed, avoided=first)
 
 
-def _along(x: Floats, y: Floats, view: Viewport) -> list[Point]:
+def _along(x: Floats, y: Floats, view: Viewport) -> Floats:
     """Points at even distances along a line as it is drawn."""
     x, y = x[~np.isnan(y)], np.clip(y[~np.isnan(y)], *view.y)
     if not len(x):
-        return []
+        return NOTHING
     way = np.append(0, np.hypot(*np.diff(view.to_pixels(x, y))).cumsum())
-    steps = np.linspace(0, way[-1], _MOST_AVOIDED)
-    return list(zip(*(np.interp(steps, way, own).tolist() for own in (x, y)), strict=True))
+    steps = np.linspace(0, way[-1], _POINTS_ALONG)
+    return np.array([np.interp(steps, way, x), np.interp(steps, way, y), np.ones(len(steps))])
 
 
 class Scenery:
@@ -215,6 +231,7 @@ class Scenery:
             Quantity.of(outcome.sample, component, transform),
             outcome.settings.rule,
             transform,
+            group.digest.time_shifts if group.digest else None,
         )
 
     def odd_scene(self, outcome: Outcome, key: Any, curve: int, view: str = "values") -> Scene:

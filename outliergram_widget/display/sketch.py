@@ -11,7 +11,7 @@ from ..engine.matrix import Floats, Ints, evenly
 from . import captions
 from .density import as_png, curve_density
 from .scene import MEI_LIMITS, Scene
-from .ticks import Ticks, grid_ticks, number_ticks, value_ticks
+from .ticks import Ticks, number_ticks
 from .traces import envelope, thinned
 from .viewport import Viewport
 
@@ -44,10 +44,11 @@ def outliergram(scene: Scene, width: int, height: int) -> str:
     found = scene.findings
     view = Viewport(MEI_LIMITS, scene.mbd_limits(), width, height)
     mei, top, boundary = scene.parabolas()
-    boundary = np.maximum(boundary, view.y[0])
-    region = _path(np.r_[mei, mei[-1], mei[0]], np.r_[boundary, view.y[0], view.y[0]], view)
-    parts = [f'<path class="odd" d="{region}"/>', _line("median", mei, top, view)]
-    parts.append(_line("median dashed", mei, boundary, view))
+    bottom = view.y[0]
+    outline = np.r_[np.maximum(boundary, bottom), bottom, bottom]
+    region = _path(np.r_[mei, mei[-1], mei[0]], outline, view)
+    parts = [f'<path class="region" d="{region}"/>', _line("median", mei, top, view)]
+    parts.append(_line("median dashed", mei, np.where(boundary > bottom, boundary, np.nan), view))
     for style, curves in (("dots", np.flatnonzero(~found.outlier)), ("dots flag", found.flagged)):
         some = curves[evenly(len(curves), _MOST_DOTS)]
         x, y = view.to_pixels(found.mei[some], found.mbd[some])
@@ -67,18 +68,11 @@ def crowd(scene: Scene, flagged: Ints, width: int, height: int) -> str:
     ]
     most = 3 if scene.lens.typical.is_rough else _MOST_FLAGGED_LINES
     parts += [_line("flag", scene.grid, scene.curve(curve), view) for curve in flagged[:most]]
-    titles = (
-        captions.grid_title(scene.sample),
-        scene.quantity.title(scene.lens.view),
-    )
-    return _framed(parts, view, *_curve_ticks(scene, view), titles)
+    return _framed(parts, view, *_curve_ticks(scene, view), scene.titles)
 
 
 def _curve_ticks(scene: Scene, view: Viewport) -> tuple[Ticks, Ticks]:
-    return (
-        grid_ticks(scene.sample.grid, *view.x, max(3, round(view.width / 55))),
-        value_ticks(scene.lens.view, *view.y, max(4, round(view.height / 30))),
-    )
+    return scene.ticks(view, max(3, round(view.width / 55)), max(4, round(view.height / 30)))
 
 
 def _band(scene: Scene, view: Viewport) -> str:

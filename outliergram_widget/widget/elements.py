@@ -61,6 +61,12 @@ class Toolbar(Part):
     _esm = _static("dom.js", "toolbar.js")
 
 
+class Slider(Part):
+    _esm = _static("dom.js", "slider.js")
+    value = traitlets.Float().tag(sync=True)
+    disabled = traitlets.Bool().tag(sync=True)
+
+
 class Rows(Part):
     _esm = _static("dom.js", "table.js")
 
@@ -71,7 +77,7 @@ class Cards(Part):
 
 
 class Upload(anywidget.AnyWidget):
-    _esm = _static("upload.js")
+    _esm = _static("dom.js", "upload.js")
     label = traitlets.Unicode().tag(sync=True)
     limit = traitlets.Int(UPLOAD_LIMIT).tag(sync=True)
 
@@ -95,7 +101,7 @@ class Upload(anywidget.AnyWidget):
 
 
 class Download(Part):
-    _esm = _static("download.js")
+    _esm = _static("dom.js", "download.js")
     label = traitlets.Unicode().tag(sync=True)
 
     def __init__(self, label: str, name: str, content: Callable[[], bytes], guard: Guard) -> None:

@@ -20,7 +20,8 @@ from ..analysis.settings import NAMES, Settings
 from ..display.coordinates import coordinates_of
 from ..engine.matrix import Ints
 from ..review.listing import Query
-from ..review.saving import Saved
+from ..review.report import report
+from ..review.saving import Saved, to_json
 from ..review.session import Session
 from . import memory
 from .frame import NOBODY, Frame, next_frame
@@ -84,6 +85,12 @@ class State(traitlets.HasTraits):
         inputs, decisions = self.inputs, self.session.review.decisions
         return Saved(self.settings, inputs.exclude_removed, decisions, inputs.view, inputs.color_by)
 
+    def report(self) -> bytes:
+        return report(self.session, self.current(), self.inputs.view, self.inputs.exclude_removed)
+
+    def review_file(self) -> bytes:
+        return to_json(self.saved, self.session.identity)
+
     def current(self) -> Outcome:
         """The outcome for the traits as they are now, even if the view still lags."""
         return self.session.analysis.run(self.settings, self.excluded)
@@ -123,7 +130,7 @@ class State(traitlets.HasTraits):
             self._runner.cancel()
             self._session, self.frame, self.hovered = session, None, None
             self.selected, self.query, self._bookmark = NOBODY, Query(), -1
-            self._requested = (outcome.settings, self.excluded.tobytes())
+            self._requested, self.problem = (outcome.settings, self.excluded.tobytes()), ""
             self._take(outcome, self.excluded)
             with self.inputs.hold_trait_notifications():
                 self.inputs.selected = []
@@ -219,7 +226,7 @@ class State(traitlets.HasTraits):
         settings, excluded = self.settings, self.excluded
         if self._requested == (settings, excluded.tobytes()):
             return
-        self._requested = (settings, excluded.tobytes())
+        self._requested, self.problem = (settings, excluded.tobytes()), ""
         slow_part = replace(settings, factor=0, shift=True, false_rate=Settings.false_rate)
         job = functools.partial(self.session.analysis.run, settings, excluded)
         deliver = self.guard(functools.partial(self._deliver, excluded))
@@ -233,7 +240,7 @@ class State(traitlets.HasTraits):
         self._reframe()
 
     def _take(self, outcome: Outcome, excluded: Ints) -> None:
-        self._outcome, self._analysed, self.problem = outcome, (outcome.settings, excluded), ""
+        self._outcome, self._analysed = outcome, (outcome.settings, excluded)
 
     def _reframe(self) -> None:
         if self._outcome is None or self._changes_under_way:

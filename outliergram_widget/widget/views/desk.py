@@ -41,6 +41,7 @@ class Desk:
         elif kind == "first" and len(frame.rows):
             state.go_to(int(frame.rows[0]))
         elif kind == "filter":
+            self._has_filters = True  # even if they were closed meanwhile: none may act unseen
             state.ask(filters={**state.query.filters, message["key"]: message["text"]})
         elif kind == "filters":
             self._has_filters = not self._has_filters
@@ -67,7 +68,7 @@ class Desk:
             "legend": legend(frame),
             "targets": len(self.moves.targets),
             "listed": len(frame.rows),
-            "rest": len(frame.ahead()),
+            "rest": len(frame.ahead),
             "undo": state.session.review.can_undo,
             "gallery": self.gallery.is_open,
             "find": frame.query.find,
@@ -91,7 +92,7 @@ class Desk:
         }
 
     def _without_subject(self, frame: Frame) -> str:
-        if len(ahead := frame.ahead()) and (home := frame.listing.home(int(ahead[0]))):
+        if len(ahead := frame.ahead) and (home := frame.listing.home(int(ahead[0]))):
             return f"No flag is waiting in this group. Next goes on to {as_text(home[0])}."
         if len(frame.undecided):
             hidden = counted(len(frame.undecided), "undecided flag")
