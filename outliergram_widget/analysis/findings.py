@@ -112,12 +112,12 @@ class Findings:
             lines[:, k, points] = band.median, band.lower, band.upper, *fences
         found |= dict(zip(OVER_GRID, lines, strict=True))
         reasons = verdicts.reasons
-        for name, at in (("odd_from", reasons.first), ("odd_to", reasons.last)):
-            found[name] = np.empty_like(at)
-            for k, points in enumerate(prepared.points):
-                found[name][reasons.component == k] = points[at[reasons.component == k]]
+        every_point = np.concatenate(prepared.points)
+        start = np.cumsum([0, *map(len, prepared.points)]).take(reasons.component)
         found |= {
-            "odd_reason": _WORDS[reasons.word],
+            "odd_reason": _WORDS.take(reasons.word),
+            "odd_from": every_point.take(start + reasons.first),
+            "odd_to": every_point.take(start + reasons.last),
             "odd_component": reasons.component,
             "outlier": verdicts.shape_outlier | verdicts.magnitude_outlier,
             "bandwidth": prepared.preparation.bandwidth,

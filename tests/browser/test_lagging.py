@@ -91,7 +91,7 @@ def a_click_lands_on_what_was_seen(tab):
     tab.panel("outliergram").get_by_role("button", name="Zoom in").click()
     tab.page.mouse.click(*at)
     tab.release()
-    assert tab.python("w.selected") == ["m030"]
+    tab.until("w.selected", ["m030"])
 
 
 def a_slider_reports_only_what_the_user_does(tab):

@@ -37,8 +37,9 @@ class Examiner:
 
         Curves far from a flag are not examined: they get that word, for the whole grid.
         """
-        cut = np.partition(oddness, -_EXAMINED)[-_EXAMINED] if len(oddness) > _EXAMINED else 0
-        examined = np.flatnonzero(oddness >= min(cut, 1))
+        examined = np.flatnonzero(oddness >= 1)
+        if len(examined) < (count := min(_EXAMINED, len(oddness))):
+            examined = np.flatnonzero(oddness >= np.partition(oddness, -count)[-count])
         self._examine(examined[~self._seen[examined]])
         if component is None:
             component = np.full(len(oddness), next(iter(self._diagnoses)))
