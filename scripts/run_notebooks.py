@@ -12,7 +12,9 @@ WIDGET = "application/vnd.jupyter.widget-view+json"
 for path in sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb")):
     notebook = nbformat.read(path, 4)
     with tempfile.TemporaryDirectory() as folder:
-        client = NotebookClient(notebook, store_widget_state=False, record_timing=False)
+        client = NotebookClient(
+            notebook, store_widget_state=False, record_timing=False, coalesce_streams=True
+        )
         client.execute(cwd=folder)
     notebook.metadata.language_info = {"name": "python"}
     for cell in notebook.cells:

@@ -6,6 +6,8 @@ which ones the user still wants. So none is closed: the least recently used put 
 
 from __future__ import annotations
 
+import ctypes
+import sys
 import weakref
 from typing import TYPE_CHECKING
 
@@ -34,3 +36,10 @@ def make_room(spare_last: bool = False) -> None:
             _sizes.pop(state, None)
         else:
             total += size
+    return_freed()
+
+
+def return_freed() -> None:
+    """glibc keeps what each thread has freed, and Binder counts that against its limit."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)

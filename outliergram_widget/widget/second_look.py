@@ -14,6 +14,7 @@ from ..analysis.settings import Settings
 from ..engine.matrix import Ints
 from ..messages import counted
 from ..review.session import flagged_by
+from .memory import return_freed
 from .runner import Runner
 from .state import State
 
@@ -68,6 +69,7 @@ class SecondLook(traitlets.HasTraits):
         self.remark = found and f"{rule} {found}."
 
     def _deliver(self, done: Future[Ints]) -> None:
+        return_freed()
         # Nobody asked for this, so data that the rule refuses are no error to show.
         if done.exception() is None:
             self._flagged = done.result()
