@@ -15,7 +15,8 @@ import traitlets
 from IPython import get_ipython
 
 _STYLING = ("layout", "style")
-_MOST_CLOSED, _WINDOW_SECONDS = 2000, 3.0
+# Under half the limit, since a server that lags may count two windows as one.
+_MOST_CLOSED, _WINDOW_SECONDS = 1400, 3.0
 _closed_at: deque[float] = deque(maxlen=_MOST_CLOSED)
 
 
