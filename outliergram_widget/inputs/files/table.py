@@ -51,9 +51,6 @@ class Table:
     def __len__(self) -> int:
         return len(self.frame)
 
-    def key(self, column: Column) -> Any:
-        return column.key
-
     def named(self, name: Any, keyword: str) -> Column:
         text = tidy_cell(str(name))
         if text in self._named:

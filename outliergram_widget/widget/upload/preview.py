@@ -56,7 +56,7 @@ def first_rows(reading: Reading, parts: dict[str, str]) -> dict[str, Any] | None
     columns = []
     for column in shown:
         part = parts[column.name]
-        cells = column.spelt.iloc[:_ROWS] if part == "curve" else head[table.key(column)]
+        cells = column.spelt.iloc[:_ROWS] if part == "curve" else head[column.key]
         columns.append(
             {
                 "name": column.name,
