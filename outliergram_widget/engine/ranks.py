@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from .matrix import Bools, Floats, Ints
-from .sorting import count_below, sort_rows
+from .sorting import count_below, sort_rows, unsorted
 
 FEWEST_TO_RANK = 3
 
@@ -52,7 +52,7 @@ class SortedBlock:
 
     def own_ranks(self, n: int, ties: str) -> Floats:
         """The rank of each sorted curve, in the block's own order; NaN in gaps."""
-        rows, width = self.values.shape
+        width = self.values.shape[1]
         has_gaps = bool((self.observed < width).any())
         tied = self.values[:, 1:] == self.values[:, :-1]
         if has_gaps:
@@ -64,9 +64,7 @@ class SortedBlock:
                 np.putmask(ascending, self.values == np.inf, np.nan)
         else:
             ascending = _untied_ranks(width, n)
-        ranks = np.empty(rows * width)
-        ranks[self.order.ravel()] = np.broadcast_to(ascending, (rows, width)).ravel()
-        return ranks.reshape(rows, width)
+        return unsorted(self.order, ascending)
 
     def visitor_ranks(
         self,
@@ -82,7 +80,9 @@ class SortedBlock:
         whose values are ``replacing``, if given.
         """
         low, high = values - tolerance, np.nextafter(values + tolerance, np.inf)
-        below, up_to = count_below(self.values, low), count_below(self.values, high)
+        # Searched for side by side, the second of each pair finds its path in the cache.
+        counts = count_below(self.values, np.dstack([low, high]).reshape(len(low), -1))
+        below, up_to = counts[:, ::2], counts[:, 1::2]
         among = self.observed[:, None] + 1
         if replacing is not None:
             below -= replacing < low

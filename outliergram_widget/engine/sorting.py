@@ -15,27 +15,38 @@ _LOOP_FROM = 24
 
 
 def sort_rows(block: Floats) -> tuple[Ints, Floats]:
-    """Each row's sorting order, as positions in the flattened block, and its sorted values.
+    """Each row's sorting order, and its sorted values.
 
     Gaps must be +inf, which is much quicker to sort than NaN.
     """
     if block.shape[1] < _RADIX_FROM:
-        order = _flattened(np.argsort(block, axis=1))
-        return order, block.take(order)
+        order = np.argsort(block, axis=1)
+        return order, block.take(_flattened(order))
     # Sort on a 31-bit key, then mend the few neighbours that it could not tell apart.
     halves = _keys(block).view(np.uint16)
-    order = _flattened(np.lexsort((halves[:, _LOW::2], halves[:, _HIGH::2])))
-    ordered = block.take(order)
+    order = np.lexsort((halves[:, _LOW::2], halves[:, _HIGH::2]))
+    ordered = np.empty_like(block)
+    for row, at, values in zip(block, order, ordered, strict=True):
+        row.take(at, out=values, mode="clip")  # the default mode writes to a copy first
     misplaced = ordered[:, 1:] < ordered[:, :-1]
     for row in np.flatnonzero(misplaced.any(axis=1)):
         _mend(order[row], ordered[row], np.flatnonzero(misplaced[row]))
     return order, ordered
 
 
+def unsorted(order: Ints, ascending: Floats) -> Floats:
+    """Put what belongs to the sorted values in the places that those came from."""
+    ascending, placed = np.broadcast_to(ascending, order.shape), np.empty(order.shape)
+    if order.shape[1] < _RADIX_FROM:
+        placed.ravel()[_flattened(order).ravel()] = ascending.ravel()
+    else:
+        for row, at, values in zip(placed, order, ascending, strict=True):
+            row[at] = values
+    return placed
+
+
 def _flattened(order: Ints) -> Ints:
-    if len(order) > 1:
-        order += np.arange(0, order.size, order.shape[1])[:, None]
-    return order
+    return order + np.arange(0, order.size, order.shape[1])[:, None]
 
 
 def _keys(block: Floats) -> np.ndarray:
