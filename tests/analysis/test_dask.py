@@ -1,3 +1,4 @@
+import pickle
 import shutil
 import tracemalloc
 
@@ -11,6 +12,9 @@ from oracles import walks
 
 import outliergram_widget as ow
 from outliergram_widget.analysis import remote
+from outliergram_widget.engine.matrix import Matrix
+from outliergram_widget.engine.measures.anchors import Anchors
+from outliergram_widget.engine.measures.panel import Panel
 from outliergram_widget.inputs.lazy import holding
 
 pytestmark = pytest.mark.filterwarnings("ignore::outliergram_widget.DataWarning")
@@ -118,6 +122,14 @@ def test_many_groups_on_a_cluster(cluster, monkeypatch):
     sites = np.append(np.arange(1200) % 110, [110, 110])
     data = xr.DataArray(walks(1202, 12), {"site": ("c", sites)}, ["c", "t"])
     assert_as_in_memory(data.chunk(c=250), by="site")
+
+
+def test_the_broad_rule_sends_its_anchors_once():
+    rows = walks(300, 2000)
+    panel = Panel(Anchors(Matrix(rows.T), np.arange(300), 300))
+    sent = pickle.dumps(panel)
+    assert len(sent) < 1.2 * rows.nbytes
+    np.testing.assert_array_equal(pickle.loads(sent).scores(rows.T), panel.scores(rows.T))
 
 
 def test_unknown_chunk_sizes_are_refused():

@@ -26,6 +26,10 @@ class Batch:
     values: Floats
     anchors: Anchors
 
+    def __getstate__(self) -> dict[str, object]:
+        """What is cached is quicker to work out again than to send to a worker."""
+        return {"values": self.values, "anchors": self.anchors}
+
     @cached_property
     def twin(self) -> Ints:
         """The anchor that each curve is, or -1. Measures leave it out: none vouches for itself."""
