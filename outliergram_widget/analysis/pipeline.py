@@ -13,6 +13,7 @@ from ..engine.matrix import Floats, Ints
 from ..inputs.labels import as_text
 from ..inputs.sample import Sample, reference_for
 from ..messages import counted, listed, quoted
+from .blas import one_blas_thread
 from .doubts import doubts_about
 from .groups import GroupOutcome, analyse
 from .screening import Screening
@@ -100,7 +101,7 @@ class Analysis:
         excluded = np.zeros(self.sample.n, bool)
         if exclude is not None:
             excluded[exclude] = True
-        with self._lock:
+        with self._lock, one_blas_thread():
             done: dict[Any, GroupOutcome] = {}
             if self.sample.is_lazy and not keep_work:
                 from .remote import small_groups

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ..analysis.blas import one_blas_thread
 from ..analysis.pipeline import Analysis
 from ..analysis.progress import Progress, reporting
 from ..analysis.settings import NAMES, Settings
@@ -151,7 +152,7 @@ def ask(
             # A generator of its own, so that a method's answer does not depend on the others asked.
             rng = np.random.default_rng([settings.seed, METHODS.index(name)])
             try:
-                with stage(name.replace("_", " ").capitalize()):
+                with one_blas_thread(), stage(name.replace("_", " ").capitalize()):
                     answer = method.answer(Question(group, own, contamination, rng))
             except (UnsuitableError, np.linalg.LinAlgError) as problem:
                 problems[key][name] = str(problem)
