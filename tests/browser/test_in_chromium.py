@@ -42,9 +42,16 @@ def test_the_three_controls(notebook):
 
     tab.python("None", "w.factor = 0.25")
     expect(tab.readout("Factor F")).to_have_value("0.25")
-    tab.readout("Factor F").fill("7.33")
-    tab.page.keyboard.press("Enter")
+    # Key by key, since `fill` gets past a handler that swallows them.
+    tab.readout("Factor F").click()
+    tab.page.keyboard.type("7.39")
+    for key in ("Backspace", "3", "Enter"):
+        tab.page.keyboard.press(key)
     tab.until("w.factor", 7.33)
+    tab.readout("Smoothing").click()
+    tab.page.keyboard.type("0,02")
+    tab.page.keyboard.press("Tab")
+    tab.until("w.smoothing", 0.02)
 
 
 def test_hover_click_box_and_zoom(notebook):

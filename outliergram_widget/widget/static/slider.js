@@ -28,7 +28,10 @@ function render({ model, el }) {
     const typed = parseFloat(readout.value.replace(",", "."));
     if (Number.isFinite(typed)) choose(isPercent ? Number((typed / 100).toPrecision(12)) : typed);
   };
-  readout.onkeydown = ({ key }) => key === "Enter" && leaveField(readout);
+  readout.onfocus = () => readout.select();
+  readout.onkeydown = ({ key }) => {
+    if (key === "Enter") leaveField(readout);
+  };
   readout.onblur = draw;
   return follow(model, ["value", "disabled"], draw);
 }
