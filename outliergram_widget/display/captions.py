@@ -125,7 +125,9 @@ def point_text(sample: Sample, point: int) -> str:
 
 
 def position_text(sample: Sample, point: int) -> str:
-    name = (grid_name(sample) or "point") if sample.grid.kind == "number" else ""
+    grid = sample.grid
+    only_counts = grid.positions[0] in (0, 1) and (np.diff(grid.positions) == 1).all()
+    name = (grid_name(sample) or "point" * bool(only_counts)) if grid.kind == "number" else ""
     return f"{name} {point_text(sample, point)}".strip()
 
 

@@ -75,6 +75,11 @@ class Typical:
         return np.maximum(spread, 0.2 * spread.mean() or 1.0)
 
     @cached_property
+    def swing(self) -> float:
+        """The median curve itself swings less, since the curves' own ups and downs cancel in it."""
+        return float(np.ma.median(np.ma.masked_invalid(self._some).std(axis=0)))
+
+    @cached_property
     def is_rough(self) -> bool:
         """Whether curves jump about so much that several at once make a tangle."""
         if self.peers.p < 60:

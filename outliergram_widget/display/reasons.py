@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.ndimage import binary_dilation, uniform_filter1d
+from scipy.ndimage import binary_dilation, convolve1d
 
 from ..engine.matrix import Bools, Floats
 from ..inputs.labels import as_text
@@ -11,7 +11,7 @@ from .captions import amount, length_text, position_text, score_text, span_text
 from .scene import Scene
 
 _WHOLE, _LONGEST_LAG = 0.9, 0.3
-_APART = 0.5  # interquartile ranges from the median
+_CLOSE, _APART = 0.1, 0.5  # interquartile ranges from the median
 
 
 def explanation(scene: Scene, curve: int) -> str:
@@ -29,7 +29,8 @@ def explanation(scene: Scene, curve: int) -> str:
 def _standing(scene: Scene, curve: int) -> str:
     found = scene.findings
     if not found.outlier[curve]:
-        return f"Ordinary: its oddness is {score_text(found.oddness[curve])}, and flags start at 1."
+        oddness = score_text(found.oddness[curve])
+        return f"Ordinary with these settings: its oddness is {oddness}, and flags start at 1."
     text = _WORDINGS[str(found.odd_reason[curve])](_Oddity(scene, curve))
     if scene.is_for_magnitude(curve) and (past := scene.past_fences(curve)).any():
         text += f". {_fence(scene, past)}"
@@ -56,7 +57,8 @@ class _Oddity:
     """A curve against the median of the others, at the points where both are known."""
 
     def __init__(self, scene: Scene, curve: int) -> None:
-        self._scene, typical = scene, scene.lens.typical
+        self._scene = scene
+        self.typical = typical = scene.lens.typical
         first, last = int(scene.findings.odd_from[curve]), int(scene.findings.odd_to[curve])
         own = scene.lens.values.of_curves(np.array([curve]))[:, 0]
         self._points = points = np.flatnonzero(~np.isnan(own + typical.median))
@@ -64,8 +66,8 @@ class _Oddity:
             self._points = points = np.array([first])
         self.own, self.median = np.nan_to_num(own[points]), np.nan_to_num(typical.median[points])
         self.away = self.own - self.median
-        self.score = self.away / typical.spread[points]
-        self.grid = scene.grid[points]
+        self.spread = typical.spread[points]
+        self.score = self.away / self.spread
         self.inside = (points >= first) & (points <= last)
         if not self.inside.any():
             self.inside[:] = True
@@ -83,8 +85,8 @@ class _Oddity:
         """From the median, on average; as a ratio where the axis is logarithmic."""
         own, usual = self.own[points].mean(), self.median[points].mean()
         if self._scene.lens.view == "log" and min(own, usual) > 0:
-            return f"by a factor of {amount(max(own / usual, usual / own))}"
-        return f"by {self.amount(abs(own - usual))}"
+            return f"a factor of {amount(max(own / usual, usual / own))}"
+        return self.amount(abs(own - usual))
 
     def amount(self, value: float, apart: float | None = None) -> str:
         return amount(value, self._scene.quantity.unit, apart)
@@ -102,48 +104,46 @@ def _level(odd: _Oddity) -> str:
     away, side = np.sign(usual) * odd.away, f"{_side(usual)} the median"
     has_exceptions = odd.is_whole and np.mean(away > 0) < 0.98
     text = f"lies mostly {side}" if has_exceptions else f"lies {side} {odd.where}"
-    text += f", {odd.gap(odd.inside)} on average"
+    text += f", by {odd.gap(odd.inside)} on average"
     if -away.min() > away.max():
         text += f", but far {_side(-usual)} it at {odd.at(int(away.argmin()))}"
     return text
 
 
 def _scale(odd: _Oddity) -> str:
-    own, usual = (float(np.std(values[odd.inside])) for values in (odd.own, odd.median))
-    where = "" if odd.is_whole else f" {odd.where}"
+    own, usual = float(odd.own.std()), odd.typical.swing
     if not usual or own > 50 * usual:
-        return f"swings far more widely than the others{where}"
+        return "swings far more widely than most curves"
     if own > usual:
-        return f"swings {own / usual:.1f} times as widely as the median{where}"
-    return f"swings only {own / usual:.0%} as widely as the median{where}"
+        return f"swings {own / usual:.1f} times as widely as the typical curve"
+    return f"swings only {own / usual:.0%} as widely as the typical curve"
 
 
 def _shape(odd: _Oddity) -> str:
-    window = min(len(odd.score) // 15, int(odd.inside.sum()) // 2)
-    score = uniform_filter1d(odd.score, window | 1)
-    high, low = odd.peak(score), odd.peak(-score)
-    if min(score[high], -score[low]) > 0.3 * max(score[high], -score[low]):
-        words = ("above the others", "below them") if high < low else ("below the others", "above")
-        first, second = (odd.at(point) for point in sorted((high, low)))
-        return f"has another shape: {words[0]} around {first}, but {words[1]} around {second}"
-    far = high if score[high] > -score[low] else low
-    side, other_side = _side(score[far]), _side(-score[far])
-    share = score / (
-        score[far] or 1.0
-    )  # 1 where the curve strays furthest, -1 as far the other way
-    outside, nearest = share[~odd.inside], odd.at(int(share.argmin()))
-    where = f"around {odd.at(far)}" if odd.is_whole else odd.where
-    if not odd.is_whole and outside.mean() > 1:
-        return f"has another shape: {side} the others, but less so {where}"
-    if not odd.is_whole and np.mean(outside < 0) > 0.8 and outside.mean() < -0.15:
-        rest = f"but {other_side} them elsewhere"
-    elif share.min() < -0.4:
-        rest = f"but {other_side} them around {nearest}"
-    elif odd.is_whole or outside.max() > 0.8:
-        rest = f"but {'not' if share.min() < 0.15 else 'less so'} around {nearest}"
+    """Where in the stretch its standing among the others is most unusual, and the other extreme."""
+    reach = min(len(odd.away) // 15, int(odd.inside.sum()) // 2) // 2
+    size, spread, count = (
+        convolve1d(values, np.ones(2 * reach + 1), mode="constant")
+        for values in (odd.away, odd.spread, np.ones(len(odd.away)))
+    )
+    away, score = size / count, size / spread
+    oddest = odd.peak(np.abs(score - score.mean()))
+    other = int(score.argmin() if score[oddest] > score.mean() else score.argmax())
+    far, near = sorted((oddest, other), key=lambda at: -abs(away[at]))
+
+    def clause(at: int, median: str) -> str:
+        gap = odd.gap(np.abs(np.arange(len(away)) - at) <= reach)
+        return f"{gap} {_side(away[at])} {median} around {odd.at(at)}"
+
+    share = away[near] / (away[far] or 1.0)
+    if abs(share) < 0.05:
+        rest = f"but level with it around {odd.at(near)}"
+    elif share > 0:
+        rest = f"{'but only' if share < 0.6 else 'and'} {clause(near, 'it')}"
     else:
-        rest = "and less so elsewhere" if outside.mean() > 0.2 else "and hardly elsewhere"
-    return f"has another shape: {side} the others {where}, {rest}"
+        far, near = sorted((far, near))
+        rest = f"but {clause(near, 'it')}"
+    return f"has another shape: {clause(far, 'the median')}, {rest}"
 
 
 def _spike(odd: _Oddity) -> str:
@@ -164,7 +164,7 @@ def _against_median(odd: _Oddity, at: int) -> str:
 def _excursion(noun: str, sign: int) -> Callable[[_Oddity], str]:
     def wording(odd: _Oddity) -> str:
         at = odd.peak(sign * odd.away)
-        if sign * odd.away[at] <= 0:
+        if (sign * odd.score[odd.inside]).max() <= _CLOSE or sign * odd.away[at] <= 0:
             return f"has a {noun} {odd.where}, which the curves most like it lack"
         height = f"{odd.amount(abs(odd.away[at]))} {_side(sign)} the median"
         if np.count_nonzero(odd.inside) == 1:
@@ -180,6 +180,14 @@ def _step(odd: _Oddity) -> str:
     at = int(np.where(near, np.abs(jumps), -1).argmax())
     way = "up" if jumps[at] > 0 else "down"
     return f"steps {way} by {odd.amount(abs(jumps[at]))} at {odd.at(at)}, compared with the median"
+
+
+def _noisy(odd: _Oddity) -> str:
+    text, jumps = f"jitters more than the others {odd.where}", np.diff(odd.own, prepend=odd.own[0])
+    at = odd.peak(np.abs(jumps))
+    if odd.is_whole and abs(jumps[at]) > 5 * np.abs(jumps).mean():
+        text += f", and jumps by {odd.amount(abs(jumps[at]))} at {odd.at(at)}"
+    return text
 
 
 def _flat(odd: _Oddity) -> str:
@@ -214,7 +222,7 @@ _WORDINGS: dict[str, Callable[[_Oddity], str]] = {
     "bump": _excursion("bump", 1),
     "step": _step,
     "flat": _flat,
-    "noisy": lambda odd: f"jitters more than the others {odd.where}",
+    "noisy": _noisy,
     "smooth": lambda odd: f"is smoother than the others {odd.where}",
     "timing": _timing,
 }
