@@ -30,7 +30,7 @@ def doubts_about(outcome: Outcome) -> list[str]:
             continue
         wild += [_named(value, group.screening) for value in digest.overlooked]
         if digest.trusted < fewest:
-            small[key] = counted(digest.trusted, "curve")
+            small[key] = digest.trusted
         elif outcome.reference is None and _flags_many(group, digest):
             crowded[key] = f"{group.findings.outlier.sum() / digest.trusted:.0%}"
             usual = digest.usual_share
@@ -41,9 +41,9 @@ def doubts_about(outcome: Outcome) -> list[str]:
             "widens the band that should catch it; the broad rule finds it."
         )
     if small:
-        counts = _by_group(outcome, small)
+        counts = _by_group(outcome, {key: counted(n, "curve") for key, n in small.items()})
         least = min(rule.fewest_curves for rule in RULES.values())
-        way_out = f" The broad rule works from {least}." * (fewest > least)
+        way_out = f" The broad rule works from {least}." * (max(small.values()) >= least)
         doubts.append(
             f"Too few curves for sure verdicts ({counts}): this rule needs about {fewest}.{way_out}"
         )

@@ -58,13 +58,15 @@ class Outcome:
 
 def gap_notes(screenings: list[Screening], missing: str) -> list[str]:
     notes = []
+    left_out = [s.members[~s.included & ~s.excluded] for s in screenings]
+    count = sum(map(len, left_out))
     if gaps := sum(screening.gaps for screening in screenings):
         treatment = "left out of the ranks"
         if missing == "interpolate":
             treatment = "interpolated, or left out at the ends of a curve"
-        notes.append(f"{counted(gaps, 'missing or infinite value')} {treatment}.")
-    left_out = [s.members[~s.included & ~s.excluded] for s in screenings]
-    if count := sum(map(len, left_out)):
+        where = " in the judged curves" * bool(count)
+        notes.append(f"{counted(gaps, 'missing or infinite value')}{where} {treatment}.")
+    if count:
         reason = "with gaps" if missing == "drop" else "observed on under half the grid"
         names = listed(map(screenings[0].sample.labels.text, np.concatenate(left_out)), 3)
         notes.append(f"No verdict for {counted(count, 'curve')} {reason} ({names}).")

@@ -45,6 +45,11 @@ class Settings:
         for name in NAMES:
             object.__setattr__(self, name, checked(name, getattr(self, name)))
 
+    @property
+    def ignored(self) -> tuple[str, ...]:
+        """Those that have no bearing on what this rule flags."""
+        return RULES[self.rule].ignored(self)
+
 
 NAMES = tuple(field.name for field in fields(Settings))
 

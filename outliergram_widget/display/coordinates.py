@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,13 +16,24 @@ from ..messages import quoted
 from .style import CATEGORIES, GREY, RAMP
 
 
-def coordinates_of(sample: Sample, with_labels: bool = False) -> dict[str, Any]:
+def coordinates_of(sample: Sample) -> dict[str, Any]:
     """The coordinates over the curves, by their names as text. The one to group by is first."""
     array, dims = sample.array, set(sample.curve_dims)
     names = [name for name, own in array.coords.items() if own.dims and set(own.dims) <= dims]
-    if not with_labels:
-        names = [name for name in names if name not in dims]
     return {str(name): name for name in [sample.by, *names] if name is not None}
+
+
+def telling_coordinates(sample: Sample) -> list[str]:
+    """Those worth showing beside a curve's label: all but the label, and what all curves share."""
+
+    def varies(values: np.ndarray) -> bool:
+        return any(a != b for a, b in itertools.pairwise(map(str, values)))
+
+    return [
+        text
+        for text, name in coordinates_of(sample).items()
+        if name not in sample.curve_dims and varies(sample.array[name].values.ravel())
+    ]
 
 
 def coordinate_at(sample: Sample, name: str, curves: Ints) -> pd.Index:
@@ -40,7 +52,7 @@ def texts_of(values: pd.Index) -> list[str]:
 
 
 def checked_coordinate(sample: Sample, name: Any) -> str | None:
-    known = coordinates_of(sample, with_labels=True)
+    known = coordinates_of(sample)
     if name is not None and str(name) not in known:
         cure = f"one of {quoted(known)}" if known else "add one with .assign_coords"
         raise ValueError(f"color_by must name a coordinate over the curves: {cure}; got {name!r}.")

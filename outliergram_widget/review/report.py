@@ -12,7 +12,7 @@ import numpy as np
 from ..analysis.pipeline import Outcome
 from ..display import sketch
 from ..display.captions import score_text
-from ..display.coordinates import coordinate_at, coordinates_of, texts_of
+from ..display.coordinates import coordinate_at, texts_of
 from ..display.reasons import explanation
 from ..engine.matrix import Ints
 from ..inputs.labels import as_text
@@ -44,7 +44,10 @@ def report(session: Session, outcome: Outcome, view: str, exclude_removed: bool)
     size = f"{counted(sample.n, 'curve')} of {counted(len(sample.grid.positions), 'point')}"
     tally = session.review.tally(listing.flagged)
     summary = f"{size}, {len(listing.flagged):,} flagged. {tally}."
+    unflagged = len(np.setdiff1d(session.review.decided, listing.flagged))
     notes = [
+        f"The verdicts include {counted(unflagged, 'curve')} that these settings do not flag. "
+        "Such curves were picked by hand, or flagged under other settings." * bool(unflagged),
         *(f"On reading the file: {text}" for text in session.remarks if text not in outcome.notes),
         outcome.notes,
         *outcome.doubts,
@@ -85,7 +88,7 @@ def _overview(session: Session, listing: Listing, view: str) -> list[str]:
     )
     key = (
         f"Flagged curves are orange. On the left each curve is a point. {rule} "
-        "On the right only the worst are drawn."
+        "On the right the worst flags are drawn over all the curves."
     )
     if len(shown) < len(keys):
         key += f" These are the {len(shown)} of {len(keys):,} groups with the most flags."
@@ -117,8 +120,7 @@ def _curves(session: Session, listing: Listing, view: str) -> list[str]:
 def _card(session: Session, listing: Listing, curve: int, view: str) -> str:
     sample, decision, one = session.sample, session.review[curve], np.array([curve])
     facts = [
-        f"{name} {texts_of(coordinate_at(sample, name, one))[0]}"
-        for name in list(coordinates_of(sample))[:4]
+        f"{name} {texts_of(coordinate_at(sample, name, one))[0]}" for name in session.facts[:4]
     ]
     picture, why = "", "In no group, so it has no verdict."
     if home := listing.home(curve):
@@ -159,7 +161,11 @@ def _table(session: Session, listing: Listing, curves: Ints) -> str:
 def _method(session: Session, outcome: Outcome, exclude_removed: bool) -> list[str]:
     used = {name: value for name, value in session.inputs.items() if value is not None}
     settings = asdict(outcome.settings) | used | {"exclude_removed": exclude_removed}
-    pairs = "".join(f"<div>{_tag('dt', k)}{_tag('dd', str(v))}</div>" for k, v in settings.items())
+    pairs = "".join(
+        f"<div>{_tag('dt', name)}{_tag('dd', str(value))}</div>"
+        for name, value in settings.items()
+        if name not in outcome.settings.ignored
+    )
     code = session.code("data", outcome.settings, exclude_removed)
     made = f"Made with outliergram-widget {version('outliergram-widget')}."
     return [

@@ -117,7 +117,7 @@ def from_json(text: bytes, identity: Identity, force: bool = False) -> tuple[Sav
     if changed:
         used = ", ".join(f"{name}={inputs[name]!r}" for name in changed)
         remarks.append(f"The review was made with {used}, unlike this widget, so flags may differ.")
-    is_known = saved.color_by in coordinates_of(identity.sample, with_labels=True)
+    is_known = saved.color_by in coordinates_of(identity.sample)
     return saved if is_known else replace(saved, color_by=None), " ".join(remarks)
 
 

@@ -19,6 +19,7 @@ from ..analysis.pipeline import Analysis, Outcome
 from ..analysis.result import to_dataset
 from ..analysis.settings import Settings
 from ..analysis.summary import flagged_in, table_of
+from ..display.coordinates import telling_coordinates
 from ..display.scene import Scenery
 from ..engine.matrix import Ints
 from ..inputs.labels import canonical, plain
@@ -50,6 +51,10 @@ class _Loaded:
     def names(self) -> list[str]:
         sample = self.analysis.sample
         return [sample.labels.text(curve) for curve in range(sample.n)]
+
+    @cached_property
+    def facts(self) -> list[str]:
+        return telling_coordinates(self.analysis.sample)
 
 
 class Session:
@@ -112,6 +117,11 @@ class Session:
     def names(self) -> list[str]:
         """Every curve's label as it is shown."""
         return self._loaded.names
+
+    @property
+    def facts(self) -> list[str]:
+        """The coordinates that are shown beside a curve's label."""
+        return self._loaded.facts
 
     def twin(self) -> Callable[[], Analysis]:
         """Makes another analysis of the data, which shares neither work nor a lock with ours."""

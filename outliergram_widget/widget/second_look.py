@@ -18,7 +18,6 @@ from .memory import return_freed
 from .runner import Runner
 from .state import State
 
-_OF_THE_PAPER = ("factor", "magnitude_factor", "central")
 _QUIET_SECONDS = 0.7
 # Without threads the work holds up the controls, so it is done only if that is over in a blink.
 _MOST_VALUES_WITHOUT_THREADS = 50_000
@@ -54,8 +53,8 @@ class SecondLook(traitlets.HasTraits):
             self.remark = self.remark if frame is None else ""
             return
         session, excluded = state.session, state.excluded
-        unused: dict[str, Any] = {name: getattr(Settings, name) for name in _OF_THE_PAPER}
-        settings = replace(frame.outcome.settings, rule="broad", **unused)
+        settings = replace(frame.outcome.settings, rule="broad")
+        settings = replace(settings, **{name: getattr(Settings, name) for name in settings.ignored})
         if (question := (session, settings, excluded.tobytes())) != self._asked:
             self._asked, self._flagged, twin = question, None, session.twin()
             self._runner.submit(

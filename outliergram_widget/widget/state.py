@@ -136,7 +136,7 @@ class State(traitlets.HasTraits):
                 self.inputs.selected = []
                 self.inputs.group = next(iter(session.sample.groups))
                 self.inputs.component = session.sample.components[0]
-                if self.inputs.color_by not in coordinates_of(session.sample, with_labels=True):
+                if self.inputs.color_by not in coordinates_of(session.sample):
                     self.inputs.color_by = None
         memory.loaded(self)
 

@@ -5,10 +5,12 @@ import threading
 
 import numpy as np
 import pytest
-from driving import legend, press_in_status, status, until
+from driving import legend, press_in_status, status, toolbar, until
 from samples import waves
 
 import outliergram_widget as ow
+from outliergram_widget.analysis.settings import Settings
+from outliergram_widget.engine.rules import RULES
 from outliergram_widget.engine.rules.broad import Broad
 
 
@@ -63,6 +65,26 @@ def test_a_second_look_runs_behind_the_first_view_and_offers_to_switch(
 
     monkeypatch.setattr(Broad, "__init__", lambda *a: release.wait(30) and start(*a))
     asyncio.run(scenario())
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_the_settings_that_a_rule_ignores_change_no_flag(faulty, rule):
+    others = {"factor": 0.1, "magnitude_factor": 0.1, "central": 0.1, "false_rate": 0.3, "seed": 5}
+    changed = {name: others[name] for name in Settings(rule=rule).ignored}
+    plain, other = (ow.detect(faulty, rule=rule, **more) for more in ({}, changed))
+    assert changed and plain.oddness.equals(other.oddness)
+
+
+def test_the_review_starts_again_after_the_switch(make_widget, girls):
+    w = make_widget(girls, selected=[3])
+    press_in_status(w, "Use the broad rule")
+    assert w.selected == [] and toolbar(w)["name"] == f"child {w.result.oddness.idxmax().item():g}"
+
+
+def test_the_broad_rule_is_not_offered_for_a_sample_too_small_for_it(make_widget, girls):
+    page = make_widget(girls[:5])._views.status.lines.page
+    assert "Too few curves" in page["advice"] and "broad" not in page["advice"]
+    assert not page["actions"]
 
 
 def test_a_second_look_that_agrees_says_nothing(make_widget):

@@ -167,6 +167,19 @@ def test_the_report_holds_the_review_and_users_text_stays_text(make_widget, tmp_
     assert all(label in page.text for label in w.table().index)
 
 
+def test_the_report_owns_up_to_verdicts_from_another_rule(make_widget, girls, tmp_path):
+    w = make_widget(girls)
+    w.mark([3, 32], "remove")
+    w.to_html(tmp_path / "standard.html")
+    w.rule = "broad"
+    assert not w.result.outlier.sel(child=[3, 32]).any()
+    w.to_html(tmp_path / "broad.html")
+    standard, broad = (Page(tmp_path / f"{name}.html").text for name in ("standard", "broad"))
+    assert "2 curves that these settings do not flag" in broad and "do not flag" not in standard
+    assert "false_rate" in broad and "false_rate" not in standard
+    assert "factor" in standard and "factor" not in broad
+
+
 def test_the_report_is_bounded_and_keeps_what_a_person_wrote(make_widget, tmp_path):
     w = make_widget(walks(7000, 300))
     w.mark(range(7000), "keep")

@@ -54,6 +54,35 @@ def test_the_sentence_describes_a_planted_fault(make_widget, fault, pattern):
     assert re.match(pattern, toolbar(make_widget(curves, rule="broad", selected=[0]))["why"])
 
 
+def test_the_amounts_in_a_shape_sentence_are_in_the_data(make_widget):
+    curves, years = walks(400, 25), np.arange(1990, 2015)
+    w = make_widget(pd.DataFrame(curves, columns=years))
+    shapes = np.flatnonzero(w.result.outlier & (w.result.odd_reason == "shape"))
+    assert len(shapes) > 3
+    for curve in shapes.tolist():
+        w.selected = [curve]
+        claims = re.findall(r"([\d.]+) (above|below) [a-z ]+ around (\d{4})", toolbar(w)["why"])
+        away = dict(zip(years, curves[curve] - np.median(curves, axis=0), strict=True))
+        assert claims
+        for size, side, year in claims:
+            signed = float(size) * (1 if side == "above" else -1)
+            assert signed == pytest.approx(away[int(year)], rel=0.01)
+
+
+def test_a_swing_is_compared_with_the_curves_and_not_with_their_flat_median(make_widget):
+    phases = np.random.default_rng(0).uniform(0, 2 * np.pi, (200, 1))
+    curves = np.sin(np.linspace(0, 2 * np.pi, 60, endpoint=False) + phases)
+    curves[0] *= 4
+    why = toolbar(make_widget(curves, selected=[0]))["why"]
+    assert why.startswith("Swings 4.0 times as widely as the typical curve")
+
+
+def test_a_coordinate_that_all_curves_share_gets_no_column(make_widget, girls):
+    shared = {"study": ("child", ["Berkeley"] * 54), "ward": ("child", ["a"] * 53 + ["b"])}
+    first = rows(make_widget(girls.assign_coords(shared)))[0]
+    assert "ward" in first and "study" not in first
+
+
 def test_the_sentence_names_the_component_and_the_review_goes_there(make_widget):
     calm = np.linspace(0, 1, 40)[:, None] + np.sin(np.arange(30) / 5)
     faulty = calm.copy()

@@ -81,6 +81,10 @@ class Broad(Rule):
         with stage("Looking at each curve"):
             self._measured = [self._measure(int(k), order) for k in self._components]
 
+    @staticmethod
+    def ignored(limits: Limits) -> tuple[str, ...]:
+        return "factor", "magnitude_factor", "central", "seed"
+
     def _measure(self, component: int, order: Ints) -> _Measured:
         matrix = self.case.trusted.components[component]
         panel = self.case.learn((Panel, component), lambda: Panel(Anchors(matrix, order, _ANCHORS)))

@@ -129,6 +129,11 @@ class Rule(ABC):
     def __init__(self, case: Case, seed: int) -> None:
         self.case, self.seed = case, seed
 
+    @staticmethod
+    @abstractmethod
+    def ignored(limits: Limits) -> tuple[str, ...]:
+        """The settings that have no bearing on what it flags."""
+
     @property
     def ranking(self) -> Ranking:
         """The depths that the outliergram shows under this rule."""

@@ -18,6 +18,10 @@ _ODDEST = 1e12
 
 
 class OutliergramRule(Rule):
+    @staticmethod
+    def ignored(limits: Limits) -> tuple[str, ...]:
+        return ("factor",)
+
     @abstractmethod
     def boundary(self, limits: Limits) -> tuple[Boundary, float]:
         """Where shapes become outliers: the boundary, and the factor to apply to it."""

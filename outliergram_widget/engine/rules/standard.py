@@ -11,6 +11,10 @@ _ON_SIMULATED_CURVES = 0.05
 
 
 class Standard(OutliergramRule):
+    @staticmethod
+    def ignored(limits: Limits) -> tuple[str, ...]:
+        return () if isinstance(limits.magnitude_factor, str) else ("false_rate", "seed")
+
     @cached_property
     def _boundary(self) -> Boundary:
         return standard_boundary(self.ranking.core_distance)

@@ -191,7 +191,7 @@ class MoreControls(_Linked):
         self._update()
 
     def _colourings(self) -> list[str | None]:
-        return [None, *coordinates_of(self._state.session.sample, with_labels=True)]
+        return [None, *coordinates_of(self._state.session.sample)]
 
     def _show(self, settings: Settings, frame: Frame) -> None:
         _slide(self.magnitude, settings.magnitude_factor, frame.scene.findings.magnitude_factor)

@@ -106,7 +106,7 @@ class Desk:
     def _filters(self, frame: Frame) -> list[dict[str, Any]]:
         """A column with few values gets a menu of them, and any other a box to type in."""
         listing, sample = frame.listing, frame.scene.sample
-        names = list(coordinates_of(sample, with_labels=True))[:_MOST_FILTERS]
+        names = list(coordinates_of(sample))[:_MOST_FILTERS]
         titles = {"odd_reason": "reason", "verdict": "verdict", "oddness": "oddness"}
         curves = np.union1d(listing.flagged, np.array(list(frame.decisions), np.intp))
         filters = []

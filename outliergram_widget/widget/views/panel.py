@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...display.captions import score_text
-from ...display.coordinates import coordinate_at, coordinates_of, texts_of
+from ...display.coordinates import coordinate_at, texts_of
 from ...display.placement import Placed
 from ...display.ticks import Ticks, number_ticks
 from ...display.viewport import Limits, Viewport
@@ -177,7 +177,7 @@ class Panel(ABC):
         standing += {"keep": ", kept", "remove": ", removed"}.get(verdict, "")
         known = [
             f"{name}: {texts_of(coordinate_at(sample, name, one))[0]}"
-            for name in list(coordinates_of(sample))[:_MOST_COORDINATES]
+            for name in self.state.session.facts[:_MOST_COORDINATES]
         ]
         lines = [self._reading(frame, curve, x), standing, *known]
         return [sample.labels.text(curve), *filter(None, lines)]

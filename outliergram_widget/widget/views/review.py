@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...display.captions import point_text, score_text
-from ...display.coordinates import coordinates_of, texts_of
+from ...display.coordinates import texts_of
 from ...engine.matrix import Ints
 from ...inputs.labels import as_text
 from ...review.listing import COORDINATE
@@ -26,10 +26,7 @@ class ReviewTable(CurveTable):
         return np.concatenate([frame.rows, selected[~np.isin(selected, frame.rows)]])
 
     def _columns(self, frame: Frame) -> list[dict[str, str]]:
-        sample = frame.scene.sample
-        names = [
-            name for name, own in coordinates_of(sample).items() if own not in sample.curve_dims
-        ]
+        names = self.state.session.facts
         of_the_paper = [
             column("distance", "number", "Below the parabola, before any shift step", "distance"),
             column(

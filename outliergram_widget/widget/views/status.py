@@ -5,7 +5,7 @@ from typing import Any
 
 from ...inputs.labels import as_text
 from ..elements import Message, StatusLines, markup, show
-from ..frame import Frame
+from ..frame import NOBODY, Frame
 from ..keeper import Keeper
 from ..second_look import SecondLook
 from ..state import State
@@ -33,9 +33,16 @@ class Status:
             "shown": self.second_look.start,
             "Restore": self._keeper.restore,
             "Discard": self._keeper.discard,
-            _SWITCH: lambda: self._state.inputs.set_trait("rule", "broad"),
+            _SWITCH: self._switch,
         }
         actions[message["action"]]()
+
+    def _switch(self) -> None:
+        """The review starts again, or the next key might decide a curve that is not flagged."""
+        with self._state.one_frame():
+            self._state.inputs.set_trait("rule", "broad")
+            self._state.select(NOBODY)
+            self._state.ask()
 
     def _show_problem(self, _: Any) -> None:
         text = f"{self._keeper.trouble} {self._state.problem}".strip()
@@ -59,12 +66,13 @@ class Status:
         notes = [outcome.notes]
         if outcome.reference is not None:
             notes.insert(0, f"Scored against {outcome.reference.n:,} reference curves.")
+        is_cure = bool(remark) or any("broad rule" in doubt for doubt in doubts)
         advice = {
             # Settled before the second look ends, so that nothing moves when it does.
             "tall": bool(doubts) or len(" ".join(notes)) > _SHORT_NOTE,
             "tone": "doubt" if doubts else "quiet",
             "advice": " ".join(filter(None, [*doubts, remark, *notes])),
-            "actions": [_SWITCH] if (doubts or remark) and not frame.is_broad else [],
+            "actions": [_SWITCH] if is_cure and not frame.is_broad else [],
         }
         offer = {"tone": "offer", "advice": self._keeper.offer, "actions": ["Restore", "Discard"]}
         return advice | offer if self._keeper.offer else advice
