@@ -10,6 +10,7 @@ from scipy.special import bdtrc
 
 from ..engine.rules import RULES
 from ..inputs.labels import as_text, canonical
+from ..inputs.sample import Sample
 from ..messages import counted, listed
 from .groups import Digest, GroupOutcome, Overlooked
 from .screening import Screening
@@ -40,6 +41,12 @@ def doubts_about(outcome: Outcome) -> list[str]:
             f"Not flagged in spite of a wild value: {listed(wild, _MOST_NAMED)}. Such a value "
             "widens the band that should catch it; the broad rule finds it."
         )
+    digests = (group.digest for group in outcome.groups.values() if group.digest)
+    if loud := next((digest.loud for digest in digests if digest.loud), None):
+        doubts.append(
+            f"Very noisy points ({_place(outcome.sample, *loud)}) can hide faults elsewhere. "
+            "Leave those points out of the data."
+        )
     if small:
         counts = _by_group(outcome, {key: counted(n, "curve") for key, n in small.items()})
         least = min(rule.fewest_curves for rule in RULES.values())
@@ -69,12 +76,14 @@ def _by_group(outcome: Outcome, figures: dict[Any, str]) -> str:
 
 def _named(wild: Overlooked, screening: Screening) -> str:
     sample = screening.sample
-    component = sample.components[wild.component]
-    return (
-        f"curve {sample.labels.text(screening.members[wild.curve])} ({wild.value:.6g} at "
-        f"{sample.dim} {as_text(canonical(sample.grid.labels[wild.point]))}"
-        f"{'' if component is None else f', in {as_text(component)}'})"
-    )
+    curve = sample.labels.text(screening.members[wild.curve])
+    return f"curve {curve} ({wild.value:.6g} at {_place(sample, wild.component, wild.point)})"
+
+
+def _place(sample: Sample, component: int, *ends: int) -> str:
+    span = " to ".join(as_text(canonical(sample.grid.labels[at])) for at in dict.fromkeys(ends))
+    name = sample.components[component]
+    return f"{sample.dim} {span}" + ("" if name is None else f", in {as_text(name)}")
 
 
 def with_keywords(doubt: str) -> str:

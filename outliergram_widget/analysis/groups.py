@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..engine.loud import Loud
 from ..engine.matrix import Bools, Floats, Matrix
 from ..engine.ranking import Ranking
 from ..engine.ranks import rank_profile
@@ -38,6 +39,7 @@ class Digest:
     skipped_points: int
     usual_share: float
     overlooked: list[Overlooked]
+    loud: Loud | None
     time_shifts: Floats | None
 
     @classmethod
@@ -52,12 +54,15 @@ class Digest:
                 )
                 value = own.raw[wild.component].of_curves(np.array([curve]))[point, 0]
                 overlooked[wild.curve] = Overlooked(curve, wild.component, point, value)
+        if loud := verdicts.loud:
+            loud = Loud(loud.component, *prepared.points[loud.component][[loud.first, loud.last]])
         return cls(
             preparation,
             trusted=prepared.trusted[0].n,
             skipped_points=len(preparation.grid) - min(map(len, prepared.points)),
             usual_share=verdicts.usual_share,
             overlooked=list(overlooked.values()),
+            loud=loud,
             time_shifts=prepared.time_shifts if preparation.aligns else None,
         )
 

@@ -153,6 +153,25 @@ def test_small_samples_and_groups_are_doubted():
     assert "(8 curves in y)" in warned(data, by="site")[1]
 
 
+def test_a_noisy_band_that_hides_a_fault_is_named_and_cutting_it_out_helps():
+    values = waves()
+    plant(values, "bump")
+    values[:, 5:12] += np.random.default_rng(0).normal(0, 500, (len(values), 7))
+    values[:, 0] = np.nan
+    data = xr.DataArray(values, {"nm": 400 + np.arange(values.shape[1])}, ["c", "nm"])
+    result, message = warned(data[:, ::-1], rule="broad")
+    assert "Very noisy points (nm 405 to 411)" in message and not result.outlier[0]
+    result, message = warned(data.sel(nm=slice(412, None)), rule="broad")
+    assert not message and result.outlier[0]
+
+
+@pytest.mark.parametrize("noise", [0, 0.002])
+def test_a_peak_on_a_quiet_floor_is_no_noisy_band(noise):
+    rng, t = np.random.default_rng(0), np.linspace(0, 1, 200)
+    peaks = np.exp(-0.5 * ((t - rng.normal(0.5, 0.03, (100, 1))) / 0.02) ** 2)
+    assert not warned(peaks + rng.normal(0, noise, peaks.shape), rule="broad")[1]
+
+
 def test_depths_alone_raise_no_doubts():
     with warnings.catch_warnings():
         warnings.simplefilter("error")

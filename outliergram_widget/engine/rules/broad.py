@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..depths import distance_from
+from ..loud import loud_stretch
 from ..matrix import Floats, Ints
 from ..measures.anchors import Anchors
 from ..measures.panel import SCORES, Panel
@@ -80,6 +81,7 @@ class Broad(Rule):
         order = case.order
         with stage("Looking at each curve"):
             self._measured = [self._measure(int(k), order) for k in self._components]
+        self._loud = loud_stretch(case.anchors)
 
     @staticmethod
     def ignored(limits: Limits) -> tuple[str, ...]:
@@ -134,6 +136,7 @@ class Broad(Rule):
             magnitude_factor=_USUAL_FENCES if isinstance(fences, str) else fences,
             usual_share=np.nan,
             overlooked=[],
+            loud=self._loud,
         )
 
 

@@ -8,6 +8,7 @@ from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
+from ..loud import Loud
 from ..matrix import Bools, Floats, Ints, Matrix
 from ..measures.anchors import Anchors
 from ..memo import Memo
@@ -115,9 +116,10 @@ class Verdicts:
     factor: float
     magnitude_factor: float
     # What the verdicts can be trusted for: the share of clean curves that the rule expects to
-    # flag (NaN if it makes no promise), and wild values that it let pass.
+    # flag (NaN if it makes no promise), wild values that it let pass, and noise that blinds it.
     usual_share: float
     overlooked: list[Wild]
+    loud: Loud | None = None
 
 
 class Rule(ABC):
