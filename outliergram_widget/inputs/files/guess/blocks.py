@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from itertools import islice, takewhile
 
 from ....messages import listed
-from .lines import WORD, Line, Lines
+from .lines import GAP, VALUE, WORD, Line, Lines
 from .names_above import names_above
 
 _STEADY = 25  # after so many rows a table is skimmed
@@ -67,10 +67,12 @@ def _starts_values(lines: Lines, line: Line) -> bool:
     if not line.has_values:
         return False
     below = lines.below(line)
-    if below is None or not below.has_values:
-        return True
-    is_prose = lines.cells.sep == " " and 2 * line.kinds.count(WORD) > line.filled
-    return not (line.heads(below) or (is_prose and line.span != below.span))
+    if below and lines.cells.sep == " " and 2 * line.kinds.count(WORD) > line.filled:
+        # Any sentence splits at spaces, but only in a row do the numbers line up with the next.
+        pairs = set(zip(line.kinds, below.kinds, strict=False))
+        if line.span != below.span or pairs.isdisjoint({(VALUE, VALUE), (VALUE, GAP)}):
+            return False
+    return not (below and below.has_values and line.heads(below))
 
 
 def _extend(lines: Lines, block: Block) -> None:

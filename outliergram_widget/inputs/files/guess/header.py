@@ -38,7 +38,7 @@ def _has_header(first: Line, rows: list[Line], plan: Plan) -> bool:
     is_ordered = len(steps) > 0 and ((steps > 0).all() or (steps < 0).all())
     corners = [first.corner, *(row.corner for row in rows[:3])]
     patterns = {re.sub(r"\d+", "0", corner) for corner in corners}
-    is_like_the_rest = len(patterns) == 1 and "0" in patterns.pop()
+    is_like_the_rest = len(patterns) == 1 and ("0" in patterns.pop() or len(set(corners)) == 1)
     if first.starts_with == VALUE and ":" in first.corner:
         return False  # a time stamp
     if is_ordered != is_like_the_rest:
