@@ -76,7 +76,8 @@ def _from_columns(table: Table, plan: Plan) -> xr.DataArray:
         labels = as_labels(names, plan)[which]
     along, rows, grid = "point", np.ones(len(table), bool), pd.RangeIndex(len(table))
     if keys:
-        along, (rows, grid) = keys[0].header or along, positions_of(keys, plan)
+        along = keys[0].name if plan.period else keys[0].header or along
+        rows, grid = positions_of(keys, plan)
         _report_unplaced(table, rows, keys, plan)
     values = table.values(measured, rows)
     curve, grid = _name(plan.curve, "curve"), grid if plan.period else past_midnight(grid, plan)
@@ -159,10 +160,11 @@ def _cut(series: xr.DataArray, stamps: pd.Index, plan: Plan) -> xr.DataArray:
         plan.remark(f"Read {along!r} as years with fractions.")
         stamps = dates
     if not isinstance(stamps, pd.DatetimeIndex):
+        found = f"the column {along!r} has {quoted(stamps, 2)}" if plan.along else "none were found"
         raise InputError(
-            f"Cutting a series needs dates, but the column {along!r} has {quoted(stamps, 2)}.",
+            f"Cutting a series needs dates, but {found}. Write them as 2024-01-31.",
             *choices("period", {None: "do not cut the series"}),
-            hint="Or name the column of dates with along=.",
+            hint="If another column has the dates, name it with along=.",
         )
     keep = ~_other_events(stamps, series.to_numpy().reshape(-1, len(stamps)))
     if not keep.all():

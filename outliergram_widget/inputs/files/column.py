@@ -17,12 +17,13 @@ from ..scatter import coded
 from .cells import tidied
 from .numbers import is_gap, numbers, whole_if_possible, without_codes
 from .positions import as_grid, as_labels, strays_among
-from .times import dates_from_numbers, is_time
+from .times import dates_from_counts, dates_in_digits, is_time
 
 if TYPE_CHECKING:
     from .table import Table
 
 _GLANCE = 200
+_MANY_DATES = 50  # fewer codes may be in the calendar by chance
 _DATE_NAME = re.compile(r"(\b|_)dat(e|um)|(yyyy|aaaa|jjjj)mm", re.I)
 _STAMP_NAME = re.compile(r"time|stamp|epoch|unix|^(ts|dt)$", re.I)
 
@@ -202,19 +203,19 @@ class Column:
         """Under the heading "date", 45300 and 20240109 are both 9 January 2024."""
         if index.dtype.kind not in "if" or not len(index):
             return index
-        is_date = bool(_DATE_NAME.search(self.header))
-        if not (is_date or _STAMP_NAME.search(self.header)):
+        plan, is_stamp = self._plan, bool(_STAMP_NAME.search(self.header))
+        is_cut = plan.period and (is_stamp or self in self._table.all_named("along"))
+        is_date = bool(is_cut or _DATE_NAME.search(self.header))
+        is_named = is_date or (is_stamp and index[0] > 1e7)
+        if index.dtype.kind == "i" and index.min() > 100 and (is_named or not self.header):
             # Without a name, only a run of days written out in digits is evidence enough.
-            if self.header or len(index) < 3 or not 1.8e7 < index[0] < 2.2e13:
-                return index
-            dates, how = dates_from_numbers(index, is_date)
-            return index if how else dates
-        if not (is_date or self._plan.period or index[0] > 1e7):
-            return index
-        dates, how = dates_from_numbers(index, is_date or bool(self._plan.period))
-        if how:
-            self._plan.remark(f"Read {self.name!r} as {how}.")
-        return dates
+            digits = len(str(index[0]))
+            is_run = len(index) > 2 if digits > 6 else index[:20_000].nunique() >= _MANY_DATES
+            if is_named or is_run:
+                is_padded = digits < 6 and len(str(self.spelt.iloc[0]).strip()) == 6
+                if (dates := dates_in_digits(index, 6 if is_padded else digits, plan)) is not None:
+                    return dates
+        return dates_from_counts(index, is_date, self.name, plan) if is_named else index
 
 
 def _factorized(cells: pd.Series) -> tuple[Ints, pd.Index]:

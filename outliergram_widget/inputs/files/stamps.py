@@ -9,7 +9,7 @@ from ...engine.matrix import Bools
 from ...messages import quoted
 from .column import Column
 from .plan import Plan
-from .times import as_starts
+from .times import as_starts, with_century
 
 
 def positions_of(columns: Sequence[Column], plan: Plan) -> tuple[Bools, pd.Index]:
@@ -26,7 +26,7 @@ def positions_of(columns: Sequence[Column], plan: Plan) -> tuple[Bools, pd.Index
     if not placed.any() or kinds.lstrip("Mi") not in ("", "m") or "M" in kinds[1:]:
         names = quoted(column.name for column in columns)
         raise ValueError(f"The columns {names} do not make a date followed by a time of day.")
-    dates, rest = (parts[0], parts[1:]) if kinds[0] == "M" else _dates(parts)
+    dates, rest = (parts[0], parts[1:]) if kinds[0] == "M" else _dates(parts, plan)
     if dates.hasnans:
         raise ValueError(
             f"Line {columns[0].cells.index[placed][dates.isna()][0]} has a date that is not in "
@@ -35,10 +35,9 @@ def positions_of(columns: Sequence[Column], plan: Plan) -> tuple[Bools, pd.Index
     return placed, dates + _clock(rest, plan).as_unit("us") if rest else dates
 
 
-def _dates(parts: list[pd.Index]) -> tuple[pd.Index, list[pd.Index]]:
+def _dates(parts: list[pd.Index], plan: Plan) -> tuple[pd.Index, list[pd.Index]]:
     year = parts[0].to_numpy()
-    if year.max() < 100:
-        year = year + np.where(year < 69, 2000, 1900)
+    year = with_century(year, plan) if 0 <= year.min() <= year.max() < 100 else year
     is_valid = (year > 0) & (year < 10_000)
     count = 3 if len(parts) > 2 and parts[2].dtype.kind == "i" else 2
     if parts[1].dtype.kind != "i":

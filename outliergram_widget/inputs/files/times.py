@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...engine.matrix import Ints
 from ..advice import InputError, choices
 from ..grid import CLOCK, typed
 from .many_stamps import halves, iso_stamps
@@ -23,6 +24,7 @@ _WITH_MONTH = re.compile(
     r"(,? .*)?",
     re.I,
 )
+_SHORT_YEAR = re.compile(rf"(\d\d?[-/. ](?:\d\d?|{_MONTH}\.?)[-/. ])(\d\d)(,? .*)?", re.I)
 _PART_OF_YEAR = re.compile(r"(\d{4})[-:_ ]?([WQM])(\d\d?)")
 _HALF_DAY = re.compile(r"(\d{1,2})((?::\d\d){0,2}(?:\.\d+)?) ?([ap])\.?m\.?", re.I)
 _DAYS_AND_CLOCK = re.compile(r"(\d+)(?:\.| days?,? )(\d\d?:\d\d:\d\d(?:\.\d+)?)")
@@ -131,6 +133,9 @@ def _dates(texts: list[str], plan: Plan) -> pd.Index | None:
         return None
     if texts[0][:8].isdigit():
         texts = [f"{text[:8]}T{text[9:]}" for text in texts]
+    if _SHORT_YEAR.fullmatch(texts[0]) and all(short := list(map(_SHORT_YEAR.fullmatch, texts))):
+        years = with_century(np.array([int(match[3]) for match in short if match]), plan)
+        texts = [f"{m[1]}{year}{m[4] or ''}" for m, year in zip(short, years, strict=True) if m]
     parts = [match for text in texts if (match := _YEAR_LAST.fullmatch(text))]
     if parts and _is_day_first(parts, plan):
         texts = [_YEAR_LAST.sub(r"\3/\1/\4\5", t) if _YEAR_LAST.fullmatch(t) else t for t in texts]
@@ -177,24 +182,45 @@ def _is_day_first(parts: list[re.Match[str]], plan: Plan) -> bool:
     return plan.dayfirst
 
 
-def dates_from_numbers(index: pd.Index, is_date: bool) -> tuple[pd.Index, str]:
-    """20240109, 202401091230, seconds since 1970, or a spreadsheet's 45300; and which it was."""
+def with_century(years: Ints, plan: Plan) -> Ints:
+    """Years of two digits as 1950 to 2049. A run through 49 and 50 stays in one century."""
+    first, seen = 50, set(pd.unique(years).tolist())
+    while {first - 1, first} <= seen:
+        first -= 1
+    years = years + np.where(years < first, 2000, 1900)
+    if years.min() < 2000:
+        plan.remark(f"The years have two digits, and were read as {years.min()} to {years.max()}.")
+    return years
+
+
+def dates_in_digits(index: pd.Index, digits: int, plan: Plan) -> pd.Index | None:
+    """202401, 20240109 or 202401091230; or else 240109, if the dates rise as a series does."""
+    if digits in (6, 8, 10, 12, 14) and (index // 10 ** (digits - 2)).isin(range(15, 22)).all():
+        form = "%Y%m%d%H%M%S"[: digits - 2]
+        if not (dates := pd.to_datetime(index.astype(str), format=form, errors="coerce")).hasnans:
+            return dates
+    if digits != 6 or index.max() >= 10**6:
+        return None
+    years = with_century(index.to_numpy() // 10_000, Plan())
+    dates = pd.to_datetime(10_000 * years + index % 10_000, format="%Y%m%d", errors="coerce")
+    steps = dates.unique().to_series().diff().dt.days.iloc[1:]
+    if dates.hasnans or not ((steps > 0).all() and steps.median() <= 31):
+        return None  # with the day or the month first, they would leap about
+    plan.remark(f"Read {index[0]:06} as YYMMDD, and assumed that it is {dates[0]:%Y-%m-%d}.")
+    return dates
+
+
+def dates_from_counts(index: pd.Index, is_date: bool, name: str, plan: Plan) -> pd.Index:
+    """Seconds since 1970, or a spreadsheet's 45300."""
     low, high = index.min(), index.max()
     if is_date and 20_000 <= low <= high < 80_000:
-        days = pd.to_datetime(index, unit="D", origin="1899-12-30").round("s")
-        return days, "a spreadsheet's day numbers"
-    digits = len(str(low))
-    is_written_out = index.dtype.kind == "i" and digits in (6, 8, 10, 12, 14)
-    if is_written_out and 14 < low // 10 ** (digits - 2) < 22:
-        dates = pd.to_datetime(
-            index.astype(str), format="%Y%m%d%H%M%S"[: digits - 2], errors="coerce"
-        )
-        if not dates.hasnans:
-            return dates, ""
+        plan.remark(f"Read {name!r} as a spreadsheet's day numbers.")
+        return pd.to_datetime(index, unit="D", origin="1899-12-30").round("s")
     for unit, scale in (("s", 1), ("ms", 1000)):
         if 6e8 * scale < low <= high < 4e9 * scale:
-            return pd.to_datetime(index, unit=unit).round("ms"), "the time since 1970, in UTC"
-    return index, ""
+            plan.remark(f"Read {name!r} as the time since 1970, in UTC.")
+            return pd.to_datetime(index, unit=unit).round("ms")
+    return index
 
 
 def dates_from_years(index: pd.Index) -> pd.Index | None:
