@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Any
 
-from ..messages import warn
+from ..messages import quoted, warn
 
-MOST_OFFERS = 12
+_SPELT_OUT, _MOST_NAMED = 4, 30
 
 
 @dataclass(frozen=True)
@@ -18,23 +19,35 @@ class Offer:
     meaning: str
     keywords: Mapping[str, Any]
 
+    @property
+    def kind(self) -> str:
+        """Its text without the value that its meaning names, and so the same for its like."""
+        *others, (name, value) = self.keywords.items()
+        is_named = f"{self.meaning}, ".startswith(f"{value}, ")
+        return as_code(dict(others)) + name if is_named else ""
+
     def __str__(self) -> str:
-        speaks_for_itself = any(
-            f"{self.meaning}, ".startswith(f"{value}, ") for value in self.keywords.values()
-        )
-        return as_code(self.keywords) + f" ({self.meaning})" * (not speaks_for_itself)
+        return as_code(self.keywords) + f" ({self.meaning})" * (not self.kind)
 
 
 class Remark:
     """``text`` is in plain words, for any screen. ``hint`` is for those who write code."""
 
     def __init__(self, text: str, *offers: Offer, hint: str = "") -> None:
-        self.text, self.offers, self.hint = text, offers[:MOST_OFFERS], hint
-        self._has_more = len(offers) > MOST_OFFERS
+        self.text, self.offers, self.hint = text, offers, hint
 
     def __str__(self) -> str:
-        ways = " or ".join(map(str, self.offers)) + ", and so on" * self._has_more
-        return " ".join(filter(None, [self.text, ways and f"Pass {ways}.", self.hint]))
+        ways, lists = list[Offer](), list[str]()
+        for kind, group in groupby(self.offers, lambda way: way.kind):
+            first, *rest = group
+            is_list = kind and len(rest) >= _SPELT_OUT
+            ways += [first] if is_list else [first, *rest]
+            if is_list:
+                name = list(first.keywords)[-1]
+                values = quoted((way.keywords[name] for way in rest), _MOST_NAMED)
+                lists.append(f"The {len(rest):,} other choices for {name} are {values}.")
+        calls = " or ".join(map(str, ways[:12])) + f" or {len(ways) - 12:,} more" * (len(ways) > 12)
+        return " ".join(filter(None, [self.text, calls and f"Pass {calls}.", *lists, self.hint]))
 
 
 class InputError(ValueError):

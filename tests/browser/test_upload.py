@@ -80,3 +80,19 @@ def test_a_meter_file_becomes_daily_curves_by_mouse(notebook, tmp_path):
     expect(screen).to_be_hidden()
     assert tab.python("w.data.values.tolist()") == load.reshape(30, 24).tolist()
     assert "period='day'" in tab.python("w.to_code()")
+
+
+def test_the_last_of_many_quantities_is_in_a_menu(notebook, tmp_path):
+    stamps = pd.date_range("2024-03-01", periods=24 * 5, freq="h")
+    values = np.random.default_rng(0).normal(9, 3, (120, 20)).round(1)
+    table = pd.DataFrame(values, [stamps.date, stamps.time]).add_prefix("gauge ")
+    table.to_csv(tmp_path / "many.csv", index_label=["date", "time"])
+    tab = notebook("w = ow.OutliergramWidget()\nw").run_all(has_data=False)
+    tab.page.locator("input[type=file]").first.set_input_files(tmp_path / "many.csv")
+    menu = tab.page.get_by_label("More choices")
+    expect(menu.locator("option").first).to_have_text("12 more…")
+    menu.select_option("gauge 19, one curve a day")
+    expect(tab.page.locator(".ow-reading figcaption")).to_have_text("5 curves of 24 points")
+    tab.page.get_by_role("button", name="Use these curves").click()
+    expect(tab.status).to_contain_text("5 curves")
+    assert tab.python("w.data.values.ravel().tolist()") == values[:, 19].tolist()

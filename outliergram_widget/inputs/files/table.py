@@ -80,12 +80,9 @@ class Table:
             column = self.named(name, "where")
             keep &= self._matches(column, as_list(wanted) or [wanted])
             if not keep.any():
-                others = [
-                    {**self.plan.where, name: value} for value in column.distinct[:8].tolist()
-                ]
                 raise InputError(
                     f"No row is left with {wanted!r} in the column {name!r}.",
-                    *(offer(f"{name} is {own[name]}", where=own) for own in others),
+                    *(self.only_rows(column, code) for code in range(len(column.distinct[:8]))),
                 )
         header = [column.header for column in self.every_column] if self.has_header else None
         table = Table(self.frame[keep], header, self.plan, self.respell)

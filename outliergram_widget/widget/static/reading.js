@@ -53,10 +53,12 @@ function addMessages(parent, messages, send) {
   for (const { text, is_error, offers } of messages) {
     const message = add(parent, "div", is_error ? "ow-said ow-problem" : "ow-said");
     add(message, "span", "", { textContent: text, role: is_error ? "alert" : null });
-    for (const meaning of offers) {
-      const at = count++;
-      addButton(message, meaning, "", () => send({ type: "offer", at }));
-    }
+    const choose = (at) => send({ type: "offer", at });
+    const ways = offers.map((meaning) => [count++, meaning]);
+    const more = ways.length > 12 ? ways.splice(8) : [];
+    for (const [at, meaning] of ways) addButton(message, meaning, "", () => choose(at));
+    if (!more.length) continue;
+    addMenu(message, [[null, `${more.length} more…`], ...more], null, "More choices", choose);
   }
 }
 

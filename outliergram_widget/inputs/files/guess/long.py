@@ -135,8 +135,8 @@ def _curve_column(free: list[Column]) -> Column:
             if len(candidates) == 1:
                 return candidates[0]
     # Groups in front of a wide table repeat too.
-    wide = layout_choices("rows") * (sum(column.is_numeric for column in free) > 3)
-    _ask((finest or repeating or free)[:11], "curve", "says which curve a row belongs to", *wide)
+    wide = sum(column.is_numeric for column in free) > 3
+    _ask(finest or repeating or free, "curve", "says which curve a row belongs to", wide)
 
 
 def _doubt_direction(curve: Column, along: Column, plan: Plan) -> None:
@@ -162,7 +162,8 @@ def _along_column(varying: list[Column]) -> Column:
     ]
     if len(regular) == 1 and (regular[0] in named if named else len(regular[0].distinct) > 2):
         return regular[0]
-    _ask(named or varying, "along", "holds the position along the curve")
+    counts = [c for c in varying if c not in named and c.is_whole and c.repeats]
+    _ask(named + counts if named else varying, "along", "holds the position along the curve")
 
 
 def _value_column(varying: list[Column], free: list[Column]) -> Column:
@@ -176,19 +177,17 @@ def _value_column(varying: list[Column], free: list[Column]) -> Column:
     _ask(likely or varying or [c for c in free if c.is_numeric], "value", "holds the measurements")
 
 
-def _ask(candidates: list[Column], keyword: str, purpose: str, *others: Offer) -> NoReturn:
+def _ask(candidates: list[Column], keyword: str, purpose: str, wide: bool = False) -> NoReturn:
     if not candidates:
         raise InputError(
             f"This looks like a long table, but no column {purpose}.",
             *layout_choices("rows", "columns"),
         )
-    # Points such as d1 to d31 come first, since their names alone would fill the list.
-    numbered = [c for c in candidates if "0" in pattern(c.header) and c.is_numeric]
+    numbered = [c for c in candidates if "0" in pattern(c.header) and c.is_numeric]  # d1 to d31
     raise InputError(
         f"This looks like a long table, and it is not evident which column {purpose}.",
-        *layout_choices("rows") * (len(numbered) > 6 and not others),
+        *layout_choices("rows") * (len(numbered) > 6 or wide),
         *choices(keyword, [column.name for column in candidates]),
-        *others,
     )
 
 
@@ -212,4 +211,4 @@ def ways_to_part_repeats(table: Table, plan: Plan) -> list[Offer]:
             if fills and (repeats := _repeated(own, 0 * own)) < before:
                 filters.append((repeats, table.only_rows(column, code)))
     fewest = min((left for left, _ in filters + labels), default=0)
-    return [way for left, way in (filters[:40] + labels) if left <= fewest][:11]
+    return [way for left, way in (filters + labels) if left <= fewest]
