@@ -61,7 +61,7 @@ def cut_table(cells: Cells, plan: Plan) -> Table:
     frame = body.frame
     if header is not None:
         if cells.sep == " " and len(header) > frame.shape[1] - body.spare:
-            spaced = re.split(r"\s{2,}", cells.line(top[0]).strip())  # names of several words
+            spaced = re.split(r"\s{2,}", cells.line(top[0]).strip("#% \t"))  # several words a name
             header = spaced if len(spaced) == frame.shape[1] - body.spare else header
         elif cells.sep == "\t" and body.spare and plan.sheet is None:
             header = _closed_up(header, sorted(body.glanced), plan)

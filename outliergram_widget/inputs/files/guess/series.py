@@ -20,7 +20,7 @@ _PARTS = {
     "month": "month|mm|mo|mon|mth|monat|mes|mois",
     "day": "day|dd|dy|da|tag|dia|día|jour",
     "doy": "doy|day[ _]?of[ _]?year|julian[ _]?day|jday",
-    "hour": r"(hour|hh|hr|he|stunde|hora|heure)([ _]?ending)?( \(.*\))?|hhmm",
+    "hour": "(hour|hh|hr|he|stunde|hora|heure)([ _]?ending)?|hhmm",
     "minute": "minute|min|mm|mn",
     "second": "second|sec|ss",
 }
@@ -65,9 +65,8 @@ def _kind(column: Column) -> str:
 def _parts_by_name(columns: Sequence[Column]) -> dict[str, Column]:
     parts: dict[str, Column] = {}
     for column in columns:
-        fits = (
-            p for p in _PARTS if p not in parts and re.fullmatch(_PARTS[p], column.header, re.I)
-        )
+        name = re.split(r" ?[(/\[]", column.header)[0]  # without a note, as in Hour (UTC)
+        fits = (p for p in _PARTS if p not in parts and re.fullmatch(_PARTS[p], name, re.I))
         if (part := next(fits, None)) and column.is_numeric and column.is_whole:
             parts[part] = column
     return parts
@@ -79,9 +78,12 @@ def _parts_by_range(columns: list[Column], dated: list[Column]) -> dict[str, Col
     if start is None or not start.repeats:
         return {}
     parts, used = {} if dated else {"year": start}, [start]
-    after = columns[columns.index(start) + 1 :]
-    order = ["hour", "minute"]
+    at, order = columns.index(start), ["hour", "minute"]
+    after, before = columns[at + 1 :], [c for c in columns[:at][-2:] if _lies_in(c, 1, 31)]
     if not dated:
+        before.sort(key=lambda column: column.cells.max())
+        if len(before) == 2 and before[0].cells.max() <= 12 and before[1].cells.max() >= 28:
+            after = before + after  # the year comes last
         is_by_month = not after or _lies_in(after[0], *_RANGES["month"])
         order = ["month", "day", *order] if is_by_month else ["doy", *order]
     for column in after:
@@ -127,5 +129,6 @@ def ways_to_cut(periods: Sequence[str], values: Sequence[Column]) -> list[Offer]
         return period_choices(periods)
     period = periods[0]
     # Columns that hardly vary are flags and settings, so they come last.
-    names = [c.name for c in sorted(values[:100], key=lambda c: c.cells[:2000].nunique() < 4)]
+    likely = sorted(values[:100], key=lambda column: column.cells[:2000].nunique() < 4)
+    names = [column.name for column in (*likely, *values[100:])]
     return [offer(f"{name}, one curve a {period}", period=period, value=name) for name in names]
