@@ -9,7 +9,7 @@ from typing import Any
 
 from ..messages import quoted, warn
 
-_SPELT_OUT, _MOST_NAMED = 4, 30
+_SPELT_OUT, _MOST_NAMED = 12, 30
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,8 @@ class Remark:
                 name = list(first.keywords)[-1]
                 values = quoted((way.keywords[name] for way in rest), _MOST_NAMED)
                 lists.append(f"The {len(rest):,} other choices for {name} are {values}.")
-        calls = " or ".join(map(str, ways[:12])) + f" or {len(ways) - 12:,} more" * (len(ways) > 12)
+        calls = " or ".join(map(str, ways[:_SPELT_OUT]))
+        calls += f" or {len(ways) - _SPELT_OUT:,} more" * (len(ways) > _SPELT_OUT)
         return " ".join(filter(None, [self.text, calls and f"Pass {calls}.", *lists, self.hint]))
 
 

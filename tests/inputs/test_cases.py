@@ -1,11 +1,9 @@
 """Layouts that people really have: right at once or by following the messages, never in silence."""
 
-import ast
 import json
 import re
 from pathlib import Path
 
-import following
 import numpy as np
 import pandas as pd
 import pytest
@@ -15,22 +13,6 @@ from lookalikes import LOOKALIKES
 
 FOLDER = Path(__file__).parents[1] / "fixtures" / "cases"
 CASES = json.loads((FOLDER / "cases.json").read_text(encoding="utf-8"))
-
-
-@pytest.fixture(autouse=True)
-def _following_lists_too(monkeypatch):
-    """A user also tries "the other choices" for a keyword in the offer that has it."""
-
-    def with_listed(message):
-        offers = offers_in(message)
-        for name, values in re.findall(
-            r"other choices for (\w+) are (.*?)(?:, …)?\.(?:\s|$)", message
-        ):
-            first = next(offer for offer in offers[::-1] if name in offer)
-            offers += [first | {name: value} for value in ast.literal_eval(f"[{values}]")]
-        return offers
-
-    monkeypatch.setattr(following, "offers_in", with_listed)
 
 
 def _as_in(case):
@@ -83,7 +65,7 @@ def test_no_offer_is_a_dead_end(name):
         ("plate-two-blocks.xlsx", "block=2 (lines 15 to 21"),
         ("sentinel-9999.data", "na_values=[-99.99]"),
         ("series-two-quantities.csv", "period='day', value='USE'"),
-        ("series-many-quantities.txt", "choices for value are 'Reactive_power', 'Voltage'"),
+        ("series-many-quantities.txt", "period='day', value='Voltage'"),
         ("log-ctime-stamps.csv", "time series"),
         ("long-early-rows-dropped.csv", "Left out 59 rows of 107"),
         ("class-first-no-header.tsv", "look like a class"),

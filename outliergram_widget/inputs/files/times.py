@@ -188,7 +188,7 @@ def with_century(years: Ints, plan: Plan) -> Ints:
     while {first - 1, first} <= seen:
         first -= 1
     years = years + np.where(years < first, 2000, 1900)
-    if years.min() < 2000:
+    if years.min() < 1969:  # other programs take 68 and below for this century
         plan.remark(f"The years have two digits, and were read as {years.min()} to {years.max()}.")
     return years
 
