@@ -17,7 +17,7 @@ _CLOSE, _APART = 0.1, 0.5  # interquartile ranges from the median
 def explanation(scene: Scene, curve: int) -> str:
     """``scene`` shows the component in which the curve is oddest."""
     if np.isnan(scene.findings.oddness[curve]):
-        return "Left out of the analysis, so it has no verdict."
+        return "Left out of the analysis, so the rule says nothing of it."
     if scene.time_shifts is None:
         return _standing(scene, curve)
     shift = float(scene.time_shifts[scene.component, curve])
@@ -66,8 +66,7 @@ class _Oddity:
             self._points = points = np.array([first])
         self.own, self.median = np.nan_to_num(own[points]), np.nan_to_num(typical.median[points])
         self.away = self.own - self.median
-        self.spread = typical.spread[points]
-        self.score = self.away / self.spread
+        self.score = self.away / typical.spread[points]
         self.inside = (points >= first) & (points <= last)
         if not self.inside.any():
             self.inside[:] = True
@@ -97,7 +96,7 @@ def _side(difference: float) -> str:
 
 
 def _level(odd: _Oddity) -> str:
-    if np.count_nonzero(odd.inside) <= 2:
+    if np.count_nonzero(odd.inside) <= 2 or abs(odd.score[odd.inside].mean()) < _CLOSE:
         at = odd.peak(np.abs(odd.score))
         return f"{'reaches' if odd.away[at] > 0 else 'falls to'} {_against_median(odd, at)}"
     usual = float(np.mean(odd.away[odd.inside]))
@@ -120,16 +119,15 @@ def _scale(odd: _Oddity) -> str:
 
 
 def _shape(odd: _Oddity) -> str:
-    """Where in the stretch its standing among the others is most unusual, and the other extreme."""
+    """Where in the stretch it is furthest from the median, and its other extreme."""
     reach = min(len(odd.away) // 15, int(odd.inside.sum()) // 2) // 2
-    size, spread, count = (
+    total, count = (
         convolve1d(values, np.ones(2 * reach + 1), mode="constant")
-        for values in (odd.away, odd.spread, np.ones(len(odd.away)))
+        for values in (odd.away, np.ones(len(odd.away)))
     )
-    away, score = size / count, size / spread
-    oddest = odd.peak(np.abs(score - score.mean()))
-    other = int(score.argmin() if score[oddest] > score.mean() else score.argmax())
-    far, near = sorted((oddest, other), key=lambda at: -abs(away[at]))
+    away = total / count
+    far = odd.peak(np.abs(away))
+    near = int((away * np.sign(away[far])).argmin())
 
     def clause(at: int, median: str) -> str:
         gap = odd.gap(np.abs(np.arange(len(away)) - at) <= reach)

@@ -87,7 +87,7 @@ class Diagnosis:
             ("smooth", noise <= -_CLEAR, texture),
         ]
         is_vague = ~np.any([applies for _, applies, _ in accounts], axis=0)
-        accounts.append(("shape", is_vague, among(is_vague, self._furthest, away)))
+        accounts.append(("shape", is_vague, among(is_vague, self._furthest, batch.filled)))
         found = np.zeros((3, n), np.intp)
         for word, applies, stretch in reversed(accounts):
             found[0, applies] = REASONS.index(word) if isinstance(word, str) else word[applies]
@@ -96,8 +96,9 @@ class Diagnosis:
             [found, *self._outside(block), np.maximum.reduce([jump, still, np.abs(noise), far])]
         )
 
-    def _furthest(self, away: Floats) -> Stretch:
-        return stretches.heaviest(stretches.centred((away / self._standard.spread) ** 2))
+    def _furthest(self, rows: Floats) -> Stretch:
+        """From the median, which is what a picture shows."""
+        return stretches.heaviest(stretches.centred(self._standard(rows) ** 2))
 
     def _gross_excursion(self, away: Floats) -> tuple[Ints, Bools, Ints, Ints]:
         """A few values far off an otherwise ordinary curve outweigh whatever else it does."""
