@@ -14,6 +14,7 @@ from ..display import sketch
 from ..display.captions import score_text
 from ..display.coordinates import coordinate_at, texts_of
 from ..display.reasons import explanation
+from ..display.scene import Scenery
 from ..engine.matrix import Ints
 from ..inputs.labels import as_text
 from ..messages import counted
@@ -38,16 +39,29 @@ _PAGE = """<!doctype html>
 _SECTIONS = {"remove": "Removed", "undecided": "Undecided", "keep": "Kept"}
 
 
+class _Earlier:
+    """The removed curves that are flagged as long as they take part."""
+
+    def __init__(self, session: Session, with_all: Outcome) -> None:
+        self.listing, self.scenery = Listing(session, with_all), Scenery()
+        self.curves = np.intersect1d(session.excluded(True), self.listing.flagged)
+
+
 def report(session: Session, outcome: Outcome, view: str, exclude_removed: bool) -> bytes:
     listing, sample = Listing(session, outcome), outcome.sample
     name = sample.array.attrs.get("long_name") or sample.array.name
     size = f"{counted(sample.n, 'curve')} of {counted(len(sample.grid.positions), 'point')}"
     tally = session.review.tally(listing.flagged)
     summary = f"{size}, {len(listing.flagged):,} flagged. {tally}."
-    unflagged = len(np.setdiff1d(session.review.decided, listing.flagged))
+    whole = session.with_all_curves(outcome)
+    earlier = _Earlier(session, whole) if whole else None
+    flagged = np.union1d(listing.flagged, earlier.curves) if earlier else listing.flagged
+    unflagged = len(np.setdiff1d(session.review.decided, flagged))
     notes = [
         f"The verdicts include {counted(unflagged, 'curve')} that these settings do not flag. "
         "Such curves were picked by hand, or flagged under other settings." * bool(unflagged),
+        "The removed curves were left out of this analysis. Their reasons are from one with all "
+        "curves." * bool(earlier),
         *(f"On reading the file: {text}" for text in session.remarks if text not in outcome.notes),
         outcome.notes,
         *outcome.doubts,
@@ -57,7 +71,7 @@ def report(session: Session, outcome: Outcome, view: str, exclude_removed: bool)
         _tag("p", summary, "lead"),
         *(_tag("p", note, "quiet") for note in notes if note),
         *_overview(session, listing, view),
-        *_curves(session, listing, view),
+        *_curves(session, listing, earlier, view),
         *_method(session, outcome, exclude_removed),
     ]
     page = _PAGE.format(
@@ -95,13 +109,19 @@ def _overview(session: Session, listing: Listing, view: str) -> list[str]:
     return [*parts, _tag("p", key, "quiet")]
 
 
-def _curves(session: Session, listing: Listing, view: str) -> list[str]:
+def _curves(session: Session, listing: Listing, earlier: _Earlier | None, view: str) -> list[str]:
     curves = listing.rows(Query())
     verdicts = listing.column("verdict", curves).to_numpy()
     # Where there is no room for all, what a person wrote about or removed comes first.
     has_note = listing.column("note", curves).to_numpy() != ""
     rank = np.empty(len(curves), int)
     rank[np.lexsort((verdicts == "keep", verdicts != "remove", ~has_note))] = np.arange(len(curves))
+
+    def card(curve: int) -> str:
+        if earlier and curve in earlier.curves:
+            return _card(session, earlier.listing, earlier.scenery, curve, view)
+        return _card(session, listing, session.scenery, curve, view)
+
     parts = []
     for verdict, title in _SECTIONS.items():
         if not (here := verdicts == verdict).any():
@@ -109,7 +129,7 @@ def _curves(session: Session, listing: Listing, view: str) -> list[str]:
         pictured = curves[here & (rank < MOST_PICTURES)]
         listed = curves[here & (rank >= MOST_PICTURES) & (rank < MOST_PICTURES + MOST_ROWS)]
         parts.append(_tag("h2", f"{title} ({here.sum():,})"))
-        cards = "\n".join(_card(session, listing, curve, view) for curve in pictured.tolist())
+        cards = "\n".join(card(curve) for curve in pictured.tolist())
         parts += [f'<div class="cards">{cards}</div>', _table(session, listing, listed)]
         if rest := here.sum() - len(pictured) - len(listed):
             parts.append(_tag("p", f"{rest:,} more are only in the table's CSV file.", "quiet"))
@@ -117,14 +137,14 @@ def _curves(session: Session, listing: Listing, view: str) -> list[str]:
     return [*parts[:1], _tag("p", key, "quiet"), *parts[1:]] if parts else []
 
 
-def _card(session: Session, listing: Listing, curve: int, view: str) -> str:
+def _card(session: Session, listing: Listing, scenery: Scenery, curve: int, view: str) -> str:
     sample, decision, one = session.sample, session.review[curve], np.array([curve])
     facts = [
         f"{name} {texts_of(coordinate_at(sample, name, one))[0]}" for name in session.facts[:4]
     ]
     picture, why = "", "In no group, so it has no verdict."
     if home := listing.home(curve):
-        scene = session.scenery.odd_scene(listing.outcome, *home, view)
+        scene = scenery.odd_scene(listing.outcome, *home, view)
         picture, why = sketch.portrait(scene, home[1], 240, 100, True), explanation(scene, home[1])
         if scene.findings.outlier[home[1]]:
             found = scene.findings

@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_list_like
 
+from ..analysis.findings import EXPLANATION
 from ..analysis.pipeline import Analysis, Outcome
 from ..analysis.result import to_dataset
 from ..analysis.settings import Settings
@@ -167,12 +168,26 @@ class Session:
             warn(f"Kept {flags}. Mark them, or pass undecided='keep' or 'remove'.")
         return without_curves(self.original, self.sample, removed)
 
+    def with_all_curves(self, outcome: Outcome) -> Outcome | None:
+        """If curves were left out: the outcome with them, which says why they were flagged."""
+        if not any(group.screening.excluded.any() for group in outcome.groups.values()):
+            return None
+        try:
+            return self.twin()().run(outcome.settings)
+        except ValueError:  # they may be what the settings refuse
+            return None
+
     def table(self, outcome: Outcome) -> pd.DataFrame:
         result = to_dataset(outcome)
         flagged = flagged_in(result, self.sample)
         others = np.setdiff1d(np.array(list(self.review.decisions), np.intp), flagged)
         curves = np.concatenate([flagged, others])
         table = table_of(result, self.sample, curves)
+        if whole := self.with_all_curves(outcome):
+            known = np.isin(curves, np.intersect1d(self.excluded(True), flagged_by(whole)))
+            earlier = table_of(to_dataset(whole), self.sample, curves)
+            for name in EXPLANATION:
+                table[name] = table[name].mask(known, earlier[name].to_numpy())
         table["verdict"] = [self.review[curve].verdict or "undecided" for curve in curves]
         table["note"] = [self.review[curve].note for curve in curves]
         return table

@@ -36,11 +36,12 @@ class Part(Lazy, anywidget.AnyWidget):
 
 
 class Shell(Part):
-    """Nothing to see: the styles, the keys, the height, and the browser's storage."""
+    """The styles, the keys, the error message, the height, and the browser's storage."""
 
-    _esm = _static("shell.js")
+    _esm = _static("dom.js", "shell.js")
     _css = _static("widget.css") + sketch.STYLE
     height = traitlets.Int(None, allow_none=True).tag(sync=True)
+    problem = traitlets.Unicode().tag(sync=True)
     size = traitlets.Unicode().tag(sync=True)
     copy = traitlets.Dict().tag(sync=True)
 

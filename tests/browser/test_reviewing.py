@@ -54,6 +54,41 @@ def test_fifty_flags_in_three_groups_take_fifty_keys(notebook):
     expect(page.locator(".ow-subject")).to_contain_text("m100Ordinary")
 
 
+def test_keys_decide_nothing_by_accident_and_errors_are_in_sight(notebook):
+    data = "data = ow.datasets.berkeley_growth('girls') - 100"
+    names = "data['child'] = ['<b>', *map(str, range(53))]"
+    tab = notebook(f"{data}\n{names}", "w = ow.OutliergramWidget(data)\nw").run_all()
+    page, keyboard, rule = tab.page, tab.page.keyboard, tab.page.get_by_label("Rule")
+    rule.focus()
+    keyboard.press("r")
+    tab.until("[w.rule, w.decisions]", ["resistant", {}])
+    rule.click()
+    keyboard.press("Home")
+    keyboard.press("Enter")
+    expect(tab.status).to_contain_text("3 shape outliers")
+    tab.settle()
+    keyboard.press("r")  # the menu was opened with the mouse, so the keys are the review's again
+    tab.until("[w.rule, len(w.decisions)]", ["boxplot", 1])
+
+    rest = page.get_by_role("button", name="Keep all the rest")
+    rest.press("Enter")
+    expect(rest).to_be_disabled()
+    keyboard.press("u")
+    expect(tab.status).to_contain_text("1 removed, 0 kept")
+
+    tab.readout("Factor F").click()
+    for key in ("4", "Escape", "Escape", "k"):  # cancel, leave the widget, go up a cell
+        keyboard.press(key)
+    page.wait_for_function("window.jupyterapp.shell.currentWidget.content.activeCellIndex < 2")
+    assert tab.python("[w.factor, len(w.decisions)]") == [1.5, 1]
+
+    page.get_by_role("button", name="More settings").click()
+    page.get_by_label("Transform").press("l")
+    expect(page.get_by_role("alert")).to_contain_text("first in curve <b>")
+    for part in (page.get_by_role("alert"), page.get_by_label("Transform")):
+        expect(part).to_be_in_viewport(ratio=0.9)
+
+
 def test_a_bulk_decision_in_the_gallery_and_the_report_without_a_server(
     notebook, browser, tmp_path
 ):
@@ -65,7 +100,7 @@ def test_a_bulk_decision_in_the_gallery_and_the_report_without_a_server(
     cards.nth(8).click(modifiers=["Shift"])
     cards.nth(10).click()
     picked = [cards.nth(k).locator("span").text_content() for k in (*range(1, 9), 10)]
-    page.get_by_role("button", name="Remove 9").click()
+    page.get_by_role("button", name="Remove 9 curves").click()
     tab.until("sorted(w.decisions)", sorted(picked))
     page.get_by_role("button", name="Keep all the rest").click()
     expect(tab.status).to_contain_text("9 removed, 41 kept, 0 undecided")

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from driving import act, flags_in_groups, press_in_status, status, tell
+from driving import act, flags_in_groups, press_in_status, status, tell, toolbar
 from oracles import walks
 
 import outliergram_widget as ow
@@ -65,11 +65,11 @@ def test_a_file_that_is_damaged_midway_stays_and_the_browser_takes_over(make_wid
     with pytest.warns(ow.DataWarning, match="not up to date"):
         w.mark(3, "remove")
     assert path.read_text() == "{" and '"remove"' in w._views.shell.copy["text"]
-    assert "not up to date" in w._views.status.problem.value
+    assert "not up to date" in w._views.shell.problem
     path.unlink()
     w.mark(8, "keep")
     assert len(json.loads(path.read_text())["decisions"]) == 2
-    assert "not up to date" not in w._views.status.problem.value
+    assert "not up to date" not in w._views.shell.problem
 
 
 def test_a_full_disk_loses_nothing(make_widget, girls, path, monkeypatch):
@@ -178,6 +178,19 @@ def test_the_report_owns_up_to_verdicts_from_another_rule(make_widget, girls, tm
     assert "2 curves that these settings do not flag" in broad and "do not flag" not in standard
     assert "false_rate" in broad and "false_rate" not in standard
     assert "factor" in standard and "factor" not in broad
+
+
+def test_curves_that_are_left_out_keep_their_reasons_in_the_exports(make_widget, girls, tmp_path):
+    w = make_widget(girls)
+    why, before = toolbar(w)["why"], w.table()
+    w.mark([3, 1], "remove")
+    w.exclude_removed = True
+    w.to_html(tmp_path / "report.html")
+    text, table = Page(tmp_path / "report.html").text, w.table()
+    assert why in text and "1 curve that these settings do not flag" in text
+    explanation = ["oddness", "odd_reason", "odd_from", "odd_to"]
+    assert table.loc[3, explanation].equals(before.loc[3, explanation])
+    assert np.isnan(table.oddness[1]) and table.oddness[8] == w.result.oddness.sel(child=8)
 
 
 def test_the_report_is_bounded_and_keeps_what_a_person_wrote(make_widget, tmp_path):

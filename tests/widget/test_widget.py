@@ -173,7 +173,7 @@ def test_an_error_shows_and_leaves_the_last_good_view(make_widget, girls):
     assert "1 missing or infinite value" in status(w)
     frame = w._state.frame
     w._views.more.menus["missing"].value = "raise"
-    assert "&lt;b&gt;0" in w._views.status.problem.value and w._state.frame is frame
+    assert "<b>0" in w._views.shell.problem and w._state.frame is frame
     with pytest.raises(ValueError, match="missing or infinite"):
         _ = w.result
     w.missing = "available"

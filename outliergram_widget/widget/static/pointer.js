@@ -176,8 +176,10 @@ function render({ model, el }) {
     showBox(null);
   };
 
+  let limitsDrawn = "";
   function drawHead() {
     const page = model.get("page");
+    if (limitsDrawn !== (limitsDrawn = `${page.view} ${page.limits?.[0]}`) && !drag) showBox(null);
     Object.assign(title, { textContent: page.title ?? "", title: page.help ?? "" });
     hint.textContent = hint.title = page.hint ?? "";
     reset.disabled = !model.get("zoomed");

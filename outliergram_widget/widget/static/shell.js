@@ -1,4 +1,4 @@
-// What belongs to the widget as a whole: its keys, its height and the recovery copies.
+// What belongs to the widget as a whole: its keys, its errors, its height and the recovery copies.
 
 const ACTIONS = {
   k: "keep", r: "remove", u: "undo",
@@ -42,6 +42,9 @@ function initialize({ model }) {
 
 function render({ model, el }) {
   let root = null;
+  let used = null; // what the user last pressed or focused, if it is in this widget
+  let isByMouse = false;
+  const problem = add(el, "div", "ow-problem", { role: "alert" });
   const stop = new AbortController();
   const listen = (target, name, listener) =>
     target.addEventListener(name, listener, { capture: true, passive: name === "wheel", signal: stop.signal });
@@ -59,21 +62,35 @@ function render({ model, el }) {
   // This runs before Jupyter's own listeners. They get only Escape and keys with a modifier,
   // since a plain "r" or "dd" would make the cell, and the widget with it, vanish.
   function keydown(event) {
-    if (!root.contains(event.target)) return;
-    const { key, target } = event;
+    isByMouse = false;
+    // A button that is disabled or removed by its own work leaves the focus nowhere.
+    if (event.target === document.body && (used?.disabled || used?.isConnected === false)) focus();
+    const [{ key }, target] = [event, document.activeElement];
+    if (!root.contains(target)) return;
     const isCommand = event.ctrlKey || event.metaKey || event.altKey;
     const isJupyters = isCommand || key === "Escape" || (event.shiftKey && key === "Enter");
-    const isTyping = target.matches("input:not([type=checkbox], [type=range])");
+    const isTyping = target.matches("select, input:not([type=checkbox], [type=range])");
+    if (key === "Escape" && !target.matches("input:not([type=checkbox], [type=range])")) {
+      root.closest(".jp-Cell")?.focus({ preventScroll: true });
+    }
     // Jupyter matches its shortcuts from the target up, so the root alone would stop them too late.
     for (const own of [root, target]) own.toggleAttribute("data-lm-suppress-shortcuts", isTyping || !isJupyters);
     const action = ACTIONS[key.toLowerCase()];
-    const usesArrows = key.startsWith("Arrow") && target.matches("select, [type=range]");
+    const usesArrows = key.startsWith("Arrow") && target.matches("[type=range]");
     if (isJupyters || isTyping || usesArrows || !action) return;
     event.preventDefault();
     event.stopPropagation();
     focus(); // the element that has it may soon be disabled or gone
     const decides = action !== "next" && action !== "previous";
     if (!(event.repeat && decides)) model.send({ type: "act", action });
+  }
+
+  // At the end of the widget where the user is, since the other end may be out of sight.
+  function showProblem() {
+    problem.textContent = model.get("problem");
+    problem.hidden = !problem.textContent;
+    el.style.order = used?.closest(".ow-folds") ? 1 : "";
+    if (used && !problem.hidden) problem.scrollIntoView({ block: "nearest" });
   }
 
   function showHeight() {
@@ -90,6 +107,15 @@ function render({ model, el }) {
     root.tabIndex = 0;
     listen(window, "keydown", keydown);
     for (const name of ["pointerdown", "keydown", "wheel"]) listen(window, name, () => unfolding.disconnect());
+    for (const name of ["pointerdown", "focusin"]) {
+      listen(window, name, ({ target }) => {
+        if (name === "pointerdown") isByMouse = true;
+        // A click hands the focus on to the root.
+        if (target !== root || !isByMouse) used = root.contains(target) ? target : null;
+      });
+    }
+    // Letters choose in a menu. After a choice with the mouse they are the review's again.
+    listen(root, "change", ({ target }) => isByMouse && target.matches("select") && focus());
     listen(root, "click", ({ target, detail }) => {
       if (target.matches(".ow-folds .jupyter-button")) unfolding.observe(target.closest(".ow-folds"));
       if (detail && !target.closest("input, select, label")) focus();
@@ -101,8 +127,10 @@ function render({ model, el }) {
   const onMessage = ({ look }) => look && offerCopies();
   model.on("msg:custom", onMessage);
   model.on("change:height", showHeight);
+  const unfollow = follow(model, ["problem"], showProblem);
 
   return () => {
+    unfollow();
     stop.abort();
     observer.disconnect();
     unfolding.disconnect();

@@ -18,19 +18,22 @@ function render({ model, el }) {
     const value = model.get("value");
     const away = steps.map((step) => Math.abs(step - value));
     track.value = away.indexOf(Math.min(...away));
-    track.ariaValueText = isPercent ? `${Number((100 * value).toPrecision(3))}%` : value.toFixed(digits);
+    const fixed = value && !Number(value.toFixed(digits)) ? value.toPrecision(1) : value.toFixed(digits);
+    track.ariaValueText = isPercent ? `${Number((100 * value).toPrecision(3))}%` : fixed;
     track.disabled = readout.disabled = model.get("disabled");
     showText(readout, track.ariaValueText);
   }
 
   track.oninput = () => choose(steps[track.value]);
   readout.onchange = () => {
+    if (readout.value === track.ariaValueText) return;
     const typed = parseFloat(readout.value.replace(",", "."));
     if (Number.isFinite(typed)) choose(isPercent ? Number((typed / 100).toPrecision(12)) : typed);
   };
   readout.onfocus = () => readout.select();
   readout.onkeydown = ({ key }) => {
-    if (key === "Enter") leaveField(readout);
+    if (key === "Escape") readout.value = track.ariaValueText;
+    if (key === "Enter" || key === "Escape") leaveField(readout);
   };
   readout.onblur = draw;
   return follow(model, ["value", "disabled"], draw);

@@ -69,6 +69,10 @@ function render({ model, el }) {
       if (!key) continue;
       cell.ariaSort = key !== sorted ? "none" : descending ? "descending" : "ascending";
       cell.onclick = () => model.send({ type: "sort", key, largest_first: kind === "number" });
+      cell.tabIndex = 0;
+      cell.onkeydown = (event) => {
+        if (event.key === "Enter") cell.click();
+      };
     }
   }
 

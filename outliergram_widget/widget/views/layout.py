@@ -36,7 +36,7 @@ class Views:
         self.curves = CurvePanel(state)
         self.strip = RankStrip(state, self.curves)
         self.map: MapPanel | None = None
-        self.status = Status(state, self.keeper)
+        self.status = Status(state, self.keeper, self.shell)
         self.desk = Desk(state, self.shell)
         more = {
             "More settings": lambda: self.more.box,
@@ -58,7 +58,7 @@ class Views:
         self._holder = stack()
         state.observe(self._arrange, "frame")
         top = [self.sources.box] if self.sources else []
-        self.children = [self.shell, *top, self.status.problem, self._holder]
+        self.children = [*top, self.shell, self._holder]
 
     @cached_property
     def more(self) -> MoreControls:

@@ -1,10 +1,9 @@
 """The two lines above the panels: what was found, and what to bear in mind."""
 
-from html import escape
 from typing import Any
 
 from ...inputs.labels import as_text
-from ..elements import Message, StatusLines, markup, show
+from ..elements import Message, Shell, StatusLines
 from ..frame import NOBODY, Frame
 from ..keeper import Keeper
 from ..second_look import SecondLook
@@ -15,11 +14,10 @@ _SHORT_NOTE = 50
 
 
 class Status:
-    def __init__(self, state: State, keeper: Keeper) -> None:
-        self._state, self._keeper = state, keeper
+    def __init__(self, state: State, keeper: Keeper, shell: Shell) -> None:
+        self._state, self._keeper, self._shell = state, keeper, shell
         self.second_look = SecondLook(state)
         self.lines = StatusLines()
-        self.problem = markup("ow-problem ow-hidden")
         self.lines.on_msg(state.guard(self._on_message))
         state.observe(lambda change: self.lines.set_trait("progress", change.new), "progress")
         state.observe(self._show_problem, "problem")
@@ -45,9 +43,7 @@ class Status:
             self._state.ask()
 
     def _show_problem(self, _: Any) -> None:
-        text = f"{self._keeper.trouble} {self._state.problem}".strip()
-        self.problem.value = f'<div role="alert">{escape(text)}</div>'
-        show(self.problem, text)
+        self._shell.problem = f"{self._keeper.trouble} {self._state.problem}".strip()
 
     def _update(self, _: Any) -> None:
         if (frame := self._state.frame) is None:
