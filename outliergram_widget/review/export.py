@@ -63,12 +63,13 @@ def wide_table(sample: Sample, curves: Ints) -> pd.DataFrame:
         pd.DataFrame(matrix.of_curves(curves)[sample.grid.back].T, index, columns)
         for matrix in sample.matrices
     ]
-    if sample.component_dim is not None:
-        return pd.concat(frames, keys=sample.components, names=[sample.component_dim])
     for name, coordinate in sample.array.coords.items():
         if coordinate.dims == sample.curve_dims and name not in (*index.names, *coordinate.dims):
-            frames[0].insert(0, name, coordinate.values.ravel()[curves])
-    return frames[0]
+            for frame in frames:
+                frame.insert(0, name, coordinate.values.ravel()[curves])
+    if sample.component_dim is None:
+        return frames[0]
+    return pd.concat(frames, keys=sample.components, names=[sample.component_dim])
 
 
 def safe_csv(table: pd.DataFrame) -> bytes:

@@ -21,6 +21,7 @@ from .session import Session, flagged_by
 # A column is "label", "verdict", "note", a variable of the result, or this and a coordinate.
 COORDINATE = "@"
 _COMPARISON = re.compile(r"(<=|>=|<|>)\s*(.*)")
+_DECIMAL_COMMA = re.compile(r",(?!\d{3}\b)")
 _OPERATORS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
 
@@ -97,9 +98,9 @@ class Listing:
     def rows(self, query: Query) -> Ints:
         """The flagged curves and those decided on. A name or an oddness is sought among all."""
         others = np.array(list(self._session.review.decisions), np.intp)
-        if sought := query.find.strip().casefold():
+        if sought := _loosely(query.find.strip()):
             names = self._session.names
-            hits = [curve for curve, name in enumerate(names) if sought in name.casefold()]
+            hits = [curve for curve, name in enumerate(names) if sought in _loosely(name)]
             curves = np.array(sorted(hits, key=lambda curve: len(names[curve])), np.intp)
         else:
             if query.filters.get("oddness", "").strip():
@@ -114,12 +115,17 @@ class Listing:
         return curves
 
 
+def _loosely(name: str) -> str:
+    return name.casefold().replace(", ", ",")
+
+
 def matches(values: pd.Index, wanted: str) -> Bools:
     """``=a`` is exactly a; ``>2``, ``<=2`` and ``2..5`` compare numbers or dates.
 
     Anything else is that number, or a part of a text.
     """
     is_number, is_date = values.dtype.kind in "iuf", isinstance(values, pd.DatetimeIndex)
+    wanted = _DECIMAL_COMMA.sub(".", wanted) if is_number else wanted
     tests = [found.groups()] if (found := _COMPARISON.fullmatch(wanted)) else []
     if ".." in wanted:
         tests = list(zip((">=", "<="), wanted.split("..", 1), strict=True))

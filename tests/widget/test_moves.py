@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 from driving import act, flags_in_groups, rows, status, tell, toolbar
 from oracles import walks
 
@@ -94,6 +95,13 @@ def test_any_curve_is_found_by_name(w):
     assert rows(w) == [] and toolbar(w)["empty"] == "No curve matches."
 
 
+def test_a_cell_of_a_cube_is_found_without_the_space(make_widget):
+    w = make_widget(xr.DataArray(walks(30).reshape(5, 6, -1), dims=("lat", "lon", "t")))
+    tell(w._views.desk.toolbar, "find", text="4,2")
+    tell(w._views.desk.toolbar, "first")
+    assert w.selected == [(4, 2)]
+
+
 @pytest.mark.parametrize(
     ("key", "text", "wanted"),
     [
@@ -102,6 +110,8 @@ def test_any_curve_is_found_by_name(w):
         ("@age", "3..5", "3 <= age <= 5"),
         ("@age", ">14", "age > 14"),
         ("@age", "1", "age == 1"),
+        ("@age", "<2,5", "age < 2.5"),
+        ("@age", "<2,500", "age < 0"),
         ("@age", ">x", "age < 0"),
         ("verdict", "=remove", "meter == 'm003'"),
         ("odd_reason", "=spike", "odd_reason == 'spike'"),

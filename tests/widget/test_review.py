@@ -217,6 +217,13 @@ def test_downloaded_data_read_back(make_widget):
     xr.testing.assert_equal(back, weather.drop_sel(station="Resolute"))
 
 
+def test_downloaded_components_keep_the_curves_coordinates(make_widget):
+    weather = ow.datasets.canadian_weather()
+    w = make_widget(xr.Dataset({"a": weather, "b": -weather}))
+    table = pd.read_csv(io.BytesIO(w._views.exports._cleaned()))
+    assert table.region.tolist() == weather.region.values.tolist() * 2
+
+
 def test_second_opinions_link_to_the_selection_and_never_go_stale(make_widget, girls):
     w = make_widget(girls)
     fold = w._views.opinions

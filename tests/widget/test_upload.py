@@ -90,6 +90,11 @@ def test_a_clear_file_opens_at_once_and_its_code_runs(make_widget, girls, tmp_pa
     do(w, "use")
     assert w.data.shape == (54, 30) and "drop=['18,0']" in w.to_code()
 
+    w.mark(w.data[w.data.dims[0]].values[0], "keep")
+    for source, can_be_checked in (("El Niño", False), (name, True)):
+        w._views.sources.menu.value = source
+        assert ("ow-hidden" not in w._views.sources.check._dom_classes) == can_be_checked
+
 
 def test_every_part_of_a_long_table_can_be_changed(make_widget):
     w = make_widget()

@@ -32,6 +32,7 @@ class Sources:
         self._state, self._updating = state, False
         self._sessions: dict[str, Session] = {}
         self._current = _PROMPT
+        self._uploaded = ""  # the data whose file the screen still has
         self.screen = ReadingScreen(state, self._open_upload)
         self.upload = Upload("Upload a file…", self._take, state.guard)
         self.menu = bare(widgets.Dropdown, description="Data")
@@ -45,7 +46,8 @@ class Sources:
         self._update()
 
     def _take(self, name: str, content: bytes) -> None:
-        show(self.check, False)
+        self._uploaded = ""
+        self._update()
         self.screen.take(name, content)
 
     def _choose(self, change: Any) -> None:
@@ -66,8 +68,8 @@ class Sources:
         while name in reviewed or name in EXAMPLES:
             name += " (new)"
         self._open(name, session)
+        self._uploaded = name
         self._update()
-        show(self.check, True)
         sizes = (f"{size:,} ({dim})" for dim, size in session.sample.array.sizes.items())
         self._remark.value = escape(f"Read as {' × '.join(sizes)}.")
 
@@ -90,4 +92,4 @@ class Sources:
                 self.menu.value = self._current
         finally:
             self._updating = False
-        show(self.check, False)
+        show(self.check, self._current == self._uploaded)
