@@ -4,6 +4,7 @@ With --against FOLDER, a checkout of another commit, it compares the two side by
 """
 
 import argparse
+import compileall
 import statistics
 import sys
 import tempfile
@@ -159,6 +160,9 @@ def main() -> None:
     parser.add_argument("--against", type=Path, metavar="FOLDER")
     parser.add_argument("--rounds", type=int, default=3)
     options = parser.parse_args()
+    # As pip does. Where Python may not cache bytecode, every first view would compile the package.
+    for source in filter(None, (ROOT, options.against)):
+        compileall.compile_dir(source / "outliergram_widget", quiet=1)
     with tempfile.TemporaryDirectory() as folder, chromium() as browser:
         server = Server(folder)
         try:
