@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
@@ -41,10 +42,10 @@ class Shifts:
 
 def find_shifts(peers: Matrix, visitors: Matrix | None = None) -> Shifts:
     """The moves of the ``peers`` themselves, or of ``visitors`` against their envelope."""
+    if visitors is None:
+        return _largest(*chain(*peers.map_points(lambda block, _: list(_own_moves(block)))))
 
-    def moves(block: Floats, _: slice, values: Floats | None = None) -> Shifts:
-        if values is None:
-            return _largest(*_own_moves(block))
+    def moves(block: Floats, _: slice, values: Floats) -> Shifts:
         return _largest(_visitor_moves(block, values, 1), _visitor_moves(block, values, -1))
 
     return peers.reduce_points(moves, _largest, visitors)
@@ -71,11 +72,10 @@ def _visitor_moves(block: Floats, values: Floats, sign: int) -> Shifts:
     return Shifts(curves, -sign * excess[points, curves], values[points, curves])
 
 
-def _largest(first: Shifts, second: Shifts) -> Shifts:
+def _largest(*moves: Shifts) -> Shifts:
     """Each curve's largest move each way."""
-    curve, offset, touching = map(
-        np.concatenate, zip(vars(first).values(), vars(second).values(), strict=True)
-    )
+    fields = zip(*(vars(some).values() for some in moves), strict=True)
+    curve, offset, touching = map(np.concatenate, fields)
     move = 2 * curve + (offset > 0)
     order = np.lexsort((np.abs(offset), move))
     last = order[np.diff(move[order], append=-1) != 0]
