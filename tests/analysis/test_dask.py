@@ -124,6 +124,13 @@ def test_many_groups_on_a_cluster(cluster, monkeypatch):
     assert_as_in_memory(data.chunk(c=250), by="site")
 
 
+@pytest.mark.parametrize(("limits", "megabytes"), [([400e6, 8e9], 10), ([8e9, 0], 25), ([], 25)])
+def test_the_smallest_worker_sets_the_size_of_the_blocks(workers, monkeypatch, limits, megabytes):
+    info = {"workers": {k: {"memory_limit": limit} for k, limit in enumerate(limits)}}
+    monkeypatch.setattr(Client, "scheduler_info", lambda _: info)
+    assert round(8e-6 * holding.block_values(10**9)) == megabytes
+
+
 def test_the_broad_rule_sends_its_anchors_once():
     rows = walks(300, 2000)
     panel = Panel(Anchors(Matrix(rows.T), np.arange(300), 300))

@@ -26,12 +26,27 @@ _LEAST_BLOCK, _LARGEST_BLOCK, _FEWEST_BLOCKS = 2 << 20, 24 << 20, 24
 _HELD_IN_MEMORY = 32 << 20
 # Dask's peer-to-peer rechunking buffers over a gigabyte a worker. Smaller ones use plain tasks.
 _ROOMY_WORKER = 3 << 30
-_FRUGALLY = {"method": "tasks", "threshold": 12, "block_size_limit": _LARGEST_BLOCK}
+# A worker is killed if the blocks under way outgrow what is left once it starts to spill.
+_BLOCKS_A_WORKER = 40
+
+
+def _worker_memory() -> float | None:
+    """That of the cluster's smallest worker, if there is a cluster."""
+    client = getattr(get_scheduler(), "__self__", None)
+    if client is None or not hasattr(client, "scheduler_info"):
+        return None
+    workers = client.scheduler_info()["workers"].values()
+    return min((worker["memory_limit"] or np.inf for worker in workers), default=np.inf)
+
+
+def _largest_block() -> int:
+    fitting = (_worker_memory() or np.inf) / _BLOCKS_A_WORKER
+    return int(max(_LEAST_BLOCK, min(fitting, _LARGEST_BLOCK)))
 
 
 def block_values(size: int) -> int:
     """Enough blocks to keep the workers busy, and few enough to spare the scheduler."""
-    return int(np.clip(8 * size // _FEWEST_BLOCKS, _LEAST_BLOCK, _LARGEST_BLOCK)) // 8
+    return int(np.clip(8 * size // _FEWEST_BLOCKS, _LEAST_BLOCK, _largest_block())) // 8
 
 
 def lengths(cuts: list[slice]) -> tuple[int, ...]:
@@ -53,16 +68,15 @@ class Held(ABC):
 def hold(array: Any) -> Held:
     p, n = array.shape
     rows = lengths(spans(p, n, block_values(p * n)))
-    client = getattr(get_scheduler(collections=[array]), "__self__", None)
-    if client is not None and hasattr(client, "scheduler_info"):
-        limits = [worker["memory_limit"] for worker in client.scheduler_info()["workers"].values()]
-        return _Persisted(array, rows, any(0 < (limit or 0) < _ROOMY_WORKER for limit in limits))
+    if memory := _worker_memory():
+        return _Persisted(array, rows, memory < _ROOMY_WORKER)
     return _Persisted(array, rows) if array.nbytes <= _HELD_IN_MEMORY else _Spilled(array, rows)
 
 
 class _Persisted(Held):
     def __init__(self, array: Any, rows: tuple[int, ...], is_tight: bool = False) -> None:
-        self._way = _FRUGALLY if is_tight else {}
+        frugally = {"method": "tasks", "threshold": 12, "block_size_limit": _largest_block()}
+        self._way = frugally if is_tight else {}
         array = array.rechunk((rows, -1), **self._way)
         with quietly():
             self.by_points = array.map_blocks(np.ascontiguousarray).persist()
