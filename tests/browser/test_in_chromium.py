@@ -196,4 +196,4 @@ def test_other_front_ends(notebook, app):
     tab.settle()
     box = tab.panel("outliergram").locator(".plotarea_events").bounding_box()
     tab.drag((box["x"] + 2, box["y"] + 2), (box["x"] + box["width"], box["y"] + box["height"]))
-    expect(tab.page.get_by_role("button", name="Keep 54")).to_be_enabled()
+    expect(tab.page.get_by_role("button", name="Keep (54)")).to_be_enabled()

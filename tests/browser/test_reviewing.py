@@ -97,10 +97,15 @@ def test_a_bulk_decision_in_the_gallery_and_the_report_without_a_server(
     page.get_by_role("button", name="Gallery").click()
     cards = page.locator(".ow-card")
     cards.nth(1).click()
+    tab.settle()
+    bar = page.locator(".ow-toolbar").bounding_box()["height"]
     cards.nth(8).click(modifiers=["Shift"])
     cards.nth(10).click()
     picked = [cards.nth(k).locator("span").text_content() for k in (*range(1, 9), 10)]
-    page.get_by_role("button", name="Remove 9 curves").click()
+    remove = page.get_by_role("button", name="Remove (9)")
+    expect(remove).to_be_visible()
+    assert page.locator(".ow-toolbar").bounding_box()["height"] == bar  # or the cards would move
+    remove.click()
     tab.until("sorted(w.decisions)", sorted(picked))
     page.get_by_role("button", name="Keep all the rest").click()
     expect(tab.status).to_contain_text("9 removed, 41 kept, 0 undecided")

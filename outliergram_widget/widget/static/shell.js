@@ -69,15 +69,13 @@ function render({ model, el }) {
     if (!root.contains(target)) return;
     const isCommand = event.ctrlKey || event.metaKey || event.altKey;
     const isJupyters = isCommand || key === "Escape" || (event.shiftKey && key === "Enter");
-    const isTyping = target.matches("select, input:not([type=checkbox], [type=range])");
-    if (key === "Escape" && !target.matches("input:not([type=checkbox], [type=range])")) {
-      root.closest(".jp-Cell")?.focus({ preventScroll: true });
-    }
+    const isTyping = target.matches("input:not([type=checkbox], [type=range])");
+    if (key === "Escape" && !isTyping) root.closest(".jp-Cell")?.focus({ preventScroll: true });
     // Jupyter matches its shortcuts from the target up, so the root alone would stop them too late.
     for (const own of [root, target]) own.toggleAttribute("data-lm-suppress-shortcuts", isTyping || !isJupyters);
     const action = ACTIONS[key.toLowerCase()];
-    const usesArrows = key.startsWith("Arrow") && target.matches("[type=range]");
-    if (isJupyters || isTyping || usesArrows || !action) return;
+    const usesKey = target.matches(key.startsWith("Arrow") ? "select, [type=range]" : "select");
+    if (isJupyters || isTyping || usesKey || !action) return;
     event.preventDefault();
     event.stopPropagation();
     focus(); // the element that has it may soon be disabled or gone

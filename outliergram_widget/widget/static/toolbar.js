@@ -116,7 +116,7 @@ function render({ model, el }) {
     previous.disabled = next.disabled = !page.listed;
     keep.disabled = remove.disabled = !page.targets;
     for (const button of [keep, remove]) {
-      button.lastChild.textContent = page.targets > 1 ? ` ${page.targets.toLocaleString("en")} curves` : "";
+      button.lastChild.textContent = page.targets > 1 ? ` (${page.targets.toLocaleString("en")})` : "";
     }
     undo.disabled = !page.undo;
     rest.disabled = !page.rest;
