@@ -202,7 +202,8 @@ def dates_in_digits(index: pd.Index, digits: int, plan: Plan) -> pd.Index | None
     if digits != 6 or index.max() >= 10**6:
         return None
     years = with_century(index.to_numpy() // 10_000, Plan())
-    dates = pd.to_datetime(10_000 * years + index % 10_000, format="%Y%m%d", errors="coerce")
+    in_full = (10_000 * years + index % 10_000).astype(str)
+    dates = pd.to_datetime(in_full, format="%Y%m%d", errors="coerce")
     steps = dates.unique().to_series().diff().dt.days.iloc[1:]
     if dates.hasnans or not ((steps > 0).all() and steps.median() <= 31):
         return None  # with the day or the month first, they would leap about
