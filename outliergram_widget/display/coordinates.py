@@ -74,15 +74,14 @@ class Classes:
         values = coordinate_at(sample, name, np.arange(sample.n))
         is_ordered = values.dtype.kind in "iufmM"
         codes, distinct = values.factorize(sort=is_ordered)
+        counts = np.bincount(codes[codes >= 0])
         if is_ordered and len(distinct) > len(CATEGORIES):
-            counts = np.bincount(codes[codes >= 0])
             shares = (np.cumsum(counts) - counts) / counts.sum()
             steps, step_of = np.unique((shares * len(RAMP)).astype(int), return_inverse=True)
             ends = [np.flatnonzero(step_of == k)[[0, -1]] for k in range(len(steps))]
             names = [" to ".join(dict.fromkeys(_short(distinct[pair]))) for pair in ends]
             colours = [RAMP[step] for step in steps]
         else:
-            counts = np.bincount(codes[codes >= 0])
             common = np.sort(np.argsort(-counts, kind="stable")[: len(CATEGORIES)])
             step_of = np.full(len(distinct), -1)
             step_of[common] = np.arange(len(common))

@@ -161,9 +161,9 @@ def _against_median(odd: _Oddity, at: int) -> str:
 
 def _excursion(noun: str, sign: int) -> Callable[[_Oddity], str]:
     def wording(odd: _Oddity) -> str:
-        at = odd.peak(sign * odd.away)
-        if (sign * odd.score[odd.inside]).max() <= _CLOSE or sign * odd.away[at] <= 0:
+        if (sign * odd.score[odd.inside]).max() <= _CLOSE:
             return f"has a {noun} {odd.where}, which the curves most like it lack"
+        at = odd.peak(sign * odd.away)
         height = f"{odd.amount(abs(odd.away[at]))} {_side(sign)} the median"
         if np.count_nonzero(odd.inside) == 1:
             return f"has a {noun} {odd.where}, {height}"

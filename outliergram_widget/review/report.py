@@ -42,9 +42,8 @@ _SECTIONS = {"remove": "Removed", "undecided": "Undecided", "keep": "Kept"}
 class _Earlier:
     """The removed curves that are flagged as long as they take part."""
 
-    def __init__(self, session: Session, with_all: Outcome) -> None:
-        self.listing, self.scenery = Listing(session, with_all), Scenery()
-        self.curves = np.intersect1d(session.excluded(True), self.listing.flagged)
+    def __init__(self, session: Session, with_all: Outcome, curves: Ints) -> None:
+        self.listing, self.scenery, self.curves = Listing(session, with_all), Scenery(), curves
 
 
 def report(session: Session, outcome: Outcome, view: str, exclude_removed: bool) -> bytes:
@@ -54,7 +53,7 @@ def report(session: Session, outcome: Outcome, view: str, exclude_removed: bool)
     tally = session.review.tally(listing.flagged)
     summary = f"{size}, {len(listing.flagged):,} flagged. {tally}."
     whole = session.with_all_curves(outcome)
-    earlier = _Earlier(session, whole) if whole else None
+    earlier = _Earlier(session, *whole) if whole else None
     flagged = np.union1d(listing.flagged, earlier.curves) if earlier else listing.flagged
     unflagged = len(np.setdiff1d(session.review.decided, flagged))
     notes = [

@@ -168,14 +168,15 @@ class Session:
             warn(f"Kept {flags}. Mark them, or pass undecided='keep' or 'remove'.")
         return without_curves(self.original, self.sample, removed)
 
-    def with_all_curves(self, outcome: Outcome) -> Outcome | None:
-        """If curves were left out: the outcome with them, which says why they were flagged."""
+    def with_all_curves(self, outcome: Outcome) -> tuple[Outcome, Ints] | None:
+        """If curves were left out: the outcome with them, and those of them that it flags."""
         if not any(group.screening.excluded.any() for group in outcome.groups.values()):
             return None
         try:
-            return self.twin()().run(outcome.settings)
+            whole = self.twin()().run(outcome.settings)
         except ValueError:  # they may be what the settings refuse
             return None
+        return whole, np.intersect1d(self.excluded(True), flagged_by(whole))
 
     def table(self, outcome: Outcome) -> pd.DataFrame:
         result = to_dataset(outcome)
@@ -183,8 +184,9 @@ class Session:
         others = np.setdiff1d(np.array(list(self.review.decisions), np.intp), flagged)
         curves = np.concatenate([flagged, others])
         table = table_of(result, self.sample, curves)
-        if whole := self.with_all_curves(outcome):
-            known = np.isin(curves, np.intersect1d(self.excluded(True), flagged_by(whole)))
+        if found := self.with_all_curves(outcome):
+            whole, flagged_there = found
+            known = np.isin(curves, flagged_there)
             earlier = table_of(to_dataset(whole), self.sample, curves)
             for name in EXPLANATION:
                 table[name] = table[name].mask(known, earlier[name].to_numpy())
