@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..engine.matrix import Bools, Floats, Ints
+from ..engine.memo import cached_property
 from ..engine.ranking import Ranking
 from ..engine.reasons import REASONS
 from ..engine.rules import Verdicts

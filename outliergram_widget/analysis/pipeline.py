@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import threading
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..engine.matrix import Floats, Ints
+from ..engine.memo import cached_property
 from ..inputs.labels import as_text
 from ..inputs.sample import Sample, reference_for
 from ..messages import counted, listed, quoted

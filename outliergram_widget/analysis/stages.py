@@ -6,11 +6,9 @@ it, and replacing a stage frees everything after it.
 
 from __future__ import annotations
 
-from functools import cached_property
-
 from ..engine.depths import grid_weights
 from ..engine.matrix import Bools, Floats, Ints, Matrix
-from ..engine.memo import Memo
+from ..engine.memo import Memo, cached_property
 from ..engine.progress import stage
 from ..engine.ranks import FEWEST_TO_RANK
 from ..engine.rules import RULES, Case, Rule

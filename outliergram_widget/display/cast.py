@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from ..engine.matrix import Ints
+from ..engine.memo import cached_property
 from .placement import shortened
 from .scene import Scene
 from .style import COMPANIONS, SUBJECT, assign_colours

@@ -6,12 +6,12 @@ A view changes the drawing only.
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..engine.matrix import Floats, Matrix, evenly
+from ..engine.memo import cached_property
 from ..messages import quoted
 from .viewport import Limits
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from .matrix import Floats
+from .memo import cached_property
 
 
 def parabola(mei: Floats, n: int) -> Floats:

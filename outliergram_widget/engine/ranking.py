@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from copy import copy
-from functools import cached_property
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from .boundary import first_quartile
 from .boxplot import central_band
 from .calibration import Calibration, calibrate
 from .matrix import Bools, Floats
-from .memo import Memo
+from .memo import Memo, cached_property
 from .progress import stage
 from .scores import Curves, Scores, score
 

@@ -6,13 +6,13 @@ import contextlib
 import datetime
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..engine.matrix import Ints
+from ..engine.memo import cached_property
 from ..messages import quoted
 
 

@@ -6,7 +6,6 @@ import math
 import re
 from collections.abc import Hashable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ import pandas as pd
 import xarray as xr
 
 from ..engine.matrix import Ints, Matrix
+from ..engine.memo import cached_property
 from ..messages import counted, quoted
 from .convert import as_dataarray, dim_at
 from .doubts import doubts_about

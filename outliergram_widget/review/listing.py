@@ -6,7 +6,6 @@ import operator
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,6 +15,7 @@ from ..analysis.findings import blank
 from ..analysis.pipeline import Outcome
 from ..display.coordinates import coordinate_at, texts_of
 from ..engine.matrix import Bools, Ints
+from ..engine.memo import cached_property
 from .session import Session, flagged_by
 
 # A column is "label", "verdict", "note", a variable of the result, or this and a coordinate.

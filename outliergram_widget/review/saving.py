@@ -8,7 +8,6 @@ import os
 import shutil
 import uuid
 from dataclasses import asdict, dataclass, replace
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +17,7 @@ from ..analysis.settings import NAMES, Settings
 from ..display.coordinates import coordinates_of
 from ..display.lens import checked_view
 from ..engine.blocks import spans
+from ..engine.memo import cached_property
 from ..inputs.labels import canonical, plain
 from ..inputs.sample import Sample
 from ..messages import counted, quoted

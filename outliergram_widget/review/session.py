@@ -8,7 +8,7 @@ import pickle
 import tempfile
 import weakref
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import partial
 from typing import IO, Any
 
 import numpy as np
@@ -23,6 +23,7 @@ from ..analysis.summary import flagged_in, table_of
 from ..display.coordinates import telling_coordinates
 from ..display.scene import Scenery
 from ..engine.matrix import Ints
+from ..engine.memo import cached_property
 from ..inputs.labels import canonical, plain
 from ..inputs.sample import Sample
 from ..messages import counted, listed, warn

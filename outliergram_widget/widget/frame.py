@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from ..display.cast import Cast
 from ..display.coordinates import Classes
 from ..display.scene import Scene
 from ..engine.matrix import Ints, Matrix
+from ..engine.memo import cached_property
 from ..review.decisions import Decision
 from ..review.listing import Listing, Query
 from ..review.session import Session

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
 from ..gaps import interpolate
 from ..matrix import Bools, Floats, Ints, Matrix, evenly
+from ..memo import cached_property
 from .rows import binned, quantile, typical_size
 
 _COARSE_POINTS = 100

@@ -1,9 +1,9 @@
 """What every measure is."""
 
 from abc import ABC, abstractmethod
-from functools import cached_property
 
 from ..matrix import Floats
+from ..memo import cached_property
 from .anchors import Anchors, Batch
 from .tail import Tail
 

@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
@@ -11,7 +10,7 @@ import numpy as np
 from ..loud import Loud
 from ..matrix import Bools, Floats, Ints, Matrix
 from ..measures.anchors import Anchors
-from ..memo import Memo
+from ..memo import Memo, cached_property
 from ..ranking import Ranking
 from ..reasons import Examiner, Reasons
 from ..reasons.diagnosis import Diagnosis

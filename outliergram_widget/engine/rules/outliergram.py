@@ -1,7 +1,6 @@
 """What the paper's rules share: a threshold on the distance, and the functional boxplot."""
 
 from abc import abstractmethod
-from functools import cached_property
 
 import numpy as np
 
@@ -9,6 +8,7 @@ from ..boundary import Boundary
 from ..calibration import Calibration
 from ..depths import distance_from
 from ..matrix import Bools, Floats
+from ..memo import cached_property
 from ..reasons import REASONS
 from ..wild import Wild, wild_values
 from .interface import Limits, Rule, Verdicts

@@ -2,7 +2,6 @@
 
 import math
 import operator
-from functools import cached_property
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from ..boundary import Boundary, first_quartile, mean_distance
 from ..calibration import Calibration, calibrate
 from ..depths import RankSums
 from ..matrix import Bools, Floats, Ints, Matrix, evenly_by
+from ..memo import cached_property
 from ..progress import stage
 from ..ranking import Ranking, score_against_core
 from ..ranks import FEWEST_TO_RANK, SortedBlock

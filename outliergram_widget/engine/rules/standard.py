@@ -1,9 +1,9 @@
 """The paper's standard rule: Tukey's upper fence on the distances."""
 
 import math
-from functools import cached_property
 
 from ..boundary import Boundary, standard_boundary
+from ..memo import cached_property
 from .interface import Limits
 from .outliergram import OutliergramRule
 

@@ -1,13 +1,13 @@
 """A table's rows of values, parsed by pandas."""
 
 import re
-from functools import cached_property
 from itertools import zip_longest
 
 import numpy as np
 import pandas as pd
 
 from ...engine.matrix import Ints
+from ...engine.memo import cached_property
 from ..scatter import require_filled
 from .cells import Cells, cut_by_position, parse, split
 from .numbers import is_gap

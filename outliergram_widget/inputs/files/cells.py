@@ -4,12 +4,12 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ...engine.memo import cached_property
 from ..names import tidy
 from .limits import Limits
 

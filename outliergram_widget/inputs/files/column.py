@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from ...engine.matrix import Bools, Ints
+from ...engine.memo import cached_property
 from ...messages import quoted
 from ..advice import InputError, offer
 from ..names import role

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import cached_property
 from typing import Any
 
+from ...engine.memo import cached_property
 from ...engine.progress import report
 from ..advice import InputError, Remark, as_code, remark_of
 from ..long import AVERAGE, RepeatsError

@@ -1,10 +1,10 @@
 """The layout of all the views."""
 
-from functools import cached_property
 from typing import Any
 
 import ipywidgets as widgets
 
+from ...engine.memo import cached_property
 from ..elements import Shell, bare, stack
 from ..keeper import Keeper
 from ..state import State

@@ -5,10 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
+from ....engine.memo import cached_property
 from ...names import role
 from ..cells import Cells, split, tidy_cell
 from ..cutting import is_comment
