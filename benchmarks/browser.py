@@ -117,7 +117,6 @@ def reruns(browser: Any, server: Server, source: Path = ROOT) -> str:
     sizes = [tab.python(held)]
     for _ in range(20):
         tab.run_all()
-        tab.page.wait_for_timeout(3000)  # for the broad rule behind the view to end
         sizes.append(tab.python(held))
     tab.close()
     return f"{sizes[0]:.0f} MB before, {sizes[1]:.0f} after one run, {sizes[-1]:.0f} after 20"

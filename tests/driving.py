@@ -45,6 +45,13 @@ def rows(w):
     return [dict(zip(titles, row["cells"], strict=True)) for row in page["rows"]]
 
 
+def assert_agrees(result, expected):
+    """Work on another thread gives the same flags and words, and scores up to rounding."""
+    xr.testing.assert_allclose(result, expected, rtol=1e-9, atol=1e-9)
+    scores = [name for name in expected.data_vars if expected[name].dtype.kind == "f"]
+    xr.testing.assert_identical(result.drop_vars(scores), expected.drop_vars(scores))
+
+
 async def until(condition):
     async with asyncio.timeout(60):
         while not condition():

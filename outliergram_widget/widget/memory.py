@@ -36,10 +36,10 @@ def make_room(spare_last: bool = False) -> None:
             _sizes.pop(state, None)
         else:
             total += size
-    return_freed()
+    _return_freed()
 
 
-def return_freed() -> None:
+def _return_freed() -> None:
     """glibc keeps what each thread has freed, and Binder counts that against its limit."""
     if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
         trim(0)

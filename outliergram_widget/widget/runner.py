@@ -13,7 +13,6 @@ from ..analysis.progress import reporting
 # Work that ends within this time is shown at once, without a progress bar.
 _PATIENCE_SECONDS = 0.1
 _PROGRESS_SECONDS = 0.1
-_PAUSE_SECONDS = 0.05
 
 
 class _SupersededError(Exception):
@@ -27,13 +26,12 @@ class Runner:
         self,
         progress: Callable[[tuple[str, float] | None], None],
         lock: AbstractContextManager[Any],
-        must_wait: Callable[[], bool] | None = None,
     ) -> None:
         """``lock`` is held by whoever submits. Jupyter may call from more than one thread.
 
-        With ``must_wait`` the jobs are background work, which pauses while that is true.
+        A job must never take that lock, since its holder may be waiting for the job.
         """
-        self._progress, self._lock, self._must_wait = progress, lock, must_wait
+        self._progress, self._lock = progress, lock
         self._pool: ThreadPoolExecutor | None = None
         self._newest: Future[Any] | None = None
         self._ticket = object()
@@ -58,7 +56,6 @@ class Runner:
         job: Callable[[], Any],
         basis: Hashable,
         deliver: Callable[[Future[Any]], None],
-        even_without_threads: bool = True,
     ) -> None:
         """A running job is stopped unless it has the same ``basis``, the slow part of its work."""
         ticket = self._ticket = object()
@@ -81,8 +78,6 @@ class Runner:
 
         def listen(stage: str, share: float) -> None:
             nonlocal due
-            while self._must_wait and self._must_wait() and self._basis == basis:
-                time.sleep(_PAUSE_SECONDS)
             if self._basis != basis:
                 raise _SupersededError
             if time.monotonic() >= due:
@@ -103,14 +98,13 @@ class Runner:
             deliver(done)
 
         was_idle = self._newest is None or self._newest.done()
-        patience = _PATIENCE_SECONDS if was_idle and not self._must_wait else 0
+        patience = _PATIENCE_SECONDS if was_idle else 0
         self._pool = self._pool or ThreadPoolExecutor(1, "outliergram")
         try:
             future = self._newest = self._pool.submit(run)
         except RuntimeError:  # no thread can start, as in Pyodide
             self._end_thread()
-            if even_without_threads:
-                finish(_at_once(job))
+            finish(_at_once(job))
             return
         if wait([future], None if loop is None else patience).done:
             finish(future)

@@ -1,11 +1,8 @@
-"""The broad rule in the widget: as a choice, and as a second look at the paper's verdicts."""
-
-import asyncio
-import threading
+"""The broad rule in the widget."""
 
 import numpy as np
 import pytest
-from driving import legend, press_in_status, status, toolbar, until
+from driving import assert_agrees, legend, press_in_status, status, toolbar
 from samples import waves
 
 import outliergram_widget as ow
@@ -28,7 +25,8 @@ def test_false_alarms_recomputes_nothing(make_widget, faulty, monkeypatch):
     assert controls.false_rate in controls._first.children
     monkeypatch.setattr(Broad, "__init__", None)
     controls.false_rate.value = 0.1
-    assert w._state.problem == "" and w.result.identical(expected)
+    assert w._state.problem == ""
+    assert_agrees(w.result, expected)
     assert f"{int(expected.outlier.sum())} flagged (" in status(w)
 
 
@@ -42,29 +40,15 @@ def test_a_flag_above_the_dashed_line_shows_what_decided(make_widget, faulty):
     assert "ow-hidden" in w._views.evidence.box._dom_classes
 
 
-def test_a_second_look_runs_behind_the_first_view_and_offers_to_switch(
-    make_widget, faulty, monkeypatch
-):
-    theirs, ours = (ow.detect(faulty, rule=rule).outlier for rule in ("broad", "boxplot"))
-    added, cleared = int((theirs & ~ours).sum()), int((ours & ~theirs).sum())
-    release, start = threading.Event(), Broad.__init__
-
-    async def scenario():
+def test_a_link_offers_the_broad_rule_which_runs_only_when_asked(make_widget, faulty, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(Broad, "__init__", None)
         w = make_widget(faulty)
-        press_in_status(w, "shown")
-        w.factor = 2
-        w.factor = 1.5
-        assert "broad" not in status(w) and not w._state.progress
-        release.set()
-        await until(lambda: "broad" in status(w))
-        some = "all" if cleared == ours.sum() else cleared
-        assert f"drops {some} of these flags and flags {added} other curve." in status(w)
-        press_in_status(w, *w._views.status.lines.page["actions"])
-        await until(lambda: w._state.frame.is_broad)
-        assert w.result.outlier.equals(theirs) and "broad" not in status(w)
-
-    monkeypatch.setattr(Broad, "__init__", lambda *a: release.wait(30) and start(*a))
-    asyncio.run(scenario())
+    lines = w._views.status.lines
+    assert (lines.page["advice"], lines.page["link"]) == ("", "Use the broad rule")
+    press_in_status(w, lines.page["link"])
+    assert_agrees(w.result, ow.detect(faulty, rule="broad"))
+    assert not lines.page["link"]
 
 
 @pytest.mark.parametrize("rule", RULES)
@@ -84,19 +68,12 @@ def test_the_review_starts_again_after_the_switch(make_widget, girls):
 def test_the_broad_rule_is_not_offered_for_a_sample_too_small_for_it(make_widget, girls):
     page = make_widget(girls[:5])._views.status.lines.page
     assert "Too few curves" in page["advice"] and "broad" not in page["advice"]
-    assert not page["actions"]
-
-
-def test_a_second_look_that_agrees_says_nothing(make_widget):
-    w = make_widget(np.linspace(0, 1, 40)[:, None] + np.sin(np.arange(30) / 5))
-    press_in_status(w, "shown")
-    assert w._views.status.second_look._flagged.size == 0
-    assert w._views.status.lines.page["advice"] == ""
+    assert not page["link"]
 
 
 def test_doubts_are_in_the_status_with_the_way_out(make_widget, girls):
     w = make_widget(girls[:12])
     page = w._views.status.lines.page
-    assert "Too few curves" in page["advice"] and page["actions"] == ["Use the broad rule"]
+    assert "Too few curves" in page["advice"] and page["link"] == "Use the broad rule"
     w.rule = "broad"
     assert w._views.status.lines.page["advice"] == ""

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from driving import point_at, press_in_status, rows, status, tell
+from driving import assert_agrees, point_at, rows, status, tell
 from ipywidgets import Widget
 from ipywidgets.widgets.widget import _instances
 from oracles import flagged, walks
@@ -37,7 +37,7 @@ def test_traits_and_controls_follow_each_other(make_widget, girls):
     w.rule = "adjusted"
     assert controls.factor.value == w.result.factor and controls.unit.value == "× Q1"
     assert w.factor == 40
-    xr.testing.assert_identical(w.result, ow.detect(girls, **settings_of(w)))
+    assert_agrees(w.result, ow.detect(girls, **settings_of(w)))
 
 
 def test_a_dragged_slider_is_not_sent_its_own_steps_back(make_widget, girls, monkeypatch):
@@ -90,7 +90,8 @@ def test_false_rate_draws_nothing_again(make_widget, girls, monkeypatch):
     expected = ow.detect(girls, rule="resistant", false_rate=0.05)
     monkeypatch.setattr(ranking, "calibrate", None)
     w.false_rate, w.rule = 0.05, "resistant"
-    assert w.result.identical(expected) and w._state.problem == ""
+    assert w._state.problem == ""
+    assert_agrees(w.result, expected)
 
 
 def test_axes_and_colours_stay_when_sliders_move(make_widget, girls):
@@ -225,7 +226,7 @@ def test_slow_work_leaves_the_loop_free_and_stale_work_never_lands(make_widget, 
         for smoothing in (0.01, 0.02, 0.03):
             w.smoothing = smoothing
         release.set()
-        xr.testing.assert_identical(w.result, ow.detect(girls, rule="adjusted", smoothing=0.03))
+        assert_agrees(w.result, ow.detect(girls, rule="adjusted", smoothing=0.03))
         while w._state.progress:
             await asyncio.sleep(0.01)
         (settings,) = (frame.outcome.settings for frame in shown)
@@ -255,7 +256,7 @@ def test_hundreds_of_random_changes(make_widget):
         for name in rng.choice(list(options), times):
             w.set_trait(name, options[name][rng.integers(len(options[name]))])
             assert w._state.problem == ""
-        xr.testing.assert_identical(w.result, ow.detect(data, **settings_of(w)))
+        assert_agrees(w.result, ow.detect(data, **settings_of(w)))
         # The same caches are full at each measurement.
         w.rule, w.transform, w.smoothing = "boxplot", None, 0.5
         gc.collect()
@@ -288,10 +289,9 @@ def test_without_threads_everything_still_works(make_widget, monkeypatch):
 
     async def scenario():
         w = make_widget(data)
-        press_in_status(w, "shown")
         w.factor, w.smoothing = 0.5, 0.05
         assert w._state.problem == "" and w._state.frame.outcome.settings == w._state.settings
-        assert w.result.identical(expected)
+        assert_agrees(w.result, expected)
         small = make_widget(walks(12, 6))
         small._views.opinions.ask.click()
         assert small._views.opinions._opinions is not None and small._state.problem == ""

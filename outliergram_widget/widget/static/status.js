@@ -1,8 +1,6 @@
 // Lines of fixed height, so that nothing moves when they change. Long advice unfolds.
 
-const HELP = {
-  "Use the broad rule": "It is made for real data: it raises fewer false alarms, and also finds spikes, steps and dead stretches",
-};
+const LINK_HELP = "It is made for real data: it raises fewer false alarms, and also finds spikes, steps and dead stretches";
 
 function render({ model, el }) {
   const root = add(el, "div", "ow-status");
@@ -16,6 +14,8 @@ function render({ model, el }) {
   const advice = add(second, "span");
   const more = add(second, "button", "ow-link", { textContent: "more" });
   const buttons = add(second, "div");
+  const link = add(second, "button", "ow-link ow-end", { title: LINK_HELP });
+  link.onclick = () => model.send({ action: link.textContent });
   const showMore = () => {
     const isUnfolded = second.classList.contains("ow-unfolded");
     more.textContent = isUnfolded ? "less" : "more";
@@ -29,6 +29,7 @@ function render({ model, el }) {
   const observer = new ResizeObserver(showMore);
   observer.observe(root);
 
+  let drawn = "";
   function draw() {
     const [page, progress] = [model.get("page"), model.get("progress")];
     summary.textContent = summary.title = page.summary ?? "";
@@ -37,18 +38,18 @@ function render({ model, el }) {
     tally.hidden = Boolean(progress);
     if (progress) [stage.textContent, bar.value] = [`${progress[0]}…`, progress[1]];
     second.classList.toggle("ow-tall", Boolean(page.tall));
+    [link.textContent, link.hidden] = [page.link ?? "", !page.link];
     const actions = page.actions ?? [];
-    if (advice.textContent === (page.advice ?? "") && buttons.textContent === actions.join("")) return;
+    if (drawn === (drawn = JSON.stringify([page.advice, actions, page.link]))) return;
     advice.textContent = advice.title = page.advice ?? "";
     second.dataset.tone = page.tone;
     if (buttons.textContent !== actions.join("")) {
       buttons.replaceChildren();
-      for (const action of actions) addButton(buttons, action, HELP[action] ?? "", () => model.send({ action }));
+      for (const action of actions) addButton(buttons, action, "", () => model.send({ action }));
     }
     showMore();
   }
 
-  model.send({ action: "shown" });
   const unfollow = follow(model, ["page", "progress"], draw);
   return () => {
     unfollow();

@@ -2,11 +2,11 @@
 
 from typing import Any
 
+from ...engine.rules import RULES
 from ...inputs.labels import as_text
 from ..elements import Message, Shell, StatusLines
 from ..frame import NOBODY, Frame
 from ..keeper import Keeper
-from ..second_look import SecondLook
 from ..state import State
 
 _SWITCH = "Use the broad rule"
@@ -16,7 +16,6 @@ _SHORT_NOTE = 50
 class Status:
     def __init__(self, state: State, keeper: Keeper, shell: Shell) -> None:
         self._state, self._keeper, self._shell = state, keeper, shell
-        self.second_look = SecondLook(state)
         self.lines = StatusLines()
         self.lines.on_msg(state.guard(self._on_message))
         state.observe(lambda change: self.lines.set_trait("progress", change.new), "progress")
@@ -24,11 +23,9 @@ class Status:
         keeper.observe(self._show_problem, "trouble")
         state.observe(self._update, "frame")
         keeper.observe(self._update, "offer")
-        self.second_look.observe(self._update, "remark")
 
     def _on_message(self, _: Any, message: Message, buffers: Any) -> None:
         actions = {
-            "shown": self.second_look.start,
             "Restore": self._keeper.restore,
             "Discard": self._keeper.discard,
             _SWITCH: self._switch,
@@ -49,26 +46,31 @@ class Status:
         if (frame := self._state.frame) is None:
             return
         review, is_grouped = self._state.session.review, frame.scene.sample.by is not None
-        flagged = frame.listing.flagged
+        flagged, summary = frame.listing.flagged, frame.scene.summary
         tally = review.tally(flagged) if frame.decisions or len(flagged) else ""
         self.lines.page = self._advice(frame) | {
-            "summary": f"{as_text(frame.key)}, " * is_grouped + frame.scene.summary,
-            "tally": tally and "All groups: " * is_grouped + tally,
+            "summary": f"{as_text(frame.key)}, {summary}" if is_grouped else summary,
+            "tally": f"All groups: {tally}" if tally and is_grouped else tally,
+            "link": _SWITCH if _could_be_broad(frame) else "",
         }
 
     def _advice(self, frame: Frame) -> dict[str, Any]:
-        outcome, remark = frame.outcome, self.second_look.remark
+        outcome = frame.outcome
         doubts = outcome.doubts
         notes = [outcome.notes]
         if outcome.reference is not None:
             notes.insert(0, f"Scored against {outcome.reference.n:,} reference curves.")
-        is_cure = bool(remark) or any("broad rule" in doubt for doubt in doubts)
-        advice = {
-            # Settled before the second look ends, so that nothing moves when it does.
+        advice: dict[str, Any] = {
             "tall": bool(doubts) or len(" ".join(notes)) > _SHORT_NOTE,
             "tone": "doubt" if doubts else "quiet",
-            "advice": " ".join(filter(None, [*doubts, remark, *notes])),
-            "actions": [_SWITCH] if is_cure and not frame.is_broad else [],
+            "advice": " ".join(filter(None, [*doubts, *notes])),
+            "actions": [],
         }
         offer = {"tone": "offer", "advice": self._keeper.offer, "actions": ["Restore", "Discard"]}
         return advice | offer if self._keeper.offer else advice
+
+
+def _could_be_broad(frame: Frame) -> bool:
+    """Whether another rule is in use, and some group has enough curves for the broad one."""
+    sizes = (group.digest.trusted for group in frame.outcome.groups.values() if group.digest)
+    return not frame.is_broad and max(sizes) >= RULES["broad"].fewest_curves
