@@ -15,7 +15,8 @@ from .analysis.visits import oddness_of
 from .engine.matrix import Floats, Ints
 from .inputs.convert import as_dataarray
 from .inputs.foreign import is_functional
-from .inputs.sample import Sample, reference_for
+from .inputs.reference import with_reference
+from .inputs.sample import Sample
 from .messages import require, warn
 
 require("sklearn", "compare", "OutliergramDetector")
@@ -93,7 +94,7 @@ class OutliergramDetector(OutlierMixin, BaseEstimator):
         """Minus each curve's ``oddness``, so lower is odder. NaN if it has too many gaps."""
         check_is_fitted(self)
         table = self._table(X, reset=False)
-        reference_for(Sample.of(table), self._outcome.sample.array, None)
+        with_reference(Sample.of(table), self._outcome.sample.array, None)
         fitted = np.array([self._fitted.get(key, -1) for key in _keys(table)])
         oddness, is_new = self._outcome.groups[None].findings.oddness[fitted], fitted < 0
         if is_new.any():

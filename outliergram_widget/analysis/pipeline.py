@@ -11,7 +11,8 @@ import numpy as np
 from ..engine.matrix import Floats, Ints
 from ..engine.memo import cached_property
 from ..inputs.labels import as_text
-from ..inputs.sample import Sample, reference_for
+from ..inputs.reference import with_reference
+from ..inputs.sample import Sample
 from ..messages import counted, listed, quoted
 from .blas import one_blas_thread
 from .doubts import doubts_about
@@ -88,7 +89,7 @@ class Analysis:
         self.sample = Sample.of(data, dim, components, by)
         self.reference = None
         if reference is not None:
-            self.reference = reference_for(self.sample, reference, components)
+            self.sample, self.reference = with_reference(self.sample, reference, components)
         self.weights = checked_weights(self.sample.components, component_weights)
         self.shares = self.weights / self.weights.sum()
         self._stages = {key: Stages(self.sample, self.reference, key) for key in self.sample.groups}

@@ -16,6 +16,7 @@ from .convert import as_dataarray
 from .foreign import as_pandas
 from .grid import typed
 from .scatter import coded, means_by_cell, require_filled
+from .zones import ZONE, zone_name
 
 Period = Literal["day", "week", "year"]
 PERIODS = get_args(Period)
@@ -105,9 +106,10 @@ def cut_series(
     if period != "year":
         labels, places = calendar.dates(labels), as_durations(places)
     coords = {name: c for name, c in array.coords.items() if dim not in c.dims}
+    zone = {ZONE: zone_name(stamps.tz)} if getattr(stamps, "tz", None) else {}
     return xr.DataArray(
         cut.reshape(*array.shape[:-1], len(labels), len(places)),
-        coords | {period: np.asarray(labels), along: places},
+        coords | {period: np.asarray(labels), along: (along, places, zone)},
         (*array.dims[:-1], period, along),
         array.name,
         dict(array.attrs),

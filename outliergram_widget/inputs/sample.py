@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
@@ -17,14 +16,11 @@ from ..engine.memo import cached_property
 from ..messages import counted, quoted
 from .convert import as_dataarray, dim_at
 from .doubts import doubts_about
-from .foreign import COMPONENT
 from .grid import Grid
 from .labels import Labels, canonical, plain
 from .storage import own_copy
 
 FEWEST_POINTS = 2
-_UNIT_WORDS = {"celsiu": "C", "fahrenheit": "F", "kelvin": "K", "percent": "%"}
-_UNIT_WORDS |= {"milli": "m", "centi": "c", "kilo": "k", "meter": "m", "gram": "g"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +34,8 @@ class Sample:
     grid: Grid
     labels: Labels
     axes_are_told: bool = False
+    remarks: tuple[str, ...] = ()  # on how the curves fit their reference
+    empty_groups: tuple[Any, ...] = ()  # in a reference, the groups that only the data have
 
     @classmethod
     def of(cls, data: Any, dim: Any = None, components: Any = None, by: Any = None) -> Sample:
@@ -63,7 +61,8 @@ class Sample:
     @cached_property
     def doubts(self) -> list[str]:
         """Sentences on why these may not be the curves that the user means; usually none."""
-        return doubts_about(self.array, self.grid, self.dim, self.curve_dims, self.axes_are_told)
+        own = doubts_about(self.array, self.grid, self.dim, self.curve_dims, self.axes_are_told)
+        return [*own, *self.remarks]
 
     @property
     def curve_dims(self) -> tuple[Hashable, ...]:
@@ -120,7 +119,8 @@ class Sample:
         codes, keys = pd.factorize(self.group_labels)
         order = np.argsort(codes, kind="stable")
         members = np.split(order, np.searchsorted(codes[order], np.arange(len(keys))))[1:]
-        return dict(zip(map(canonical, keys), members, strict=True))
+        groups = dict(zip(map(canonical, keys), members, strict=True))
+        return groups | dict.fromkeys(self.empty_groups, order[:0])
 
     def require_in_memory(self, what: str) -> None:
         if self.is_lazy:
@@ -184,59 +184,3 @@ def _check_by(array: xr.DataArray, by: Any, curve_dims: list[Hashable]) -> None:
             f"by={by!r} has repeated labels. Copy them to a coordinate of another name, with "
             ".assign_coords, and group by that."
         )
-
-
-def reference_for(sample: Sample, reference: Any, components: Any) -> Sample:
-    """A trusted sample, checked to be on the same grid with the same components and groups."""
-    array, _ = as_dataarray(reference, components, sample.dim)
-    dim = sample.dim if sample.dim in array.dims else None
-    try:
-        trusted = Sample.of(reference, dim, components, sample.by)
-    except ValueError as error:
-        raise ValueError(f"In the reference: {error}") from error
-    ours, theirs = sample.grid.labels, trusted.grid.labels
-    labelled = sample.dim in sample.array.coords and trusted.dim in trusted.array.coords
-    if len(ours) != len(theirs) or not (_same_grid(sample.grid, trusted.grid) or not labelled):
-        raise ValueError(
-            f"The reference is on another grid: {len(theirs)} points ({quoted(theirs, 4)}) against "
-            f"{len(ours)} ({quoted(ours, 4)}). Put both on one grid, say with .interp_like."
-        )
-    if not labelled and (sample.grid.order is not None or trusted.grid.order is not None):
-        raise ValueError("Give both the data and the reference a grid coordinate, or neither.")
-    if trusted.components != sample.components:
-        raise ValueError(
-            f"The reference has the components {trusted.components} and the data "
-            f"{sample.components}. They must be the same, in the same order."
-        )
-    for own, other in zip(_units(sample), _units(trusted), strict=True):
-        if own and other and _spelling(own) != _spelling(other):
-            raise ValueError(
-                f"The data are in {own!r} and the reference is in {other!r}. Convert one of them; "
-                "or if these mean the same, give both the same attrs['units']."
-            )
-    if unknown := [key for key in sample.groups if key not in trusted.groups]:
-        raise ValueError(f"The reference has no curves for {sample.by!r} {quoted(unknown)}.")
-    return trusted
-
-
-def _units(sample: Sample) -> list[str]:
-    """One for each component."""
-    if (each := sample.array.coords.get(f"{COMPONENT}_units")) is not None and each.ndim:
-        return list(map(str, each.values))
-    return [str(sample.array.attrs.get("units", ""))] * len(sample.components)
-
-
-def _spelling(unit: str) -> str:
-    """Equal for °C, degC and degrees_Celsius. Case counts in symbols, as mW is not MW."""
-    text = re.sub(r"(?i)deg(ree)?s?|[°_ ^*]", "", unit)
-    name = text.lower().removesuffix("s").replace("metre", "meter")
-    for word, symbol in _UNIT_WORDS.items():
-        name = name.replace(word, symbol)
-    return name if name != text.lower().removesuffix("s") else text
-
-
-def _same_grid(ours: Grid, theirs: Grid) -> bool:
-    if ours.kind == theirs.kind == "number":
-        step = np.diff(ours.positions).min()
-        return np.allclose(ours.positions, theirs.positions, rtol=0, atol=1e-3 * step)
-    return ours.labels.equals(theirs.labels)
