@@ -5,7 +5,8 @@ from scipy.special import chdtri, fdtri
 
 from ..engine.matrix import Floats
 from .interface import ROUNDING, Answer, Task, UnsuitableError
-from .scatter import MAD_TO_SD, fit_mcd, mad, squared_distances
+from .mcd import tightest
+from .scatter import MAD_TO_SD, mad, squared_distances
 
 _LEVEL = 0.993
 
@@ -20,8 +21,7 @@ def judge(task: Task) -> Answer:
     n = len(points)
     half = (n + 3) // 2 / n
     # As in fdaoutlier, the estimate is made again from all points that lie near the closest half.
-    _, closest = fit_mcd(points, task.rng, "The MS-plot", half + ROUNDING)
-    squared = squared_distances(points, closest)
+    squared = squared_distances(points, tightest(points, half, task.rng))
     near = points[squared < np.quantile(squared, half) * chdtri(2, 0.025) / chdtri(2, 1 - half)]
     return Answer.beyond(squared_distances(points, near), cutoff(n))
 

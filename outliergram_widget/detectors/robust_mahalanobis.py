@@ -1,10 +1,13 @@
 """Robust Mahalanobis distances of two robust principal component scores."""
 
+from scipy.special import chdtr, chdtri
+
 from ..engine.boundary import standard_boundary
 from ..engine.covariance import tau_scale
 from .interface import Answer, Task
+from .mcd import tightest
 from .robust_pca import two_components
-from .scatter import fit_mcd, tamed
+from .scatter import squared_distances, tamed
 
 
 def judge(task: Task) -> Answer:
@@ -16,6 +19,11 @@ def judge(task: Task) -> Answer:
     task.require_curves(6)
     scores = two_components(tamed(task.curves)).scores
     scores /= tau_scale(scores.T)
-    estimate, _ = fit_mcd(scores, task.rng, "The robust Mahalanobis distance")
-    distances = estimate.mahalanobis(scores) ** 0.5
+    share = (len(scores) + 4) // 2 / len(scores)
+    closest = tightest(scores, share, task.rng)
+    # Of normal points, the closest have this part of the variance.
+    part = chdtr(4, chdtri(2, 1 - share)) / share * len(closest) / (len(closest) - 1)
+    # The estimate is made again from all points that lie near them.
+    near = scores[squared_distances(scores, closest) * part < chdtri(2, 0.025)]
+    distances = squared_distances(scores, near) ** 0.5
     return Answer(standard_boundary(distances).flags(distances, 1.5), distances)

@@ -1,19 +1,13 @@
 """Robust estimates of the scatter of points, one point a row."""
 
-import warnings
-from typing import Any
-
 import numpy as np
 
 from ..engine.matrix import Floats
-from ..messages import require
 from .interface import ROUNDING, UnsuitableError
 
 MAD_TO_SD = 1.4826
 # A direction in which the points do not vary gets this share of the usual spread.
 THINNEST = 1e-6
-# The search is slow, so it sees a random choice of this many points at most.
-_MOST_FITTED = 20_000
 
 
 def mad(points: Floats) -> Floats:
@@ -27,22 +21,6 @@ def tamed(points: Floats) -> Floats:
     sizes = np.abs(points - median).max(axis=1)
     reach = np.median(sizes[sizes > 0]) / THINNEST if sizes.any() else 0
     return np.clip(points, median - reach, median + reach)
-
-
-def fit_mcd(
-    points: Floats, rng: np.random.Generator, purpose: str, share: float | None = None
-) -> tuple[Any, Floats]:
-    """scikit-learn's minimum covariance determinant estimate, and the points it rests on."""
-    covariance = require("sklearn.covariance", "compare", purpose)
-    estimator = covariance.MinCovDet(support_fraction=share, random_state=int(rng.integers(2**31)))
-    if len(points) > _MOST_FITTED:
-        points = rng.choice(points, _MOST_FITTED, replace=False)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about its own subsets, which it discards
-        try:
-            return estimator.fit(tamed(points)), points[estimator.raw_support_]
-        except ValueError as error:
-            raise UnsuitableError("needs more than half of the curves to differ") from error
 
 
 def squared_distances(points: Floats, trusted: Floats) -> Floats:

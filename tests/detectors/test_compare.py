@@ -1,14 +1,14 @@
-import sys
-
 import numpy as np
 import pytest
 import xarray as xr
 from oracles import flagged, walks
+from sklearn.covariance import MinCovDet
 
 import outliergram_widget as ow
 from outliergram_widget.analysis.pipeline import Analysis
 from outliergram_widget.analysis.settings import Settings
 from outliergram_widget.detectors.comparison import METHODS, ask
+from outliergram_widget.detectors.mcd import tightest
 from outliergram_widget.detectors.modal_depth import modal_depth
 from outliergram_widget.detectors.robust_pca import two_components
 
@@ -111,11 +111,14 @@ def test_a_method_that_cannot_run_says_why_and_the_rest_answer(data, settings, r
     assert result.problem.sel({"method": "outliergram"}) == ""
 
 
-def test_a_missing_extra_sinks_one_method(girls, monkeypatch):
-    monkeypatch.setitem(sys.modules, "sklearn.covariance", None)
-    with pytest.warns(ow.DataWarning, match="pip install scikit-learn"):
-        result = ow.compare(girls)
-    assert (result.problem != "").sum() == 1 and by(result, "depth_trimming") == [8]
+@pytest.mark.parametrize("seed", range(3))
+def test_the_tightest_points_are_those_that_scikit_learn_finds(seed):
+    points = np.random.default_rng(seed).standard_normal((100, 2))
+    points[:30] += 8
+    found = tightest(points, 0.6, np.random.default_rng(seed))
+    same_starts = int(np.random.default_rng(seed).integers(2**31))
+    support = MinCovDet(support_fraction=0.6, random_state=same_starts).fit(points).raw_support_
+    assert sorted(found.tolist()) == sorted(points[support].tolist()) and not support[:30].any()
 
 
 def test_groups_components_and_cubes(girls):
