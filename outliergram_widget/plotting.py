@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from .analysis.rereading import findings_of, sample_of
+from .calls import public_call
 from .display import captions
 from .display.density import curve_density, point_density
 from .display.lens import Lens, Typical
@@ -33,6 +34,7 @@ _MOST_MAGNITUDE_ONLY = 3
 _PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 
+@public_call()
 def plot(result: xr.Dataset, *, group: Any = None, component: Any = None) -> Figure:
     """Draw the outliergram of a `detect` result beside its curves. Needs the ``plot`` extra.
 

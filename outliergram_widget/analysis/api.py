@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 import xarray as xr
 
+from ..calls import public_call
 from ..inputs.convert import as_dataarray
 from ..inputs.sample import Sample
 from ..messages import warn
@@ -21,6 +22,7 @@ from .settings import Settings, checked
 _ROLES = ("by", "components", "component_weights", "reference")
 
 
+@public_call()
 def detect(
     data: Any,
     dim: Hashable | None = None,
@@ -139,6 +141,7 @@ def _run(
         return analysis.run(settings, excluded, keep_work=False)
 
 
+@public_call()
 def _depth(name: str, data: Any, dim: Hashable | None, keywords: dict[str, Any]) -> xr.DataArray:
     """Doubts about verdicts do not concern those who ask for depths."""
     roles = {role: keywords.pop(role, None) for role in _ROLES}
@@ -172,6 +175,7 @@ def mei(data: Any, dim: Hashable | None = None, **settings: Any) -> xr.DataArray
     return _depth("mei", data, dim, settings)
 
 
+@public_call()
 def smooth(
     data: Any,
     dim: Hashable | None = None,

@@ -5,12 +5,13 @@ even a small product wait for a core that another program has.
 """
 
 import threading
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 
 from threadpoolctl import ThreadpoolController
+
+from ..warning_filters import silenced
 
 
 @contextmanager
@@ -26,5 +27,5 @@ def one_blas_thread() -> Iterator[None]:
 @cache
 def _libraries() -> ThreadpoolController:
     # Its warnings are about other packages' OpenMP.
-    with warnings.catch_warnings(action="ignore"):
+    with silenced(module="threadpoolctl"):
         return ThreadpoolController().select(user_api="blas")

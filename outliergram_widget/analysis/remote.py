@@ -14,6 +14,7 @@ from ..engine.matrix import Bools, Floats
 from ..engine.progress import listening, stage
 from ..inputs.lazy import LazyMatrix, block_values, chunks_of, computed, shared
 from ..inputs.sample import Sample
+from ..warning_filters import filters_kept
 from .groups import GroupOutcome, analyse
 from .screening import Screening
 from .settings import Settings
@@ -41,7 +42,7 @@ class _Job:
             np.split(np.array(components, dtype), np.cumsum(counts[:-1], dtype=int), axis=2)
             for components, counts, dtype in zip(by_sample, sizes, self.dtypes, strict=False)
         ]
-        with listening(None):
+        with listening(None), filters_kept:
             return [self._group(*group) for group in zip(excluded, *parts, strict=True)]
 
     def _group(

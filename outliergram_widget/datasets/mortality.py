@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-import warnings
 from pathlib import Path
 
 import numpy as np
@@ -28,10 +27,9 @@ def australian_mortality() -> xr.DataArray:
     """
     rdata = require("rdata", "data", "Reading the mortality data")
     path = _fetch()
-    with warnings.catch_warnings():
-        # rdata remarks on the file's R class and unmarked encoding; neither touches the numbers.
-        warnings.simplefilter("ignore", UserWarning)
-        stored = rdata.read_rda(path)["ausmale"]
+    # Told nothing, rdata warns of the file's R classes and its unmarked encoding.
+    as_stored = dict.fromkeys(("fts", "fds", "ts"), lambda fields, _: fields)
+    stored = rdata.read_rda(path, constructor_dict=as_stored, default_encoding="ascii")["ausmale"]
     return xr.DataArray(
         np.array(stored["y"], dtype=float).T,
         dims=("year", "age"),

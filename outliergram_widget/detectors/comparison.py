@@ -13,6 +13,7 @@ from ..analysis.pipeline import Analysis
 from ..analysis.progress import Progress, reporting
 from ..analysis.settings import NAMES, Settings
 from ..analysis.storable import storable
+from ..calls import public_call
 from ..engine.matrix import Bools, Floats, Ints
 from ..engine.progress import stage
 from ..inputs.labels import as_text
@@ -36,6 +37,7 @@ class Opinions:
     notes: str
 
 
+@public_call()
 def compare(
     data: Any,
     dim: Hashable | None = None,
@@ -156,8 +158,6 @@ def ask(
                     answer = method.answer(Question(group, own, contamination, rng))
             except (UnsuitableError, np.linalg.LinAlgError) as problem:
                 problems[key][name] = str(problem)
-            except ImportError as problem:
-                problems[key][name] = f"is unavailable: {str(problem).rstrip('.')}"
             else:
                 curves = group.screening.members[group.screening.included]
                 flags[row, curves], scores[row, curves] = answer

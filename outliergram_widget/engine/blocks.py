@@ -2,8 +2,9 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing
 from numbers import Integral
 from typing import TypeVar
 
@@ -25,7 +26,10 @@ _thread_limit: int | None = None
 
 
 def set_threads(count: int | None) -> None:
-    """Limit the threads that the analysis uses. Results do not depend on the number.
+    """Limit the threads that the analysis uses. Their number changes no result, to the last bit.
+
+    The linear algebra library's own threads, and the processor, change scores by rounding only.
+    So they change no flag, unless a score ties with the threshold.
 
     ``None`` restores the default: ``OMP_NUM_THREADS`` if set, else one a core, up to eight.
     """
@@ -54,10 +58,11 @@ def spans(length: int, values_each: int, values: int = BLOCK_VALUES) -> list[sli
 def in_order(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
     """Map on threads, yielding in order, with few results held at a time."""
     threads = min(thread_count(), len(items))
-    results = map(work, items) if threads <= 1 else _threaded(work, items, threads)
-    for done, result in enumerate(results, start=1):
-        report(done / len(items))
-        yield result
+    results = (work(item) for item in items) if threads <= 1 else _threaded(work, items, threads)
+    with closing(results):  # or an interruption would keep the threads as long as its traceback
+        for done, result in enumerate(results, start=1):
+            report(done / len(items))
+            yield result
 
 
 def for_each(work: Callable[[Item], None], items: Sequence[Item]) -> None:
@@ -66,7 +71,7 @@ def for_each(work: Callable[[Item], None], items: Sequence[Item]) -> None:
 
 def _threaded(
     work: Callable[[Item], Result], items: Sequence[Item], threads: int
-) -> Iterator[Result]:
+) -> Generator[Result, None, None]:
     with ThreadPoolExecutor(threads) as pool:
         pending: deque[Future[Result]] = deque()
         for item in items:

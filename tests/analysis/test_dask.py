@@ -1,6 +1,12 @@
+import copy
+import multiprocessing
+import os
 import pickle
 import shutil
+import tempfile
 import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import dask
 import dask.array as da
@@ -124,11 +130,70 @@ def test_many_groups_on_a_cluster(cluster, monkeypatch):
     assert_as_in_memory(data.chunk(c=250), by="site")
 
 
-@pytest.mark.parametrize(("limits", "megabytes"), [([400e6, 8e9], 10), ([8e9, 0], 25), ([], 25)])
-def test_the_smallest_worker_sets_the_size_of_the_blocks(workers, monkeypatch, limits, megabytes):
-    info = {"workers": {k: {"memory_limit": limit} for k, limit in enumerate(limits)}}
-    monkeypatch.setattr(Client, "scheduler_info", lambda _: info)
+@pytest.mark.parametrize(
+    ("limits", "threads", "megabytes"),
+    [([400e6, 8e9], 1, 10), ([8e9], 1, 25), ([8e9], 20, 10), ([8e9, 0], 1, 13), ([], 1, 13)],
+)
+def test_the_smallest_worker_sets_the_blocks(workers, monkeypatch, limits, threads, megabytes):
+    """A worker without a limit, or one that is yet to start, counts as small."""
+    found = {k: {"memory_limit": limit, "nthreads": threads} for k, limit in enumerate(limits)}
+    monkeypatch.setattr(Client, "scheduler_info", lambda _: {"workers": found})
     assert round(8e-6 * holding.block_values(10**9)) == megabytes
+
+
+@pytest.fixture
+def empty_cluster():
+    options = {"n_workers": 0, "threads_per_worker": 2, "dashboard_address": "127.0.0.1:0"}
+    with (
+        LocalCluster(host="127.0.0.1", protocol="tcp", processes=False, **options) as local,
+        Client(local, set_as_default=False) as client,
+        dask.config.set(scheduler=client),
+    ):
+        yield local
+
+
+def test_a_cluster_without_workers_is_waited_for_aloud(empty_cluster, girls):
+    def start_one(stage, share):
+        if "Waiting" in stage:
+            empty_cluster.scale(1)
+
+    result = ow.detect(girls.chunk(child=20), progress=start_one)
+    xr.testing.assert_allclose(result.compute(), ow.detect(girls))
+
+
+def test_an_adaptive_cluster_is_woken(empty_cluster, girls):
+    empty_cluster.adapt(minimum=0, maximum=1, interval="50ms", wait_count=1000)
+    assert_as_in_memory(girls.chunk(child=20))
+
+
+def test_calls_from_several_threads_share_a_cluster(cluster, in_blocks, cube):
+    lazy, expected = cube.chunk(lat=5), ow.detect(cube)
+    config = copy.deepcopy(dask.config.config)
+    with ThreadPoolExecutor(3) as pool:
+        results = list(pool.map(lambda _: ow.detect(lazy), range(3)))
+    assert dask.config.config == config
+    for result in results:
+        xr.testing.assert_allclose(result.distance, expected.distance)
+
+
+def test_a_local_scheduler_works_beside_a_cluster(cluster, way):
+    """Dask would choose its peer-to-peer rechunking, which only a cluster can run."""
+    data = xr.DataArray(walks(240, 30), dims=("c", "t"))
+    assert_as_in_memory(data[:80].chunk(c=30), reference=data[80:].chunk(c=50))
+
+
+def test_worker_processes_start_once_and_end_with_the_call(in_blocks, monkeypatch, tmp_path, cube):
+    monkeypatch.delenv("PYTHONHASHSEED", raising=False)
+    before, seen = set(multiprocessing.active_children()), set()
+    start = partial(tempfile.mkdtemp, dir=tmp_path)
+    options = {"scheduler": "processes", "num_workers": 1, "multiprocessing.initializer": start}
+    with dask.config.set(options):
+        result = ow.detect(
+            cube.chunk(lat=5), progress=lambda *_: seen.update(multiprocessing.active_children())
+        )
+    assert len(seen - before) == len(list(tmp_path.iterdir())) == 1
+    assert set(multiprocessing.active_children()) == before and "PYTHONHASHSEED" not in os.environ
+    xr.testing.assert_allclose(result.distance, ow.detect(cube).distance)
 
 
 def test_the_broad_rule_sends_its_anchors_once():
@@ -158,6 +223,34 @@ def test_a_failed_write_names_the_scratch_folder(monkeypatch, tmp_path, cube):
         pytest.raises(OSError, match=r"scratch space.*temporary_directory"),
     ):
         ow.detect(lazy)
+
+
+def test_an_absent_scratch_folder_is_made_or_named(monkeypatch, tmp_path, cube):
+    monkeypatch.setattr(holding, "_HELD_IN_MEMORY", 0)
+    with dask.config.set(scheduler="synchronous", temporary_directory=tmp_path / "a" / "b"):
+        assert_as_in_memory(cube.chunk(lat=5))
+    assert not list((tmp_path / "a" / "b").iterdir())
+    (tmp_path / "file").touch()
+    with (
+        dask.config.set(scheduler="synchronous", temporary_directory=tmp_path / "file" / "b"),
+        pytest.raises(OSError, match=r"1 MB of scratch space.*file.b .*temporary_directory"),
+    ):
+        ow.detect(cube.chunk(lat=5))
+
+
+@pytest.mark.parametrize("run", [ow.detect, ow.mbd, ow.compare])
+def test_scratch_files_go_though_the_error_is_kept(in_blocks, monkeypatch, tmp_path, cube, run):
+    def interrupt(*_):
+        if list(tmp_path.glob("*/*")):
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(holding, "_HELD_IN_MEMORY", 0)
+    with (
+        dask.config.set(scheduler="threads", temporary_directory=tmp_path),
+        pytest.raises(KeyboardInterrupt) as kept,
+    ):
+        run(cube.chunk(lat=5), progress=interrupt)
+    assert kept.tb and not list(tmp_path.iterdir())
 
 
 def test_netcdf_components_and_smooth(tmp_path, cube):

@@ -5,12 +5,12 @@ import gzip
 import io
 import lzma
 import re
-import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import PurePosixPath
 
+from ...warning_filters import silenced
 from ..advice import InputError
 from .limits import Limits, TooLargeError
 
@@ -48,9 +48,8 @@ _FOREIGN = {
 def damage_named(message: str) -> Iterator[None]:
     """Libraries raise errors of every kind on a damaged file. ``message`` has {} for theirs."""
     try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Unable to decode time axis")  # cftime takes over
-            warnings.filterwarnings("ignore", module="openpyxl")  # about styles, not values
+        # cftime takes over such an axis, and openpyxl's remarks are about styles, not values.
+        with silenced("Unable to decode time axis"), silenced(module="openpyxl"):
             yield
     except (TooLargeError, InputError, ImportError):
         raise

@@ -2,7 +2,6 @@
 
 import datetime
 import re
-import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -10,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...engine.matrix import Ints
+from ...warning_filters import silenced
 from ..advice import InputError, choices
 from ..grid import CLOCK, typed
 from .many_stamps import halves, iso_stamps
@@ -143,8 +143,7 @@ def _dates(texts: list[str], plan: Plan) -> pd.Index | None:
     if len(offsets) > 1 and plan.period:
         # Offsets that change with summer time: periods follow the clock as written.
         texts, offsets = [_ZONE.sub(r"\1\2", text) for text in texts], set()
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with silenced():  # pandas remarks on each form that it has to guess
         for form in ("ISO8601", None, "mixed"):
             if form is None and parts:
                 continue  # pandas would guess anew whether the day comes first

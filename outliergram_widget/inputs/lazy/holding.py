@@ -5,6 +5,7 @@ an array in memory, so for them a large one is written to temporary files.
 """
 
 import itertools
+import math
 import shutil
 import tempfile
 import weakref
@@ -16,31 +17,25 @@ from typing import Any
 import dask
 import dask.array as da
 import numpy as np
-from dask.base import get_scheduler
 
+from ...calls import current_call
 from ...engine.blocks import spans
 from ...engine.matrix import Floats, Ints
-from .tasks import quietly
+from .tasks import computed, persisted
+from .workers import cluster_client, wait_for_a_worker, workers_of
 
 _LEAST_BLOCK, _LARGEST_BLOCK, _FEWEST_BLOCKS = 2 << 20, 24 << 20, 24
 _HELD_IN_MEMORY = 32 << 20
 # Dask's peer-to-peer rechunking buffers over a gigabyte a worker. Smaller ones use plain tasks.
 _ROOMY_WORKER = 3 << 30
 # A worker is killed if the blocks under way outgrow what is left once it starts to spill.
-_BLOCKS_A_WORKER = 40
-
-
-def _worker_memory() -> float | None:
-    """That of the cluster's smallest worker, if there is a cluster."""
-    client = getattr(get_scheduler(), "__self__", None)
-    if client is None or not hasattr(client, "scheduler_info"):
-        return None
-    workers = client.scheduler_info()["workers"].values()
-    return min((worker["memory_limit"] or np.inf for worker in workers), default=np.inf)
+_BLOCKS_A_THREAD = 40
 
 
 def _largest_block() -> int:
-    fitting = (_worker_memory() or np.inf) / _BLOCKS_A_WORKER
+    if (client := cluster_client()) is None:
+        return _LARGEST_BLOCK
+    fitting = min(w.memory / w.threads for w in workers_of(client)) / _BLOCKS_A_THREAD
     return int(max(_LEAST_BLOCK, min(fitting, _LARGEST_BLOCK)))
 
 
@@ -66,20 +61,21 @@ class Held(ABC):
 
 
 def hold(array: Any) -> Held:
+    if (client := cluster_client()) is not None:
+        wait_for_a_worker(client)
     p, n = array.shape
     rows = lengths(spans(p, n, block_values(p * n)))
-    if memory := _worker_memory():
-        return _Persisted(array, rows, memory < _ROOMY_WORKER)
+    if client is not None:
+        return _Persisted(array, rows, all(w.memory >= _ROOMY_WORKER for w in workers_of(client)))
     return _Persisted(array, rows) if array.nbytes <= _HELD_IN_MEMORY else _Spilled(array, rows)
 
 
 class _Persisted(Held):
-    def __init__(self, array: Any, rows: tuple[int, ...], is_tight: bool = False) -> None:
+    def __init__(self, array: Any, rows: tuple[int, ...], is_roomy: bool = False) -> None:
         frugally = {"method": "tasks", "threshold": 12, "block_size_limit": _largest_block()}
-        self._way = frugally if is_tight else {}
+        self._way = {} if is_roomy else frugally
         array = array.rechunk((rows, -1), **self._way)
-        with quietly():
-            self.by_points = array.map_blocks(np.ascontiguousarray).persist()
+        self.by_points = persisted(array.map_blocks(np.ascontiguousarray, meta=array._meta))
 
     def by_curves(self, curves: Ints | None, counts: tuple[int, ...]) -> Any:
         array = self.by_points
@@ -100,11 +96,8 @@ class _Tiles:
         try:
             np.ascontiguousarray(block).tofile(self.folder / str(block_id))
         except OSError as error:
-            raise OSError(
-                f"The analysis needs {8e-9 * self.edges[0][-1] * self.edges[1][-1]:.1f} GB of "
-                f"scratch space, and could not write it to {self.folder.parent} ({error}). Choose "
-                "another folder with dask.config.set(temporary_directory=...)."
-            ) from None
+            size = 8 * self.edges[0][-1] * self.edges[1][-1]
+            raise _no_scratch_space(size, self.folder.parent, error) from None
         return np.empty((1, 1))
 
     def read(self, rows: slice, curves: Ints | slice) -> Floats:
@@ -127,15 +120,36 @@ class _Tiles:
         return block
 
 
+def _no_scratch_space(size: int, parent: Path, error: OSError) -> OSError:
+    return OSError(
+        f"The analysis needs {math.ceil(size / 1e6):,} MB of scratch space, and could not write it "
+        f"to {parent} ({error}). Choose another folder with "
+        "dask.config.set(temporary_directory=...)."
+    )
+
+
+def _scratch_folder(size: int) -> Path:
+    # Absolute, since worker processes may have another working directory.
+    parent = Path(dask.config.get("temporary-directory", None) or tempfile.gettempdir()).absolute()
+    try:
+        parent.mkdir(parents=True, exist_ok=True)  # as Dask's own workers do
+        return Path(tempfile.mkdtemp(prefix="outliergram-", dir=parent))
+    except OSError as error:
+        raise _no_scratch_space(size, parent, error) from None
+
+
 class _Spilled(Held):
     def __init__(self, array: Any, rows: tuple[int, ...]) -> None:
-        parent = dask.config.get("temporary-directory", None)
-        folder = tempfile.mkdtemp(dir=parent)
+        folder = _scratch_folder(array.nbytes)
+        # A widget's lazy reference outlives any call, and goes with the widget.
         weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
-        array = array.rechunk("auto", block_size_limit=8 * block_values(array.size))
+        if call := current_call():
+            call.cleanup.callback(shutil.rmtree, folder, ignore_errors=True)
+        limit = 8 * block_values(array.size)
+        array = array.rechunk("auto", block_size_limit=limit, method="tasks")
         edges = tuple(list(itertools.accumulate(sizes, initial=0)) for sizes in array.chunks)
-        self._tiles = _Tiles(Path(folder), edges)
-        array.map_blocks(self._tiles.write, chunks=(1, 1), meta=array._meta).compute()
+        self._tiles = _Tiles(folder, edges)
+        computed(array.map_blocks(self._tiles.write, chunks=(1, 1), meta=array._meta))
         cuts = itertools.pairwise(itertools.accumulate(rows, initial=0))
         parts = [self._part(slice(*cut), slice(None), array.shape[1]) for cut in cuts]
         self.by_points = da.concatenate(parts, axis=0)

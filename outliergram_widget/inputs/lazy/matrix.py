@@ -131,14 +131,8 @@ def _reduced(
 ) -> Any:
     lead = max((matrix for matrix in matrices if matrix.is_lazy), key=lambda m: m.store.shape[1])
     rows = lead.store.by_points.chunks[0]
-    chunks = [
-        chunks_of(
-            (m.store.by_points if m.is_lazy else da.asarray(m.store, name=False)).rechunk(
-                (rows, -1)
-            )
-        )
-        for m in matrices
-    ]
+    arrays = [m.store.by_points if m.is_lazy else da.asarray(m.store, name=False) for m in matrices]
+    chunks = [chunks_of(array.rechunk((rows, -1), method="tasks")) for array in arrays]
     points = np.arange(lead.p) if lead.point_index is None else lead.point_index
     start, stop, _ = within.indices(lead.p)
     edges = list(itertools.accumulate(rows, initial=0))

@@ -4,21 +4,56 @@ Give tasks to a task as plain arguments, never in a list. Dask optimises a list'
 the chunks of a peer-to-peer rechunk are then mixed up.
 """
 
+from collections.abc import Iterator
+from concurrent.futures import Executor, ProcessPoolExecutor
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import Any
 
 import dask
+import dask.multiprocessing
+from dask.base import get_scheduler
+from dask.system import CPU_COUNT
 
+from ...calls import current_call, public_call
+from ...warning_filters import silenced
 
-def quietly() -> Any:
-    """Anchors, and a reference that is in memory, travel with the tasks on purpose."""
-    return dask.config.set({"distributed.admin.large-graph-warning-threshold": "2 GB"})
+# Anchors, and a reference that is in memory, travel with the tasks on purpose. And our pool has
+# run the initializer that Dask says it ignores.
+_NEEDLESS_WARNINGS = "Sending large graph|The ``initializer`` argument is ignored"
 
 
 def computed(*tasks: Any) -> tuple[Any, ...]:
-    with quietly():
+    with _scheduling() as options:
         # Older versions of Dask compute unneeded blocks too, unless they optimise.
-        return tuple(dask.compute(*tasks, optimize_graph=len(tasks) == 1))
+        return tuple(dask.compute(*tasks, optimize_graph=len(tasks) == 1, **options))
+
+
+def persisted(array: Any) -> Any:
+    with _scheduling() as options:
+        return array.persist(**options)
+
+
+@contextmanager
+def _scheduling() -> Iterator[dict[str, Executor]]:
+    """Keywords for Dask. Its multiprocessing scheduler would start new processes for each pass."""
+    with silenced(_NEEDLESS_WARNINGS):
+        if get_scheduler() is not dask.multiprocessing.get or dask.config.get("pool", None):
+            yield {}
+            return
+        with ExitStack() as stack:
+            call = current_call() or stack.enter_context(public_call())
+            call.pool = call.pool or _process_pool()
+            yield {"pool": call.pool}
+
+
+def _process_pool() -> Executor:
+    return ProcessPoolExecutor(
+        dask.config.get("num_workers", None) or CPU_COUNT,
+        dask.multiprocessing.get_context(),
+        dask.multiprocessing.initialize_worker_process,
+        (dask.config.get("multiprocessing.initializer", None),),
+    )
 
 
 def chunks_of(array: Any) -> list[Any]:

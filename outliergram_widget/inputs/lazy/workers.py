@@ -1,0 +1,44 @@
+"""Finding a Dask cluster, and the memory of its workers."""
+
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from dask.base import get_scheduler
+
+from ...engine.progress import report, stage
+
+# A worker that has not started, or states no limit, is taken to be a small one.
+_UNKNOWN_MEMORY = 512 << 20
+_POLL_SECONDS = 0.2
+
+
+class Worker(NamedTuple):
+    memory: float
+    threads: int
+
+
+def cluster_client() -> Any:
+    """The `distributed.Client` that computes, or None under a local scheduler."""
+    client = getattr(get_scheduler(), "__self__", None)
+    return client if hasattr(client, "scheduler_info") else None
+
+
+def wait_for_a_worker(client: Any) -> None:
+    """Its memory decides how the array is cut. An adaptive cluster starts one only for a task."""
+    if client.scheduler_info()["workers"]:
+        return
+    task = client.submit(int, pure=False)
+    try:
+        with stage("Waiting for the Dask cluster to get a worker"):
+            while not task.done():
+                with suppress(TimeoutError):
+                    task.result(_POLL_SECONDS)
+                report(0.0)
+    finally:
+        task.release()
+
+
+def workers_of(client: Any) -> list[Worker]:
+    """At least one: the worker to come, if the cluster has none."""
+    found = list(client.scheduler_info()["workers"].values()) or [{}]
+    return [Worker(w.get("memory_limit") or _UNKNOWN_MEMORY, w.get("nthreads") or 1) for w in found]
