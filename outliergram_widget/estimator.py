@@ -3,26 +3,30 @@
 from __future__ import annotations
 
 import threading
+from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 import xarray as xr
+from scipy.sparse import issparse
 
 from .analysis.pipeline import Analysis
 from .analysis.settings import Settings
 from .analysis.visits import oddness_of
 from .engine.matrix import Floats, Ints
 from .inputs.convert import as_dataarray
-from .inputs.foreign import is_functional
+from .inputs.foreign import is_functional, is_quantity, is_table
+from .inputs.lookup import Lookup
 from .inputs.reference import with_reference
 from .inputs.sample import Sample
+from .inputs.zones import ZONE, zone_of
 from .messages import require, warn
 
 require("sklearn", "compare", "OutliergramDetector")
 
 from sklearn.base import BaseEstimator, OutlierMixin  # noqa: E402
-from sklearn.utils.validation import check_is_fitted, validate_data  # noqa: E402
+from sklearn.utils.validation import check_array, check_is_fitted, validate_data  # noqa: E402
 
 _PICKLE_FORMAT = 1
 
@@ -30,12 +34,13 @@ _PICKLE_FORMAT = 1
 class OutliergramDetector(OutlierMixin, BaseEstimator):
     """Learn what is usual from some curves, then judge others. Needs the ``compare`` extra.
 
-    ``X`` has one curve a row, and NaN in gaps. A table's columns are the grid. The parameters are
-    those of `detect`, but the rule is "broad" by default. And ``transform`` is called
-    ``transformation``, since scikit-learn takes anything with that attribute for a transformer.
+    ``X`` has one curve a row, with gaps as for `detect`. A table's columns are the grid. The
+    parameters are those of `detect`, but the rule is "broad" by default. And ``transform`` is
+    called ``transformation``, since scikit-learn takes anything with that attribute for a
+    transformer.
 
-    A curve that was among the fitted ones gets the verdict of ``detect(fitted)``. Any other gets
-    that of ``detect(X, reference=fitted)``.
+    A curve that equals a fitted one, up to rounding, gets the verdict of ``detect(fitted)``. Any
+    other gets that of ``detect(X, reference=fitted)``.
 
     Attributes
     ----------
@@ -94,14 +99,15 @@ class OutliergramDetector(OutlierMixin, BaseEstimator):
         """Minus each curve's ``oddness``, so lower is odder. NaN if it has too many gaps."""
         check_is_fitted(self)
         table = self._table(X, reset=False)
-        with_reference(Sample.of(table), self._outcome.sample.array, None)
-        fitted = np.array([self._fitted.get(key, -1) for key in _keys(table)])
+        sample, _ = with_reference(Sample.of(table), self._outcome.sample.array, None)
+        fitted, notes = self._fitted.find(_rows(sample)), list(sample.remarks)
         oddness, is_new = self._outcome.groups[None].findings.oddness[fitted], fitted < 0
         if is_new.any():
             with self._lock:
-                oddness[is_new], notes = oddness_of(Sample.of(table[is_new]), self._outcome)
-            if notes:
-                warn(" ".join(notes))
+                oddness[is_new], gaps = oddness_of(Sample.of(sample.array[is_new]), self._outcome)
+            notes += gaps
+        if notes:
+            warn(" ".join(notes))
         return -oddness
 
     def decision_function(self, X: Any) -> Floats:
@@ -114,29 +120,30 @@ class OutliergramDetector(OutlierMixin, BaseEstimator):
 
     def _fit(self, table: pd.DataFrame, settings: dict[str, Any]) -> None:
         self._outcome = Analysis(table).run(Settings(**settings))
-        self._fitted = {key: row for row, key in enumerate(_keys(table))}
+        self._fitted = Lookup(_rows(self._outcome.sample))
         self._learnt_from, self._lock = (table, settings), threading.Lock()
 
     def _table(self, X: Any, reset: bool) -> pd.DataFrame:
         """A checked copy, with the grid as its columns. Bare arrays are on the fitted grid."""
-        if isinstance(X, xr.DataArray | xr.Dataset) or is_functional(X):
-            X = as_dataarray(X)[0]
-            X = X.to_pandas() if X.ndim == 2 else X.to_numpy()
-        least = {"ensure_min_samples": 3, "ensure_min_features": 2} if reset else {}
-        values = validate_data(
-            self,
-            X,
-            reset=reset,
-            dtype=[float, np.float32],
-            ensure_all_finite=False,
-            copy=True,
-            **least,
+        X, attrs = _unwrapped(X)
+        has_grid = isinstance(X, pd.DataFrame) and (
+            reset or not _is_bare(X.columns, self._learnt_from[0])
         )
+        checks = {"dtype": [float, np.float32], "ensure_all_finite": False, "copy": True}
+        if reset:
+            values = validate_data(self, X, ensure_min_samples=3, ensure_min_features=2, **checks)
+        elif has_grid and not hasattr(self, "feature_names_in_"):
+            values = check_array(X, **checks)  # unfinished curves may have fewer columns
+        else:
+            values = validate_data(self, X, reset=False, **checks)
         table = pd.DataFrame(values, copy=False)
-        if isinstance(X, pd.DataFrame) and (reset or not _is_bare(X.columns, self._learnt_from[0])):
+        if has_grid:
             table.columns = X.columns
         elif not reset:
             table.columns = self._learnt_from[0].columns
+        if not reset and ZONE in attrs and isinstance(getattr(X, "index", None), pd.DatetimeIndex):
+            table.index = X.index  # whether two zones agree depends on the dates
+        table.attrs = attrs
         return table
 
     def __getstate__(self) -> dict[str, Any]:
@@ -146,6 +153,7 @@ class OutliergramDetector(OutlierMixin, BaseEstimator):
             table, settings = self._learnt_from
             grid = table.columns.tolist()
             state["fit"] = {"curves": table.to_numpy(), "grid": grid, "settings": settings}
+            state["fit"]["attrs"] = table.attrs
         return state | {"format": _PICKLE_FORMAT}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -156,7 +164,9 @@ class OutliergramDetector(OutlierMixin, BaseEstimator):
         fit = state.pop("fit", None)
         super().__setstate__(state)
         if fit:
-            self._fit(pd.DataFrame(fit["curves"], columns=pd.Index(fit["grid"])), fit["settings"])
+            table = pd.DataFrame(fit["curves"], columns=pd.Index(fit["grid"]))
+            table.attrs = fit.get("attrs", {})
+            self._fit(table, fit["settings"])
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -169,5 +179,37 @@ def _is_bare(columns: pd.Index, fitted: pd.DataFrame) -> bool:
     return any(c.equals(pd.RangeIndex(len(c))) for c in (columns, fitted.columns))
 
 
-def _keys(table: pd.DataFrame) -> list[int]:
-    return [hash(row.tobytes()) for row in table.to_numpy(float)]
+def _unwrapped(X: Any) -> tuple[Any, dict[str, str]]:
+    """The curves with NaN in all gaps, as scikit-learn takes them; and their unit and time zone."""
+    if isinstance(X, pd.DataFrame):
+        attrs, has_objects = X.attrs, any(kind == np.dtype(object) for kind in X.dtypes)
+        if has_objects:
+            X = pd.DataFrame(_without_na(X.to_numpy(object)), X.index, X.columns)
+    elif _is_container(X):
+        array = as_dataarray(X)[0]
+        attrs = array.attrs | {ZONE: zone_of(array)}
+        X = array.to_pandas() if array.ndim == 2 else array.to_numpy()
+    else:
+        # scikit-learn's own errors are due for sparse, complex and other unfit arrays.
+        return _without_na(X) if isinstance(X, np.ndarray) and X.dtype == object else X, {}
+    return X, {name: str(attrs[name]) for name in ("units", ZONE) if attrs.get(name)}
+
+
+def _is_container(X: Any) -> bool:
+    """Whether plain conversion to an array could lose a mask, a unit or a grid."""
+    kinds = xr.DataArray | np.ma.MaskedArray | Mapping | Sequence
+    return (
+        (isinstance(X, kinds) and not issparse(X))
+        or is_functional(X)
+        or is_quantity(X)
+        or is_table(X)
+    )
+
+
+def _without_na(objects: np.ndarray) -> np.ndarray:
+    return np.where(pd.isna(objects), np.nan, objects)
+
+
+def _rows(sample: Sample) -> Floats:
+    """The curves, one a row, on the ascending grid and with NaN in every gap."""
+    return sample.matrices[0].at_points(slice(None)).T

@@ -1,3 +1,4 @@
+import io
 import pickle
 import subprocess
 import sys
@@ -154,3 +155,99 @@ ow.OutliergramDetector()
 """
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert "pip install scikit-learn" in done.stderr.splitlines()[-1]
+
+
+def with_na(masked):
+    return np.where(masked.mask, pd.NA, masked.data.astype(object))
+
+
+GAPS = {
+    "mask": lambda x: x,
+    "mask on objects": lambda x: x.astype(object),
+    "masked rows": list,
+    "None": lambda x: x.tolist(),
+    "NA in an array": with_na,
+    "NA in lists": lambda x: with_na(x).tolist(),
+    "NA in a table": lambda x: pd.DataFrame(with_na(x)),
+    "nullable table": lambda x: pd.DataFrame(x).astype("Float64"),
+    "infinity": lambda x: x.filled(-np.inf),
+    "dict": lambda x: dict(enumerate(x)),
+    "masked quantity": lambda x: pytest.importorskip("pint").Quantity(x, "m"),
+}
+
+
+@pytest.mark.filterwarnings("ignore::outliergram_widget.DataWarning")
+@pytest.mark.parametrize("held", GAPS.values(), ids=GAPS)
+def test_every_gap_of_detect_is_a_gap(old, new, held):
+    old[1:4, 5:8] = new[1:3, 9] = -999
+    old, new = np.ma.masked_equal(old, -999), np.ma.masked_equal(new, -999)
+    own = ow.detect(old.filled(np.nan), rule="broad").oddness
+    against = ow.detect(new.filled(np.nan), reference=old.filled(np.nan), rule="broad").oddness
+    detector = ow.OutliergramDetector().fit(held(old))
+    np.testing.assert_allclose(detector.score_samples(held(new)), -against)
+    for fitted in (held(old), old.filled(np.nan)):
+        np.testing.assert_allclose(detector.score_samples(fitted), -own)
+
+
+def through_text(x, form=None):
+    return pd.read_csv(io.StringIO(pd.DataFrame(x).to_csv(index=False, float_format=form))).values
+
+
+ROUNDINGS = {
+    "float32": lambda x: x.astype("float32"),
+    "last bit": lambda x: np.nextafter(x, np.inf),
+    "csv": through_text,
+    "csv of float32": lambda x: through_text(x.astype("float32")),
+    "six digits": lambda x: through_text(x, "%.6g"),
+    "kelvin and back": lambda x: x + 273.15 - 273.15,
+    "signed zero": lambda x: np.where(x == 0, -0.0, x),
+}
+
+
+@pytest.mark.filterwarnings("ignore::outliergram_widget.DataWarning")
+@pytest.mark.parametrize("rounded", ROUNDINGS.values(), ids=ROUNDINGS)
+def test_a_rounded_curve_keeps_its_fitted_verdict(old, rounded):
+    old[:, 0], old[2, 3], old[3, 4] = 0, np.nan, 1e12 / 3
+    for fitted, asked in ((old, rounded(old)), (rounded(old), old)):
+        detector = ow.OutliergramDetector().fit(fitted)
+        scores = detector.score_samples(fitted)
+        np.testing.assert_array_equal(detector.score_samples(asked[::-1]), scores[::-1])
+        assert detector.score_samples(asked[:1]) == scores[0]
+
+
+@pytest.mark.parametrize(("level", "size"), [(0, 1e-20), (0, 1e20), (1e5, 1), (1e9, 1)])
+def test_rounding_is_told_from_a_true_difference_at_any_level(old, level, size):
+    fitted, changed = level + size * old, level + size * (old + 0.5 * np.eye(60, 20))[:20]
+    detector = ow.OutliergramDetector(rule="boxplot").fit(fitted)
+    against = ow.detect(changed, reference=fitted).oddness
+    np.testing.assert_allclose(detector.score_samples(changed), -against)
+    if level < 1e9:  # there float32 keeps nothing of the curves
+        scores = detector.score_samples(fitted.astype("float32"))
+        np.testing.assert_array_equal(scores, detector.score_samples(fitted))
+
+
+def test_new_curves_score_alike_in_any_order_and_batch(old, new):
+    detector = ow.OutliergramDetector().fit(old)
+    scores = detector.score_samples(new)
+    np.testing.assert_allclose(detector.score_samples(new[::-1]), scores[::-1])
+    np.testing.assert_allclose([detector.score_samples([row])[0] for row in new], scores)
+
+
+def test_another_unit_is_refused_also_after_pickling(old):
+    quantity = pytest.importorskip("pint").Quantity
+    detector = pickle.loads(pickle.dumps(ow.OutliergramDetector().fit(quantity(old, "m"))))
+    with pytest.raises(ValueError, match="'cm' and the reference is in 'm'"):
+        detector.predict(quantity(old, "m").to("cm"))
+
+
+def test_today_so_far_is_scored_and_another_zone_is_named():
+    stamps = pd.date_range("2024-05-01", periods=24 * 31, freq="h", tz="Europe/London")
+    load = pd.Series(walks(31, 24).ravel(), stamps)
+    past, today = ow.from_series(load[:-24]), ow.from_series(load[-24:-6])
+    detector = pickle.loads(pickle.dumps(ow.OutliergramDetector().fit(past)))
+    with pytest.warns(ow.DataWarning, match="^The data lack 6"):
+        expected = ow.detect(today, reference=past, rule="broad").oddness
+    with pytest.warns(ow.DataWarning, match="^The data lack 6"):
+        np.testing.assert_allclose(detector.score_samples(today), -expected, equal_nan=False)
+    with pytest.warns(ow.DataWarning, match="time zone UTC and the reference in Europe/London"):
+        detector.predict(ow.from_series(load[-23:].tz_convert("UTC")))

@@ -11,6 +11,7 @@ from .scatter import coded
 
 DAY = 86_400_000_000
 _DAYS_BEFORE_MONTH = np.cumsum([0, 0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30])
+_A_MONDAY = 4  # 5 January 1970
 _NANOSECOND_DAYS = 106_000  # nanoseconds reach this far either side of 1970
 
 
@@ -27,6 +28,10 @@ class Calendar:
         else:
             self.instants = stamps.as_unit("us").asi8
             self.clock = stamps.tz_localize(None).as_unit("us").asi8 if stamps.tz else self.instants
+
+    @property
+    def days_a_year(self) -> int:
+        return 360 if self._model == "360_day" else 365
 
     def dates(self, days: Ints) -> pd.Index:
         """The midnights of these days since 1970."""
@@ -54,6 +59,11 @@ class Calendar:
         if self._model == "360_day":
             return self.day_of_year(days) - 1
         return _DAYS_BEFORE_MONTH[self.field(days, "month")] + self.field(days, "day") - 1
+
+
+def weekday(days: Ints) -> Ints:
+    """The day of the week, from 0 for Monday."""
+    return (days - _A_MONDAY) % 7
 
 
 def as_durations(microseconds: Ints) -> np.ndarray:

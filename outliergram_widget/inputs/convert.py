@@ -140,6 +140,8 @@ def _from_array(data: Any) -> xr.DataArray:
     values: Any
     if isinstance(data, np.ma.MaskedArray) and data.dtype.kind in _NUMERIC:
         values = np.ma.filled(data if data.dtype.kind == "f" else data.astype(float), np.nan)
+    elif isinstance(data, np.ma.MaskedArray) and data.dtype == object:
+        values = np.where(np.ma.getmaskarray(data), np.nan, data.data)
     elif isinstance(data, np.ndarray) or hasattr(data, "__array__"):
         values = data if hasattr(data, "dask") else np.asarray(data)
     else:

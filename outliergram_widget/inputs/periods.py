@@ -10,18 +10,20 @@ import xarray as xr
 
 from ..engine.matrix import Bools, Ints
 from ..messages import counted, quoted
+from .absences import absences
 from .advice import InputError, Offer, Remark, choices, tell
-from .calendars import DAY, Calendar, as_durations
+from .calendars import DAY, Calendar, as_durations, weekday
 from .convert import as_dataarray
 from .foreign import as_pandas
 from .grid import typed
-from .scatter import coded, means_by_cell, require_filled
+from .scatter import coded, means_by_cell, recur, require_filled
+from .years import year_grid
 from .zones import ZONE, zone_name
 
 Period = Literal["day", "week", "year"]
 PERIODS = get_args(Period)
 LONGEST_STEP = {"day": 0.55 * DAY, "week": 3.6 * DAY, "year": 190 * DAY}
-_A_MONDAY = 4  # 5 January 1970
+_FEWEST_FOR_A_STEP = 4
 _ROUND_STEPS = (DAY // 86_400) * np.array(
     [k * unit for unit in (1, 60) for k in (1, 2, 5, 10, 15, 20, 30)]
     + [k * 3600 for k in (1, 2, 3, 4, 6, 8, 12, 24, 168)]
@@ -41,8 +43,9 @@ def from_series(
 
     Points line up by the local clock and calendar. So the hour skipped in spring is a gap, the
     hour repeated in autumn is averaged, and years leave out 29 February. Time stamps move to the
-    nearest step of a regular grid. One warning reports all of this. The calendars of climate
-    models, such as 360_day, are followed as they are.
+    nearest step of a regular grid. A period without any time stamp gets no curve. One warning
+    reports all of this. Weekly values give 52 points a year, whatever their weekday. The calendars
+    of climate models, such as 360_day, are followed as they are.
 
     A DataFrame's columns, or a DataArray's other dimensions, are kept as further dimensions.
     ``dim`` names the time dimension of a DataArray that has several.
@@ -53,13 +56,19 @@ def from_series(
     """
     remarks: list[Remark] = []
     curves = cut_series(series, period, dim, remarks)
-    tell(remarks)
+    tell([*absences(curves.get_index(period), period), *remarks])
     return curves
 
 
 def cut_series(
-    series: Any, period: str, dim: Hashable | None, remarks: list[Remark], average: bool = False
+    series: Any,
+    period: str,
+    dim: Hashable | None,
+    remarks: list[Remark],
+    average: bool = False,
+    fleet_step: int = 0,
 ) -> xr.DataArray:
+    """The series as curves. It takes ``fleet_step`` if it has too few values to show a step."""
     if period not in PERIODS:
         raise ValueError(f"period must be one of {quoted(PERIODS)}; got {period!r}.")
     array, dim, stamps = _time_last(series, dim)
@@ -73,11 +82,11 @@ def cut_series(
         keep = leave_out(stamps.isna(), "without a time")
         values, stamps = values[:, keep], stamps[keep]
     calendar = Calendar(stamps)
-    clock, step = calendar.clock, _checked_step(calendar.instants, period)
+    clock, step = calendar.clock, _checked_step(calendar.instants, period, fleet_step)
     if (far := _far_off(clock)).any():
         keep = leave_out(far, f"dated far from all others ({quoted(map(str, stamps[far]), 2)})")
         values, clock = values[:, keep], clock[keep]
-    if step < 28 * DAY and not _recur(clock % DAY, clock // DAY):
+    if step < 28 * DAY and not _is_schedule(clock, step):
         snapped = _snapped(clock, min(step, DAY))
         if moved := int((snapped != clock).sum()):
             text = f"Moved {counted(moved, 'time stamp')} to the nearest step of {_spelt(step)}."
@@ -86,11 +95,20 @@ def cut_series(
     if period == "year" and step <= DAY and (leap := calendar.is_leap_day(clock // DAY)).any():
         keep = leave_out(leap, "on 29 February")
         values, clock = values[:, keep], clock[keep]
-    starts, along, places = _cut(clock, calendar, period, step)
+    days = clock // DAY
+    if period == "year":
+        starts = calendar.field(days, "year")
+        along, places, surplus = year_grid(clock, starts, calendar, step)
+    else:
+        starts = days - weekday(days) if period == "week" else days
+        along, places, surplus = f"time_of_{period}", clock - starts * DAY, 0
+    if surplus:
+        text = f"Averaged {counted(surplus, 'value')} at the end of a year with the one before"
+        remarks.append(Remark(f"{text}, so that all years have the same points."))
     (row, labels), (column, places) = coded(starts, sort=True), coded(places, sort=True)
     require_filled(len(labels), len(places), len(clock), "Resample the series to an even step.")
     cells, means = means_by_cell(row * len(places) + column, values)
-    if repeats := len(clock) - len(cells):
+    if repeats := len(clock) - len(cells) - surplus:
         if repeats > 0.1 * len(clock) and not average:
             raise SharedTimesError(
                 f"{repeats:,} of {len(clock):,} values share their time with another. If these are "
@@ -180,8 +198,11 @@ def usual_step(instants: Ints) -> int:
     return int(near[0]) if len(near) else step
 
 
-def _checked_step(instants: Ints, period: str) -> int:
-    if not (step := usual_step(instants)):
+def _checked_step(instants: Ints, period: str, fleet_step: int) -> int:
+    step = usual_step(instants)
+    if fleet_step and (len(instants) < _FEWEST_FOR_A_STEP or not 0 < step <= LONGEST_STEP[period]):
+        step = fleet_step
+    if not step:
         stamps = counted(min(1, len(instants)), "time stamp")
         raise ValueError(f"Too few points: the series has {stamps}.")
     if step > LONGEST_STEP[period]:
@@ -209,9 +230,13 @@ def _far_off(clock: Ints) -> Bools:
     return ((clock < ordered[first]) | (clock > ordered[last])) & (len(clock) > 4)
 
 
-def _recur(places: Ints, periods: Ints) -> bool:
-    """Whether every period has much the same places, so that they are a grid as they stand."""
-    return bool(len(coded(places)[1]) <= 1.02 * np.bincount(periods - periods.min()).max())
+def _is_schedule(clock: Ints, step: int) -> bool:
+    """Whether the times of day are a grid as they stand, and not steps that came early or late."""
+    days = clock // DAY
+    if np.ptp(days):
+        return recur(clock % DAY, days)
+    # One day cannot show whether its times recur.
+    return step not in _ROUND_STEPS or 10 * np.abs(_snapped(clock, step) - clock).mean() > step
 
 
 def _snapped(clock: Ints, step: int) -> Ints:
@@ -223,21 +248,3 @@ def _snapped(clock: Ints, step: int) -> Ints:
         turn = np.angle(np.exp(2j * np.pi * phases / step).mean()) / (2 * np.pi)
         phase = round(12 * turn) % 12 * step // 12
     return clock - since + (since - phase + step // 2) // step * step + phase
-
-
-def _cut(clock: Ints, calendar: Calendar, period: str, step: int) -> tuple[Ints, str, Any]:
-    """Each time's period (its year, or its first day), the name of the grid, and its place."""
-    days = clock // DAY
-    if period != "year":
-        start = days - (days - _A_MONDAY) % 7 if period == "week" else days
-        return start, f"time_of_{period}", clock - start * DAY
-    years = calendar.field(days, "year")
-    if step >= 28 * DAY:
-        return years, "month", calendar.field(days, "month")
-    if step > DAY and _recur(places := calendar.day_of_year(days), years):
-        return years, "day_of_year", places
-    before = calendar.days_before(days)
-    if step > DAY:
-        length = round(step / DAY)
-        return years, "day_of_year", before // length * length + 1
-    return years, "day_of_year", before + 1 + (clock % DAY / DAY if step < DAY else 0)

@@ -19,6 +19,11 @@ def coded(values: Any, sort: bool = False) -> tuple[Ints, Any]:
     return pd.factorize(values, sort=sort, size_hint=1024)
 
 
+def recur(places: Ints, periods: Ints) -> bool:
+    """Whether every period has much the same places, so that they are a grid as they stand."""
+    return bool(len(coded(places)[1]) <= 1.02 * np.bincount(periods - periods.min()).max())
+
+
 def means_by_cell(cell: Ints, values: Floats) -> tuple[Ints, Floats]:
     """The distinct cells, ascending, and the mean in each of every row of ``values``."""
     if (cell[1:] > cell[:-1]).all():

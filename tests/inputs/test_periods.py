@@ -1,3 +1,6 @@
+import re
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -98,3 +101,129 @@ def test_model_calendars(calendar, length):
     years = ow.from_series(xr.DataArray(np.arange(3.0 * length), {"time": days}), "year")
     np.testing.assert_array_equal(years, np.arange(3 * length).reshape(3, length))
     assert years.year.values.tolist() == [850, 851, 852]
+
+
+def heard(call, *arguments, **keywords):
+    """The result, and the one warning if there is any."""
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        result = call(*arguments, **keywords)
+    assert len(caught) <= 1
+    return result, str(caught[0].message) if caught else ""
+
+
+def as_csv(series):
+    return series.rename("load").rename_axis("time").to_csv().encode()
+
+
+HOURS = pd.date_range("2024-01-01", "2024-03-31 23:00", freq="6h")
+MONTHS = pd.date_range("2001-01-01", "2010-12-01", freq="MS")
+
+
+@pytest.mark.parametrize(
+    ("stamps", "period", "expected"),
+    [
+        (HOURS[HOURS.day_of_year // 2 != 10], "day", "2 days .*: 2024-01-20, 2024-01-21.$"),
+        (HOURS[HOURS.month != 2], "day", "29 days .*: 2024-02-01 to 2024-02-29.$"),
+        (HOURS[HOURS.day_of_week < 5], "day", "24 days .*: every Saturday and Sunday.$"),
+        (
+            HOURS[(HOURS.day_of_week < 5) & (HOURS.month != 2)],
+            "day",
+            ": every Saturday and Sunday; 2024-02-01 to 2024-02-29.$",
+        ),
+        (HOURS[(HOURS.day_of_week != 5) | (HOURS.day == 6)], "day", ": nearly every Saturday.$"),
+        (HOURS[HOURS.day_of_year % 89 < 3], "day", ": 2024-01-03 to 2024-03-28.$"),
+        (HOURS[HOURS.day_of_year % 2 == 1], "day", "45 days .{,130}…$"),
+        (HOURS[(HOURS.day_of_year - 1) // 7 != 2], "week", "1 week .*: 2024-01-15.$"),
+        (MONTHS[MONTHS.year != 2004], "year", "1 year .*: 2004.$"),
+        (HOURS, "day", "^$"),
+    ],
+)
+def test_absent_periods_are_named(stamps, period, expected):
+    series = pd.Series(np.arange(len(stamps)) / 3, stamps)
+    assert re.search(expected, heard(ow.from_series, series, period)[1])
+    netcdf = bytes(series.rename("load").rename_axis("time").to_xarray().to_netcdf(engine="scipy"))
+    for file in (as_csv(series), netcdf):
+        assert re.search(expected, heard(ow.read_curves, file, period=period)[1])
+
+
+def test_absent_days_of_a_model_calendar():
+    hours = xr.date_range("0850-02-28", periods=16, freq="6h", calendar="360_day", use_cftime=True)
+    series = xr.DataArray(np.arange(16.0), {"time": hours})[np.r_[:8, 12:16]]
+    assert "0850-02-30." in heard(ow.from_series, series)[1]
+
+
+@pytest.mark.parametrize(
+    ("frequencies", "points"),
+    [
+        (["W-SUN", "W-MON", "W-THU"], 52),
+        (["2W-SUN", "2W-WED"], 26),
+        (["5D"], 73),
+        (["SMS"], 24),
+        (["SME"], 24),
+        ([pd.offsets.CustomBusinessDay(weekmask="Mon Thu")], 104),
+        ([pd.offsets.CustomBusinessDay(weekmask="Mon Wed Fri")], 156),
+        (["MS", "ME", "BME"], 12),
+        (["QS", "QE"], 4),
+    ],
+    ids=str,
+)
+def test_years_cut_apart_have_one_grid_and_the_same_values(frequencies, points):
+    grids = set()
+    for frequency in frequencies:
+        stamps = pd.date_range("2015-01-01", "2024-12-31", freq=frequency)
+        series = pd.Series(stamps.day_of_year, stamps)
+        years = heard(ow.from_series, series, "year")[0]
+        assert years.shape == (10, points) and (years.diff(years.dims[1]) > 0).all()
+        for year in years.year.values:
+            assert heard(ow.from_series, series[str(year)], "year")[0].equals(
+                years.sel(year=[year])
+            )
+        begun = ow.from_series(series["2024-01":"2024-09"], "year")[0]
+        assert begun.equals(years[-1, : len(begun)])
+        grids.add(tuple(years.get_index(years.dims[1])))
+    assert len(grids) == 1
+
+
+def test_a_53rd_week_is_averaged_with_the_52nd_and_a_late_reading_keeps_its_week():
+    sundays = pd.date_range("2023-01-01", "2023-12-31", freq="W-SUN")
+    delays = pd.to_timedelta(np.select([sundays.day == 5, sundays.day == 12], [1, -1]), unit="D")
+    for stamps in (sundays, sundays + delays):
+        year, said = heard(ow.from_series, pd.Series(np.arange(53), stamps), "year")
+        assert year[0].values.tolist() == [*range(51), 51.5] and "1 value at the end" in said
+
+
+def test_iso_weeks_of_separate_files_have_one_grid():
+    def read(year, weeks):
+        lines = [f"{year}W{week:02},{week / 3}" for week in range(1, weeks + 1)]
+        return heard(ow.read_curves, "\n".join(["week,cases", *lines]).encode(), period="year")[0]
+
+    assert read(2020, 53).day_of_year.equals(read(2021, 52).day_of_year)
+
+
+def test_one_day_of_jittered_stamps_gets_the_grid_of_many():
+    exact = pd.date_range("2024-01-01", periods=28, freq="30min")
+    jitter = pd.to_timedelta(np.random.default_rng(0).integers(0, 40, 28), unit="s")
+    today, said = heard(ow.from_series, pd.Series(range(28), exact + jitter))
+    assert today.equals(ow.from_series(pd.Series(range(28), exact))) and "Moved" in said
+    uneven = exact[[14, 16, 24, 27]]
+    assert (ow.from_series(pd.Series(1.0, uneven)).time_of_day == uneven - exact[0]).all()
+
+
+@pytest.mark.parametrize("nothing", [np.nan, None, pd.NA, pd.NaT])
+def test_a_silent_meter_gives_empty_curves(nothing):
+    meters = pd.DataFrame({"whole": 1.5, "silent": nothing}, HOURS)
+    meters["stopped"] = meters.whole[:6].astype("Float64")
+    days = ow.from_series(meters)
+    assert days.count(["day", "time_of_day"]).values.tolist() == [len(HOURS), 0, 6]
+
+
+def test_a_meter_with_hardly_a_row_in_a_long_file_takes_the_step_of_the_others():
+    stamps = {"whole": HOURS, "new": HOURS[-1:], "sparse": HOURS[::40]}
+    rows = [f"{meter},{time},1.5" for meter, own in stamps.items() for time in own]
+    days, said = heard(
+        ow.read_curves,
+        "\n".join(["meter,time,load", *rows]).encode(),
+        **{"layout": "long", "curve": "meter", "along": "time", "value": "load", "period": "day"},
+    )
+    assert days.shape == (3, 91, 4) and "lacks" not in said
+    assert days.count(["day", "time_of_day"]).values.tolist() == list(map(len, stamps.values()))

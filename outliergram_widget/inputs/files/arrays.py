@@ -10,6 +10,7 @@ import numpy as np
 import xarray as xr
 
 from ...messages import quoted, require
+from ..absences import absences
 from ..advice import InputError, choices
 from ..convert import as_dataarray
 from ..periods import PERIODS, cut_series, is_dated, period_choices
@@ -118,7 +119,9 @@ def arrange(curves: Any, plan: Plan) -> Any:
     array = as_dataarray(curves)[0] if isinstance(curves, xr.Dataset) else curves
     if not is_dated(array.get_index(plan.along)):
         raise ValueError(f"Only dates can be cut into periods, and {plan.along!r} has none.")
-    return cut_series(array, plan.period, plan.along, plan.remarks, plan.duplicates == "mean")
+    cut = cut_series(array, plan.period, plan.along, plan.remarks, plan.duplicates == "mean")
+    plan.remarks += absences(cut.get_index(plan.period), plan.period)
+    return cut
 
 
 def _without_codes(curves: Any, plan: Plan) -> Any:

@@ -1,6 +1,6 @@
 """A table and a finished plan as curves. Nothing is guessed here."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,12 +10,14 @@ import xarray as xr
 from ...engine.matrix import Bools, Floats, Ints
 from ...engine.progress import report
 from ...messages import counted, quoted
+from ..absences import absences
 from ..advice import InputError, choices
+from ..calendars import Calendar
 from ..convert import coordinates
 from ..labels import as_text, canonical
 from ..long import curves_of_long
 from ..names import ALONG, is_counter, role
-from ..periods import cut_series
+from ..periods import cut_series, usual_step
 from ..scatter import require_filled
 from .column import Column
 from .plan import Plan, layout_choices
@@ -32,7 +34,10 @@ def build(table: Table, plan: Plan) -> Any:
             hint="Leave out grid= or period=.",
         )
     layouts = {"rows": _from_rows, "columns": _from_columns, "long": _from_long}
-    return layouts[str(plan.layout)](table, plan)
+    curves = layouts[str(plan.layout)](table, plan)
+    if plan.period:
+        plan.remarks += absences(curves.get_index(plan.period), plan.period)
+    return curves
 
 
 def value_columns(table: Table, plan: Plan) -> list[Column]:
@@ -154,8 +159,7 @@ def _report_unplaced(table: Table, rows: Bools, keys: Sequence[Column], plan: Pl
     plan.remark(f"Left out {counted((~rows).sum(), 'row')} with no {names}, from line {line} on.")
 
 
-def _cut(series: xr.DataArray, stamps: pd.Index, plan: Plan) -> xr.DataArray:
-    along = series.dims[-1]
+def _as_dates(stamps: pd.Index, along: Hashable, plan: Plan) -> pd.DatetimeIndex:
     if (dates := dates_from_years(stamps)) is not None:
         plan.remark(f"Read {along!r} as years with fractions.")
         stamps = dates
@@ -166,12 +170,19 @@ def _cut(series: xr.DataArray, stamps: pd.Index, plan: Plan) -> xr.DataArray:
             *choices("period", {None: "do not cut the series"}),
             hint="If another column has the dates, name it with along=.",
         )
+    return stamps
+
+
+def _cut(series: xr.DataArray, stamps: pd.Index, plan: Plan, fleet_step: int = 0) -> xr.DataArray:
+    along = series.dims[-1]
+    stamps = _as_dates(stamps, along, plan)
     keep = ~_other_events(stamps, series.to_numpy().reshape(-1, len(stamps)))
     if not keep.all():
         plan.remark(f"Left out {counted((~keep).sum(), 'row')} without a value.")
         series, stamps = series[..., keep], stamps[keep]
     series = series.assign_coords({along: stamps.rename(along)})
-    return cut_series(series, str(plan.period), along, plan.remarks, plan.duplicates == "mean")
+    average = plan.duplicates == "mean"
+    return cut_series(series, str(plan.period), along, plan.remarks, average, fleet_step)
 
 
 def _other_events(stamps: pd.DatetimeIndex, values: Floats) -> Bools:
@@ -193,10 +204,11 @@ def _cut_each(
         raise ValueError("Several series are cut for one column of values at a time. Choose one.")
     said = len(plan.remarks)
     members = pd.Series(np.arange(len(labels))).groupby(labels.codes, sort=False).indices
-    cuts = []
+    longest = _as_dates(stamps[max(members.values(), key=len)], stamps.name, plan)
+    step, cuts = usual_step(Calendar(longest).instants), []
     for rows in members.values():
         series = xr.DataArray(values[0, rows], dims=[stamps.name], name=name)
-        cuts.append(_cut(series, stamps[rows], plan))
+        cuts.append(_cut(series, stamps[rows], plan, step))
         report(0.9 + 0.1 * len(cuts) / len(members))
     if more := len(plan.remarks[said + 3 :]):
         del plan.remarks[said + 3 :]
