@@ -4,11 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
-import os
-import shutil
-import uuid
 from dataclasses import asdict, dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -21,7 +17,7 @@ from ..engine.memo import cached_property
 from ..inputs.labels import canonical, plain
 from ..inputs.sample import Sample
 from ..messages import counted, quoted
-from .decisions import Decision
+from .decisions import UNDECIDED, Decision
 
 FORMAT, VERSION = "outliergram-review", 2
 _SETTINGS_OF_VERSION_1 = {
@@ -111,7 +107,8 @@ def from_json(text: bytes, identity: Identity, force: bool = False) -> tuple[Sav
         try:
             saved.decisions[int(identity.sample.labels.positions([label])[0])] = decision
         except ValueError:
-            unknown.append(label)
+            if decision != UNDECIDED:
+                unknown.append(label)
     if unknown:
         remarks.append(f"Skipped {counted(len(unknown), 'decision')}: no curve {quoted(unknown)}.")
     if changed:
@@ -119,6 +116,19 @@ def from_json(text: bytes, identity: Identity, force: bool = False) -> tuple[Sav
         remarks.append(f"The review was made with {used}, unlike this widget, so flags may differ.")
     is_known = saved.color_by in coordinates_of(identity.sample)
     return saved if is_known else replace(saved, color_by=None), " ".join(remarks)
+
+
+def holds_other_decisions(text: bytes, than: bytes) -> bool:
+    """Whether ``text`` is a review file with a decision that the review file ``than`` lacks."""
+
+    def decisions(content: bytes) -> set[tuple[str, Decision]]:
+        entries = _checked(_opened(content))[1]
+        return {(repr(label), made) for label, made in entries if made != UNDECIDED}
+
+    try:
+        return not decisions(text) <= decisions(than)
+    except (KeyError, TypeError, ValueError):  # a damaged or newer review may hold any
+        return f'"{FORMAT}"'.encode() in text
 
 
 def _opened(text: bytes) -> dict[str, Any]:
@@ -180,21 +190,3 @@ def fingerprint(sample: Sample) -> str:
 
 def _encoded(label: Any) -> bytes:
     return json.dumps(plain(label)).encode()
-
-
-def write_atomically(path: str | os.PathLike[str], content: bytes) -> None:
-    """After a crash the path holds the old file or the new one, never a part."""
-    target = Path(path).expanduser().resolve()
-    if not target.parent.is_dir():
-        raise FileNotFoundError(f"The folder {str(target.parent)!r} does not exist. Create it.")
-    temporary = target.with_name(f".{uuid.uuid4().hex}.tmp")
-    try:
-        with temporary.open("xb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        if target.is_file():
-            shutil.copymode(target, temporary)
-        temporary.replace(target)
-    finally:
-        temporary.unlink(missing_ok=True)

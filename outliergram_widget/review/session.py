@@ -8,7 +8,6 @@ import pickle
 import tempfile
 import weakref
 from collections.abc import Callable
-from functools import partial
 from typing import IO, Any
 
 import numpy as np
@@ -125,11 +124,6 @@ class Session:
         """The coordinates that are shown beside a curve's label."""
         return self._loaded.facts
 
-    def twin(self) -> Callable[[], Analysis]:
-        """Makes another analysis of the data, which shares neither work nor a lock with ours."""
-        data, dim, inputs = self._loaded.given
-        return partial(Analysis, data, dim, **inputs)
-
     @cached_property
     def identity(self) -> Identity:
         return Identity(self.sample, self.inputs)
@@ -173,8 +167,10 @@ class Session:
         """If curves were left out: the outcome with them, and those of them that it flags."""
         if not any(group.screening.excluded.any() for group in outcome.groups.values()):
             return None
+        data, dim, inputs = self._loaded.given
         try:
-            whole = self.twin()().run(outcome.settings)
+            # Another analysis, so that ours keeps what it has cached for the view.
+            whole = Analysis(data, dim, **inputs).run(outcome.settings)
         except ValueError:  # they may be what the settings refuse
             return None
         return whole, np.intersect1d(self.excluded(True), flagged_by(whole))

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import copy
 import os
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any, Literal
 
 import ipywidgets as widgets
@@ -22,13 +22,14 @@ from ..analysis.settings import NAMES, Settings
 from ..display.coordinates import checked_coordinate
 from ..display.lens import checked_view
 from ..inputs.sample import choose
-from ..messages import quoted, warn
+from ..messages import listed, quoted, warn
 from ..review.export import safe_csv
+from ..review.files import resolved, write_atomically
 from ..review.journal import Journal
-from ..review.saving import from_json, write_atomically
 from ..review.session import Session
 from . import memory
 from .fallback import hidden_while_live, stand_in
+from .keeper import Keeper, KeptState
 from .models import close_all, parts_of
 from .state import State
 from .traits import Traits, as_trait_error, checked_height
@@ -37,6 +38,7 @@ from .views.layout import Views
 _INPUTS = ("by", "components", "component_weights", "reference")
 _ON_VIEW = ("group", "component", "selected", "color_by")
 _OTHER_TRAITS = ("exclude_removed", "view", "height", "layout")
+_CLOSED = "This widget is closed. Make a new one."
 
 
 class OutliergramWidget(Traits, widgets.VBox):
@@ -95,17 +97,19 @@ class OutliergramWidget(Traits, widgets.VBox):
             )
         on_view = {name: settings.pop(name) for name in _ON_VIEW if name in settings}
         super().__init__(**settings)
-        self._state = State(self)
+        self._state = KeptState(self)
         self._views = Views(self._state, offer_data=data is None)
+        self._state.keeper = self._views.keeper
         if data is not None:
             with self._state.one_frame():
                 self._state.open(session, outcome)
                 for name, value in on_view.items():
                     self.set_trait(name, value)
-            self._views.keeper.journal = journal
         if journal is not None:
-            self._views.keeper.keep()
-            self._warn_if_not_kept()
+            self._keeper.start(journal)
+            self._keeper.warn_of_failure()
+            self._view_count = 0  # a number here asks the browser to count the views
+            self.observe(self._keeper.follow_views, "_view_count")
         self._live_class = f"ow-{self.model_id}"
         with self.hold_sync():
             self.children = self._views.children
@@ -116,18 +120,39 @@ class OutliergramWidget(Traits, widgets.VBox):
         name, value = proposal.trait.name, proposal.value
         if name == "selected" and isinstance(value, list) and not value:
             return value
-        return as_trait_error(lambda: _valid_on_view(self._live.session, name, value))
+        return as_trait_error(lambda: _valid_on_view(self._awake.session, name, value))
 
     @property
-    def _live(self) -> State:
+    def _awake(self) -> State:
         if self._state is None:
-            raise ValueError("This widget is closed. Make a new one.")
+            raise ValueError(_CLOSED)
         self._state.wake()
         return self._state
 
-    def _warn_if_not_kept(self) -> None:
-        if self._views and self._views.keeper.journal and self._views.keeper.trouble:
-            warn(self._views.keeper.trouble)
+    @property
+    def _keeper(self) -> Keeper:
+        if self._views is None:
+            raise ValueError(_CLOSED)
+        return self._views.keeper
+
+    @property
+    def _live(self) -> State:
+        """The state, in step with the review file. Every public method starts here."""
+        state = self._awake
+        self._keeper.catch_up()
+        self._keeper.warn_of_failure(again=False)
+        return state
+
+    @contextmanager
+    def _deciding(self) -> Iterator[Session]:
+        with self._awake.deciding() as session:
+            yield session
+        self._keeper.warn_of_failure()
+
+    def _export(self, path: str | os.PathLike[str], content: bytes) -> None:
+        if self._keeper.is_review_file(target := resolved(path)):
+            raise ValueError(f"{target.name} holds this widget's review. Export to another path.")
+        write_atomically(target, content)
 
     @property
     def result(self) -> xr.Dataset:
@@ -150,14 +175,13 @@ class OutliergramWidget(Traits, widgets.VBox):
         self, labels: Any, verdict: Literal["keep", "remove"] | None, note: str | None = None
     ) -> None:
         """Decide on one curve or a list. None withdraws a verdict; a note stays unless given."""
-        self._live.mark(self._live.session.sample.labels.positions(labels), verdict, note)
-        self._warn_if_not_kept()
+        with self._deciding() as session:
+            session.mark(session.sample.labels.positions(labels), verdict, note)
 
     def undo(self) -> None:
-        """Take back the last decision."""
-        with self._live.deciding() as session:
+        """Take back the last decision made in this widget."""
+        with self._deciding() as session:
             session.review.undo()
-        self._warn_if_not_kept()
 
     def cleaned(self, undecided: Literal["warn", "keep", "remove", "raise"] = "warn") -> Any:
         """The original, unsmoothed data without the curves marked "remove", in its own type.
@@ -165,37 +189,47 @@ class OutliergramWidget(Traits, widgets.VBox):
         Flagged curves without a verdict are kept, with a warning, unless ``undecided`` says
         otherwise. A cube keeps its shape, and its removed cells become NaN.
         """
-        return self._live.session.cleaned(self._live.current, undecided)
+        state = self._live
+        return state.session.cleaned(state.current, undecided)
 
     def table(self) -> pd.DataFrame:
         """The `summary`, with each verdict and note, and with any other curves decided on."""
-        return self._live.session.table(self._live.current())
+        state = self._live
+        return state.session.table(state.current())
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
         """Write `table`. Text that a spreadsheet would take for a formula gets an apostrophe."""
-        write_atomically(path, safe_csv(self.table()))
+        self._export(path, safe_csv(self.table()))
 
     def to_html(self, path: str | os.PathLike[str]) -> None:
         """Write the review as one page that opens offline: pictures, reasons, verdicts, notes."""
-        write_atomically(path, self._live.report())
+        self._export(path, self._live.report())
 
     def to_code(self, name: str = "data") -> str:
         """The `detect` call that reproduces the view, for data in the variable ``name``."""
-        return self._live.session.code(name, self._live.settings, self.exclude_removed)
+        state = self._live
+        return state.session.code(name, state.settings, self.exclude_removed)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the settings and decisions, but not the data, to a JSON file."""
-        write_atomically(path, self._live.review_file())
+        """Write the settings and decisions, but not the data, to a JSON file.
 
-    def load(self, path: str | os.PathLike[str], *, force: bool = False) -> None:
-        """Take over saved settings and decisions. Other data are refused, unless ``force``."""
-        state = self._live
-        saved, warning = from_json(
-            Path(path).expanduser().read_bytes(), state.session.identity, force
-        )
-        state.restore(saved)
+        If that would write over decisions of another review, its file is first copied to a backup.
+        """
+        with self._live.lock:
+            warning = self._keeper.save(resolved(path))
         if warning:
             warn(warning)
+
+    def load(self, path: str | os.PathLike[str], *, force: bool = False) -> None:
+        """Take over saved settings and decisions. Other data are refused, unless ``force``.
+
+        With ``review=`` the decisions already made stay. Without it, the file's replace them.
+        """
+        with self._awake.lock:
+            warning = self._keeper.load_file(resolved(path), force)
+        if warning:
+            warn(warning)
+        self._keeper.warn_of_failure()
 
     def close(self) -> None:
         """Stop all work, and free the data and every part of the display."""
@@ -204,6 +238,7 @@ class OutliergramWidget(Traits, widgets.VBox):
             super().close()
             return
         with state.lock:
+            views.keeper.close()
             state.close()
             parts = list(parts_of([self, views.parts]))[1:]
             self.unobserve_all()
@@ -238,14 +273,17 @@ def _taken_up(
     session: Session, journal: Journal | None, exclude: Any, given: dict[str, Any]
 ) -> tuple[dict[str, Any], Outcome]:
     """The traits to start with, and their outcome. What the call gives wins over the file."""
-    saved, warning = journal.read() if journal else (None, "")
-    if warning:
+    if journal and (warning := journal.read()):
         warn(warning)
+    saved = journal.stored if journal else None
     implied = {}
     if exclude is not None:
         curves = session.sample.labels.positions(exclude)
         session.mark(session.review.undecided(curves), "remove")
         implied["exclude_removed"] = True
+        if kept := [curve for curve in curves if session.review[curve].verdict == "keep"]:
+            names = listed(map(session.sample.labels.text, kept))
+            warn(f"Not excluded, since the review file says keep: {names}. Mark them remove.")
 
     def analysed(traits: dict[str, Any]) -> tuple[dict[str, Any], Outcome]:
         excluded = session.excluded(traits.get("exclude_removed", False))

@@ -1,0 +1,118 @@
+"""Writing files so that neither a crash nor a second writer can spoil them."""
+
+from __future__ import annotations
+
+import contextlib
+import errno
+import itertools
+import os
+import shutil
+import sys
+import time
+import uuid
+from collections.abc import Iterator
+from pathlib import Path
+
+_PATIENCE_SECONDS = 5.0
+_RETRY_SECONDS = 0.002
+
+
+def resolved(path: str | os.PathLike[str]) -> Path:
+    """The path in one spelling, which holds whatever the working folder later is."""
+    return Path(path).expanduser().resolve()
+
+
+def content_of(path: Path) -> bytes:
+    """The file's bytes, or none if there is no file."""
+    try:
+        return path.read_bytes()
+    except FileNotFoundError:
+        return b""
+
+
+def write_atomically(path: str | os.PathLike[str], content: bytes) -> None:
+    """After a crash the path holds the old file or the new one, never a part."""
+    target = resolved(path)
+    _require_folder(target)
+    temporary = target.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        with temporary.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.is_file():
+            shutil.copymode(target, temporary)
+        temporary.replace(target)
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+def back_up(path: Path) -> Path:
+    """Copy a file to a free name beside it."""
+    names = (path.with_name(f"{path.stem}.backup-{n}{path.suffix}") for n in itertools.count(1))
+    return Path(shutil.copy2(path, next(name for name in names if not name.exists())))
+
+
+@contextlib.contextmanager
+def locked(path: Path) -> Iterator[None]:
+    """Keep other writers, in any thread or process, waiting. The lock ends with its process.
+
+    The lock is on a file beside ``path``, since each write replaces ``path`` itself.
+    """
+    _require_folder(path)
+    lock = path.with_name(f".{path.name[:50]}.lock")  # a name has at most 255 bytes
+    deadline = time.monotonic() + _PATIENCE_SECONDS
+    while (handle := _acquire(lock)) is None:
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"Another program has not finished writing {path.name}.")
+        time.sleep(_RETRY_SECONDS)
+    try:
+        yield
+    finally:
+        # Windows deletes no file that is open. Elsewhere, only the lock's holder may delete it.
+        if sys.platform == "win32":
+            os.close(handle)
+        with contextlib.suppress(OSError):
+            lock.unlink()
+        if sys.platform != "win32":
+            os.close(handle)
+
+
+def _require_folder(path: Path) -> None:
+    if not path.parent.is_dir():
+        raise FileNotFoundError(f"The folder {str(path.parent)!r} does not exist. Create it.")
+
+
+def _acquire(lock: Path) -> int | None:
+    """The open lock file, or None if another writer holds it."""
+    handle = _opened(lock)
+    with contextlib.suppress(FileNotFoundError):
+        # The last holder may have deleted the file since it was opened.
+        if _try_lock(handle) and os.path.samestat(os.fstat(handle), lock.stat()):
+            return handle
+    os.close(handle)
+    return None
+
+
+def _opened(lock: Path) -> int:
+    # Network file systems lock only what is open for writing, which another user's file can't be.
+    for mode in (os.O_RDWR, os.O_RDONLY):
+        with contextlib.suppress(PermissionError):
+            return os.open(lock, os.O_CREAT | mode, 0o666)
+    raise PermissionError(f"The folder {str(lock.parent)!r} is read-only. Save in another one.")
+
+
+def _try_lock(handle: int) -> bool:
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(handle, msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except (ImportError, OSError) as error:
+        # On a file system without locks, writing is still better than not writing.
+        return getattr(error, "errno", None) not in (errno.EAGAIN, errno.EACCES)
+    return True
