@@ -226,6 +226,14 @@ def test_rounding_is_told_from_a_true_difference_at_any_level(old, level, size):
         np.testing.assert_array_equal(scores, detector.score_samples(fitted))
 
 
+@pytest.mark.filterwarnings("ignore::outliergram_widget.DataWarning")
+def test_rounding_is_forgiven_among_many_near_copies(old):
+    old[20:] = 1 + 1e-16 * old[20:]
+    detector = ow.OutliergramDetector(rule="boxplot").fit(old)
+    scores = detector.score_samples(old[:20].astype("float32"))
+    np.testing.assert_array_equal(scores, detector.score_samples(old[:20]))
+
+
 def test_new_curves_score_alike_in_any_order_and_batch(old, new):
     detector = ow.OutliergramDetector().fit(old)
     scores = detector.score_samples(new)

@@ -3,10 +3,11 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..engine.matrix import DOUBLE_PRECISION, Floats, Ints
+from ..engine.matrix import Floats, Ints
 from ..engine.memo import cached_property
 
 _ROUNDING = 1e-5  # of six significant digits
+_NOISE = 1e-13  # what arithmetic leaves between equal values
 _FAR = 1e9  # in tolerances, further than any finite value lies
 _GLANCE = 1000
 _PROJECTIONS = 8
@@ -48,7 +49,7 @@ class Lookup:
         some = np.ma.masked_invalid(self._curves[:: -(-len(self._curves) // _GLANCE)])
         centre = np.ma.median(some, axis=0).filled(0)
         deviations, size = np.abs(some - centre).filled(0), np.abs(centre)
-        deviations = deviations[deviations > DOUBLE_PRECISION * size]
+        deviations = deviations[deviations > _NOISE * size]
         spread = np.median(deviations) if len(deviations) else size.max() or 1.0
         # Far from zero, curves that truly differ can share their first six digits.
         as_text = np.minimum(_ROUNDING * (size + spread), 0.002 * spread)

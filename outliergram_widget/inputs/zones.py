@@ -3,6 +3,7 @@
 import datetime
 import re
 import zoneinfo
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,9 @@ import xarray as xr
 
 ZONE = "clock_zone"  # an attribute of the grid's coordinate, which arithmetic and files keep
 _FIXED = re.compile(r"UTC([-+]\d\d:\d\d)?")
+_OFFSET = re.compile(r":\d\d(?:\.\d+)? ?(?:UTC|GMT)?([-+]\d\d):?(\d\d)?$")
+_OR = " or "
+_SUMMER = range(92, 298)  # the days of the year from 2 April to 24 October
 _ANY_YEAR = pd.date_range("2024-01-01", "2024-12-31")
 
 
@@ -18,6 +22,13 @@ def zone_name(zone: datetime.tzinfo) -> str:
     if (offset := zone.utcoffset(None)) is not None:
         return str(datetime.timezone(offset))
     return re.sub(r"tzfile\('(?:.*zoneinfo/)?(.*)'\)", r"\1", str(zone))
+
+
+def zone_of_stamps(texts: Iterable[object]) -> str | None:
+    """The offsets of a file's time stamps as one zone, if they change with summer time."""
+    matches = filter(None, (_OFFSET.search(str(text)) for text in texts))
+    offsets = sorted({f"UTC{match[1]}:{match[2] or '00'}" for match in matches})
+    return _OR.join(offsets) if len(offsets) > 1 else None
 
 
 def zone_of(curves: xr.DataArray) -> str | None:
@@ -39,10 +50,7 @@ def zone_doubts(data: xr.DataArray, reference: xr.DataArray) -> list[str]:
             "other. Before cutting, give both series a zone with .tz_localize, and the same one "
             "with .tz_convert."
         ]
-    # A fixed offset, as in a file's stamps, may be a zone's summer or winter time.
-    is_ours_enough = not _FIXED.fullmatch(ours) and _agree(ours, theirs, _days(reference))
-    is_theirs_enough = not _FIXED.fullmatch(theirs) and _agree(ours, theirs, _days(data))
-    if is_ours_enough or is_theirs_enough:
+    if _covers(ours, theirs, _days(reference)) or _covers(theirs, ours, _days(data)):
         return []
     return [
         f"The data were cut in the time zone {ours} and the reference in {theirs}, so the same "
@@ -57,16 +65,27 @@ def _days(curves: xr.DataArray) -> pd.DatetimeIndex:
     for name, coordinate in curves.coords.items():
         if isinstance(coordinate.dtype, np.dtype) and coordinate.dtype.kind == "M":
             starts = pd.DatetimeIndex(coordinate.values.ravel()).dropna().unique()
-            return starts.union(starts + pd.Timedelta(days=7 if name == "week" else 1))
+            if len(starts):
+                return starts.union(starts + pd.Timedelta(days=7 if name == "week" else 1))
     return _ANY_YEAR
 
 
-def _agree(one: str, other: str, days: pd.DatetimeIndex) -> bool:
+def _covers(zone: str, other: str, days: pd.DatetimeIndex) -> bool:
+    """Whether these days, cut in the ``other`` zone, would be the same if cut in ``zone``."""
+    if _FIXED.fullmatch(zone) or _OR in other:
+        return False  # bare offsets do not say what the clock shows on other days
     try:
-        zones = [
-            name if _FIXED.fullmatch(name) else zoneinfo.ZoneInfo(name) for name in (one, other)
-        ]
-        clocks = [days.tz_localize("UTC").tz_convert(zone).tz_localize(None) for zone in zones]
+        if _OR not in zone:
+            return _offsets(zone, days).equals(_offsets(other, days))
+        known = [_offsets(offset, days)[0] for offset in zone.split(_OR)]
+        own = _offsets(other, days)
     except (KeyError, ValueError, OSError):  # a zone that this machine does not know
         return False
-    return clocks[0].equals(clocks[1])
+    # Where winter time is UTC, stamps in UTC are not local time in the summer.
+    is_utc_in_summer = (own == pd.Timedelta(0)) & days.day_of_year.isin(_SUMMER)
+    return bool(own.isin(known).all() and not is_utc_in_summer.any())
+
+
+def _offsets(name: str, days: pd.DatetimeIndex) -> pd.TimedeltaIndex:
+    zone = name if _FIXED.fullmatch(name) else zoneinfo.ZoneInfo(name)
+    return days.tz_localize("UTC").tz_convert(zone).tz_localize(None) - days

@@ -113,6 +113,28 @@ def test_the_zone_survives_files_and_components(tmp_path):
     assert "time zone" in notes(*(xr.Dataset({"a": x, "b": -x}) for x in (today, past)))
 
 
+@pytest.mark.parametrize(
+    ("day", "ours", "theirs", "is_doubted"),
+    [
+        ("2024-04-10", "Europe/Paris", "Europe/Paris", False),
+        ("2024-04-10", "Europe/London", "Europe/London", False),
+        ("2024-11-05", "Europe/London", "Europe/London", False),
+        ("2024-04-10", "UTC", "Europe/London", True),
+        ("2024-04-10", "Europe/London", "UTC", True),
+        ("2024-11-05", "UTC", "Europe/Paris", True),
+    ],
+)
+def test_files_whose_offsets_change_with_summer_time(day, ours, theirs, is_doubted):
+    def read(series):
+        return ow.read_curves(
+            series.rename("load").to_csv(index_label="time").encode(), period="day"
+        )
+
+    series = load(pd.Timestamp(day) - pd.Timedelta(days=20), zone=ours)
+    said = notes(read(series[day:]), read(series[:-25].tz_convert(theirs)))
+    assert ("time zone" in said) == is_doubted
+
+
 def test_grids_of_zoned_dates_are_compared_as_instants(girls):
     def table(grid):
         return pd.DataFrame(girls.values, columns=grid)

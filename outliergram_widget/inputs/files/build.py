@@ -19,6 +19,7 @@ from ..long import curves_of_long
 from ..names import ALONG, is_counter, role
 from ..periods import cut_series, usual_step
 from ..scatter import require_filled
+from ..zones import ZONE, zone_of_stamps
 from .column import Column
 from .plan import Plan, layout_choices
 from .positions import as_labels, past_midnight, points_in
@@ -37,6 +38,9 @@ def build(table: Table, plan: Plan) -> Any:
     curves = layouts[str(plan.layout)](table, plan)
     if plan.period:
         plan.remarks += absences(curves.get_index(plan.period), plan.period)
+        stamps = table.all_named("along")[-1].cells
+        if zone := zone_of_stamps([*stamps.iloc[:: 1 + len(stamps) // 1000], stamps.iloc[-1]]):
+            curves[curves.dims[-1]].attrs[ZONE] = zone
     return curves
 
 
