@@ -10,15 +10,23 @@ def tell(part, kind, **message):
     part._handle_custom_msg({"type": kind, **message}, [])
 
 
-def act(w, *actions):
+def act(w, *actions, seen=None):
+    """``seen`` stands for a browser that still shows the toolbar with these editions."""
     for action in actions:
-        tell(w._views.desk.toolbar, "act", action=action)
+        tell(w._views.desk.toolbar, "act", action=action, seen=seen or toolbar(w)["editions"])
     assert w._state.problem == ""
 
 
-def point_at(panel, kind, x, y, extend=False):
+def point_at(panel, kind, x, y, extend=False, **more):
     across, up = panel.view.to_pixels(x, y)
-    tell(panel.pointer, kind, x=across / panel.view.width, y=up / panel.view.height, extend=extend)
+    tell(
+        panel.pointer,
+        kind,
+        x=across / panel.view.width,
+        y=up / panel.view.height,
+        extend=extend,
+        **more,
+    )
 
 
 def press_in_status(w, action):

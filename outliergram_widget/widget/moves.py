@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..engine.matrix import Ints
+from .coverage import Coverage
 from .frame import NOBODY, Frame
 from .state import State
 
@@ -12,27 +13,38 @@ class Moves:
         self._state = state
         # In the gallery the selection holds only what the user picked, so moves select nothing.
         self.selects = True
+        self.targets, self.rest = Coverage(), Coverage()
 
     @property
     def _frame(self) -> Frame:
         assert self._state.frame is not None
         return self._state.frame
 
+    def follow(self, frame: Frame) -> None:
+        """Keep and Remove cover the gallery's picks, a selection on view, or else the subject."""
+        state, n = self._state, frame.scene.sample.n
+        targets = state.selected
+        if self.selects and not len(frame.cast.selection):
+            targets = NOBODY if frame.subject is None else np.array([frame.subject])
+        self.targets.update(state.session, n, targets, state.pointed)
+        self.rest.update(state.session, n, frame.ahead)
+
+    def is_premature(self, action: str, seen: dict[str, int]) -> bool:
+        """Whether the action covers curves that it did not in the editions ``seen`` on screen."""
+        if action in ("keep", "remove"):
+            return not self.targets.was_shown(seen["targets"])
+        return action == "keep the rest" and not self.rest.was_shown(seen["rest"])
+
     @property
-    def targets(self) -> Ints:
-        """What Keep and Remove apply to: the selection if it is on view, or else the subject."""
-        frame = self._frame
-        if len(frame.cast.selection):
-            return self._state.selected
-        return NOBODY if frame.subject is None else np.array([frame.subject])
+    def editions(self) -> dict[str, int]:
+        return {"targets": self.targets.edition, "rest": self.rest.edition}
 
     def act(self, action: str) -> None:
-        if self._state.frame is None:
-            return
+        self._state.hover(None)  # or a resting mouse would keep another curve lit up
         if action in ("keep", "remove"):
-            self.decide(self.targets, action)
+            self.decide(self.targets.curves, action)
         elif action == "keep the rest":
-            self.decide(self._frame.ahead, "keep")
+            self.decide(self.rest.curves, "keep")
         elif action == "undo":
             self._undo()
         else:
@@ -40,11 +52,12 @@ class Moves:
 
     def decide(self, curves: Ints, verdict: str) -> None:
         """One step of undo. Then on to the next undecided flag, in whichever group."""
+        if not len(curves):
+            return
         state, ahead = self._state, self._frame.ahead
         ahead = ahead[~np.isin(ahead, curves)]
         with state.one_frame():
-            if len(curves):
-                state.mark(curves, verdict)
+            state.mark(curves, verdict)
             if len(ahead):
                 state.go_to(int(ahead[0]), self.selects)
             else:

@@ -50,6 +50,7 @@ class State(traitlets.HasTraits):
         self.inputs = inputs
         self.lock = threading.RLock()
         self.selected, self.query = NOBODY, Query()
+        self.pointed = NOBODY
         self.last_used = time.monotonic()
         self._session: Session | None = None
         self._outcome: Outcome | None = None
@@ -59,7 +60,7 @@ class State(traitlets.HasTraits):
         self._changes_under_way = 0
         self._runner = Runner(functools.partial(self.set_trait, "progress"), self.lock)
         inputs.observe(self._shielded(self._follow_setting), _SAVED)
-        inputs.observe(self._shielded(lambda _: self._reframe()), ["group", "component"])
+        inputs.observe(self._shielded(lambda _: self.redraw()), ["group", "component"])
         inputs.observe(self._shielded(self._follow_selected), "selected")
 
     @property
@@ -122,7 +123,7 @@ class State(traitlets.HasTraits):
                 yield
             finally:
                 self._changes_under_way -= 1
-                self._reframe()
+                self.redraw()
 
     def open(self, session: Session, outcome: Outcome) -> None:
         """Show other data. The caller has analysed them, so bad data never get this far."""
@@ -159,7 +160,7 @@ class State(traitlets.HasTraits):
                 memory.make_room(spare_last=True)
                 self._outcome = self._session.analysis.run(*self._analysed)
                 memory.loaded(self)
-                self._reframe()
+                self.redraw()
 
     def close(self) -> None:
         with self.lock:
@@ -179,6 +180,16 @@ class State(traitlets.HasTraits):
             curves = np.concatenate([self.selected, curves])
         self.inputs.selected = self.session.sample.labels.keys(curves)
 
+    @contextmanager
+    def pointing_at(self, curves: Ints) -> Iterator[None]:
+        """The change inside comes from touching these curves on screen, so the user saw them."""
+        self.pointed = curves
+        try:
+            with self.one_frame():
+                yield
+        finally:
+            self.pointed = NOBODY
+
     def go_to(self, curve: int, select: bool = True) -> None:
         """Make a curve the subject, in its group, and in the component where it is odd."""
         assert self.frame is not None
@@ -192,9 +203,16 @@ class State(traitlets.HasTraits):
                     self.inputs.component = self.session.sample.components[found.odd_component[at]]
 
     def ask(self, **changes: Any) -> None:
-        """Change what is listed, or its order. The review starts again from the top."""
-        self.query, self._bookmark = replace(self.query, **changes), -1
-        self._reframe()
+        """Change what is listed, or its order. The review starts again from the top.
+
+        Curves that a search or filter hides leave the selection, so that no key decides on them.
+        """
+        assert self.frame is not None
+        with self.one_frame():
+            self.query, self._bookmark = replace(self.query, **changes), -1
+            if self.query.narrows and len(self.selected):
+                listed = self.frame.listing.rows(self.query)
+                self.select(self.selected[np.isin(self.selected, listed)])
 
     @contextmanager
     def deciding(self) -> Iterator[Session]:
@@ -218,7 +236,7 @@ class State(traitlets.HasTraits):
     def _follow_setting(self, change: Any) -> None:
         self.edits += 1
         if change.name in ("view", "color_by"):
-            self._reframe()
+            self.redraw()
         else:
             self._analyse()
 
@@ -237,12 +255,12 @@ class State(traitlets.HasTraits):
             self._take(done.result(), excluded)
         except ValueError as error:
             raise ValueError(f"{error} The view still shows the previous settings.") from error
-        self._reframe()
+        self.redraw()
 
     def _take(self, outcome: Outcome, excluded: Ints) -> None:
         self._outcome, self._analysed = outcome, (outcome.settings, excluded)
 
-    def _reframe(self) -> None:
+    def redraw(self) -> None:
         if self._outcome is None or self._changes_under_way:
             return
         before = self.frame

@@ -24,8 +24,24 @@ def a_note_keeps_its_row(tab):
     tab.release()
     keyboard.type("roken\n")
     tab.until("w.decisions", {label: {"verdict": None, "note": "broken"}})
+    expect(page.locator("tr[aria-current=true] input")).to_have_value("broken")
 
-    expect(page.locator(".ow-pager")).to_contain_text("6–10")
+
+def keys_decide_only_on_what_was_shown(tab):
+    page, fifth = tab.page, tab.page.locator("tbody tr").nth(4)
+    first, last = (page.locator("tbody .ow-label").nth(k).get_attribute("title") for k in (0, 4))
+    page.locator(".ow-subject").click()
+    tab.hold()
+    page.keyboard.type("rrk")
+    tab.release()
+    expect(page.locator(".ow-subject")).to_contain_text("nothing decided")
+    assert tab.python("w.decisions") == {first: {"verdict": "remove", "note": ""}}
+
+    tab.hold()
+    fifth.locator("input").click()
+    page.keyboard.type("stuck\nk")
+    tab.release()
+    assert tab.python(f"w.decisions[{last!r}]") == {"verdict": "keep", "note": "stuck"}
 
 
 def a_saved_note_stays(tab):
@@ -115,6 +131,7 @@ def test_in_a_review(notebook):
     tab = notebook(SITES).run_all()
     for step in (
         a_note_keeps_its_row,
+        keys_decide_only_on_what_was_shown,
         a_saved_note_stays,
         a_search_stays_and_comes_before_the_next_click,
         a_filter_keeps_the_focus_when_the_others_change,

@@ -12,12 +12,18 @@ pytestmark = pytest.mark.browser
 DATA = f"{inspect.getsource(driving.flags_in_groups)}\ndata = flags_in_groups()"
 SITES = "w = ow.OutliergramWidget(data, by='site'{})\nw"
 CELLS = "window.jupyterapp.shell.currentWidget.content.widgets.map(cell => cell.model.type)"
+HAS_CHANGED = "(text) => document.querySelector('.ow-subject').textContent !== text"
 
 
 def press(tab, keys):
-    tab.page.locator(".ow-subject").click()
+    """As a user does, who looks at a curve before deciding on it."""
+    subject = tab.page.locator(".ow-subject")
+    subject.click()
     for key in keys:
+        before = subject.text_content()
         tab.page.keyboard.press(key)
+        if key in ("k", "r"):
+            tab.page.wait_for_function(HAS_CHANGED, arg=before)
 
 
 def test_fifty_flags_in_three_groups_take_fifty_keys(notebook):
@@ -27,8 +33,7 @@ def test_fifty_flags_in_three_groups_take_fifty_keys(notebook):
     keep = page.get_by_role("button", name="Keep", exact=True)
     place = keep.bounding_box()
     tab.panel("outliergram").click(position={"x": 70, "y": 40})  # on empty space
-    for key in "kr" * 25:
-        page.keyboard.press(key)
+    press(tab, "kr" * 25)
     expect(tab.status).to_contain_text("25 removed, 25 kept, 0 undecided")
     assert tab.python("sorted(w.decisions) == sorted(data.meter.values[w.result.outlier])")
     tab.settle()
@@ -52,6 +57,40 @@ def test_fifty_flags_in_three_groups_take_fifty_keys(notebook):
     page.get_by_label("Find a curve").press_sequentially("m100")
     page.keyboard.press("Enter")
     expect(page.locator(".ow-subject")).to_contain_text("m100Ordinary")
+
+
+def test_a_key_is_for_the_row_that_was_touched_and_a_pick_for_the_page_on_view(notebook):
+    tab = notebook(DATA, SITES.format(""), "print('\\n' * 90)").run_all()
+    page, keyboard, rows = tab.page, tab.page.keyboard, tab.page.locator("tbody tr")
+    names = [rows.nth(k).locator(".ow-label").get_attribute("title") for k in range(5)]
+    verdicts = "{name: made['verdict'] for name, made in w.decisions.items()}"
+    rows.nth(2).get_by_role("button", name="keep").click()
+    keyboard.press("r")
+    tab.until(verdicts, {names[2]: "remove"})
+    rows.nth(0).locator("input").click()
+    keyboard.press("Tab")
+    keyboard.press("k")
+    tab.until(verdicts, {names[2]: "remove", names[1]: "keep"})
+    rows.nth(4).locator("input").click()
+    keyboard.type("sensor fault\nr")
+    tab.until(verdicts, {names[2]: "remove", names[1]: "keep", names[4]: "remove"})
+
+    tab.settle()
+    page.mouse.wheel(0, 1200)
+    expect(page.locator(".ow-subject")).not_to_be_in_viewport()
+    keyboard.press("r")
+    expect(page.locator(".ow-subject")).to_be_in_viewport()
+    assert tab.python("len(w.decisions)") == 3
+
+    page.get_by_role("button", name="Keep all the rest (47)").hover()
+    expect(page.get_by_text("33 of them in other groups")).to_be_visible()
+    page.get_by_role("button", name="Gallery").click()
+    section = page.locator(".ow-sections section").last  # it goes on, on the next page
+    shown = section.locator(".ow-card[data-verdict=''] span")
+    expect(shown.first).to_be_attached()
+    names = shown.all_text_contents()
+    section.get_by_role("button", name=f"Pick {len(names)} undecided on this page").click()
+    tab.until("w.selected", names)
 
 
 def test_keys_decide_nothing_by_accident_and_errors_are_in_sight(notebook):

@@ -68,7 +68,7 @@ def test_keeping_the_rest_is_one_step_and_leaves_earlier_verdicts(w):
     assert "1 removed, 0 kept, 49 undecided" in status(w)
 
 
-def test_the_gallery_decides_on_a_whole_reason_as_one_step(w):
+def test_the_gallery_decides_on_its_picks_as_one_step(w):
     cards = w._views.desk.gallery.cards
     act(w, "keep")
     tell(w._views.desk.toolbar, "gallery", open=True)
@@ -77,11 +77,13 @@ def test_the_gallery_decides_on_a_whole_reason_as_one_step(w):
     shown = [card for own in cards.page["sections"] for card in own["cards"]]
     assert len(shown) == 48 and cards.page["text"] == "1–48 of 50"
     assert all('class="band"' in cards.pictures[str(card["curve"])][0] for card in shown)
-    tell(cards, "pick reason", reason=section["reason"])
+    act(w, "remove")  # nothing is picked
+    assert len(w.decisions) == 1
+    undecided = [card for card in section["cards"] if card["open"]]
+    tell(cards, "pick", curves=[card["curve"] for card in undecided])
     act(w, "remove")
-    table = w.table()
-    expected = (table.odd_reason == section["reason"]) & (table.verdict != "keep")
-    assert expected.sum() > 10 and ((table.verdict == "remove") == expected).all()
+    removed = {label for label, verdict in verdicts(w).items() if verdict == "remove"}
+    assert len(removed) > 10 and removed == {card["name"] for card in undecided}
     act(w, "undo")
     assert len(w.decisions) == 1
 

@@ -13,6 +13,11 @@ function leaveField(field) {
   field.closest(".ow-root")?.focus({ preventScroll: true });
 }
 
+// A press says what the toolbar showed, since a slow kernel may have gone on to other curves.
+function sendAction(model, root, action) {
+  model.send({ type: "act", action, seen: root.querySelector(".ow-toolbar")?.editions ?? { targets: 0, rest: 0 } });
+}
+
 // Python's text lags behind the typing, so it counts only once it has caught up.
 function showText(field, text) {
   if (field.typed === text) field.typed = undefined;

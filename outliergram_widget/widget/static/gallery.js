@@ -5,7 +5,7 @@ const SIGNS = { keep: "✓ kept", remove: "✕ removed" };
 function render({ model, el }) {
   const root = add(el, "div", "ow-gallery");
   const head = add(root, "div", "ow-line ow-quiet");
-  add(head, "span", "ow-grow", { textContent: "Click to pick, Shift-click for a run, then Keep or Remove." });
+  add(head, "span", "ow-grow", { textContent: "Click or Space to pick, Shift-click for a run, then Keep or Remove." });
   const showPager = addPager(head, model);
   const body = add(root, "div", "ow-sections");
   body.onpointerleave = () => model.send({ type: "leave" });
@@ -14,11 +14,13 @@ function render({ model, el }) {
   let layout = "";
   const [cards, heads] = [new Map(), new Map()];
 
+  const send = (message) => model.send({ source: model.get("page").source, ...message });
+
   function pick(curve, event) {
     const ends = [order.indexOf(event.shiftKey ? anchor : curve), order.indexOf(curve)];
     const run = ends[0] < 0 ? [curve] : order.slice(Math.min(...ends), Math.max(...ends) + 1);
     anchor = curve;
-    model.send({ type: "pick", curves: run });
+    send({ type: "pick", curves: run });
   }
 
   function build(sections) {
@@ -29,11 +31,11 @@ function render({ model, el }) {
       const line = add(section, "div", "ow-line");
       add(line, "b", "", { textContent: reason });
       const count = add(line, "span", "ow-quiet");
-      heads.set(reason, [count, addButton(line, "", "", () => model.send({ type: "pick reason", reason }))]);
+      heads.set(reason, [count, addButton(line, "", "", null)]);
       const grid = add(section, "div", "ow-cards");
       for (const { curve } of own) {
         const card = add(grid, "button", "ow-card", { onclick: (event) => pick(curve, event) });
-        card.onpointerenter = () => model.send({ type: "hover", curve });
+        card.onpointerenter = () => send({ type: "hover", curve });
         card.dataset.curve = curve;
         const caption = add(card, "div", "ow-line");
         cards.set(curve, { card, name: add(caption, "span", "ow-grow"), sign: add(caption, "em"), picture: add(card, "div") });
@@ -45,14 +47,18 @@ function render({ model, el }) {
     const [page, pictures] = [model.get("page"), model.get("pictures")];
     const { sections = [] } = page;
     order = sections.flatMap(({ cards }) => cards.map(({ curve }) => curve));
-    const wanted = JSON.stringify([order, sections.map(({ reason }) => reason)]);
+    const wanted = JSON.stringify([order, sections.map(({ reason, cards }) => [reason, cards.length])]);
     if (wanted !== layout) build(sections);
     layout = wanted;
-    for (const { reason, count, open, picked, cards: own } of sections) {
+    for (const { reason, count, cards: own } of sections) {
       const [text, button] = heads.get(reason);
-      text.textContent = count.toLocaleString("en");
-      button.textContent = `${picked ? "Unpick" : "Pick"} ${open.toLocaleString("en")} undecided`;
-      button.style.visibility = open ? "" : "hidden";
+      const open = own.filter((card) => card.open);
+      const isSplit = own.length < count;
+      text.textContent = isSplit ? `${own.length} of ${count.toLocaleString("en")}` : count;
+      const verb = open.every((card) => card.picked) ? "Unpick" : "Pick";
+      button.textContent = `${verb} ${open.length} undecided${isSplit ? " on this page" : ""}`;
+      button.onclick = () => send({ type: "pick", curves: open.map((card) => card.curve) });
+      button.style.visibility = open.length ? "" : "hidden";
       for (const { curve, name, verdict, picked, subject } of own) {
         const [parts, [svg, why]] = [cards.get(curve), pictures[curve] ?? ["", ""]];
         if (parts.svg !== svg) parts.picture.innerHTML = parts.svg = svg;

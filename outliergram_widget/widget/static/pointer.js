@@ -121,9 +121,9 @@ function render({ model, el }) {
     const at = locate(event);
     const extend = event.shiftKey || event.ctrlKey || event.metaKey;
     const slid = (axis) => [start[axis] - at[axis], 1 + start[axis] - at[axis]];
-    const { limits } = model.get("page"); // Python may be at another view by now
+    const { limits, edition } = model.get("page"); // Python may be at another view by now
     drag = null;
-    if (!moved) model.send({ type: "click", ...start, extend, limits });
+    if (!moved) model.send({ type: "click", ...start, extend, limits, edition });
     else if (pans) model.send({ type: "zoom", x: slid("x"), y: slid("y") });
     else model.send({ type: "box", ...lastBox, extend, limits });
   }

@@ -16,6 +16,11 @@ function storedCopies() {
     .map(({ key, value }) => [key, value.slice(value.indexOf(" ") + 1)]);
 }
 
+function isInSight(part) {
+  const { x, y, width, height } = part.getBoundingClientRect();
+  return part.contains(document.elementFromPoint(x + width / 2, y + height / 2));
+}
+
 // On the model, not on a view: decisions made in a later cell count while this one is out of sight.
 function initialize({ model }) {
   let hasFailed = false;
@@ -80,7 +85,10 @@ function render({ model, el }) {
     event.stopPropagation();
     focus(); // the element that has it may soon be disabled or gone
     const decides = action !== "next" && action !== "previous";
-    if (!(event.repeat && decides)) model.send({ type: "act", action });
+    if (event.repeat && decides) return;
+    // The widget keeps the focus when it is scrolled away. Then a key only brings it back.
+    if ([...root.querySelectorAll(".ow-panel, .ow-subject, .ow-sections")].some(isInSight)) sendAction(model, root, action);
+    else root.querySelector(".ow-subject")?.scrollIntoView({ block: "center" });
   }
 
   // At the end of the widget where the user is, since the other end may be out of sight.

@@ -6,13 +6,19 @@ function render({ model, el }) {
   const table = add(add(root, "div"), "table");
   const header = add(add(table, "thead"), "tr");
   const body = add(table, "tbody");
-  body.onpointerleave = () => model.send({ type: "leave" });
+  let hovered = null;
+  body.onpointerleave = () => {
+    hovered = null;
+    model.send({ type: "leave" });
+  };
 
   function makeRow(curve, { columns, source }) {
     const send = (message) => model.send({ curve, source, ...message });
     const row = document.createElement("tr");
     row.dataset.curve = curve;
-    row.onpointerenter = () => send({ type: "hover" });
+    // Not on entering: a row that comes to lie under a resting mouse would outshine the subject.
+    row.onpointermove = () => hovered !== (hovered = curve) && send({ type: "hover" });
+    row.addEventListener("focusin", () => send({ type: "click" })); // by Tab, or on a note or a button
     row.onclick = (event) => {
       if (event.target.closest("button, input")) return;
       send({ type: "click", extend: event.shiftKey || event.ctrlKey || event.metaKey });
@@ -91,7 +97,7 @@ function render({ model, el }) {
     const { columns = [], rows = [], sort = [] } = page;
     if (heading !== (heading = JSON.stringify([columns, sort]))) drawHeader(columns, sort);
     if (kindsOf(page) !== kindsOf(drawn)) body.replaceChildren();
-    drawn = page;
+    [drawn, hovered] = [page, null];
     // Rows that stay are kept in place, so that a note being typed keeps its text and focus.
     const old = new Map([...body.children].map((row) => [Number(row.dataset.curve), row]));
     for (const [curve, row] of old) {

@@ -10,11 +10,13 @@ function render({ model, el }) {
   const name = add(subject, "b");
   const why = add(subject, "span");
   const elsewhere = addButton(subject, "", "", () => send("component"));
+  const aside = add(subject, "span", "ow-aside");
+  const aboutRest = add(subject, "span", "ow-about-rest");
   const bar = add(el, "div", "ow-toolbar");
 
   // The underlined letter is the key.
   function addAction(action, before, word, after, title) {
-    const button = addButton(bar, before, `${title} (key ${word[0]})`, () => send("act", { action }));
+    const button = addButton(bar, before, `${title} (key ${word[0]})`, () => sendAction(model, el, action));
     add(button, "u", "", { textContent: word[0] });
     button.append(word.slice(1), after);
     button.classList.add(`ow-${action}`);
@@ -25,7 +27,8 @@ function render({ model, el }) {
   const keep = addAction("keep", "", "Keep", "", "Keep, and go to the next undecided flag");
   const remove = addAction("remove", "", "Remove", "", "Remove, and go to the next undecided flag");
   const undo = addAction("undo", "", "Undo", "", "Take back the last decision");
-  const rest = addButton(bar, "Keep all the rest", "", () => send("act", { action: "keep the rest" }));
+  const rest = addButton(bar, "Keep all the rest", "", () => sendAction(model, el, "keep the rest"));
+  rest.classList.add("ow-rest");
   add(bar, "span", "ow-grow");
 
   function addField(parent, properties, changed) {
@@ -112,6 +115,9 @@ function render({ model, el }) {
     why.textContent = why.title = page.why;
     elsewhere.textContent = `Show ${page.elsewhere}`;
     [name.hidden, elsewhere.hidden] = [!page.name, !page.elsewhere];
+    aside.textContent = page.refusal || page.selection;
+    aboutRest.textContent = rest.ariaDescription = page.about_rest;
+    bar.editions = page.editions;
     fitSentence();
     previous.disabled = next.disabled = !page.listed;
     keep.disabled = remove.disabled = !page.targets;
@@ -120,7 +126,7 @@ function render({ model, el }) {
     }
     undo.disabled = !page.undo;
     rest.disabled = !page.rest;
-    rest.title = `Keep the ${page.rest.toLocaleString("en")} listed flags that have no verdict yet`;
+    rest.textContent = page.rest ? `Keep all the rest (${page.rest.toLocaleString("en")})` : "Keep all the rest";
     showText(find, page.find);
     filter.ariaPressed = page.filters.length > 0;
     [table.ariaPressed, gallery.ariaPressed] = [!page.gallery, page.gallery];

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...display.coordinates import coordinates_of, texts_of
 from ...display.reasons import explanation
+from ...engine.matrix import Ints
 from ...inputs.labels import as_text
 from ...messages import counted
 from ...review.listing import COORDINATE
@@ -18,12 +19,14 @@ from .legend import legend
 from .review import ReviewTable
 
 _MOST_CHOICES, _MOST_FILTERS = 30, 8
+_TOO_EARLY = "Pressed before this was shown: nothing decided."
 
 
 class Desk:
     def __init__(self, state: State, shell: Shell) -> None:
         self._state, self.moves = state, Moves(state)
         self._has_filters = False
+        self._refused_at: dict[str, int] = {}
         self.toolbar, self.table, self.gallery = Toolbar(), ReviewTable(state), Gallery(state)
         self.box = stack(self.toolbar, self.table.rows)
         for part in (self.toolbar, shell):
@@ -35,7 +38,7 @@ class Desk:
         if frame is None:
             return
         if kind == "act":
-            self.moves.act(message["action"])
+            self._act(message["action"], message.get("seen", self.moves.editions))
         elif kind == "find":
             state.ask(find=message["text"])
         elif kind == "first" and len(frame.rows):
@@ -52,6 +55,14 @@ class Desk:
         elif kind == "gallery":
             self._show_gallery(message["open"])
 
+    def _act(self, action: str, seen: dict[str, int]) -> None:
+        if self.moves.is_premature(action, seen):
+            self._refused_at = self.moves.editions
+            self._update()
+        else:
+            self._refused_at = {}
+            self.moves.act(action)
+
     def _show_gallery(self, is_open: bool) -> None:
         self.gallery.is_open, self.moves.selects = is_open, not is_open
         with self._state.one_frame():
@@ -64,17 +75,38 @@ class Desk:
         state, frame = self._state, self._state.frame
         if frame is None:
             return
+        moves = self.moves
+        moves.follow(frame)
         self.toolbar.page = self._subject(frame) | {
             "legend": legend(frame),
-            "targets": len(self.moves.targets),
+            "editions": moves.editions,
+            "refusal": _TOO_EARLY if self._refused_at == moves.editions else "",
+            "targets": len(moves.targets.curves),
+            "selection": self._about_selection(frame, moves.targets.curves),
             "listed": len(frame.rows),
-            "rest": len(frame.ahead),
+            "rest": len(moves.rest.curves),
+            "about_rest": _about_rest(frame, moves.rest.curves),
             "undo": state.session.review.can_undo,
             "gallery": self.gallery.is_open,
             "find": frame.query.find,
             "filters": self._filters(frame) if self._has_filters else [],
             "empty": "No curve matches." if frame.query.narrows and not len(frame.rows) else "",
         }
+
+    def _about_selection(self, frame: Frame, curves: Ints) -> str:
+        """How many curves Keep and Remove cover, and those among them that might surprise."""
+        if len(curves) < 2:
+            return ""
+        counts = {
+            "not flagged": (~frame.listing.variable("outlier")[curves]).sum(),
+            "already decided": np.isin(curves, self._state.session.review.decided).sum(),
+            "in other groups": len(curves) - len(frame.local(curves)),
+        }
+        if self.gallery.is_open:  # its cards are of all groups
+            del counts["in other groups"]
+            counts["not on this page"] = (~np.isin(curves, self.gallery.on_page)).sum()
+        parts = ", ".join(f"{count:,} {text}" for text, count in counts.items() if count)
+        return f"{len(curves):,} selected: {parts}" if parts else f"{len(curves):,} selected"
 
     def _subject(self, frame: Frame) -> dict[str, str]:
         scene, subject = frame.scene, frame.cast.subject
@@ -124,3 +156,12 @@ class Desk:
                 {"key": key, "title": title, "text": text, "hint": hint, "choices": choices}
             )
         return filters
+
+
+def _about_rest(frame: Frame, curves: Ints) -> str:
+    text = f"Keeps {counted(len(curves), 'undecided flag')}, on every page"
+    if elsewhere := len(curves) - len(frame.local(curves)):
+        text += f", {elsewhere:,} of them in other groups"
+    if hidden := len(frame.undecided) - len(curves):
+        text += f", but not the {hidden:,} that the search or filter hides"
+    return f"{text}."

@@ -8,7 +8,7 @@ from ...display.reasons import explanation
 from ...display.sketch import portrait
 from ...engine.matrix import Ints
 from ..elements import Cards, Message
-from ..frame import Frame
+from ..frame import NOBODY, Frame
 from ..state import State
 from .table import pager
 
@@ -20,6 +20,7 @@ class Gallery:
     def __init__(self, state: State) -> None:
         self._state, self._page, self.is_open = state, 0, False
         self._drawn: dict[int, tuple[Any, list[str]]] = {}
+        self.on_page = NOBODY
         self.cards = Cards()
         self.cards.on_msg(state.guard(self._on_message))
         state.observe(lambda _: self.refresh(), "frame")
@@ -41,37 +42,33 @@ class Gallery:
             return
         curves, reasons = self._by_reason(frame)
         self._page, shown, turning = pager(self._page, PAGE_CARDS, len(curves))
-        picked, is_open = np.isin(curves, state.selected), np.isin(curves, frame.undecided)
-        sections = []
-        for reason in dict.fromkeys(reasons[shown].tolist()):
-            own = reasons == reason
-            cards = [
-                {
-                    "curve": curve,
-                    "name": frame.scene.sample.labels.text(curve),
-                    "verdict": state.session.review[curve].verdict,
-                    "picked": is_picked,
-                    "subject": curve == frame.subject,
-                }
-                for curve, is_picked in zip(
-                    curves[shown][own[shown]].tolist(),
-                    picked[shown][own[shown]].tolist(),
-                    strict=True,
-                )
-            ]
-            sections.append(
-                {
-                    "reason": reason,
-                    "count": int(own.sum()),
-                    "open": int(is_open[own].sum()),
-                    "picked": bool(picked[own & is_open].all()),
-                    "cards": cards,
-                }
-            )
+        self.on_page = curves[shown]
+        sections = [
+            {
+                "reason": reason,
+                "count": int((reasons == reason).sum()),
+                "cards": self._cards(frame, self.on_page[reasons[shown] == reason]),
+            }
+            for reason in dict.fromkeys(reasons[shown].tolist())
+        ]
         self._drawn = {curve: self._picture(frame, curve) for curve in curves[shown].tolist()}
         with self.cards.hold_sync():
             self.cards.pictures = {str(curve): own for curve, (_, own) in self._drawn.items()}
-            self.cards.page = turning | {"sections": sections}
+            self.cards.page = turning | {"sections": sections, "source": id(state.session)}
+
+    def _cards(self, frame: Frame, curves: Ints) -> list[dict[str, Any]]:
+        picked, is_open = np.isin(curves, self._state.selected), np.isin(curves, frame.undecided)
+        return [
+            {
+                "curve": curve,
+                "name": frame.scene.sample.labels.text(curve),
+                "verdict": self._state.session.review[curve].verdict,
+                "open": bool(is_open[at]),
+                "picked": bool(picked[at]),
+                "subject": curve == frame.subject,
+            }
+            for at, curve in enumerate(curves.tolist())
+        ]
 
     def _picture(self, frame: Frame, curve: int) -> tuple[Any, list[str]]:
         """What it was drawn from, the picture and the sentence."""
@@ -84,16 +81,14 @@ class Gallery:
         return source, [portrait(scene, home[1], _WIDTH, _HEIGHT), explanation(scene, home[1])]
 
     def _on_message(self, _: Any, message: Message, buffers: Any) -> None:
-        state, frame, kind = self._state, self._state.frame, message["type"]
-        assert frame is not None
+        state, kind = self._state, message["type"]
+        if message.get("source", id(state.session)) != id(state.session):
+            return  # a card of the data that were open before
         if kind == "turn":
             self._page += message["by"]
-            self.refresh()
+            state.redraw()  # the toolbar counts the picks on other pages
         elif kind == "pick":
             self._toggle(np.array(message["curves"], np.intp))
-        elif kind == "pick reason":
-            curves, reasons = self._by_reason(frame)
-            self._toggle(curves[(reasons == message["reason"]) & np.isin(curves, frame.undecided)])
         else:
             state.hover(message.get("curve"))
 
@@ -101,4 +96,5 @@ class Gallery:
         selected = self._state.selected
         others = selected[~np.isin(selected, curves)]
         is_picked = len(others) + len(curves) == len(selected)
-        self._state.select(others if is_picked else np.concatenate([others, curves]))
+        with self._state.pointing_at(curves):
+            self._state.select(others if is_picked else np.concatenate([others, curves]))

@@ -46,6 +46,8 @@ class SecondOpinions(CurveTable):
     def refresh(self) -> None:
         if self.state.frame is None:
             self.runner.close()
+            if self._opinions is None:  # any work under way has just ended
+                self._asked, self._remark.value = (), _INVITATION
             return
         if self._asked and self._asked != self._question():
             self.runner.cancel()
@@ -74,11 +76,11 @@ class SecondOpinions(CurveTable):
         remarks += [f"No answer from {', '.join(who)}: {why}." for why, who in silent.items()]
         self._remark.value = escape(" ".join(remarks))
 
-    def _listed(self, frame: Frame) -> Ints:
+    def _listed(self, frame: Frame, selected: Ints) -> Ints:
         if self._opinions is None:
             return NOBODY
         members = frame.scene.members
-        votes, selection = self._opinions.flags[:, members].sum(axis=0), frame.cast.selection
+        votes, selection = self._opinions.flags[:, members].sum(axis=0), frame.local(selected)
         flagged = np.argsort(-votes, kind="stable")[: np.count_nonzero(votes)]
         return members[np.concatenate([flagged, selection[votes[selection] == 0]])]
 

@@ -34,6 +34,7 @@ class Panel(ABC):
         self.view_listeners: list[Callable[[], None]] = []
         self._topic: tuple[Any, ...] = ()
         self._background: tuple[Any, ...] = ()
+        self._edition = 0  # of the background
         self._labels: list[Placed] = []
         self._around_box = (NOBODY, NOBODY)
         with self.canvas.figure.hold_sync():
@@ -92,8 +93,11 @@ class Panel(ABC):
         self._home, topic = replace(self.view, x=x, y=y), self._about(frame)
         keeps_zoom = self.pointer.zoomed and topic == self._topic
         self.view, self._topic = self.view.within(self._home) if keeps_zoom else self._home, topic
+        background = (*self._background_source(frame), frame.classes)
+        is_new = background != self._background
+        self._edition += is_new
         self._draw_axes(frame)
-        if (background := (*self._background_source(frame), frame.classes)) != self._background:
+        if is_new:
             self._draw_sample(frame)
             self._background = background
         self._draw_cast(frame)
@@ -114,7 +118,11 @@ class Panel(ABC):
         limits = np.array([view.x, view.y], float).tolist()
         with self.pointer.hold_sync():
             self.pointer.zoomed = (view.x, view.y) != (self._home.x, self._home.y)
-            self.pointer.page = self._heading(frame) | {"margin": MARGIN, "limits": limits}
+            self.pointer.page = self._heading(frame) | {
+                "margin": MARGIN,
+                "limits": limits,
+                "edition": self._edition,
+            }
 
     def _draw_hover(self) -> None:
         frame, hovered = self.state.frame, self.state.hovered
@@ -147,7 +155,11 @@ class Panel(ABC):
             state.hover(curve := self._nearest(frame, x, y))
             tip = None if curve is None else self._tip(frame, curve, x)
             if kind == "click":
-                state.select(NOBODY if curve is None else np.array([curve]), message["extend"])
+                clicked = NOBODY if curve is None else np.array([curve])
+                # On an older picture, the same place may have held another curve.
+                is_current = message.get("edition") == self._edition
+                with state.pointing_at(clicked if is_current else NOBODY):
+                    state.select(clicked, message["extend"])
             return tip
         elif kind == "box":
             before = state.selected

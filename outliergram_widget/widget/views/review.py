@@ -19,8 +19,7 @@ class ReviewTable(CurveTable):
 
     label_key = "label"
 
-    def _listed(self, frame: Frame) -> Ints:
-        selected = self.state.selected
+    def _listed(self, frame: Frame, selected: Ints) -> Ints:
         if frame.query.narrows:
             return frame.rows
         return np.concatenate([frame.rows, selected[~np.isin(selected, frame.rows)]])

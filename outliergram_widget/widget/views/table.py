@@ -8,7 +8,7 @@ import numpy as np
 from ...display.style import GREY
 from ...engine.matrix import Ints
 from ..elements import Message, Rows
-from ..frame import Frame
+from ..frame import NOBODY, Frame
 from ..state import State
 from .marks import FLAG
 
@@ -37,12 +37,13 @@ class CurveTable(ABC):
         self.state = state
         self.rows = Rows()
         self._page = 0
+        self._selection = self._selected_rows = NOBODY
         self._followed: tuple[Any, ...] = ()
         self.rows.on_msg(state.guard(self._on_message))
         state.observe(lambda _: self.refresh(), "frame")
 
     @abstractmethod
-    def _listed(self, frame: Frame) -> Ints: ...
+    def _listed(self, frame: Frame, selected: Ints) -> Ints: ...
     @abstractmethod
     def _columns(self, frame: Frame) -> list[dict[str, str]]: ...
     @abstractmethod
@@ -53,14 +54,21 @@ class CurveTable(ABC):
         frame, selected = self.state.frame, self.state.selected
         if frame is None:
             return
-        curves, sample = self._listed(frame), frame.scene.sample
-        wanted = (frame.key, selected.tobytes(), frame.query)
+        if selected is not self._selection:
+            # Touching a row that is listed only for being selected must not take its neighbours.
+            is_touch = len(selected) == 1 and selected[0] in self.state.pointed
+            if not (is_touch and selected[0] in self._selected_rows):
+                self._selected_rows = selected
+            self._selection = selected
+        curves, sample = self._listed(frame, self._selected_rows), frame.scene.sample
+        wanted = (frame.subject, selected.tobytes(), frame.query)
         if wanted != self._followed:
             is_new_order = self._followed[2:] != wanted[2:]
             found = np.flatnonzero(curves == frame.subject)
-            self._page = (
-                0 if is_new_order else int(found[0]) // PAGE_ROWS if len(found) else self._page
-            )
+            if len(found) and (len(selected) or not is_new_order):
+                self._page = int(found[0]) // PAGE_ROWS
+            elif is_new_order:
+                self._page = 0
             self._followed = wanted
         self._page, rows, turning = pager(self._page, PAGE_ROWS, len(curves))
         curves = curves[rows]
@@ -96,22 +104,32 @@ class CurveTable(ABC):
             self.refresh()
         elif kind == "sort":
             self._sort(message["key"], message["largest_first"])
-        elif kind in ("verdict", "note"):
-            verdict = message.get("verdict", state.session.review[curve].verdict)
-            state.mark(np.array([curve]), verdict, message.get("note"))
-        elif kind == "click" and message["extend"]:
-            state.select(np.array([curve]), extend=True)
-        elif kind == "click":
-            state.go_to(curve)
+        elif kind in ("click", "verdict", "note"):
+            self._touch(curve, message)
         else:
             state.hover(message.get("curve"))
 
+    def _touch(self, curve: int, message: Message) -> None:
+        """Whatever is done in a row makes its curve the subject, so the next key is for it."""
+        state, one = self.state, np.array([curve])
+        with state.pointing_at(one):
+            if message["type"] != "click":
+                verdict = message.get("verdict", state.session.review[curve].verdict)
+                state.mark(one, verdict, message.get("note"))
+            if message.get("extend"):
+                state.select(one, extend=True)
+            else:
+                state.go_to(curve)
+
     def _sort(self, key: str, largest_first: bool) -> None:
         """Clicks on a heading sort one way, then the other, then not at all."""
-        query = self.state.query
-        if query.sort != key:
-            self.state.ask(sort=key, descending=largest_first)
-        elif query.descending == largest_first:
-            self.state.ask(descending=not largest_first)
-        else:
-            self.state.ask(sort="", descending=False)
+        state, query = self.state, self.state.query
+        with state.one_frame():
+            if len(state.selected) == 1:  # the subject becomes the first flag in the new order
+                state.select(NOBODY)
+            if query.sort != key:
+                state.ask(sort=key, descending=largest_first)
+            elif query.descending == largest_first:
+                state.ask(descending=not largest_first)
+            else:
+                state.ask(sort="", descending=False)
