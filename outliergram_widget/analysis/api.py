@@ -11,6 +11,7 @@ from ..calls import public_call
 from ..inputs.convert import as_dataarray
 from ..inputs.sample import Sample
 from ..messages import warn
+from .blas import one_blas_thread
 from .curves import prepared_curves
 from .pipeline import Analysis, Outcome
 from .preparation import Preparation
@@ -176,6 +177,7 @@ def mei(data: Any, dim: Hashable | None = None, **settings: Any) -> xr.DataArray
 
 
 @public_call()
+@one_blas_thread()
 def smooth(
     data: Any,
     dim: Hashable | None = None,

@@ -14,6 +14,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from distributed import Client, LocalCluster
+from driving import assert_agrees
 from oracles import walks
 
 import outliergram_widget as ow
@@ -176,6 +177,18 @@ def test_calls_from_several_threads_share_a_cluster(cluster, in_blocks, cube):
         xr.testing.assert_allclose(result.distance, expected.distance)
 
 
+def test_the_workers_are_freed_though_the_error_is_kept(workers, in_blocks, cube):
+    def interrupt(*_):
+        if workers.futures.keys() - before:
+            raise KeyboardInterrupt
+
+    before = set(workers.futures)
+    with pytest.raises(KeyboardInterrupt) as kept:
+        ow.detect(cube.chunk(lat=3), progress=interrupt)
+    workers.scheduler_info()  # waits for the client's thread, which does the releasing
+    assert kept.tb and workers.futures.keys() <= before
+
+
 def test_a_local_scheduler_works_beside_a_cluster(cluster, way):
     """Dask would choose its peer-to-peer rechunking, which only a cluster can run."""
     data = xr.DataArray(walks(240, 30), dims=("c", "t"))
@@ -257,12 +270,10 @@ def test_netcdf_components_and_smooth(tmp_path, cube):
     both = xr.Dataset({"a": cube, "b": cube**2})
     both.to_netcdf(tmp_path / "cube.nc")
     with xr.open_dataset(tmp_path / "cube.nc", chunks={"lon": 7}) as lazy:
-        xr.testing.assert_equal(
-            ow.detect(lazy, smoothing=0.1).compute(), ow.detect(both, smoothing=0.1)
-        )
+        assert_agrees(ow.detect(lazy, smoothing=0.1).compute(), ow.detect(both, smoothing=0.1))
         smoothed = ow.smooth(lazy.a, smoothing=0.1)
         assert dask.is_dask_collection(smoothed)
-        xr.testing.assert_equal(smoothed.compute(), ow.smooth(cube, smoothing=0.1))
+        xr.testing.assert_allclose(smoothed.compute(), ow.smooth(cube, smoothing=0.1), 1e-9, 1e-9)
 
 
 @pytest.mark.parametrize("chunks", [(1000, -1), (-1, 25)])

@@ -17,6 +17,7 @@ from dask.system import CPU_COUNT
 
 from ...calls import current_call, public_call
 from ...warning_filters import silenced
+from .workers import cluster_client
 
 # Anchors, and a reference that is in memory, travel with the tasks on purpose. And our pool has
 # run the initializer that Dask says it ignores.
@@ -30,8 +31,15 @@ def computed(*tasks: Any) -> tuple[Any, ...]:
 
 
 def persisted(array: Any) -> Any:
+    """The array computed, and held by the workers until the call ends."""
     with _scheduling() as options:
-        return array.persist(**options)
+        held = array.persist(**options)
+    if (call := current_call()) and cluster_client() is not None:
+        from distributed import futures_of
+
+        for future in futures_of(held):
+            call.cleanup.callback(future.release)
+    return held
 
 
 @contextmanager
