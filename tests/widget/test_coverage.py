@@ -81,7 +81,7 @@ def test_a_click_counts_as_seen_only_on_the_picture_that_was_shown(w, smoothing,
 
 
 def test_the_rest_is_never_more_than_the_button_said(w):
-    assert toolbar(w)["about_rest"].endswith("on every page, 33 of them in other groups.")
+    assert toolbar(w)["about_rest"].endswith("from all pages, 33 of them in other groups.")
     tell(w._views.desk.toolbar, "find", text="m00")
     assert toolbar(w)["rest"] == 10 and "not the 40" in toolbar(w)["about_rest"]
     seen = toolbar(w)["editions"]
@@ -108,6 +108,9 @@ def test_the_gallery_acts_on_its_picks_whichever_page_or_group_is_on_view(w):
     tell(cards, "pick", curves=[100], source=0)  # from a page of other data
     tell(cards, "turn", by=1)
     assert toolbar(w)["selection"] == "2 selected: 2 not on this page"
+    tell(cards, "pick", curves=[picks[0]["curve"]])
+    assert toolbar(w)["selection"] == "Picked, but not on this page"
+    tell(cards, "pick", curves=[picks[0]["curve"]])
     sites = set(w.data.site.sel(meter=w.selected).values)
     w.group = min({"north", "east", "south"} - sites)
     act(w, "remove")

@@ -95,8 +95,9 @@ class Desk:
 
     def _about_selection(self, frame: Frame, curves: Ints) -> str:
         """How many curves Keep and Remove cover, and those among them that might surprise."""
+        off_page = (~np.isin(curves, self.gallery.on_page)).sum() if self.gallery.is_open else 0
         if len(curves) < 2:
-            return ""
+            return "Picked, but not on this page" if off_page else ""
         counts = {
             "not flagged": (~frame.listing.variable("outlier")[curves]).sum(),
             "already decided": np.isin(curves, self._state.session.review.decided).sum(),
@@ -104,7 +105,7 @@ class Desk:
         }
         if self.gallery.is_open:  # its cards are of all groups
             del counts["in other groups"]
-            counts["not on this page"] = (~np.isin(curves, self.gallery.on_page)).sum()
+            counts["not on this page"] = off_page
         parts = ", ".join(f"{count:,} {text}" for text, count in counts.items() if count)
         return f"{len(curves):,} selected: {parts}" if parts else f"{len(curves):,} selected"
 
@@ -159,7 +160,7 @@ class Desk:
 
 
 def _about_rest(frame: Frame, curves: Ints) -> str:
-    text = f"Keeps {counted(len(curves), 'undecided flag')}, on every page"
+    text = f"Keeps {counted(len(curves), 'undecided flag')} from all pages"
     if elsewhere := len(curves) - len(frame.local(curves)):
         text += f", {elsewhere:,} of them in other groups"
     if hidden := len(frame.undecided) - len(curves):
