@@ -6,6 +6,7 @@ import contextlib
 import copy
 import pickle
 import tempfile
+import threading
 import weakref
 from collections.abc import Callable
 from typing import IO, Any
@@ -70,6 +71,7 @@ class Session:
         inputs = copy.deepcopy(inputs | {"components": self._components})
         self._in_memory: _Loaded | None = _Loaded(copy.deepcopy(data), dim, inputs)
         self._file: IO[bytes] | None = None
+        self._loading = threading.Lock()  # two readers would move each other's place in the file
         self.review = Review()
         self.origin = ""  # the call that reads the data, if they were uploaded
         self.remarks: list[str] = []  # what the reader said of the file
@@ -92,11 +94,12 @@ class Session:
 
     @property
     def _loaded(self) -> _Loaded:
-        if self._in_memory is None:
-            assert self._file is not None
-            self._file.seek(0)
-            self._in_memory = _Loaded(*pickle.load(self._file))
-        return self._in_memory
+        with self._loading:
+            if (loaded := self._in_memory) is None:
+                assert self._file is not None
+                self._file.seek(0)
+                loaded = self._in_memory = _Loaded(*pickle.load(self._file))
+        return loaded
 
     @property
     def original(self) -> Any:

@@ -31,14 +31,13 @@ from . import memory
 from .fallback import hidden_while_live, stand_in
 from .keeper import Keeper, KeptState
 from .models import close_all, parts_of
-from .state import State
+from .state import CLOSED, State
 from .traits import Traits, as_trait_error, checked_height
 from .views.layout import Views
 
 _INPUTS = ("by", "components", "component_weights", "reference")
 _ON_VIEW = ("group", "component", "selected", "color_by")
 _OTHER_TRAITS = ("exclude_removed", "view", "height", "layout")
-_CLOSED = "This widget is closed. Make a new one."
 
 
 class OutliergramWidget(Traits, widgets.VBox):
@@ -124,16 +123,16 @@ class OutliergramWidget(Traits, widgets.VBox):
 
     @property
     def _awake(self) -> State:
-        if self._state is None:
-            raise ValueError(_CLOSED)
-        self._state.wake()
-        return self._state
+        if (state := self._state) is None:  # read once: another thread may be closing the widget
+            raise ValueError(CLOSED)
+        state.wake()
+        return state
 
     @property
     def _keeper(self) -> Keeper:
-        if self._views is None:
-            raise ValueError(_CLOSED)
-        return self._views.keeper
+        if (views := self._views) is None:
+            raise ValueError(CLOSED)
+        return views.keeper
 
     @property
     def _live(self) -> State:
@@ -145,9 +144,10 @@ class OutliergramWidget(Traits, widgets.VBox):
 
     @contextmanager
     def _deciding(self) -> Iterator[Session]:
+        keeper = self._keeper
         with self._awake.deciding() as session:
             yield session
-        self._keeper.warn_of_failure()
+        keeper.warn_of_failure()
 
     def _export(self, path: str | os.PathLike[str], content: bytes) -> None:
         if self._keeper.is_review_file(target := resolved(path)):
@@ -225,11 +225,12 @@ class OutliergramWidget(Traits, widgets.VBox):
 
         With ``review=`` the decisions already made stay. Without it, the file's replace them.
         """
+        keeper = self._keeper
         with self._awake.lock:
-            warning = self._keeper.load_file(resolved(path), force)
+            warning = keeper.load_file(resolved(path), force)
         if warning:
             warn(warning)
-        self._keeper.warn_of_failure()
+        keeper.warn_of_failure()
 
     def close(self) -> None:
         """Stop all work, and free the data and every part of the display."""

@@ -28,7 +28,8 @@ def loaded(state: State) -> None:
 
 def make_room(spare_last: bool = False) -> None:
     """``spare_last`` lets a user go back and forth between two large widgets without waiting."""
-    awake = [state for state in list(_sizes) if state.has_data]
+    # keyrefs() copies in one step, so another thread cannot change the dictionary meanwhile.
+    awake = [state for ref in _sizes.keyrefs() if (state := ref()) and state.has_data]
     total = 0
     for state in sorted(awake, key=lambda state: -state.last_used)[spare_last:]:
         size = _sizes.get(state, 0)

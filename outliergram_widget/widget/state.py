@@ -30,6 +30,7 @@ from .traits import Traits
 
 _log = logging.getLogger("outliergram_widget")
 _SAVED = [*NAMES, "exclude_removed", "view", "color_by"]
+CLOSED = "This widget is closed. Make a new one."
 
 
 class State(traitlets.HasTraits):
@@ -53,6 +54,7 @@ class State(traitlets.HasTraits):
         self.pointed = NOBODY
         self.last_used = time.monotonic()
         self._session: Session | None = None
+        self._without_data = "The widget has no data. Upload a file or choose an example in it."
         self._outcome: Outcome | None = None
         self._requested: tuple[Any, ...] = ()
         self._analysed: tuple[Settings, Ints] = (Settings(), NOBODY)
@@ -69,9 +71,9 @@ class State(traitlets.HasTraits):
 
     @property
     def session(self) -> Session:
-        if self._session is None:
-            raise ValueError("The widget has no data. Upload a file or choose an example in it.")
-        return self._session
+        if (session := self._session) is None:
+            raise ValueError(self._without_data)
+        return session
 
     @property
     def settings(self) -> Settings:
@@ -165,6 +167,7 @@ class State(traitlets.HasTraits):
     def close(self) -> None:
         with self.lock:
             self._runner.close()
+            self._without_data = CLOSED
             self._session = self._outcome = self.frame = None
             self.unobserve_all()
 

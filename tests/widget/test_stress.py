@@ -158,7 +158,7 @@ def stress(seed, folder):
     for closes in (False, True):
         in_cell = [use.change] * 4 + [use.mark] * 2 + [use.undo, use.export, use.export, use.rest]
         clicks = [*[use.press, use.slide] * 3, use.browse, use.ask_others, use.download]
-        in_browser = [use.change] * 3 + [use.in_browser(click) for click in clicks]
+        in_browser = [use.change] * 3 + [use.rest] + [use.in_browser(click) for click in clicks]
         plans = [rng.choices(steps, k=STEPS) for steps in (in_cell, in_browser)]
         if closes:
             rng.choice(plans).insert(rng.randrange(STEPS // 3, STEPS), use.close)
