@@ -2,6 +2,8 @@
 
 import numpy as np
 
+HOURS = np.arange(96) / 4
+
 
 def waves(n=120, p=60, seed=0):
     """A hill with smooth, moderate variation and a little noise."""
@@ -9,6 +11,19 @@ def waves(n=120, p=60, seed=0):
     modes = np.array([np.cos(k * np.pi * t) / (1 + k) for k in range(6)])
     hill = 10 * np.exp(-(((t - 0.4) / 0.18) ** 2)) + 2 * np.sin(9 * t)
     return hill + 0.6 * rng.normal(size=(n, 6)) @ modes + rng.normal(0, 0.05, (n, p))
+
+
+def office_days(rng, n):
+    """A base load, and more of it from about 7:00 to 18:00."""
+    is_open = (np.tanh(HOURS - 7) - np.tanh(HOURS - 18)) / 2
+    base, extra = rng.normal(20, 1, (n, 1)), rng.normal(50, 4, (n, 1))
+    return base + extra * is_open + rng.normal(0, 1.5, (n, 96))
+
+
+def battery_days(rng, n):
+    """One shape, up in the morning and down in the evening, in a random size."""
+    charge, discharge = (np.exp(-(((HOURS - peak) / 2.5) ** 2)) for peak in (9, 19))
+    return rng.normal(5, 0.5, (n, 1)) * (charge - discharge) + rng.normal(0, 0.15, (n, 96))
 
 
 def plant(curves, fault):

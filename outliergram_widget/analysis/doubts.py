@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import re
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-import numpy as np
 from scipy.special import bdtrc
 
+from ..engine.pitfalls import Some
 from ..engine.rules import RULES
 from ..inputs.labels import as_text, canonical
 from ..inputs.sample import Sample
@@ -20,52 +20,179 @@ if TYPE_CHECKING:
 
 # A share of flags is in doubt if it passes the usual one by this much, and hardly by chance.
 _EXCESS, _CHANCE, _LEAST_USUAL = 0.1, 0.01, 0.05
+_FEWEST_FLAGS = 4
 _MOST_NAMED = 3
 
 
+class _Judged(NamedTuple):
+    """A group that has verdicts."""
+
+    group: GroupOutcome
+    digest: Digest
+
+
 def doubts_about(outcome: Outcome) -> list[str]:
-    fewest = RULES[outcome.settings.rule].fewest_curves
-    wild, small, crowded, usual = [], {}, {}, np.nan
-    for key, group in outcome.groups.items():
-        if (digest := group.digest) is None:
-            continue
-        wild += [_named(value, group.screening) for value in digest.overlooked]
-        if digest.trusted < fewest:
-            small[key] = digest.trusted
-        elif outcome.reference is None and _flags_many(group, digest):
-            crowded[key] = f"{group.findings.outlier.sum() / digest.trusted:.0%}"
-            usual = digest.usual_share
-    doubts = []
-    if wild:
-        doubts.append(
-            f"Not flagged in spite of a wild value: {listed(wild, _MOST_NAMED)}. Such a value "
-            "widens the band that should catch it; the broad rule finds it."
+    judged = {
+        key: _Judged(group, group.digest) for key, group in outcome.groups.items() if group.digest
+    }
+    checks = (_wild, _noisy, _constant, _copies, _other_unit, _too_few, _trials, _too_many)
+    return [doubt for check in checks if (doubt := check(outcome, judged))]
+
+
+def _wild(outcome: Outcome, judged: dict[Any, _Judged]) -> str:
+    wild = [
+        _named(value, group.screening)
+        for group, digest in judged.values()
+        for value in digest.overlooked
+    ]
+    if not wild:
+        return ""
+    return (
+        f"Not flagged in spite of a wild value: {listed(wild, _MOST_NAMED)}. Such a value "
+        "widens the band that should catch it; the broad rule finds it."
+    )
+
+
+def _noisy(outcome: Outcome, judged: dict[Any, _Judged]) -> str:
+    for _, digest in judged.values():
+        if region := digest.pitfalls.noisy_region:
+            return (
+                f"Very noisy points ({_place(outcome.sample, *region)}) can hide faults elsewhere. "
+                "Leave those points out of the data."
+            )
+    return ""
+
+
+def _constant(outcome: Outcome, judged: dict[Any, _Judged]) -> str:
+    found = {
+        key: _describe(some, group.screening)
+        for key, (group, digest) in judged.items()
+        if (some := digest.pitfalls.constant)
+    }
+    if not found:
+        return ""
+    return (
+        f"Constant throughout: {_by_group(outcome, found)}. A dead sensor or a filled gap looks "
+        "like this. If so, remove such curves."
+    )
+
+
+def _copies(outcome: Outcome, judged: dict[Any, _Judged]) -> str:
+    sets = [
+        " = ".join(_names(some, group.screening)) + _in_component(outcome.sample, some.component)
+        for group, digest in judged.values()
+        for some in digest.pitfalls.copies
+    ]
+    if not sets:
+        return ""
+    count = sum(digest.pitfalls.copy_count for _, digest in judged.values())
+    return (
+        f"Exact copies: {counted(count, 'curve')} ({listed(sets, _MOST_NAMED)}). Rows may have "
+        "been repeated, or a gap filled with another curve. If so, remove the copies."
+    )
+
+
+def _other_unit(outcome: Outcome, judged: dict[Any, _Judged]) -> str:
+    found = {
+        key: _describe(some, group.screening)
+        for key, (group, digest) in judged.items()
+        if (some := digest.pitfalls.other_unit)
+    }
+    if not found:
+        return ""
+    return (
+        f"Like the rest, but on another scale: {_by_group(outcome, found)}. So many count as a "
+        "kind of their own. If they are in another unit, convert them; if not, group them."
+    )
+
+
+def _too_few(outcome: Outcome, judged: dict[Any, _Judged]) -> str:
+    fewest = _fewest(outcome)
+    small = {key: each.digest.trusted for key, each in judged.items()}
+    small = {key: count for key, count in small.items() if count < fewest}
+    if not small:
+        return ""
+    counts = _by_group(outcome, {key: counted(n, "curve") for key, n in small.items()})
+    if outcome.reference is not None:
+        return (
+            f"Too few curves for sure verdicts in the reference ({counts}): this rule needs about "
+            f"{fewest}, and flags ordinary curves with fewer. Add more to the reference."
         )
-    digests = (group.digest for group in outcome.groups.values() if group.digest)
-    if loud := next((digest.loud for digest in digests if digest.loud), None):
-        doubts.append(
-            f"Very noisy points ({_place(outcome.sample, *loud)}) can hide faults elsewhere. "
-            "Leave those points out of the data."
+    doubt = f"Too few curves for sure verdicts ({counts}): this rule needs about {fewest}."
+    least = min(rule.fewest_curves for rule in RULES.values())
+    return f"{doubt} The broad rule works from {least}." if max(small.values()) >= least else doubt
+
+
+def _fewest(outcome: Outcome) -> int:
+    rule = RULES[outcome.settings.rule]
+    return rule.fewest_curves if outcome.reference is None else rule.fewest_in_reference
+
+
+def _trials(outcome: Outcome, judged: dict[Any, _Judged]) -> str:
+    keys = [key for key, each in judged.items() if each.digest.pitfalls.has_repeated_trials]
+    if not keys:
+        return ""
+    by = outcome.sample.by
+    where = "" if by is None else f" for {by} {listed(map(as_text, keys), _MOST_NAMED)}"
+    return (
+        f"The reference{where} comes in small sets of very similar curves, as repeated trials do. "
+        "A healthy new subject may then be flagged. Keep one trial of each subject."
+    )
+
+
+def _too_many(outcome: Outcome, judged: dict[Any, _Judged]) -> str:
+    crowded = {
+        key: each
+        for key, each in judged.items()
+        if each.digest.trusted >= _fewest(outcome) and _flags_many(*each)
+    }
+    if not crowded:
+        return ""
+    shares = {
+        key: f"{group.findings.outlier.sum() / group.screening.included.sum():.0%}"
+        for key, (group, _) in crowded.items()
+    }
+    usual = next(iter(crowded.values())).digest.usual_share
+    start = (
+        f"Many curves are flagged ({_by_group(outcome, shares)}; in a clean sample, "
+        f"{100 * usual:.2g}%)."
+    )
+    if outcome.reference is not None:
+        return (
+            f"{start} Unless they are all faulty, the reference no longer describes them: it may "
+            "be out of date, from another season, unit or clock, or repeated trials of a few "
+            "subjects. Use a wider or more recent reference."
         )
-    if small:
-        counts = _by_group(outcome, {key: counted(n, "curve") for key, n in small.items()})
-        least = min(rule.fewest_curves for rule in RULES.values())
-        way_out = f" The broad rule works from {least}." * (max(small.values()) >= least)
-        doubts.append(
-            f"Too few curves for sure verdicts ({counts}): this rule needs about {fewest}.{way_out}"
-        )
-    if crowded:
-        doubts.append(
-            f"Many curves are flagged ({_by_group(outcome, crowded)}; in a clean sample, "
-            f"{100 * usual:.2g}%). If they differ in kind or timing, group them, align them or use "
-            "the broad rule."
-        )
-    return doubts
+    return (
+        f"{start} If they differ in kind or timing, group them, align them or use the broad rule."
+    )
 
 
 def _flags_many(group: GroupOutcome, digest: Digest) -> bool:
-    count, n, usual = int(group.findings.outlier.sum()), digest.trusted, digest.usual_share
-    return count > (usual + _EXCESS) * n and bdtrc(count - 1, n, max(usual, _LEAST_USUAL)) < _CHANCE
+    count, n = int(group.findings.outlier.sum()), int(group.screening.included.sum())
+    usual = digest.usual_share
+    if count < _FEWEST_FLAGS or not count > (usual + _EXCESS) * n:
+        return False
+    return bdtrc(count - 1, n, max(usual, _LEAST_USUAL)) < _CHANCE
+
+
+def _describe(some: Some, screening: Screening) -> str:
+    """Such as "2 curves (3, 8)" or "all 50 curves"."""
+    text = f"{counted(some.size, 'curve')} ({', '.join(_names(some, screening))})"
+    if some.size == screening.included.sum() > _MOST_NAMED:
+        text = f"all {counted(some.size, 'curve')}"
+    return text + _in_component(screening.sample, some.component)
+
+
+def _names(some: Some, screening: Screening) -> list[str]:
+    curves = screening.members[screening.taking_part[some.curves]]
+    names = list(map(screening.sample.labels.text, curves))
+    return [*names, "…"] if some.size > len(names) else names
+
+
+def _in_component(sample: Sample, component: int) -> str:
+    name = sample.components[component]
+    return "" if name is None else f" of {as_text(name)}"
 
 
 def _by_group(outcome: Outcome, figures: dict[Any, str]) -> str:

@@ -2,23 +2,30 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ..engine.loud import Loud
 from ..engine.matrix import Bools, Floats, Matrix
+from ..engine.pitfalls import NoisyRegion, Pitfalls
 from ..engine.ranking import Ranking
 from ..engine.ranks import rank_profile
 from ..engine.rules import Verdicts
 from .findings import Findings
 from .preparation import Preparation
-from .screening import Screening
+from .screening import GroupError, Screening
 from .settings import Settings
-from .stages import PreparedGroup, Stages, TooFewError
+from .stages import PreparedGroup, Stages
 
 _MOST_OVERLOOKED = 4
+
+
+class Problem(NamedTuple):
+    """Why a group has no verdicts: in full with the cure, and in a few words."""
+
+    message: str
+    cause: str
 
 
 class Overlooked(NamedTuple):
@@ -39,7 +46,7 @@ class Digest:
     skipped_points: int
     usual_share: float
     overlooked: list[Overlooked]
-    loud: Loud | None
+    pitfalls: Pitfalls
     time_shifts: Floats | None
 
     @classmethod
@@ -54,22 +61,24 @@ class Digest:
                 )
                 value = own.raw[wild.component].of_curves(np.array([curve]))[point, 0]
                 overlooked[wild.curve] = Overlooked(curve, wild.component, point, value)
-        if loud := verdicts.loud:
-            loud = Loud(loud.component, *prepared.points[loud.component][[loud.first, loud.last]])
+        pitfalls = verdicts.pitfalls
+        if region := pitfalls.noisy_region:
+            ends = prepared.points[region.component][[region.first, region.last]]
+            pitfalls = replace(pitfalls, noisy_region=NoisyRegion(region.component, *ends))
         return cls(
             preparation,
             trusted=prepared.trusted[0].n,
             skipped_points=len(preparation.grid) - min(map(len, prepared.points)),
             usual_share=verdicts.usual_share,
             overlooked=list(overlooked.values()),
-            loud=loud,
+            pitfalls=pitfalls,
             time_shifts=prepared.time_shifts if preparation.aligns else None,
         )
 
 
 @dataclass(frozen=True, eq=False)
 class GroupOutcome:
-    """A group that was too small to analyse has a ``problem``, and nothing after it.
+    """A group that could not be analysed has a ``problem``, and nothing after it.
 
     The last three are the work itself, which stays behind if a Dask worker did it.
     """
@@ -77,7 +86,7 @@ class GroupOutcome:
     screening: Screening
     reference: Screening | None
     findings: Findings
-    problem: str = ""
+    problem: Problem | None = None
     digest: Digest | None = None
     prepared: PreparedGroup | None = None
     ranked: Ranking | None = None
@@ -120,10 +129,11 @@ def analyse(stages: Stages, settings: Settings, shares: Floats, excluded: Bools)
     own, reference = stages.screenings(settings.missing, excluded)
     try:
         prepared = stages.prepared(own, reference, settings)
-    except TooFewError as problem:
-        return GroupOutcome(own, reference, Findings.of_nobody(own), str(problem))
+    except GroupError as error:
+        problem = Problem(str(error), error.cause)
+        return GroupOutcome(own, reference, Findings.of_nobody(own), problem)
     rule = prepared.rule(settings, shares)
     verdicts = rule.judge(settings)
     findings = Findings.of(prepared, rule.ranking, verdicts, settings.shift)
     digest = Digest.of(prepared, verdicts)
-    return GroupOutcome(own, reference, findings, "", digest, prepared, rule.ranking, verdicts)
+    return GroupOutcome(own, reference, findings, None, digest, prepared, rule.ranking, verdicts)

@@ -21,6 +21,9 @@ from .screening import Screening
 from .settings import Settings, checked_weights
 from .stages import Stages
 
+# The share of curves without a verdict from which a change of sampling rate is a likely cause.
+_MANY = 0.1
+
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
@@ -42,8 +45,12 @@ class Outcome:
         notes = gap_notes([g.screening for g in groups if g.digest], self.settings.missing)
         if skipped := max(group.digest.skipped_points for group in groups if group.digest):
             notes.append(f"Skipped {counted(skipped, 'grid point')} with under 3 curves observed.")
-        if small := [as_text(key) for key, group in self.groups.items() if group.problem]:
-            notes.append(f"No verdicts for {self.sample.by} {listed(small)}: too few curves.")
+        unjudged: dict[str, list[str]] = {}
+        for key, group in self.groups.items():
+            if group.problem:
+                unjudged.setdefault(group.problem.cause, []).append(as_text(key))
+        for cause, keys in unjudged.items():
+            notes.append(f"No verdicts for {self.sample.by} {listed(keys)}: {cause}.")
         if loose := self.sample.n - sum(map(len, self.sample.groups.values())):
             notes.append(f"No verdict for {counted(loose, 'curve')} without a {self.sample.by}.")
         references = [group.reference for group in groups if group.reference]
@@ -71,6 +78,8 @@ def gap_notes(screenings: list[Screening], missing: str) -> list[str]:
         reason = "with gaps" if missing == "drop" else "observed on under half the grid"
         names = listed(map(screenings[0].sample.labels.text, np.concatenate(left_out)), 3)
         notes.append(f"No verdict for {counted(count, 'curve')} {reason} ({names}).")
+        if missing != "drop" and count >= _MANY * sum(len(s.members) for s in screenings):
+            notes.append("If they were measured less often, resample all to the slower rate.")
     return notes
 
 
@@ -115,7 +124,8 @@ class Analysis:
                 or analyse(self._stages[key], settings, self.shares, excluded[at])
                 for key, at in self.sample.groups.items()
             }
-        if all(group.problem for group in groups.values()):
+        problems = [group.problem for group in groups.values() if group.problem]
+        if len(problems) == len(groups):
             where = "" if self.sample.by is None else f"In every group of {self.sample.by!r}: "
-            raise ValueError(where + next(iter(groups.values())).problem)
+            raise ValueError(where + problems[0].message)
         return Outcome(self.sample, self.reference, self.shares, settings, groups)

@@ -14,7 +14,7 @@ from ..engine.progress import stage
 from ..engine.smoothing import choose_bandwidth, representatives, shared_stretches, smooth
 from ..engine.transforms import TRANSFORMS, Transform, logarithm
 from ..messages import counted
-from .screening import Screening
+from .screening import GroupError, Screening
 
 _USUAL_CURVES = 200
 
@@ -101,9 +101,10 @@ def _require_positive(screening: Screening) -> None:
         if counts.any():
             curve = int(np.flatnonzero(counts)[0])
             point = int((raw.of_curves(np.array([curve])) <= 0).argmax())
-            raise ValueError(
+            raise GroupError(
                 "A logarithm needs values above 0. The curves have "
                 f"{counted(counts.sum(), 'value')} of 0 or less, first in "
                 f"{screening.place(curve, point)}. Add a constant to all values, make those values "
-                "missing, or choose another transform."
+                "missing, or choose another transform.",
+                "a logarithm needs values above 0",
             )

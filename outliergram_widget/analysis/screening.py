@@ -13,6 +13,14 @@ from ..inputs.sample import Sample
 LEAST_COVERAGE = 0.5
 
 
+class GroupError(ValueError):
+    """One group cannot be analysed. The others go on, and a note gives the short ``cause``."""
+
+    def __init__(self, message: str, cause: str = "too few curves") -> None:
+        super().__init__(message)
+        self.cause = cause
+
+
 @dataclass(frozen=True, eq=False)
 class Screening:
     """Over the curves of one group."""

@@ -6,23 +6,22 @@ it, and replacing a stage frees everything after it.
 
 from __future__ import annotations
 
+import numpy as np
+
 from ..engine.depths import grid_weights
 from ..engine.matrix import Bools, Floats, Ints, Matrix
 from ..engine.memo import Memo, cached_property
 from ..engine.progress import stage
 from ..engine.ranks import FEWEST_TO_RANK
 from ..engine.rules import RULES, Case, Rule
+from ..engine.rules.interface import PreparePart
 from ..engine.scores import Curves
 from ..inputs.doubts import STAGGERED_CURE
 from ..inputs.sample import FEWEST_POINTS, Sample
 from ..messages import counted
 from .preparation import Preparation
-from .screening import Screening, rankable_points, screen
+from .screening import GroupError, Screening, rankable_points, screen
 from .settings import Settings
-
-
-class TooFewError(ValueError):
-    """A group has too few curves, or too few points with enough of them, to be ranked."""
 
 
 class Stages:
@@ -51,7 +50,8 @@ class Stages:
         trusted = reference or own
         count = len(trusted.taking_part)
         if count < FEWEST_TO_RANK:
-            raise TooFewError(_too_few(trusted, count, settings, reference is not None))
+            cause = "too few curves in the reference" if reference else "too few curves"
+            raise GroupError(_too_few(trusted, count, settings, reference is not None), cause)
         return self._prepared.get(
             (own, settings.smoothing, settings.transform),
             lambda: PreparedGroup(own, reference, settings),
@@ -64,6 +64,7 @@ class PreparedGroup:
     def __init__(self, own: Screening, reference: Screening | None, settings: Settings) -> None:
         trusted = reference or own
         self.own, self.has_reference = own, reference is not None
+        self._reference = reference
         bridge_gaps = settings.missing == "interpolate"
         self.preparation = Preparation.fit(
             trusted, settings.smoothing, bridge_gaps, settings.transform
@@ -75,9 +76,10 @@ class PreparedGroup:
         if trusted.sample.has_gaps or self.preparation.aligns:
             self.points = [rankable_points(matrix) for matrix in self.trusted]
         if min(map(len, self.points)) < FEWEST_POINTS:
-            raise TooFewError(
+            raise GroupError(
                 f"Too few points: fewer than {FEWEST_POINTS} have {FEWEST_TO_RANK} or more curves "
-                f"observed. {STAGGERED_CURE}"
+                f"observed. {STAGGERED_CURE}",
+                "too few points",
             )
         self._cases = Memo[Case](3)
         self._rules = Memo[Rule](2 * len(RULES))
@@ -86,16 +88,34 @@ class PreparedGroup:
     def time_shifts(self) -> Floats:
         return self.preparation.time_shifts(self.own)
 
+    def _part_preparer(self) -> PreparePart | None:
+        """None if a curve's gaps do not change how the rest of it is prepared."""
+        preparation, trusted, usable = self.preparation, self._reference or self.own, self.points
+        if preparation.aligns or not preparation.changes(has_gaps=False):
+            return None
+
+        def prepare_part(component: int, curves: Ints, points: Ints) -> Floats:
+            values = trusted.raw[component].of_curves(trusted.taking_part[curves])
+            kept, part = usable[component][points], np.full(values.shape, np.nan)
+            part[kept] = values[kept]
+            return preparation.apply(part, component)[kept]
+
+        return prepare_part
+
     def rule(self, settings: Settings, shares: Floats) -> Rule:
-        def curves(matrices: list[Matrix]) -> Curves:
+        def curves(matrices: list[Matrix], screening: Screening) -> Curves:
             narrowed = [m.only_points(at) for m, at in zip(matrices, self.points, strict=True)]
             grids = [self.preparation.grid[at] for at in self.points]
             weights = [grid_weights(grid, settings.weights) for grid in grids]
-            return Curves(narrowed, grids, weights, shares, settings.ties, settings.central)
+            has_gaps = screening.gaps > 0 or self.preparation.aligns
+            return Curves(
+                narrowed, grids, weights, shares, settings.ties, settings.central, has_gaps
+            )
 
         def make_case() -> Case:
-            visitors = curves(self.values).only(self.own.taking_part)
-            return Case(curves(self.trusted), visitors if self.has_reference else None)
+            visitors = curves(self.values, self.own).only(self.own.taking_part)
+            trusted = curves(self.trusted, self._reference or self.own)
+            return Case(trusted, visitors if self.has_reference else None, self._part_preparer())
 
         case = self._cases.get((settings.ties, settings.weights, settings.central), make_case)
         key = (case, settings.rule, settings.seed)

@@ -25,7 +25,9 @@ def oddness_of(new: Sample, trusted: Outcome) -> tuple[Floats, list[str]]:
         case = prepared.rule(settings, trusted.shares).case
         values = zip(prepared.preparation.prepare(own), prepared.points, strict=True)
         matrices = [matrix.only_points(points) for matrix, points in values]
-        visitors = replace(case.trusted, components=matrices).only(own.taking_part)
+        has_gaps = own.gaps > 0 or prepared.preparation.aligns
+        visitors = replace(case.trusted, components=matrices, has_gaps=has_gaps)
+        visitors = visitors.only(own.taking_part)
         rule = RULES[settings.rule](replace(case, visitors=visitors), settings.seed)
         oddness[own.included] = rule.judge(settings).oddness
     return oddness, gap_notes([own], settings.missing)

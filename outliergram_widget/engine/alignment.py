@@ -49,16 +49,30 @@ class Aligner:
             sources = np.clip(points - lags + int(np.median(lags)), 0, count - 1)
             template = np.take_along_axis(shapes, sources, axis=0).mean(axis=1)
             self._templates = _shapes(template[np.clip(points + self._lags, 0, count - 1)])
-            lags = self._best(shapes)
+            lags = self._best(self._correlations(usual))
 
     def _evenly(self, values: Floats) -> Floats:
         tame = np.clip(values, *self._usual_range)
         bridged = np.nan_to_num(interpolate(tame, self._grid, hold_ends=True))
         return _shapes(_at(bridged, self._grid, self._even[:, None])[0])
 
-    def _best(self, shapes: Floats, allowed: Bools | bool = True) -> Ints:
+    def _correlations(self, values: Floats) -> Floats:
+        """(curves, lags): the correlation of each curve's observed part with the template."""
+        shapes = self._evenly(values)
+        correlations = shapes.T @ self._templates
+        nearest = _at(self._grid[:, None], self._grid, self._even[:, None])[1][:, 0]
+        observed = ~np.isnan(values[nearest].T)
+        gappy = np.flatnonzero(~observed.all(axis=1) & observed.any(axis=1))
+        observed, parts = observed[gappy], shapes.T[gappy]
+        count = observed.sum(axis=1, keepdims=True)
+        parts = observed * (parts - (observed * parts).sum(axis=1, keepdims=True) / count)
+        squares = observed @ self._templates**2 - (observed @ self._templates) ** 2 / count
+        correlations[gappy] = parts @ self._templates / np.sqrt(np.maximum(squares, 0) + 1e-4)
+        return correlations
+
+    def _best(self, correlations: Floats, allowed: Bools | bool = True) -> Ints:
         # Of equally good moves, as for a constant or periodic curve, the least is taken.
-        fits = shapes.T @ self._templates - 1e-9 * np.abs(self._lags + 0.25)
+        fits = correlations - 1e-9 * np.abs(self._lags + 0.25)
         return self._lags[np.where(allowed, fits, -np.inf).argmax(axis=1)]
 
     def shifts(self, values: Floats) -> Floats:
@@ -69,7 +83,7 @@ class Aligner:
         last = np.where(wild, self._grid[:, None], -np.inf).max(axis=0)[:, None]
         moves = self._lags * self._step
         allowed = (first + moves >= self._grid[0]) & (last + moves <= self._grid[-1])
-        return self._best(self._evenly(values), allowed) * self._step
+        return self._best(self._correlations(values), allowed) * self._step
 
     def __call__(self, values: Floats) -> Floats:
         """What a curve leaves behind at an end of the grid is a gap."""

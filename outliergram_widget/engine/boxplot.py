@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .matrix import Bools, Floats, Matrix
+from .matrix import Bools, Floats, Ints, Matrix
 
 # Depths that are equal on paper may differ by this much once rounded.
 _DEPTH_ROUNDING = 1e-14
@@ -21,6 +21,9 @@ class Band:
     lower: Floats
     upper: Floats
     width: Floats
+
+    def only_points(self, points: Ints) -> Band:
+        return Band(self.median[points], self.lower[points], self.upper[points], self.width[points])
 
     def fences(self, factor: float) -> tuple[Floats, Floats]:
         return self.lower - factor * self.width, self.upper + factor * self.width

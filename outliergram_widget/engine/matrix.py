@@ -62,6 +62,8 @@ class Matrix:
 
     def only_curves(self, keep: Ints) -> Matrix:
         """A view of the curves at these ascending positions."""
+        if not len(keep):
+            return Matrix(np.empty((self.p, 0)), self.precision)
         return replace(self, curve_index=_narrow(self.curve_index, keep, self.n))
 
     def map_points(self, work: Callable[[Floats, slice], Result]) -> Iterator[Result]:
@@ -96,7 +98,8 @@ class Matrix:
 
     def map_curves(self, work: Callable[[Floats], Floats]) -> Floats:
         """Join what ``work`` says of each block of whole curves, along the last axis."""
-        results = in_order(lambda at: work(self.of_curves(at)), curve_spans(self.p, self.n))
+        blocks = curve_spans(self.p, self.n) or [slice(0)]
+        results = in_order(lambda at: work(self.of_curves(at)), blocks)
         return np.concatenate(list(results), axis=-1)
 
     def changed(self, work: Callable[[Floats], Floats]) -> Matrix:

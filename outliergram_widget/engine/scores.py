@@ -29,6 +29,7 @@ class Curves:
     shares: Floats
     ties: str = "average"
     central: float = 0.5  # the share of the curves that span the central band
+    has_gaps: bool = True
 
     @property
     def n(self) -> int:

@@ -1,13 +1,17 @@
 """What is analysed in place of the curves as they came. Each curve is changed on its own."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from .alignment import Aligner
-from .gaps import interpolate
+from .gaps import interpolate, long_gaps
 from .matrix import Floats
+from .measures.rows import mean_along
 
 Transform = Callable[[Floats], Floats]
 
@@ -15,16 +19,74 @@ Transform = Callable[[Floats], Floats]
 _ROUNDING = 2.0**-36
 
 
-def centred(values: Floats, grid: Floats) -> Floats:
-    # Gaps are bridged for the mean, or a gap at the peak would lift the whole curve.
-    return values - interpolate(values, grid, hold_ends=True).mean(axis=0)
+def centred(values: Floats) -> Floats:
+    return values - _mean(values)
 
 
-def normalised(values: Floats, grid: Floats) -> Floats:
+def normalised(values: Floats) -> Floats:
     """With mean 0 and standard deviation 1. A constant curve becomes 0."""
-    bridged = interpolate(values, grid, hold_ends=True)
-    mean, spread = bridged.mean(axis=0), bridged.std(axis=0)
+    mean, spread = _mean(values), _spread(values)
     return (values - mean) / np.where(spread > _ROUNDING * np.abs(mean), spread, np.inf)
+
+
+def _mean(values: Floats) -> Floats:
+    """Each curve's mean over its observed points; 0 if it has none."""
+    return mean_along(values.T)
+
+
+def _spread(values: Floats) -> Floats:
+    return np.sqrt(_mean((values - _mean(values)) ** 2))
+
+
+@dataclass(frozen=True, eq=False)
+class _Standardising:
+    """Centres curves, and gives them one size if ``resizes``, whatever part of them is missing.
+
+    The mean of a part is not that of the whole. So short gaps are bridged, and a curve with a long
+    one takes the mean and size that the most similar complete model has on the same points.
+    """
+
+    resizes: bool
+    models: Floats
+    grid: Floats
+
+    @classmethod
+    def fit(cls, resizes: bool, usual: Floats, grid: Floats) -> Transform:
+        gaps = np.isnan(usual).sum(axis=0)
+        fullest = interpolate(usual[:, gaps <= np.quantile(gaps, 0.25)], grid, hold_ends=True)
+        models = normalised(fullest) if resizes else centred(fullest)
+        return cls(resizes, np.nan_to_num(models), grid)
+
+    def __call__(self, values: Floats) -> Floats:
+        gaps = np.isnan(values)
+        if not gaps.any():
+            return normalised(values) if self.resizes else centred(values)
+        bridged = np.where(long_gaps(gaps), np.nan, interpolate(values, self.grid, hold_ends=True))
+        return np.where(gaps, np.nan, self._like_models(bridged))
+
+    def _like_models(self, values: Floats) -> Floats:
+        changed = normalised(values) if self.resizes else centred(values)
+        gappy = np.flatnonzero(np.isnan(values).any(axis=0))
+        observed, parts = ~np.isnan(values[:, gappy].T), changed[:, gappy]
+        count = np.maximum(observed.sum(axis=1, keepdims=True), 1)
+        means = observed @ self.models / count
+        variances = np.maximum(observed @ self.models**2 / count - means**2, 0)
+        products = np.nan_to_num(parts.T) @ self.models / count
+        fits = 2 * products - variances
+        if self.resizes:
+            # Correlation alone would choose the least noisy model, whose size there is too large.
+            steps = np.diff(parts, axis=0).T
+            ours = mean_along(steps**2)[:, None]
+            pairs = ~np.isnan(steps)
+            theirs = (
+                pairs @ np.diff(self.models, axis=0) ** 2 / np.maximum(pairs.sum(1)[:, None], 1)
+            )
+            mismatch = np.log((ours + 1e-9) / (theirs / (variances + 1e-12) + 1e-9))
+            fits = products / np.sqrt(variances + 1e-12) - 0.1 * mismatch**2
+        best = np.arange(len(gappy)), fits.argmax(axis=1)
+        size = np.sqrt(variances[best]) if self.resizes else 1.0
+        changed[:, gappy] = parts * size + means[best]
+        return changed
 
 
 def slope(values: Floats, grid: Floats) -> Floats:
@@ -47,27 +109,24 @@ def logarithm(values: Floats) -> Floats:
 class _Rounded:
     """Curves that are equal on paper after the change tie, and are not ranked by rounding."""
 
-    change: Callable[[Floats, Floats], Floats]
-    grid: Floats
+    change: Transform
     step: float
 
     @classmethod
-    def fit(
-        cls, change: Callable[[Floats, Floats], Floats], usual: Floats, grid: Floats
-    ) -> Transform:
-        sizes = np.fmax.reduce(np.abs(change(usual, grid)), axis=0, initial=0)
+    def fit(cls, change: Transform, usual: Floats) -> Transform:
+        sizes = np.fmax.reduce(np.abs(change(usual)), axis=0, initial=0)
         size = np.median(sizes[sizes > 0]) if sizes.any() else 1.0
-        return cls(change, grid, _ROUNDING * 2.0 ** np.round(np.log2(size)))
+        return cls(change, _ROUNDING * 2.0 ** np.round(np.log2(size)))
 
     def __call__(self, values: Floats) -> Floats:
-        return np.round(self.change(values, self.grid) / self.step) * self.step
+        return np.round(self.change(values) / self.step) * self.step
 
 
 # Each is given some usual curves, and the grid.
 TRANSFORMS: dict[str, Callable[[Floats, Floats], Transform]] = {
-    "centred": lambda usual, grid: _Rounded.fit(centred, usual, grid),
-    "normalised": lambda usual, grid: _Rounded.fit(normalised, usual, grid),
-    "slope": lambda usual, grid: _Rounded.fit(slope, usual, grid),
+    "centred": lambda usual, grid: _Rounded.fit(_Standardising.fit(False, usual, grid), usual),
+    "normalised": lambda usual, grid: _Rounded.fit(_Standardising.fit(True, usual, grid), usual),
+    "slope": lambda usual, grid: _Rounded.fit(partial(slope, grid=grid), usual),
     "log": lambda usual, grid: logarithm,
     "aligned": Aligner,
 }

@@ -19,7 +19,6 @@ from oracles import walks
 
 import outliergram_widget as ow
 from outliergram_widget.analysis import remote
-from outliergram_widget.engine.matrix import Matrix
 from outliergram_widget.engine.measures.anchors import Anchors
 from outliergram_widget.engine.measures.panel import Panel
 from outliergram_widget.inputs.lazy import holding
@@ -211,7 +210,7 @@ def test_worker_processes_start_once_and_end_with_the_call(in_blocks, monkeypatc
 
 def test_the_broad_rule_sends_its_anchors_once():
     rows = walks(300, 2000)
-    panel = Panel(Anchors(Matrix(rows.T), np.arange(300), 300))
+    panel = Panel(Anchors(rows.T, np.arange(300), 1e-16))
     sent = pickle.dumps(panel)
     assert len(sent) < 1.2 * rows.nbytes
     np.testing.assert_array_equal(pickle.loads(sent).scores(rows.T), panel.scores(rows.T))

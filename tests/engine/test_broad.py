@@ -171,7 +171,8 @@ def test_a_wild_height_is_always_found(girls):
 def test_dead_solar_days_are_found_even_when_there_are_many(real):
     days = real("solar_days").copy()
     days.iloc[::12] = 0
-    dead = broad(days).isel({days.index.name: slice(None, None, 12)})
+    with pytest.warns(ow.DataWarning, match="Constant throughout: 31 curves"):
+        dead = broad(days).isel({days.index.name: slice(None, None, 12)})
     assert dead.outlier.all()
     assert (dead.odd_reason == "flat").all()
 

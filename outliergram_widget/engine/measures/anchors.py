@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
-from ..gaps import interpolate
-from ..matrix import Bools, Floats, Ints, Matrix, evenly
+from ..copies import fingerprints
+from ..gaps import fill_from
+from ..matrix import Bools, Floats, Ints, evenly
 from ..memo import cached_property
+from .rare_events import RareEvents
 from .rows import binned, quantile, typical_size
 
 _COARSE_POINTS = 100
@@ -18,6 +19,7 @@ _MOST_VALUES, _FEWEST_WANTED = 4_000_000, 20
 _FARTHEST = 1e7
 _WILD = 10
 _FINEST, _ROUNDING = 1e-6, 1e-10
+_SINGLE_PRECISION, _MOST_TOLERANCE = 1.2e-7, 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,10 +36,19 @@ class Batch:
     @cached_property
     def twin(self) -> Ints:
         """The anchor that each curve is, or -1. Measures leave it out: none vouches for itself."""
-        keys, known = _fingerprints(self.values), self.anchors.fingerprints
+        keys, known = _projections(self.values), self.anchors.projections
         order = np.argsort(known, kind="stable")
-        found = order[np.minimum(known[order].searchsorted(keys), len(known) - 1)]
-        return np.where(known[found] == keys, found, -1)
+        midpoints = (known[order][1:] + known[order][:-1]) / 2
+        nearest = order[midpoints.searchsorted(keys)]
+        # A curve that went through single precision or a text file is still the same curve.
+        tolerance = self.anchors.tolerance
+        close = np.flatnonzero(np.abs(known[nearest] - keys) <= tolerance)
+        ours, theirs = self.values[close], self.anchors.own.values[nearest[close]]
+        is_same = (np.abs(ours - theirs) <= tolerance) | (np.isnan(ours) & np.isnan(theirs))
+        same = close[is_same.all(axis=1)]
+        twin = np.full(len(keys), -1)
+        twin[same] = nearest[same]
+        return twin
 
     @cached_property
     def steps(self) -> Floats:
@@ -53,7 +64,7 @@ class Batch:
         away = np.nan_to_num(rows) @ (-2 * donors.T) + (rows == rows) @ (donors**2).T
         away[self.twin[gappy, None] == np.arange(len(donors))] = np.inf
         filled = self.values.copy()
-        filled[gappy] = _bridged(rows, donors[away.argmin(axis=1)])
+        filled[gappy] = fill_from(rows, donors[away.argmin(axis=1)])
         return filled
 
     @cached_property
@@ -61,24 +72,35 @@ class Batch:
         return binned(self.filled, _COARSE_POINTS)
 
 
-class Anchors:
-    """Curves spread evenly over ``order``, which must not depend on the order of the input."""
+def choose_anchors(order: Ints, points: int, most: int) -> Ints:
+    """Up to ``most`` curves spread evenly over ``order``; fewer if they have very many points."""
+    return order[evenly(len(order), min(most, max(_MOST_VALUES // points, _FEWEST_WANTED)))]
 
-    def __init__(self, matrix: Matrix, order: Ints, most: int) -> None:
-        count = min(most, max(_MOST_VALUES // matrix.p, _FEWEST_WANTED))
-        chosen = order[evenly(len(order), count)]
-        rows = np.ascontiguousarray(matrix.of_curves(chosen).T)
+
+class Anchors:
+    """The curves that stand for a sample: ``values`` over (points, curves) of those ``chosen``."""
+
+    def __init__(self, values: Floats, chosen: Ints, precision: float) -> None:
+        rows = np.ascontiguousarray(values.T)
         tame = np.flatnonzero(~_have_wild_values(rows))
         kept = tame[_without_excess_copies(rows[tame])]
-        self.chosen, rows = chosen[kept], rows[kept]
+        self.chosen, with_copies, rows = chosen[kept], rows[tame], rows[kept]
+        self.given = rows.T  # in the data's own unit
         median = quantile(rows, 0.5)
         self._origin = float(np.median(median))
         self._unit = typical_size(rows - median) or np.ptp(median) or _largest(rows - median) or 1.0
         # Anything smaller may be rounding, and must not be blown up into a difference.
-        self.rounding = _ROUNDING + 20 * matrix.precision * np.abs(median).max() / self._unit
+        self.rounding = _ROUNDING + 20 * precision * np.abs(median).max() / self._unit
         self.finest = _FINEST + self.rounding
         self.median = (median - self._origin) / self._unit
         self.own = self.batch(rows.T)
+        largest = abs(self._origin) / self._unit + _largest(self.own.values)
+        self.tolerance = min(_SINGLE_PRECISION * largest, _MOST_TOLERANCE)
+        self._with_copies = with_copies if len(with_copies) > len(rows) else None
+
+    def __getstate__(self) -> dict[str, object]:
+        """A worker only scores curves, so it needs no second copy of the anchors."""
+        return {name: value for name, value in vars(self).items() if name != "given"}
 
     @property
     def n(self) -> int:
@@ -93,8 +115,13 @@ class Anchors:
         return Batch(np.clip(rows, -limit, limit, out=rows), self)
 
     @cached_property
-    def fingerprints(self) -> np.ndarray:
-        return _fingerprints(self.own.values)
+    def projections(self) -> Floats:
+        return _projections(self.own.values)
+
+    @cached_property
+    def rare_events(self) -> RareEvents | None:
+        everyone = self.own if self._with_copies is None else self.batch(self._with_copies.T)
+        return RareEvents.of(everyone.values, self.median, self.rounding)
 
     @cached_property
     def resolution(self) -> float:
@@ -106,30 +133,21 @@ class Anchors:
 
     @cached_property
     def donors(self) -> Floats:
-        return _bridged(self.own.values, self.median)
+        return fill_from(self.own.values, self.median)
 
 
 def _largest(rows: Floats) -> float:
     return float(np.fmax.reduce(np.abs(rows), axis=None, initial=0))
 
 
-def _bridged(rows: Floats, guides: Floats) -> Floats:
-    if not np.isnan(rows).any():
-        return rows
-    away = interpolate((rows - guides).T, np.arange(rows.shape[1], dtype=float), hold_ends=True)
-    return np.where(np.isnan(rows), guides + np.nan_to_num(away.T), rows)
-
-
-def _fingerprints(rows: Floats) -> np.ndarray:
-    """Equal for equal curves, in integers so that no rounding comes in."""
-    bits = (np.fmin(rows, np.inf) + 0.0).view(np.uint64)
-    bits ^= bits >> np.uint64(29)
-    return bits @ _odd_numbers(rows.shape[1])
-
-
-@lru_cache(maxsize=1)
-def _odd_numbers(count: int) -> np.ndarray:
-    return np.random.default_rng(0).bit_generator.random_raw(count) | np.uint64(1)
+def _projections(rows: Floats) -> Floats:
+    """A weighted mean of each row, close for rows that are close and seldom for any others."""
+    weights = np.modf(np.sqrt(np.arange(rows.shape[1]) + np.pi) * 1e3)[0]
+    weights /= weights.sum()
+    means = np.einsum("ij,j->i", rows, weights)
+    has_gaps = np.isnan(means)
+    means[has_gaps] = np.einsum("ij,j->i", np.nan_to_num(rows[has_gaps], nan=np.e), weights)
+    return means
 
 
 def _have_wild_values(rows: Floats) -> Bools:
@@ -154,7 +172,7 @@ def _without_excess_copies(rows: Floats) -> Ints:
 
     They stay a group of their own, and no longer make every other curve look far away.
     """
-    keys = _fingerprints(rows)
+    keys = fingerprints(rows)
     distinct, counts = np.unique(keys, return_counts=True)
     others = len(rows) - counts.max()
     if others < max(len(rows) / 10, 8):

@@ -17,6 +17,10 @@ _STRAY_SCORE = 2.5
 _APART = 0.7
 # Spreads are floored high, so that a peak in a place where others are quiet is not blown up.
 _LEAST_SHARE = 2.0
+# An axis begins to be the main one at the first share of the variance, and is so at the second.
+_MAIN_SHARES = (0.55, 0.7)
+# Beyond the last decile, in steps from the quartile to it. A normal sample ends at 2.8 deviations.
+_ENDS = 2.5
 _RIDGE, _PATTERN_SHARE = 0.2, 0.85
 
 
@@ -52,14 +56,40 @@ def _to_nearest(squares: Floats, twin: Ints, among: Ints) -> Floats:
     return np.sqrt(np.maximum(squares[:, :count], 0)).mean(axis=1)
 
 
+class _MainAxis:
+    """Where curves differ mainly in one way, such as size, draws in the ends of that range.
+
+    Few curves lie at the ends, so their neighbours are far away although they are ordinary.
+    """
+
+    def __init__(self, rows: Floats, most_weight: float) -> None:
+        lengths = np.linalg.norm(rows, axis=1)
+        tame = rows[lengths <= np.quantile(lengths, 0.9)]
+        variances, axes = np.linalg.eigh(tame.T @ tame)
+        self._axis = axes[:, -1]
+        share = variances[-1] / (variances.sum() + 1e-300)
+        self.weight = min(float(np.interp(share, _MAIN_SHARES, [0, 1])), most_weight)
+        low, inner_low, inner_high, high = np.quantile(rows @ self._axis, [0.1, 0.25, 0.75, 0.9])
+        self._crowded = low, high
+        self._ordinary = low - _ENDS * (inner_low - low), high + _ENDS * (high - inner_high)
+
+    def __call__(self, rows: Floats) -> Floats:
+        if not self.weight:
+            return rows
+        ordinary = np.clip(rows @ self._axis, *self._ordinary)
+        moves = self.weight * (np.clip(ordinary, *self._crowded) - ordinary)
+        return rows + moves[:, None] * self._axis
+
+
 class _Neighbours(Measure):
     """The distance to the nearest anchors. Strays do not count, or they would hide each other."""
 
-    def __init__(self, anchors: Anchors) -> None:
+    def __init__(self, anchors: Anchors, most_axis_weight: float = 1.0) -> None:
         super().__init__(anchors)
         own = self._features(anchors.own)
         self._standard = Standardiser(own, anchors.finest, _LEAST_SHARE)
-        far, tail = _in_company(own := self._standard(own))
+        self.main_axis = _MainAxis(own := self._standard(own), most_axis_weight)
+        far, tail = _in_company(own := self.main_axis(own))
         self._among = np.flatnonzero(tail.score(far) <= _STRAY_SCORE)
         self._peers = own[self._among]
         # Where curves lie along a line, as peaks at varying times do, those at its ends have
@@ -75,7 +105,8 @@ class _Neighbours(Measure):
     def _features(self, batch: Batch) -> Floats: ...
 
     def __call__(self, batch: Batch) -> Floats:
-        squares = squared_distances(self._standard(self._features(batch)), self._peers)
+        features = self.main_axis(self._standard(self._features(batch)))
+        squares = squared_distances(features, self._peers)
         return self._logarithm(_to_nearest(squares, batch.twin, self._among))
 
 

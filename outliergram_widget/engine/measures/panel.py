@@ -20,7 +20,7 @@ _SPECIALISTS: dict[str, Callable[[Anchors], Measure]] = {
     "jitter": Jitter,
     "stillness": Stillness,
 }
-SCORES = ("overall", "values", "slopes", *_SPECIALISTS)
+SCORES = ("overall", "values", "slopes", *_SPECIALISTS, "beyond_chance")
 # Of a mean of three scores, which each have a spread of 1.
 _LEAST_SPREAD = 0.85
 
@@ -30,7 +30,9 @@ class Panel:
 
     def __init__(self, anchors: Anchors) -> None:
         self.anchors = anchors
-        self._likeness = [kind(anchors) for kind in (Values, Slopes, Pattern)]
+        slopes = Slopes(anchors)
+        # Size shows in the slopes too. A main axis in the values alone is level, and does no harm.
+        self._likeness = [Values(anchors, slopes.main_axis.weight), slopes, Pattern(anchors)]
         self._specialists = [kind(anchors) for kind in _SPECIALISTS.values()]
         own = self._likenesses(anchors.own)
         self.values_of_anchors: Floats = own[0]
@@ -40,8 +42,14 @@ class Panel:
         return np.array([measure.score(batch) for measure in self._likeness])
 
     def scores(self, block: Floats) -> Floats:
-        """(SCORES, curves), in standard deviations of the anchors' upper tail."""
+        """(SCORES, curves), in standard deviations of the anchors' upper tail.
+
+        The last row is no score, but the most that any can count for among rare events.
+        """
         batch = self.anchors.batch(block)
         likeness = self._likenesses(batch)
         overall = self._overall.score(likeness.mean(axis=0))
-        return np.array([overall, *likeness[:2], *(m.score(batch) for m in self._specialists)])
+        specialists = [measure.score(batch) for measure in self._specialists]
+        rare = self.anchors.rare_events
+        beyond_chance = rare.share_of_limit(batch.values) if rare else np.full_like(overall, np.inf)
+        return np.array([overall, *likeness[:2], *specialists, beyond_chance])

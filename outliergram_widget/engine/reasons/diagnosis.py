@@ -8,7 +8,7 @@ import numpy as np
 from ..boxplot import Band
 from ..matrix import Bools, Floats, Ints
 from ..measures.anchors import Anchors
-from ..measures.rows import Standardiser
+from ..measures.rows import Standardiser, mean_along
 from ..measures.texture import Jump, Noise, Stillness
 from . import stretches
 from .repairs import Repairs
@@ -87,18 +87,27 @@ class Diagnosis:
             ("smooth", noise <= -_CLEAR, texture),
         ]
         is_vague = ~np.any([applies for _, applies, _ in accounts], axis=0)
-        accounts.append(("shape", is_vague, among(is_vague, self._furthest, batch.filled)))
+        accounts.append(("shape", is_vague, among(is_vague, self._furthest, batch.values)))
         found = np.zeros((3, n), np.intp)
         for word, applies, stretch in reversed(accounts):
             found[0, applies] = REASONS.index(word) if isinstance(word, str) else word[applies]
             np.copyto(found[1:], stretch, where=applies)
+        *outside, outermost = self._outside(block)
+        observed = ~np.isnan(batch.values)
         return np.vstack(
-            [found, *self._outside(block), np.maximum.reduce([jump, still, np.abs(noise), far])]
+            [
+                found[0],
+                *stretches.within(observed, *found[1:]),
+                *stretches.within(observed, *outside),
+                outermost,
+                np.maximum.reduce([jump, still, np.abs(noise), far]),
+            ]
         )
 
     def _furthest(self, rows: Floats) -> Stretch:
         """From the median, which is what a picture shows."""
-        return stretches.heaviest(stretches.centred(self._standard(rows) ** 2))
+        squares = self._standard(rows) ** 2
+        return stretches.heaviest(np.nan_to_num(squares - mean_along(squares)[:, None]))
 
     def _gross_excursion(self, away: Floats) -> tuple[Ints, Bools, Ints, Ints]:
         """A few values far off an otherwise ordinary curve outweigh whatever else it does."""

@@ -1,5 +1,6 @@
 """Choosing the curves and the component to examine, and remembering what was found."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,10 +8,15 @@ import numpy as np
 from ..matrix import Floats, Ints
 from ..progress import stage
 from ..scores import Curves
+from ..windows import Coverage, Window
 from .diagnosis import REASONS, Diagnosis, Found
 
 # Besides all flagged curves, this many of the oddest are examined.
 _EXAMINED = 200
+# The fields of `Found` that are grid points.
+_POINTS = slice(Found._fields.index("first"), Found._fields.index("strength"))
+# Fits the diagnosis of a component in a window.
+Diagnoses = Callable[[int, Window], Diagnosis]
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,26 +32,31 @@ class Reasons:
 class Examiner:
     """Examines curves when first asked about them."""
 
-    def __init__(self, diagnoses: dict[int, Diagnosis], judged: Curves) -> None:
-        self._diagnoses = diagnoses
-        self._judged = judged
+    def __init__(
+        self, judged: Curves, coverage: dict[int, Coverage], windows: dict[int, list[Window]]
+    ) -> None:
+        self._judged, self._coverage, self._windows = judged, coverage, windows
         self._seen = np.zeros(judged.n, bool)
         self._found = np.full((len(Found._fields), len(judged.components), judged.n), -np.inf)
 
-    def reasons(self, oddness: Floats, general: Ints, component: Ints | None = None) -> Reasons:
+    def reasons(
+        self, diagnoses: Diagnoses, oddness: Floats, general: Ints, component: Ints | None = None
+    ) -> Reasons:
         """The rule's ``general`` word stands if nothing more exact is found.
 
-        Curves far from a flag are not examined: they get that word, for the whole grid.
+        Curves far from a flag are not examined: they get that word, for all that was observed.
         """
         examined = np.flatnonzero(oddness >= 1)
         if len(examined) < (count := min(_EXAMINED, len(oddness))):
             examined = np.flatnonzero(oddness >= np.partition(oddness, -count)[-count])
-        self._examine(examined[~self._seen[examined]])
+        self._examine(diagnoses, examined[~self._seen[examined]])
         if component is None:
-            component = np.full(len(oddness), next(iter(self._diagnoses)))
+            component = np.full(len(oddness), next(iter(self._windows)))
             component[examined] = Found(*self._found).strength[:, examined].argmax(axis=0)
-        ends = np.array([matrix.p - 1 for matrix in self._judged.components])
-        word, first, last = general.copy(), np.zeros_like(general), ends[component]
+        word, first, last = general.copy(), np.zeros_like(general), np.zeros_like(general)
+        for k, coverage in self._coverage.items():
+            np.copyto(first, coverage.first, where=component == k)
+            np.copyto(last, coverage.last, where=component == k)
         found = Found(*self._found[:, component[examined], examined])
         is_vague = found.word == REASONS.index("shape")
         # A curve that is flagged for lying outside gets no account of some other place.
@@ -57,11 +68,15 @@ class Examiner:
         last[examined] = np.where(off_level, found.outside_last, found.last)
         return Reasons(word, first, last, component)
 
-    def _examine(self, curves: Ints) -> None:
+    def _examine(self, diagnoses: Diagnoses, curves: Ints) -> None:
         if not len(curves):
             return
         with stage("Finding reasons"):
-            for k, diagnosis in self._diagnoses.items():
-                matrix = self._judged.components[k].only_curves(curves)
-                self._found[:, k, curves] = matrix.map_curves(diagnosis)
+            for k, windows in self._windows.items():
+                for window in windows:
+                    if len(some := np.intersect1d(curves, window.curves, assume_unique=True)):
+                        matrix = self._judged.components[k].only_curves(some)
+                        found = matrix.only_points(window.points).map_curves(diagnoses(k, window))
+                        found[_POINTS] = window.points[found[_POINTS].astype(np.intp)]
+                        self._found[:, k, some] = found
         self._seen[curves] = True

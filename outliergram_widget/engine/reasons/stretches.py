@@ -38,6 +38,17 @@ def heaviest(rows: Floats) -> Stretch:
     return Stretch((lowest == lowest[np.arange(len(rows)), last, None]).argmax(axis=1), last)
 
 
+def within(observed: Bools, first: Ints, last: Ints) -> Stretch:
+    """Move each stretch's ends inwards to observed points, or to the nearest if it holds none."""
+    if observed.all():
+        return Stretch(first, last)
+    points = np.arange(observed.shape[1])
+    outside = np.maximum(np.maximum(first[:, None] - points, points - last[:, None]), 0)
+    outside = np.where(observed, outside, len(points))
+    nearest = outside == outside.min(axis=1, keepdims=True)
+    return Stretch(nearest.argmax(axis=1), points[-1] - nearest[:, ::-1].argmax(axis=1))
+
+
 def standstill(profile: Floats) -> Stretch:
     """From the profile of `Stillness`, which grows during a standstill and is 0 before it."""
     last, steps = profile.argmax(axis=1), np.arange(profile.shape[1])

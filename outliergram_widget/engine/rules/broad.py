@@ -1,17 +1,21 @@
 """The broad rule, which is ours: look at each curve in several ways, and judge by the sample."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from .. import pitfalls
+from ..copies import Repeats
 from ..depths import distance_from
-from ..loud import loud_stretch
-from ..matrix import Floats, Ints
+from ..matrix import Bools, Floats, Ints, Matrix
 from ..measures.anchors import Anchors
 from ..measures.panel import SCORES, Panel
 from ..measures.tail import Tail
+from ..memo import cached_property
 from ..progress import stage
 from ..reasons import REASONS
+from ..scores import Curves, Scores, score
+from ..windows import Window
 from .interface import Case, Limits, Rule, Verdicts
 
 # For each view: the score that flags a curve at the default rate, and the word for what it sees.
@@ -37,34 +41,26 @@ _STRENGTHS = (3.5, 2.2, 1.5, 1.2, 1.0, 0.85, 0.52, 0.35, 0.27, 0.2, 0.125)
 _ANCHORS = 500
 _LEAST_DISTANCE_SPREAD, _LEAST_BLEND_SPREAD = 0.03, 0.7
 _USUAL_FENCES = 1.5
-
-
-@dataclass(frozen=True, eq=False)
-class _Measured:
-    """One component's scores of the judged curves, and of its anchors' values."""
-
-    scores: dict[str, Floats]
-    anchors: Ints
-    values_of_anchors: Floats
+_MOSTLY = 0.9
 
 
 class _OutliergramView:
     """The mean of two scores. Ranks make much of small crossings, so the values must agree."""
 
-    def __init__(self, trusted_distance: Floats, measured: _Measured) -> None:
-        own = np.nan_to_num(trusted_distance)
-        self._small = 0.1 * np.median(own) + float(distance_from(np.array(0.25), len(own)))
-        self._distance = Tail.of(self._logarithm(own), _LEAST_DISTANCE_SPREAD)
-        of_anchors = self._distance.score(self._logarithm(own[measured.anchors]))
-        self._blend = Tail.of((of_anchors + measured.values_of_anchors) / 2, _LEAST_BLEND_SPREAD)
-        self._values = np.maximum(measured.scores["values"], 0)
+    def __init__(self, of_peers: Floats, of_anchors: Floats, values_of_anchors: Floats) -> None:
+        """Fit to the distances of the peers and the anchors, and the anchors' scores in values."""
+        swap = float(distance_from(np.array(0.25), len(of_peers)))
+        self._small = 0.1 * np.median(np.nan_to_num(of_peers)) + swap
+        self._distance = Tail.of(self._logarithm(of_peers), _LEAST_DISTANCE_SPREAD)
+        scores = self._distance.score(self._logarithm(of_anchors))
+        self._blend = Tail.of((scores + values_of_anchors) / 2, _LEAST_BLEND_SPREAD)
 
     def _logarithm(self, distance: Floats) -> Floats:
         return np.log(np.nan_to_num(distance) + self._small) / 2
 
-    def score(self, distance: Floats) -> Floats:
+    def score(self, distance: Floats, values: Floats) -> Floats:
         return self._blend.score(
-            (self._distance.score(self._logarithm(distance)) + self._values) / 2
+            (self._distance.score(self._logarithm(distance)) + np.maximum(values, 0)) / 2
         )
 
     def distance_at(self, score: float) -> float:
@@ -72,42 +68,162 @@ class _OutliergramView:
         return float(np.exp(2 * self._distance.value(2 * self._blend.value(score))) - self._small)
 
 
+@dataclass(frozen=True, eq=False)
+class _Ranked:
+    """Some judged curves, with their depths and those of the peers that they were ranked among."""
+
+    curves: Ints
+    scores: Scores
+    peer_scores: Scores
+    peers: Ints  # positions in ``peer_scores``, as are the anchors
+    anchors: Ints
+    values_of_anchors: Floats
+
+    def view(self, shift: bool) -> _OutliergramView:
+        distance = self.peer_scores.worst_distance(shift)
+        return _OutliergramView(
+            distance[self.peers], distance[self.anchors], self.values_of_anchors
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class _Measured:
+    """One component's scores of the judged curves, and their depths on each window."""
+
+    scores: dict[str, Floats]
+    anchors: Anchors  # on the whole grid
+    ranked: list[_Ranked]  # on the whole grid, and then on the windows that replace it
+
+    def outliergram_scores(self, shift: bool) -> Floats:
+        scores, values = np.empty_like(self.scores["values"]), self.scores["values"]
+        for part in self.ranked:
+            distance = part.scores.worst_distance(shift)
+            scores[part.curves] = part.view(shift).score(distance, values[part.curves])
+        return scores
+
+
 class Broad(Rule):
-    fewest_curves = 10
+    fewest_curves, fewest_in_reference = 10, 30
 
     def __init__(self, case: Case, seed: int) -> None:
         super().__init__(case, seed)
         self._components = np.flatnonzero(case.trusted.shares)
-        order = case.order
         with stage("Looking at each curve"):
-            self._measured = [self._measure(int(k), order) for k in self._components]
-        self._loud = loud_stretch(case.anchors)
+            self._measured = {k: self._measure(k) for k in self._components.tolist()}
 
     @staticmethod
     def ignored(limits: Limits) -> tuple[str, ...]:
         return "factor", "magnitude_factor", "central", "seed"
 
-    def _measure(self, component: int, order: Ints) -> _Measured:
-        matrix = self.case.trusted.components[component]
-        panel = self.case.learn((Panel, component), lambda: Panel(Anchors(matrix, order, _ANCHORS)))
-        scores = self.case.judged.components[component].map_curves(panel.scores)
-        named = dict(zip(SCORES, scores, strict=True))
-        return _Measured(named, panel.anchors.chosen, panel.values_of_anchors)
+    def _measure(self, component: int) -> _Measured:
+        case, repeats = self.case, self.case.repeats(component)
+
+        def fit(window: Window) -> Panel:
+            is_peer = repeats.without_redundant(window.is_peer)
+            return Panel(case.anchors_in(component, replace(window, is_peer=is_peer), _ANCHORS))
+
+        whole, *parts = case.windows(component)
+        judged, ranking = case.judged.components[component], self.ranking
+        panel = case.learn((Panel, component), lambda: fit(whole))
+        anchors, peers = panel.anchors, np.flatnonzero(repeats.without_redundant(whole.is_peer))
+        scores = np.empty((len(SCORES), judged.n))
+        if len(whole.curves):
+            scores[:, whole.curves] = judged.only_curves(whole.curves).map_curves(panel.scores)
+        everyone = np.arange(judged.n)
+        ranked = [
+            _Ranked(
+                everyone,
+                ranking.scores,
+                ranking.trusted,
+                peers,
+                anchors.chosen,
+                panel.values_of_anchors,
+            )
+        ]
+        for window in parts:
+            matrix, panel = (
+                judged.only_curves(window.curves).only_points(window.points),
+                fit(window),
+            )
+            scores[:, window.curves] = matrix.map_curves(panel.scores)
+            ranked.append(self._rank_among_anchors(component, window, matrix, panel))
+        return _Measured(dict(zip(SCORES, scores, strict=True)), anchors, ranked)
+
+    def _rank_among_anchors(
+        self, component: int, window: Window, matrix: Matrix, panel: Panel
+    ) -> _Ranked:
+        """Ranks vary more, or less, on a part of the grid than on the whole of it."""
+        trusted, anchors = self.case.trusted, panel.anchors
+        peers = Curves(
+            [Matrix(anchors.given, matrix.precision)],
+            [trusted.grids[component][window.points]],
+            [trusted.weights[component][window.points]],
+            np.ones(1),
+            trusted.ties,
+        )
+        scores = score(peers, replace(peers, components=[matrix]), anchors.n)
+        everyone = np.arange(anchors.n)
+        return _Ranked(
+            window.curves, scores, score(peers), everyone, everyone, panel.values_of_anchors
+        )
+
+    @cached_property
+    def _repeats(self) -> dict[int, Repeats]:
+        """The copies and constant curves among the judged ones."""
+        case = self.case
+        if case.visitors is None:
+            return {k: case.repeats(k) for k in self._measured}
+        judged, trusted = case.judged.components, case.trusted.components
+        return {k: Repeats.of(judged[k], trusted[k]) for k in self._measured}
+
+    @cached_property
+    def _in_another_unit(self) -> dict[int, Ints]:
+        if self.case.visitors is not None:
+            return {}
+        return {
+            k: pitfalls.in_another_unit(measured.anchors, self.case.judged.components[k])
+            for k, measured in self._measured.items()
+        }
+
+    @cached_property
+    def _sample_pitfalls(self) -> pitfalls.Pitfalls:
+        """The pitfalls that do not depend on which curves are flagged."""
+        copies, copy_count = pitfalls.sets_of_copies(self._repeats)
+        return pitfalls.Pitfalls(
+            pitfalls.noisy_region(self.case.anchors),
+            pitfalls.constant_curves(self._repeats),
+            copies,
+            copy_count,
+        )
+
+    def _pitfalls(self, flagged: Bools) -> pitfalls.Pitfalls:
+        missed = (
+            pitfalls.Some.of(k, curves)
+            for k, curves in self._in_another_unit.items()
+            if len(curves) and flagged[curves].mean() < _MOSTLY
+        )
+        # Repeated trials only ever add flags.
+        has_trials = self.case.visitors is not None and bool(flagged.any())
+        has_trials = has_trials and any(
+            pitfalls.has_repeated_trials(each.anchors) for each in self._measured.values()
+        )
+        return replace(
+            self._sample_pitfalls, other_unit=next(missed, None), has_repeated_trials=has_trials
+        )
 
     def _evidence(self, false_rate: float, shift: bool) -> tuple[Floats, float]:
         """(components, views, curves), where 1 flags; and the distance that flags on its own."""
-        trusted, judged = (
-            s.worst_distance(shift) for s in (self.ranking.trusted, self.ranking.scores)
-        )
         evidence, thresholds = [], []
-        for component, measured in zip(self._components, self._measured, strict=True):
+        for component, measured in self._measured.items():
             # Components share the false alarms as they share the depth.
             rate = false_rate * self.case.trusted.shares[component]
             cut = float(np.interp(np.log(rate), np.log(_RATES), _STRENGTHS))
-            outliergram = _OutliergramView(trusted, measured)
-            scores = measured.scores | {"outliergram": outliergram.score(judged)}
-            evidence.append([_strength(view, scores[view]) / cut for view in _VIEWS])
-            thresholds.append(outliergram.distance_at(_score_at("outliergram", cut)))
+            scores = measured.scores | {"outliergram": measured.outliergram_scores(shift)}
+            strengths = [_strength(view, scores[view]) for view in _VIEWS]
+            evidence.append(np.minimum(strengths, scores["beyond_chance"]) / cut)
+            thresholds.append(
+                measured.ranked[0].view(shift).distance_at(_score_at("outliergram", cut))
+            )
         return np.array(evidence), min(thresholds)
 
     def judge(self, limits: Limits) -> Verdicts:
@@ -115,12 +231,17 @@ class Broad(Rule):
         by_view = evidence.max(axis=0)
         oddness, view = by_view.max(axis=0), by_view.argmax(axis=0)
         component = self._components[evidence.max(axis=1).argmax(axis=0)]
-        reasons = self.case.examiner.reasons(oddness, _WORDS[view], component)
+        reasons = self.case.reasons(oddness, _WORDS[view], component)
         flagged, by_size = oddness >= 1, np.isin(reasons.word, _SIZES)
         shape = flagged & ~by_size
         shifted = shape & (view == list(_VIEWS).index("outliergram")) & limits.shift
         if shifted.any():
             shifted &= self._evidence(limits.false_rate, False)[0].max(axis=(0, 1)) < 1
+        # A large distance may be ordinary for rare events or on a part of the grid, and
+        # the line must not say otherwise.
+        cleared = self.ranking.scores.worst_distance(limits.shift)[~flagged]
+        if (furthest := np.fmax.reduce(cleared, initial=0)) >= threshold:
+            threshold = 1.05 * furthest
         fences = limits.magnitude_factor
         return Verdicts(
             evidence=dict(zip(_VIEWS, by_view, strict=True)),
@@ -134,9 +255,9 @@ class Broad(Rule):
             threshold=threshold,
             factor=np.nan,
             magnitude_factor=_USUAL_FENCES if isinstance(fences, str) else fences,
-            usual_share=np.nan,
+            usual_share=np.nan if self.case.visitors is None else limits.false_rate,
             overlooked=[],
-            loud=self._loud,
+            pitfalls=self._pitfalls(flagged),
         )
 
 

@@ -7,18 +7,23 @@ from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
-from ..loud import Loud
+from ..copies import Repeats
 from ..matrix import Bools, Floats, Ints, Matrix
-from ..measures.anchors import Anchors
+from ..measures.anchors import Anchors, choose_anchors
 from ..memo import Memo, cached_property
+from ..pitfalls import Pitfalls
 from ..ranking import Ranking
 from ..reasons import Examiner, Reasons
 from ..reasons.diagnosis import Diagnosis
 from ..scores import Curves
 from ..wild import Wild
+from ..windows import Coverage, Window
 
 _ANCHORS = 100
 Learnt = TypeVar("Learnt")
+# Given a component, some trusted curves and some points: those curves as they would have been
+# smoothed and transformed, had they been observed on those points alone.
+PreparePart = Callable[[int, Ints, Ints], Floats]
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +35,8 @@ class Case:
 
     trusted: Curves
     visitors: Curves | None = None
-    _learnt: Memo[Any] = field(default_factory=lambda: Memo(12))
+    prepare_part: PreparePart | None = None
+    _learnt: Memo[Any] = field(default_factory=lambda: Memo(1000))
 
     def learn(self, key: Hashable, compute: Callable[[], Learnt]) -> Learnt:
         """Work on the trusted curves alone. A copy of the case with other visitors shares it."""
@@ -53,19 +59,60 @@ class Case:
     @property
     def anchors(self) -> dict[int, Anchors]:
         """A few trusted curves that stand for all, for each component that has a weight."""
-        weighted = np.flatnonzero(self.trusted.shares).tolist()
-        matrices = self.trusted.components
-        return self.learn(
-            "anchors", lambda: {k: Anchors(matrices[k], self.order, _ANCHORS) for k in weighted}
-        )
+
+        def fit() -> dict[int, Anchors]:
+            return {k: self.anchors_in(k, self.windows(k)[0], _ANCHORS) for k in self.coverage}
+
+        return self.learn("anchors", fit)
 
     @cached_property
-    def examiner(self) -> Examiner:
-        parts, bands = self.anchors.items(), self.ranking.bands
-        diagnoses = self.learn(
-            "diagnoses", lambda: {k: Diagnosis(part, bands[k]) for k, part in parts}
-        )
-        return Examiner(diagnoses, self.judged)
+    def coverage(self) -> dict[int, Coverage]:
+        """Where the judged curves were observed, for each component that has a weight."""
+        if self.visitors is None:
+            return self._trusted_coverage
+        return self._coverage_of(self.visitors)
+
+    @property
+    def _trusted_coverage(self) -> dict[int, Coverage]:
+        return self.learn("coverage", lambda: self._coverage_of(self.trusted))
+
+    def _coverage_of(self, curves: Curves) -> dict[int, Coverage]:
+        weighted, is_exact = np.flatnonzero(curves.shares).tolist(), self.prepare_part is not None
+        return {k: Coverage.of(curves.components[k], curves.has_gaps, is_exact) for k in weighted}
+
+    def windows(self, component: int) -> list[Window]:
+        """The judged curves, by the part of the grid on which they are compared with the others."""
+        return self.coverage[component].windows(self._trusted_coverage[component])
+
+    def repeats(self, component: int) -> Repeats:
+        """The copies and constant curves among the trusted ones."""
+        matrix = self.trusted.components[component]
+        return self.learn((Repeats, component), lambda: Repeats.of(matrix))
+
+    def anchors_in(self, component: int, window: Window, most: int) -> Anchors:
+        """Up to ``most`` of the window's peers, on its points."""
+        matrix = self.trusted.components[component].only_points(window.points)
+        chosen = choose_anchors(self.order[window.is_peer[self.order]], matrix.p, most)
+        if self.prepare_part is None or window.is_whole:
+            values = matrix.of_curves(chosen)
+        else:
+            values = self.prepare_part(component, chosen, window.points)
+        return Anchors(values, chosen, matrix.precision)
+
+    def diagnosis(self, component: int, window: Window) -> Diagnosis:
+        band = self.ranking.bands[component].only_points(window.points)
+        if window.is_whole:
+            anchors = self.anchors[component]
+            return self.learn((Diagnosis, component), lambda: Diagnosis(anchors, band))
+        return Diagnosis(self.anchors_in(component, window, _ANCHORS), band)
+
+    @cached_property
+    def _examiner(self) -> Examiner:
+        windows = {k: self.windows(k) for k in self.coverage}
+        return Examiner(self.judged, self.coverage, windows)
+
+    def reasons(self, oddness: Floats, general: Ints, component: Ints | None = None) -> Reasons:
+        return self._examiner.reasons(self.diagnosis, oddness, general, component)
 
 
 def _order(matrix: Matrix, ranking: Ranking) -> Ints:
@@ -115,17 +162,17 @@ class Verdicts:
     factor: float
     magnitude_factor: float
     # What the verdicts can be trusted for: the share of clean curves that the rule expects to
-    # flag (NaN if it makes no promise), wild values that it let pass, and noise that blinds it.
+    # flag (NaN if it makes no promise), wild values that it let pass, and what may mislead it.
     usual_share: float
     overlooked: list[Wild]
-    loud: Loud | None = None
+    pitfalls: Pitfalls = field(default_factory=Pitfalls)
 
 
 class Rule(ABC):
     """Making one does the slow work; `judge` then applies any limits to it."""
 
     # With fewer trusted curves than this, verdicts are unreliable.
-    fewest_curves = 20
+    fewest_curves, fewest_in_reference = 20, 20
 
     def __init__(self, case: Case, seed: int) -> None:
         self.case, self.seed = case, seed

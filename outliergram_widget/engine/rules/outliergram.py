@@ -60,7 +60,7 @@ class OutliergramRule(Rule):
         return Verdicts(
             evidence=evidence,
             oddness=oddness,
-            reasons=self.case.examiner.reasons(oddness, general),
+            reasons=self.case.reasons(oddness, general),
             shape_outlier=shape,
             magnitude_outlier=magnitude,
             found_by_shift=shape & ~boundary.flags(scores.plain.distance, factor),

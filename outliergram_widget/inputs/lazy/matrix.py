@@ -126,14 +126,24 @@ def _joined(join: Callable[..., Any], *results: Any) -> Any:
     return reduce(join, results)
 
 
+def _on_rows(matrix: Matrix, rows: Ints, length: int) -> Matrix:
+    """The same matrix, with its points at these ``rows`` of a store that has ``length`` rows."""
+    if len(matrix.store) == length:
+        return matrix
+    store = np.full((length, matrix.n), np.nan)
+    store[rows] = matrix.at_points(slice(None))
+    return Matrix(store, matrix.precision, rows)
+
+
 def _reduced(
     matrices: list[Matrix], work: Callable[..., Any], join: Callable[..., Any], within: slice
 ) -> Any:
     lead = max((matrix for matrix in matrices if matrix.is_lazy), key=lambda m: m.store.shape[1])
     rows = lead.store.by_points.chunks[0]
+    points = np.arange(lead.p) if lead.point_index is None else lead.point_index
+    matrices = [m if m.is_lazy else _on_rows(m, points, sum(rows)) for m in matrices]
     arrays = [m.store.by_points if m.is_lazy else da.asarray(m.store, name=False) for m in matrices]
     chunks = [chunks_of(array.rechunk((rows, -1), method="tasks")) for array in arrays]
-    points = np.arange(lead.p) if lead.point_index is None else lead.point_index
     start, stop, _ = within.indices(lead.p)
     edges = list(itertools.accumulate(rows, initial=0))
     cuts = np.clip(np.searchsorted(points, edges), start, stop).tolist()
