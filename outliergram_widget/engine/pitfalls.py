@@ -98,10 +98,10 @@ def in_another_unit(anchors: Anchors, matrix: Matrix) -> Ints:
         rows, is_high = anchors.own.values, values > cut
         smaller = max(1, min(is_high.sum(), (~is_high).sum()))
         # Between small sets, a wide gap comes by chance.
-        if separation >= _APART * max(1, _SURE_SET / smaller):
-            if _differ_by_unit(rows[~is_high], rows[is_high], separation):
-                is_high = matrix.map_curves(feature) > cut
-                return np.flatnonzero(is_high if is_high.mean() <= 0.5 else ~is_high)
+        is_apart = separation >= _APART * max(1, _SURE_SET / smaller)
+        if is_apart and _differ_by_unit(rows[~is_high], rows[is_high], separation):
+            is_high = matrix.map_curves(feature) > cut
+            return np.flatnonzero(is_high if is_high.mean() <= 0.5 else ~is_high)
     return np.zeros(0, np.intp)
 
 
