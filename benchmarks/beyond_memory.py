@@ -34,7 +34,7 @@ def cluster(workers: int, memory: int | str = "4GB") -> Iterator[Client]:
         LocalCluster(host="127.0.0.1", n_workers=workers, memory_limit=memory, **options) as local,
         Client(local) as client,
     ):
-        client.run(lambda: __import__("outliergram_widget.inputs.lazy") and None)
+        client.run(lambda: __import__("outliergram_widget.core.dask") and None)
         yield client
 
 

@@ -8,13 +8,13 @@ from . import accessor as _accessor  # noqa: F401  (registers .outliergram with 
 from . import datasets
 from .analysis.api import detect, mbd, mei, smooth
 from .analysis.summary import summary
+from .core.messages import DataWarning
+from .core.threads import set_threads
 from .detectors.comparison import compare
-from .engine.blocks import set_threads
 from .inputs.files import read_curves
 from .inputs.long import from_long
 from .inputs.periods import from_series
 from .inputs.stretching import stretch
-from .messages import DataWarning
 from .plotting import plot
 
 if TYPE_CHECKING:

@@ -14,14 +14,14 @@ from scipy.sparse import issparse
 from .analysis.pipeline import Analysis
 from .analysis.settings import Settings
 from .analysis.visits import oddness_of
-from .engine.matrix import Floats, Ints
+from .core.messages import require, warn
+from .core.types import Floats, Ints
 from .inputs.convert import as_dataarray
 from .inputs.foreign import is_functional, is_quantity, is_table
 from .inputs.lookup import Lookup
 from .inputs.reference import with_reference
 from .inputs.sample import Sample
 from .inputs.zones import ZONE, zone_of
-from .messages import require, warn
 
 require("sklearn", "compare", "OutliergramDetector")
 

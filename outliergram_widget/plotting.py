@@ -8,7 +8,8 @@ import numpy as np
 import xarray as xr
 
 from .analysis.rereading import findings_of, sample_of
-from .calls import public_call
+from .core.calls import public_call
+from .core.messages import require
 from .display import captions
 from .display.density import curve_density, point_density
 from .display.lens import Lens, Typical
@@ -20,7 +21,6 @@ from .display.traces import envelope, thinned
 from .display.viewport import Viewport
 from .inputs.labels import as_text
 from .inputs.sample import choose
-from .messages import require
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -22,7 +22,7 @@ from oracles import walks
 from threadpoolctl import threadpool_info
 
 import outliergram_widget as ow
-from outliergram_widget.warning_filters import silenced
+from outliergram_widget.core.warning_filters import silenced
 
 GIRLS = ow.datasets.berkeley_growth("girls")
 DATED = pd.DataFrame(walks(8, 9), columns=[f"{day} March 2024 1:00 PM" for day in range(11, 20)])

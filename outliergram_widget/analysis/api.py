@@ -7,15 +7,15 @@ from typing import Any, Literal
 import numpy as np
 import xarray as xr
 
-from ..calls import public_call
+from ..core.blas import one_blas_thread
+from ..core.calls import public_call
+from ..core.messages import warn
+from ..core.progress_bar import Progress, reporting
 from ..inputs.convert import as_dataarray
 from ..inputs.sample import Sample
-from ..messages import warn
-from .blas import one_blas_thread
 from .curves import prepared_curves
 from .pipeline import Analysis, Outcome
 from .preparation import Preparation
-from .progress import Progress, reporting
 from .result import notes_on, to_dataset
 from .screening import screen
 from .settings import Settings, checked

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..engine.matrix import Floats, Ints, Matrix
+from ..core.matrix import Matrix
+from ..core.types import Floats, Ints
 from ..inputs.sample import Sample
 from .preparation import Preparation
 

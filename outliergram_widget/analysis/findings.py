@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.matrix import Bools, Floats, Ints
-from ..engine.memo import cached_property
+from ..core.cache import cached_property
+from ..core.types import Bools, Floats, Ints
 from ..engine.ranking import Ranking
 from ..engine.reasons import REASONS
 from ..engine.rules import Verdicts

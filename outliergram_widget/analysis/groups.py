@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..engine.matrix import Bools, Floats, Matrix
+from ..core.matrix import Matrix
+from ..core.types import Bools, Floats
 from ..engine.pitfalls import NoisyRegion, Pitfalls
 from ..engine.ranking import Ranking
 from ..engine.ranks import rank_profile

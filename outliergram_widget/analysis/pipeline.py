@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.matrix import Floats, Ints
-from ..engine.memo import cached_property
+from ..core.blas import one_blas_thread
+from ..core.cache import cached_property
+from ..core.messages import counted, listed, quoted
+from ..core.types import Floats, Ints
 from ..inputs.labels import as_text
 from ..inputs.reference import with_reference
 from ..inputs.sample import Sample
-from ..messages import counted, listed, quoted
-from .blas import one_blas_thread
 from .doubts import doubts_about
 from .groups import GroupOutcome, analyse
 from .screening import Screening

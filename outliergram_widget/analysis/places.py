@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..engine.matrix import Ints
+from ..core.types import Ints
 from ..inputs.sample import Sample
 
 

@@ -7,13 +7,14 @@ from functools import partial
 
 import numpy as np
 
+from ..core.matrix import Matrix
+from ..core.messages import counted
+from ..core.progress import stage
+from ..core.types import Bools, Floats
 from ..engine.alignment import Aligner
 from ..engine.gaps import interpolate
-from ..engine.matrix import Bools, Floats, Matrix
-from ..engine.progress import stage
 from ..engine.smoothing import choose_bandwidth, representatives, shared_stretches, smooth
 from ..engine.transforms import TRANSFORMS, Transform, logarithm
-from ..messages import counted
 from .screening import GroupError, Screening
 
 _USUAL_CURVES = 200

@@ -10,11 +10,11 @@ import dask.array as da
 import numpy as np
 import xarray as xr
 
-from ..engine.matrix import Bools, Floats
-from ..engine.progress import listening, stage
-from ..inputs.lazy import LazyMatrix, block_values, chunks_of, computed, shared
+from ..core.dask import LazyMatrix, block_values, chunks_of, computed, shared
+from ..core.progress import listening, stage
+from ..core.types import Bools, Floats
+from ..core.warning_filters import filters_kept
 from ..inputs.sample import Sample
-from ..warning_filters import filters_kept
 from .groups import GroupOutcome, analyse
 from .screening import Screening
 from .settings import Settings

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..core.matrix import Matrix
+from ..core.types import Bools, Floats, Ints
 from ..engine.gaps import observed_per_curve, observed_per_point
-from ..engine.matrix import Bools, Floats, Ints, Matrix
 from ..engine.ranks import FEWEST_TO_RANK
 from ..inputs.labels import as_text, canonical
 from ..inputs.sample import Sample

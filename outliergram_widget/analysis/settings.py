@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ..core.messages import quoted
 from ..engine.rules import RULES
 from ..engine.transforms import TRANSFORMS
-from ..messages import quoted
 
 CHOICES: dict[str, tuple[Any, ...]] = {
     "rule": tuple(RULES),

@@ -8,17 +8,18 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..core.cache import Memo, cached_property
+from ..core.matrix import Matrix
+from ..core.messages import counted
+from ..core.progress import stage
+from ..core.types import Bools, Floats, Ints
 from ..engine.depths import grid_weights
-from ..engine.matrix import Bools, Floats, Ints, Matrix
-from ..engine.memo import Memo, cached_property
-from ..engine.progress import stage
 from ..engine.ranks import FEWEST_TO_RANK
 from ..engine.rules import RULES, Case, Rule
 from ..engine.rules.interface import PreparePart
 from ..engine.scores import Curves
 from ..inputs.doubts import STAGGERED_CURE
 from ..inputs.sample import FEWEST_POINTS, Sample
-from ..messages import counted
 from .preparation import Preparation
 from .screening import GroupError, Screening, rankable_points, screen
 from .settings import Settings

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..engine.matrix import Ints
+from ..core.types import Ints
 from ..inputs.sample import Sample
 from .findings import EXPLANATION, RANKED_BY, kind_of, worst_first
 from .rereading import check_result, flat, sample_of

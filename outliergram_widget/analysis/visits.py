@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..engine.matrix import Floats
+from ..core.types import Floats
 from ..engine.rules import RULES
 from ..inputs.sample import Sample
 from .pipeline import Outcome, gap_notes

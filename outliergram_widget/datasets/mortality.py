@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from ..messages import require
+from ..core.messages import require
 
 _FILE = "ausmale.rda"
 _URL = (

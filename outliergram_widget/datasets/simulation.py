@@ -6,7 +6,7 @@ from numbers import Integral, Real
 import numpy as np
 import xarray as xr
 
-from ..engine.matrix import Bools, Floats
+from ..core.types import Bools, Floats
 
 Seed = int | np.random.Generator | None
 

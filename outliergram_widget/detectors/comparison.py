@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..analysis.blas import one_blas_thread
 from ..analysis.pipeline import Analysis
-from ..analysis.progress import Progress, reporting
 from ..analysis.settings import NAMES, Settings
 from ..analysis.storable import storable
-from ..calls import public_call
-from ..engine.matrix import Bools, Floats, Ints
-from ..engine.progress import stage
+from ..core.blas import one_blas_thread
+from ..core.calls import public_call
+from ..core.messages import listed, quoted, warn
+from ..core.progress import stage
+from ..core.progress_bar import Progress, reporting
+from ..core.types import Bools, Floats, Ints
 from ..inputs.labels import as_text
-from ..messages import listed, quoted, warn
 from .interface import UnsuitableError
 from .methods import METHODS as _TABLE
 from .methods import Question

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import chdtri
 
-from ..engine.matrix import Floats
+from ..core.types import Floats
 from .interface import Answer, Task, UnsuitableError
 from .scatter import MAD_TO_SD, THINNEST, mad, squared_distances, tamed
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ..core.types import Floats
 from ..engine.boundary import standard_boundary
-from ..engine.matrix import Floats
 from .interface import Answer, Task, UnsuitableError
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..engine.matrix import Bools, Floats
+from ..core.types import Bools, Floats
 
 # Measures of about unit size that are equal on paper may differ by this much once rounded.
 ROUNDING = 1e-9

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..engine.matrix import Floats
+from ..core.types import Floats
 from .interface import UnsuitableError
 from .scatter import squared_distances, tamed
 

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..engine.matrix import Floats
-from ..engine.progress import report
+from ..core.progress import report
+from ..core.types import Floats
 from .interface import Answer, Task, UnsuitableError
 
 _SAMPLES = 200

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import chdtri, fdtri
 
-from ..engine.matrix import Floats
+from ..core.types import Floats
 from .interface import ROUNDING, Answer, Task, UnsuitableError
 from .mcd import tightest
 from .scatter import MAD_TO_SD, mad, squared_distances

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..engine.matrix import Floats, evenly_by
+from ..core.matrix import evenly_by
+from ..core.types import Floats
 from .interface import UnsuitableError
 
 # Trying a direction costs the square of this.

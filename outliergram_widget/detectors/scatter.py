@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..engine.matrix import Floats
+from ..core.types import Floats
 from .interface import ROUNDING, UnsuitableError
 
 MAD_TO_SD = 1.4826

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from ..core.matrix import Matrix
+from ..core.types import Floats
 from ..engine.boundary import hinges
 from ..engine.boxplot import central_band
-from ..engine.matrix import Floats, Matrix
 from ..engine.ranks import SortedBlock
 from .interface import Answer, Task
 

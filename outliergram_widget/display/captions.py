@@ -8,9 +8,9 @@ import numpy as np
 
 from ..analysis.findings import Findings
 from ..analysis.quantities import TITLES, unit_after
+from ..core.messages import counted, listed
 from ..inputs.labels import as_text, canonical
 from ..inputs.sample import Sample
-from ..messages import counted, listed
 from .ticks import clock
 
 MEI_TITLE = "MEI (high curves ← → low curves)"

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..engine.matrix import Ints
-from ..engine.memo import cached_property
+from ..core.cache import cached_property
+from ..core.types import Ints
 from .placement import shortened
 from .scene import Scene
 from .style import COMPANIONS, SUBJECT, assign_colours

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..engine.matrix import Ints
+from ..core.messages import quoted
+from ..core.types import Ints
 from ..inputs.labels import as_text, canonical
 from ..inputs.sample import Sample
-from ..messages import quoted
 from .style import CATEGORIES, GREY, RAMP
 
 

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..engine.blocks import in_order, spans
-from ..engine.matrix import Floats, Ints, Matrix
+from ..core.matrix import Matrix
+from ..core.threads import in_order, spans
+from ..core.types import Floats, Ints
 from .style import DENSITY, FLAG_RAMP, rgb
 from .traces import extent
 from .viewport import Viewport

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..engine.matrix import Floats, Ints
+from ..core.types import Floats, Ints
 from .viewport import Viewport
 
 _TURN = np.linspace(0, 2 * np.pi, 17)

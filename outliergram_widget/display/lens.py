@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.matrix import Floats, Matrix, evenly
-from ..engine.memo import cached_property
-from ..messages import quoted
+from ..core.cache import cached_property
+from ..core.matrix import Matrix, evenly
+from ..core.messages import quoted
+from ..core.types import Floats
 from .viewport import Limits
 
 VIEWS = ("values", "difference", "log")

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.ndimage import binary_dilation, convolve1d
 
-from ..engine.matrix import Bools, Floats
+from ..core.types import Bools, Floats
 from ..inputs.labels import as_text
 from .captions import amount, length_text, position_text, score_text, span_text
 from .scene import Scene

@@ -10,8 +10,9 @@ import numpy as np
 
 from ..analysis.findings import Findings, kind_of
 from ..analysis.pipeline import Outcome
+from ..core.matrix import Matrix, evenly
+from ..core.types import Floats, Ints
 from ..engine.depths import parabola
-from ..engine.matrix import Floats, Ints, Matrix, evenly
 from ..inputs.sample import Sample
 from .captions import Quantity, grid_title, sentence
 from .lens import Lens, Typical

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.matrix import Floats, Ints, evenly
+from ..core.matrix import evenly
+from ..core.types import Floats, Ints
 from . import captions
 from .density import as_png, curve_density
 from .scene import MEI_LIMITS, Scene

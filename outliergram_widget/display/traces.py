@@ -3,7 +3,8 @@
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from ..engine.matrix import Floats, Ints, Matrix, evenly
+from ..core.matrix import Matrix, evenly
+from ..core.types import Floats, Ints
 from .viewport import Limits, Viewport
 
 MOST_POINTS = 800

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..core.types import Bools, Floats
 from .depths import distance_from
-from .matrix import Bools, Floats
 
 # Distances that are equal on paper may differ by this share once rounded.
 _ROUNDING = 1e-12

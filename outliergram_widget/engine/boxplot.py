@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .matrix import Bools, Floats, Ints, Matrix
+from ..core.matrix import Matrix
+from ..core.types import Bools, Floats, Ints
 
 # Depths that are equal on paper may differ by this much once rounded.
 _DEPTH_ROUNDING = 1e-14

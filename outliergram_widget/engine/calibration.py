@@ -8,13 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from .blocks import in_order, spans
+from ..core.matrix import DOUBLE_PRECISION, evenly, evenly_by
+from ..core.threads import in_order, spans
+from ..core.types import Bools, Floats, Ints
 from .boundary import first_quartile
 from .boxplot import Band, central_curves, fence_width, reach
 from .covariance import robust_root
 from .depths import RankSums
 from .gaps import interpolate
-from .matrix import DOUBLE_PRECISION, Bools, Floats, Ints, evenly, evenly_by
 from .quick_draws import normals, quick_ranks
 from .ranks import SortedBlock
 from .scores import Curves

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .matrix import Floats
-from .memo import cached_property
+from ..core.cache import cached_property
+from ..core.types import Floats
 
 
 def parabola(mei: Floats, n: int) -> Floats:

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..core.matrix import Matrix
+from ..core.types import Floats, Ints
 from .copies import Repeats
-from .matrix import Floats, Ints, Matrix
 from .measures.anchors import Anchors
 from .measures.rows import binned, mean_along, quantile, squared_distances, typical_size
 from .reasons.stretches import heaviest

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 from scipy.special import ndtri
 
-from .matrix import Floats
+from ..core.types import Floats
 
 
 @cache

@@ -5,12 +5,12 @@ from copy import copy
 
 import numpy as np
 
+from ..core.cache import Memo, cached_property
+from ..core.progress import stage
+from ..core.types import Bools, Floats
 from .boundary import first_quartile
 from .boxplot import central_band
 from .calibration import Calibration, calibrate
-from .matrix import Bools, Floats
-from .memo import Memo, cached_property
-from .progress import stage
 from .scores import Curves, Scores, score
 
 UnitOf = Callable[[Floats, int], Floats]

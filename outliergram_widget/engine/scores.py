@@ -9,9 +9,10 @@ from functools import partial
 
 import numpy as np
 
-from .blocks import spans
+from ..core.matrix import Matrix
+from ..core.threads import spans
+from ..core.types import Bools, Floats, Ints
 from .depths import Moments, RankSums, pool
-from .matrix import Bools, Floats, Ints, Matrix
 from .ranks import SortedBlock
 from .shift import find_shifts
 

@@ -8,8 +8,9 @@ from itertools import chain
 
 import numpy as np
 
+from ..core.matrix import Matrix
+from ..core.types import Bools, Floats, Ints
 from .depths import Moments
-from .matrix import Bools, Floats, Ints, Matrix
 from .ranks import SortedBlock
 
 # Rounding left by earlier arithmetic, such as a change of origin, as a share of the spread.

@@ -8,9 +8,9 @@ from functools import partial
 
 import numpy as np
 
+from ..core.types import Floats
 from .alignment import Aligner
 from .gaps import interpolate, long_gaps
-from .matrix import Floats
 from .measures.rows import mean_along
 
 Transform = Callable[[Floats], Floats]

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..core.types import Floats
 from .boxplot import Band
-from .matrix import Floats
 from .measures.anchors import Anchors
 from .scores import Curves
 

@@ -11,9 +11,10 @@ from functools import partial
 
 import numpy as np
 
+from ..core.matrix import Matrix
+from ..core.types import Bools, Floats, Ints
 from .copies import fingerprints
 from .gaps import long_gaps
-from .matrix import Bools, Floats, Ints, Matrix
 
 # Gaps are rounded to this many equal parts of the grid. A long gap has two parts or more.
 _PARTS = 12

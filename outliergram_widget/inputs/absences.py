@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from ..engine.matrix import Ints
-from ..messages import counted, listed
-from .advice import Remark
+from ..core.messages import counted, listed
+from ..core.remarks import Remark
+from ..core.types import Ints
 from .calendars import DAY, Calendar, weekday
 
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")

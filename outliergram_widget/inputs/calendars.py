@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..engine.matrix import Bools, Ints
+from ..core.types import Bools, Ints
 from .scatter import coded
 
 DAY = 86_400_000_000

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..messages import quoted
+from ..core.messages import quoted
 from .foreign import COMPONENT, as_familiar, in_one_unit, members, unlabelled
 from .panels import aligned, level_along, unstacked
 

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..engine.matrix import Floats
-from ..messages import listed, quoted
+from ..core.messages import listed, quoted
+from ..core.types import Floats
 from .grid import Grid, typed
 from .names import ALONG, CALENDAR_NAME, are_points, misfits, role
 

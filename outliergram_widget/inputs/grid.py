@@ -10,8 +10,8 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from ..engine.matrix import Floats, Ints
-from ..messages import quoted
+from ..core.messages import quoted
+from ..core.types import Floats, Ints
 
 Kind = Literal["number", "date", "duration", "name"]
 

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..engine.matrix import Ints
-from ..engine.memo import cached_property
-from ..messages import quoted
+from ..core.cache import cached_property
+from ..core.messages import quoted
+from ..core.types import Ints
 
 
 def canonical(label: Any) -> Any:

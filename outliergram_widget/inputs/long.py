@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..engine.matrix import Floats, Ints
-from ..messages import counted, quoted
-from .advice import InputError, Remark, offer, tell
+from ..core.messages import counted, quoted
+from ..core.remarks import InputError, Remark, offer, tell
+from ..core.types import Floats, Ints
 from .convert import coordinates
 from .foreign import as_pandas
 from .grid import CLOCK, ISO_DATE, as_numbers, typed

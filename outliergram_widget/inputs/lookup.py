@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..engine.matrix import Floats, Ints
-from ..engine.memo import cached_property
+from ..core.cache import cached_property
+from ..core.types import Floats, Ints
 
 _ROUNDING = 1e-5  # of six significant digits
 _NOISE = 1e-13  # what arithmetic leaves between equal values

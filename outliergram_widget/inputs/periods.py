@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..engine.matrix import Bools, Ints
-from ..messages import counted, quoted
+from ..core.messages import counted, quoted
+from ..core.remarks import InputError, Offer, Remark, choices, tell
+from ..core.types import Bools, Ints
 from .absences import absences
-from .advice import InputError, Offer, Remark, choices, tell
 from .calendars import DAY, Calendar, as_durations, weekday
 from .convert import as_dataarray
 from .foreign import as_pandas

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..engine.matrix import Ints
-from ..messages import quoted
+from ..core.messages import quoted
+from ..core.types import Ints
 from .convert import as_dataarray, coordinates
 from .foreign import COMPONENT
 from .grid import Grid

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..engine.matrix import Bools
+from ..core.types import Bools
 from .foreign import is_functional, is_quantity, is_table
 from .panels import curve_of_each_row, level_along
 from .sample import Sample

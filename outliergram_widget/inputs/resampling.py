@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..engine.matrix import Floats, Ints
-from ..messages import quoted
-from .advice import InputError
+from ..core.messages import quoted
+from ..core.remarks import InputError
+from ..core.types import Floats, Ints
 from .grid import as_numbers, typed
 
 # A pause of more than this many of a curve's mean steps is a gap, not a stretch to bridge.

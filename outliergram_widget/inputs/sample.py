@@ -11,9 +11,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..engine.matrix import Ints, Matrix
-from ..engine.memo import cached_property
-from ..messages import counted, quoted
+from ..core.cache import cached_property
+from ..core.matrix import Matrix
+from ..core.messages import counted, quoted
+from ..core.types import Ints
 from .convert import as_dataarray, dim_at
 from .doubts import doubts_about
 from .grid import Grid

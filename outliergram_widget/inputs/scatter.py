@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..engine.matrix import Floats, Ints
+from ..core.types import Floats, Ints
 
 _SMALL = 5_000_000
 _MOST_CELLS_A_VALUE = 10

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.blocks import in_order, spans
+from ..core.matrix import DOUBLE_PRECISION, Matrix
+from ..core.threads import in_order, spans
 from ..engine.gaps import observed_per_point
-from ..engine.matrix import DOUBLE_PRECISION, Matrix
 from .grid import Grid
 
 
@@ -17,9 +17,9 @@ def own_copy(values: Any, axes: tuple[int, ...], grid: Grid) -> tuple[Matrix, bo
     """
     precision = float(np.finfo(np.float32).eps) if values.dtype == np.float32 else DOUBLE_PRECISION
     if hasattr(values, "dask"):
-        from .lazy import lazy_matrix
+        from ..core.dask import lazy_matrix
 
-        matrix = lazy_matrix(values, axes, grid, precision)
+        matrix = lazy_matrix(values, axes, grid.order, precision)
         return matrix, bool((observed_per_point(matrix) < matrix.n).any())
     source = values.transpose(axes).reshape(len(grid.positions), -1)
     store = np.empty(source.shape)

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..engine.matrix import Floats
-from ..messages import counted, listed, warn
+from ..core.messages import counted, listed, warn
+from ..core.types import Floats
 from .convert import as_numeric, coordinates
 from .foreign import COMPONENT, in_one_unit, members
 from .grid import Grid

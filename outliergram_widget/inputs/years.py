@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..engine.matrix import Floats, Ints
+from ..core.types import Floats, Ints
 from .calendars import DAY, Calendar, weekday
 from .scatter import recur
 

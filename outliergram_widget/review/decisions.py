@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.matrix import Ints
+from ..core.types import Ints
 
 VERDICTS = ("keep", "remove", None)
 

@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from ..analysis.settings import Settings
-from ..engine.matrix import Ints
+from ..core.types import Ints
 from ..inputs.labels import as_text
 from ..inputs.remaining import remaining
 from ..inputs.sample import Sample

@@ -13,9 +13,9 @@ import pandas as pd
 
 from ..analysis.findings import blank
 from ..analysis.pipeline import Outcome
+from ..core.cache import cached_property
+from ..core.types import Bools, Ints
 from ..display.coordinates import coordinate_at, texts_of
-from ..engine.matrix import Bools, Ints
-from ..engine.memo import cached_property
 from .session import Session, flagged_by
 
 # A column is "label", "verdict", "note", a variable of the result, or this and a coordinate.

@@ -10,14 +10,14 @@ from importlib.resources import files
 import numpy as np
 
 from ..analysis.pipeline import Outcome
+from ..core.messages import counted
+from ..core.types import Ints
 from ..display import sketch
 from ..display.captions import score_text
 from ..display.coordinates import coordinate_at, texts_of
 from ..display.reasons import explanation
 from ..display.scene import Scenery
-from ..engine.matrix import Ints
 from ..inputs.labels import as_text
-from ..messages import counted
 from .listing import Listing, Query
 from .session import Session
 

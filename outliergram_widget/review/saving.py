@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from ..analysis.settings import NAMES, Settings
+from ..core.cache import cached_property
+from ..core.messages import counted, quoted
+from ..core.threads import spans
 from ..display.coordinates import coordinates_of
 from ..display.lens import checked_view
-from ..engine.blocks import spans
-from ..engine.memo import cached_property
 from ..inputs.labels import canonical, plain
 from ..inputs.sample import Sample
-from ..messages import counted, quoted
 from .decisions import UNDECIDED, Decision
 
 FORMAT, VERSION = "outliergram-review", 2

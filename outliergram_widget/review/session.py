@@ -20,13 +20,13 @@ from ..analysis.pipeline import Analysis, Outcome
 from ..analysis.result import to_dataset
 from ..analysis.settings import Settings
 from ..analysis.summary import flagged_in, table_of
+from ..core.cache import cached_property
+from ..core.messages import counted, listed, warn
+from ..core.types import Ints
 from ..display.coordinates import telling_coordinates
 from ..display.scene import Scenery
-from ..engine.matrix import Ints
-from ..engine.memo import cached_property
 from ..inputs.labels import canonical, plain
 from ..inputs.sample import Sample
-from ..messages import counted, listed, warn
 from .decisions import Decision, Review
 from .export import detect_call, without_curves
 from .saving import Identity

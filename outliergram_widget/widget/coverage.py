@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..engine.matrix import Ints
+from ..core.types import Ints
 from .frame import NOBODY
 
 

@@ -9,11 +9,12 @@ import numpy as np
 
 from ..analysis.groups import GroupOutcome
 from ..analysis.pipeline import Outcome
+from ..core.cache import cached_property
+from ..core.matrix import Matrix
+from ..core.types import Ints
 from ..display.cast import Cast
 from ..display.coordinates import Classes
 from ..display.scene import Scene
-from ..engine.matrix import Ints, Matrix
-from ..engine.memo import cached_property
 from ..review.decisions import Decision
 from ..review.listing import Listing, Query
 from ..review.session import Session

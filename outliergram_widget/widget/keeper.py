@@ -13,8 +13,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import traitlets
 
-from ..engine.matrix import Ints
-from ..messages import counted, listed, warn
+from ..core.messages import counted, listed, warn
+from ..core.types import Ints
 from ..review.decisions import UNDECIDED, Decision
 from ..review.files import back_up, content_of, locked, write_atomically
 from ..review.journal import Journal

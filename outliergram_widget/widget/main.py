@@ -16,13 +16,13 @@ import xarray as xr
 from IPython.display import display
 
 from ..analysis.pipeline import Outcome
-from ..analysis.progress import Progress, reporting
 from ..analysis.result import to_dataset
 from ..analysis.settings import NAMES, Settings
+from ..core.messages import listed, quoted, warn
+from ..core.progress_bar import Progress, reporting
 from ..display.coordinates import checked_coordinate
 from ..display.lens import checked_view
 from ..inputs.sample import choose
-from ..messages import listed, quoted, warn
 from ..review.export import safe_csv
 from ..review.files import resolved, write_atomically
 from ..review.journal import Journal

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..engine.matrix import Ints
+from ..core.types import Ints
 from .coverage import Coverage
 from .frame import NOBODY, Frame
 from .state import State

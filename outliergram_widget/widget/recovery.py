@@ -10,7 +10,7 @@ from typing import Any
 
 import traitlets
 
-from ..messages import counted
+from ..core.messages import counted
 from ..review.decisions import Decision
 from ..review.saving import Saved, from_json, to_json
 from ..review.session import Session

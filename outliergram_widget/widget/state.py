@@ -17,8 +17,8 @@ import traitlets
 
 from ..analysis.pipeline import Outcome
 from ..analysis.settings import NAMES, Settings
+from ..core.types import Ints
 from ..display.coordinates import coordinates_of
-from ..engine.matrix import Ints
 from ..review.listing import Query
 from ..review.report import report
 from ..review.saving import Saved, to_json

@@ -19,9 +19,9 @@ from oracles import walks
 
 import outliergram_widget as ow
 from outliergram_widget.analysis import remote
+from outliergram_widget.core.dask import storage
 from outliergram_widget.engine.measures.anchors import Anchors
 from outliergram_widget.engine.measures.panel import Panel
-from outliergram_widget.inputs.lazy import holding
 
 pytestmark = pytest.mark.filterwarnings("ignore::outliergram_widget.DataWarning")
 
@@ -55,7 +55,7 @@ def cube():
 def in_blocks(monkeypatch):
     """Treat a small sample as a large one: several blocks, and no group sent whole."""
     monkeypatch.setattr(remote, "_MOST_VALUES", 0)
-    monkeypatch.setattr(holding, "_LEAST_BLOCK", 12_000)
+    monkeypatch.setattr(storage, "_LEAST_BLOCK", 12_000)
 
 
 @pytest.fixture(params=["whole groups", "blocks", "files"])
@@ -63,7 +63,7 @@ def way(request, monkeypatch):
     if request.param != "whole groups":
         request.getfixturevalue("in_blocks")
     if request.param == "files":
-        monkeypatch.setattr(holding, "_HELD_IN_MEMORY", 0)
+        monkeypatch.setattr(storage, "_HELD_IN_MEMORY", 0)
     with dask.config.set(scheduler="threads" if request.param == "files" else "synchronous"):
         yield
 
@@ -124,7 +124,7 @@ def test_zarr_on_a_cluster(cluster, in_blocks, tmp_path, cube, settings):
 
 
 def test_many_groups_on_a_cluster(cluster, monkeypatch):
-    monkeypatch.setattr(holding, "_LEAST_BLOCK", 30_000)
+    monkeypatch.setattr(storage, "_LEAST_BLOCK", 30_000)
     sites = np.append(np.arange(1200) % 110, [110, 110])
     data = xr.DataArray(walks(1202, 12), {"site": ("c", sites)}, ["c", "t"])
     assert_as_in_memory(data.chunk(c=250), by="site")
@@ -138,7 +138,7 @@ def test_the_smallest_worker_sets_the_blocks(workers, monkeypatch, limits, threa
     """A worker without a limit, or one that is yet to start, counts as small."""
     found = {k: {"memory_limit": limit, "nthreads": threads} for k, limit in enumerate(limits)}
     monkeypatch.setattr(Client, "scheduler_info", lambda _: {"workers": found})
-    assert round(8e-6 * holding.block_values(10**9)) == megabytes
+    assert round(8e-6 * storage.block_values(10**9)) == megabytes
 
 
 @pytest.fixture
@@ -228,7 +228,7 @@ def test_a_failed_write_names_the_scratch_folder(monkeypatch, tmp_path, cube):
         shutil.rmtree(tmp_path, ignore_errors=True)
         return block
 
-    monkeypatch.setattr(holding, "_HELD_IN_MEMORY", 0)
+    monkeypatch.setattr(storage, "_HELD_IN_MEMORY", 0)
     lazy = cube.copy(data=cube.chunk().data.map_blocks(gone, meta=cube.data[:0]))
     with (
         dask.config.set(scheduler="synchronous", temporary_directory=tmp_path),
@@ -238,7 +238,7 @@ def test_a_failed_write_names_the_scratch_folder(monkeypatch, tmp_path, cube):
 
 
 def test_an_absent_scratch_folder_is_made_or_named(monkeypatch, tmp_path, cube):
-    monkeypatch.setattr(holding, "_HELD_IN_MEMORY", 0)
+    monkeypatch.setattr(storage, "_HELD_IN_MEMORY", 0)
     with dask.config.set(scheduler="synchronous", temporary_directory=tmp_path / "a" / "b"):
         assert_as_in_memory(cube.chunk(lat=5))
     assert not list((tmp_path / "a" / "b").iterdir())
@@ -256,7 +256,7 @@ def test_scratch_files_go_though_the_error_is_kept(in_blocks, monkeypatch, tmp_p
         if list(tmp_path.glob("*/*")):
             raise KeyboardInterrupt
 
-    monkeypatch.setattr(holding, "_HELD_IN_MEMORY", 0)
+    monkeypatch.setattr(storage, "_HELD_IN_MEMORY", 0)
     with (
         dask.config.set(scheduler="threads", temporary_directory=tmp_path),
         pytest.raises(KeyboardInterrupt) as kept,

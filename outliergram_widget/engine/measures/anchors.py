@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...core.cache import cached_property
+from ...core.matrix import evenly
+from ...core.types import Bools, Floats, Ints
 from ..copies import fingerprints
 from ..gaps import fill_from
-from ..matrix import Bools, Floats, Ints, evenly
-from ..memo import cached_property
 from .rare_events import RareEvents
 from .rows import binned, quantile, typical_size
 

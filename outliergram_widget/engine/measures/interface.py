@@ -2,8 +2,8 @@
 
 from abc import ABC, abstractmethod
 
-from ..matrix import Floats
-from ..memo import cached_property
+from ...core.cache import cached_property
+from ...core.types import Floats
 from .anchors import Anchors, Batch
 from .tail import Tail
 

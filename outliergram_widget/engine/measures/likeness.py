@@ -4,7 +4,8 @@ from abc import abstractmethod
 
 import numpy as np
 
-from ..matrix import Floats, Ints, evenly
+from ...core.matrix import evenly
+from ...core.types import Floats, Ints
 from .anchors import Anchors, Batch
 from .interface import Measure
 from .rows import Standardiser, binned, squared_distances, typical_size

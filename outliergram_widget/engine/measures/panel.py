@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..matrix import Floats
+from ...core.types import Floats
 from .anchors import Anchors, Batch
 from .interface import Measure
 from .likeness import Level, Pattern, Slopes, Values

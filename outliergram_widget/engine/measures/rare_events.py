@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..matrix import Floats
+from ...core.types import Floats
 
 _MOST_EVENTS_A_CURVE, _MOST_SHARE_OF_POINTS, _FEWEST_CURVES = 3, 0.15, 5
 # The normal quantile of the share of clean curves that may pass the limit, 0.3%.

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..matrix import Floats, evenly
+from ...core.matrix import evenly
+from ...core.types import Floats
 
 
 def quantile(rows: Floats, share: float) -> Floats:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..matrix import Floats
+from ...core.types import Floats
 
 _NORMAL_QUARTILE = 0.6745
 _CUT, _SPREAD_WITHIN_CUT, _ROUNDS = 3.0, 0.985, 4

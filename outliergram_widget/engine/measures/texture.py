@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import maximum_filter1d
 
-from ..matrix import Floats, Ints
+from ...core.types import Floats, Ints
 from .anchors import Anchors, Batch
 from .interface import Measure
 from .likeness import slopes

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core.types import Bools, Floats, Ints
 from ..boxplot import Band
-from ..matrix import Bools, Floats, Ints
 from ..measures.anchors import Anchors
 from ..measures.rows import Standardiser, mean_along
 from ..measures.texture import Jump, Noise, Stillness

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..matrix import Floats, Ints
-from ..progress import stage
+from ...core.progress import stage
+from ...core.types import Floats, Ints
 from ..scores import Curves
 from ..windows import Coverage, Window
 from .diagnosis import REASONS, Diagnosis, Found

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..matrix import Floats, Ints
+from ...core.types import Floats, Ints
 from ..measures.anchors import Anchors, Batch
 from ..measures.rows import binned, squared_distances
 from ..measures.tail import Tail

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..matrix import Bools, Floats, Ints
+from ...core.types import Bools, Floats, Ints
 from ..measures.rows import quantile
 
 STEP, BUMP, DIP = range(3)

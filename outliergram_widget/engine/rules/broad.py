@@ -4,15 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...core.cache import cached_property
+from ...core.matrix import Matrix
+from ...core.progress import stage
+from ...core.types import Bools, Floats, Ints
 from .. import pitfalls
 from ..copies import Repeats
 from ..depths import distance_from
-from ..matrix import Bools, Floats, Ints, Matrix
 from ..measures.anchors import Anchors
 from ..measures.panel import SCORES, Panel
 from ..measures.tail import Tail
-from ..memo import cached_property
-from ..progress import stage
 from ..reasons import REASONS
 from ..scores import Curves, Scores, score
 from ..windows import Window

@@ -7,10 +7,11 @@ from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
+from ...core.cache import Memo, cached_property
+from ...core.matrix import Matrix
+from ...core.types import Bools, Floats, Ints
 from ..copies import Repeats
-from ..matrix import Bools, Floats, Ints, Matrix
 from ..measures.anchors import Anchors, choose_anchors
-from ..memo import Memo, cached_property
 from ..pitfalls import Pitfalls
 from ..ranking import Ranking
 from ..reasons import Examiner, Reasons

@@ -4,11 +4,11 @@ from abc import abstractmethod
 
 import numpy as np
 
+from ...core.cache import cached_property
+from ...core.types import Bools, Floats
 from ..boundary import Boundary
 from ..calibration import Calibration
 from ..depths import distance_from
-from ..matrix import Bools, Floats
-from ..memo import cached_property
 from ..reasons import REASONS
 from ..wild import Wild, wild_values
 from .interface import Limits, Rule, Verdicts

@@ -5,12 +5,13 @@ import operator
 
 import numpy as np
 
+from ...core.cache import cached_property
+from ...core.matrix import Matrix, evenly_by
+from ...core.progress import stage
+from ...core.types import Bools, Floats, Ints
 from ..boundary import Boundary, first_quartile, mean_distance
 from ..calibration import Calibration, calibrate
 from ..depths import RankSums
-from ..matrix import Bools, Floats, Ints, Matrix, evenly_by
-from ..memo import cached_property
-from ..progress import stage
 from ..ranking import Ranking, score_against_core
 from ..ranks import FEWEST_TO_RANK, SortedBlock
 from ..scores import Curves

@@ -2,8 +2,8 @@
 
 import math
 
+from ...core.cache import cached_property
 from ..boundary import Boundary, standard_boundary
-from ..memo import cached_property
 from .interface import Limits
 from .outliergram import OutliergramRule
 

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ...messages import quoted, require
+from ...core.messages import quoted, require
+from ...core.remarks import InputError, choices
 from ..absences import absences
-from ..advice import InputError, choices
 from ..convert import as_dataarray
 from ..periods import PERIODS, cut_series, is_dated, period_choices
 from .formats import damage_named

@@ -6,8 +6,8 @@ from itertools import zip_longest
 import numpy as np
 import pandas as pd
 
-from ...engine.matrix import Ints
-from ...engine.memo import cached_property
+from ...core.cache import cached_property
+from ...core.types import Ints
 from ..scatter import require_filled
 from .cells import Cells, cut_by_position, parse, split
 from .numbers import is_gap

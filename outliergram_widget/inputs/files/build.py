@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ...engine.matrix import Bools, Floats, Ints
-from ...engine.progress import report
-from ...messages import counted, quoted
+from ...core.messages import counted, quoted
+from ...core.progress import report
+from ...core.remarks import InputError, choices
+from ...core.types import Bools, Floats, Ints
 from ..absences import absences
-from ..advice import InputError, choices
 from ..calendars import Calendar
 from ..convert import coordinates
 from ..labels import as_text, canonical

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...engine.memo import cached_property
+from ...core.cache import cached_property
 from ..names import tidy
 from .limits import Limits
 

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ...engine.matrix import Bools, Ints
-from ...engine.memo import cached_property
-from ...messages import quoted
-from ..advice import InputError, offer
+from ...core.cache import cached_property
+from ...core.messages import quoted
+from ...core.remarks import InputError, offer
+from ...core.types import Bools, Ints
 from ..names import role
 from ..scatter import coded
 from .cells import tidied

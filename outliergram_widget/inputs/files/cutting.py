@@ -6,8 +6,8 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
-from ...engine.matrix import Ints
-from ..advice import InputError, offer
+from ...core.remarks import InputError, offer
+from ...core.types import Ints
 from ..names import ALONG, role
 from .body import Body
 from .cells import COMMENT_MARKS, Cells, split, tidy_cell

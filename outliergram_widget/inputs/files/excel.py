@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from ...engine.progress import report
-from ...messages import quoted, require
+from ...core.messages import quoted, require
+from ...core.progress import report
 from .formats import damage_named
 from .limits import Limits
 

@@ -10,8 +10,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import PurePosixPath
 
-from ...warning_filters import silenced
-from ..advice import InputError
+from ...core.remarks import InputError
+from ...core.warning_filters import silenced
 from .limits import Limits, TooLargeError
 
 _FORMATS = {

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...engine.matrix import Ints
+from ...core.types import Ints
 from ..scatter import coded
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...engine.matrix import Bools, Floats
+from ...core.types import Bools, Floats
 from .plan import Plan
 
 _GAP = re.compile(

@@ -5,7 +5,7 @@ import io
 import numpy as np
 import pandas as pd
 
-from ...messages import require
+from ...core.messages import require
 from .formats import damage_named
 from .limits import Limits
 from .plan import Plan

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..advice import Offer, Remark, choices
+from ...core.remarks import Offer, Remark, choices
 from ..labels import canonical, plain
 from ..periods import PERIODS
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...engine.matrix import Bools
+from ...core.types import Bools
 from ..names import ALONG, CALENDAR_NAME, role
 from .numbers import numbers, whole_if_possible
 from .plan import Plan

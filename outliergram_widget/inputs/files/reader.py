@@ -7,8 +7,8 @@ from functools import partial
 from pathlib import Path
 from typing import IO, Any, Literal
 
-from ...messages import quoted
-from ..advice import tell
+from ...core.messages import quoted
+from ...core.remarks import tell
 from . import formats
 from .limits import Limits
 from .reading import File, Reading

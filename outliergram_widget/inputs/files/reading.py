@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from ...engine.memo import cached_property
-from ...engine.progress import report
-from ..advice import InputError, Remark, as_code, remark_of
+from ...core.cache import cached_property
+from ...core.progress import report
+from ...core.remarks import InputError, Remark, as_code, remark_of
 from ..long import AVERAGE, RepeatsError
 from ..periods import SharedTimesError
 from . import arrays, formats

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ...engine.matrix import Floats
-from ...messages import counted, quoted
-from ..advice import InputError, choices, offer
+from ...core.messages import counted, quoted
+from ...core.remarks import InputError, choices, offer
+from ...core.types import Floats
 from ..doubts import class_column
 from ..names import is_counter, misfits, pattern, quantity, unit
 from ..periods import is_dated

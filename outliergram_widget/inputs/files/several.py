@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ...engine.progress import listening, report
-from ...messages import counted
-from ..advice import InputError, Remark, choices, remark_of
+from ...core.messages import counted
+from ...core.progress import listening, report
+from ...core.remarks import InputError, Remark, choices, remark_of
 from ..convert import coordinates
 from ..long import curves_of_long
 from .build import stacked, value_columns

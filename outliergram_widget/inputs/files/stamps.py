@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ...engine.matrix import Bools
-from ...messages import quoted
+from ...core.messages import quoted
+from ...core.types import Bools
 from .column import Column
 from .plan import Plan
 from .times import as_starts, with_century

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...engine.blocks import spans
-from ...engine.matrix import Bools, Floats
-from ...messages import counted, quoted
-from ..advice import InputError, Offer, choices, offer
+from ...core.messages import counted, quoted
+from ...core.remarks import InputError, Offer, choices, offer
+from ...core.threads import spans
+from ...core.types import Bools, Floats
 from .cells import tidied, tidy_cell
 from .column import Column
 from .numbers import numbers, without_codes

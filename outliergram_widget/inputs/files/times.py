@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...engine.matrix import Ints
-from ...warning_filters import silenced
-from ..advice import InputError, choices
+from ...core.remarks import InputError, choices
+from ...core.types import Ints
+from ...core.warning_filters import silenced
 from ..grid import CLOCK, typed
 from .many_stamps import halves, iso_stamps
 from .plan import Plan

@@ -5,13 +5,13 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from ...inputs.advice import Offer, Remark, remark_of
+from ...core.messages import counted
+from ...core.remarks import Offer, Remark, remark_of
 from ...inputs.files.limits import UPLOAD
 from ...inputs.files.plan import PLAN
 from ...inputs.files.reader import read_file
 from ...inputs.files.reading import File, Reading
 from ...inputs.grid import typed
-from ...messages import counted
 from .edits import Keywords
 from .fields import fields_of, filter_of
 from .preview import first_array, first_lines, first_rows, parts_of_columns, sketch

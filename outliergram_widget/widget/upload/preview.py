@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ...engine.matrix import evenly
+from ...core.matrix import evenly
+from ...core.messages import counted
 from ...inputs.files.build import value_columns
 from ...inputs.files.cutting import span_of
 from ...inputs.files.reading import Reading
 from ...inputs.grid import as_numbers, typed
 from ...inputs.labels import as_text, canonical
-from ...messages import counted
 from .edits import PARTS
 
 _ROWS, _FIRST_COLUMNS, _LAST_COLUMNS = 5, 150, 20

@@ -7,8 +7,8 @@ from typing import Any
 
 import traitlets
 
-from ...engine.progress import stage
-from ...inputs.advice import remark_of
+from ...core.progress import stage
+from ...core.remarks import remark_of
 from ...inputs.files.limits import UPLOAD
 from ...inputs.files.plan import reading_call
 from ...inputs.files.reading import File

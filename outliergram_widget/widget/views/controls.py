@@ -8,9 +8,9 @@ from typing import Any
 import ipywidgets as widgets
 
 from ...analysis.settings import CHOICES, NAMES, Settings
+from ...core.messages import counted
 from ...display.coordinates import coordinates_of
 from ...inputs.labels import as_text
-from ...messages import counted
 from ..elements import Slider, bare, markup, row, show, stack
 from ..frame import Frame
 from ..state import State

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
+from ...core.matrix import Matrix, evenly
+from ...core.types import Floats, Ints
 from ...display import captions
 from ...display.density import curve_density
 from ...display.glyphs import glyphs
@@ -24,7 +26,6 @@ from ...display.traces import (
     with_lone_points,
 )
 from ...display.viewport import Limits, Viewport
-from ...engine.matrix import Floats, Ints, Matrix, evenly
 from ..frame import NOBODY, Frame
 from ..state import State
 from .marks import FLAG, INK, PAPER, QUIET, fill, fill_area, restyle

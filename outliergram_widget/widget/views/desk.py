@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from ...core.messages import counted
+from ...core.types import Ints
 from ...display.coordinates import coordinates_of, texts_of
 from ...display.reasons import explanation
-from ...engine.matrix import Ints
 from ...inputs.labels import as_text
-from ...messages import counted
 from ...review.listing import COORDINATE
 from ..elements import Message, Shell, Toolbar, stack
 from ..frame import NOBODY, Frame

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from ...core.types import Ints
 from ...display.reasons import explanation
 from ...display.sketch import portrait
-from ...engine.matrix import Ints
 from ..elements import Cards, Message
 from ..frame import NOBODY, Frame
 from ..state import State

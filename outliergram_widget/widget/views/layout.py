@@ -4,7 +4,7 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from ...engine.memo import cached_property
+from ...core.cache import cached_property
 from ..elements import Shell, bare, stack
 from ..keeper import Keeper
 from ..state import State

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from ...core.types import Floats, Ints
 from ...display.coordinates import texts_of
 from ...display.density import oddness_map
 from ...display.glyphs import glyphs
 from ...display.placement import Placed
 from ...display.ticks import Ticks, number_ticks
 from ...display.viewport import Limits, Viewport
-from ...engine.matrix import Floats, Ints
 from ...inputs.sample import Sample
 from ..frame import Frame
 from ..state import State

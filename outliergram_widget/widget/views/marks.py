@@ -7,11 +7,11 @@ import bqplot as bq
 import ipywidgets as widgets
 import numpy as np
 
+from ...core.types import Floats
 from ...display.density import as_png
 from ...display.placement import Placed
 from ...display.ticks import Ticks
 from ...display.viewport import Viewport
-from ...engine.matrix import Floats
 from ..elements import bare
 from ..models import lazy
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from ...core.types import Ints
 from ...detectors.comparison import CONTAMINATION, METHODS, TITLES, Opinions, ask
-from ...engine.matrix import Ints
 from ..elements import button, markup, row, stack
 from ..frame import NOBODY, Frame
 from ..runner import Runner

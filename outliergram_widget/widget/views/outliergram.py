@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ...core.types import Floats, Ints
 from ...display.captions import MBD_TITLE, MEI_TITLE
 from ...display.density import point_density
 from ...display.glyphs import glyphs, stacked
@@ -13,7 +14,6 @@ from ...display.scene import MEI_LIMITS
 from ...display.style import GREY, SUBJECT
 from ...display.traces import nearest
 from ...display.viewport import Limits, Viewport
-from ...engine.matrix import Floats, Ints
 from ..frame import Frame
 from ..state import State
 from .marks import FLAG, INK, PAPER, QUIET, fill, restyle

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from ...core.types import Ints
 from ...display.captions import score_text
 from ...display.coordinates import coordinate_at, texts_of
 from ...display.placement import Placed
 from ...display.ticks import Ticks, number_ticks
 from ...display.viewport import Limits, Viewport
-from ...engine.matrix import Ints
 from ..elements import Message, Pointer, stack
 from ..frame import NOBODY, Frame
 from ..state import State

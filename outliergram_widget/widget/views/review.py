@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ...core.types import Ints
 from ...display.captions import point_text, score_text
 from ...display.coordinates import texts_of
-from ...engine.matrix import Ints
 from ...inputs.labels import as_text
 from ...review.listing import COORDINATE
 from ..frame import Frame

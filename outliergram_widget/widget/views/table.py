@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from ...core.types import Ints
 from ...display.style import GREY
-from ...engine.matrix import Ints
 from ..elements import Message, Rows
 from ..frame import NOBODY, Frame
 from ..state import State

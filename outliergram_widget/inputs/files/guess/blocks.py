@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from itertools import islice, takewhile
 
-from ....messages import listed
+from ....core.messages import listed
 from .lines import GAP, VALUE, WORD, Line, Lines
 from .names_above import names_above
 

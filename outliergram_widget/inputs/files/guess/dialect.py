@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable
 from itertools import islice
 
-from ...advice import InputError, choices
+from ....core.remarks import InputError, choices
 from ..cells import COMMENT_MARKS, Cells, split
 from ..cutting import NO_TABLE
 from ..excel import Workbook

@@ -3,8 +3,8 @@
 import re
 from itertools import islice
 
-from ....messages import quoted
-from ...advice import InputError, choices, offer
+from ....core.messages import quoted
+from ....core.remarks import InputError, choices, offer
 from ..cells import Cells
 from ..cutting import NO_TABLE
 from ..plan import Plan

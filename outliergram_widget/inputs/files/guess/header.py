@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from ....messages import quoted
-from ...advice import InputError, choices, offer
+from ....core.messages import quoted
+from ....core.remarks import InputError, choices, offer
 from ...names import ALONG, misfits, quantity, role
 from ..cells import Cells
 from ..cutting import NO_TABLE, filled_lines, span_of

@@ -5,8 +5,8 @@ import re
 import numpy as np
 import pandas as pd
 
-from ....messages import quoted
-from ...advice import InputError
+from ....core.messages import quoted
+from ....core.remarks import InputError
 from ...doubts import class_column
 from ...names import ALONG, is_counter
 from ..column import Column

@@ -9,7 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ....engine.memo import cached_property
+from ....core.cache import cached_property
 from ...names import role
 from ..cells import Cells, split, tidy_cell
 from ..cutting import is_comment

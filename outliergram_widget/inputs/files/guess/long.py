@@ -7,8 +7,8 @@ from typing import NoReturn
 import numpy as np
 import pandas as pd
 
-from ....engine.matrix import Ints
-from ...advice import InputError, Offer, choices, offer
+from ....core.remarks import InputError, Offer, choices, offer
+from ....core.types import Ints
 from ...names import ALONG, is_counter, pattern
 from ..column import Column
 from ..plan import Plan, layout_choices

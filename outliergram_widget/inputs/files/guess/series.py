@@ -7,7 +7,7 @@ from itertools import takewhile
 import numpy as np
 import pandas as pd
 
-from ...advice import Offer, offer
+from ....core.remarks import Offer, offer
 from ...calendars import DAY, Calendar
 from ...periods import LONGEST_STEP, is_dated, period_choices, usual_step
 from ..column import Column

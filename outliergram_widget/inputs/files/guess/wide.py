@@ -7,9 +7,9 @@ from itertools import takewhile
 import numpy as np
 import pandas as pd
 
-from ....engine.matrix import Floats
-from ....messages import listed, quoted
-from ...advice import InputError, choices, offer
+from ....core.messages import listed, quoted
+from ....core.remarks import InputError, choices, offer
+from ....core.types import Floats
 from ...doubts import class_column
 from ...names import ALONG, misfits, quantity
 from ..column import Column

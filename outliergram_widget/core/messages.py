@@ -15,7 +15,8 @@ class DataWarning(UserWarning):
 def warn(message: str) -> None:
     """Warn at the user's own line, however deep in the package the cause was found."""
     frame, level = sys._getframe(), 1
-    inner = (__package__, "contextlib")  # which holds the wrappers of our public functions
+    # contextlib holds the wrappers of our public functions.
+    inner = (__name__.partition(".")[0], "contextlib")
     while frame.f_back and frame.f_globals.get("__name__", "").startswith(inner):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, DataWarning, stacklevel=level)

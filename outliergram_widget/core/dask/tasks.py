@@ -15,8 +15,8 @@ import dask.multiprocessing
 from dask.base import get_scheduler
 from dask.system import CPU_COUNT
 
-from ...calls import current_call, public_call
-from ...warning_filters import silenced
+from ..calls import current_call, public_call
+from ..warning_filters import silenced
 from .workers import cluster_client
 
 # Anchors, and a reference that is in memory, travel with the tasks on purpose. And our pool has

@@ -11,7 +11,7 @@ from functools import cache
 
 from threadpoolctl import ThreadpoolController
 
-from ..warning_filters import silenced
+from .warning_filters import silenced
 
 
 @contextmanager

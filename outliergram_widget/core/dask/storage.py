@@ -18,9 +18,9 @@ import dask
 import dask.array as da
 import numpy as np
 
-from ...calls import current_call
-from ...engine.blocks import spans
-from ...engine.matrix import Floats, Ints
+from ..calls import current_call
+from ..threads import spans
+from ..types import Floats, Ints
 from .tasks import computed, persisted
 from .workers import cluster_client, wait_for_a_worker, workers_of
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
 
-from ..messages import quoted, warn
+from .messages import quoted, warn
 
 _SPELT_OUT, _MOST_NAMED = 12, 30
 

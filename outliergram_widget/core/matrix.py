@@ -8,13 +8,10 @@ from functools import reduce
 from typing import Any, ClassVar, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .blocks import BLOCK_VALUES, for_each, in_order, spans
+from .threads import BLOCK_VALUES, for_each, in_order, spans
+from .types import Floats, Ints
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.intp]
-Bools = NDArray[np.bool_]
 Result = TypeVar("Result")
 
 DOUBLE_PRECISION = float(np.finfo(np.float64).eps)

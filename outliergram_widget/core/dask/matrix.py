@@ -13,20 +13,22 @@ import dask
 import dask.array as da
 import numpy as np
 
-from ...engine.blocks import spans
-from ...engine.matrix import Floats, Ints, Matrix, Result, curve_spans
-from ..grid import Grid
-from .holding import block_values, hold, lengths
+from ..matrix import Matrix, Result, curve_spans
+from ..threads import spans
+from ..types import Floats, Ints
+from .storage import block_values, hold, lengths
 from .tasks import chunks_of, computed, shared
 
 _JOINED_AT_ONCE = 4
 
 
-def lazy_matrix(values: Any, axes: tuple[int, ...], grid: Grid, precision: float) -> LazyMatrix:
+def lazy_matrix(
+    values: Any, axes: tuple[int, ...], order: Ints | None, precision: float
+) -> LazyMatrix:
     """``axes`` lists the axis along the curves, then the others."""
     array = values.map_blocks(_with_gaps_marked, meta=np.empty((0,) * values.ndim))
-    array = array.transpose(axes).reshape(len(grid.positions), -1)
-    return LazyMatrix(hold(array if grid.order is None else array[grid.order]), precision)
+    array = array.transpose(axes).reshape(values.shape[axes[0]], -1)
+    return LazyMatrix(hold(array if order is None else array[order]), precision)
 
 
 def _with_gaps_marked(block: Any) -> Floats:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from dask.base import get_scheduler
 
-from ...engine.progress import report, stage
+from ..progress import report, stage
 
 # A worker that has not started, or states no limit, is taken to be a small one.
 _UNKNOWN_MEMORY = 512 << 20

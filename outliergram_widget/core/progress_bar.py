@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ..engine.progress import Listener, listening
+from .progress import Listener, listening
 
 Progress = Listener | bool | None
 
