@@ -11,10 +11,10 @@ from .analysis.summary import summary
 from .core.messages import DataWarning
 from .core.threads import set_threads
 from .detectors.comparison import compare
-from .inputs.files import read_curves
 from .inputs.long import from_long
 from .inputs.periods import from_series
 from .inputs.stretching import stretch
+from .io import read_curves
 from .plotting import plot
 
 if TYPE_CHECKING:

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import outliergram_widget as ow
-from outliergram_widget.inputs.files.plan import Plan
-from outliergram_widget.inputs.files.times import times
+from outliergram_widget.io.parse.times import times
+from outliergram_widget.io.plan import Plan
 
 TIMES = pd.date_range("2024-01-01", periods=24 * 21, freq="h")
 LOAD = np.arange(len(TIMES)) + 0.5

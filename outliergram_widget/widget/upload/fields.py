@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ...inputs.files.guess.dialect import DECIMALS, ENCODINGS
-from ...inputs.files.plan import LAYOUTS, as_list
-from ...inputs.files.reading import File, Reading
 from ...inputs.periods import PERIODS
+from ...io.plan import LAYOUTS, as_list
+from ...io.reading import File, Reading
+from ...io.sniff.dialect import DECIMALS, ENCODINGS
 
 Field = dict[str, Any]
 

@@ -9,11 +9,11 @@ import xarray as xr
 
 from ...core.matrix import evenly
 from ...core.messages import counted
-from ...inputs.files.build import value_columns
-from ...inputs.files.cutting import span_of
-from ...inputs.files.reading import Reading
 from ...inputs.grid import as_numbers, typed
 from ...inputs.labels import as_text, canonical
+from ...io.build import value_columns
+from ...io.reading import Reading
+from ...io.tables.extract_table import span_of
 from .edits import PARTS
 
 _ROWS, _FIRST_COLUMNS, _LAST_COLUMNS = 5, 150, 20

@@ -9,9 +9,9 @@ import traitlets
 
 from ...core.progress import stage
 from ...core.remarks import remark_of
-from ...inputs.files.limits import UPLOAD
-from ...inputs.files.plan import reading_call
-from ...inputs.files.reading import File
+from ...io.formats.size_limits import UPLOAD
+from ...io.plan import reading_call
+from ...io.reading import File
 from ...review.session import Session
 from .. import memory
 from ..elements import Message, Part, _static

@@ -1,0 +1,249 @@
+"""A table and a finished plan as curves. Nothing is guessed here."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ..core.messages import counted, quoted
+from ..core.progress import report
+from ..core.remarks import InputError, choices
+from ..core.types import Bools, Floats, Ints
+from ..inputs.absences import absences
+from ..inputs.calendars import Calendar
+from ..inputs.convert import coordinates
+from ..inputs.labels import as_text, canonical
+from ..inputs.long import curves_of_long
+from ..inputs.names import ALONG, is_counter, role
+from ..inputs.periods import cut_series, usual_step
+from ..inputs.scatter import require_filled
+from ..inputs.zones import ZONE, zone_of_stamps
+from .parse.positions import as_labels, past_midnight, points_in
+from .parse.stamps import positions_of
+from .parse.times import dates_from_years
+from .plan import Plan, layout_choices
+from .tables.column import Column
+from .tables.table import Table
+
+
+def build(table: Table, plan: Plan) -> Any:
+    if (plan.grid is not None and plan.layout != "long") or (plan.period and plan.layout == "rows"):
+        raise InputError(
+            "Only long tables take common points, and only series that run down columns are cut.",
+            hint="Leave out grid= or period=.",
+        )
+    layouts = {"rows": _from_rows, "columns": _from_columns, "long": _from_long}
+    curves = layouts[str(plan.layout)](table, plan)
+    if plan.period:
+        plan.remarks += absences(curves.get_index(plan.period), plan.period)
+        stamps = table.all_named("along")[-1].cells
+        if zone := zone_of_stamps([*stamps.iloc[:: 1 + len(stamps) // 1000], stamps.iloc[-1]]):
+            curves[curves.dims[-1]].attrs[ZONE] = zone
+    return curves
+
+
+def value_columns(table: Table, plan: Plan) -> list[Column]:
+    """Those that the plan names, or else all that have no other part."""
+    if plan.value:
+        return table.all_named("value")
+    key = "curve" if plan.layout == "rows" else "along"
+    taken = {*table.all_named(key), *table.all_named("coords")}
+    return [column for column in table.columns if column not in taken]
+
+
+def _from_rows(table: Table, plan: Plan) -> xr.DataArray:
+    points, keys = value_columns(table, plan), table.all_named("curve")
+    if len(points) < 2:
+        raise _no_numbers("under two columns", "columns")
+    grid, along = pd.RangeIndex(len(points)), None
+    if table.has_header:
+        found = points_in([column.header for column in points], plan, any_prefix=True)
+        grid = pd.Index([column.header or column.name for column in points], dtype=object)
+        if found and found.among.all():
+            grid, along = past_midnight(found.grid, plan), found.name
+    curve, labels = "curve", pd.RangeIndex(1, len(table) + 1)
+    if keys:
+        curve = _joint_name(keys) if keys[0].header else curve
+        labels = keys[0].labels if len(keys) == 1 else pd.Index(_joint_labels(keys))
+        names_points = role(curve) in ALONG or is_counter(curve)
+        if plan.unit_rows and names_points and labels.dtype.kind == "O":
+            curve, along = "curve", curve  # the corner names the header, as "Cycle" over wells does
+    along = _name(plan.along, along if along and along != curve else "point")
+    curves = _labelled(table.values(points).T, curve, labels, along, grid)
+    return _with_coordinates(curves, curve, table.all_named("coords") + keys * (len(keys) > 1))
+
+
+def _from_columns(table: Table, plan: Plan) -> xr.DataArray:
+    measured, keys = value_columns(table, plan), table.all_named("along")
+    if not measured:
+        raise _no_numbers("no column", "rows")
+    labels: pd.Index = pd.RangeIndex(1, len(measured) + 1)
+    if table.has_header:
+        which, names = pd.factorize(np.array([c.header or c.name for c in measured], object))
+        labels = as_labels(names, plan)[which]
+    along, rows, grid = "point", np.ones(len(table), bool), pd.RangeIndex(len(table))
+    if keys:
+        along = keys[0].name if plan.period else keys[0].header or along
+        rows, grid = positions_of(keys, plan)
+        _report_unplaced(table, rows, keys, plan)
+    values = table.values(measured, rows)
+    curve, grid = _name(plan.curve, "curve"), grid if plan.period else past_midnight(grid, plan)
+    curves = _labelled(values, curve, labels, along, grid, index=not plan.period)
+    if not plan.period:
+        return _with_coordinates(curves, along, table.all_named("coords"), rows)
+    if len(curves) == 1:
+        curves = curves[0].rename(canonical(labels[0]) if table.has_header else measured[0].name)
+    return _cut(curves, grid, plan)
+
+
+def _from_long(table: Table, plan: Plan) -> Any:
+    keys, places, measured = (table.all_named(name) for name in ("curve", "along", "value"))
+    curve, along = _joint_name(keys), places[0].name
+    if len(set(keys + places + measured)) < len(keys + places + measured):
+        raise ValueError("The label, the position and the value must be in different columns.")
+    labels = _joint_labels(keys)
+    placed, positions = positions_of(places, plan)
+    rows = placed & (labels.codes >= 0)
+    _report_unplaced(table, rows, keys + places, plan)
+    if not rows.all():
+        labels, positions = labels[rows], positions[rows[placed]]
+    values = table.values(measured, rows)
+    if plan.period:
+        return _cut_each(values, labels, positions.rename(along), curve, measured[0].name, plan)
+    frame = {column.name: column.attribute[rows] for column in table.all_named("coords")}
+    frame |= {curve: labels, along: positions}
+    frame |= {column.name: own for column, own in zip(measured, values, strict=True)}
+    names = [column.name for column in measured]
+    value: Any = names if isinstance(plan.value, list) else names[0]
+    long = pd.DataFrame(frame, copy=False)
+    return curves_of_long(long, curve, along, value, plan.grid, plan.duplicates, plan.remarks)
+
+
+def _no_numbers(found: str, other_layout: str) -> InputError:
+    return InputError(
+        f"Found {found} of numbers. Check the separator, the decimal mark and the layout.",
+        *layout_choices(other_layout),
+    )
+
+
+def _name(given: Any, usual: str) -> str:
+    """Where the layout gives a keyword no column to name, it names the dimension."""
+    return given if given and isinstance(given, str) else usual
+
+
+def _joint_name(keys: Sequence[Column]) -> str:
+    return "_".join(column.name for column in keys)
+
+
+def _joint_labels(keys: Sequence[Column]) -> pd.Categorical:
+    """One column's labels; or several, such as a station and a year, as one text."""
+    codes, labels = keys[0].label_codes
+    for column in keys[1:]:
+        own, names = column.label_codes
+        is_empty = (codes < 0) | (own < 0)
+        codes, pairs = pd.factorize(np.where(is_empty, np.nan, codes * len(names) + own))
+        firsts, seconds = np.divmod(pairs.astype(np.intp), max(1, len(names)))
+        texts = [as_text((a, b)) for a, b in zip(labels[firsts], names[seconds], strict=True)]
+        merged, labels = pd.factorize(pd.Index(texts, dtype=object))
+        codes = np.append(merged, -1)[codes]
+    return pd.Categorical.from_codes(codes, labels, validate=False)
+
+
+def _report_unplaced(table: Table, rows: Bools, keys: Sequence[Column], plan: Plan) -> None:
+    if rows.all():
+        return
+    line, names = table.frame.index[~rows][0], " or no ".join(repr(key.name) for key in keys)
+    if rows.mean() <= 0.5:
+        raise ValueError(
+            f"Line {line} has no {names}, and most lines are like it. Fill them in on every "
+            "line; merged cells leave all but their first line empty."
+        )
+    plan.remark(f"Left out {counted((~rows).sum(), 'row')} with no {names}, from line {line} on.")
+
+
+def _as_dates(stamps: pd.Index, along: Hashable, plan: Plan) -> pd.DatetimeIndex:
+    if (dates := dates_from_years(stamps)) is not None:
+        plan.remark(f"Read {along!r} as years with fractions.")
+        stamps = dates
+    if not isinstance(stamps, pd.DatetimeIndex):
+        found = f"the column {along!r} has {quoted(stamps, 2)}" if plan.along else "none were found"
+        raise InputError(
+            f"Cutting a series needs dates, but {found}. Write them as 2024-01-31.",
+            *choices("period", {None: "do not cut the series"}),
+            hint="If another column has the dates, name it with along=.",
+        )
+    return stamps
+
+
+def _cut(series: xr.DataArray, stamps: pd.Index, plan: Plan, fleet_step: int = 0) -> xr.DataArray:
+    along = series.dims[-1]
+    stamps = _as_dates(stamps, along, plan)
+    keep = ~_other_events(stamps, series.to_numpy().reshape(-1, len(stamps)))
+    if not keep.all():
+        plan.remark(f"Left out {counted((~keep).sum(), 'row')} without a value.")
+        series, stamps = series[..., keep], stamps[keep]
+    series = series.assign_coords({along: stamps.rename(along)})
+    average = plan.duplicates == "mean"
+    return cut_series(series, str(plan.period), along, plan.remarks, average, fleet_step)
+
+
+def _other_events(stamps: pd.DatetimeIndex, values: Floats) -> Bools:
+    """Rows without a value that would disturb the step: off the schedule, or doubling a stamp."""
+    is_empty = np.isnan(values).all(axis=0)
+    if not is_empty.any() or is_empty.all():
+        return np.zeros(len(stamps), bool)
+    days = stamps.normalize()
+    clock: Ints = pd.factorize(stamps - days)[0]
+    is_rare = 2 * np.bincount(clock)[clock] < days.nunique()
+    return is_empty & (is_rare | stamps.isin(stamps[~is_empty]))
+
+
+def _cut_each(
+    values: Floats, labels: pd.Categorical, stamps: pd.Index, key: str, name: str, plan: Plan
+) -> xr.DataArray:
+    """Several series in one long table, such as one a meter, each cut into periods."""
+    if len(values) > 1:
+        raise ValueError("Several series are cut for one column of values at a time. Choose one.")
+    said = len(plan.remarks)
+    members = pd.Series(np.arange(len(labels))).groupby(labels.codes, sort=False).indices
+    longest = _as_dates(stamps[max(members.values(), key=len)], stamps.name, plan)
+    step, cuts = usual_step(Calendar(longest).instants), []
+    for rows in members.values():
+        series = xr.DataArray(values[0, rows], dims=[stamps.name], name=name)
+        cuts.append(_cut(series, stamps[rows], plan, step))
+        report(0.9 + 0.1 * len(cuts) / len(members))
+    if more := len(plan.remarks[said + 3 :]):
+        del plan.remarks[said + 3 :]
+        plan.remark(f"The other series needed {counted(more, 'more change')} like these.")
+    return stacked(cuts, key, labels.categories[list(members)])
+
+
+def stacked(parts: Sequence[xr.DataArray], dim: str, labels: pd.Index) -> xr.DataArray:
+    """Over a new first dimension, with gaps where a part lacks a period or a point."""
+    sizes = [len(set().union(*(part.get_index(own) for part in parts))) for own in parts[0].dims]
+    count, cure = sum(part.size for part in parts), "The series hardly share their times."
+    require_filled(len(parts) * int(np.prod(sizes[:-1])), sizes[-1], count, cure)
+    whole = xr.concat(parts, dim, join="outer", coords="minimal", compat="override")
+    return whole.assign_coords(coordinates(dim, labels))
+
+
+def _labelled(
+    values: Floats, curve: str, labels: pd.Index, along: Any, grid: pd.Index, index: bool = True
+) -> xr.DataArray:
+    along = f"{along}_" if along == curve else along
+    coords = coordinates(curve, labels) | (coordinates(along, grid) if index else {})
+    return xr.DataArray(np.require(values, requirements="W"), coords, (curve, along))
+
+
+def _with_coordinates(
+    curves: xr.DataArray, dim: str, columns: Sequence[Column], rows: Any = slice(None)
+) -> xr.DataArray:
+    found: dict[str, Any] = {}
+    for column in columns:
+        name = column.header or column.name
+        while name in curves.dims or name in found:
+            name += "_"
+        found[name] = (dim, column.attribute[rows])
+    return curves.assign_coords(found)

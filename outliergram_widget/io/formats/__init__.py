@@ -1,0 +1,1 @@
+"""Opening a file of each format, and telling which format a file has."""

@@ -1,0 +1,120 @@
+"""Telling a file's format by its first bytes, and unpacking it."""
+
+import bz2
+import gzip
+import io
+import lzma
+import re
+import zipfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import PurePosixPath
+
+from ...core.remarks import InputError
+from ...core.warning_filters import silenced
+from .size_limits import Limits, TooLargeError
+
+_FORMATS = {
+    "netcdf": (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF"),
+    "excel": (b"\xd0\xcf\x11\xe0",),
+    "parquet": (b"PAR1",),
+    "numpy": (b"\x93NUMPY",),
+}
+_PACKED = {rb"\x1f\x8b": gzip.open, rb"BZh\d1AY": bz2.open, rb"\xfd7zXZ": lzma.open}
+_SAVE = "Save the table as CSV or .xlsx."
+# Several points to a line would pass for several curves; one to a line is a plain table.
+_WRAPPED = rb"##TITLE=.*\(X\+\+\(Y\.\.Y\)\)(?!\s+\S+[ \t]+\S+[ \t]*[\r\n])"
+_FOREIGN = {
+    rb"MATLAB \d": ("a MATLAB file", "scipy.io.loadmat"),
+    rb"RD[XAB][23]\n|X\n\0\0\0[\2\3]": ("an R data file", "rdata.read_rda or rdata.read_rds"),
+    rb"\x80[\2-\5]": ("a pickle, which can run code", "pandas.read_pickle, if you trust it,"),
+    rb"ARROW1|FEA1": ("a Feather file", "pandas.read_feather"),
+    rb"\$FL[23]": ("an SPSS file", "pandas.read_spss"),
+    rb"<stata_dta>": ("a Stata file", "pandas.read_stata"),
+    rb"\0{12}\xc2\xea\x81|HEADER RECORD\*": ("a SAS file", "pandas.read_sas"),
+    rb"SQLite format": ("a database", "pandas.read_sql"),
+    rb"GRIB....\0*[\0-\2]": ("a GRIB file", "xarray.open_dataset and cfgrib"),
+    rb'\s*(\{\s*"[^"\n]*"\s*:|\[\s*(\{|\[\s*[-\d"]))': ("JSON", "pandas.read_json"),
+    rb"(?i:\s*<(\?xml|!doctype|html|table))": ("XML or a web page", "pandas.read_xml or read_html"),
+    _WRAPPED: ("JCAMP-DX", "the jcamp package"),
+    rb"%PDF": ("a PDF", ""),
+    rb"\x89PNG|\xff\xd8\xff": ("a picture", ""),
+    rb".{257}ustar": ("a tar archive, which needs unpacking", ""),
+    rb"PK\x03\x04.{26}mimetypeapplication/vnd.oasis": ("an OpenDocument file", "pandas.read_excel"),
+}
+
+
+@contextmanager
+def damage_named(message: str) -> Iterator[None]:
+    """Libraries raise errors of every kind on a damaged file. ``message`` has {} for theirs."""
+    try:
+        # cftime takes over such an axis, and openpyxl's remarks are about styles, not values.
+        with silenced("Unable to decode time axis"), silenced(module="openpyxl"):
+            yield
+    except (TooLargeError, InputError, ImportError):
+        raise
+    except MemoryError as error:
+        raise ValueError("The file is too large for the memory, or it is damaged.") from error
+    except Exception as error:
+        raise ValueError(message.format(error)) from error
+
+
+def unpacked(content: bytes, limits: Limits) -> bytes:
+    for mark, opener in _PACKED.items():
+        if re.match(mark, content):
+            pieces, size = [], 0
+            with damage_named("The file is compressed but damaged: {}."):
+                file = opener(io.BytesIO(content))  # type: ignore[operator]
+                while piece := file.read(1 << 22):
+                    limits.check("unpacked", size := size + len(piece))
+                    pieces.append(piece)
+            return b"".join(pieces)
+    return content
+
+
+def format_of(content: bytes, limits: Limits) -> str:
+    """ "text", "excel", "parquet", "netcdf", "numpy" or "archive"."""
+    for mark, (kind, reader) in _FOREIGN.items():
+        if re.match(mark, content[:8000].removeprefix(b"\xef\xbb\xbf"), re.S):
+            way = reader and f"Or load it with {reader} and pass the result to detect."
+            raise InputError(f"This is {kind}, and cannot be read as it is. {_SAVE}", hint=way)
+    if not content.startswith(b"PK\x03\x04"):
+        return next((name for name, marks in _FORMATS.items() if content.startswith(marks)), "text")
+    parts = _archive(content).infolist()
+    limits.check("files", len(parts))
+    names = [part.filename for part in parts]
+    if "[Content_Types].xml" not in names:
+        limits.check("unpacked", sum(part.file_size for part in parts))
+        return "numpy" if all(name.endswith(".npy") for name in names) else "archive"
+    # Sheets are streamed. Styles and the like are held whole, at many times their size.
+    weights = (
+        1 if "worksheets/" in n else 4 if "Strings" in n else 20 * n.endswith((".xml", ".rels"))
+        for n in names
+    )
+    limits.check(
+        "unpacked", sum(w * part.file_size for w, part in zip(weights, parts, strict=True))
+    )
+    return "excel"
+
+
+def members(content: bytes) -> dict[str, bytes]:
+    """The files in a zip archive, which is read like a folder."""
+    archive = _archive(content)
+    with damage_named("The zip archive is damaged or locked: {}."):
+        return {name: archive.read(name) for name in in_order(archive.namelist())}
+
+
+def in_order(names: Iterable[str]) -> list[str]:
+    """Without hidden files and folders, and with s2 before s10."""
+    shown = [
+        name
+        for name in names
+        if not name.endswith(("/", "Thumbs.db", "desktop.ini"))
+        and not PurePosixPath(name).name.startswith((".", "~$"))
+    ]
+    return sorted(shown, key=lambda name: re.sub(r"\d+", lambda n: n[0].zfill(20), name))
+
+
+def _archive(content: bytes) -> zipfile.ZipFile:
+    with damage_named("This is not a readable Excel workbook or zip archive ({}). " + _SAVE):
+        return zipfile.ZipFile(io.BytesIO(content))

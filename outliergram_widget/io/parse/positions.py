@@ -1,0 +1,189 @@
+"""Texts as the points of a grid, or as labels."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from itertools import filterfalse, islice
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...core.types import Bools
+from ...inputs.names import ALONG, CALENDAR_NAME, role
+from ..plan import Plan
+from .numbers import numbers, whole_if_possible
+from .times import is_time, times
+
+_NUMBERED = re.compile(r"([^\W\d]+[ _=]?)?(-?\d[\d.,]*|\.\d[\d.]*)( ?[^\W\d]+| ?[%°]\w?)?\+?")
+_YEAR = 365.25 * 86_400
+_SECONDS = {
+    r"s|secs?|seconds?": 1,
+    r"mins?|minutes?": 60,
+    r"h|hrs?|hours?": 3600,
+    r"d|days?": 86_400,
+    r"w|wks?|weeks?": 7 * 86_400,
+    r"mos?|months?": _YEAR / 12,
+    r"y|yrs?|years?": _YEAR,
+}
+_SPAN = re.compile(rf"(\d+(?:\.\d+)?)[ -]?({'|'.join(_SECONDS)}|m)(?![a-z]) ?", re.I)
+_NOTE = re.compile(r"(?<=\d) ?[(\[][^()\[\]]*[)\]]$")  # as in 1990 [YR1990] or 900 (nm)
+_LOSES_AS_NUMBER = re.compile(r"0\d+$|\d{16}|\d+[eE]\d+$")
+
+
+class Points(NamedTuple):
+    among: Bools  # which of the headers are grid points
+    grid: pd.Index
+    name: str | None = None
+
+
+def as_grid(texts: Any, plan: Plan) -> pd.Index | None:
+    """Numbers, dates or durations, if all the texts are."""
+    if not len(texts):
+        return None
+    if is_time(texts[0]):
+        return times(texts, plan)
+    if is_span(texts[0]) and all(map(is_span, texts)):
+        return _spans(texts)[0]
+    if np.isnan(numbers(texts[:1], plan).values[0]):
+        return None
+    values, _, is_marked = numbers(texts, plan)
+    # 110+ is an open class, but 1b is a name.
+    if np.isnan(values).any() or any(text[-1].isalpha() for text in np.asarray(texts)[is_marked]):
+        return None
+    return whole_if_possible(values)
+
+
+def strays_among(names: pd.Index, plan: Plan) -> list[str]:
+    """The first few entries that keep numbers or dates from being a grid."""
+    some = names[:: max(1, len(names) // 200)]
+    if not len(names) or _are_positions(some, plan).mean() <= 0.5:
+        return []
+    if strays := list(names[~_are_positions(names, plan)][:8]):
+        return strays
+    if not any(is_time(text) and _is_in_calendar(text) for text in some[:3]):
+        return []
+    each_date = {re.sub(r"\d+:\d.*", "", name): name for name in names[::-1]}
+    return list(islice(filterfalse(_is_in_calendar, each_date.values()), 8))
+
+
+def _are_positions(texts: Any, plan: Plan) -> Bools:
+    is_timed = [is_time(text) or is_span(text) for text in texts]
+    return ~np.isnan(numbers(texts, plan).values) | np.array(is_timed, bool)
+
+
+def _is_in_calendar(text: str) -> bool:
+    for dayfirst in (True, False):
+        with suppress(ValueError):
+            if as_grid([text], Plan(dayfirst=dayfirst)) is not None:
+                return True
+    return False
+
+
+def as_labels(distinct: Any, plan: Plan) -> pd.Index:
+    """Like a grid, but text stays text where a number or a date would lose something, as in 007."""
+    texts = pd.Index(distinct, dtype=object)
+    if not len(texts):
+        return texts
+    if is_time(texts[0]):
+        typed = None if re.fullmatch(r"\d{4}.?[WQM]\d+", texts[0]) else times(distinct, plan)
+        return texts if typed is None else typed
+    if np.isnan(numbers(texts[:1], plan).values[0]) or any(map(_LOSES_AS_NUMBER.match, texts)):
+        return texts
+    values, _, is_marked = numbers(texts, plan)
+    if np.isnan(values).any() or is_marked.any() or len(set(values)) < len(values):
+        return texts
+    return whole_if_possible(values)
+
+
+def points_in(header: Sequence[str], plan: Plan, any_prefix: bool = False) -> Points | None:
+    """The headers that are grid points. ``any_prefix`` admits V1 and V2 as well as day_1."""
+    texts = np.array([_NOTE.sub("", t) if t.endswith(("]", ")")) else t for t in header], object)
+    values, is_text, is_marked = numbers(texts, plan)
+    spelt, is_dated = np.array(_as_before_r(header), dtype=object), is_text.copy()
+    is_dated[is_text] = list(map(is_time, spelt[is_text]))
+    if is_dated.sum() >= 2 and (dates := times(spelt[is_dated], plan)) is not None:
+        return Points(is_dated, dates)
+    is_number = ~np.isnan(values)
+    is_number[is_marked] = [not text[-1].isalpha() for text in texts[is_marked]]
+    if is_number.sum() >= 2:
+        return Points(is_number, whole_if_possible(values[is_number]))
+    is_named = np.array([bool(CALENDAR_NAME.fullmatch(text)) for text in texts], bool)
+    if is_named.sum() >= 3:
+        return Points(is_named, pd.Index(texts[is_named], dtype=object))
+    spans = np.array([is_span(text) for text in texts], bool)
+    if len({unit.lower() for text in texts[spans] for _, unit in _SPAN.findall(text)}) > 1:
+        return Points(spans, *_spans(texts[spans]))
+    return _numbered(texts, any_prefix)
+
+
+def _as_before_r(header: Sequence[str]) -> Sequence[str]:
+    """R turns 2005-02-23 into X2005.02.23, 2005-02 into X2005.02 and 00:30 into X00.30."""
+    mangled = [text for text in header if text.startswith("X")]
+    if any(re.fullmatch(r"X0\d\.[0-5]\d", text) for text in mangled):
+        return [re.sub(r"^X(\d\d)\.(\d\d)$", r"\1:\2", text) for text in header]
+    month = r"^X((?:19|20)\d\d)\.(0[1-9]|1[0-2])$"
+    if mangled and all(re.match(month, text) for text in mangled):
+        return [re.sub(month, r"\1-\2", text) for text in header]
+    return [re.sub(r"^X(?=\d{4}\.\d\d\.\d\d$)", "", t) for t in header] if mangled else header
+
+
+def is_span(text: str) -> bool:
+    return text[:1].isdigit() and len(text) < 40 and not _SPAN.sub("", text)
+
+
+def _spans(texts: Any) -> tuple[pd.Index, str | None]:
+    """Lengths of time, such as 3 Mo beside 1 Yr, or 1 h 5 min; and the name of their unit."""
+    parts = [_SPAN.findall(text.lower()) for text in texts]
+    units = {unit for own in parts for _, unit in own}
+    if len(units) == 1:
+        return whole_if_possible(np.array([float(own[0][0]) for own in parts])), None
+    sizes = {u: size for u in units for form, size in _SECONDS.items() if re.fullmatch(form, u)}
+    in_years = max(sizes.values()) >= _YEAR / 12
+    sizes["m"] = _YEAR / 12 if in_years else 60
+    seconds = np.array([sum(float(count) * sizes[unit] for count, unit in own) for own in parts])
+    if in_years or seconds.max() > 200 * _YEAR:
+        return whole_if_possible(seconds / _YEAR), "years"
+    return pd.to_timedelta(seconds, unit="s"), None
+
+
+def _numbered(texts: np.ndarray, any_prefix: bool) -> Points | None:
+    """Headers such as X1.25, day_3 or 900 nm."""
+    matches = [_NUMBERED.fullmatch(text) if len(text) < 100 else None for text in texts]
+    affixes = [match and (match[1] or "", match[3] or "") for match in matches]
+    counts = Counter(affix for affix in affixes if affix)
+    if not counts:
+        return None
+    prefix, suffix = common = min(counts, key=lambda affix: (-counts[affix], affix))
+    word = prefix.strip(" _=")
+    among = np.array([affix == common for affix in affixes])
+    is_plain = not word or role(word) in ALONG or word == "HE"  # "hour ending"
+    if among.sum() < 2 or not (is_plain or (any_prefix and 2 * among.sum() > len(texts))):
+        return None
+    if len(word) == 1 and sum(len(other) == 1 for other, _ in counts) > 2:
+        return None  # the wells of a plate
+    digits = [match[2] for match, point in zip(matches, among, strict=True) if match and point]
+    if word == "X":
+        digits = [re.sub(r"^\.", "-", text) for text in digits]
+    values = pd.to_numeric([text.replace(",", ".") for text in digits], errors="coerce")
+    if np.isnan(values).any():
+        return None
+    name = word if len(word) > 1 else suffix.strip() or None
+    return Points(among, whole_if_possible(np.asarray(values, float)), name)
+
+
+def past_midnight(grid: pd.Index, plan: Plan) -> pd.Index:
+    """Times of day that run 22:00, 23:00, 0:00 go on as 24:00, or they would be sorted first."""
+    if not isinstance(grid, pd.TimedeltaIndex) or len(grid) < 3:
+        return grid
+    day, falls = pd.Timedelta(days=1), np.flatnonzero(grid[1:] <= grid[:-1])
+    if len(falls) != 1 or grid[-1] > grid[0] or not 0.75 * day < grid[falls[0]] < day:
+        return grid
+    plan.remark("The times of day pass midnight, so the later ones count on from 24:00.")
+    return grid[: falls[0] + 1].append(grid[falls[0] + 1 :] + day)
+
+
+def counts_up(index: pd.Index) -> bool:
+    """Whether this is 0, 1, 2, … or 1, 2, 3, …, as row numbers are."""
+    return index.dtype.kind == "i" and index[0] in (0, 1) and bool((np.diff(index) == 1).all())

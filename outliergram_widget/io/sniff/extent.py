@@ -1,0 +1,85 @@
+"""Which lines hold the table, among titles, settings, other tables and footers."""
+
+import re
+from itertools import islice
+
+from ...core.messages import quoted
+from ...core.remarks import InputError, choices, offer
+from ..plan import Plan
+from ..tables.cells import Cells
+from ..tables.extract_table import NO_TABLE
+from .blocks import Block, blocks_in
+from .lines import EMPTY, VALUE, WORD, Line, Lines
+
+_TOTALS = re.compile(r"(grand |sub)?(totals?|sums?|summe|gesamt|mean|average|avg)\W*", re.I)
+_SENTENCE = re.compile(r"[a-zA-Z]{3}.*:|\d+ rows|(\S+ ){3}")
+_UNUSED = re.compile(r"[0:.]+")  # the time of a reading that was planned but never made
+
+
+def guess_lines(cells: Cells, plan: Plan) -> tuple[int, int]:
+    """By default the first table that is at least a third the size of the largest."""
+    lines = Lines(cells)
+    blocks = blocks_in(lines, plan.skiprows)
+    if not blocks:
+        raise ValueError(NO_TABLE)
+    largest = max(blocks, key=lambda block: block.size)
+    tables = [block for block in blocks if _is_table(block, largest)]
+    numbered = {k: str(table) for k, table in enumerate(tables, 1)}
+    if plan.block and plan.block > len(tables):
+        raise InputError(f"There is no table {plan.block}.", *choices("block", numbered))
+    place = plan.block or next(k for k, b in enumerate(tables, 1) if 3 * b.size >= largest.size)
+    block = tables[place - 1]
+    first = (block.first if plan.header is False else block.top).at + 1
+    last = _last_row(lines, block).at + 1
+    footer = list(islice(lines.starting(last), 4))
+    above = lines.above(block.top)
+    if above and above.at == first - 2 and above.values == above.filled > 1:
+        text = cells.line(above.at).strip()[:40]
+        plan.remark(f"Skipped the numbers in line {first - 1}, over the table: {text!r}.")
+    if len(tables) > 1 and not plan.block:
+        plan.remark(
+            f"The file has {len(tables)} tables. Read table {place} ({numbered.pop(place)}).",
+            *choices("block", numbered),
+        )
+    elif footer and block is tables[-1]:
+        texts = quoted((cells.line(line.at).strip(" \t,;")[:40] for line in footer), 3)
+        ways = [offer("read it too", lines=(first, -1))] if footer[0].span == block.span else []
+        plan.remark(f"Skipped the footer from line {footer[0].at + 1} on: {texts}.", *ways)
+    return first, last if footer else -1
+
+
+def _is_table(block: Block, largest: Block) -> bool:
+    if block is largest or (block.rows > 1 and 3 * block.size >= largest.size):
+        return True
+    is_numeric = 2 * block.last.values > block.last.filled
+    is_large = block.rows > 2 and block.span > 2 and 20 * block.size >= largest.size
+    is_as_wide = block.rows > 1 and block.span == largest.span > 2
+    return is_numeric and (is_large or is_as_wide)
+
+
+def _last_row(lines: Lines, block: Block) -> Line:
+    """Totals and remarks with numbers are no rows. A label without values is one."""
+    line, first = block.last, block.first_row(lines) or block.last
+    is_labelled = first.starts_with != VALUE
+    while line.at > first.at and (above := lines.above(line)):
+        has_words_there = is_labelled or _words_are_usual(lines, above)
+        is_stray = line.starts_with == WORD and (line.corner.endswith(":") or not has_words_there)
+        if not (is_stray or _TOTALS.fullmatch(line.corner)):
+            break
+        line = above
+    if line is not block.last:
+        return line
+    while (below := lines.below(line)) and below.at == line.at + 1:
+        is_label = below.kinds.strip() == line.starts_with and lines.cells.sep != " "
+        is_label &= not (_SENTENCE.search(below.corner) or _UNUSED.fullmatch(below.corner))
+        is_full = is_labelled and below.span == block.span and EMPTY not in below.kinds.lstrip()
+        if not (is_label or is_full) or _TOTALS.fullmatch(below.corner):
+            break
+        line = below
+    return line
+
+
+def _words_are_usual(lines: Lines, line: Line) -> bool:
+    """In the first column, by the lines from here up."""
+    kinds = [own.starts_with for own in islice(lines.starting(line.at, -1), 12)]
+    return len(kinds) < 3 or kinds.count(WORD) > kinds.count(VALUE) + 4

@@ -1,0 +1,145 @@
+"""What a line looks like, and whether it heads the one below."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from ...core.cache import cached_property
+from ...inputs.names import role
+from ..parse.numbers import bare, is_gap
+from ..parse.positions import is_span
+from ..parse.times import is_time
+from ..tables.cells import Cells, split, tidy_cell
+from ..tables.extract_table import is_comment
+
+VALUE, GAP, WORD, EMPTY = "0", "-", "a", " "
+_LOOKED_AT = 120
+_MOST_LOOKS = 50_000
+_NUMBER = re.compile(
+    r"[-+<>]?[$€£]?-?([\d.,]*\d\.?([eE][-+]?\d+)?( ?[*#†‡+%€]+| [a-z]{1,3})?"
+    r"|\d*[.,]\d+[a-zA-Z]|inf)"
+)
+_UNIT = re.compile(
+    r"[(\[].*|.*[/%°^²³µ].*|deg.*|units?|[kmcnu]?(m|g|s|v|a|w|wh|l|pa|hz)|min|h|hours|days|ts|rn"
+    r"|avg|smp|tot|\d+[sdn]|[ymdh]{2,4}|c|f|k|yr|mo|dy|hr|mn|sec|ft|ppm|mbar|[-=_:]+",
+    re.I,
+)
+
+
+@lru_cache(maxsize=4096)
+def _kind(cell: str) -> str:
+    if not cell:
+        return EMPTY
+    if len(cell) < 100 and (
+        _NUMBER.fullmatch(cell)
+        or _NUMBER.fullmatch(bare(cell))
+        or is_time(cell)
+        or (" " in cell and is_span(cell))
+    ):
+        return VALUE
+    return GAP if is_gap(cell) else WORD
+
+
+@dataclass(frozen=True)
+class Line:
+    at: int
+    cells: list[str]  # the first few
+    kinds: str  # a letter for each of those: "a00-" is a word, two values and a gap
+    span: int  # up to the last cell that is filled
+
+    @classmethod
+    def of(cls, cells: Cells, at: int) -> Line:
+        row = split(cells.line(at), cells.sep)
+        while row and not tidy_cell(row[-1]):
+            row.pop()
+        first = [tidy_cell(cell) for cell in row[:_LOOKED_AT]]
+        return cls(at, first, "".join(map(_kind, first)), len(row))
+
+    @property
+    def filled(self) -> int:
+        return len(self.kinds) - self.kinds.count(EMPTY)
+
+    @property
+    def indent(self) -> int:
+        return len(self.kinds) - len(self.kinds.lstrip(EMPTY))
+
+    @property
+    def corner(self) -> str:
+        return "".join(self.cells[self.indent :][:1])
+
+    @property
+    def starts_with(self) -> str:
+        return self.kinds[self.indent :][:1]
+
+    @property
+    def values(self) -> int:
+        return self.kinds.count(VALUE)
+
+    @cached_property
+    def is_comment(self) -> bool:
+        return is_comment(self.cells)
+
+    @property
+    def has_values(self) -> bool:
+        """A label with nothing but marks of gaps counts too, but not a rule of dashes."""
+        has_some = VALUE in self.kinds or (GAP in self.kinds and self.kinds.count(WORD) == 1)
+        return has_some and self.filled > 1 and not self.is_comment
+
+    @property
+    def is_setting(self) -> bool:
+        """A name and its value, as instruments list them above a table."""
+        return self.kinds.replace(EMPTY, "") == WORD + VALUE
+
+    @property
+    def is_units(self) -> bool:
+        filled = [cell for cell in self.cells if cell]
+        units = [cell for cell in filled if _UNIT.fullmatch(cell) and not role(cell)]
+        return 2 * len(units) > len(filled)
+
+    def heads(self, below: Line) -> bool:
+        """Whether it has words over most of the values below."""
+        over = [own for own, kind in zip(self.kinds, below.kinds, strict=False) if kind == VALUE]
+        return over.count(WORD) > over.count(VALUE)
+
+
+class Lines:
+    """A file's lines, each looked at only when it is asked for."""
+
+    def __init__(self, cells: Cells) -> None:
+        self.cells, self._seen = cells, dict[int, Line]()
+        self._written = np.flatnonzero(np.frombuffer(cells.initials, np.uint8) != 10)
+
+    @property
+    def is_exhausted(self) -> bool:
+        """Whether so many were looked at that a search should settle for what it has."""
+        return len(self._seen) >= _MOST_LOOKS
+
+    def starting(self, at: int, step: int = 1, comments: bool = False) -> Iterator[Line]:
+        """The lines with anything on them, from here on or back."""
+        place = int(self._written.searchsorted(at, "left" if step > 0 else "right")) - (step < 0)
+        for written in self._written[place::step] if place >= 0 else ():
+            line = self._seen.get(written) or Line.of(self.cells, int(written))
+            if not self.is_exhausted:
+                self._seen[written] = line
+            if line.span and (comments or not line.is_comment):
+                yield line
+
+    def below(self, line: Line) -> Line | None:
+        return next(self.starting(line.at + 1), None)
+
+    def above(self, line: Line) -> Line | None:
+        return next(self.starting(line.at - 1, -1), None)
+
+    def is_grid(self, line: Line) -> bool:
+        """Whether a line of values is itself a header, as "id,1,2,3" is."""
+        below = self.below(line)
+        if below is None or line.values < 2:
+            return False
+        names_a_part = role(line.corner) not in ("", role(below.corner))
+        is_named = line.starts_with == WORD and (names_a_part or below.starts_with == VALUE)
+        return is_named or line.indent > below.indent

@@ -1,0 +1,214 @@
+"""Long tables: which columns hold the label, the position and the value."""
+
+from collections.abc import Sequence
+from itertools import islice
+from typing import NoReturn
+
+import numpy as np
+import pandas as pd
+
+from ...core.remarks import InputError, Offer, choices, offer
+from ...core.types import Ints
+from ...inputs.names import ALONG, is_counter, pattern
+from ..plan import Plan, layout_choices
+from ..tables.column import Column
+from ..tables.table import Table
+
+_LONGEST_FIRST = ("year", "yyyy", "jahr", "month", "week", "dat", "day", "")
+_LEADING = 40
+
+
+def looks_long(table: Table) -> bool:
+    columns, first = table.columns, table.columns[0]
+    if len(columns) < 3 or (not table.has_header and len(columns) > 4):
+        return False
+    if first.repeats:
+        return True
+    if len(columns) > (6 if first.role == "label" else 8):
+        return False
+    positions = [column for column in columns if column.role in ALONG]
+    keys = [c for c in columns if (c.role == "label" or not c.is_numeric) and c.repeats]
+    if not (positions and keys):
+        return any(_keys_of(column, columns) for column in positions if column.repeats)
+    # With every time distinct, a column of remarks beside several curves must not pass for a key.
+    measured = [column for column in columns if column not in positions + keys]
+    is_named = any(key.role == "label" for key in keys)
+    return is_named or len(measured) == 1 or any(column.repeats for column in positions)
+
+
+def _keys_of(grid: Column, columns: Sequence[Column]) -> list[Column]:
+    """The columns of names or whole numbers within which no position repeats."""
+    codes = [c for c in columns if c is not grid and c.repeats and (c.is_whole or not c.is_numeric)]
+    return [column for column in codes if not _repeated(grid.codes, column.codes)]
+
+
+def joint_codes(columns: Sequence[Column]) -> Ints:
+    codes = columns[0].codes + 1
+    for column in columns[1:]:
+        codes = pd.factorize(codes * (len(column.distinct) + 1) + column.codes + 1)[0]
+    return codes
+
+
+def key_of_series(table: Table, stamps: Sequence[Column]) -> Column | None:
+    """The column that tells several stacked series apart, if there is one."""
+    others = [c for c in table.columns[:_LEADING] if c not in (*stamps, *table.all_named("value"))]
+    keys = [
+        c for c in others if (c.role == "label" and c.is_whole) or not (c.is_numeric or c.is_timed)
+    ]
+    keys = [c for c in keys if c.repeats and (c.codes >= 0).mean() > 0.9]
+    if named := [c for c in keys if c.role == "label" and (c.varies or len(others) < 3)]:
+        return named[0]
+    # Series that take turns, or follow each other over the same times, repeat their stamps.
+    whole = [c for c in others if c.is_numeric and c not in keys and c.is_whole and c.repeats]
+    if not (keys or whole):
+        return None
+    when = joint_codes(stamps)
+    if when.max() <= 0.6 * len(when):
+        return next((c for c in keys + whole if _repeated(when, c.codes) < 0.1 * len(when)), None)
+    return next((c for c in keys if c.varies and _take_turns(c.codes)), None)
+
+
+def _take_turns(codes: Ints) -> bool:
+    counts = np.bincount(codes + 1)
+    return bool((np.diff(codes) != 0).mean() > 0.7 and counts.max() < 0.55 * len(codes))
+
+
+def _repeated(first: Ints, second: Ints) -> int:
+    """How many rows have the same pair as an earlier one."""
+    return len(first) - len(pd.unique(first * (second.max(initial=0) + 2) + second))
+
+
+def guess_long(table: Table, plan: Plan) -> None:
+    def free() -> list[Column]:
+        named = {c for part in ("curve", "along", "value", "coords") for c in table.all_named(part)}
+        return [column for column in table.columns if column not in named and not column.is_empty]
+
+    is_open = not (plan.curve or plan.along)
+    if not plan.curve:
+        key = key_of_series(table, table.all_named("along")) if plan.period and plan.along else None
+        key = key if key and key.role != "label" and key.is_numeric else None
+        plan.curve = (key or _curve_column(free()[:_LEADING])).name
+    curves = joint_codes(table.all_named("curve"))
+    if plan.along and plan.value and plan.coords is not None:
+        return
+    varying = [column for column in free() if column.varies_within(curves)]
+    constant = set(free()) - set(varying)
+    if not plan.along:
+        plan.along = _along_column(varying[:_LEADING]).name
+    if is_open:
+        _doubt_direction(table.all_named("curve")[0], table.all_named("along")[0], plan)
+    if not plan.value:
+        plan.value = _value_column([c for c in varying if c.name != plan.along], free()).name
+    if plan.coords is None:
+        keys = table.all_named("curve")
+        plan.coords = [
+            c.name for c in free() + keys * (len(keys) > 1) if c in constant or c in keys
+        ]
+
+
+def _curve_column(free: list[Column]) -> Column:
+    several = [column for column in free if column.varies]
+    if len(list(islice((column for column in several if column.repeats), 2))) > 1:
+        free = several  # one station's name on every row tells no curves apart
+    labels = [column for column in free if column.role == "label" and column.repeats]
+    texts = [
+        column
+        for column in free
+        if column.role in ("", "group")
+        and not (column.is_numeric or column.is_timed)
+        and column.repeats
+        and len(column.distinct) > 2
+    ]
+    finest = sorted(labels or texts, key=lambda column: -len(column.distinct))
+    if finest and not any(other.varies_within(finest[0].codes) for other in finest[1:]):
+        return finest[0]
+    repeating = [column for column in free if column.repeats]
+    periods = [column for column in repeating if column.role == "period"]
+    has_grid = any(column.role == "grid" for column in free)
+    if not finest and (len(periods) > 1 or (periods and has_grid)):
+        return min(periods, key=lambda c: [w in c.name.lower() for w in _LONGEST_FIRST].index(True))
+    unnamed = [column for column in repeating if not column.role]
+    if not finest and any(column.role in ALONG for column in free):
+        codes = [column for column in unnamed if column.is_whole or not column.is_numeric]
+        grid = next(column for column in free if column.role in ALONG)
+        for candidates in (unnamed, codes, _keys_of(grid, codes)):
+            if len(candidates) == 1:
+                return candidates[0]
+    # Groups in front of a wide table repeat too.
+    wide = sum(column.is_numeric for column in free) > 3
+    _ask(finest or repeating or free, "curve", "says which curve a row belongs to", wide)
+
+
+def _doubt_direction(curve: Column, along: Column, plan: Plan) -> None:
+    """Seasons or half hours were taken for curves, though the rows run through them in turn."""
+    is_in_runs = np.count_nonzero(np.diff(along.codes)) < len(along.distinct)
+    if is_counter(curve.header) and is_in_runs:
+        plan.remark(
+            f"Each {curve.name!r} was taken as a curve along {along.name!r}.",
+            offer("the other way round", curve=along.name, along=curve.name),
+        )
+
+
+def _along_column(varying: list[Column]) -> Column:
+    named = [c for c in varying if c.role in ALONG or is_counter(c.header)]
+    dated = [column for column in varying if column.is_timed]
+    for candidates in (named, dated):
+        if len(candidates) == 1:
+            return candidates[0]
+    # Positions recur in curve after curve, and far more regularly than measurements do.
+    curves = max((len(c.codes) / max(1, len(c.distinct)) for c in varying), default=1)
+    regular = [
+        c for c in varying if np.median(np.bincount(c.codes + 1)[1:]) >= max(2, 0.8 * curves)
+    ]
+    if len(regular) == 1 and (regular[0] in named if named else len(regular[0].distinct) > 2):
+        return regular[0]
+    counts = [c for c in varying if c not in named and c.is_whole and c.repeats]
+    _ask(named + counts if named else varying, "along", "holds the position along the curve")
+
+
+def _value_column(varying: list[Column], free: list[Column]) -> Column:
+    numeric = [column for column in varying if column.is_numeric and column.role != "label"]
+    named = [column for column in numeric if column.role == "value"]
+    for candidates in (numeric, named, varying):
+        if len(candidates) == 1:
+            return candidates[0]
+    # Whole numbers are more often counters and codes, and what repeats is a condition.
+    likely = sorted(numeric, key=lambda column: (column.is_whole, column.repeats))
+    _ask(likely or varying or [c for c in free if c.is_numeric], "value", "holds the measurements")
+
+
+def _ask(candidates: list[Column], keyword: str, purpose: str, wide: bool = False) -> NoReturn:
+    if not candidates:
+        raise InputError(
+            f"This looks like a long table, but no column {purpose}.",
+            *layout_choices("rows", "columns"),
+        )
+    numbered = [c for c in candidates if "0" in pattern(c.header) and c.is_numeric]  # d1 to d31
+    raise InputError(
+        f"This looks like a long table, and it is not evident which column {purpose}.",
+        *layout_choices("rows") * (len(numbered) > 6 or wide),
+        *choices(keyword, [column.name for column in candidates]),
+    )
+
+
+def ways_to_part_repeats(table: Table, plan: Plan) -> list[Offer]:
+    """Filters and further labels under which no position repeats within a curve."""
+    keys, places = table.all_named("curve") * (plan.layout == "long"), table.all_named("along")
+    cell, taken = joint_codes(keys + places), {*keys, *places, *table.all_named("value")}
+    columns = [c for c in table.columns[:_LEADING] if c not in taken and c.varies]
+    columns = [c for c in columns if (c.is_whole or not c.is_numeric) and c.repeats]
+    before, filters, labels = _repeated(cell, 0 * cell), [], []
+    for column in columns:
+        left = _repeated(cell, column.codes)
+        if left < before and keys:
+            joint = [own.name for own in (*keys, column)]
+            labels.append((left, offer(f"a curve for each {' and '.join(joint)}", curve=joint)))
+        if len(column.distinct) > 200:
+            continue
+        for code in np.argsort(-np.bincount(column.codes + 1)[1:], kind="stable")[:6]:
+            own = cell[column.codes == code]
+            fills = len(pd.unique(own)) > 0.5 * (len(cell) - before)
+            if fills and (repeats := _repeated(own, 0 * own)) < before:
+                filters.append((repeats, table.only_rows(column, code)))
+    fewest = min((left for left, _ in filters + labels), default=0)
+    return [way for left, way in (filters + labels) if left <= fewest]

@@ -1,0 +1,219 @@
+"""The parts that columns play in a wide table."""
+
+import re
+from collections.abc import Sequence
+from itertools import takewhile
+
+import numpy as np
+import pandas as pd
+
+from ...core.messages import listed, quoted
+from ...core.remarks import InputError, choices, offer
+from ...core.types import Floats
+from ...inputs.doubts import class_column
+from ...inputs.names import ALONG, misfits, quantity
+from ..parse.numbers import is_gap
+from ..parse.positions import counts_up, points_in
+from ..plan import Plan
+from ..tables.column import Column
+from ..tables.table import Table
+
+
+def guess_rows(table: Table, plan: Plan) -> None:
+    if plan.coords is not None and plan.curve is not None:
+        return
+    taken = {*table.all_named("curve"), *table.all_named("coords")}
+    rest = [column for column in table.columns if column not in taken]
+    points = table.all_named("value") or _points(table, rest, plan)
+    chosen = set(points)
+    others = [column for column in rest if column not in chosen]
+    if plan.curve is None:
+        named = [column for column in others if _may_label(table, column)]
+        label = min(named[:50], key=lambda c: (c.repeats, c.role != "label"), default=None)
+        plan.curve = label.name if label else False
+        others = [column for column in others if column is not label]
+    if plan.coords is None:
+        plan.coords = [column.name for column in others] * (not plan.value)
+        if points and not plan.value:
+            _check_strays(table, others, points, plan)
+
+
+def _may_label(table: Table, column: Column) -> bool:
+    """A class in a bare matrix labels nothing, and nor does a measurement after the points."""
+    if column is table.columns[0] and not column.is_numeric:
+        return True
+    is_measured = column.is_numeric and not column.is_whole and column is not table.columns[0]
+    return not is_measured and bool(column.header or not column.repeats)
+
+
+def _points(table: Table, rest: list[Column], plan: Plan) -> list[Column]:
+    if found := points_in([column.header for column in rest], plan, any_prefix=True):
+        return [column for column, is_point in zip(rest, found.among, strict=True) if is_point]
+    points = [c for c in rest if c.is_numeric and (plan.curve is False or _is_measured(table, c))]
+    if table.has_header and points:
+        names = quoted((column.name for column in points), 12)
+        plan.remark(f"Took the columns {names} as the points of a curve.")
+    elif points and plan.coords is None:
+        aside, looks_like = _no_points(table, points)
+        if aside:
+            plan.remark(
+                f"The whole numbers in {listed(c.name for c in aside)} look like {looks_like}, so "
+                "they were kept beside the curves.",
+                offer("they are points", coords=[c.name for c in rest if c not in points]),
+            )
+        return [column for column in points if column not in aside]
+    return points
+
+
+def first_rows(table: Table, columns: list[Column]) -> Floats:
+    return table.values(columns, np.arange(len(table)) < 500).T
+
+
+def _no_points(table: Table, columns: list[Column]) -> tuple[list[Column], str]:
+    """Without a header: a class at either end, or codes such as a year before or after."""
+    rows = first_rows(table, columns)
+    if (at := class_column(rows)) is not None:
+        return [columns[at]], "a class"
+    front, back = (
+        len(list(takewhile(lambda column: column.is_whole, end[:6])))
+        for end in (columns, columns[::-1])
+    )
+    inner = np.abs(rows[:, front : len(columns) - back])
+    if not np.isfinite(inner).any():
+        return [], ""
+    is_apart = (rows > 2 * inner[np.isfinite(inner)].max()).all(axis=0)
+    ends = slice(front * (front < 6)), slice(len(columns) - back * (back < 6), None)
+    return [column for end in ends if is_apart[end].any() for column in columns[end]], "labels"
+
+
+def _is_measured(table: Table, column: Column) -> bool:
+    if column.role not in ("", "value") and len(column.name) > 1:
+        return False
+    if not column.is_numeric or column is not table.columns[0]:
+        return column.is_numeric
+    labels = column.labels
+    rises = labels.dtype.kind == "i" and labels.is_unique and labels.is_monotonic_increasing
+    if not table.has_header:
+        return not (rises and labels[-1] - labels[0] == len(labels) - 1)
+    return not rises and column.header != ""
+
+
+def _check_strays(table: Table, others: list[Column], points: list[Column], plan: Plan) -> None:
+    """A column of numbers beside the grid may be a covariate, or a point with a spoilt header."""
+    strays = [c for c in others if table.has_header and not c.is_empty and _is_measured(table, c)]
+    for column in strays:
+        is_inside = points[0].key < column.key < points[-1].key
+        if is_inside or is_gap(column.header) or re.search(r"\b\d", column.header):
+            names = [own.name for own in strays]
+            raise InputError(
+                f"The header {column.header!r} of column {table.every_column.index(column) + 1} "
+                "is not a grid point. Mend it, unless the column is no part of the curves.",
+                offer(f"keep {quoted(names, 3)} beside the curves", coords=plan.coords),
+                offer("leave that out", drop=[*plan.drop, *names]),
+            )
+    if len(strays) == 1:
+        plan.remark(f"The column {strays[0].header!r} is no grid point: kept as a coordinate.")
+    elif strays:
+        headers = quoted(column.header for column in strays)
+        plan.remark(f"The columns {headers} are no grid points: kept as coordinates.")
+
+
+def guess_columns(table: Table, plan: Plan) -> None:
+    if plan.along is None:
+        plan.along = grid.name if (grid := _grid_column(table)) else False
+    if plan.coords is not None or plan.value:
+        return
+    keys = table.all_named("along")
+    if len(keys) == 1:
+        _drop_further_grids(table, keys[0], plan)
+    measured = [c for c in table.columns if c not in keys and _is_curve(c)]
+    measured = quantities(table, keys) if plan.period else measured
+    taken = {*keys, *measured}
+    plan.coords = [column.name for column in table.columns if column not in taken]
+    odd = [measured[at] for at in misfits([column.header for column in measured])]
+    strays = [c.name for c in odd if c.role in ALONG or quantity(c.header)]
+    if strays and not quantity(measured[len(measured) // 2].header):
+        plan.remark(
+            f"Kept {quoted(strays)} beside the curves, as another quantity.",
+            offer("leave that out", drop=[*plan.drop, *strays]),
+            offer("take it as a curve", coords=plan.coords),
+        )
+        plan.coords = [*plan.coords, *strays]
+
+
+def _drop_further_grids(table: Table, grid: Column, plan: Plan) -> None:
+    """Spectrometers write the grid again before each curve."""
+    again = [c for c in table.columns if c.header == grid.header != "" and c is not grid]
+    if not again or not all(column.is_numeric for column in (grid, *again)):
+        return
+    first, *others = table.values([grid, *again])
+    tolerance = pd.Series(first).diff().abs().dropna().median() / 2
+    if (np.abs(np.array(others) - first) > tolerance).any():
+        raise InputError(
+            f"Each curve has its own column {grid.header!r}, and they differ. Put each pair of "
+            "columns in a file of its own, or all of them in one long table.",
+            offer("use the first for all", drop=[*plan.drop, *(c.name for c in again)]),
+        )
+    plan.remark(f"The column {grid.header!r} recurs, and the first was used for all curves.")
+    plan.drop += [column.name for column in again]
+    table.columns = [column for column in table.columns if column.name not in plan.drop]
+
+
+def quantities(table: Table, stamps: Sequence[Column]) -> list[Column]:
+    """The columns of a series that hold measurements. Counters and clocks hold none."""
+    numeric = [c for c in table.columns if c not in stamps and _is_curve(c) and not c.is_empty]
+    return [column for column in numeric if not _keeps_count(column)] or numeric
+
+
+def _keeps_count(column: Column) -> bool:
+    if not column.is_parsed or len(column.cells) < 4:
+        return False
+    head = column.cells.to_numpy()[:50]
+    is_word = len(column.header) > 1 and not column.header[-1].isupper()
+    if column.role in (*ALONG, "label") and is_word and column.is_whole:
+        return True
+    is_counter = re.fullmatch(r"|index|record|row|no\.?|nr\.?|#|n", column.header, re.I)
+    is_epoch = 6e8 < head[0] < 4e12 and not column.header
+    return bool(
+        (is_counter and (np.diff(head) == 1).all()) or (is_epoch and (np.diff(head) > 0).all())
+    )
+
+
+def _is_curve(column: Column) -> bool:
+    return column.is_numeric and not _is_bookkeeping(column)
+
+
+def _is_bookkeeping(column: Column) -> bool:
+    """A column called just "id", "group" or "hour" is no curve; one called "Station A" is."""
+    if not column.name.isalpha() or len(column.name) == 1 or column.role in ("", "value"):
+        return False
+    return column.role in ALONG or not column.is_numeric or column.is_whole
+
+
+def likely_grid(table: Table) -> Column:
+    """The first column, unless only a later one is evidently a grid."""
+    first = table.columns[0]
+    evident = (c for c in table.columns if _is_bookkeeping(c) and c.role in ALONG)
+    return first if first.role or not first.header else next(evident, first)
+
+
+def _grid_column(table: Table) -> Column | None:
+    column = likely_grid(table)
+    grid, is_index = column.grid, table.has_header and not column.header
+    if grid is None or grid.dtype.kind in "mM" or is_index or column.role in ALONG:
+        return column
+    if table.has_header and len({re.sub(r"\d+", "0", c.header) for c in table.columns}) == 1:
+        return None  # girl1 is a curve like girl2
+    steps = np.diff(grid) if np.isfinite(grid).all() else np.zeros(1)
+    if counts_up(grid) or (np.allclose(steps, steps[:1], rtol=1e-3) and steps.all()):
+        return column
+    if not ((steps > 0).all() or (steps < 0).all()):
+        return None
+    if len(table.columns) == 2 or (
+        table.has_header and misfits([c.header for c in table.columns])[:1] == [0]
+    ):
+        return column
+    raise InputError(
+        f"The column {column.name!r} may be the grid or a curve.",
+        *choices("along", {column.name: "it is the grid", False: "it is a curve"}),
+    )

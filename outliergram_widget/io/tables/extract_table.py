@@ -1,0 +1,132 @@
+"""Cutting the table out of a file's cells, where the plan says it is."""
+
+import re
+from itertools import islice
+
+import numpy as np
+import pandas as pd
+
+from ...core.remarks import InputError, offer
+from ...core.types import Ints
+from ...inputs.names import ALONG, role
+from ..parse.numbers import is_gap, numbers
+from ..plan import Plan
+from .cells import COMMENT_MARKS, Cells, split, tidy_cell
+from .parse_rows import Body
+from .table import Table
+
+NO_TABLE = "The file has no table: it needs a header and at least one row of values."
+
+
+def span_of(plan: Plan, count: int) -> range:
+    """The plan's lines, counted from 0."""
+    first, last = plan.lines
+    return range(min(first - 1, count), min(last, count) if last > 0 else count + last + 1)
+
+
+def filled_lines(cells: Cells, lines: range, most: int) -> list[int]:
+    return list(islice((at for at in lines if any(cells.row(at, 300))), most))
+
+
+def is_comment(row: list[str]) -> bool:
+    """It starts with a mark and is mostly words. A row labelled #1 or #N/A is none."""
+    if not row or not row[0].startswith(COMMENT_MARKS):
+        return False
+    filled = [cell for cell in row if cell]
+    if row[0] in COMMENT_MARKS or re.match(r"#+ |##|@[a-z]+ ", row[0], re.I):
+        return not re.fullmatch(r"#\s?\d+", row[0])
+    rest = [bool(re.match(r"[-+]?\.?\d", cell)) or is_gap(cell) for cell in filled[1:]]
+    return 2 * sum(rest) < len(filled) - 1 or not rest
+
+
+def header_row(cells: Cells, at: int, most: int | None = None) -> list[str]:
+    """A header may be written as a comment, as NumPy does."""
+    row = cells.row(at, most)
+    if row and cells.sep == " " and row[0] in COMMENT_MARKS:
+        return row[1:]
+    return [re.sub(r"^[#%]+ ?(?=[^\W\d])", "", row[0]), *row[1:]] if row else row
+
+
+def cut_table(cells: Cells, plan: Plan) -> Table:
+    span = span_of(plan, len(cells))
+    top = filled_lines(cells, span, bool(plan.header) + (plan.unit_rows or 0))
+    header = header_row(cells, top[0]) if plan.header and top else None
+    units = [cells.row(at) for at in top[bool(plan.header) :]]
+    lines = _body_lines(
+        cells, top[-1] + 1 if top else span.start, span.stop, top[0] if header else None
+    )
+    if not len(lines):
+        raise ValueError(NO_TABLE)
+    body = Body(cells, lines, plan, len(header or ()))
+    frame = body.frame
+    if header is not None:
+        if cells.sep == " " and len(header) > frame.shape[1] - body.spare:
+            spaced = re.split(r"\s{2,}", cells.line(top[0]).strip("#% \t"))  # several words a name
+            header = spaced if len(spaced) == frame.shape[1] - body.spare else header
+        elif cells.sep == "\t" and body.spare and plan.sheet is None:
+            header = _closed_up(header, sorted(body.glanced), plan)
+        header = _over_their_columns(header, frame, plan)
+    names = header or [""] * frame.shape[1]
+    used = [
+        key
+        for key, name in enumerate(names)
+        if name or key in body.glanced or frame[key].notna().any()
+    ]
+    if header is not None and units and len(used) > 1:
+        _take_index_name(header, units[-1], used[0])
+    frame = frame if len(used) == frame.shape[1] else frame[used]
+    table = Table(frame, header and [header[key] for key in used], plan, body.respell)
+    if units and cells.sep != " ":
+        for column in table.every_column:
+            column.unit = "".join(units[0][column.key :][:1])
+    return table
+
+
+def _body_lines(cells: Cells, start: int, stop: int, header: int | None) -> Ints:
+    """Without empty lines, comments and repeats of the header."""
+    keep = np.ones(max(0, stop - start), bool)
+    again = None if header is None else cells.line(header)
+    first = [start] if start == 0 and stop > 0 else []
+    for at in (*first, *cells.breaks(start, stop, header)):
+        line = cells.line(at)
+        row = split(line, cells.sep) if line else []
+        is_idle = line == again or not any(map(tidy_cell, row))
+        keep[at - start] = not (is_idle or is_comment([tidy_cell(cell) for cell in row[:300]]))
+    return start + np.flatnonzero(keep)
+
+
+def _closed_up(header: list[str], filled: list[int], plan: Plan) -> list[str]:
+    """People line names up with several tabs, which pushes them past their columns."""
+    names = [name for name in header if name]
+    if not header[0] or len(names) != len(filled) or not any(header[filled[-1] + 1 :]):
+        return header
+    plan.remark("The header has more tabs than the rows. Its names were taken in their order.")
+    placed = dict(zip(filled, names, strict=True))
+    return [placed.get(at, "") for at in range(len(header))]
+
+
+def _over_their_columns(header: list[str], frame: pd.DataFrame, plan: Plan) -> list[str]:
+    header = [*header[: frame.shape[1]], *[""] * (frame.shape[1] - len(header))]
+    named = max((at + 1 for at, name in enumerate(header) if name), default=0)
+    beyond = [key for key in range(named, frame.shape[1]) if frame[key].notna().any()]
+    if beyond == [named] and header[0] and frame[named].notna().mean() > 0.5:
+        is_flag = frame[0].dtype.kind in "iuf" and frame[named].dtype.kind not in "iuf"
+        if not (is_flag or role(header[0]) == "label"):
+            return ["", *header[:-1]]  # R leaves out the header of its row names
+    for key in beyond:
+        filled = frame[key].dropna()
+        is_remark = numbers([tidy_cell(str(cell)) for cell in filled[:50]], plan).is_text.all()
+        if not is_remark and f"column {key + 1}" not in plan.drop and len(filled) <= len(frame) / 2:
+            raise InputError(
+                f"Line {filled.index[0]} has more values than the header has names. Mend that "
+                "line, or quote the text that holds a separator.",
+                offer("leave out the extra values", drop=[*plan.drop, f"column {key + 1}"]),
+            )
+    return header
+
+
+def _take_index_name(header: list[str], below: list[str], corner: int) -> None:
+    """A pivot table has the grid's name in its corner, and the labels' name on a line below."""
+    filled = [at for at, cell in enumerate(below) if not is_gap(cell)]
+    if role(header[corner]) in ALONG and filled == [corner]:
+        header[corner] = below[corner]

@@ -1,0 +1,177 @@
+"""The table that a plan cuts out of a file: named columns over the chosen rows."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from difflib import get_close_matches
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...core.messages import counted, quoted
+from ...core.remarks import InputError, Offer, choices, offer
+from ...core.threads import spans
+from ...core.types import Bools, Floats
+from ..parse.numbers import numbers, without_codes
+from ..plan import DECIMALS, Plan, as_list
+from .cells import tidied, tidy_cell
+from .column import Column
+
+Respell = Callable[[pd.DataFrame, int], pd.Series | None]
+# pandas takes longer to pick a column of so few rows than to convert its cells twice.
+SHORT = 50
+
+
+class Table:
+    """``frame`` is indexed by line numbers. ``respell`` gives a column's cells as written."""
+
+    def __init__(
+        self,
+        frame: pd.DataFrame,
+        header: Sequence[str] | None,
+        plan: Plan,
+        respell: Respell = lambda frame, key: None,
+    ) -> None:
+        self.frame, self.plan, self.has_header = frame, plan, header is not None
+        self.respell = respell
+        self._named: dict[str, Column] = {}
+        headers = [""] * frame.shape[1] if header is None else header
+        for at, (key, kind, text) in enumerate(zip(frame, frame.dtypes, headers, strict=True)):
+            name = text if text and text not in self._named else f"column {at + 1}"
+            while name in self._named:
+                name += "_"
+            self._named[name] = Column(self, key, name, text, kind.kind in "iuf")
+        self.every_column = list(self._named.values())
+        dropped = {self.named(name, "drop") for name in plan.drop}
+        self.columns = [column for column in self.every_column if column not in dropped]
+
+    def __len__(self) -> int:
+        return len(self.frame)
+
+    def named(self, name: Any, keyword: str) -> Column:
+        text = tidy_cell(str(name))
+        if text in self._named:
+            return self._named[text]
+        if len(alike := [own for own in self._named if own.lower() == text.lower()]) == 1:
+            return self._named[alike[0]]
+        if (place := re.fullmatch(r"column (\d+)", text)) and 0 < int(place[1]) <= len(self._named):
+            return self.every_column[int(place[1]) - 1]
+        near = [own for own in self._named if text.lower() in own.lower()]
+        near = near or get_close_matches(text, self._named)
+        guess = f" Is {quoted(near, 3)} meant?" * bool(near)
+        raise InputError(
+            f"{name!r} is not a column. The file has {quoted(self._named, 12)}.{guess}",
+            hint=f"Check {keyword}=.",
+        )
+
+    def all_named(self, keyword: str) -> list[Column]:
+        """The columns that a keyword of the plan names."""
+        return [self.named(name, keyword) for name in as_list(getattr(self.plan, keyword))]
+
+    def filtered(self) -> Table:
+        """With only the rows that the plan's ``where`` keeps."""
+        if not self.plan.where:
+            return self
+        keep = np.ones(len(self), bool)
+        for name, wanted in self.plan.where.items():
+            column = self.named(name, "where")
+            keep &= self._matches(column, as_list(wanted) or [wanted])
+            if not keep.any():
+                raise InputError(
+                    f"No row is left with {wanted!r} in the column {name!r}.",
+                    *(self.only_rows(column, code) for code in range(len(column.distinct[:8]))),
+                )
+        header = [column.header for column in self.every_column] if self.has_header else None
+        table = Table(self.frame[keep], header, self.plan, self.respell)
+        for new, old in zip(table.every_column, self.every_column, strict=True):
+            new.unit = old.unit
+        return table
+
+    def _matches(self, column: Column, wanted: list[Any]) -> Bools:
+        texts = tidied(np.array([str(value) for value in wanted], object))
+        if column.is_parsed and not np.isnan(codes := pd.to_numeric(texts, errors="coerce")).any():
+            return column.cells.isin(codes).to_numpy()
+        spelt = column.spelt.astype(object).fillna("").astype(str).to_numpy(object)
+        return np.isin(tidied(spelt), texts)
+
+    def values(self, columns: Sequence[Column], rows: Bools | None = None) -> Floats:
+        """One row for each column."""
+        frame = self.frame if rows is None or rows.all() else self.frame[rows]
+        is_parsed = np.array([column.is_parsed for column in columns])
+        keys = np.array([column.key for column in columns])
+        parsed = without_codes(_floats(frame, keys[is_parsed]).T, self.plan)
+        if is_parsed.all():
+            return parsed
+        values = np.empty((len(columns), len(frame)))
+        values[is_parsed] = parsed
+        texts, marked = np.flatnonzero(~is_parsed), Counter[str]()
+        for some in spans(len(texts), len(frame)):
+            part = [columns[at] for at in texts[some]]
+            values[texts[some]] = self._numbers(frame[keys[texts[some]]], part, marked)
+        if marked:
+            count = counted(marked.total(), "number")
+            self.plan.remark(f"Read {count} without the mark beside it: {quoted(marked, 3)}.")
+        return values
+
+    def _numbers(self, frame: pd.DataFrame, columns: list[Column], marked: Counter[str]) -> Floats:
+        """Columns of text, each distinct cell read once. ``marked`` counts those with a flag."""
+        cells = frame.astype(object).to_numpy(object, na_value="")
+        which, distinct = pd.factorize(cells.ravel())
+        texts = tidied(np.array(list(map(str, distinct)), object))
+        read = numbers(texts, self.plan)
+        if read.is_text.any():
+            row, at = divmod(int(read.is_text[which].argmax()), len(columns))
+            raise self._not_a_number(frame.index[row], columns[at], list(texts[read.is_text]))
+        if read.is_marked.any():
+            examples = texts[read.is_marked][:4]
+            marked.update(dict.fromkeys(examples, 0))
+            marked[examples[0]] += int(read.is_marked[which].sum())
+        return read.values[which].reshape(cells.shape).T
+
+    def _without_rows_like(self, line: int) -> list[Offer]:
+        """Where the first cell tells the kind of a row, and this row is not of the usual kind."""
+        first = self.every_column[0]
+        usual = int(np.bincount(first.codes + 1).argmax()) - 1
+        is_usual = first.codes == usual
+        if usual < 0 or is_usual.mean() <= 0.5 or is_usual[self.frame.index.get_loc(line)]:
+            return []
+        row, others = self.frame.loc[line], self.frame[is_usual][:50]
+        if 3 * row.count() > 2 * others.count(axis=1).median():
+            return []
+        return [self.only_rows(first, usual)]
+
+    def only_rows(self, column: Column, code: int) -> Offer:
+        value = column.distinct[code : code + 1].tolist()[0]
+        where = {**(self.plan.where or {}), column.name: value}
+        return offer(f"only rows whose {column.name} is {value}", where=where)
+
+    def _not_a_number(self, line: int, column: Column, texts: list[str]) -> InputError:
+        plan, offers = self.plan, self._without_rows_like(line)
+        is_other_kind = bool(offers)
+        if len(texts) <= 12 and not is_other_kind:
+            meaning = f"read {quoted(texts, 3)} as missing"
+            offers.append(offer(meaning, na_values=[*plan.na_values, *texts]))
+        if re.fullmatch(r"[-+]?\d*[.,]\d+", texts[0]):
+            other = {mark: text for mark, text in DECIMALS.items() if mark != plan.decimal}
+            offers += choices("decimal", other)
+        if not column.is_numeric and column.name not in as_list(plan.value):
+            offers.append(offer(f"leave out {column.name}", drop=[*plan.drop, column.name]))
+        is_late = line > 0.8 * self.frame.index[-1] + 0.2 * self.frame.index[0]
+        if plan.lines and (is_late or is_other_kind) and line > self.frame.index[0]:
+            offers.append(
+                offer("end the table above that line", lines=(plan.lines[0], int(line) - 1))
+            )
+        return InputError(
+            f"Line {line}, column {column.name!r}: {texts[0]!r} is not a number. Mend it, or say "
+            "what it means.",
+            *offers,
+        )
+
+
+def _floats(frame: pd.DataFrame, keys: np.ndarray) -> Floats:
+    if len(frame) > SHORT:
+        return frame[keys].to_numpy(float)
+    return frame.to_numpy(object)[:, frame.columns.get_indexer(keys)].astype(float)
