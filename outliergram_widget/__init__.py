@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 from . import accessor as _accessor  # noqa: F401  (registers .outliergram with xarray)
 from . import datasets
-from .analysis.api import detect, mbd, mei, smooth
-from .analysis.summary import summary
+from .analysis.result.summary import summary
+from .api import detect, mbd, mei, smooth
 from .core.messages import DataWarning
 from .core.threads import set_threads
 from .detectors.comparison import compare
 from .inputs.long import from_long
-from .inputs.periods import from_series
+from .inputs.series.periods import from_series
 from .inputs.stretching import stretch
 from .io import read_curves
 from .plotting import plot

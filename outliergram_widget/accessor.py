@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 import xarray as xr
 
-from .analysis import api
-from .analysis.summary import summary
+from . import api
+from .analysis.result.summary import summary
 from .detectors.comparison import compare
 from .plotting import plot
 

@@ -12,16 +12,16 @@ import xarray as xr
 from scipy.sparse import issparse
 
 from .analysis.pipeline import Analysis
+from .analysis.score_new import oddness_of
 from .analysis.settings import Settings
-from .analysis.visits import oddness_of
 from .core.messages import require, warn
 from .core.types import Floats, Ints
+from .inputs.adapters import is_functional, is_quantity, is_table
 from .inputs.convert import as_dataarray
-from .inputs.foreign import is_functional, is_quantity, is_table
-from .inputs.lookup import Lookup
+from .inputs.matching import Lookup
 from .inputs.reference import with_reference
 from .inputs.sample import Sample
-from .inputs.zones import ZONE, zone_of
+from .inputs.series.zones import ZONE, zone_of
 
 require("sklearn", "compare", "OutliergramDetector")
 

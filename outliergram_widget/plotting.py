@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from .analysis.rereading import findings_of, sample_of
+from .analysis.result.decode import findings_of, sample_of
 from .core.calls import public_call
 from .core.messages import require
 from .display import captions

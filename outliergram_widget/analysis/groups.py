@@ -9,7 +9,7 @@ import numpy as np
 
 from ..core.matrix import Matrix
 from ..core.types import Bools, Floats
-from ..engine.pitfalls import NoisyRegion, Pitfalls
+from ..engine.checks.pitfalls import NoisyRegion, Pitfalls
 from ..engine.ranking import Ranking
 from ..engine.ranks import rank_profile
 from ..engine.rules import Verdicts

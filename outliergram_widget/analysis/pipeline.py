@@ -15,7 +15,7 @@ from ..core.types import Floats, Ints
 from ..inputs.labels import as_text
 from ..inputs.reference import with_reference
 from ..inputs.sample import Sample
-from .doubts import doubts_about
+from .diagnostics import doubts_about
 from .groups import GroupOutcome, analyse
 from .screening import Screening
 from .settings import Settings, checked_weights
@@ -116,7 +116,7 @@ class Analysis:
         with self._lock, one_blas_thread():
             done: dict[Any, GroupOutcome] = {}
             if self.sample.is_lazy and not keep_work:
-                from .remote import small_groups
+                from .dask_groups import small_groups
 
                 done = small_groups(self.sample, self.reference, settings, self.shares, excluded)
             groups = {

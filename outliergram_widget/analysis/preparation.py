@@ -11,10 +11,15 @@ from ..core.matrix import Matrix
 from ..core.messages import counted
 from ..core.progress import stage
 from ..core.types import Bools, Floats
-from ..engine.alignment import Aligner
 from ..engine.gaps import interpolate
-from ..engine.smoothing import choose_bandwidth, representatives, shared_stretches, smooth
-from ..engine.transforms import TRANSFORMS, Transform, logarithm
+from ..engine.preprocessing.alignment import Aligner
+from ..engine.preprocessing.smoothing import (
+    choose_bandwidth,
+    representatives,
+    shared_stretches,
+    smooth,
+)
+from ..engine.preprocessing.transforms import TRANSFORMS, Transform, logarithm
 from .screening import GroupError, Screening
 
 _USUAL_CURVES = 200

@@ -11,8 +11,8 @@ import pandas as pd
 import xarray as xr
 
 from ..core.messages import quoted
+from ..engine.preprocessing.transforms import TRANSFORMS
 from ..engine.rules import RULES
-from ..engine.transforms import TRANSFORMS
 
 CHOICES: dict[str, tuple[Any, ...]] = {
     "rule": tuple(RULES),

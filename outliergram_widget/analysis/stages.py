@@ -18,7 +18,7 @@ from ..engine.ranks import FEWEST_TO_RANK
 from ..engine.rules import RULES, Case, Rule
 from ..engine.rules.interface import PreparePart
 from ..engine.scores import Curves
-from ..inputs.doubts import STAGGERED_CURE
+from ..inputs.layout_checks import STAGGERED_CURE
 from ..inputs.sample import FEWEST_POINTS, Sample
 from .preparation import Preparation
 from .screening import GroupError, Screening, rankable_points, screen

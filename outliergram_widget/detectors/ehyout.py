@@ -4,8 +4,8 @@ import numpy as np
 from scipy.special import chdtri
 
 from ..core.types import Floats
+from .covariance import MAD_TO_SD, THINNEST, mad, squared_distances, tamed
 from .interface import Answer, Task, UnsuitableError
-from .scatter import MAD_TO_SD, THINNEST, mad, squared_distances, tamed
 
 
 def judge(task: Task) -> Answer:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..core.types import Floats
-from ..engine.boundary import standard_boundary
+from ..engine.thresholds import standard_boundary
 from .interface import Answer, Task, UnsuitableError
 
 

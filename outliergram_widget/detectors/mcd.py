@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.types import Floats
+from .covariance import squared_distances, tamed
 from .interface import UnsuitableError
-from .scatter import squared_distances, tamed
 
 _STARTS, _FIRST_STEPS = 30, 2
 _FINALISTS, _MOST_STEPS = 10, 31

@@ -4,9 +4,9 @@ import numpy as np
 from scipy.special import chdtri, fdtri
 
 from ..core.types import Floats
+from .covariance import MAD_TO_SD, mad, squared_distances
 from .interface import ROUNDING, Answer, Task, UnsuitableError
 from .mcd import tightest
-from .scatter import MAD_TO_SD, mad, squared_distances
 
 _LEVEL = 0.993
 

@@ -2,12 +2,12 @@
 
 from scipy.special import chdtr, chdtri
 
-from ..engine.boundary import standard_boundary
 from ..engine.covariance import tau_scale
+from ..engine.thresholds import standard_boundary
+from .covariance import squared_distances, tamed
 from .interface import Answer, Task
 from .mcd import tightest
 from .robust_pca import two_components
-from .scatter import squared_distances, tamed
 
 
 def judge(task: Task) -> Answer:

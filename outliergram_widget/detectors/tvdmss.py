@@ -4,9 +4,9 @@ import numpy as np
 
 from ..core.matrix import Matrix
 from ..core.types import Floats
-from ..engine.boundary import hinges
 from ..engine.boxplot import central_band
 from ..engine.ranks import SortedBlock
+from ..engine.thresholds import hinges
 from .interface import Answer, Task
 
 _SHAPE_FACTOR, _MAGNITUDE_FACTOR = 3.0, 1.5

@@ -11,7 +11,6 @@ from scipy.special import ndtr
 from ..core.matrix import DOUBLE_PRECISION, evenly, evenly_by
 from ..core.threads import in_order, spans
 from ..core.types import Bools, Floats, Ints
-from .boundary import first_quartile
 from .boxplot import Band, central_curves, fence_width, reach
 from .covariance import robust_root
 from .depths import RankSums
@@ -19,6 +18,7 @@ from .gaps import interpolate
 from .quick_draws import normals, quick_ranks
 from .ranks import SortedBlock
 from .scores import Curves
+from .thresholds import first_quartile
 
 DRAWS = 200
 # In typical sizes. Beyond it, squares would overflow.

@@ -8,10 +8,10 @@ import numpy as np
 from ..core.cache import Memo, cached_property
 from ..core.progress import stage
 from ..core.types import Bools, Floats
-from .boundary import first_quartile
 from .boxplot import central_band
 from .calibration import Calibration, calibrate
 from .scores import Curves, Scores, score
+from .thresholds import first_quartile
 
 UnitOf = Callable[[Floats, int], Floats]
 

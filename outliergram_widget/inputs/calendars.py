@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from ..core.types import Bools, Ints
-from .scatter import coded
+from .pivot import coded
 
 DAY = 86_400_000_000
 _DAYS_BEFORE_MONTH = np.cumsum([0, 0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30])

@@ -11,8 +11,8 @@ import pandas as pd
 import xarray as xr
 
 from ..core.messages import quoted
-from .foreign import COMPONENT, as_familiar, in_one_unit, members, unlabelled
-from .panels import aligned, level_along, unstacked
+from .adapters import COMPONENT, as_familiar, in_one_unit, members, unlabelled
+from .stacked import aligned, level_along, unstacked
 
 _NUMERIC = "biuf"
 

@@ -11,12 +11,12 @@ import xarray as xr
 from ..core.messages import counted, quoted
 from ..core.remarks import InputError, Remark, offer, tell
 from ..core.types import Floats, Ints
+from .adapters import as_pandas
+from .column_names import tidy
 from .convert import coordinates
-from .foreign import as_pandas
 from .grid import CLOCK, ISO_DATE, as_numbers, typed
-from .names import tidy
+from .pivot import coded, means_by_cell, require_filled
 from .resampling import count_beyond, made_punctual, on_common_grid, schedule_of
-from .scatter import coded, means_by_cell, require_filled
 
 _LOCAL_DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}")
 _ELAPSED = offer("count time from each curve's start", grid="elapsed")

@@ -10,12 +10,12 @@ import xarray as xr
 
 from ..core.messages import quoted
 from ..core.types import Ints
+from .adapters import COMPONENT
 from .convert import as_dataarray, coordinates
-from .foreign import COMPONENT
 from .grid import Grid
 from .labels import as_text, canonical
 from .sample import Sample
-from .zones import zone_doubts, zone_name
+from .series.zones import zone_doubts, zone_name
 
 _UNIT_WORDS = {"celsiu": "C", "fahrenheit": "F", "kelvin": "K", "percent": "%"}
 _UNIT_WORDS |= {"milli": "m", "centi": "c", "kilo": "k", "meter": "m", "gram": "g"}

@@ -16,9 +16,9 @@ from ..core.matrix import Matrix
 from ..core.messages import counted, quoted
 from ..core.types import Ints
 from .convert import as_dataarray, dim_at
-from .doubts import doubts_about
 from .grid import Grid
 from .labels import Labels, canonical, plain
+from .layout_checks import doubts_about
 from .storage import own_copy
 
 FEWEST_POINTS = 2

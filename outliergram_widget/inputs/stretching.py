@@ -10,11 +10,11 @@ import xarray as xr
 
 from ..core.messages import counted, listed, warn
 from ..core.types import Floats
+from .adapters import COMPONENT, in_one_unit, members
 from .convert import as_numeric, coordinates
-from .foreign import COMPONENT, in_one_unit, members
 from .grid import Grid
-from .panels import curve_of_each_row, level_along
 from .sample import Sample
+from .stacked import curve_of_each_row, level_along
 
 _PERCENT, _DURATION = "percent", "duration"
 _USUAL_POINTS = 101

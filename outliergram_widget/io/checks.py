@@ -13,9 +13,9 @@ import xarray as xr
 from ..core.messages import counted, quoted
 from ..core.remarks import InputError, choices, offer
 from ..core.types import Floats
-from ..inputs.doubts import class_column
-from ..inputs.names import is_counter, misfits, pattern, quantity, unit
-from ..inputs.periods import is_dated
+from ..inputs.column_names import is_counter, misfits, pattern, quantity, unit
+from ..inputs.layout_checks import class_column
+from ..inputs.series.periods import is_dated
 from .build import value_columns
 from .parse.positions import counts_up, points_in
 from .parse.times import dates_from_years

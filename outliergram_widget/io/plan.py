@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core.remarks import Offer, Remark, choices
 from ..inputs.labels import canonical, plain
-from ..inputs.periods import PERIODS
+from ..inputs.series.periods import PERIODS
 
 PLAN = "read_plan"
 LAYOUTS = {

@@ -9,7 +9,7 @@ from ..core.cache import cached_property
 from ..core.progress import report
 from ..core.remarks import InputError, Remark, as_code, remark_of
 from ..inputs.long import AVERAGE, RepeatsError
-from ..inputs.periods import SharedTimesError
+from ..inputs.series.periods import SharedTimesError
 from .build import build
 from .checks import check_array, check_codes, check_table
 from .formats import arrays, identify

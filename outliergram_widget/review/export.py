@@ -10,8 +10,8 @@ import xarray as xr
 
 from ..analysis.settings import Settings
 from ..core.types import Ints
+from ..inputs.drop_curves import remaining
 from ..inputs.labels import as_text
-from ..inputs.remaining import remaining
 from ..inputs.sample import Sample
 
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")

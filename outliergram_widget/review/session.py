@@ -17,9 +17,9 @@ from pandas.api.types import is_list_like
 
 from ..analysis.findings import EXPLANATION
 from ..analysis.pipeline import Analysis, Outcome
-from ..analysis.result import to_dataset
+from ..analysis.result.build import to_dataset
+from ..analysis.result.summary import flagged_in, table_of
 from ..analysis.settings import Settings
-from ..analysis.summary import flagged_in, table_of
 from ..core.cache import cached_property
 from ..core.messages import counted, listed, warn
 from ..core.types import Ints

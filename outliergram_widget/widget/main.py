@@ -16,7 +16,7 @@ import xarray as xr
 from IPython.display import display
 
 from ..analysis.pipeline import Outcome
-from ..analysis.result import to_dataset
+from ..analysis.result.build import to_dataset
 from ..analysis.settings import NAMES, Settings
 from ..core.messages import listed, quoted, warn
 from ..core.progress_bar import Progress, reporting

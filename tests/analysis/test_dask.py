@@ -18,10 +18,10 @@ from driving import assert_agrees
 from oracles import walks
 
 import outliergram_widget as ow
-from outliergram_widget.analysis import remote
+from outliergram_widget.analysis import dask_groups
 from outliergram_widget.core.dask import storage
 from outliergram_widget.engine.measures.anchors import Anchors
-from outliergram_widget.engine.measures.panel import Panel
+from outliergram_widget.engine.measures.scorer import Panel
 
 pytestmark = pytest.mark.filterwarnings("ignore::outliergram_widget.DataWarning")
 
@@ -54,7 +54,7 @@ def cube():
 @pytest.fixture
 def in_blocks(monkeypatch):
     """Treat a small sample as a large one: several blocks, and no group sent whole."""
-    monkeypatch.setattr(remote, "_MOST_VALUES", 0)
+    monkeypatch.setattr(dask_groups, "_MOST_VALUES", 0)
     monkeypatch.setattr(storage, "_LEAST_BLOCK", 12_000)
 
 

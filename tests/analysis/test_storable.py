@@ -11,7 +11,7 @@ import xarray as xr
 from oracles import walks
 
 import outliergram_widget as ow
-from outliergram_widget.analysis.rereading import findings_of, sample_of
+from outliergram_widget.analysis.result.decode import findings_of, sample_of
 
 pytestmark = [
     pytest.mark.filterwarnings("ignore:.*(Zarr V3|Zarr format 3|has a space in its name)"),

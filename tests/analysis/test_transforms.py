@@ -6,8 +6,8 @@ from oracles import walks
 from samples import plant, waves
 
 import outliergram_widget as ow
+from outliergram_widget.engine.preprocessing.transforms import TRANSFORMS
 from outliergram_widget.engine.rules import RULES
-from outliergram_widget.engine.transforms import TRANSFORMS
 
 pytestmark = pytest.mark.filterwarnings("ignore::outliergram_widget.DataWarning")
 

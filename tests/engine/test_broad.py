@@ -11,7 +11,7 @@ from samples import FAULTS, plant, waves
 import outliergram_widget as ow
 from outliergram_widget.analysis.pipeline import Analysis
 from outliergram_widget.analysis.settings import Settings
-from outliergram_widget.engine.measures.panel import Panel
+from outliergram_widget.engine.measures.scorer import Panel
 
 gaps_are_expected = pytest.mark.filterwarnings("ignore::outliergram_widget.DataWarning")
 

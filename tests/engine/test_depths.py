@@ -9,8 +9,8 @@ from oracles import band_depth, epigraph_index, exact_outliergram, papers_parabo
 from scipy.stats import rankdata
 
 import outliergram_widget as ow
-from outliergram_widget.engine.boundary import hinges
 from outliergram_widget.engine.ranks import SortedBlock
+from outliergram_widget.engine.thresholds import hinges
 
 seeds = st.integers(0, 10**6)
 

@@ -10,8 +10,8 @@ from scipy.ndimage import maximum_filter1d
 from ...core.types import Floats, Ints
 from .anchors import Anchors, Batch
 from .interface import Measure
-from .likeness import slopes
-from .rows import mean_along, quantile, typical_size
+from .robust import mean_along, quantile, typical_size
+from .similarity import slopes
 
 _LARGE, _COMMON, _AROUND = 0.97, 0.87, 4
 # What is large within this share of the grid, each way, counts at a point with this weight.

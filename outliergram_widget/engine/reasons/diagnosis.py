@@ -8,10 +8,10 @@ import numpy as np
 from ...core.types import Bools, Floats, Ints
 from ..boxplot import Band
 from ..measures.anchors import Anchors
-from ..measures.rows import Standardiser, mean_along
+from ..measures.robust import Standardiser, mean_along
 from ..measures.texture import Jump, Noise, Stillness
 from . import stretches
-from .repairs import Repairs
+from .corrections import Repairs
 from .stretches import Stretch, among
 
 REASONS = (

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core.types import Bools, Floats, Ints
-from ..measures.rows import quantile
+from ..measures.robust import quantile
 
 STEP, BUMP, DIP = range(3)
 

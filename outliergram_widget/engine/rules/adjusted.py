@@ -1,6 +1,6 @@
 """The paper's adjusted rule: a multiple of the distances' first quartile, chosen by simulation."""
 
-from ..boundary import Boundary, first_quartile
+from ..thresholds import Boundary, first_quartile
 from .interface import Limits
 from .outliergram import OutliergramRule
 

@@ -8,11 +8,11 @@ from ...core.cache import cached_property
 from ...core.matrix import Matrix
 from ...core.progress import stage
 from ...core.types import Bools, Floats, Ints
-from .. import pitfalls
-from ..copies import Repeats
+from ..checks import pitfalls
+from ..checks.copies import Repeats
 from ..depths import distance_from
 from ..measures.anchors import Anchors
-from ..measures.panel import SCORES, Panel
+from ..measures.scorer import SCORES, Panel
 from ..measures.tail import Tail
 from ..reasons import REASONS
 from ..scores import Curves, Scores, score

@@ -10,14 +10,14 @@ import numpy as np
 from ...core.cache import Memo, cached_property
 from ...core.matrix import Matrix
 from ...core.types import Bools, Floats, Ints
-from ..copies import Repeats
+from ..checks.copies import Repeats
+from ..checks.masked_extremes import Wild
+from ..checks.pitfalls import Pitfalls
 from ..measures.anchors import Anchors, choose_anchors
-from ..pitfalls import Pitfalls
 from ..ranking import Ranking
 from ..reasons import Examiner, Reasons
 from ..reasons.diagnosis import Diagnosis
 from ..scores import Curves
-from ..wild import Wild
 from ..windows import Coverage, Window
 
 _ANCHORS = 100

@@ -6,11 +6,11 @@ import numpy as np
 
 from ...core.cache import cached_property
 from ...core.types import Bools, Floats
-from ..boundary import Boundary
 from ..calibration import Calibration
+from ..checks.masked_extremes import Wild, wild_values
 from ..depths import distance_from
 from ..reasons import REASONS
-from ..wild import Wild, wild_values
+from ..thresholds import Boundary
 from .interface import Limits, Rule, Verdicts
 
 # A stray value is infinitely far from a band without width, but scores stay finite.

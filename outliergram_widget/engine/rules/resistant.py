@@ -9,12 +9,12 @@ from ...core.cache import cached_property
 from ...core.matrix import Matrix, evenly_by
 from ...core.progress import stage
 from ...core.types import Bools, Floats, Ints
-from ..boundary import Boundary, first_quartile, mean_distance
 from ..calibration import Calibration, calibrate
 from ..depths import RankSums
 from ..ranking import Ranking, score_against_core
 from ..ranks import FEWEST_TO_RANK, SortedBlock
 from ..scores import Curves
+from ..thresholds import Boundary, first_quartile, mean_distance
 from .interface import Limits
 from .outliergram import OutliergramRule
 

@@ -3,7 +3,7 @@
 import math
 
 from ...core.cache import cached_property
-from ..boundary import Boundary, standard_boundary
+from ..thresholds import Boundary, standard_boundary
 from .interface import Limits
 from .outliergram import OutliergramRule
 

@@ -11,9 +11,9 @@ import xarray as xr
 
 from ...core.messages import quoted, require
 from ...core.remarks import InputError, choices
-from ...inputs.absences import absences
 from ...inputs.convert import as_dataarray
-from ...inputs.periods import PERIODS, cut_series, is_dated, period_choices
+from ...inputs.series.absences import absences
+from ...inputs.series.periods import PERIODS, cut_series, is_dated, period_choices
 from ..parse.numbers import without_codes
 from ..plan import Plan, as_list
 from .identify import damage_named

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.types import Ints
-from ...inputs.scatter import coded
+from ...inputs.pivot import coded
 
 
 def iso_stamps(texts: Any) -> pd.DatetimeIndex | None:

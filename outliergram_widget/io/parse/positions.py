@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.types import Bools
-from ...inputs.names import ALONG, CALENDAR_NAME, role
+from ...inputs.column_names import ALONG, CALENDAR_NAME, role
 from ..plan import Plan
 from .numbers import numbers, whole_if_possible
 from .times import is_time, times

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.messages import quoted
 from ...core.remarks import InputError, choices, offer
-from ...inputs.names import ALONG, misfits, quantity, role
+from ...inputs.column_names import ALONG, misfits, quantity, role
 from ..parse.numbers import numbers
 from ..plan import Plan
 from ..tables.cells import Cells

@@ -7,8 +7,8 @@ import pandas as pd
 
 from ...core.messages import quoted
 from ...core.remarks import InputError
-from ...inputs.doubts import class_column
-from ...inputs.names import ALONG, is_counter
+from ...inputs.column_names import ALONG, is_counter
+from ...inputs.layout_checks import class_column
 from ..parse.positions import Points, counts_up, points_in
 from ..parse.stamps import positions_of
 from ..plan import Plan, as_list, layout_choices

@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from ...core.cache import cached_property
-from ...inputs.names import role
+from ...inputs.column_names import role
 from ..parse.numbers import bare, is_gap
 from ..parse.positions import is_span
 from ..parse.times import is_time

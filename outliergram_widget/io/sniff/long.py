@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...core.remarks import InputError, Offer, choices, offer
 from ...core.types import Ints
-from ...inputs.names import ALONG, is_counter, pattern
+from ...inputs.column_names import ALONG, is_counter, pattern
 from ..plan import Plan, layout_choices
 from ..tables.column import Column
 from ..tables.table import Table

@@ -3,7 +3,7 @@
 import re
 from itertools import islice, takewhile
 
-from ...inputs.names import role
+from ...inputs.column_names import role
 from ..tables.extract_table import header_row
 from .lines import Line, Lines
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...core.remarks import Offer, offer
 from ...inputs.calendars import DAY, Calendar
-from ...inputs.periods import LONGEST_STEP, is_dated, period_choices, usual_step
+from ...inputs.series.periods import LONGEST_STEP, is_dated, period_choices, usual_step
 from ..tables.column import Column
 from ..tables.table import Table
 from .long import joint_codes

@@ -10,8 +10,8 @@ import pandas as pd
 from ...core.messages import listed, quoted
 from ...core.remarks import InputError, choices, offer
 from ...core.types import Floats
-from ...inputs.doubts import class_column
-from ...inputs.names import ALONG, misfits, quantity
+from ...inputs.column_names import ALONG, misfits, quantity
+from ...inputs.layout_checks import class_column
 from ..parse.numbers import is_gap
 from ..parse.positions import counts_up, points_in
 from ..plan import Plan

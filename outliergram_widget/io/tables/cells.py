@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.cache import cached_property
-from ...inputs.names import tidy
+from ...inputs.column_names import tidy
 from ..formats.size_limits import Limits
 
 COMMENT_MARKS = ("#", "@", "%", "```", "//")

@@ -12,8 +12,8 @@ from ...core.cache import cached_property
 from ...core.messages import quoted
 from ...core.remarks import InputError, offer
 from ...core.types import Bools, Ints
-from ...inputs.names import role
-from ...inputs.scatter import coded
+from ...inputs.column_names import role
+from ...inputs.pivot import coded
 from ..parse.numbers import is_gap, numbers, whole_if_possible, without_codes
 from ..parse.positions import as_grid, as_labels, strays_among
 from ..parse.times import dates_from_counts, dates_in_digits, is_time

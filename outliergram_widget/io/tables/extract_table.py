@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...core.remarks import InputError, offer
 from ...core.types import Ints
-from ...inputs.names import ALONG, role
+from ...inputs.column_names import ALONG, role
 from ..parse.numbers import is_gap, numbers
 from ..plan import Plan
 from .cells import COMMENT_MARKS, Cells, split, tidy_cell

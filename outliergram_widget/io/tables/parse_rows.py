@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...core.cache import cached_property
 from ...core.types import Ints
-from ...inputs.scatter import require_filled
+from ...inputs.pivot import require_filled
 from ..parse.numbers import is_gap
 from ..plan import Plan
 from .cells import Cells, cut_by_position, parse, split

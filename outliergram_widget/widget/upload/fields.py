@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ...inputs.periods import PERIODS
+from ...inputs.series.periods import PERIODS
 from ...io.plan import LAYOUTS, as_list
 from ...io.reading import File, Reading
 from ...io.sniff.dialect import DECIMALS, ENCODINGS

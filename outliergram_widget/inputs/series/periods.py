@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..core.messages import counted, quoted
-from ..core.remarks import InputError, Offer, Remark, choices, tell
-from ..core.types import Bools, Ints
+from ...core.messages import counted, quoted
+from ...core.remarks import InputError, Offer, Remark, choices, tell
+from ...core.types import Bools, Ints
+from ..adapters import as_pandas
+from ..calendars import DAY, Calendar, as_durations, weekday
+from ..convert import as_dataarray
+from ..grid import typed
+from ..pivot import coded, means_by_cell, recur, require_filled
 from .absences import absences
-from .calendars import DAY, Calendar, as_durations, weekday
-from .convert import as_dataarray
-from .foreign import as_pandas
-from .grid import typed
-from .scatter import coded, means_by_cell, recur, require_filled
 from .years import year_grid
 from .zones import ZONE, zone_name
 

@@ -8,9 +8,9 @@ import pandas as pd
 import xarray as xr
 
 from ..core.types import Bools
-from .foreign import is_functional, is_quantity, is_table
-from .panels import curve_of_each_row, level_along
+from .adapters import is_functional, is_quantity, is_table
 from .sample import Sample
+from .stacked import curve_of_each_row, level_along
 
 
 def remaining(data: Any, sample: Sample, keep: Bools) -> Any:

@@ -10,22 +10,15 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..inputs.convert import coordinates
-from ..inputs.sample import Sample
+from ...inputs.convert import coordinates
+from ...inputs.sample import Sample
+from ..diagnostics import with_keywords
+from ..findings import OVER_CURVES, OVER_GRID, OVER_NEITHER, PER_COMPONENT, PLACES, blank
+from ..pipeline import Outcome
+from ..storable import storable
 from .curves import prepared_curves
-from .doubts import with_keywords
-from .findings import (
-    OVER_CURVES,
-    OVER_GRID,
-    OVER_NEITHER,
-    PER_COMPONENT,
-    PLACES,
-    blank,
-)
-from .pipeline import Outcome
-from .places import labels_at
-from .quantities import TITLES, unit_after
-from .storable import storable
+from .labels import labels_at
+from .units import TITLES, unit_after
 
 VARIABLES = {*OVER_CURVES, *OVER_GRID, *OVER_NEITHER, "curves"}
 

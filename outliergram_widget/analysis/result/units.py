@@ -1,6 +1,6 @@
 """The name and unit of what is analysed, after a transform."""
 
-from ..inputs.sample import Sample
+from ...inputs.sample import Sample
 
 TITLES = {
     None: "{}",

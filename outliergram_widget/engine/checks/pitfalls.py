@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.matrix import Matrix
-from ..core.types import Floats, Ints
+from ...core.matrix import Matrix
+from ...core.types import Floats, Ints
+from ..measures.anchors import Anchors
+from ..measures.robust import binned, mean_along, quantile, squared_distances, typical_size
+from ..reasons.stretches import heaviest
 from .copies import Repeats
-from .measures.anchors import Anchors
-from .measures.rows import binned, mean_along, quantile, squared_distances, typical_size
-from .reasons.stretches import heaviest
 
 # The mean spread over the grid, in median ones. From about here on, planted faults were missed.
 _DROWNING = 5.0

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..inputs.labels import canonical
-from ..inputs.sample import Sample
-from .findings import (
+from ...inputs.labels import canonical
+from ...inputs.sample import Sample
+from ..findings import (
     EXPLANATION,
     FLAGS,
     OVER_CURVES,
@@ -22,8 +22,8 @@ from .findings import (
     Findings,
     blank,
 )
-from .places import labels_at, positions_of
-from .result import VARIABLES, component_dims, over_groups_of
+from .build import VARIABLES, component_dims, over_groups_of
+from .labels import labels_at, positions_of
 
 
 def check_result(result: Any) -> None:

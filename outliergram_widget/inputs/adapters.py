@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .names import role
+from .column_names import role
 
 COMPONENT = "component"
 

@@ -10,8 +10,8 @@ import xarray as xr
 
 from ..core.messages import listed, quoted
 from ..core.types import Floats
+from .column_names import ALONG, CALENDAR_NAME, are_points, misfits, role
 from .grid import Grid, typed
-from .names import ALONG, CALENDAR_NAME, are_points, misfits, role
 
 STAGGERED_CURE = (
     "To compare trials of different durations, put each on 0 to 100% with stretch(data). To count "

@@ -7,18 +7,18 @@ from typing import Any, Literal
 import numpy as np
 import xarray as xr
 
-from ..core.blas import one_blas_thread
-from ..core.calls import public_call
-from ..core.messages import warn
-from ..core.progress_bar import Progress, reporting
-from ..inputs.convert import as_dataarray
-from ..inputs.sample import Sample
-from .curves import prepared_curves
-from .pipeline import Analysis, Outcome
-from .preparation import Preparation
-from .result import notes_on, to_dataset
-from .screening import screen
-from .settings import Settings, checked
+from .analysis.pipeline import Analysis, Outcome
+from .analysis.preparation import Preparation
+from .analysis.result.build import notes_on, to_dataset
+from .analysis.result.curves import prepared_curves
+from .analysis.screening import screen
+from .analysis.settings import Settings, checked
+from .core.blas import one_blas_thread
+from .core.calls import public_call
+from .core.messages import warn
+from .core.progress_bar import Progress, reporting
+from .inputs.convert import as_dataarray
+from .inputs.sample import Sample
 
 _ROLES = ("by", "components", "component_weights", "reference")
 

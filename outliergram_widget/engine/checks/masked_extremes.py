@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.types import Floats
-from .boxplot import Band
-from .measures.anchors import Anchors
-from .scores import Curves
+from ...core.types import Floats
+from ..boxplot import Band
+from ..measures.anchors import Anchors
+from ..scores import Curves
 
 # Times the distance from the median that three curves in four never pass.
 _WILD = 6.0

@@ -8,10 +8,10 @@ from functools import partial
 
 import numpy as np
 
-from ..core.types import Floats
+from ...core.types import Floats
+from ..gaps import interpolate, long_gaps
+from ..measures.robust import mean_along
 from .alignment import Aligner
-from .gaps import interpolate, long_gaps
-from .measures.rows import mean_along
 
 Transform = Callable[[Floats], Floats]
 

@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.types import Floats, Ints
-from .calendars import DAY, Calendar, weekday
-from .scatter import recur
+from ...core.types import Floats, Ints
+from ..calendars import DAY, Calendar, weekday
+from ..pivot import recur
 
 _DAYS_A_MONTH = 30.4
 

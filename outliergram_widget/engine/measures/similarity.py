@@ -8,7 +8,7 @@ from ...core.matrix import evenly
 from ...core.types import Floats, Ints
 from .anchors import Anchors, Batch
 from .interface import Measure
-from .rows import Standardiser, binned, squared_distances, typical_size
+from .robust import Standardiser, binned, squared_distances, typical_size
 from .tail import Tail
 
 _NEIGHBOURS, _FEWEST_NEIGHBOURS = 0.08, 3

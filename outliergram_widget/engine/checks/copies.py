@@ -7,8 +7,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..core.matrix import Matrix, evenly_by
-from ..core.types import Bools, Floats, Ints
+from ...core.matrix import Matrix, evenly_by
+from ...core.types import Bools, Floats, Ints
 
 _COMPARED = 60
 # Equal curves are no chance if nearly all pairs of other curves differ at this many points, and

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..core.types import Ints
-from ..inputs.sample import Sample
-from .findings import EXPLANATION, RANKED_BY, kind_of, worst_first
-from .rereading import check_result, flat, sample_of
+from ...core.types import Ints
+from ...inputs.sample import Sample
+from ..findings import EXPLANATION, RANKED_BY, kind_of, worst_first
+from .decode import check_result, flat, sample_of
 
 _COLUMNS = ("distance", "shifted_distance", "critical_factor", "found_by_shift", "mei", "mbd")
 

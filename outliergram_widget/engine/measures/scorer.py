@@ -7,7 +7,7 @@ import numpy as np
 from ...core.types import Floats
 from .anchors import Anchors, Batch
 from .interface import Measure
-from .likeness import Level, Pattern, Slopes, Values
+from .similarity import Level, Pattern, Slopes, Values
 from .tail import Tail
 from .texture import Jitter, Jump, Noise, Peak, Smoothness, Stillness
 

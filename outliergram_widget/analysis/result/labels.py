@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from ..core.types import Ints
-from ..inputs.sample import Sample
+from ...core.types import Ints
+from ...inputs.sample import Sample
 
 
 def _labels(sample: Sample, name: str) -> pd.Index:

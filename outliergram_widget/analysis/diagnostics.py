@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from scipy.special import bdtrc
 
 from ..core.messages import counted, listed
-from ..engine.pitfalls import Some
+from ..engine.checks.pitfalls import Some
 from ..engine.rules import RULES
 from ..inputs.labels import as_text, canonical
 from ..inputs.sample import Sample

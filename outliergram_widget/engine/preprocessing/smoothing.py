@@ -13,9 +13,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg.lapack import dgbtrf, dgbtrs
 
-from ..core.matrix import Matrix, evenly_by
-from ..core.threads import in_order
-from ..core.types import Bools, Floats
+from ...core.matrix import Matrix, evenly_by
+from ...core.threads import in_order
+from ...core.types import Bools, Floats
 
 _BANDS = 3
 _GCV_VALUES = 40_000

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..core.matrix import Matrix
-from ..core.types import Floats, Ints
-from ..inputs.sample import Sample
-from .preparation import Preparation
+from ...core.matrix import Matrix
+from ...core.types import Floats, Ints
+from ...inputs.sample import Sample
+from ..preparation import Preparation
 
 Group = tuple[Ints, list[Matrix], Preparation | None]
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .names import are_points, role
-from .scatter import require_filled
+from .column_names import are_points, role
+from .pivot import require_filled
 
 # Indexes that make over this many times the points of one curve are not meant to be aligned.
 _MOST_SPREAD = 1.5

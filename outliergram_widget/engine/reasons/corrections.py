@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.types import Floats, Ints
 from ..measures.anchors import Anchors, Batch
-from ..measures.rows import binned, squared_distances
+from ..measures.robust import binned, squared_distances
 from ..measures.tail import Tail
 from .stretches import centred
 

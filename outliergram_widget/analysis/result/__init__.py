@@ -1,0 +1,1 @@
+"""The result Dataset: building it, saving it and reading it back."""

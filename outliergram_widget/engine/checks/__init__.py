@@ -1,0 +1,1 @@
+"""Finding what in a sample misleads a rule, so that the user can be warned."""

@@ -1,0 +1,1 @@
+"""What is done to each curve before it is ranked: smoothing, transforms and alignment."""

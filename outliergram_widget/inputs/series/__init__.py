@@ -1,0 +1,1 @@
+"""Cutting a long time series into days, weeks or years."""
