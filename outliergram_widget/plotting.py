@@ -12,12 +12,12 @@ from .core.calls import public_call
 from .core.messages import require
 from .display import captions
 from .display.density import curve_density, point_density
-from .display.lens import Lens, Typical
-from .display.placement import Placed, shortened
+from .display.label_placement import Placed, shortened
+from .display.lines import envelope, thinned
 from .display.scene import MEI_LIMITS, Scene
 from .display.style import BAND, GREY, LOOKS, PALETTE, TINT, assign_colours
 from .display.ticks import grid_ticks
-from .display.traces import envelope, thinned
+from .display.value_scale import Lens, Typical
 from .display.viewport import Viewport
 from .inputs.labels import as_text
 from .inputs.sample import choose

@@ -9,8 +9,8 @@ import numpy as np
 from ..core.matrix import Matrix
 from ..core.threads import in_order, spans
 from ..core.types import Floats, Ints
+from .lines import extent
 from .style import DENSITY, FLAG_RAMP, rgb
-from .traces import extent
 from .viewport import Viewport
 
 _MOST_COLUMNS, _MOST_WORK = 600, 25_000_000

@@ -15,10 +15,10 @@ from ..core.types import Floats, Ints
 from ..engine.depths import parabola
 from ..inputs.sample import Sample
 from .captions import Quantity, grid_title, sentence
-from .lens import Lens, Typical
-from .placement import NOTHING, Placed, Point, place
+from .label_placement import NOTHING, Placed, Point, place
+from .lines import MOST_POINTS, in_view
 from .ticks import Ticks, grid_ticks, value_ticks
-from .traces import MOST_POINTS, in_view
+from .value_scale import Lens, Typical
 from .viewport import Limits, Viewport
 
 # Past these sizes a density image is quicker to draw and easier to read (docs/performance.md).

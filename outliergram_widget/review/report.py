@@ -12,11 +12,11 @@ import numpy as np
 from ..analysis.pipeline import Outcome
 from ..core.messages import counted
 from ..core.types import Ints
-from ..display import sketch
+from ..display import thumbnails
 from ..display.captions import score_text
 from ..display.coordinates import coordinate_at, texts_of
-from ..display.reasons import explanation
 from ..display.scene import Scenery
+from ..display.sentences import explanation
 from ..inputs.labels import as_text
 from .listing import Listing, Query
 from .session import Session
@@ -75,7 +75,7 @@ def report(session: Session, outcome: Outcome, view: str, exclude_removed: bool)
     ]
     page = _PAGE.format(
         title=_text(f"Review of {name or 'curves'}"),
-        style=(files(__package__) / "report.css").read_text(encoding="utf-8") + sketch.STYLE,
+        style=(files(__package__) / "report.css").read_text(encoding="utf-8") + thumbnails.STYLE,
         body="\n".join(body),
     )
     return page.encode("utf-8", "replace")
@@ -91,7 +91,9 @@ def _overview(session: Session, listing: Listing, view: str) -> list[str]:
         flagged = outcome.groups[key].findings.flagged
         scene = session.scenery.odd_scene(outcome, key, flagged[0] if len(flagged) else 0, view)
         title = ("" if key is None else f"{as_text(key)}, ") + scene.summary
-        pictures = sketch.outliergram(scene, 340, 230) + sketch.crowd(scene, flagged, 460, 230)
+        pictures = thumbnails.outliergram(scene, 340, 230) + thumbnails.crowd(
+            scene, flagged, 460, 230
+        )
         parts.append(f'<section>{_tag("h3", title)}<div class="pair">{pictures}</div></section>')
     rule = (
         "The broad rule looks at a curve in many ways, so a flag may lie anywhere in this picture."
@@ -144,7 +146,10 @@ def _card(session: Session, listing: Listing, scenery: Scenery, curve: int, view
     picture, why = "", "In no group, so it has no verdict."
     if home := listing.home(curve):
         scene = scenery.odd_scene(listing.outcome, *home, view)
-        picture, why = sketch.portrait(scene, home[1], 240, 100, True), explanation(scene, home[1])
+        picture, why = (
+            thumbnails.portrait(scene, home[1], 240, 100, True),
+            explanation(scene, home[1]),
+        )
         if scene.findings.outlier[home[1]]:
             found = scene.findings
             facts[:0] = [

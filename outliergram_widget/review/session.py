@@ -29,7 +29,7 @@ from ..inputs.labels import canonical, plain
 from ..inputs.sample import Sample
 from .decisions import Decision, Review
 from .export import detect_call, without_curves
-from .saving import Identity
+from .file_format import Identity
 
 _UNDECIDED = ("warn", "keep", "remove", "raise")
 

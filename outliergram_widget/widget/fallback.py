@@ -9,7 +9,7 @@ from typing import Any
 
 from ..display.scene import Scene
 from ..plotting import FIGURE_SIZE, draw
-from .frame import Frame
+from .view_state import Frame
 
 _MOST_LISTED = 10
 

@@ -21,16 +21,16 @@ from ..analysis.settings import NAMES, Settings
 from ..core.messages import listed, quoted, warn
 from ..core.progress_bar import Progress, reporting
 from ..display.coordinates import checked_coordinate
-from ..display.lens import checked_view
+from ..display.value_scale import checked_view
 from ..inputs.sample import choose
+from ..review.atomic_files import resolved, write_atomically
 from ..review.export import safe_csv
-from ..review.files import resolved, write_atomically
-from ..review.journal import Journal
 from ..review.session import Session
-from . import memory
+from ..review.shared_file import Journal
+from . import eviction
+from .autosave import Keeper, KeptState
 from .fallback import hidden_while_live, stand_in
-from .keeper import Keeper, KeptState
-from .models import close_all, parts_of
+from .lazy_widgets import close_all, parts_of
 from .state import CLOSED, State
 from .traits import Traits, as_trait_error, checked_height
 from .views.layout import Views
@@ -80,7 +80,7 @@ class OutliergramWidget(Traits, widgets.VBox):
         checked_height(settings.get("height"))
         journal = None
         if data is not None:
-            memory.make_room()
+            eviction.make_room()
             session = Session(data, dim, **inputs)
             for name in set(_ON_VIEW) & set(settings):
                 _valid_on_view(session, name, settings[name])

@@ -12,9 +12,9 @@ import traitlets
 
 from ..core.messages import counted
 from ..review.decisions import Decision
-from ..review.saving import Saved, from_json, to_json
+from ..review.file_format import Saved, from_json, to_json
 from ..review.session import Session
-from .elements import Message, Shell
+from .frontend import Message, Shell
 from .state import State
 
 

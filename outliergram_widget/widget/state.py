@@ -19,14 +19,14 @@ from ..analysis.pipeline import Outcome
 from ..analysis.settings import NAMES, Settings
 from ..core.types import Ints
 from ..display.coordinates import coordinates_of
+from ..review.file_format import Saved, to_json
 from ..review.listing import Query
 from ..review.report import report
-from ..review.saving import Saved, to_json
 from ..review.session import Session
-from . import memory
-from .frame import NOBODY, Frame, next_frame
-from .runner import Runner
+from . import eviction
+from .background import Runner
 from .traits import Traits
+from .view_state import NOBODY, Frame, next_frame
 
 _log = logging.getLogger("outliergram_widget")
 _SAVED = [*NAMES, "exclude_removed", "view", "color_by"]
@@ -141,7 +141,7 @@ class State(traitlets.HasTraits):
                 self.inputs.component = session.sample.components[0]
                 if self.inputs.color_by not in coordinates_of(session.sample):
                     self.inputs.color_by = None
-        memory.loaded(self)
+        eviction.loaded(self)
 
     def rest(self) -> bool:
         """Free the data until the widget is next used, unless it is at work."""
@@ -159,9 +159,9 @@ class State(traitlets.HasTraits):
         self.last_used = time.monotonic()
         with self.lock:
             if self._session is not None and self._outcome is None:
-                memory.make_room(spare_last=True)
+                eviction.make_room(spare_last=True)
                 self._outcome = self._session.analysis.run(*self._analysed)
-                memory.loaded(self)
+                eviction.loaded(self)
                 self.redraw()
 
     def close(self) -> None:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import traitlets
 
 from ..analysis.settings import NAMES, Settings, checked
-from ..display.lens import checked_view
+from ..display.value_scale import checked_view
 
 _HEIGHTS = range(200, 4001)
 

@@ -13,9 +13,9 @@ from oracles import walks
 import outliergram_widget as ow
 from outliergram_widget.core.matrix import Matrix
 from outliergram_widget.display.density import as_png, curve_density
-from outliergram_widget.display.glyphs import glyphs
+from outliergram_widget.display.lines import MOST_POINTS, thinned
+from outliergram_widget.display.markers import glyphs
 from outliergram_widget.display.ticks import grid_ticks, number_ticks, value_ticks
-from outliergram_widget.display.traces import MOST_POINTS, thinned
 from outliergram_widget.display.viewport import Viewport
 from outliergram_widget.inputs.grid import Grid
 

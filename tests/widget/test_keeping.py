@@ -16,7 +16,7 @@ from driving import act, flags_in_groups, press_in_status, status, tell, toolbar
 from oracles import walks
 
 import outliergram_widget as ow
-from outliergram_widget.widget import memory
+from outliergram_widget.widget import eviction
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 
@@ -204,7 +204,7 @@ def test_the_report_is_bounded_and_keeps_what_a_person_wrote(make_widget, tmp_pa
 
 
 def test_older_widgets_put_their_data_away_and_still_work(make_widget, monkeypatch):
-    monkeypatch.setattr(memory, "BUDGET_BYTES", 1_000_000)
+    monkeypatch.setattr(eviction, "BUDGET_BYTES", 1_000_000)
     data = pd.DataFrame(walks(4000, 100))
     first = make_widget(data, factor=2)
     first.mark(5, "remove")

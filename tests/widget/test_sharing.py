@@ -12,8 +12,8 @@ from driving import act, press_in_status, status, tell, until
 from oracles import flagged
 
 import outliergram_widget as ow
-from outliergram_widget.review import files
-from outliergram_widget.widget import memory
+from outliergram_widget.review import atomic_files
+from outliergram_widget.widget import eviction
 
 
 @pytest.fixture
@@ -139,7 +139,7 @@ def test_the_screen_follows_unless_its_output_is_gone(on_file):
 @pytest.mark.parametrize("fate", ["alive", "resting", "closed"])
 def test_running_the_cell_again_whatever_became_of_the_old_widget(on_file, monkeypatch, fate):
     if fate == "resting":
-        monkeypatch.setattr(memory, "BUDGET_BYTES", 0)
+        monkeypatch.setattr(eviction, "BUDGET_BYTES", 0)
     before = on_file()
     before.mark([3, 8], "remove")
     if fate == "closed":
@@ -209,9 +209,9 @@ def test_two_processes_writing_at_once(on_file, path):
 
 
 def test_a_lock_that_is_held_for_good_does_not_hang_the_widget(on_file, path, monkeypatch):
-    monkeypatch.setattr(files, "_PATIENCE_SECONDS", 0.01)
+    monkeypatch.setattr(atomic_files, "_PATIENCE_SECONDS", 0.01)
     w = on_file()
-    with files.locked(path), pytest.warns(ow.DataWarning, match="not finished writing"):
+    with atomic_files.locked(path), pytest.warns(ow.DataWarning, match="not finished writing"):
         w.mark(3, "keep")
     path.with_name(f".{path.name}.lock").touch()  # as a killed kernel leaves it
     w.close()

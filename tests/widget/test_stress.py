@@ -21,7 +21,7 @@ from driving import act, assert_agrees, flags_in_groups, tell, until
 
 import outliergram_widget as ow
 from outliergram_widget.analysis.settings import NAMES
-from outliergram_widget.widget import memory, runner
+from outliergram_widget.widget import background, eviction
 
 STEPS = 25
 HUNG_SECONDS = 120
@@ -89,7 +89,7 @@ class Use:
         rng.choice(exports)() if rng.random() < 0.5 else rng.choice(writers)(path)
 
     def rest(self, rng):
-        memory.make_room()
+        eviction.make_room()
 
     def in_browser(self, step):
         """The step as one callback, so that no other thread changes the subject halfway."""
@@ -178,8 +178,8 @@ def stress(seed, folder):
 
 def main(seeds):
     warnings.simplefilter("ignore", ow.DataWarning)
-    runner._PATIENCE_SECONDS = 0  # so that small data are analysed in the background too
-    memory.BUDGET_BYTES = 0
+    background._PATIENCE_SECONDS = 0  # so that small data are analysed in the background too
+    eviction.BUDGET_BYTES = 0
     sys.setswitchinterval(1e-4)
     errors = Errors()
     logging.getLogger().addHandler(errors)

@@ -13,9 +13,9 @@ from ...io.formats.size_limits import UPLOAD
 from ...io.plan import reading_call
 from ...io.reading import File
 from ...review.session import Session
-from .. import memory
-from ..elements import Message, Part, _static
-from ..runner import Runner
+from .. import eviction
+from ..background import Runner
+from ..frontend import Message, Part, _static
 from ..state import State
 from . import edits
 from .attempt import Attempt, attempt, without_code
@@ -150,7 +150,7 @@ class ReadingScreen(Part):
             with stage("Reading"):
                 return job()
 
-        memory.make_room()
+        eviction.make_room()
         self._runner.submit(staged, object(), self._guarded(lambda done: deliver(done.result())))
 
     def _show_progress(self, progress: tuple[str, float] | None) -> None:

@@ -11,9 +11,9 @@ from ...analysis.settings import CHOICES, NAMES, Settings
 from ...core.messages import counted
 from ...display.coordinates import coordinates_of
 from ...inputs.labels import as_text
-from ..elements import Slider, bare, markup, row, show, stack
-from ..frame import Frame
+from ..frontend import Slider, bare, markup, row, show, stack
 from ..state import State
+from ..view_state import Frame
 
 _RATES = (0.0005, 0.001, 0.002, 0.003, 0.005, 0.007, 0.01, 0.015, 0.02, 0.03, 0.05, 0.1)
 _RULES = {"Standard" if rule == "boxplot" else rule.capitalize(): rule for rule in CHOICES["rule"]}

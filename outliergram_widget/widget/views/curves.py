@@ -10,12 +10,8 @@ from ...core.matrix import Matrix, evenly
 from ...core.types import Floats, Ints
 from ...display import captions
 from ...display.density import curve_density
-from ...display.glyphs import glyphs
-from ...display.lens import VIEWS
-from ...display.placement import Placed
-from ...display.style import BAND, GREY, SUBJECT
-from ...display.ticks import Ticks
-from ...display.traces import (
+from ...display.label_placement import Placed
+from ...display.lines import (
     MOST_POINTS,
     envelope,
     extent,
@@ -25,11 +21,15 @@ from ...display.traces import (
     thinned,
     with_lone_points,
 )
+from ...display.markers import glyphs
+from ...display.style import BAND, GREY, SUBJECT
+from ...display.ticks import Ticks
+from ...display.value_scale import VIEWS
 from ...display.viewport import Limits, Viewport
-from ..frame import NOBODY, Frame
 from ..state import State
+from ..view_state import NOBODY, Frame
+from .base_panel import Panel
 from .marks import FLAG, INK, PAPER, QUIET, fill, fill_area, restyle
-from .panel import Panel
 
 MOST_SELECTED_LINES = 40
 _MOST_FLAG_LINES, _MOST_NAMED_COMPANIONS = 8, 2

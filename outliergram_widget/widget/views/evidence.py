@@ -4,8 +4,8 @@ from html import escape
 from typing import Any
 
 from ...display.captions import score_text
-from ...display.placement import shortened
-from ..elements import markup, show
+from ...display.label_placement import shortened
+from ..frontend import markup, show
 from ..state import State
 
 _MOST_BARS = 3

@@ -9,8 +9,8 @@ import ipywidgets as widgets
 import numpy as np
 
 from ...review.export import safe_csv, wide_table
-from ...review.saving import from_json
-from ..elements import Download, Upload, bare, markup, row, show, stack
+from ...review.file_format import from_json
+from ..frontend import Download, Upload, bare, markup, row, show, stack
 from ..state import State
 
 

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from ...core.types import Ints
-from ...display.reasons import explanation
-from ...display.sketch import portrait
-from ..elements import Cards, Message
-from ..frame import NOBODY, Frame
+from ...display.sentences import explanation
+from ...display.thumbnails import portrait
+from ..frontend import Cards, Message
 from ..state import State
+from ..view_state import NOBODY, Frame
 from .table import pager
 
 PAGE_CARDS = 48

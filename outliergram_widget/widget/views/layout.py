@@ -5,20 +5,20 @@ from typing import Any
 import ipywidgets as widgets
 
 from ...core.cache import cached_property
-from ..elements import Shell, bare, stack
-from ..keeper import Keeper
+from ..autosave import Keeper
+from ..frontend import Shell, bare, stack
 from ..state import State
+from .compare_pane import SecondOpinions
 from .controls import Controls, MoreControls
 from .curves import CurvePanel
-from .desk import Desk
+from .data_picker import Sources
 from .evidence import Evidence
 from .folds import Exports, Folds
 from .map import MapPanel, has_map
-from .opinions import SecondOpinions
 from .outliergram import OutliergramPanel
-from .sources import Sources
+from .rank_strip import RankStrip
+from .review_pane import Desk
 from .status import Status
-from .strip import RankStrip
 
 
 class Views:

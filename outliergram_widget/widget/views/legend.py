@@ -3,9 +3,9 @@
 import numpy as np
 
 from ...display.density import REDDEST
-from ...display.placement import shortened
+from ...display.label_placement import shortened
 from ...display.style import BAND, FLAG_RAMP, GREY, SUBJECT
-from ..frame import Frame
+from ..view_state import Frame
 from .curves import crossed_fences, fence_points, has_raw_dots, has_trends, shift_of
 from .map import has_map
 from .marks import FLAG, INK

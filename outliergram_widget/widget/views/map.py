@@ -9,15 +9,15 @@ import numpy as np
 from ...core.types import Floats, Ints
 from ...display.coordinates import texts_of
 from ...display.density import oddness_map
-from ...display.glyphs import glyphs
-from ...display.placement import Placed
+from ...display.label_placement import Placed
+from ...display.markers import glyphs
 from ...display.ticks import Ticks, number_ticks
 from ...display.viewport import Limits, Viewport
 from ...inputs.sample import Sample
-from ..frame import Frame
 from ..state import State
+from ..view_state import Frame
+from .base_panel import Panel
 from .marks import INK, PAPER, fill
-from .panel import Panel
 
 
 def has_map(frame: Frame | None) -> bool:

@@ -9,11 +9,11 @@ import numpy as np
 
 from ...core.types import Floats
 from ...display.density import as_png
-from ...display.placement import Placed
+from ...display.label_placement import Placed
 from ...display.ticks import Ticks
 from ...display.viewport import Viewport
-from ..elements import bare
-from ..models import lazy
+from ..frontend import bare
+from ..lazy_widgets import lazy
 
 INK, PAPER, FLAG = "var(--ow-text)", "var(--ow-paper)", "var(--ow-flag)"
 QUIET = "var(--ow-quiet)"

@@ -8,16 +8,16 @@ import numpy as np
 from ...core.types import Floats, Ints
 from ...display.captions import MBD_TITLE, MEI_TITLE
 from ...display.density import point_density
-from ...display.glyphs import glyphs, stacked
-from ...display.placement import Placed
+from ...display.label_placement import Placed
+from ...display.lines import nearest
+from ...display.markers import glyphs, stacked
 from ...display.scene import MEI_LIMITS
 from ...display.style import GREY, SUBJECT
-from ...display.traces import nearest
 from ...display.viewport import Limits, Viewport
-from ..frame import Frame
 from ..state import State
+from ..view_state import Frame
+from .base_panel import Panel
 from .marks import FLAG, INK, PAPER, QUIET, fill, restyle
-from .panel import Panel
 
 _FEW = 300
 # The shape, its size and its stroke: for most flags, and for those of magnitude alone.

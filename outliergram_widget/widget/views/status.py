@@ -4,10 +4,10 @@ from typing import Any
 
 from ...engine.rules import RULES
 from ...inputs.labels import as_text
-from ..elements import Message, Shell, StatusLines
-from ..frame import NOBODY, Frame
-from ..keeper import Keeper
+from ..autosave import Keeper
+from ..frontend import Message, Shell, StatusLines
 from ..state import State
+from ..view_state import NOBODY, Frame
 
 _SWITCH = "Use the broad rule"
 _SHORT_NOTE = 50

@@ -7,9 +7,9 @@ import numpy as np
 
 from ...core.types import Ints
 from ...display.style import GREY
-from ..elements import Message, Rows
-from ..frame import NOBODY, Frame
+from ..frontend import Message, Rows
 from ..state import State
+from ..view_state import NOBODY, Frame
 from .marks import FLAG
 
 PAGE_ROWS = 5

@@ -8,8 +8,8 @@ import anywidget
 import ipywidgets as widgets
 import traitlets
 
-from ..display import sketch
-from .models import Lazy, lazy
+from ..display import thumbnails
+from .lazy_widgets import Lazy, lazy
 
 Message = dict[str, Any]
 Guard = Callable[[Callable[..., None]], Callable[..., None]]
@@ -39,7 +39,7 @@ class Shell(Part):
     """The styles, the keys, the error message, the height, and the browser's storage."""
 
     _esm = _static("dom.js", "shell.js")
-    _css = _static("widget.css") + sketch.STYLE
+    _css = _static("widget.css") + thumbnails.STYLE
     height = traitlets.Int(None, allow_none=True).tag(sync=True)
     problem = traitlets.Unicode().tag(sync=True)
     size = traitlets.Unicode().tag(sync=True)

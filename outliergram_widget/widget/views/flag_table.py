@@ -7,7 +7,7 @@ from ...display.captions import point_text, score_text
 from ...display.coordinates import texts_of
 from ...inputs.labels import as_text
 from ...review.listing import COORDINATE
-from ..frame import Frame
+from ..view_state import Frame
 from .table import CurveTable, column
 
 _MOST_COORDINATES = 3

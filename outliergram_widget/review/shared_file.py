@@ -5,9 +5,9 @@ from __future__ import annotations
 import os
 from dataclasses import replace
 
+from .atomic_files import content_of, locked, resolved, write_atomically
 from .decisions import Decision, changes_between
-from .files import content_of, locked, resolved, write_atomically
-from .saving import Saved, from_json, to_json
+from .file_format import Saved, from_json, to_json
 from .session import Session
 
 

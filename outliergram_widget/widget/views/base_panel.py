@@ -10,12 +10,12 @@ import numpy as np
 from ...core.types import Ints
 from ...display.captions import score_text
 from ...display.coordinates import coordinate_at, texts_of
-from ...display.placement import Placed
+from ...display.label_placement import Placed
 from ...display.ticks import Ticks, number_ticks
 from ...display.viewport import Limits, Viewport
-from ..elements import Message, Pointer, stack
-from ..frame import NOBODY, Frame
+from ..frontend import Message, Pointer, stack
 from ..state import State
+from ..view_state import NOBODY, Frame
 from .marks import MARGIN, Canvas, set_ticks, write
 
 _MOST_SELECTION_LABELS, _MOST_COORDINATES = 5, 6

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..core.types import Ints
-from .frame import NOBODY
+from .view_state import NOBODY
 
 
 class Coverage:

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..core.types import Ints
-from .coverage import Coverage
-from .frame import NOBODY, Frame
+from .action_scope import Coverage
 from .state import State
+from .view_state import NOBODY, Frame
 
 
 class Moves:

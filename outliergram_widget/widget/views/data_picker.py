@@ -9,7 +9,7 @@ import ipywidgets as widgets
 
 from ... import datasets
 from ...review.session import Session
-from ..elements import UPLOAD_LIMIT, Upload, bare, button, markup, row, show, stack
+from ..frontend import UPLOAD_LIMIT, Upload, bare, button, markup, row, show, stack
 from ..state import State
 from ..upload.screen import ReadingScreen
 

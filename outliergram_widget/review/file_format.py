@@ -14,7 +14,7 @@ from ..core.cache import cached_property
 from ..core.messages import counted, quoted
 from ..core.threads import spans
 from ..display.coordinates import coordinates_of
-from ..display.lens import checked_view
+from ..display.value_scale import checked_view
 from ..inputs.labels import canonical, plain
 from ..inputs.sample import Sample
 from .decisions import UNDECIDED, Decision

@@ -5,12 +5,12 @@ from html import escape
 import numpy as np
 
 from ...display.captions import grid_name
-from ...display.placement import shortened
+from ...display.label_placement import shortened
+from ...display.lines import thinned
 from ...display.style import BAND
-from ...display.traces import thinned
-from ..elements import markup, stack
-from ..frame import Frame
+from ..frontend import markup, stack
 from ..state import State
+from ..view_state import Frame
 from .curves import CurvePanel, shift_of
 from .marks import INK, MARGIN, Canvas, fill, fill_area, restyle, set_ticks
 

@@ -10,10 +10,10 @@ import numpy as np
 
 from ...core.types import Ints
 from ...detectors.comparison import CONTAMINATION, METHODS, TITLES, Opinions, ask
-from ..elements import button, markup, row, stack
-from ..frame import NOBODY, Frame
-from ..runner import Runner
+from ..background import Runner
+from ..frontend import button, markup, row, stack
 from ..state import State
+from ..view_state import NOBODY, Frame
 from .table import CurveTable, column
 
 _INVITATION = "Do other methods agree? Some seek magnitude, not shape."

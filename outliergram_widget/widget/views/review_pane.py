@@ -7,16 +7,16 @@ import numpy as np
 from ...core.messages import counted
 from ...core.types import Ints
 from ...display.coordinates import coordinates_of, texts_of
-from ...display.reasons import explanation
+from ...display.sentences import explanation
 from ...inputs.labels import as_text
 from ...review.listing import COORDINATE
-from ..elements import Message, Shell, Toolbar, stack
-from ..frame import NOBODY, Frame
-from ..moves import Moves
+from ..frontend import Message, Shell, Toolbar, stack
+from ..navigation import Moves
 from ..state import State
+from ..view_state import NOBODY, Frame
+from .flag_table import ReviewTable
 from .gallery import Gallery
 from .legend import legend
-from .review import ReviewTable
 
 _MOST_CHOICES, _MOST_FILTERS = 30, 8
 _TOO_EARLY = "Pressed before this was shown: nothing decided."

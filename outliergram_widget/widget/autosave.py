@@ -15,12 +15,12 @@ import traitlets
 
 from ..core.messages import counted, listed, warn
 from ..core.types import Ints
+from ..review.atomic_files import back_up, content_of, locked, write_atomically
 from ..review.decisions import UNDECIDED, Decision
-from ..review.files import back_up, content_of, locked, write_atomically
-from ..review.journal import Journal
-from ..review.saving import Saved, from_json, holds_other_decisions
+from ..review.file_format import Saved, from_json, holds_other_decisions
 from ..review.session import Session
-from .elements import Shell
+from ..review.shared_file import Journal
+from .frontend import Shell
 from .recovery import Recovery
 from .state import State
 

@@ -1,4 +1,4 @@
-"""Small pictures as SVG, for the gallery and the report. They are styled by sketch.css."""
+"""Small pictures as SVG, for the gallery and the report. They are styled by thumbnails.css."""
 
 import base64
 from html import escape
@@ -11,12 +11,12 @@ from ..core.matrix import evenly
 from ..core.types import Floats, Ints
 from . import captions
 from .density import as_png, curve_density
+from .lines import envelope, thinned
 from .scene import MEI_LIMITS, Scene
 from .ticks import Ticks, number_ticks
-from .traces import envelope, thinned
 from .viewport import Viewport
 
-STYLE = (files(__package__) / "sketch.css").read_text(encoding="utf-8")
+STYLE = (files(__package__) / "thumbnails.css").read_text(encoding="utf-8")
 _MARGINS = {"left": 52, "top": 6, "right": 14, "bottom": 20}
 _MOST_FLAGGED_LINES, _MOST_DOTS = 30, 3000
 

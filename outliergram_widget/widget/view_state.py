@@ -12,8 +12,8 @@ from ..analysis.pipeline import Outcome
 from ..core.cache import cached_property
 from ..core.matrix import Matrix
 from ..core.types import Ints
-from ..display.cast import Cast
 from ..display.coordinates import Classes
+from ..display.highlighting import Cast
 from ..display.scene import Scene
 from ..review.decisions import Decision
 from ..review.listing import Listing, Query

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..core.cache import cached_property
 from ..core.types import Ints
-from .placement import shortened
+from .label_placement import shortened
 from .scene import Scene
 from .style import COMPANIONS, SUBJECT, assign_colours
 
