@@ -8,6 +8,6 @@
 `numbers`, `times` and `positions` read cells for all three, and `stamps` joins columns of them.
 """
 
-from .reader import read_curves
+from .api import read_curves
 
 __all__ = ["read_curves"]

@@ -16,12 +16,12 @@ from ..core.types import Floats
 from ..inputs.column_names import is_counter, misfits, pattern, quantity, unit
 from ..inputs.layout_checks import class_column
 from ..inputs.series.periods import is_dated
-from .build import value_columns
 from .parse.positions import counts_up, points_in
 from .parse.times import dates_from_years
 from .plan import LAYOUTS, Plan, layout_choices
 from .sniff.series import periods_for, ways_to_cut
 from .sniff.wide import quantities
+from .table_to_curves import value_columns
 from .tables.column import Column
 from .tables.table import Table
 

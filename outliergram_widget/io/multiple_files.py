@@ -13,9 +13,9 @@ from ..core.progress import listening, report
 from ..core.remarks import InputError, Remark, choices, remark_of
 from ..inputs.convert import coordinates
 from ..inputs.long import curves_of_long
-from .build import stacked, value_columns
+from .pipeline import File, Reading
 from .plan import record
-from .reading import File, Reading
+from .table_to_curves import stacked, value_columns
 
 _DIM = "file"
 

@@ -16,7 +16,7 @@ from lookalikes import DAYS, LOOKALIKES, PANEL, PLATE
 
 import outliergram_widget as ow
 from outliergram_widget.io.formats.size_limits import UPLOAD
-from outliergram_widget.io.reading import File
+from outliergram_widget.io.pipeline import File
 from outliergram_widget.widget.upload import screen
 from outliergram_widget.widget.upload.attempt import attempt
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from itertools import islice, takewhile
 
 from ...core.messages import listed
+from .header_line import names_above
 from .lines import GAP, VALUE, WORD, Line, Lines
-from .names_above import names_above
 
 _STEADY = 25  # after so many rows a table is skimmed
 

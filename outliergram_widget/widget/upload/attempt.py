@@ -8,10 +8,10 @@ from typing import Any
 from ...core.messages import counted
 from ...core.remarks import Offer, Remark, remark_of
 from ...inputs.grid import typed
+from ...io.api import read_file
 from ...io.formats.size_limits import UPLOAD
+from ...io.pipeline import File, Reading
 from ...io.plan import PLAN
-from ...io.reader import read_file
-from ...io.reading import File, Reading
 from .edits import Keywords
 from .fields import fields_of, filter_of
 from .preview import first_array, first_lines, first_rows, parts_of_columns, sketch

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...inputs.series.periods import PERIODS
+from ...io.pipeline import File, Reading
 from ...io.plan import LAYOUTS, as_list
-from ...io.reading import File, Reading
 from ...io.sniff.dialect import DECIMALS, ENCODINGS
 
 Field = dict[str, Any]

@@ -11,8 +11,8 @@ from ...core.matrix import evenly
 from ...core.messages import counted
 from ...inputs.grid import as_numbers, typed
 from ...inputs.labels import as_text, canonical
-from ...io.build import value_columns
-from ...io.reading import Reading
+from ...io.pipeline import Reading
+from ...io.table_to_curves import value_columns
 from ...io.tables.extract_table import span_of
 from .edits import PARTS
 

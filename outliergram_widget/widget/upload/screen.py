@@ -10,8 +10,8 @@ import traitlets
 from ...core.progress import stage
 from ...core.remarks import remark_of
 from ...io.formats.size_limits import UPLOAD
+from ...io.pipeline import File
 from ...io.plan import reading_call
-from ...io.reading import File
 from ...review.session import Session
 from .. import eviction
 from ..background import Runner

@@ -12,7 +12,7 @@ from ..core.remarks import tell
 from .formats import identify
 from .formats.size_limits import Limits
 from .multiple_files import read_several
-from .reading import File, Reading
+from .pipeline import File, Reading
 
 Source = str | os.PathLike[str] | IO[Any] | bytes
 _UNLIMITED = Limits()

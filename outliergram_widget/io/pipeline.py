@@ -10,7 +10,6 @@ from ..core.progress import report
 from ..core.remarks import InputError, Remark, as_code, remark_of
 from ..inputs.long import AVERAGE, RepeatsError
 from ..inputs.series.periods import SharedTimesError
-from .build import build
 from .checks import check_array, check_codes, check_table
 from .formats import arrays, identify
 from .formats.excel import Workbook
@@ -19,10 +18,11 @@ from .formats.size_limits import Limits, TooLargeError
 from .formats.text import as_utf8
 from .plan import Plan, record
 from .sniff import dialect
-from .sniff.extent import guess_lines
-from .sniff.header import guess_top
+from .sniff.header_rows import guess_top
 from .sniff.layout import guess_roles
 from .sniff.long import ways_to_part_repeats
+from .sniff.table_location import guess_lines
+from .table_to_curves import build
 from .tables.cells import Cells
 from .tables.extract_table import cut_table, span_of
 from .tables.table import Table
