@@ -98,7 +98,7 @@ def _check_series(curves: Any, table: Table, columns: list[Column], plan: Plan, 
     if not (periods := periods_for(stamps)):
         return False
     is_named = said.value or plan.layout == "long"
-    values = columns if is_named else quantities(table, table.all_named("along"))
+    values = columns if is_named else quantities(table, table.columns_for("along"))
     if plan.layout == "columns" and len(curves) == 1:
         uncut = [offer("these are no years", layout="columns")] * (not is_dated(grid))
         ways = ways_to_cut(periods, values) + uncut
@@ -128,7 +128,7 @@ def _check_series(curves: Any, table: Table, columns: list[Column], plan: Plan, 
 
 def _check_grid(table: Table, columns: list[Column], plan: Plan, said: Plan) -> bool:
     """Whether the grid has a rival beside it, as a counter and a clock are to each other."""
-    front, keys = table.columns[:2], table.all_named("along")
+    front, keys = table.columns[:2], table.columns_for("along")
     if len(table.columns) < 3 or len(keys) != 1 or keys[0] not in front:
         return False
     grid, other = front if front[0] is keys[0] else front[::-1]

@@ -17,14 +17,16 @@ from .formats.parquet import parquet_table
 from .formats.size_limits import Limits, TooLargeError
 from .formats.text import as_utf8
 from .plan import Plan, record
-from .sniff import dialect
+from .sniff.decimal_mark import decimal_of, guess_decimal
+from .sniff.encoding import guess_encoding
 from .sniff.header_rows import guess_top
 from .sniff.layout import guess_roles
 from .sniff.long import ways_to_part_repeats
-from .sniff.table_location import guess_lines
+from .sniff.separator import guess_separator
+from .sniff.table_location import guess_lines, guess_sheet
 from .table_to_curves import build
 from .tables.cells import Cells
-from .tables.extract_table import cut_table, span_of
+from .tables.extract_table import cut_table, table_lines
 from .tables.table import Table
 
 
@@ -97,7 +99,7 @@ class Reading:
         plan = self.plan
         self.cells = cells = (_sheet_cells if file.format == "excel" else _text_cells)(file, plan)
         plan.lines = plan.lines or guess_lines(cells, plan)
-        plan.decimal = plan.decimal or dialect.guess_decimal(cells, span_of(plan, len(cells)))
+        plan.decimal = plan.decimal or guess_decimal(cells, table_lines(plan, len(cells)))
         guess_top(cells, plan)
         report(0.7 if file.format == "excel" else 0.2)
         return cut_table(cells, plan)
@@ -133,17 +135,15 @@ def _abridged(keywords: dict[str, Any]) -> dict[str, Any]:
 
 def _text_cells(file: File, plan: Plan) -> Cells:
     if isinstance(file.content, bytes):
-        plan.encoding = plan.encoding or dialect.guess_encoding(file.content, plan)
+        plan.encoding = plan.encoding or guess_encoding(file.content, plan)
     text = as_utf8(file.content, plan.encoding)
-    plan.sep = plan.sep or dialect.guess_separator(text, plan)
+    plan.sep = plan.sep or guess_separator(text, plan)
     return Cells(text, plan.sep, file.limits)
 
 
 def _sheet_cells(file: File, plan: Plan) -> Cells:
     book = file.workbook
-    name = plan.sheet = (
-        dialect.guess_sheet(book) if plan.sheet is None else book.name_of(plan.sheet)
-    )
+    name = plan.sheet = guess_sheet(book) if plan.sheet is None else book.name_of(plan.sheet)
     texts = (cell.strip() for row in book.head(name) for cell in row[:200] if isinstance(cell, str))
-    plan.decimal = plan.decimal or dialect.decimal_of(texts)
+    plan.decimal = plan.decimal or decimal_of(texts)
     return Cells(book.text(name, plan.decimal), "\t", file.limits)

@@ -38,7 +38,7 @@ def build(table: Table, plan: Plan) -> Any:
     curves = layouts[str(plan.layout)](table, plan)
     if plan.period:
         plan.remarks += absences(curves.get_index(plan.period), plan.period)
-        stamps = table.all_named("along")[-1].cells
+        stamps = table.columns_for("along")[-1].cells
         if zone := zone_of_stamps([*stamps.iloc[:: 1 + len(stamps) // 1000], stamps.iloc[-1]]):
             curves[curves.dims[-1]].attrs[ZONE] = zone
     return curves
@@ -47,14 +47,14 @@ def build(table: Table, plan: Plan) -> Any:
 def value_columns(table: Table, plan: Plan) -> list[Column]:
     """Those that the plan names, or else all that have no other part."""
     if plan.value:
-        return table.all_named("value")
+        return table.columns_for("value")
     key = "curve" if plan.layout == "rows" else "along"
-    taken = {*table.all_named(key), *table.all_named("coords")}
+    taken = {*table.columns_for(key), *table.columns_for("coords")}
     return [column for column in table.columns if column not in taken]
 
 
 def _from_rows(table: Table, plan: Plan) -> xr.DataArray:
-    points, keys = value_columns(table, plan), table.all_named("curve")
+    points, keys = value_columns(table, plan), table.columns_for("curve")
     if len(points) < 2:
         raise _no_numbers("under two columns", "columns")
     grid, along = pd.RangeIndex(len(points)), None
@@ -72,11 +72,11 @@ def _from_rows(table: Table, plan: Plan) -> xr.DataArray:
             curve, along = "curve", curve  # the corner names the header, as "Cycle" over wells does
     along = _name(plan.along, along if along and along != curve else "point")
     curves = _labelled(table.values(points).T, curve, labels, along, grid)
-    return _with_coordinates(curves, curve, table.all_named("coords") + keys * (len(keys) > 1))
+    return _with_coordinates(curves, curve, table.columns_for("coords") + keys * (len(keys) > 1))
 
 
 def _from_columns(table: Table, plan: Plan) -> xr.DataArray:
-    measured, keys = value_columns(table, plan), table.all_named("along")
+    measured, keys = value_columns(table, plan), table.columns_for("along")
     if not measured:
         raise _no_numbers("no column", "rows")
     labels: pd.Index = pd.RangeIndex(1, len(measured) + 1)
@@ -92,14 +92,14 @@ def _from_columns(table: Table, plan: Plan) -> xr.DataArray:
     curve, grid = _name(plan.curve, "curve"), grid if plan.period else past_midnight(grid, plan)
     curves = _labelled(values, curve, labels, along, grid, index=not plan.period)
     if not plan.period:
-        return _with_coordinates(curves, along, table.all_named("coords"), rows)
+        return _with_coordinates(curves, along, table.columns_for("coords"), rows)
     if len(curves) == 1:
         curves = curves[0].rename(canonical(labels[0]) if table.has_header else measured[0].name)
     return _cut(curves, grid, plan)
 
 
 def _from_long(table: Table, plan: Plan) -> Any:
-    keys, places, measured = (table.all_named(name) for name in ("curve", "along", "value"))
+    keys, places, measured = (table.columns_for(name) for name in ("curve", "along", "value"))
     curve, along = _joint_name(keys), places[0].name
     if len(set(keys + places + measured)) < len(keys + places + measured):
         raise ValueError("The label, the position and the value must be in different columns.")
@@ -112,7 +112,7 @@ def _from_long(table: Table, plan: Plan) -> Any:
     values = table.values(measured, rows)
     if plan.period:
         return _cut_each(values, labels, positions.rename(along), curve, measured[0].name, plan)
-    frame = {column.name: column.attribute[rows] for column in table.all_named("coords")}
+    frame = {column.name: column.attribute[rows] for column in table.columns_for("coords")}
     frame |= {curve: labels, along: positions}
     frame |= {column.name: own for column, own in zip(measured, values, strict=True)}
     names = [column.name for column in measured]

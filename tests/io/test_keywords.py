@@ -51,7 +51,7 @@ def test_a_plan_leaves_nothing_to_guess(monkeypatch):
     text = "A title\n\n" + TABLE + "\nA footer\n"
     plan = json.loads(read(text).attrs["read_plan"])
     guesses = ["pipeline.guess_lines", "sniff.layout._layout", "sniff.wide._points"]
-    guesses += [f"sniff.dialect.guess_{part}" for part in ("encoding", "separator", "decimal")]
+    guesses += [f"pipeline.guess_{part}" for part in ("encoding", "separator", "decimal")]
     for guess in [*guesses, "sniff.header_rows._has_header", "sniff.header_rows._unit_rows"]:
         monkeypatch.setattr(f"outliergram_widget.io.{guess}", None)
     np.testing.assert_array_equal(ow.read_curves(text.encode(), **plan), VALUES)

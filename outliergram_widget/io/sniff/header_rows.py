@@ -10,12 +10,12 @@ from ...inputs.column_names import ALONG, misfits, quantity, role
 from ..parse.numbers import numbers
 from ..plan import Plan
 from ..tables.cells import Cells
-from ..tables.extract_table import NO_TABLE, filled_lines, span_of
+from ..tables.extract_table import NO_TABLE, filled_lines, table_lines
 from .lines import VALUE, WORD, Line
 
 
 def guess_top(cells: Cells, plan: Plan) -> None:
-    lines = [Line.of(cells, at) for at in filled_lines(cells, span_of(plan, len(cells)), 14)]
+    lines = [Line.of(cells, at) for at in filled_lines(cells, table_lines(plan, len(cells)), 14)]
     if len(lines) < 2:
         raise ValueError(NO_TABLE)
     if plan.header is None:

@@ -72,14 +72,14 @@ def _is_group(column: Column) -> bool:
 
 def _plan_series(table: Table, plan: Plan) -> None:
     if plan.along is None or isinstance(plan.along, str):
-        names = [column.name for column in stamp_columns(table, table.all_named("value"))]
+        names = [column.name for column in stamp_columns(table, table.columns_for("value"))]
         if names and plan.along in (None, *names):
             plan.along = names if len(names) > 1 else names[0]
             plan.curve = None if plan.curve in names else plan.curve
             if len(names) > 1:
                 plan.remark(f"Joined the columns {quoted(names, 6)} into time stamps.")
     if plan.layout is None:
-        stamps = table.all_named("along")
+        stamps = table.columns_for("along")
         is_long = plan.curve or (key_of_series(table, stamps) if stamps else looks_long(table))
         plan.layout = "long" if is_long else "columns"
 
@@ -90,7 +90,9 @@ def _layout(table: Table, plan: Plan, points: Points | None) -> str:
     if points is None or plan.value:
         if plan.curve is None and (layout := _of_a_series(table, plan)):
             return layout
-        others = [column for column in table.columns[:12] if column not in table.all_named("value")]
+        others = [
+            column for column in table.columns[:12] if column not in table.columns_for("value")
+        ]
         is_keyed = plan.value and not points and any(c.repeats for c in others) and len(others) > 1
         if is_keyed or (points is None and looks_long(table)):
             return "long"
@@ -137,7 +139,7 @@ def _layout(table: Table, plan: Plan, points: Points | None) -> str:
 
 def _of_a_series(table: Table, plan: Plan) -> str | None:
     """For a table with one row a time stamp. Others get None."""
-    stamps = stamp_columns(table, table.all_named("value"))
+    stamps = stamp_columns(table, table.columns_for("value"))
     if not stamps or plan.along not in (None, stamps[0].name) or key_of_series(table, stamps):
         return None
     try:
@@ -151,7 +153,7 @@ def _of_a_series(table: Table, plan: Plan) -> str | None:
             return None  # the date of each curve
         plan.along = stamps[0].name
         return "columns"
-    values = table.all_named("value") or quantities(table, stamps)
+    values = table.columns_for("value") or quantities(table, stamps)
     if len(stamps) == 2 and len(values) == 1 and stamps[0].repeats:
         plan.curve, plan.along = (column.name for column in stamps)  # a date and an hour
         plan.value = plan.value or values[0].name

@@ -51,7 +51,9 @@ def joint_codes(columns: Sequence[Column]) -> Ints:
 
 def key_of_series(table: Table, stamps: Sequence[Column]) -> Column | None:
     """The column that tells several stacked series apart, if there is one."""
-    others = [c for c in table.columns[:_LEADING] if c not in (*stamps, *table.all_named("value"))]
+    others = [
+        c for c in table.columns[:_LEADING] if c not in (*stamps, *table.columns_for("value"))
+    ]
     keys = [
         c for c in others if (c.role == "label" and c.is_whole) or not (c.is_numeric or c.is_timed)
     ]
@@ -80,15 +82,19 @@ def _repeated(first: Ints, second: Ints) -> int:
 
 def guess_long(table: Table, plan: Plan) -> None:
     def free() -> list[Column]:
-        named = {c for part in ("curve", "along", "value", "coords") for c in table.all_named(part)}
+        named = {
+            c for part in ("curve", "along", "value", "coords") for c in table.columns_for(part)
+        }
         return [column for column in table.columns if column not in named and not column.is_empty]
 
     is_open = not (plan.curve or plan.along)
     if not plan.curve:
-        key = key_of_series(table, table.all_named("along")) if plan.period and plan.along else None
+        key = (
+            key_of_series(table, table.columns_for("along")) if plan.period and plan.along else None
+        )
         key = key if key and key.role != "label" and key.is_numeric else None
         plan.curve = (key or _curve_column(free()[:_LEADING])).name
-    curves = joint_codes(table.all_named("curve"))
+    curves = joint_codes(table.columns_for("curve"))
     if plan.along and plan.value and plan.coords is not None:
         return
     varying = [column for column in free() if column.varies_within(curves)]
@@ -96,11 +102,11 @@ def guess_long(table: Table, plan: Plan) -> None:
     if not plan.along:
         plan.along = _along_column(varying[:_LEADING]).name
     if is_open:
-        _doubt_direction(table.all_named("curve")[0], table.all_named("along")[0], plan)
+        _doubt_direction(table.columns_for("curve")[0], table.columns_for("along")[0], plan)
     if not plan.value:
         plan.value = _value_column([c for c in varying if c.name != plan.along], free()).name
     if plan.coords is None:
-        keys = table.all_named("curve")
+        keys = table.columns_for("curve")
         plan.coords = [
             c.name for c in free() + keys * (len(keys) > 1) if c in constant or c in keys
         ]
@@ -193,8 +199,8 @@ def _ask(candidates: list[Column], keyword: str, purpose: str, wide: bool = Fals
 
 def ways_to_part_repeats(table: Table, plan: Plan) -> list[Offer]:
     """Filters and further labels under which no position repeats within a curve."""
-    keys, places = table.all_named("curve") * (plan.layout == "long"), table.all_named("along")
-    cell, taken = joint_codes(keys + places), {*keys, *places, *table.all_named("value")}
+    keys, places = table.columns_for("curve") * (plan.layout == "long"), table.columns_for("along")
+    cell, taken = joint_codes(keys + places), {*keys, *places, *table.columns_for("value")}
     columns = [c for c in table.columns[:_LEADING] if c not in taken and c.varies]
     columns = [c for c in columns if (c.is_whole or not c.is_numeric) and c.repeats]
     before, filters, labels = _repeated(cell, 0 * cell), [], []

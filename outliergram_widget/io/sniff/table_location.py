@@ -1,10 +1,11 @@
-"""Which lines hold the table, among titles, settings, other tables and footers."""
+"""Guessing which sheet and lines hold the table, among titles, settings and footers."""
 
 import re
 from itertools import islice
 
 from ...core.messages import quoted
 from ...core.remarks import InputError, choices, offer
+from ..formats.excel import Workbook
 from ..plan import Plan
 from ..tables.cells import Cells
 from ..tables.extract_table import NO_TABLE
@@ -14,6 +15,19 @@ from .lines import EMPTY, VALUE, WORD, Line, Lines
 _TOTALS = re.compile(r"(grand |sub)?(totals?|sums?|summe|gesamt|mean|average|avg)\W*", re.I)
 _SENTENCE = re.compile(r"[a-zA-Z]{3}.*:|\d+ rows|(\S+ ){3}")
 _UNUSED = re.compile(r"[0:.]+")  # the time of a reading that was planned but never made
+
+
+def guess_sheet(book: Workbook) -> str:
+    def holds_a_table(name: str) -> bool:
+        """Cover sheets and notes have a few numbers at most."""
+        rows = [row[:200] for row in book.head(name) if len(row) > 1]
+        is_number = (re.fullmatch(r"-?\d[\d.,e+-]*", str(cell)) for row in rows for cell in row)
+        return sum(map(bool, is_number)) >= 6
+
+    tables = book.names if len(book.names) == 1 else list(filter(holds_a_table, book.names))
+    if len(tables) > 1:
+        raise InputError("Several sheets hold tables.", *choices("sheet", tables))
+    return (tables or book.names)[0]
 
 
 def guess_lines(cells: Cells, plan: Plan) -> tuple[int, int]:

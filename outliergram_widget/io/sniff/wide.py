@@ -22,9 +22,9 @@ from ..tables.table import Table
 def guess_rows(table: Table, plan: Plan) -> None:
     if plan.coords is not None and plan.curve is not None:
         return
-    taken = {*table.all_named("curve"), *table.all_named("coords")}
+    taken = {*table.columns_for("curve"), *table.columns_for("coords")}
     rest = [column for column in table.columns if column not in taken]
-    points = table.all_named("value") or _points(table, rest, plan)
+    points = table.columns_for("value") or _points(table, rest, plan)
     chosen = set(points)
     others = [column for column in rest if column not in chosen]
     if plan.curve is None:
@@ -123,7 +123,7 @@ def guess_columns(table: Table, plan: Plan) -> None:
         plan.along = grid.name if (grid := _grid_column(table)) else False
     if plan.coords is not None or plan.value:
         return
-    keys = table.all_named("along")
+    keys = table.columns_for("along")
     if len(keys) == 1:
         _drop_further_grids(table, keys[0], plan)
     measured = [c for c in table.columns if c not in keys and _is_curve(c)]

@@ -41,7 +41,7 @@ class Column:
         return self._table.frame[self.key]
 
     @cached_property
-    def spelt(self) -> pd.Series:
+    def as_written(self) -> pd.Series:
         """The cells as they were written."""
         cells = self._table.respell(self._table.frame, self.key)
         return self.cells if cells is None else cells
@@ -128,7 +128,7 @@ class Column:
     @cached_property
     def label_codes(self) -> tuple[Ints, pd.Index]:
         """Each row's place among the distinct labels, or -1 where its cell is empty."""
-        spelt = self.spelt
+        spelt = self.as_written
         codes, distinct = self._distinct if spelt is self.cells else _factorized(spelt)
         if distinct.dtype.kind == "O":
             distinct = as_labels(distinct.to_numpy(), self._plan)
@@ -204,7 +204,7 @@ class Column:
         if index.dtype.kind not in "if" or not len(index):
             return index
         plan, is_stamp = self._plan, bool(_STAMP_NAME.search(self.header))
-        is_cut = plan.period and (is_stamp or self in self._table.all_named("along"))
+        is_cut = plan.period and (is_stamp or self in self._table.columns_for("along"))
         is_date = bool(is_cut or _DATE_NAME.search(self.header))
         is_named = is_date or (is_stamp and index[0] > 1e7)
         if index.dtype.kind == "i" and index.min() > 100 and (is_named or not self.header):
@@ -212,7 +212,7 @@ class Column:
             digits = len(str(index[0]))
             is_run = len(index) > 2 if digits > 6 else index[:20_000].nunique() >= _MANY_DATES
             if is_named or is_run:
-                is_padded = digits < 6 and len(str(self.spelt.iloc[0]).strip()) == 6
+                is_padded = digits < 6 and len(str(self.as_written.iloc[0]).strip()) == 6
                 if (dates := dates_in_digits(index, 6 if is_padded else digits, plan)) is not None:
                     return dates
         return dates_from_counts(index, is_date, self.name, plan) if is_named else index

@@ -18,7 +18,7 @@ from .table import Table
 NO_TABLE = "The file has no table: it needs a header and at least one row of values."
 
 
-def span_of(plan: Plan, count: int) -> range:
+def table_lines(plan: Plan, count: int) -> range:
     """The plan's lines, counted from 0."""
     first, last = plan.lines
     return range(min(first - 1, count), min(last, count) if last > 0 else count + last + 1)
@@ -48,7 +48,7 @@ def header_row(cells: Cells, at: int, most: int | None = None) -> list[str]:
 
 
 def cut_table(cells: Cells, plan: Plan) -> Table:
-    span = span_of(plan, len(cells))
+    span = table_lines(plan, len(cells))
     top = filled_lines(cells, span, bool(plan.header) + (plan.unit_rows or 0))
     header = header_row(cells, top[0]) if plan.header and top else None
     units = [cells.row(at) for at in top[bool(plan.header) :]]

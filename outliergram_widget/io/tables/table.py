@@ -67,7 +67,7 @@ class Table:
             hint=f"Check {keyword}=.",
         )
 
-    def all_named(self, keyword: str) -> list[Column]:
+    def columns_for(self, keyword: str) -> list[Column]:
         """The columns that a keyword of the plan names."""
         return [self.named(name, keyword) for name in as_list(getattr(self.plan, keyword))]
 
@@ -94,7 +94,7 @@ class Table:
         texts = tidied(np.array([str(value) for value in wanted], object))
         if column.is_parsed and not np.isnan(codes := pd.to_numeric(texts, errors="coerce")).any():
             return column.cells.isin(codes).to_numpy()
-        spelt = column.spelt.astype(object).fillna("").astype(str).to_numpy(object)
+        spelt = column.as_written.astype(object).fillna("").astype(str).to_numpy(object)
         return np.isin(tidied(spelt), texts)
 
     def values(self, columns: Sequence[Column], rows: Bools | None = None) -> Floats:

@@ -5,8 +5,8 @@ from typing import Any
 
 from ...inputs.series.periods import PERIODS
 from ...io.pipeline import File, Reading
-from ...io.plan import LAYOUTS, as_list
-from ...io.sniff.dialect import DECIMALS, ENCODINGS
+from ...io.plan import DECIMALS, LAYOUTS, as_list
+from ...io.sniff.encoding import ENCODINGS
 
 Field = dict[str, Any]
 

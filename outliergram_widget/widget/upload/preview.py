@@ -13,7 +13,7 @@ from ...inputs.grid import as_numbers, typed
 from ...inputs.labels import as_text, canonical
 from ...io.pipeline import Reading
 from ...io.table_to_curves import value_columns
-from ...io.tables.extract_table import span_of
+from ...io.tables.extract_table import table_lines
 from .edits import PARTS
 
 _ROWS, _FIRST_COLUMNS, _LAST_COLUMNS = 5, 150, 20
@@ -42,7 +42,7 @@ def parts_of_columns(reading: Reading) -> dict[str, str]:
             parts |= {column.name: "value" for column in value_columns(table, plan)}
     for keyword in reversed(PARTS):
         with suppress(ValueError):  # the message names a column that does not exist
-            parts |= {column.name: keyword for column in table.all_named(keyword)}
+            parts |= {column.name: keyword for column in table.columns_for(keyword)}
     return parts
 
 
@@ -56,7 +56,7 @@ def first_rows(reading: Reading, parts: dict[str, str]) -> dict[str, Any] | None
     columns = []
     for column in shown:
         part = parts[column.name]
-        cells = column.spelt.iloc[:_ROWS] if part == "curve" else head[column.key]
+        cells = column.as_written.iloc[:_ROWS] if part == "curve" else head[column.key]
         columns.append(
             {
                 "name": column.name,
@@ -90,7 +90,7 @@ def first_lines(reading: Reading) -> list[tuple[int, str, bool]]:
     cells = reading.cells
     if cells is None:
         return []
-    span = span_of(reading.plan, len(cells)) if reading.plan.lines else range(0)
+    span = table_lines(reading.plan, len(cells)) if reading.plan.lines else range(0)
     near = {at + step for at in (span.start, span.stop, len(cells)) for step in range(-4, 5)}
     shown = sorted(at for at in near | set(range(_LINES)) if 0 <= at < len(cells))
     return [(at + 1, cells.line(at)[:_LINE_LENGTH], at in span) for at in shown]
