@@ -156,7 +156,7 @@ def upload(path: Path, answer: Any) -> None:
     """In a process of its own. The file is uploaded twice, so that it is also the data on view."""
     resource.setrlimit(resource.RLIMIT_AS, (ADDRESS_SPACE, ADDRESS_SPACE))
     w = ow.OutliergramWidget()
-    screen = w._views.sources.screen
+    screen = w._views.data_picker.screen
     for _ in range(2):
         start = time.perf_counter()
         screen.take("file", path.read_bytes())

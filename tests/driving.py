@@ -13,7 +13,9 @@ def tell(part, kind, **message):
 def act(w, *actions, seen=None):
     """``seen`` stands for a browser that still shows the toolbar with these editions."""
     for action in actions:
-        tell(w._views.desk.toolbar, "act", action=action, seen=seen or toolbar(w)["editions"])
+        tell(
+            w._views.review_pane.toolbar, "act", action=action, seen=seen or toolbar(w)["editions"]
+        )
     assert w._state.problem == ""
 
 
@@ -39,7 +41,7 @@ def status(w):
 
 
 def toolbar(w):
-    return w._views.desk.toolbar.page
+    return w._views.review_pane.toolbar.page
 
 
 def legend(w):
@@ -48,7 +50,7 @@ def legend(w):
 
 def rows(w):
     """The table's page, as a dict for each row."""
-    page = w._views.desk.table.rows.page
+    page = w._views.review_pane.table.rows.page
     titles = [column["title"] for column in page["columns"]]
     return [dict(zip(titles, row["cells"], strict=True)) for row in page["rows"]]
 

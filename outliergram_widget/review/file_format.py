@@ -28,7 +28,7 @@ _KINDS = {bool: "true or false", int: "a whole number", list: "a list", dict: "a
 
 
 @dataclass(frozen=True)
-class Saved:
+class SavedReview:
     settings: Settings
     exclude_removed: bool
     decisions: dict[int, Decision]
@@ -43,7 +43,7 @@ class Saved:
 
 
 @dataclass(frozen=True, eq=False)
-class Identity:
+class DataIdentity:
     """The data that a review is about. ``inputs`` shape the analysis besides the settings."""
 
     sample: Sample
@@ -58,7 +58,7 @@ class Identity:
         return fingerprint(self.sample)
 
 
-def to_json(saved: Saved, identity: Identity) -> bytes:
+def to_json(saved: SavedReview, identity: DataIdentity) -> bytes:
     labels = map(plain, identity.sample.labels.keys(saved.decisions))
     head = {
         "format": FORMAT,
@@ -80,7 +80,7 @@ def to_json(saved: Saved, identity: Identity) -> bytes:
     return text.encode("utf-8", "backslashreplace")
 
 
-def from_json(text: bytes, identity: Identity, force: bool = False) -> tuple[Saved, str]:
+def from_json(text: bytes, identity: DataIdentity, force: bool = False) -> tuple[SavedReview, str]:
     """What was saved, and a warning if there is reason for one."""
     content = _opened(text)
     try:
@@ -149,9 +149,9 @@ def _opened(text: bytes) -> dict[str, Any]:
     return content
 
 
-def _checked(content: dict[str, Any]) -> tuple[Saved, list[tuple[Any, Decision]]]:
+def _checked(content: dict[str, Any]) -> tuple[SavedReview, list[tuple[Any, Decision]]]:
     """All but the decisions, and those by label."""
-    settings, view, color_by = _entry(content, "settings", dict), Saved.view, None
+    settings, view, color_by = _entry(content, "settings", dict), SavedReview.view, None
     is_first = content["version"] == 1
     if unknown := set(settings) - (_SETTINGS_OF_VERSION_1 if is_first else set(NAMES)):
         raise ValueError(f"version {content['version']} has no setting {quoted(sorted(unknown))}")
@@ -165,7 +165,7 @@ def _checked(content: dict[str, Any]) -> tuple[Saved, list[tuple[Any, Decision]]
         for entry in _entry(content, "decisions", list)
     ]
     exclude_removed = _entry(content, "exclude_removed", bool)
-    return Saved(Settings(**settings), exclude_removed, {}, view, color_by), entries
+    return SavedReview(Settings(**settings), exclude_removed, {}, view, color_by), entries
 
 
 def _entry(content: dict[str, Any], key: str, kind: type) -> Any:

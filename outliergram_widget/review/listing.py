@@ -26,7 +26,7 @@ _OPERATORS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": opera
 
 
 @dataclass(frozen=True)
-class Query:
+class Search:
     find: str = ""
     filters: Mapping[str, str] = field(default_factory=dict)
     sort: str = ""
@@ -55,7 +55,7 @@ class Listing:
             homes[members] = number
         return homes
 
-    def home(self, curve: int) -> tuple[Any, int] | None:
+    def group_and_position(self, curve: int) -> tuple[Any, int] | None:
         """A curve's group, and its position there."""
         groups = self.outcome.sample.groups
         if self._homes[curve] < 0:
@@ -95,23 +95,23 @@ class Listing:
             values = np.where(np.isnan(self.variable("oddness")[curves]), "left out", values)
         return pd.Index(values)
 
-    def rows(self, query: Query) -> Ints:
+    def rows(self, search: Search) -> Ints:
         """The flagged curves and those decided on. A name or an oddness is sought among all."""
         others = np.array(list(self._session.review.decisions), np.intp)
-        if sought := _loosely(query.find.strip()):
+        if sought := _loosely(search.find.strip()):
             names = self._session.names
             hits = [curve for curve, name in enumerate(names) if sought in _loosely(name)]
             curves = np.array(sorted(hits, key=lambda curve: len(names[curve])), np.intp)
         else:
-            if query.filters.get("oddness", "").strip():
+            if search.filters.get("oddness", "").strip():
                 others = np.argsort(-self.variable("oddness"), kind="stable")
             curves = np.concatenate([self.flagged, others[~self.variable("outlier")[others]]])
-        for key, wanted in query.filters.items():
+        for key, wanted in search.filters.items():
             if wanted := wanted.strip():
                 is_least = key == "oddness" and wanted[0] not in "<>" and ".." not in wanted
                 curves = curves[matches(self.column(key, curves), ">=" * is_least + wanted)]
-        if query.sort:
-            curves = curves[_order(self.column(query.sort, curves), query.descending)]
+        if search.sort:
+            curves = curves[_order(self.column(search.sort, curves), search.descending)]
         return curves
 
 

@@ -18,7 +18,7 @@ from ..display.coordinates import coordinate_at, texts_of
 from ..display.scene import Scenery
 from ..display.sentences import explanation
 from ..inputs.labels import as_text
-from .listing import Listing, Query
+from .listing import Listing, Search
 from .session import Session
 
 # These bound the page at about 5 MB, whatever the sample.
@@ -111,7 +111,7 @@ def _overview(session: Session, listing: Listing, view: str) -> list[str]:
 
 
 def _curves(session: Session, listing: Listing, earlier: _Earlier | None, view: str) -> list[str]:
-    curves = listing.rows(Query())
+    curves = listing.rows(Search())
     verdicts = listing.column("verdict", curves).to_numpy()
     # Where there is no room for all, what a person wrote about or removed comes first.
     has_note = listing.column("note", curves).to_numpy() != ""
@@ -141,10 +141,11 @@ def _curves(session: Session, listing: Listing, earlier: _Earlier | None, view: 
 def _card(session: Session, listing: Listing, scenery: Scenery, curve: int, view: str) -> str:
     sample, decision, one = session.sample, session.review[curve], np.array([curve])
     facts = [
-        f"{name} {texts_of(coordinate_at(sample, name, one))[0]}" for name in session.facts[:4]
+        f"{name} {texts_of(coordinate_at(sample, name, one))[0]}"
+        for name in session.shown_coordinates[:4]
     ]
     picture, why = "", "In no group, so it has no verdict."
-    if home := listing.home(curve):
+    if home := listing.group_and_position(curve):
         scene = scenery.odd_scene(listing.outcome, *home, view)
         picture, why = (
             thumbnails.portrait(scene, home[1], 240, 100, True),

@@ -29,7 +29,7 @@ from ..inputs.labels import canonical, plain
 from ..inputs.sample import Sample
 from .decisions import Decision, Review
 from .export import detect_call, without_curves
-from .file_format import Identity
+from .file_format import DataIdentity
 
 _UNDECIDED = ("warn", "keep", "remove", "raise")
 
@@ -55,7 +55,7 @@ class _Loaded:
         return [sample.labels.text(curve) for curve in range(sample.n)]
 
     @cached_property
-    def facts(self) -> list[str]:
+    def shown_coordinates(self) -> list[str]:
         return telling_coordinates(self.analysis.sample)
 
 
@@ -123,13 +123,13 @@ class Session:
         return self._loaded.names
 
     @property
-    def facts(self) -> list[str]:
+    def shown_coordinates(self) -> list[str]:
         """The coordinates that are shown beside a curve's label."""
-        return self._loaded.facts
+        return self._loaded.shown_coordinates
 
     @cached_property
-    def identity(self) -> Identity:
-        return Identity(self.sample, self.inputs)
+    def identity(self) -> DataIdentity:
+        return DataIdentity(self.sample, self.inputs)
 
     @property
     def inputs(self) -> dict[str, Any]:

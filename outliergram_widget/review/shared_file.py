@@ -7,11 +7,11 @@ from dataclasses import replace
 
 from .atomic_files import content_of, locked, resolved, write_atomically
 from .decisions import Decision, changes_between
-from .file_format import Saved, from_json, to_json
+from .file_format import SavedReview, from_json, to_json
 from .session import Session
 
 
-class Journal:
+class SharedFile:
     """Keeps a review and its file in step. It never writes over a file that it cannot read.
 
     What has changed in the file since the last look is taken over, and a write looks first. A
@@ -26,7 +26,7 @@ class Journal:
         self._session = session
         # What the file held when it was last read or written.
         self._content = b""
-        self.stored: Saved | None = None
+        self.stored: SavedReview | None = None
         # The settings that this widget last wrote. They are not written again over another's.
         self._own_traits: dict[str, object] | None = None
 
@@ -54,7 +54,7 @@ class Journal:
         self._content = content
         return warning
 
-    def write(self, own: Saved, with_settings: bool = False) -> None:
+    def write(self, own: SavedReview, with_settings: bool = False) -> None:
         """Add the decisions that the file lacks, and the settings of ``own`` if they changed."""
         if with_settings:
             self._own_traits = None
@@ -68,6 +68,6 @@ class Journal:
             self._content, self.stored = content, saved
         self._own_traits = own.traits
 
-    def _to_store(self, own: Saved) -> Saved:
+    def _to_store(self, own: SavedReview) -> SavedReview:
         settings = self.stored if self.stored and own.traits == self._own_traits else own
         return replace(settings, decisions=self._session.review.entries)

@@ -6,7 +6,7 @@ from ..core.types import Ints
 from .view_state import NOBODY
 
 
-class Coverage:
+class ActionScope:
     """A press names the ``edition`` that was on screen, and a slow kernel may be past it by then.
 
     The press counts unless the action has taken in a curve since, without the user pointing at it.

@@ -17,39 +17,41 @@ from ..core.messages import counted, listed, warn
 from ..core.types import Ints
 from ..review.atomic_files import back_up, content_of, locked, write_atomically
 from ..review.decisions import UNDECIDED, Decision
-from ..review.file_format import Saved, from_json, holds_other_decisions
+from ..review.file_format import SavedReview, from_json, holds_other_decisions
 from ..review.session import Session
-from ..review.shared_file import Journal
-from .frontend import Shell
+from ..review.shared_file import SharedFile
+from .frontend import BrowserBridge
 from .recovery import Recovery
 from .state import State
 
 _POLL_SECONDS = 0.3
 
 
-class KeptState(State):
+class AutosavedState(State):
     """A state that consults its keeper before each use, each verdict and each load."""
 
-    keeper: Keeper | None = None
+    autosave: Autosave | None = None
 
     def wake(self) -> None:
         super().wake()
-        if self.keeper:
-            self.keeper.read()
+        if self.autosave:
+            self.autosave.read()
 
     def mark(self, curves: Ints, verdict: str | None, note: str | None = None) -> None:
-        assert self.keeper is not None
-        unseen = self.keeper.unseen_among(curves, verdict)
+        assert self.autosave is not None
+        unseen = self.autosave.unseen_among(curves, verdict)
         super().mark(curves[~np.isin(curves, unseen)], verdict, note)
         if unseen:
-            self.keeper.tell(f"Another widget has just decided on {_named(self.session, unseen)}.")
+            self.autosave.tell(
+                f"Another widget has just decided on {_named(self.session, unseen)}."
+            )
 
-    def restore(self, saved: Saved) -> None:
-        assert self.keeper is not None
-        self.keeper.tell(self.keeper.load(saved))
+    def restore(self, saved: SavedReview) -> None:
+        assert self.autosave is not None
+        self.autosave.tell(self.autosave.load(saved))
 
 
-class Keeper(traitlets.HasTraits):
+class Autosave(traitlets.HasTraits):
     """Keeps the review file, the browser's recovery copy and the screen in step with the review.
 
     Widgets on one file never call each other, and the file's lock is the last one taken, so they
@@ -59,24 +61,24 @@ class Keeper(traitlets.HasTraits):
     offer = traitlets.Unicode()
     trouble = traitlets.Unicode()
 
-    def __init__(self, state: State, shell: Shell) -> None:
+    def __init__(self, state: State, bridge: BrowserBridge) -> None:
         super().__init__()
         self._state = state
-        self._journal: Journal | None = None
+        self._shared_file: SharedFile | None = None
         self._failure = self._warned = self._notice = ""
         self._is_behind = self._is_redrawing = False
         self._is_on_screen = True
         self._loaded: WeakKeyDictionary[Session, dict[int, Decision]] = WeakKeyDictionary()
         self._known: WeakKeyDictionary[Session, set[bytes]] = WeakKeyDictionary()
-        self._recovery = recovery = Recovery(state, shell, self._basis)
+        self._recovery = recovery = Recovery(state, bridge, self._basis)
         self.restore, self.discard = recovery.restore, recovery.discard
         traitlets.dlink((recovery, "offer"), (self, "offer"))
         recovery.observe(lambda _: self._show_trouble(), "failure")
         state.observe(self._follow_edit, "edits")
 
-    def start(self, journal: Journal) -> None:
+    def start(self, shared_file: SharedFile) -> None:
         """Write to this file from here on, and under an event loop watch it too."""
-        self._journal = journal
+        self._shared_file = shared_file
         self.catch_up()
         with contextlib.suppress(RuntimeError):  # a plain script has no screen to update
             asyncio.get_running_loop().call_later(_POLL_SECONDS, self._poll)
@@ -84,21 +86,21 @@ class Keeper(traitlets.HasTraits):
     def close(self) -> None:
         if self._failure:
             self._keep()
-        self._journal = None
+        self._shared_file = None
 
     def is_review_file(self, path: Path) -> bool:
-        return self._journal is not None and self._journal.path == path
+        return self._shared_file is not None and self._shared_file.path == path
 
     def read(self) -> None:
         """Take over the file's changes without drawing them: a key acts on what was on screen."""
         with self._state.lock:
-            if self._journal is not None:
-                self._exchange(self._journal, write=False)
+            if self._shared_file is not None:
+                self._exchange(self._shared_file, write=False)
 
     def catch_up(self) -> None:
         """Bring the review, its file and the screen into step."""
         with self._state.lock:
-            if self._journal is not None:
+            if self._shared_file is not None:
                 self._keep()
                 self._redraw()
 
@@ -126,8 +128,8 @@ class Keeper(traitlets.HasTraits):
 
     def save(self, path: Path) -> str:
         """Write the review to a file of the user's choice. Returns a warning, or nothing."""
-        if self._journal is not None and self.is_review_file(path):
-            self._journal.write(self._state.saved, with_settings=True)
+        if self._shared_file is not None and self.is_review_file(path):
+            self._shared_file.write(self._state.saved, with_settings=True)
             return ""
         content, warning = self._state.review_file(), ""
         with locked(path):
@@ -149,7 +151,7 @@ class Keeper(traitlets.HasTraits):
             self._known_files.add(_hash(content))
         return warning
 
-    def load(self, saved: Saved) -> str:
+    def load(self, saved: SavedReview) -> str:
         """Take over a saved review. Returns a warning about the decisions that clash, or nothing.
 
         Undo ends with the kernel, so it is no way back to what a review file held. There, a load
@@ -158,7 +160,7 @@ class Keeper(traitlets.HasTraits):
         session = self._state.session
         review = session.review
         theirs = {curve: made for curve, made in saved.decisions.items() if made != UNDECIDED}
-        if self._journal is None:
+        if self._shared_file is None:
             decisions = self._loaded[session] = theirs
             clashes = [c for c, made in review.decisions.items() if theirs.get(c) != made]
             warning = "Loading replaced the decisions on {}. Undo brings them back."
@@ -175,26 +177,26 @@ class Keeper(traitlets.HasTraits):
             self._keep()
 
     def _keep(self) -> None:
-        if self._journal is not None:
-            self._exchange(self._journal, write=True)
-        if self._journal is None or self._failure:
+        if self._shared_file is not None:
+            self._exchange(self._shared_file, write=True)
+        if self._shared_file is None or self._failure:
             self._recovery.write()
         else:
             self._recovery.clear()
         self._show_trouble()
 
-    def _exchange(self, journal: Journal, write: bool) -> None:
+    def _exchange(self, shared_file: SharedFile, write: bool) -> None:
         review, failure = self._state.session.review, self._failure
         before = review.decisions
         try:
             if write:
-                journal.write(self._state.saved)
+                shared_file.write(self._state.saved)
             else:
-                journal.read()
+                shared_file.read()
         except (OSError, ValueError) as error:
             self._failure = f"The review file is not up to date. {error}"
         else:
-            if write or journal.is_complete:
+            if write or shared_file.is_complete:
                 self._failure = ""
         self._is_behind |= review.decisions is not before
         if self._failure != failure:
@@ -205,7 +207,7 @@ class Keeper(traitlets.HasTraits):
 
     def _poll(self) -> None:
         """Show what other widgets have decided. It writes nothing, and wakes no resting widget."""
-        if self._journal is None:
+        if self._shared_file is None:
             return
         asyncio.get_running_loop().call_later(_POLL_SECONDS, self._poll)
         state = self._state
@@ -227,7 +229,11 @@ class Keeper(traitlets.HasTraits):
                 self._is_redrawing = False
 
     def _basis(self) -> dict[int, Decision]:
-        return self._journal.entries if self._journal else self._loaded.get(self._state.session, {})
+        return (
+            self._shared_file.entries
+            if self._shared_file
+            else self._loaded.get(self._state.session, {})
+        )
 
     @property
     def _known_files(self) -> set[bytes]:

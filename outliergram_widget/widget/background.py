@@ -19,7 +19,7 @@ class _SupersededError(Exception):
     pass
 
 
-class Runner:
+class BackgroundRunner:
     """Runs the newest job only. What an older job finds is never delivered."""
 
     def __init__(

@@ -28,17 +28,17 @@ def bare(kind: type, *arguments: Any, classes: str = "", **traits: Any) -> Any:
     return lazy(kind, styled=False)(*arguments, _dom_classes=classes.split(), **traits)
 
 
-class Part(Lazy, anywidget.AnyWidget):
+class ScriptWidget(Lazy, anywidget.AnyWidget):
     """A part with a script of its own, which shows what is in ``page``."""
 
     layout = traitlets.Any(None, allow_none=True).tag(sync=True)
     page = traitlets.Dict().tag(sync=True)
 
 
-class Shell(Part):
+class BrowserBridge(ScriptWidget):
     """The styles, the keys, the error message, the height, and the browser's storage."""
 
-    _esm = _static("dom.js", "shell.js")
+    _esm = _static("dom.js", "browser_bridge.js")
     _css = _static("widget.css") + thumbnails.STYLE
     height = traitlets.Int(None, allow_none=True).tag(sync=True)
     problem = traitlets.Unicode().tag(sync=True)
@@ -46,33 +46,33 @@ class Shell(Part):
     copy = traitlets.Dict().tag(sync=True)
 
 
-class Pointer(Part):
+class Pointer(ScriptWidget):
     """A panel's heading with its buttons, which also reports the mouse and shows the tooltip."""
 
     _esm = _static("dom.js", "pointer.js")
     zoomed = traitlets.Bool(False).tag(sync=True)
 
 
-class StatusLines(Part):
+class StatusLines(ScriptWidget):
     _esm = _static("dom.js", "status.js")
     progress = traitlets.Any(None, allow_none=True).tag(sync=True)
 
 
-class Toolbar(Part):
+class Toolbar(ScriptWidget):
     _esm = _static("dom.js", "toolbar.js")
 
 
-class Slider(Part):
+class Slider(ScriptWidget):
     _esm = _static("dom.js", "slider.js")
     value = traitlets.Float().tag(sync=True)
     disabled = traitlets.Bool().tag(sync=True)
 
 
-class Rows(Part):
+class TableRows(ScriptWidget):
     _esm = _static("dom.js", "table.js")
 
 
-class Cards(Part):
+class GalleryCards(ScriptWidget):
     _esm = _static("dom.js", "gallery.js")
     pictures = traitlets.Dict().tag(sync=True)
 
@@ -101,7 +101,7 @@ class Upload(anywidget.AnyWidget):
             self._received(name, content)
 
 
-class Download(Part):
+class Download(ScriptWidget):
     _esm = _static("dom.js", "download.js")
     label = traitlets.Unicode().tag(sync=True)
 
@@ -130,5 +130,5 @@ def button(text: str, tooltip: str, action: Callable[..., None]) -> widgets.Butt
 
 
 def show(widget: widgets.DOMWidget, visible: object) -> None:
-    """Not for a `Part`, whose view ignores changes of class: put that in a `stack`."""
+    """Not for a `ScriptWidget`, whose view ignores changes of class: put that in a `stack`."""
     (widget.remove_class if visible else widget.add_class)("ow-hidden")

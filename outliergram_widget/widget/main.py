@@ -26,9 +26,9 @@ from ..inputs.sample import choose
 from ..review.atomic_files import resolved, write_atomically
 from ..review.export import safe_csv
 from ..review.session import Session
-from ..review.shared_file import Journal
+from ..review.shared_file import SharedFile
 from . import eviction
-from .autosave import Keeper, KeptState
+from .autosave import Autosave, AutosavedState
 from .fallback import hidden_while_live, stand_in
 from .lazy_widgets import close_all, parts_of
 from .state import CLOSED, State
@@ -78,15 +78,15 @@ class OutliergramWidget(Traits, widgets.VBox):
         _settings_in(settings)
         checked_view(settings.get("view", "values"))
         checked_height(settings.get("height"))
-        journal = None
+        shared_file = None
         if data is not None:
             eviction.make_room()
             session = Session(data, dim, **inputs)
             for name in set(_ON_VIEW) & set(settings):
                 _valid_on_view(session, name, settings[name])
-            journal = None if review is None else Journal(review, session)
+            shared_file = None if review is None else SharedFile(review, session)
             with reporting(progress):
-                settings, outcome = _taken_up(session, journal, exclude, settings)
+                settings, outcome = _taken_up(session, shared_file, exclude, settings)
         elif set(_ON_VIEW) & set(settings) or any(
             value is not None for value in (dim, exclude, review, *inputs.values())
         ):
@@ -96,19 +96,19 @@ class OutliergramWidget(Traits, widgets.VBox):
             )
         on_view = {name: settings.pop(name) for name in _ON_VIEW if name in settings}
         super().__init__(**settings)
-        self._state = KeptState(self)
+        self._state = AutosavedState(self)
         self._views = Views(self._state, offer_data=data is None)
-        self._state.keeper = self._views.keeper
+        self._state.autosave = self._views.autosave
         if data is not None:
             with self._state.one_frame():
                 self._state.open(session, outcome)
                 for name, value in on_view.items():
                     self.set_trait(name, value)
-        if journal is not None:
-            self._keeper.start(journal)
-            self._keeper.warn_of_failure()
+        if shared_file is not None:
+            self._autosave.start(shared_file)
+            self._autosave.warn_of_failure()
             self._view_count = 0  # a number here asks the browser to count the views
-            self.observe(self._keeper.follow_views, "_view_count")
+            self.observe(self._autosave.follow_views, "_view_count")
         self._live_class = f"ow-{self.model_id}"
         with self.hold_sync():
             self.children = self._views.children
@@ -129,28 +129,28 @@ class OutliergramWidget(Traits, widgets.VBox):
         return state
 
     @property
-    def _keeper(self) -> Keeper:
+    def _autosave(self) -> Autosave:
         if (views := self._views) is None:
             raise ValueError(CLOSED)
-        return views.keeper
+        return views.autosave
 
     @property
     def _live(self) -> State:
         """The state, in step with the review file. Every public method starts here."""
         state = self._awake
-        self._keeper.catch_up()
-        self._keeper.warn_of_failure(again=False)
+        self._autosave.catch_up()
+        self._autosave.warn_of_failure(again=False)
         return state
 
     @contextmanager
     def _deciding(self) -> Iterator[Session]:
-        keeper = self._keeper
+        autosave = self._autosave
         with self._awake.deciding() as session:
             yield session
-        keeper.warn_of_failure()
+        autosave.warn_of_failure()
 
     def _export(self, path: str | os.PathLike[str], content: bytes) -> None:
-        if self._keeper.is_review_file(target := resolved(path)):
+        if self._autosave.is_review_file(target := resolved(path)):
             raise ValueError(f"{target.name} holds this widget's review. Export to another path.")
         write_atomically(target, content)
 
@@ -216,7 +216,7 @@ class OutliergramWidget(Traits, widgets.VBox):
         If that would write over decisions of another review, its file is first copied to a backup.
         """
         with self._live.lock:
-            warning = self._keeper.save(resolved(path))
+            warning = self._autosave.save(resolved(path))
         if warning:
             warn(warning)
 
@@ -225,12 +225,12 @@ class OutliergramWidget(Traits, widgets.VBox):
 
         With ``review=`` the decisions already made stay. Without it, the file's replace them.
         """
-        keeper = self._keeper
+        autosave = self._autosave
         with self._awake.lock:
-            warning = keeper.load_file(resolved(path), force)
+            warning = autosave.load_file(resolved(path), force)
         if warning:
             warn(warning)
-        keeper.warn_of_failure()
+        autosave.warn_of_failure()
 
     def close(self) -> None:
         """Stop all work, and free the data and every part of the display."""
@@ -239,7 +239,7 @@ class OutliergramWidget(Traits, widgets.VBox):
             super().close()
             return
         with state.lock:
-            views.keeper.close()
+            views.autosave.close()
             state.close()
             parts = list(parts_of([self, views.parts]))[1:]
             self.unobserve_all()
@@ -271,12 +271,12 @@ def _settings_in(traits: dict[str, Any]) -> Settings:
 
 
 def _taken_up(
-    session: Session, journal: Journal | None, exclude: Any, given: dict[str, Any]
+    session: Session, shared_file: SharedFile | None, exclude: Any, given: dict[str, Any]
 ) -> tuple[dict[str, Any], Outcome]:
     """The traits to start with, and their outcome. What the call gives wins over the file."""
-    if journal and (warning := journal.read()):
+    if shared_file and (warning := shared_file.read()):
         warn(warning)
-    saved = journal.stored if journal else None
+    saved = shared_file.stored if shared_file else None
     implied = {}
     if exclude is not None:
         curves = session.sample.labels.positions(exclude)

@@ -3,17 +3,17 @@
 import numpy as np
 
 from ..core.types import Ints
-from .action_scope import Coverage
+from .action_scope import ActionScope
 from .state import State
 from .view_state import NOBODY, Frame
 
 
-class Moves:
+class Navigation:
     def __init__(self, state: State) -> None:
         self._state = state
         # In the gallery the selection holds only what the user picked, so moves select nothing.
         self.selects = True
-        self.targets, self.rest = Coverage(), Coverage()
+        self.targets, self.rest = ActionScope(), ActionScope()
 
     @property
     def _frame(self) -> Frame:

@@ -12,9 +12,9 @@ import traitlets
 
 from ..core.messages import counted
 from ..review.decisions import Decision
-from ..review.file_format import Saved, from_json, to_json
+from ..review.file_format import SavedReview, from_json, to_json
 from ..review.session import Session
-from .frontend import Message, Shell
+from .frontend import BrowserBridge, Message
 from .state import State
 
 
@@ -29,15 +29,15 @@ class Recovery(traitlets.HasTraits):
     failure = traitlets.Unicode()
 
     def __init__(
-        self, state: State, shell: Shell, basis: Callable[[], dict[int, Decision]]
+        self, state: State, bridge: BrowserBridge, basis: Callable[[], dict[int, Decision]]
     ) -> None:
         super().__init__()
-        self._state, self._shell, self._basis = state, shell, basis
+        self._state, self._bridge, self._basis = state, bridge, basis
         self._session: Session | None = None
         self._names: dict[Session, str] = {}
-        self._found: dict[str, Saved] = {}
+        self._found: dict[str, SavedReview] = {}
         state.observe(self._follow_data, "frame")
-        shell.on_msg(state.guard(self._on_message))
+        bridge.on_msg(state.guard(self._on_message))
 
     def write(self) -> None:
         session = self._state.session
@@ -45,7 +45,7 @@ class Recovery(traitlets.HasTraits):
         if review.entries:
             name = self._names.setdefault(session, uuid.uuid4().hex[:8])
             text = to_json(replace(self._state.saved, decisions=review.entries), session.identity)
-            self._shell.copy = {
+            self._bridge.copy = {
                 "key": self._key_prefix() + name,
                 "text": text.decode() if review.decisions or self._basis() else "",
             }
@@ -53,8 +53,8 @@ class Recovery(traitlets.HasTraits):
     def clear(self) -> None:
         """Delete this review's own copy, once the review file holds it all."""
         self.failure = ""
-        if self._shell.copy:
-            self._shell.copy = self._shell.copy | {"text": ""}
+        if self._bridge.copy:
+            self._bridge.copy = self._bridge.copy | {"text": ""}
 
     def restore(self) -> None:
         """Take over the copies on offer, as one step of undo."""
@@ -65,12 +65,12 @@ class Recovery(traitlets.HasTraits):
         self.discard()
 
     def discard(self) -> None:
-        self._shell.send({"forget": list(self._found)})
+        self._bridge.send({"forget": list(self._found)})
         self._found, self.offer = {}, ""
 
     def _key_prefix(self) -> str:
         basis = hashlib.sha256(ascii(sorted(self._basis().items())).encode()).hexdigest()[:12]
-        return f"{self._shell.size}:{self._state.session.identity.sha256}:{basis}:"
+        return f"{self._bridge.size}:{self._state.session.identity.sha256}:{basis}:"
 
     def _recoverable(self) -> dict[int, Decision]:
         """The copies' decisions that the review lacks, and has nothing newer for.
@@ -92,8 +92,8 @@ class Recovery(traitlets.HasTraits):
         state = self._state
         if state.frame is not None and state.session is not self._session:
             self._session, self._found, self.offer = state.session, {}, ""
-            self._shell.size = "{curves}x{points}".format(**state.session.identity.size)
-            self._shell.send({"look": True})
+            self._bridge.size = "{curves}x{points}".format(**state.session.identity.size)
+            self._bridge.send({"look": True})
 
     def _on_message(self, _: Any, message: Message, buffers: Any) -> None:
         if message["type"] == "no storage":

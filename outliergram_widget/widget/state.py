@@ -19,12 +19,12 @@ from ..analysis.pipeline import Outcome
 from ..analysis.settings import NAMES, Settings
 from ..core.types import Ints
 from ..display.coordinates import coordinates_of
-from ..review.file_format import Saved, to_json
-from ..review.listing import Query
+from ..review.file_format import SavedReview, to_json
+from ..review.listing import Search
 from ..review.report import report
 from ..review.session import Session
 from . import eviction
-from .background import Runner
+from .background import BackgroundRunner
 from .traits import Traits
 from .view_state import NOBODY, Frame, next_frame
 
@@ -50,7 +50,7 @@ class State(traitlets.HasTraits):
         super().__init__()
         self.inputs = inputs
         self.lock = threading.RLock()
-        self.selected, self.query = NOBODY, Query()
+        self.selected, self.search = NOBODY, Search()
         self.pointed = NOBODY
         self.last_used = time.monotonic()
         self._session: Session | None = None
@@ -60,7 +60,7 @@ class State(traitlets.HasTraits):
         self._analysed: tuple[Settings, Ints] = (Settings(), NOBODY)
         self._bookmark = -1
         self._changes_under_way = 0
-        self._runner = Runner(functools.partial(self.set_trait, "progress"), self.lock)
+        self._runner = BackgroundRunner(functools.partial(self.set_trait, "progress"), self.lock)
         inputs.observe(self._shielded(self._follow_setting), _SAVED)
         inputs.observe(self._shielded(lambda _: self.redraw()), ["group", "component"])
         inputs.observe(self._shielded(self._follow_selected), "selected")
@@ -84,9 +84,11 @@ class State(traitlets.HasTraits):
         return self.session.excluded(self.inputs.exclude_removed)
 
     @property
-    def saved(self) -> Saved:
+    def saved(self) -> SavedReview:
         inputs, decisions = self.inputs, self.session.review.decisions
-        return Saved(self.settings, inputs.exclude_removed, decisions, inputs.view, inputs.color_by)
+        return SavedReview(
+            self.settings, inputs.exclude_removed, decisions, inputs.view, inputs.color_by
+        )
 
     def report(self) -> bytes:
         return report(self.session, self.current(), self.inputs.view, self.inputs.exclude_removed)
@@ -132,7 +134,7 @@ class State(traitlets.HasTraits):
         with self.one_frame():
             self._runner.cancel()
             self._session, self.frame, self.hovered = session, None, None
-            self.selected, self.query, self._bookmark = NOBODY, Query(), -1
+            self.selected, self.search, self._bookmark = NOBODY, Search(), -1
             self._requested, self.problem = (outcome.settings, self.excluded.tobytes()), ""
             self._take(outcome, self.excluded)
             with self.inputs.hold_trait_notifications():
@@ -199,22 +201,22 @@ class State(traitlets.HasTraits):
         with self.one_frame():
             self.select(np.array([curve]) if select else NOBODY)
             self._bookmark = curve
-            if home := self.frame.listing.home(curve):
+            if home := self.frame.listing.group_and_position(curve):
                 self.inputs.group, at = home
                 found = self.frame.outcome.groups[home[0]].findings
                 if found.outlier[at]:
                     self.inputs.component = self.session.sample.components[found.odd_component[at]]
 
-    def ask(self, **changes: Any) -> None:
+    def change_search(self, **changes: Any) -> None:
         """Change what is listed, or its order. The review starts again from the top.
 
         Curves that a search or filter hides leave the selection, so that no key decides on them.
         """
         assert self.frame is not None
         with self.one_frame():
-            self.query, self._bookmark = replace(self.query, **changes), -1
-            if self.query.narrows and len(self.selected):
-                listed = self.frame.listing.rows(self.query)
+            self.search, self._bookmark = replace(self.search, **changes), -1
+            if self.search.narrows and len(self.selected):
+                listed = self.frame.listing.rows(self.search)
                 self.select(self.selected[np.isin(self.selected, listed)])
 
     @contextmanager
@@ -229,7 +231,7 @@ class State(traitlets.HasTraits):
         with self.deciding() as session:
             session.mark(curves, verdict, note)
 
-    def restore(self, saved: Saved) -> None:
+    def restore(self, saved: SavedReview) -> None:
         """Take over a saved review as one step of undo."""
         with self.deciding() as session, self.inputs.hold_trait_notifications():
             session.review.replace_all(saved.decisions)
@@ -272,7 +274,7 @@ class State(traitlets.HasTraits):
             self.session,
             self._outcome,
             self.inputs,
-            self.query,
+            self.search,
             self.selected,
             self._bookmark,
         )
@@ -287,7 +289,11 @@ class State(traitlets.HasTraits):
         sample = self.session.sample
         with self.one_frame():
             self.selected = selected = sample.labels.positions(self.inputs.selected)
-            if self.frame and len(selected) and (home := self.frame.listing.home(selected[-1])):
+            if (
+                self.frame
+                and len(selected)
+                and (home := self.frame.listing.group_and_position(selected[-1]))
+            ):
                 on_view = sample.groups[self.inputs.group]
                 if len(selected) == 1 or not np.isin(selected, on_view).any():
                     self.inputs.group = home[0]

@@ -16,7 +16,7 @@ from ..display.coordinates import Classes
 from ..display.highlighting import Cast
 from ..display.scene import Scene
 from ..review.decisions import Decision
-from ..review.listing import Listing, Query
+from ..review.listing import Listing, Search
 from ..review.session import Session
 from .traits import Traits
 
@@ -32,7 +32,7 @@ class Frame:
     cast: Cast
     classes: Classes | None
     listing: Listing
-    query: Query
+    search: Search
     decisions: dict[int, Decision]
     rows: Ints  # what the table lists, which is also the order of the review
     undecided: Ints  # the flags without a verdict, whether listed or not
@@ -81,7 +81,7 @@ def next_frame(
     session: Session,
     outcome: Outcome,
     inputs: Traits,
-    query: Query,
+    search: Search,
     selected: Ints,
     bookmark: int,
 ) -> Frame:
@@ -91,10 +91,10 @@ def next_frame(
     scene = session.scenery.scene(outcome, inputs.group, component, inputs.view)
     if before and before.outcome is outcome:
         listing = before.listing
-        is_same = before.query == query and before.decisions is decisions
-        rows = before.rows if is_same else listing.rows(query)
+        is_same = before.search == search and before.decisions is decisions
+        rows = before.rows if is_same else listing.rows(search)
     else:
-        rows = (listing := Listing(session, outcome)).rows(query)
+        rows = (listing := Listing(session, outcome)).rows(search)
     classes = before.classes if before else None
     if inputs.color_by != (classes and classes.title):
         classes = inputs.color_by and Classes.by(sample, inputs.color_by)
@@ -109,7 +109,7 @@ def next_frame(
     }
     nobody = Cast(None, {}, NOBODY, verdicts, selection)
     frame = Frame(
-        scene, inputs.group, nobody, classes, listing, query, decisions, rows, undecided, bookmark
+        scene, inputs.group, nobody, classes, listing, search, decisions, rows, undecided, bookmark
     )
     candidates = selection[-1:] if len(selection) else frame.local(frame.ahead)
     subject = int(candidates[0]) if len(candidates) else None

@@ -226,7 +226,7 @@ def test_downloaded_components_keep_the_curves_coordinates(make_widget):
 
 def test_second_opinions_link_to_the_selection_and_never_go_stale(make_widget, girls):
     w = make_widget(girls)
-    fold = w._views.opinions
+    fold = w._views.compare_pane
     fold.ask.click()
     assert fold.rows.page["rows"][0]["cells"][2:] == [
         "●" if flag else "·" for flag in ow.compare(girls, methods="all").outlier.sel(child=8)
@@ -239,7 +239,7 @@ def test_second_opinions_link_to_the_selection_and_never_go_stale(make_widget, g
 
 def test_a_method_that_fails_in_one_group_still_answers_in_the_others(make_widget):
     w = make_widget(ow.datasets.canadian_weather(), by="region")
-    fold = w._views.opinions
+    fold = w._views.compare_pane
     fold.ask.click()
     assert "n/a" not in str(fold.rows.page) and "No answer" not in fold._remark.value
     w.group = "Arctic"

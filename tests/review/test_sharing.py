@@ -41,15 +41,15 @@ def verdicts(w):
 
 
 def shown_problem(w):
-    return w._views.shell.problem
+    return w._views.bridge.problem
 
 
 def browser_copy(w):
-    return list(w._views.shell.copy.values())
+    return list(w._views.bridge.copy.values())
 
 
 def offer(w, *copies):
-    tell(w._views.shell, "copies", copies=list(copies))
+    tell(w._views.bridge, "copies", copies=list(copies))
 
 
 def test_every_way_of_reading_follows_the_file(on_file, girls, tmp_path):

@@ -64,12 +64,12 @@ def test_a_file_that_is_damaged_midway_stays_and_the_browser_takes_over(make_wid
     path.write_text("{")
     with pytest.warns(ow.DataWarning, match="not up to date"):
         w.mark(3, "remove")
-    assert path.read_text() == "{" and '"remove"' in w._views.shell.copy["text"]
-    assert "not up to date" in w._views.shell.problem
+    assert path.read_text() == "{" and '"remove"' in w._views.bridge.copy["text"]
+    assert "not up to date" in w._views.bridge.problem
     path.unlink()
     w.mark(8, "keep")
     assert len(json.loads(path.read_text())["decisions"]) == 2
-    assert "not up to date" not in w._views.shell.problem
+    assert "not up to date" not in w._views.bridge.problem
 
 
 def test_a_full_disk_loses_nothing(make_widget, girls, path, monkeypatch):
@@ -123,13 +123,13 @@ def test_loading_checks_types(make_widget, girls, path, change):
 def test_the_browsers_copy_is_offered_for_the_same_data_only(make_widget, girls):
     w = make_widget(girls, factor=1)
     w.mark([3, 8], "remove", "odd")
-    copies = [list(w._views.shell.copy.values())]
+    copies = [list(w._views.bridge.copy.values())]
     other, again = make_widget(girls + 1), make_widget(girls)
     again.mark(8, "keep")
     for widget in (w, other, again):
-        tell(widget._views.shell, "copies", copies=copies)
+        tell(widget._views.bridge, "copies", copies=copies)
     assert ["1 earlier decision" in status(x) for x in (w, other, again)] == [False, False, True]
-    assert again._views.shell.copy["key"] != copies[0][0]
+    assert again._views.bridge.copy["key"] != copies[0][0]
     press_in_status(again, "Restore")
     assert again.factor == 1 and "earlier" not in status(again)
     assert again.decisions == {3: w.decisions[3], 8: {"verdict": "keep", "note": ""}}

@@ -12,7 +12,7 @@ from outliergram_widget.review.session import Session
 
 def test_an_export_that_is_overtaken_by_closing_says_so(make_widget, monkeypatch):
     w = make_widget(flags_in_groups())
-    monkeypatch.setattr(w._views.keeper, "warn_of_failure", lambda again: w.close())
+    monkeypatch.setattr(w._views.autosave, "warn_of_failure", lambda again: w.close())
     with pytest.raises(ValueError, match="closed"):
         w.table()
 

@@ -69,9 +69,9 @@ def test_keeping_the_rest_is_one_step_and_leaves_earlier_verdicts(w):
 
 
 def test_the_gallery_decides_on_its_picks_as_one_step(w):
-    cards = w._views.desk.gallery.cards
+    cards = w._views.review_pane.gallery.cards
     act(w, "keep")
-    tell(w._views.desk.toolbar, "gallery", open=True)
+    tell(w._views.review_pane.toolbar, "gallery", open=True)
     assert w.selected == []
     section = cards.page["sections"][0]
     shown = [card for own in cards.page["sections"] for card in own["cards"]]
@@ -89,18 +89,18 @@ def test_the_gallery_decides_on_its_picks_as_one_step(w):
 
 
 def test_any_curve_is_found_by_name(w):
-    tell(w._views.desk.toolbar, "find", text="M30")
+    tell(w._views.review_pane.toolbar, "find", text="M30")
     assert listed(w) == [f"m30{k}" for k in range(10)]
-    tell(w._views.desk.toolbar, "first")
+    tell(w._views.review_pane.toolbar, "first")
     assert (w.selected, w.group) == (["m300"], "south")
-    tell(w._views.desk.toolbar, "find", text="[nobody")
+    tell(w._views.review_pane.toolbar, "find", text="[nobody")
     assert rows(w) == [] and toolbar(w)["empty"] == "No curve matches."
 
 
 def test_a_cell_of_a_cube_is_found_without_the_space(make_widget):
     w = make_widget(xr.DataArray(walks(30).reshape(5, 6, -1), dims=("lat", "lon", "t")))
-    tell(w._views.desk.toolbar, "find", text="4,2")
-    tell(w._views.desk.toolbar, "first")
+    tell(w._views.review_pane.toolbar, "find", text="4,2")
+    tell(w._views.review_pane.toolbar, "first")
     assert w.selected == [(4, 2)]
 
 
@@ -121,22 +121,22 @@ def test_a_cell_of_a_cube_is_found_without_the_space(make_widget):
 )
 def test_filters_agree_with_pandas(w, key, text, wanted):
     w.mark("m003", "remove")
-    tell(w._views.desk.toolbar, "filters")
-    tell(w._views.desk.toolbar, "filter", key=key, text=text)
+    tell(w._views.review_pane.toolbar, "filters")
+    tell(w._views.review_pane.toolbar, "filter", key=key, text=text)
     table = w.result[["outlier", "odd_reason"]].to_dataframe().query("outlier")
     assert sorted(listed(w)) == list(table.query(wanted).index)
 
 
 def test_a_filter_narrows_the_review_and_says_what_it_hides(w):
-    tell(w._views.desk.toolbar, "filter", key="@site", text="=south")
+    tell(w._views.review_pane.toolbar, "filter", key="@site", text="=south")
     act(w, "keep the rest")
     assert "16 kept, 34 undecided" in status(w) and "hides 34" in toolbar(w)["why"]
 
 
 def test_sorting_and_an_oddness_below_one(make_widget):
     w = make_widget(walks(60))
-    oddness, table = w.result.oddness.to_pandas(), w._views.desk.table.rows
-    tell(w._views.desk.toolbar, "filter", key="oddness", text="0.5")
+    oddness, table = w.result.oddness.to_pandas(), w._views.review_pane.table.rows
+    tell(w._views.review_pane.toolbar, "filter", key="oddness", text="0.5")
     tell(table, "sort", key="oddness", largest_first=True)
     assert listed(w) == list(oddness[oddness >= 0.5].sort_values(ascending=False).index)
     tell(table, "sort", key="oddness", largest_first=True)
@@ -147,7 +147,7 @@ def test_dates_are_filtered_as_dates(make_widget):
     days = pd.date_range("2024-01-01", periods=30, tz="Europe/Paris", name="day")
     w = make_widget(pd.DataFrame(walks(), days))
     w.mark(days, "keep")
-    tell(w._views.desk.toolbar, "filter", key="@day", text="2024-01-10..2024-01-12")
+    tell(w._views.review_pane.toolbar, "filter", key="@day", text="2024-01-10..2024-01-12")
     assert sorted(listed(w)) == list(days[9:12])
 
 

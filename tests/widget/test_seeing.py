@@ -141,7 +141,7 @@ def test_the_view_that_suits_is_suggested(make_widget, real, name, suggested):
 def test_awkward_values_are_drawn_everywhere(make_widget, tmp_path, values, view):
     w = make_widget(values, view=view, factor=0.2)
     w.mark(range(4), "keep")
-    tell(w._views.desk.toolbar, "gallery", open=True)
+    tell(w._views.review_pane.toolbar, "gallery", open=True)
     act(w, *["next"] * 5)
     w.to_html(tmp_path / "report.html")
     assert " nan" not in (tmp_path / "report.html").read_text("utf-8")

@@ -103,7 +103,7 @@ class Use:
 
     def press(self, rng):
         curve, verdict = rng.randrange(self.data.meter.size), rng.choice(["keep", "remove"])
-        tell(self.views.desk.table.rows, "click", curve=curve, extend=False)
+        tell(self.views.review_pane.table.rows, "click", curve=curve, extend=False)
         act(self.w, verdict)
         self.expect(self.data.meter.values[curve].item(), verdict)
 
@@ -111,11 +111,11 @@ class Use:
         self.views.controls.smoothing.value = rng.choice([0.01, 0.03, 0.04])
 
     def browse(self, rng):
-        tell(self.views.desk.toolbar, "gallery", open=rng.random() < 0.3)
+        tell(self.views.review_pane.toolbar, "gallery", open=rng.random() < 0.3)
         tell(self.views.curves.pointer, "hover", x=rng.random(), y=rng.random())
 
     def ask_others(self, rng):
-        self.state.guard(lambda: self.views.opinions.ask.click())()
+        self.state.guard(lambda: self.views.compare_pane.ask.click())()
 
     def download(self, rng):
         buttons = self.views.exports.box.children[0].children

@@ -25,16 +25,16 @@ CASES = Path(__file__).parents[1] / "fixtures" / "cases"
 
 def upload(w, name, content, size=None):
     message = {"name": name, "size": size or len(content), "offset": 0}
-    w._views.sources.upload._handle_custom_msg(message, [memoryview(content)])
+    w._views.data_picker.upload._handle_custom_msg(message, [memoryview(content)])
 
 
 def page(w):
-    return w._views.sources.screen.page
+    return w._views.data_picker.screen.page
 
 
 def do(w, kind, **message):
     message = {"type": kind, "edition": page(w)["edition"]} | message
-    w._views.sources.screen._handle_custom_msg(message, [])
+    w._views.data_picker.screen._handle_custom_msg(message, [])
     assert w._state.problem == ""
 
 
@@ -55,7 +55,7 @@ def test_without_data_files_and_examples_can_be_opened(make_widget):
     w = make_widget(factor=2)
     with pytest.raises(ValueError, match="no data"):
         _ = w.result
-    sources = w._views.sources
+    sources = w._views.data_picker
     sources.menu.value = "Berkeley growth: girls"
     w.mark(8, "remove")
     upload(w, "<i>.csv", b"id,1,2\na,1,x\nb,1,2\nc,1,2")
@@ -84,7 +84,7 @@ def test_a_clear_file_opens_at_once_and_its_code_runs(make_widget, girls, tmp_pa
     xr.testing.assert_equal(names["result"].outlier, w.result.outlier)
     assert "read_curves" not in make_widget(w.data[:20]).to_code()
 
-    w._views.sources.check.click()
+    w._views.data_picker.check.click()
     assert list(parts(w).values()) == ["curve", *["+value"] * 31]
     do(w, "part", column="18,0", part="drop")
     do(w, "use")
@@ -92,8 +92,8 @@ def test_a_clear_file_opens_at_once_and_its_code_runs(make_widget, girls, tmp_pa
 
     w.mark(w.data[w.data.dims[0]].values[0], "keep")
     for source, can_be_checked in (("El Niño", False), (name, True)):
-        w._views.sources.menu.value = source
-        assert ("ow-hidden" not in w._views.sources.check._dom_classes) == can_be_checked
+        w._views.data_picker.menu.value = source
+        assert ("ow-hidden" not in w._views.data_picker.check._dom_classes) == can_be_checked
 
 
 def test_every_part_of_a_long_table_can_be_changed(make_widget):
@@ -156,7 +156,7 @@ def test_choices_made_during_a_slow_reading_add_up(make_widget, monkeypatch):
         rows = [f"c{k},{k},2,3,5" for k in range(9)]
         upload(w, "a.csv", "\n".join(["id,1,2,3,4", *rows]).encode())
         await until(lambda: w._state.has_data)
-        w._views.sources.check.click()
+        w._views.data_picker.check.click()
         await until(lambda: page(w))
         monkeypatch.setattr(screen, "attempt", lambda *given: go.wait(30) and attempt(*given))
         do(w, "part", column="3", part="drop")
@@ -172,10 +172,10 @@ def test_choices_made_during_a_slow_reading_add_up(make_widget, monkeypatch):
 
 def test_a_note_for_earlier_data_is_not_put_on_the_new(make_widget):
     w = make_widget()
-    w._views.sources.menu.value = "Berkeley growth: girls"
-    source = w._views.desk.table.rows.page["source"]
-    w._views.sources.menu.value = "Berkeley growth: boys"
-    tell(w._views.desk.table.rows, "note", curve=2, note="early spurt", source=source)
+    w._views.data_picker.menu.value = "Berkeley growth: girls"
+    source = w._views.review_pane.table.rows.page["source"]
+    w._views.data_picker.menu.value = "Berkeley growth: boys"
+    tell(w._views.review_pane.table.rows, "note", curve=2, note="early spurt", source=source)
     assert w.decisions == {} and "'early spurt' was not saved" in w._state.problem
 
 

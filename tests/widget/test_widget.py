@@ -174,7 +174,7 @@ def test_an_error_shows_and_leaves_the_last_good_view(make_widget, girls):
     assert "1 missing or infinite value" in status(w)
     frame = w._state.frame
     w._views.more.menus["missing"].value = "raise"
-    assert "<b>0" in w._views.shell.problem and w._state.frame is frame
+    assert "<b>0" in w._views.bridge.problem and w._state.frame is frame
     with pytest.raises(ValueError, match="missing or infinite"):
         _ = w.result
     w.missing = "available"
@@ -293,8 +293,8 @@ def test_without_threads_everything_still_works(make_widget, monkeypatch):
         assert w._state.problem == "" and w._state.frame.outcome.settings == w._state.settings
         assert_agrees(w.result, expected)
         small = make_widget(walks(12, 6))
-        small._views.opinions.ask.click()
-        assert small._views.opinions._opinions is not None and small._state.problem == ""
+        small._views.compare_pane.ask.click()
+        assert small._views.compare_pane._opinions is not None and small._state.problem == ""
 
     data = walks(6000, 100)  # several blocks, which the engine would share among threads
     expected = ow.detect(data, factor=0.5, smoothing=0.05)

@@ -14,8 +14,8 @@ from ...io.pipeline import File
 from ...io.plan import reading_call
 from ...review.session import Session
 from .. import eviction
-from ..background import Runner
-from ..frontend import Message, Part, _static
+from ..background import BackgroundRunner
+from ..frontend import Message, ScriptWidget, _static
 from ..state import State
 from . import edits
 from .attempt import Attempt, attempt, without_code
@@ -24,7 +24,7 @@ from .edits import Keywords
 _log = logging.getLogger("outliergram_widget")
 
 
-class ReadingScreen(Part):
+class ReadingScreen(ScriptWidget):
     """``page`` is empty while there is nothing to ask."""
 
     _esm = _static("dom.js", "reading.js")
@@ -34,7 +34,7 @@ class ReadingScreen(Part):
     def __init__(self, state: State, opened: Callable[[str, Session], None]) -> None:
         super().__init__()
         self._state, self._opened = state, opened
-        self._runner = Runner(self._show_progress, state.lock)
+        self._runner = BackgroundRunner(self._show_progress, state.lock)
         self._name = ""
         self._file: File | None = None
         self._history: list[Keywords] = []

@@ -189,7 +189,7 @@ class Panel(ABC):
         standing += {"keep": ", kept", "remove": ", removed"}.get(verdict, "")
         known = [
             f"{name}: {texts_of(coordinate_at(sample, name, one))[0]}"
-            for name in self.state.session.facts[:_MOST_COORDINATES]
+            for name in self.state.session.shown_coordinates[:_MOST_COORDINATES]
         ]
         lines = [self._reading(frame, curve, x), standing, *known]
         return [sample.labels.text(curve), *filter(None, lines)]

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...core.types import Ints
 from ...detectors.comparison import CONTAMINATION, METHODS, TITLES, Opinions, ask
-from ..background import Runner
+from ..background import BackgroundRunner
 from ..frontend import button, markup, row, stack
 from ..state import State
 from ..view_state import NOBODY, Frame
@@ -19,12 +19,12 @@ from .table import CurveTable, column
 _INVITATION = "Do other methods agree? Some seek magnitude, not shape."
 
 
-class SecondOpinions(CurveTable):
+class ComparePane(CurveTable):
     def __init__(self, state: State) -> None:
         self._opinions: Opinions | None = None
         self._asked: tuple[Any, ...] = ()
         super().__init__(state)
-        self.runner = Runner(self._show_progress, state.lock)
+        self.runner = BackgroundRunner(self._show_progress, state.lock)
         self.ask = button(
             f"Ask {len(METHODS)} methods", "Takes a few seconds", state.guard(self._ask)
         )

@@ -25,7 +25,7 @@ _PROMPT = "choose an example…"
 _WELCOME = f"CSV, text, Excel, Parquet, NumPy, NetCDF or zip, up to {UPLOAD_LIMIT / 1e6:g} MB."
 
 
-class Sources:
+class DataPicker:
     """Data with decisions on them stay in the menu, so opening another file loses nothing."""
 
     def __init__(self, state: State) -> None:

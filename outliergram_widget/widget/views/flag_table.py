@@ -14,18 +14,18 @@ _MOST_COORDINATES = 3
 _DIGITS = {"distance": 3, "critical_factor": 2}
 
 
-class ReviewTable(CurveTable):
+class FlagTable(CurveTable):
     """The flagged curves, worst first; then those decided on; then any others selected."""
 
     label_key = "label"
 
     def _listed(self, frame: Frame, selected: Ints) -> Ints:
-        if frame.query.narrows:
+        if frame.search.narrows:
             return frame.rows
         return np.concatenate([frame.rows, selected[~np.isin(selected, frame.rows)]])
 
     def _columns(self, frame: Frame) -> list[dict[str, str]]:
-        names = self.state.session.facts
+        names = self.state.session.shown_coordinates
         of_the_paper = [
             column("distance", "number", "Below the parabola, before any shift step", "distance"),
             column(

@@ -7,7 +7,7 @@ import numpy as np
 from ...core.types import Ints
 from ...display.sentences import explanation
 from ...display.thumbnails import portrait
-from ..frontend import Cards, Message
+from ..frontend import GalleryCards, Message
 from ..state import State
 from ..view_state import NOBODY, Frame
 from .table import pager
@@ -21,7 +21,7 @@ class Gallery:
         self._state, self._page, self.is_open = state, 0, False
         self._drawn: dict[int, tuple[Any, list[str]]] = {}
         self.on_page = NOBODY
-        self.cards = Cards()
+        self.cards = GalleryCards()
         self.cards.on_msg(state.guard(self._on_message))
         state.observe(lambda _: self.refresh(), "frame")
 
@@ -75,7 +75,7 @@ class Gallery:
         source, view = (frame.outcome, frame.scene.lens.view), frame.scene.lens.view
         if curve in self._drawn and self._drawn[curve][0] == source:
             return self._drawn[curve]
-        if (home := frame.listing.home(curve)) is None:
+        if (home := frame.listing.group_and_position(curve)) is None:
             return source, ["", ""]
         scene = self._state.session.scenery.odd_scene(frame.outcome, *home, view)
         return source, [portrait(scene, home[1], _WIDTH, _HEIGHT), explanation(scene, home[1])]

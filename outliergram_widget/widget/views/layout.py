@@ -5,20 +5,20 @@ from typing import Any
 import ipywidgets as widgets
 
 from ...core.cache import cached_property
-from ..autosave import Keeper
-from ..frontend import Shell, bare, stack
+from ..autosave import Autosave
+from ..frontend import BrowserBridge, bare, stack
 from ..state import State
-from .compare_pane import SecondOpinions
+from .compare_pane import ComparePane
 from .controls import Controls, MoreControls
 from .curves import CurvePanel
-from .data_picker import Sources
+from .data_picker import DataPicker
 from .evidence import Evidence
 from .folds import Exports, Folds
 from .map import MapPanel, has_map
 from .outliergram import OutliergramPanel
 from .rank_strip import RankStrip
-from .review_pane import Desk
-from .status import Status
+from .review_pane import ReviewPane
+from .status import StatusPane
 
 
 class Views:
@@ -26,21 +26,21 @@ class Views:
 
     def __init__(self, state: State, offer_data: bool) -> None:
         self._state = state
-        self.shell = Shell(height=state.inputs.height)
-        state.inputs.observe(lambda change: self.shell.set_trait("height", change.new), "height")
-        self.keeper = Keeper(state, self.shell)
-        self.sources = Sources(state) if offer_data else None
+        self.bridge = BrowserBridge(height=state.inputs.height)
+        state.inputs.observe(lambda change: self.bridge.set_trait("height", change.new), "height")
+        self.autosave = Autosave(state, self.bridge)
+        self.data_picker = DataPicker(state) if offer_data else None
         self.controls = Controls(state)
         self.outliergram = OutliergramPanel(state)
         self.evidence = Evidence(state)
         self.curves = CurvePanel(state)
         self.strip = RankStrip(state, self.curves)
         self.map: MapPanel | None = None
-        self.status = Status(state, self.keeper, self.shell)
-        self.desk = Desk(state, self.shell)
+        self.status = StatusPane(state, self.autosave, self.bridge)
+        self.review_pane = ReviewPane(state, self.bridge)
         more = {
             "More settings": lambda: self.more.box,
-            "Second opinions": lambda: self.opinions.box,
+            "Second opinions": lambda: self.compare_pane.box,
             "Save and export": lambda: self.exports.box,
         }
         self.folds = Folds(state, more, self.controls.exclude)
@@ -51,22 +51,22 @@ class Views:
             self.controls.box,
             self.status.lines,
             self._panels,
-            self.desk.box,
+            self.review_pane.box,
             self.folds.box,
         ]
         # The figures join the page with their data: hidden ones make bqplot report errors.
         self._holder = stack()
         state.observe(self._arrange, "frame")
-        top = [self.sources.box] if self.sources else []
-        self.children = [*top, self.shell, self._holder]
+        top = [self.data_picker.box] if self.data_picker else []
+        self.children = [*top, self.bridge, self._holder]
 
     @cached_property
     def more(self) -> MoreControls:
         return MoreControls(self._state)
 
     @cached_property
-    def opinions(self) -> SecondOpinions:
-        return SecondOpinions(self._state)
+    def compare_pane(self) -> ComparePane:
+        return ComparePane(self._state)
 
     @cached_property
     def exports(self) -> Exports:
@@ -75,8 +75,12 @@ class Views:
     @property
     def parts(self) -> list[Any]:
         """Those that may not be on the page."""
-        made = [vars(self).get(name) for name in ("map", "more", "opinions", "exports")]
-        swapped = [*self.controls.parts, self.desk.table.rows, self.desk.gallery.cards]
+        made = [vars(self).get(name) for name in ("map", "more", "compare_pane", "exports")]
+        swapped = [
+            *self.controls.parts,
+            self.review_pane.table.rows,
+            self.review_pane.gallery.cards,
+        ]
         return [*self._body, *swapped, *(view.box for view in made if view)]
 
     def _arrange(self, _: Any) -> None:

@@ -10,11 +10,11 @@ from ...display.coordinates import coordinates_of, texts_of
 from ...display.sentences import explanation
 from ...inputs.labels import as_text
 from ...review.listing import COORDINATE
-from ..frontend import Message, Shell, Toolbar, stack
-from ..navigation import Moves
+from ..frontend import BrowserBridge, Message, Toolbar, stack
+from ..navigation import Navigation
 from ..state import State
 from ..view_state import NOBODY, Frame
-from .flag_table import ReviewTable
+from .flag_table import FlagTable
 from .gallery import Gallery
 from .legend import legend
 
@@ -22,14 +22,14 @@ _MOST_CHOICES, _MOST_FILTERS = 30, 8
 _TOO_EARLY = "Pressed before this was shown: nothing decided."
 
 
-class Desk:
-    def __init__(self, state: State, shell: Shell) -> None:
-        self._state, self.moves = state, Moves(state)
+class ReviewPane:
+    def __init__(self, state: State, bridge: BrowserBridge) -> None:
+        self._state, self.navigation = state, Navigation(state)
         self._has_filters = False
         self._refused_at: dict[str, int] = {}
-        self.toolbar, self.table, self.gallery = Toolbar(), ReviewTable(state), Gallery(state)
+        self.toolbar, self.table, self.gallery = Toolbar(), FlagTable(state), Gallery(state)
         self.box = stack(self.toolbar, self.table.rows)
-        for part in (self.toolbar, shell):
+        for part in (self.toolbar, bridge):
             part.on_msg(state.guard(self._on_message))
         state.observe(lambda _: self._update(), "frame")
 
@@ -38,17 +38,17 @@ class Desk:
         if frame is None:
             return
         if kind == "act":
-            self._act(message["action"], message.get("seen", self.moves.editions))
+            self._act(message["action"], message.get("seen", self.navigation.editions))
         elif kind == "find":
-            state.ask(find=message["text"])
+            state.change_search(find=message["text"])
         elif kind == "first" and len(frame.rows):
             state.go_to(int(frame.rows[0]))
         elif kind == "filter":
             self._has_filters = True  # even if they were closed meanwhile: none may act unseen
-            state.ask(filters={**state.query.filters, message["key"]: message["text"]})
+            state.change_search(filters={**state.search.filters, message["key"]: message["text"]})
         elif kind == "filters":
             self._has_filters = not self._has_filters
-            state.ask(filters={})
+            state.change_search(filters={})
         elif kind == "component" and frame.cast.subject is not None:
             odd = frame.scene.findings.odd_component[frame.cast.subject]
             state.inputs.component = frame.scene.sample.components[odd]
@@ -56,15 +56,15 @@ class Desk:
             self._show_gallery(message["open"])
 
     def _act(self, action: str, seen: dict[str, int]) -> None:
-        if self.moves.is_premature(action, seen):
-            self._refused_at = self.moves.editions
+        if self.navigation.is_premature(action, seen):
+            self._refused_at = self.navigation.editions
             self._update()
         else:
             self._refused_at = {}
-            self.moves.act(action)
+            self.navigation.act(action)
 
     def _show_gallery(self, is_open: bool) -> None:
-        self.gallery.is_open, self.moves.selects = is_open, not is_open
+        self.gallery.is_open, self.navigation.selects = is_open, not is_open
         with self._state.one_frame():
             # The curve that the review had come to is no pick of the user's.
             if is_open and len(self._state.selected) == 1:
@@ -75,22 +75,22 @@ class Desk:
         state, frame = self._state, self._state.frame
         if frame is None:
             return
-        moves = self.moves
-        moves.follow(frame)
+        navigation = self.navigation
+        navigation.follow(frame)
         self.toolbar.page = self._subject(frame) | {
             "legend": legend(frame),
-            "editions": moves.editions,
-            "refusal": _TOO_EARLY if self._refused_at == moves.editions else "",
-            "targets": len(moves.targets.curves),
-            "selection": self._about_selection(frame, moves.targets.curves),
+            "editions": navigation.editions,
+            "refusal": _TOO_EARLY if self._refused_at == navigation.editions else "",
+            "targets": len(navigation.targets.curves),
+            "selection": self._about_selection(frame, navigation.targets.curves),
             "listed": len(frame.rows),
-            "rest": len(moves.rest.curves),
-            "about_rest": _about_rest(frame, moves.rest.curves),
+            "rest": len(navigation.rest.curves),
+            "about_rest": _about_rest(frame, navigation.rest.curves),
             "undo": state.session.review.can_undo,
             "gallery": self.gallery.is_open,
-            "find": frame.query.find,
+            "find": frame.search.find,
             "filters": self._filters(frame) if self._has_filters else [],
-            "empty": "No curve matches." if frame.query.narrows and not len(frame.rows) else "",
+            "empty": "No curve matches." if frame.search.narrows and not len(frame.rows) else "",
         }
 
     def _about_selection(self, frame: Frame, curves: Ints) -> str:
@@ -125,7 +125,7 @@ class Desk:
         }
 
     def _without_subject(self, frame: Frame) -> str:
-        if len(ahead := frame.ahead) and (home := frame.listing.home(int(ahead[0]))):
+        if len(ahead := frame.ahead) and (home := frame.listing.group_and_position(int(ahead[0]))):
             return f"No flag is waiting in this group. Next goes on to {as_text(home[0])}."
         if len(frame.undecided):
             hidden = counted(len(frame.undecided), "undecided flag")
@@ -144,7 +144,7 @@ class Desk:
         curves = np.union1d(listing.flagged, np.array(list(frame.decisions), np.intp))
         filters = []
         for key, title in (titles | {COORDINATE + name: name for name in names}).items():
-            text, hint, choices = frame.query.filters.get(key, ""), "at least", []
+            text, hint, choices = frame.search.filters.get(key, ""), "at least", []
             if key == "verdict":
                 choices = ["undecided", "keep", "remove"]
             elif key != "oddness":

@@ -4,8 +4,8 @@ from typing import Any
 
 from ...engine.rules import RULES
 from ...inputs.labels import as_text
-from ..autosave import Keeper
-from ..frontend import Message, Shell, StatusLines
+from ..autosave import Autosave
+from ..frontend import BrowserBridge, Message, StatusLines
 from ..state import State
 from ..view_state import NOBODY, Frame
 
@@ -13,21 +13,21 @@ _SWITCH = "Use the broad rule"
 _SHORT_NOTE = 50
 
 
-class Status:
-    def __init__(self, state: State, keeper: Keeper, shell: Shell) -> None:
-        self._state, self._keeper, self._shell = state, keeper, shell
+class StatusPane:
+    def __init__(self, state: State, autosave: Autosave, bridge: BrowserBridge) -> None:
+        self._state, self._autosave, self._bridge = state, autosave, bridge
         self.lines = StatusLines()
         self.lines.on_msg(state.guard(self._on_message))
         state.observe(lambda change: self.lines.set_trait("progress", change.new), "progress")
         state.observe(self._show_problem, "problem")
-        keeper.observe(self._show_problem, "trouble")
+        autosave.observe(self._show_problem, "trouble")
         state.observe(self._update, "frame")
-        keeper.observe(self._update, "offer")
+        autosave.observe(self._update, "offer")
 
     def _on_message(self, _: Any, message: Message, buffers: Any) -> None:
         actions = {
-            "Restore": self._keeper.restore,
-            "Discard": self._keeper.discard,
+            "Restore": self._autosave.restore,
+            "Discard": self._autosave.discard,
             _SWITCH: self._switch,
         }
         actions[message["action"]]()
@@ -37,10 +37,10 @@ class Status:
         with self._state.one_frame():
             self._state.inputs.set_trait("rule", "broad")
             self._state.select(NOBODY)
-            self._state.ask()
+            self._state.change_search()
 
     def _show_problem(self, _: Any) -> None:
-        self._shell.problem = f"{self._keeper.trouble} {self._state.problem}".strip()
+        self._bridge.problem = f"{self._autosave.trouble} {self._state.problem}".strip()
 
     def _update(self, _: Any) -> None:
         if (frame := self._state.frame) is None:
@@ -66,8 +66,8 @@ class Status:
             "advice": " ".join(filter(None, [*doubts, *notes])),
             "actions": [],
         }
-        offer = {"tone": "offer", "advice": self._keeper.offer, "actions": ["Restore", "Discard"]}
-        return advice | offer if self._keeper.offer else advice
+        offer = {"tone": "offer", "advice": self._autosave.offer, "actions": ["Restore", "Discard"]}
+        return advice | offer if self._autosave.offer else advice
 
 
 def _could_be_broad(frame: Frame) -> bool:

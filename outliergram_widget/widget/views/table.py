@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.types import Ints
 from ...display.style import GREY
-from ..frontend import Message, Rows
+from ..frontend import Message, TableRows
 from ..state import State
 from ..view_state import NOBODY, Frame
 from .marks import FLAG
@@ -35,7 +35,7 @@ class CurveTable(ABC):
 
     def __init__(self, state: State) -> None:
         self.state = state
-        self.rows = Rows()
+        self.rows = TableRows()
         self._page = 0
         self._selection = self._selected_rows = NOBODY
         self._followed: tuple[Any, ...] = ()
@@ -61,7 +61,7 @@ class CurveTable(ABC):
                 self._selected_rows = selected
             self._selection = selected
         curves, sample = self._listed(frame, self._selected_rows), frame.scene.sample
-        wanted = (frame.subject, selected.tobytes(), frame.query)
+        wanted = (frame.subject, selected.tobytes(), frame.search)
         if wanted != self._followed:
             is_new_order = self._followed[2:] != wanted[2:]
             found = np.flatnonzero(curves == frame.subject)
@@ -79,7 +79,7 @@ class CurveTable(ABC):
         self.rows.page = turning | {
             "source": id(self.state.session),
             "columns": [label, *self._columns(frame)],
-            "sort": [frame.query.sort, frame.query.descending],
+            "sort": [frame.search.sort, frame.search.descending],
             "rows": [
                 {
                     "curve": curve,
@@ -123,13 +123,13 @@ class CurveTable(ABC):
 
     def _sort(self, key: str, largest_first: bool) -> None:
         """Clicks on a heading sort one way, then the other, then not at all."""
-        state, query = self.state, self.state.query
+        state, search = self.state, self.state.search
         with state.one_frame():
             if len(state.selected) == 1:  # the subject becomes the first flag in the new order
                 state.select(NOBODY)
-            if query.sort != key:
-                state.ask(sort=key, descending=largest_first)
-            elif query.descending == largest_first:
-                state.ask(descending=not largest_first)
+            if search.sort != key:
+                state.change_search(sort=key, descending=largest_first)
+            elif search.descending == largest_first:
+                state.change_search(descending=not largest_first)
             else:
-                state.ask(sort="", descending=False)
+                state.change_search(sort="", descending=False)
