@@ -11,13 +11,13 @@ from ..core.messages import counted, quoted
 from ..core.progress import report
 from ..core.remarks import InputError, choices
 from ..core.types import Bools, Floats, Ints
-from ..inputs.calendars import Calendar
 from ..inputs.column_names import ALONG, is_counter, role
 from ..inputs.convert import coordinates
 from ..inputs.labels import as_text, canonical
 from ..inputs.long import curves_of_long
 from ..inputs.pivot import require_filled
 from ..inputs.series.absences import absences
+from ..inputs.series.calendars import Calendar
 from ..inputs.series.periods import cut_series, usual_step
 from ..inputs.series.zones import ZONE, zone_of_stamps
 from .parse.positions import as_labels, past_midnight, points_in

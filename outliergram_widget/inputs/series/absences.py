@@ -6,7 +6,7 @@ import pandas as pd
 from ...core.messages import counted, listed
 from ...core.remarks import Remark
 from ...core.types import Ints
-from ..calendars import DAY, Calendar, weekday
+from .calendars import DAY, Calendar, weekday
 
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _MOST_NAMED = 8

@@ -12,11 +12,11 @@ from ...core.messages import counted, quoted
 from ...core.remarks import InputError, Offer, Remark, choices, tell
 from ...core.types import Bools, Ints
 from ..adapters import as_pandas
-from ..calendars import DAY, Calendar, as_durations, weekday
 from ..convert import as_dataarray
 from ..grid import typed
 from ..pivot import coded, means_by_cell, recur, require_filled
 from .absences import absences
+from .calendars import DAY, Calendar, as_durations, weekday
 from .years import year_grid
 from .zones import ZONE, zone_name
 

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core.types import Floats, Ints
-from ..calendars import DAY, Calendar, weekday
 from ..pivot import recur
+from .calendars import DAY, Calendar, weekday
 
 _DAYS_A_MONTH = 30.4
 

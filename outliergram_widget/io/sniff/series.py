@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.remarks import Offer, offer
-from ...inputs.calendars import DAY, Calendar
+from ...inputs.series.calendars import DAY, Calendar
 from ...inputs.series.periods import LONGEST_STEP, is_dated, period_choices, usual_step
 from ..tables.column import Column
 from ..tables.table import Table

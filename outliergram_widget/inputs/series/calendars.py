@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..core.types import Bools, Ints
-from .pivot import coded
+from ...core.types import Bools, Ints
+from ..pivot import coded
 
 DAY = 86_400_000_000
 _DAYS_BEFORE_MONTH = np.cumsum([0, 0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30])
