@@ -18,7 +18,7 @@ from .core.messages import require, warn
 from .core.types import Floats, Ints
 from .inputs.adapters import is_functional, is_quantity, is_table
 from .inputs.convert import as_dataarray
-from .inputs.matching import Lookup
+from .inputs.matching import CurveLookup
 from .inputs.reference import with_reference
 from .inputs.sample import Sample
 from .inputs.series.zones import ZONE, zone_of
@@ -120,7 +120,7 @@ class OutliergramDetector(OutlierMixin, BaseEstimator):
 
     def _fit(self, table: pd.DataFrame, settings: dict[str, Any]) -> None:
         self._outcome = Analysis(table).run(Settings(**settings))
-        self._fitted = Lookup(_rows(self._outcome.sample))
+        self._fitted = CurveLookup(_rows(self._outcome.sample))
         self._learnt_from, self._lock = (table, settings), threading.Lock()
 
     def _table(self, X: Any, reset: bool) -> pd.DataFrame:

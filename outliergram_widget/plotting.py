@@ -20,7 +20,7 @@ from .display.ticks import grid_ticks
 from .display.value_scale import Lens, Typical
 from .display.viewport import Viewport
 from .inputs.labels import as_text
-from .inputs.sample import choose
+from .inputs.sample import choose_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -48,8 +48,12 @@ def plot(result: xr.Dataset, *, group: Any = None, component: Any = None) -> Fig
     pyplot = require("matplotlib.pyplot", "plot", "plot")
     sample = sample_of(result)
     sample.require_in_memory("plot")
-    index = sample.components.index(choose("component", component, sample.components))
-    keys = list(sample.groups) if group is None else [choose("group", group, list(sample.groups))]
+    index = sample.components.index(choose_label("component", component, sample.components))
+    keys = (
+        list(sample.groups)
+        if group is None
+        else [choose_label("group", group, list(sample.groups))]
+    )
     if len(keys) > 12:
         raise ValueError(f"There are {len(keys)} groups, too many for a figure. Pick one: group=.")
     scenes = {}

@@ -13,7 +13,7 @@ from .sample import Sample
 from .stacked import curve_of_each_row, level_along
 
 
-def remaining(data: Any, sample: Sample, keep: Bools) -> Any:
+def drop_curves(data: Any, sample: Sample, keep: Bools) -> Any:
     """A copy with the curves to keep. None for arrays, DataFrames and xarray's objects."""
     kept = np.flatnonzero(keep).tolist()
     if len(sample.curve_dims) > 1:

@@ -11,7 +11,8 @@ import xarray as xr
 from ..core.messages import listed, quoted
 from ..core.types import Floats
 from .column_names import ALONG, CALENDAR_NAME, are_points, misfits, role
-from .grid import Grid, typed
+from .grid import Grid
+from .parsing import parse_index
 
 STAGGERED_CURE = (
     "To compare trials of different durations, put each on 0 to 100% with stretch(data). To count "
@@ -86,7 +87,7 @@ def _other_axis(
             )
         if len(index) < 3 or index.nlevels > 1:
             continue
-        head = typed(index[:50])
+        head = parse_index(index[:50])
         is_timed = head.dtype.kind in "mM" or isinstance(index, xr.CFTimeIndex)
         is_named = role(other) in ALONG and other not in ("x", "point")
         is_logged = dim == "point" and _is_logged(head) and len(index) > 5 * array.sizes[dim]

@@ -1,6 +1,5 @@
 """Tidy tables, with one row a measurement, as curves."""
 
-import re
 from collections.abc import Hashable, Sequence
 from typing import Any, Literal
 
@@ -14,11 +13,11 @@ from ..core.types import Floats, Ints
 from .adapters import as_pandas
 from .column_names import tidy
 from .convert import coordinates
-from .grid import CLOCK, ISO_DATE, as_numbers, typed
-from .pivot import coded, means_by_cell, require_filled
+from .grid import as_numbers
+from .parsing import parse_index, refuse_unparsed_times
+from .pivot import factorize, means_by_cell, require_filled
 from .resampling import count_beyond, made_punctual, on_common_grid, schedule_of
 
-_LOCAL_DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}")
 _ELAPSED = offer("count time from each curve's start", grid="elapsed")
 AVERAGE = offer("average them", duplicates="mean")
 
@@ -140,7 +139,7 @@ def _numbers(column: pd.Series) -> Floats:
 
 
 def _distinct_labels(column: pd.Series, remarks: list[Remark]) -> tuple[Ints, pd.Index]:
-    row, labels = coded(column)
+    row, labels = factorize(column)
     texts = np.asarray(labels, object)
     if not all(isinstance(text, str) for text in texts):
         return row, labels
@@ -159,37 +158,17 @@ def _distinct_times(column: pd.Series, row: Ints) -> tuple[Ints, pd.Index]:
         used = column.cat.remove_unused_categories().cat
         place, seen = used.codes.to_numpy(), used.categories
     else:
-        place, seen = coded(column)
-    times = typed(seen)
+        place, seen = factorize(column)
+    times = parse_index(seen)
     if as_numbers(times)[1] != "name":
         merged, times = pd.factorize(times, sort=True)
         return merged[place], times
     if not (is_categorical and column.cat.ordered):
-        _refuse_spoilt_times(times, column.name)
+        refuse_unparsed_times(times, column.name)
     if is_categorical:
         return place.astype(np.intp), times
     order = pd.unique(place[np.argsort(-np.bincount(row)[row], kind="stable")])
     return np.argsort(order)[place], times[order]
-
-
-def _refuse_spoilt_times(names: pd.Index, column: Hashable) -> None:
-    """Numbers and dates taken for names would lose their order and their distances."""
-    if hasattr(names[0], "calendar"):
-        return
-    texts = [str(name).strip() for name in names]
-    fits = ~np.isnan(pd.to_numeric([text.removesuffix("+") for text in texts], errors="coerce"))
-    fits |= [bool(CLOCK.fullmatch(text) or ISO_DATE.fullmatch(text)) for text in texts]
-    if 0.5 < fits.mean() < 1:
-        raise InputError(
-            f"The column {column!r} has {quoted(names[~fits], 3)} among numbers or dates. Drop or "
-            "mend those rows.",
-            hint="If all are names, make the column an ordered Categorical.",
-        )
-    if all(map(_LOCAL_DATE.match, texts)):
-        raise InputError(
-            f"The column {column!r} has dates as text, such as {names[0]!r}.",
-            hint="Convert it with pd.to_datetime, saying with dayfirst= which part comes first.",
-        )
 
 
 def _elapsed(row: Ints, column: Ints, times: pd.Index, grid: str) -> tuple[Ints, pd.Index]:

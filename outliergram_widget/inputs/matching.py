@@ -13,7 +13,7 @@ _GLANCE = 1000
 _PROJECTIONS = 8
 
 
-class Lookup:
+class CurveLookup:
     """Known curves, one a row, with NaN in gaps. A search takes about log n steps a curve."""
 
     def __init__(self, curves: Floats) -> None:

@@ -11,17 +11,17 @@ _SMALL = 5_000_000
 _MOST_CELLS_A_VALUE = 10
 
 
-def coded(values: Any, sort: bool = False) -> tuple[Ints, Any]:
+def factorize(values: Any, sort: bool = False) -> tuple[Ints, Any]:
     """`pd.factorize` for values that mostly recur. Its usual table is too large for the cache."""
     if isinstance(values, pd.Series) and values.dtype in (np.int64, np.float64):
-        codes, distinct = coded(values.to_numpy(), sort)  # a Series would pass over the hint
+        codes, distinct = factorize(values.to_numpy(), sort)  # a Series would pass over the hint
         return codes, pd.Index(distinct)
     return pd.factorize(values, sort=sort, size_hint=1024)
 
 
 def recur(places: Ints, periods: Ints) -> bool:
     """Whether every period has much the same places, so that they are a grid as they stand."""
-    return bool(len(coded(places)[1]) <= 1.02 * np.bincount(periods - periods.min()).max())
+    return bool(len(factorize(places)[1]) <= 1.02 * np.bincount(periods - periods.min()).max())
 
 
 def means_by_cell(cell: Ints, values: Floats) -> tuple[Ints, Floats]:

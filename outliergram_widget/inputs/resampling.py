@@ -9,7 +9,8 @@ import pandas as pd
 from ..core.messages import quoted
 from ..core.remarks import InputError
 from ..core.types import Floats, Ints
-from .grid import as_numbers, typed
+from .grid import as_numbers
+from .parsing import parse_index
 
 # A pause of more than this many of a curve's mean steps is a gap, not a stretch to bridge.
 _LONGEST_BRIDGE = 4
@@ -53,7 +54,7 @@ def on_common_grid(
         steps = pd.to_timedelta(points, unit="s") if kind != "number" else pd.Index(points)
         common = times[0] + steps if kind == "date" else steps
     else:
-        common = typed(pd.Index(grid))
+        common = parse_index(pd.Index(grid))
         if as_numbers(common)[1] != kind:
             raise ValueError(f"grid must hold {kind}s, like the data; got {quoted(common, 3)}.")
         points = as_numbers(common - times[0] if kind == "date" else common)[0]

@@ -132,7 +132,7 @@ class Sample:
             )
 
 
-def choose(role: str, wanted: Any, labels: list[Any]) -> Any:
+def choose_label(role: str, wanted: Any, labels: list[Any]) -> Any:
     """The group or component with this label; the first for None."""
     if wanted is None:
         return labels[0]

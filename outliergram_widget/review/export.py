@@ -10,7 +10,7 @@ import xarray as xr
 
 from ..analysis.settings import Settings
 from ..core.types import Ints
-from ..inputs.drop_curves import remaining
+from ..inputs.drop_curves import drop_curves
 from ..inputs.labels import as_text
 from ..inputs.sample import Sample
 
@@ -23,7 +23,7 @@ def without_curves(data: Any, sample: Sample, removed: Ints) -> Any:
     """A copy of the user's data, of the same type. In a cube the removed cells become NaN."""
     keep = np.ones(sample.n, bool)
     keep[removed] = False
-    if (own := remaining(data, sample, keep)) is not None:
+    if (own := drop_curves(data, sample, keep)) is not None:
         return own
     is_xarray = isinstance(data, xr.DataArray | xr.Dataset)
     if len(sample.curve_dims) > 1:

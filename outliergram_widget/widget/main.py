@@ -22,7 +22,7 @@ from ..core.messages import listed, quoted, warn
 from ..core.progress_bar import Progress, reporting
 from ..display.coordinates import checked_coordinate
 from ..display.value_scale import checked_view
-from ..inputs.sample import choose
+from ..inputs.sample import choose_label
 from ..review.atomic_files import resolved, write_atomically
 from ..review.export import safe_csv
 from ..review.session import Session
@@ -304,4 +304,4 @@ def _valid_on_view(session: Session, name: str, value: Any) -> Any:
         return sample.labels.keys(sample.labels.positions([] if value is None else value))
     if name == "color_by":
         return checked_coordinate(sample, value)
-    return choose(name, value, list(sample.groups) if name == "group" else sample.components)
+    return choose_label(name, value, list(sample.groups) if name == "group" else sample.components)

@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from ...core.types import Bools, Ints
-from ..pivot import coded
+from ..pivot import factorize
 
 DAY = 86_400_000_000
 _DAYS_BEFORE_MONTH = np.cumsum([0, 0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30])
@@ -43,11 +43,11 @@ class Calendar:
         return pd.DatetimeIndex(days.astype("datetime64[D]").astype(f"datetime64[{unit}]"))
 
     def field(self, days: Ints, name: str) -> Ints:
-        which, distinct = coded(days)
+        which, distinct = factorize(days)
         return np.asarray(getattr(self.dates(distinct), name), np.int64)[which]
 
     def day_of_year(self, days: Ints) -> Ints:
-        which, distinct = coded(days)
+        which, distinct = factorize(days)
         return np.array([date.timetuple().tm_yday for date in self.dates(distinct)])[which]
 
     def is_leap_day(self, days: Ints) -> Bools:

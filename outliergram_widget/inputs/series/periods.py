@@ -13,8 +13,8 @@ from ...core.remarks import InputError, Offer, Remark, choices, tell
 from ...core.types import Bools, Ints
 from ..adapters import as_pandas
 from ..convert import as_dataarray
-from ..grid import typed
-from ..pivot import coded, means_by_cell, recur, require_filled
+from ..parsing import parse_index
+from ..pivot import factorize, means_by_cell, recur, require_filled
 from .absences import absences
 from .calendars import DAY, Calendar, as_durations, weekday
 from .years import year_grid
@@ -105,7 +105,10 @@ def cut_series(
     if surplus:
         text = f"Averaged {counted(surplus, 'value')} at the end of a year with the one before"
         remarks.append(Remark(f"{text}, so that all years have the same points."))
-    (row, labels), (column, places) = coded(starts, sort=True), coded(places, sort=True)
+    (row, labels), (column, places) = (
+        factorize(starts, sort=True),
+        factorize(places, sort=True),
+    )
     require_filled(len(labels), len(places), len(clock), "Resample the series to an even step.")
     cells, means = means_by_cell(row * len(places) + column, values)
     if repeats := len(clock) - len(cells) - surplus:
@@ -137,7 +140,7 @@ def cut_series(
 def _time_last(series: Any, dim: Hashable | None) -> tuple[xr.DataArray, Hashable, Any]:
     series = _indexed_by_dates(as_pandas(series), dim)
     if isinstance(series, pd.Series | pd.DataFrame):
-        stamps, dim = typed(series.index), "time"
+        stamps, dim = parse_index(series.index), "time"
         columns = series.to_frame() if isinstance(series, pd.Series) else series
         array = as_dataarray(
             columns.set_axis(range(columns.shape[1]), axis=1).reset_index(drop=True)
@@ -155,7 +158,7 @@ def _time_last(series: Any, dim: Hashable | None) -> tuple[xr.DataArray, Hashabl
         if dim not in series.dims:
             raise ValueError(f"dim={dim!r} is not one of the dimensions {quoted(series.dims)}.")
         array, stamps = as_dataarray(series)[0].transpose(..., dim), series.get_index(dim)
-        stamps = stamps if isinstance(stamps, xr.CFTimeIndex) else typed(stamps)
+        stamps = stamps if isinstance(stamps, xr.CFTimeIndex) else parse_index(stamps)
     else:
         raise TypeError(f"Expected a Series, DataFrame or DataArray; got {type(series).__name__}.")
     if not is_dated(stamps):

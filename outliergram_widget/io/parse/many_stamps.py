@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.types import Ints
-from ...inputs.pivot import coded
+from ...inputs.pivot import factorize
 
 
 def iso_stamps(texts: Any) -> pd.DatetimeIndex | None:
@@ -57,9 +57,9 @@ def _distinct_rows(letters: np.ndarray) -> tuple[Ints, list[str]]:
     padded = np.zeros(count, f"S{-(-width // 8) * 8}")
     padded[:] = letters.view(f"S{width}")[:, 0]
     first, *others = padded.view(np.int64).reshape(count, -1).T
-    codes = coded(first)[0]
+    codes = factorize(first)[0]
     for own in others:
-        codes = coded(codes * count + coded(own)[0])[0]
+        codes = factorize(codes * count + factorize(own)[0])[0]
     rows = np.empty(codes.max() + 1, np.intp)
     rows[codes] = np.arange(count)
     return codes, [text.decode(errors="replace") for text in padded[rows]]

@@ -11,7 +11,7 @@ import pandas as pd
 from ...core.remarks import InputError, choices
 from ...core.types import Ints
 from ...core.warning_filters import silenced
-from ...inputs.grid import CLOCK, typed
+from ...inputs.parsing import CLOCK, parse_index
 from ..plan import Plan
 from .many_stamps import halves, iso_stamps
 
@@ -107,7 +107,7 @@ def _clocks(texts: list[str]) -> pd.Index | None:
     if not CLOCK.fullmatch(on_24_hours(texts[0])):
         return None
     texts = list(map(on_24_hours, texts))
-    return typed(pd.Index(texts, dtype=object)) if all(map(CLOCK.fullmatch, texts)) else None
+    return parse_index(pd.Index(texts, dtype=object)) if all(map(CLOCK.fullmatch, texts)) else None
 
 
 def _parts_of_years(texts: list[str]) -> pd.Index | None:
@@ -125,7 +125,7 @@ def _parts_of_years(texts: list[str]) -> pd.Index | None:
             days.append(starts[match[2]](int(match[1]), int(match[3])))
         except ValueError:
             return None
-    return typed(pd.Index(days, dtype=object))
+    return parse_index(pd.Index(days, dtype=object))
 
 
 def _dates(texts: list[str], plan: Plan) -> pd.Index | None:
@@ -152,7 +152,7 @@ def _dates(texts: list[str], plan: Plan) -> pd.Index | None:
             except (ValueError, OverflowError):
                 continue
         try:  # pandas 2 reaches other centuries only one stamp at a time
-            return typed(pd.Index([pd.Timestamp(text) for text in texts], dtype=object))
+            return parse_index(pd.Index([pd.Timestamp(text) for text in texts], dtype=object))
         except (ValueError, OverflowError, TypeError):
             return None
 

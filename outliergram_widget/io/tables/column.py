@@ -13,7 +13,7 @@ from ...core.messages import quoted
 from ...core.remarks import InputError, offer
 from ...core.types import Bools, Ints
 from ...inputs.column_names import role
-from ...inputs.pivot import coded
+from ...inputs.pivot import factorize
 from ..parse.numbers import is_gap, numbers, whole_if_possible, without_codes
 from ..parse.positions import as_grid, as_labels, strays_among
 from ..parse.times import dates_from_counts, dates_in_digits, is_time
@@ -219,7 +219,7 @@ class Column:
 
 
 def _factorized(cells: pd.Series) -> tuple[Ints, pd.Index]:
-    codes, distinct = coded(cells)
+    codes, distinct = factorize(cells)
     if cells.dtype.kind in "iufmM":
         return codes, distinct
     raw = distinct.to_numpy(object)

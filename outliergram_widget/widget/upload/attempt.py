@@ -7,7 +7,7 @@ from typing import Any
 
 from ...core.messages import counted
 from ...core.remarks import Offer, Remark, remark_of
-from ...inputs.grid import typed
+from ...inputs.parsing import parse_index
 from ...io.api import read_file
 from ...io.formats.size_limits import UPLOAD
 from ...io.pipeline import File, Reading
@@ -78,7 +78,7 @@ def _unusable(curves: Any) -> Remark | None:
         size = f"{counted(count, 'curve')} of {counted(points, 'point')}"
         return Remark(f"Read this way, the file holds {size}. That is too few to compare.")
     grid = array.get_index(array.dims[-1])
-    if grid.hasnans or not typed(grid).is_unique:
+    if grid.hasnans or not parse_index(grid).is_unique:
         return Remark("Read this way, positions along the curves repeat or are missing.")
     return None
 

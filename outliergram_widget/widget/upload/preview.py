@@ -9,8 +9,9 @@ import xarray as xr
 
 from ...core.matrix import evenly
 from ...core.messages import counted
-from ...inputs.grid import as_numbers, typed
+from ...inputs.grid import as_numbers
 from ...inputs.labels import as_text, canonical
+from ...inputs.parsing import parse_index
 from ...io.pipeline import Reading
 from ...io.table_to_curves import value_columns
 from ...io.tables.extract_table import table_lines
@@ -107,7 +108,7 @@ def sketch(curves: Any) -> dict[str, Any] | None:
         return None
     rows = array.to_numpy().reshape(-1, array.shape[-1])
     points = evenly(rows.shape[1], _POINTS)
-    grid = typed(array.get_index(array.dims[-1])[points])
+    grid = parse_index(array.get_index(array.dims[-1])[points])
     x = np.nan_to_num(as_numbers(grid)[0], posinf=0, neginf=0)
     order = np.argsort(x, kind="stable")
     x, y = x[order], rows[evenly(len(rows), _CURVES)][:, points][:, order].astype(float)
