@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import re
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from scipy.special import bdtrc
 
 from ..core.messages import counted, listed
+from ..core.remarks import Remark
 from ..engine.checks.pitfalls import Some
 from ..engine.rules import RULES
 from ..inputs.labels import as_text, canonical
@@ -31,7 +31,7 @@ class _Judged(NamedTuple):
     digest: Digest
 
 
-def doubts_about(outcome: Outcome) -> list[str]:
+def doubts_about(outcome: Outcome) -> list[Remark]:
     judged = {
         key: _Judged(group, group.digest) for key, group in outcome.groups.items() if group.digest
     }
@@ -39,88 +39,100 @@ def doubts_about(outcome: Outcome) -> list[str]:
     return [doubt for check in checks if (doubt := check(outcome, judged))]
 
 
-def _wild(outcome: Outcome, judged: dict[Any, _Judged]) -> str:
+def _doubt(text: str, cure: str = "", cure_as_code: str = "") -> Remark:
+    """A doubt whose text ends with the cure: in words for the widget, with keywords for Python."""
+    code_text = f"{text} {cure_as_code}".strip()
+    return Remark(f"{text} {cure}".strip(), kind="doubt", code_text=code_text)
+
+
+def _wild(outcome: Outcome, judged: dict[Any, _Judged]) -> Remark | None:
     wild = [
         _named(value, group.screening)
         for group, digest in judged.values()
         for value in digest.overlooked
     ]
     if not wild:
-        return ""
-    return (
+        return None
+    return _doubt(
         f"Not flagged in spite of a wild value: {listed(wild, _MOST_NAMED)}. Such a value "
-        "widens the band that should catch it; the broad rule finds it."
+        "widens the band that should catch it;",
+        "the broad rule finds it.",
+        'rule="broad" finds it.',
     )
 
 
-def _noisy(outcome: Outcome, judged: dict[Any, _Judged]) -> str:
+def _noisy(outcome: Outcome, judged: dict[Any, _Judged]) -> Remark | None:
     for _, digest in judged.values():
         if region := digest.pitfalls.noisy_region:
-            return (
+            return _doubt(
                 f"Very noisy points ({_place(outcome.sample, *region)}) can hide faults elsewhere. "
                 "Leave those points out of the data."
             )
-    return ""
+    return None
 
 
-def _constant(outcome: Outcome, judged: dict[Any, _Judged]) -> str:
+def _constant(outcome: Outcome, judged: dict[Any, _Judged]) -> Remark | None:
     found = {
         key: _describe(some, group.screening)
         for key, (group, digest) in judged.items()
         if (some := digest.pitfalls.constant)
     }
     if not found:
-        return ""
-    return (
+        return None
+    return _doubt(
         f"Constant throughout: {_by_group(outcome, found)}. A dead sensor or a filled gap looks "
         "like this. If so, remove such curves."
     )
 
 
-def _copies(outcome: Outcome, judged: dict[Any, _Judged]) -> str:
+def _copies(outcome: Outcome, judged: dict[Any, _Judged]) -> Remark | None:
     sets = [
         " = ".join(_names(some, group.screening)) + _in_component(outcome.sample, some.component)
         for group, digest in judged.values()
         for some in digest.pitfalls.copies
     ]
     if not sets:
-        return ""
+        return None
     count = sum(digest.pitfalls.copy_count for _, digest in judged.values())
-    return (
+    return _doubt(
         f"Exact copies: {counted(count, 'curve')} ({listed(sets, _MOST_NAMED)}). Rows may have "
         "been repeated, or a gap filled with another curve. If so, remove the copies."
     )
 
 
-def _other_unit(outcome: Outcome, judged: dict[Any, _Judged]) -> str:
+def _other_unit(outcome: Outcome, judged: dict[Any, _Judged]) -> Remark | None:
     found = {
         key: _describe(some, group.screening)
         for key, (group, digest) in judged.items()
         if (some := digest.pitfalls.other_unit)
     }
     if not found:
-        return ""
-    return (
+        return None
+    return _doubt(
         f"Like the rest, but on another scale: {_by_group(outcome, found)}. So many count as a "
-        "kind of their own. If they are in another unit, convert them; if not, group them."
+        "kind of their own. If they are in another unit, convert them; if not,",
+        "group them.",
+        "group them with by=.",
     )
 
 
-def _too_few(outcome: Outcome, judged: dict[Any, _Judged]) -> str:
+def _too_few(outcome: Outcome, judged: dict[Any, _Judged]) -> Remark | None:
     fewest = _fewest(outcome)
     small = {key: each.digest.trusted for key, each in judged.items()}
     small = {key: count for key, count in small.items() if count < fewest}
     if not small:
-        return ""
+        return None
     counts = _by_group(outcome, {key: counted(n, "curve") for key, n in small.items()})
     if outcome.reference is not None:
-        return (
+        return _doubt(
             f"Too few curves for sure verdicts in the reference ({counts}): this rule needs about "
             f"{fewest}, and flags ordinary curves with fewer. Add more to the reference."
         )
     doubt = f"Too few curves for sure verdicts ({counts}): this rule needs about {fewest}."
     least = min(rule.fewest_curves for rule in RULES.values())
-    return f"{doubt} The broad rule works from {least}." if max(small.values()) >= least else doubt
+    if max(small.values()) < least:
+        return _doubt(doubt)
+    return _doubt(doubt, f"The broad rule works from {least}.", f'rule="broad" works from {least}.')
 
 
 def _fewest(outcome: Outcome) -> int:
@@ -128,26 +140,26 @@ def _fewest(outcome: Outcome) -> int:
     return rule.fewest_curves if outcome.reference is None else rule.fewest_in_reference
 
 
-def _trials(outcome: Outcome, judged: dict[Any, _Judged]) -> str:
+def _trials(outcome: Outcome, judged: dict[Any, _Judged]) -> Remark | None:
     keys = [key for key, each in judged.items() if each.digest.pitfalls.has_repeated_trials]
     if not keys:
-        return ""
+        return None
     by = outcome.sample.by
     where = "" if by is None else f" for {by} {listed(map(as_text, keys), _MOST_NAMED)}"
-    return (
+    return _doubt(
         f"The reference{where} comes in small sets of very similar curves, as repeated trials do. "
         "A healthy new subject may then be flagged. Keep one trial of each subject."
     )
 
 
-def _too_many(outcome: Outcome, judged: dict[Any, _Judged]) -> str:
+def _too_many(outcome: Outcome, judged: dict[Any, _Judged]) -> Remark | None:
     crowded = {
         key: each
         for key, each in judged.items()
         if each.digest.trusted >= _fewest(outcome) and _flags_many(*each)
     }
     if not crowded:
-        return ""
+        return None
     shares = {
         key: f"{group.findings.outlier.sum() / group.screening.included.sum():.0%}"
         for key, (group, _) in crowded.items()
@@ -158,13 +170,15 @@ def _too_many(outcome: Outcome, judged: dict[Any, _Judged]) -> str:
         f"{100 * usual:.2g}%)."
     )
     if outcome.reference is not None:
-        return (
+        return _doubt(
             f"{start} Unless they are all faulty, the reference no longer describes them: it may "
             "be out of date, from another season, unit or clock, or repeated trials of a few "
             "subjects. Use a wider or more recent reference."
         )
-    return (
-        f"{start} If they differ in kind or timing, group them, align them or use the broad rule."
+    return _doubt(
+        f"{start} If they differ in kind or timing,",
+        "group them, align them or use the broad rule.",
+        'group them with by=, align them with transform="aligned" or use rule="broad".',
     )
 
 
@@ -211,10 +225,3 @@ def _place(sample: Sample, component: int, *ends: int) -> str:
     span = " to ".join(as_text(canonical(sample.grid.labels[at])) for at in dict.fromkeys(ends))
     name = sample.components[component]
     return f"{sample.dim} {span}" + ("" if name is None else f", in {as_text(name)}")
-
-
-def with_keywords(doubt: str) -> str:
-    """For those who write Python."""
-    doubt = doubt.replace("group them", "group them with by=")
-    doubt = doubt.replace("align them", 'align them with transform="aligned"')
-    return re.sub("[Tt]he broad rule", 'rule="broad"', doubt)

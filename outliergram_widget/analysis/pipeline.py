@@ -11,6 +11,7 @@ import numpy as np
 from ..core.blas import one_blas_thread
 from ..core.cache import cached_property
 from ..core.messages import counted, listed, quoted
+from ..core.remarks import Remark
 from ..core.types import Floats, Ints
 from ..inputs.labels import as_text
 from ..inputs.reference import with_reference
@@ -34,7 +35,7 @@ class Outcome:
     groups: dict[Any, GroupOutcome]
 
     @cached_property
-    def doubts(self) -> list[str]:
+    def doubts(self) -> list[Remark]:
         """Reasons not to trust the verdicts, each with its way out."""
         return doubts_about(self)
 

@@ -5,79 +5,104 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import groupby
-from typing import Any
+from typing import Any, Literal
 
 from .messages import quoted, warn
 
-_SPELT_OUT, _MOST_NAMED = 12, 30
+_MOST_OFFERS_IN_FULL, _MOST_VALUES_LISTED = 12, 30
+
+# A note says what was done to the data, a doubt why the flags may be wrong, and an error why the
+# work stopped.
+RemarkKind = Literal["note", "doubt", "error"]
 
 
 @dataclass(frozen=True)
 class Offer:
-    """Keywords to add to the call, and what they mean in plain words."""
+    """A cure: keywords to add to the call, and what they mean in plain words.
+
+    ``choice_of`` names the keyword whose value is one of a list of choices, such as the columns
+    of a table. The meaning then only repeats that value, so messages leave it out.
+    """
 
     meaning: str
     keywords: Mapping[str, Any]
-
-    @property
-    def kind(self) -> str:
-        """Its text without the value that its meaning names, and so the same for its like."""
-        *others, (name, value) = self.keywords.items()
-        is_named = f"{self.meaning}, ".startswith(f"{value}, ")
-        return as_code(dict(others)) + name if is_named else ""
+    choice_of: str = ""
 
     def __str__(self) -> str:
-        return as_code(self.keywords) + f" ({self.meaning})" * (not self.kind)
+        code = as_code(self.keywords)
+        return code if self.choice_of else f"{code} ({self.meaning})"
 
 
 class Remark:
-    """``text`` is in plain words, for any screen. ``hint`` is for those who write code."""
+    """One warning or error: its kind, its text, and its cures as offers.
 
-    def __init__(self, text: str, *offers: Offer, hint: str = "") -> None:
-        self.text, self.offers, self.hint = text, offers, hint
+    ``text`` is in plain words, for any screen. ``str(remark)`` is for those who write Python: the
+    text (or ``code_text``, the same with keywords in it), then the offers, then the ``hint``.
+    """
+
+    def __init__(
+        self,
+        text: str,
+        *offers: Offer,
+        kind: RemarkKind = "note",
+        hint: str = "",
+        code_text: str = "",
+    ) -> None:
+        self.text, self.offers, self.kind, self.hint = text, offers, kind, hint
+        self._code_text = code_text or text
 
     def __str__(self) -> str:
-        ways, lists = list[Offer](), list[str]()
-        for kind, group in groupby(self.offers, lambda way: way.kind):
-            first, *rest = group
-            is_list = kind and len(rest) >= _SPELT_OUT
-            ways += [first] if is_list else [first, *rest]
-            if is_list:
-                name = list(first.keywords)[-1]
-                values = quoted((way.keywords[name] for way in rest), _MOST_NAMED)
-                lists.append(f"The {len(rest):,} other choices for {name} are {values}.")
-        calls = " or ".join(map(str, ways[:_SPELT_OUT]))
-        calls += f" or {len(ways) - _SPELT_OUT:,} more" * (len(ways) > _SPELT_OUT)
-        return " ".join(filter(None, [self.text, calls and f"Pass {calls}.", *lists, self.hint]))
+        sentences = [self._code_text, *_offers_as_sentences(self.offers), self.hint]
+        return " ".join(filter(None, sentences))
+
+
+def _offers_as_sentences(offers: Iterable[Offer]) -> list[str]:
+    """Such as "Pass a=1 or a=2."; a long run of choices for one keyword gets its own sentence."""
+    calls, long_runs = list[str](), list[str]()
+    for keyword, run in groupby(offers, lambda offer: offer.choice_of):
+        first, *rest = run
+        calls.append(str(first))
+        if keyword and len(rest) >= _MOST_OFFERS_IN_FULL:
+            values = quoted((offer.keywords[keyword] for offer in rest), _MOST_VALUES_LISTED)
+            long_runs.append(f"The {len(rest):,} other choices for {keyword} are {values}.")
+        else:
+            calls += map(str, rest)
+    if len(calls) > _MOST_OFFERS_IN_FULL:
+        calls[_MOST_OFFERS_IN_FULL:] = [f"{len(calls) - _MOST_OFFERS_IN_FULL:,} more"]
+    return [f"Pass {' or '.join(calls)}.", *long_runs] if calls else []
 
 
 class InputError(ValueError):
     """The data cannot be taken as they are, or can be taken in several ways."""
 
     def __init__(self, text: str, *offers: Offer, hint: str = "") -> None:
-        self.remark = Remark(text, *offers, hint=hint)
+        self.remark = Remark(text, *offers, kind="error", hint=hint)
         super().__init__(str(self.remark))
 
 
 def remark_of(error: Exception) -> Remark:
-    return error.remark if isinstance(error, InputError) else Remark(str(error))
+    """Any exception as a remark. Only an `InputError` has offers."""
+    return error.remark if isinstance(error, InputError) else Remark(str(error), kind="error")
 
 
-def offer(meaning: str, **keywords: Any) -> Offer:
+def offer(meaning: str, **keywords: object) -> Offer:
+    """An `Offer` whose keywords are written as in the call that they cure."""
     return Offer(meaning, keywords)
 
 
-def choices(keyword: str, values: Iterable[Any]) -> list[Offer]:
-    """An offer for each value. A mapping gives their meanings."""
-    meanings = values if isinstance(values, Mapping) else {value: str(value) for value in values}
-    return [Offer(meaning, {keyword: value}) for value, meaning in meanings.items()]
+def choices(keyword: str, values: Iterable[object]) -> list[Offer]:
+    """An offer of ``keyword=value`` for each value. A mapping gives each value's meaning."""
+    if isinstance(values, Mapping):
+        return [Offer(meaning, {keyword: value}) for value, meaning in values.items()]
+    return [Offer(str(value), {keyword: value}, keyword) for value in dict.fromkeys(values)]
 
 
-def as_code(keywords: Mapping[str, Any]) -> str:
+def as_code(keywords: Mapping[str, object]) -> str:
+    """Keywords as they are written in a call: ``a=1, b='x'``."""
     return ", ".join(f"{name}={value!r}" for name, value in keywords.items())
 
 
 def tell(remarks: Iterable[Remark]) -> None:
-    """All remarks as one warning."""
+    """Issue the remarks as one `DataWarning`, each text once. Without remarks, do nothing."""
     if text := " ".join(dict.fromkeys(map(str, remarks))):
         warn(text)

@@ -63,7 +63,7 @@ def report(session: Session, outcome: Outcome, view: str, exclude_removed: bool)
         "curves." * bool(earlier),
         *(f"On reading the file: {text}" for text in session.remarks if text not in outcome.notes),
         outcome.notes,
-        *outcome.doubts,
+        *(doubt.text for doubt in outcome.doubts),
         str(sample.array.attrs.get("source", "")),
     ]
     body = [

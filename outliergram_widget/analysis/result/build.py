@@ -12,7 +12,6 @@ import xarray as xr
 
 from ...inputs.convert import coordinates
 from ...inputs.sample import Sample
-from ..diagnostics import with_keywords
 from ..findings import OVER_CURVES, OVER_GRID, OVER_NEITHER, PER_COMPONENT, PLACES, blank
 from ..pipeline import Outcome
 from ..storable import storable
@@ -76,7 +75,7 @@ def notes_on(outcome: Outcome, with_doubts: bool = True) -> str:
     clashes = [
         f"In the result, {old!r} is called {new!r}: the name is taken." for old, new in names
     ]
-    doubts = list(map(with_keywords, outcome.doubts))
+    doubts = list(map(str, outcome.doubts))
     return " ".join([outcome.notes, *clashes, *doubts * with_doubts]).strip()
 
 

@@ -7,7 +7,7 @@ from itertools import takewhile
 import numpy as np
 import pandas as pd
 
-from ...core.remarks import Offer, offer
+from ...core.remarks import Offer
 from ...inputs.series.calendars import DAY, Calendar
 from ...inputs.series.periods import LONGEST_STEP, is_dated, period_choices, usual_step
 from ..tables.column import Column
@@ -131,4 +131,7 @@ def ways_to_cut(periods: Sequence[str], values: Sequence[Column]) -> list[Offer]
     # Columns that hardly vary are flags and settings, so they come last.
     likely = sorted(values[:100], key=lambda column: column.cells[:2000].nunique() < 4)
     names = [column.name for column in (*likely, *values[100:])]
-    return [offer(f"{name}, one curve a {period}", period=period, value=name) for name in names]
+    return [
+        Offer(f"{name}, one curve a {period}", {"period": period, "value": name}, "value")
+        for name in names
+    ]

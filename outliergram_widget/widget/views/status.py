@@ -56,7 +56,7 @@ class StatusPane:
 
     def _advice(self, frame: Frame) -> dict[str, Any]:
         outcome = frame.outcome
-        doubts = outcome.doubts
+        doubts = [doubt.text for doubt in outcome.doubts]
         notes = [outcome.notes]
         if outcome.reference is not None:
             notes.insert(0, f"Scored against {outcome.reference.n:,} reference curves.")
