@@ -17,7 +17,7 @@ from .display.lines import envelope, thinned
 from .display.scene import MEI_LIMITS, Scene
 from .display.style import BAND, GREY, LOOKS, PALETTE, TINT, assign_colours
 from .display.ticks import grid_ticks
-from .display.value_scale import Lens, Typical
+from .display.value_scale import TypicalValues, ValueScale
 from .display.viewport import Viewport
 from .inputs.labels import as_text
 from .inputs.sample import choose_label
@@ -60,11 +60,14 @@ def plot(result: xr.Dataset, *, group: Any = None, component: Any = None) -> Fig
     for key in keys:
         members = sample.groups[key]
         values = sample.matrices[index].only_curves(members)
-        lens, transform = Lens(values, values, Typical(values)), result.attrs.get("transform")
+        scale, transform = (
+            ValueScale(values, values, TypicalValues(values)),
+            result.attrs.get("transform"),
+        )
         quantity = captions.Quantity.of(sample, index, transform, is_result=True)
         findings = findings_of(result, sample, key)
         scenes[key] = Scene(
-            sample, members, findings, lens, index, quantity, result.attrs["rule"], transform
+            sample, members, findings, scale, index, quantity, result.attrs["rule"], transform
         )
     width, height = FIGURE_SIZE
     figure = pyplot.figure(figsize=(width, height * len(keys)), layout="constrained")
@@ -118,7 +121,7 @@ def _draw_outliergram(axes: Axes, scene: Scene, colours: dict[int, str]) -> None
 def _draw_curves(axes: Axes, scene: Scene, colours: dict[int, str]) -> None:
     grid = scene.grid
     band = scene.line("central_lower"), scene.line("central_upper")
-    limits = scene.lens.limits(*band, *map(scene.curve, colours))
+    limits = scene.scale.limits(*band, *map(scene.curve, colours))
     view = Viewport((grid[0], grid[-1]), limits, *_PANEL_PIXELS)
     axes.fill_between(*envelope(grid, *band, view.x), color=BAND, alpha=0.3, linewidth=0)
     if scene.curves_are_dense:

@@ -23,7 +23,7 @@ def coordinates_of(sample: Sample) -> dict[str, Any]:
     return {str(name): name for name in [sample.by, *names] if name is not None}
 
 
-def telling_coordinates(sample: Sample) -> list[str]:
+def varying_coordinates(sample: Sample) -> list[str]:
     """Those worth showing beside a curve's label: all but the label, and what all curves share."""
 
     def varies(values: np.ndarray) -> bool:
@@ -60,7 +60,7 @@ def checked_coordinate(sample: Sample, name: Any) -> str | None:
 
 
 @dataclass(frozen=True, eq=False)
-class Classes:
+class ColourClasses:
     """The curves of a sample in a few classes, each with a name and a colour."""
 
     title: str
@@ -69,7 +69,7 @@ class Classes:
     colours: list[str]
 
     @classmethod
-    def by(cls, sample: Sample, name: str) -> Classes:
+    def by(cls, sample: Sample, name: str) -> ColourClasses:
         """Many numbers or dates are cut into steps of equal counts. Rare names are pooled."""
         values = coordinate_at(sample, name, np.arange(sample.n))
         is_ordered = values.dtype.kind in "iufmM"

@@ -17,7 +17,7 @@ _SIGNS = {"keep": " ✓", "remove": " ✕"}
 
 
 @dataclass(frozen=True, eq=False)
-class Cast:
+class Highlights:
     """Positions in the group. ``companions`` are a few more flags, each in a colour of its own."""
 
     subject: int | None
@@ -33,9 +33,9 @@ class Cast:
         subject: int | None,
         verdicts: Mapping[int, str],
         selection: Ints,
-        earlier: Cast | None,
+        earlier: Highlights | None,
         in_colour: bool = True,
-    ) -> Cast:
+    ) -> Highlights:
         """Many flags get no companions: colour would only pick a few at random."""
         flagged = scene.findings.flagged
         undecided = flagged[~np.isin(flagged, list(verdicts))]

@@ -18,7 +18,7 @@ from .captions import Quantity, grid_title, sentence
 from .label_placement import NOTHING, Placed, Point, place
 from .lines import MOST_POINTS, in_view
 from .ticks import Ticks, grid_ticks, value_ticks
-from .value_scale import Lens, Typical
+from .value_scale import TypicalValues, ValueScale
 from .viewport import Limits, Viewport
 
 # Past these sizes a density image is quicker to draw and easier to read (docs/performance.md).
@@ -35,7 +35,7 @@ class Scene:
     sample: Sample
     members: Ints
     findings: Findings
-    lens: Lens
+    scale: ValueScale
     component: int
     quantity: Quantity
     rule: str
@@ -49,7 +49,7 @@ class Scene:
     @property
     def values(self) -> Matrix:
         """As they are drawn."""
-        return self.lens.drawn
+        return self.scale.drawn
 
     @property
     def curves_are_dense(self) -> bool:
@@ -72,11 +72,11 @@ class Scene:
     @property
     def titles(self) -> tuple[str, str]:
         """Of the curves' axes."""
-        return grid_title(self.sample), self.quantity.title(self.lens.view)
+        return grid_title(self.sample), self.quantity.title(self.scale.view)
 
     def ticks(self, view: Viewport, across: int, up: int) -> tuple[Ticks, Ticks]:
         x, y = view.x, view.y
-        return grid_ticks(self.sample.grid, *x, across), value_ticks(self.lens.view, *y, up)
+        return grid_ticks(self.sample.grid, *x, across), value_ticks(self.scale.view, *y, up)
 
     def kind(self, curve: int) -> str:
         return kind_of(self.findings.shape_outlier[curve], self.findings.magnitude_outlier[curve])
@@ -89,21 +89,21 @@ class Scene:
 
     def line(self, name: str) -> Floats:
         """An edge of the central band, or a fence, as it is drawn."""
-        return self.lens.apply(getattr(self.findings, name)[self.component])
+        return self.scale.apply(getattr(self.findings, name)[self.component])
 
     @property
     def band(self) -> tuple[Floats, Floats]:
         """The central band, without the spikes that single curves of a large sample put in it."""
-        low, high = self.lens.typical.bulk
+        low, high = self.scale.typical.bulk
         lower, upper = self.findings.central_lower, self.findings.central_upper
         return (
-            self.lens.apply(np.clip(lower[self.component], low, high)),
-            self.lens.apply(np.clip(upper[self.component], low, high)),
+            self.scale.apply(np.clip(lower[self.component], low, high)),
+            self.scale.apply(np.clip(upper[self.component], low, high)),
         )
 
     @property
     def median(self) -> Floats:
-        return self.lens.apply(self.lens.typical.median)
+        return self.scale.apply(self.scale.typical.median)
 
     def stretch(self, curve: int) -> Limits | None:
         """Where a flagged curve is odd, out to halfway to the points beside it."""
@@ -123,7 +123,7 @@ class Scene:
         found, k = self.findings, self.component
         if not (found.magnitude_outlier[curve] and self.has_fences):
             return np.zeros(len(self.grid))
-        own = self.lens.values.of_curves(np.array([curve]))[:, 0]
+        own = self.scale.values.of_curves(np.array([curve]))[:, 0]
         return np.nan_to_num(own - np.clip(own, found.fence_lower[k], found.fence_upper[k]))
 
     def parabolas(self) -> tuple[Floats, Floats, Floats]:
@@ -178,7 +178,7 @@ class Scene:
         first = NOTHING
         for curve, tag in tags.items():
             own = self.values.only_curves(np.array([curve])).at_points(points)[:, 0]
-            if not np.isnan(above := self.lens.without_floor(own)).all():
+            if not np.isnan(above := self.scale.without_floor(own)).all():
                 own = above
             if not wanted and not placed:
                 first = _along(x, own, view)
@@ -200,11 +200,11 @@ def _along(x: Floats, y: Floats, view: Viewport) -> Floats:
     return np.array([np.interp(steps, way, x), np.interp(steps, way, y), np.ones(len(steps))])
 
 
-class Scenery:
+class SceneCache:
     """Makes scenes, and keeps what they share for as long as the analysed values stay."""
 
     def __init__(self) -> None:
-        self._lenses: dict[tuple[Any, int], tuple[object, dict[str, Lens]]] = {}
+        self._lenses: dict[tuple[Any, int], tuple[object, dict[str, ValueScale]]] = {}
 
     def scene(self, outcome: Outcome, key: Any, component: int, view: str = "values") -> Scene:
         self._lenses = {
@@ -221,8 +221,8 @@ class Scenery:
             shown = values if transform else group.screening.raw[component]
             shown = shown.only_curves(np.flatnonzero(~group.screening.excluded))
             peers = group.prepared.trusted[component] if group.prepared else shown
-            typical = next(iter(lenses.values())).typical if lenses else Typical(peers)
-            lenses[view] = Lens(values, shown, typical, view)
+            typical = next(iter(lenses.values())).typical if lenses else TypicalValues(peers)
+            lenses[view] = ValueScale(values, shown, typical, view)
         return Scene(
             outcome.sample,
             group.screening.members,
@@ -235,7 +235,7 @@ class Scenery:
             group.digest.time_shifts if group.digest else None,
         )
 
-    def odd_scene(self, outcome: Outcome, key: Any, curve: int, view: str = "values") -> Scene:
+    def oddest_scene(self, outcome: Outcome, key: Any, curve: int, view: str = "values") -> Scene:
         """The scene of the component in which a curve is oddest."""
         component = max(0, int(outcome.groups[key].findings.odd_component[curve]))
         return self.scene(outcome, key, component, view)

@@ -58,9 +58,9 @@ class _Oddity:
 
     def __init__(self, scene: Scene, curve: int) -> None:
         self._scene = scene
-        self.typical = typical = scene.lens.typical
+        self.typical = typical = scene.scale.typical
         first, last = int(scene.findings.odd_from[curve]), int(scene.findings.odd_to[curve])
-        own = scene.lens.values.of_curves(np.array([curve]))[:, 0]
+        own = scene.scale.values.of_curves(np.array([curve]))[:, 0]
         self._points = points = np.flatnonzero(~np.isnan(own + typical.median))
         if not len(points):
             self._points = points = np.array([first])
@@ -83,7 +83,7 @@ class _Oddity:
     def gap(self, points: Bools) -> str:
         """From the median, on average; as a ratio where the axis is logarithmic."""
         own, usual = self.own[points].mean(), self.median[points].mean()
-        if self._scene.lens.view == "log" and min(own, usual) > 0:
+        if self._scene.scale.view == "log" and min(own, usual) > 0:
             return f"a factor of {amount(max(own / usual, usual / own))}"
         return self.amount(abs(own - usual))
 

@@ -21,7 +21,7 @@ _MARGINS = {"left": 52, "top": 6, "right": 14, "bottom": 20}
 _MOST_FLAGGED_LINES, _MOST_DOTS = 30, 3000
 
 
-def portrait(scene: Scene, curve: int, width: int, height: int, with_axes: bool = False) -> str:
+def curve_svg(scene: Scene, curve: int, width: int, height: int, with_axes: bool = False) -> str:
     """One curve against the central band and the median, with its odd stretch shaded."""
     own = scene.curve(curve)
     ends = [f.reduce(values) for values in (own, *scene.band) for f in (np.fmin, np.fmax)]
@@ -61,13 +61,13 @@ def outliergram(scene: Scene, width: int, height: int) -> str:
 
 def crowd(scene: Scene, flagged: Ints, width: int, height: int) -> str:
     """All the curves as a density, with the worst flagged ones on top."""
-    view = Viewport((scene.grid[0], scene.grid[-1]), scene.lens.limits(*scene.band), width, height)
+    view = Viewport((scene.grid[0], scene.grid[-1]), scene.scale.limits(*scene.band), width, height)
     image = base64.b64encode(as_png(curve_density(scene.values, scene.grid, view))).decode()
     parts = [
         f'<image width="{width}" height="{height}" preserveAspectRatio="none" '
         f'href="data:image/png;base64,{image}"/>'
     ]
-    most = 3 if scene.lens.typical.is_rough else _MOST_FLAGGED_LINES
+    most = 3 if scene.scale.typical.is_rough else _MOST_FLAGGED_LINES
     parts += [_line("flag", scene.grid, scene.curve(curve), view) for curve in flagged[:most]]
     return _framed(parts, view, *_curve_ticks(scene, view), scene.titles)
 

@@ -40,7 +40,7 @@ def quantiles(values: Floats, shares: Any, axis: int) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class Typical:
+class TypicalValues:
     """What the curves of one group and component usually do, from an even choice of them."""
 
     peers: Matrix
@@ -115,12 +115,12 @@ class Typical:
 
 
 @dataclass(frozen=True, eq=False)
-class Lens:
+class ValueScale:
     """``values`` as they are drawn in one view. ``shown`` ones, unsmoothed, set the axis."""
 
     values: Matrix
     shown: Matrix
-    typical: Typical
+    typical: TypicalValues
     view: str = "values"
 
     @property
@@ -189,8 +189,8 @@ class Lens:
 class _Seen:
     """A store that works out what is drawn as it is read, and so takes no memory."""
 
-    def __init__(self, store: Any, lens: Lens) -> None:
-        self._store, self._lens, self.shape = store, lens, store.shape
+    def __init__(self, store: Any, scale: ValueScale) -> None:
+        self._store, self._lens, self.shape = store, scale, store.shape
 
     def __getitem__(self, key: Any) -> Floats:
         points = key[0] if isinstance(key, tuple) else key

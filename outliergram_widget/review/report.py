@@ -15,7 +15,7 @@ from ..core.types import Ints
 from ..display import thumbnails
 from ..display.captions import score_text
 from ..display.coordinates import coordinate_at, texts_of
-from ..display.scene import Scenery
+from ..display.scene import SceneCache
 from ..display.sentences import explanation
 from ..inputs.labels import as_text
 from .listing import Listing, Search
@@ -43,7 +43,7 @@ class _Earlier:
     """The removed curves that are flagged as long as they take part."""
 
     def __init__(self, session: Session, with_all: Outcome, curves: Ints) -> None:
-        self.listing, self.scenery, self.curves = Listing(session, with_all), Scenery(), curves
+        self.listing, self.scenes, self.curves = Listing(session, with_all), SceneCache(), curves
 
 
 def report(session: Session, outcome: Outcome, view: str, exclude_removed: bool) -> bytes:
@@ -89,7 +89,7 @@ def _overview(session: Session, listing: Listing, view: str) -> list[str]:
     )
     for key in (keys[at] for at in shown):
         flagged = outcome.groups[key].findings.flagged
-        scene = session.scenery.odd_scene(outcome, key, flagged[0] if len(flagged) else 0, view)
+        scene = session.scenes.oddest_scene(outcome, key, flagged[0] if len(flagged) else 0, view)
         title = ("" if key is None else f"{as_text(key)}, ") + scene.summary
         pictures = thumbnails.outliergram(scene, 340, 230) + thumbnails.crowd(
             scene, flagged, 460, 230
@@ -120,8 +120,8 @@ def _curves(session: Session, listing: Listing, earlier: _Earlier | None, view: 
 
     def card(curve: int) -> str:
         if earlier and curve in earlier.curves:
-            return _card(session, earlier.listing, earlier.scenery, curve, view)
-        return _card(session, listing, session.scenery, curve, view)
+            return _card(session, earlier.listing, earlier.scenes, curve, view)
+        return _card(session, listing, session.scenes, curve, view)
 
     parts = []
     for verdict, title in _SECTIONS.items():
@@ -138,7 +138,7 @@ def _curves(session: Session, listing: Listing, earlier: _Earlier | None, view: 
     return [*parts[:1], _tag("p", key, "quiet"), *parts[1:]] if parts else []
 
 
-def _card(session: Session, listing: Listing, scenery: Scenery, curve: int, view: str) -> str:
+def _card(session: Session, listing: Listing, scenes: SceneCache, curve: int, view: str) -> str:
     sample, decision, one = session.sample, session.review[curve], np.array([curve])
     facts = [
         f"{name} {texts_of(coordinate_at(sample, name, one))[0]}"
@@ -146,9 +146,9 @@ def _card(session: Session, listing: Listing, scenery: Scenery, curve: int, view
     ]
     picture, why = "", "In no group, so it has no verdict."
     if home := listing.group_and_position(curve):
-        scene = scenery.odd_scene(listing.outcome, *home, view)
+        scene = scenes.oddest_scene(listing.outcome, *home, view)
         picture, why = (
-            thumbnails.portrait(scene, home[1], 240, 100, True),
+            thumbnails.curve_svg(scene, home[1], 240, 100, True),
             explanation(scene, home[1]),
         )
         if scene.findings.outlier[home[1]]:

@@ -23,8 +23,8 @@ from ..analysis.settings import Settings
 from ..core.cache import cached_property
 from ..core.messages import counted, listed, warn
 from ..core.types import Ints
-from ..display.coordinates import telling_coordinates
-from ..display.scene import Scenery
+from ..display.coordinates import varying_coordinates
+from ..display.scene import SceneCache
 from ..inputs.labels import canonical, plain
 from ..inputs.sample import Sample
 from .decisions import Decision, Review
@@ -47,7 +47,7 @@ class _Loaded:
         self.given = (data, dim, inputs)
         self.analysis = Analysis(data, dim, **inputs)
         self.analysis.sample.require_in_memory("The widget")
-        self.scenery = Scenery()
+        self.scenes = SceneCache()
 
     @cached_property
     def names(self) -> list[str]:
@@ -56,7 +56,7 @@ class _Loaded:
 
     @cached_property
     def shown_coordinates(self) -> list[str]:
-        return telling_coordinates(self.analysis.sample)
+        return varying_coordinates(self.analysis.sample)
 
 
 class Session:
@@ -114,8 +114,8 @@ class Session:
         return self.analysis.sample
 
     @property
-    def scenery(self) -> Scenery:
-        return self._loaded.scenery
+    def scenes(self) -> SceneCache:
+        return self._loaded.scenes
 
     @property
     def names(self) -> list[str]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..core.types import Ints
-from .view_state import NOBODY
+from .view_state import NO_CURVES
 
 
 class ActionScope:
@@ -13,14 +13,14 @@ class ActionScope:
     """
 
     def __init__(self) -> None:
-        self.curves, self.edition = NOBODY, 0
+        self.curves, self.edition = NO_CURVES, 0
         self._source: object = None
-        self._covered_since = NOBODY  # an edition for each curve of the sample
+        self._covered_since = NO_CURVES  # an edition for each curve of the sample
 
-    def update(self, source: object, n: int, curves: Ints, pointed: Ints = NOBODY) -> None:
+    def update(self, source: object, n: int, curves: Ints, pointed: Ints = NO_CURVES) -> None:
         """``curves`` and ``pointed`` are positions among the ``n`` curves of ``source``."""
         if source is not self._source:
-            self._source, self.curves, self._covered_since = source, NOBODY, np.zeros(n, np.intp)
+            self._source, self.curves, self._covered_since = source, NO_CURVES, np.zeros(n, np.intp)
         if len(added := curves[~np.isin(curves, self.curves)]):
             self.edition += 1
             self._covered_since[added] = self.edition

@@ -110,11 +110,11 @@ class Autosave(traitlets.HasTraits):
 
     def unseen_among(self, curves: Ints, verdict: str | None) -> list[int]:
         """The curves that have another verdict from the file, which is not yet on screen."""
-        frame, review = self._state.frame, self._state.session.review
-        if frame is None or not self._is_behind:
+        shown, review = self._state.shown, self._state.session.review
+        if shown is None or not self._is_behind:
             return []
-        shown = {int(curve): frame.decisions.get(curve, UNDECIDED).verdict for curve in curves}
-        return [c for c in shown if review[c].verdict not in (None, shown[c], verdict)]
+        seen = {int(curve): shown.decisions.get(curve, UNDECIDED).verdict for curve in curves}
+        return [c for c in seen if review[c].verdict not in (None, seen[c], verdict)]
 
     def tell(self, notice: str) -> None:
         """Show a message until the next decision."""
@@ -213,7 +213,7 @@ class Autosave(traitlets.HasTraits):
         state = self._state
         if self._is_on_screen and state.lock.acquire(blocking=False):
             try:
-                if state.frame is not None:
+                if state.shown is not None:
                     self.read()
                     self._redraw()
             finally:

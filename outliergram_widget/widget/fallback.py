@@ -9,19 +9,19 @@ from typing import Any
 
 from ..display.scene import Scene
 from ..plotting import FIGURE_SIZE, draw
-from .view_state import Frame
+from .view_state import ViewState
 
 _MOST_LISTED = 10
 
 
-def stand_in(frame: Frame | None) -> dict[str, Any]:
-    if frame is None:
+def fallback_output(shown: ViewState | None) -> dict[str, Any]:
+    if shown is None:
         return {"text/plain": "OutliergramWidget without data. Run the notebook to choose some."}
-    scene = frame.scene
+    scene = shown.scene
     reasons, worst = scene.findings.odd_reason, scene.findings.flagged[:_MOST_LISTED]
     lines = [f"  {scene.name(curve)}: {reasons[curve]}" for curve in worst]
     lines += ["  …"] * (len(scene.findings.flagged) > _MOST_LISTED)
-    bundle = {"text/plain": "\n".join([scene.summary, *lines, frame.outcome.notes]).strip()}
+    bundle = {"text/plain": "\n".join([scene.summary, *lines, shown.outcome.notes]).strip()}
     try:
         bundle["image/png"] = _picture(scene)
     except Exception:  # whatever it is, it must not stop the widget
@@ -33,7 +33,7 @@ def _picture(scene: Scene) -> str:
     from matplotlib.figure import Figure
 
     figure, png = Figure(FIGURE_SIZE), io.BytesIO()
-    draw(figure, replace(scene, lens=replace(scene.lens, view="values")))
+    draw(figure, replace(scene, scale=replace(scene.scale, view="values")))
     # Fixed margins, since a layout engine draws everything twice.
     figure.subplots_adjust(left=0.07, right=0.98, bottom=0.16, top=0.91, wspace=0.22)
     figure.supxlabel("A picture. Run the cell for the interactive widget.", size=8, color="0.45")

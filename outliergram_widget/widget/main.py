@@ -29,7 +29,7 @@ from ..review.session import Session
 from ..review.shared_file import SharedFile
 from . import eviction
 from .autosave import Autosave, AutosavedState
-from .fallback import hidden_while_live, stand_in
+from .fallback import fallback_output, hidden_while_live
 from .lazy_widgets import close_all, parts_of
 from .state import CLOSED, State
 from .traits import Traits, as_trait_error, checked_height
@@ -253,7 +253,7 @@ class OutliergramWidget(Traits, widgets.VBox):
     def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
         if self._state is None:
             return {"text/plain": "OutliergramWidget, closed"}
-        return super()._repr_mimebundle_(**kwargs) | stand_in(self._live.frame)
+        return super()._repr_mimebundle_(**kwargs) | fallback_output(self._live.shown)
 
     def _ipython_display_(self) -> None:
         if self._state is None:
@@ -261,9 +261,9 @@ class OutliergramWidget(Traits, widgets.VBox):
             return
         # The widget goes first: the browser draws it while the kernel draws the picture.
         text = {"text/plain": "Run the notebook for the interactive outliergram."}
-        frame = self._live.frame
+        shown = self._live.shown
         display(super()._repr_mimebundle_() | text, raw=True)
-        display(hidden_while_live(stand_in(frame), self._live_class), raw=True)
+        display(hidden_while_live(fallback_output(shown), self._live_class), raw=True)
 
 
 def _settings_in(traits: dict[str, Any]) -> Settings:

@@ -5,7 +5,7 @@ import numpy as np
 from ..core.types import Ints
 from .action_scope import ActionScope
 from .state import State
-from .view_state import NOBODY, Frame
+from .view_state import NO_CURVES, ViewState
 
 
 class Navigation:
@@ -16,18 +16,18 @@ class Navigation:
         self.targets, self.rest = ActionScope(), ActionScope()
 
     @property
-    def _frame(self) -> Frame:
-        assert self._state.frame is not None
-        return self._state.frame
+    def _frame(self) -> ViewState:
+        assert self._state.shown is not None
+        return self._state.shown
 
-    def follow(self, frame: Frame) -> None:
+    def follow(self, shown: ViewState) -> None:
         """Keep and Remove cover the gallery's picks, a selection on view, or else the subject."""
-        state, n = self._state, frame.scene.sample.n
+        state, n = self._state, shown.scene.sample.n
         targets = state.selected
-        if self.selects and not len(frame.cast.selection):
-            targets = NOBODY if frame.subject is None else np.array([frame.subject])
+        if self.selects and not len(shown.highlights.selection):
+            targets = NO_CURVES if shown.subject is None else np.array([shown.subject])
         self.targets.update(state.session, n, targets, state.pointed)
-        self.rest.update(state.session, n, frame.ahead)
+        self.rest.update(state.session, n, shown.ahead)
 
     def is_premature(self, action: str, seen: dict[str, int]) -> bool:
         """Whether the action covers curves that it did not in the editions ``seen`` on screen."""
@@ -61,7 +61,7 @@ class Navigation:
             if len(ahead):
                 state.go_to(int(ahead[0]), self.selects)
             else:
-                state.select(NOBODY)
+                state.select(NO_CURVES)
 
     def _undo(self) -> None:
         """Go back to what was undone, so that the user sees it."""
@@ -70,12 +70,12 @@ class Navigation:
                 self._state.go_to(int(curves[0]), self.selects)
 
     def _step(self, by: int) -> None:
-        frame = self._frame
-        rows = frame.rows
-        if frame.subject is None and len(ahead := frame.ahead):
+        shown = self._frame
+        rows = shown.rows
+        if shown.subject is None and len(ahead := shown.ahead):
             self._state.go_to(int(ahead[0]))
         elif len(rows):
-            at = np.flatnonzero(rows == frame.subject) + by
+            at = np.flatnonzero(rows == shown.subject) + by
             # From a curve that is not listed, the way leads back to where the user was.
-            at = np.r_[at, np.flatnonzero(rows == frame.bookmark), min(by, 0)]
+            at = np.r_[at, np.flatnonzero(rows == shown.bookmark), min(by, 0)]
             self._state.go_to(int(rows[at[0] % len(rows)]))

@@ -36,7 +36,7 @@ class Recovery(traitlets.HasTraits):
         self._session: Session | None = None
         self._names: dict[Session, str] = {}
         self._found: dict[str, SavedReview] = {}
-        state.observe(self._follow_data, "frame")
+        state.observe(self._follow_data, "shown")
         bridge.on_msg(state.guard(self._on_message))
 
     def write(self) -> None:
@@ -90,7 +90,7 @@ class Recovery(traitlets.HasTraits):
 
     def _follow_data(self, _: Any) -> None:
         state = self._state
-        if state.frame is not None and state.session is not self._session:
+        if state.shown is not None and state.session is not self._session:
             self._session, self._found, self.offer = state.session, {}, ""
             self._bridge.size = "{curves}x{points}".format(**state.session.identity.size)
             self._bridge.send({"look": True})

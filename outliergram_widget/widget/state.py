@@ -26,7 +26,7 @@ from ..review.session import Session
 from . import eviction
 from .background import BackgroundRunner
 from .traits import Traits
-from .view_state import NOBODY, Frame, next_frame
+from .view_state import NO_CURVES, ViewState, next_view_state
 
 _log = logging.getLogger("outliergram_widget")
 _SAVED = [*NAMES, "exclude_removed", "view", "color_by"]
@@ -36,11 +36,11 @@ CLOSED = "This widget is closed. Make a new one."
 class State(traitlets.HasTraits):
     """Views observe these traits and call the methods, with positions in the whole sample.
 
-    ``frame`` is None without data, and while the widget rests. Views then let go of the data,
+    ``shown`` is None without data, and while the widget rests. Views then let go of the data,
     but keep their picture.
     """
 
-    frame = traitlets.Instance(Frame, allow_none=True)
+    shown = traitlets.Instance(ViewState, allow_none=True)
     hovered = traitlets.Int(None, allow_none=True, help="A position in the group on view.")
     problem = traitlets.Unicode()
     progress: Any = traitlets.Any(None, allow_none=True)
@@ -50,14 +50,14 @@ class State(traitlets.HasTraits):
         super().__init__()
         self.inputs = inputs
         self.lock = threading.RLock()
-        self.selected, self.search = NOBODY, Search()
-        self.pointed = NOBODY
+        self.selected, self.search = NO_CURVES, Search()
+        self.pointed = NO_CURVES
         self.last_used = time.monotonic()
         self._session: Session | None = None
         self._without_data = "The widget has no data. Upload a file or choose an example in it."
         self._outcome: Outcome | None = None
         self._requested: tuple[Any, ...] = ()
-        self._analysed: tuple[Settings, Ints] = (Settings(), NOBODY)
+        self._analysed: tuple[Settings, Ints] = (Settings(), NO_CURVES)
         self._bookmark = -1
         self._changes_under_way = 0
         self._runner = BackgroundRunner(functools.partial(self.set_trait, "progress"), self.lock)
@@ -133,8 +133,8 @@ class State(traitlets.HasTraits):
         """Show other data. The caller has analysed them, so bad data never get this far."""
         with self.one_frame():
             self._runner.cancel()
-            self._session, self.frame, self.hovered = session, None, None
-            self.selected, self.search, self._bookmark = NOBODY, Search(), -1
+            self._session, self.shown, self.hovered = session, None, None
+            self.selected, self.search, self._bookmark = NO_CURVES, Search(), -1
             self._requested, self.problem = (outcome.settings, self.excluded.tobytes()), ""
             self._take(outcome, self.excluded)
             with self.inputs.hold_trait_notifications():
@@ -152,7 +152,7 @@ class State(traitlets.HasTraits):
         try:
             if self._session is not None and self._session.rest():
                 self._runner.close()
-                self._outcome = self.frame = None
+                self._outcome = self.shown = None
             return self._outcome is None
         finally:
             self.lock.release()
@@ -170,11 +170,13 @@ class State(traitlets.HasTraits):
         with self.lock:
             self._runner.close()
             self._without_data = CLOSED
-            self._session = self._outcome = self.frame = None
+            self._session = self._outcome = self.shown = None
             self.unobserve_all()
 
     def hover(self, curve: int | None) -> None:
-        here = NOBODY if curve is None or not self.frame else self.frame.local(np.array([curve]))
+        here = (
+            NO_CURVES if curve is None or not self.shown else self.shown.in_group(np.array([curve]))
+        )
         self.hovered = int(here[0]) if len(here) else None
 
     def select(self, curves: Ints, extend: bool = False) -> None:
@@ -193,17 +195,17 @@ class State(traitlets.HasTraits):
             with self.one_frame():
                 yield
         finally:
-            self.pointed = NOBODY
+            self.pointed = NO_CURVES
 
     def go_to(self, curve: int, select: bool = True) -> None:
         """Make a curve the subject, in its group, and in the component where it is odd."""
-        assert self.frame is not None
+        assert self.shown is not None
         with self.one_frame():
-            self.select(np.array([curve]) if select else NOBODY)
+            self.select(np.array([curve]) if select else NO_CURVES)
             self._bookmark = curve
-            if home := self.frame.listing.group_and_position(curve):
+            if home := self.shown.listing.group_and_position(curve):
                 self.inputs.group, at = home
-                found = self.frame.outcome.groups[home[0]].findings
+                found = self.shown.outcome.groups[home[0]].findings
                 if found.outlier[at]:
                     self.inputs.component = self.session.sample.components[found.odd_component[at]]
 
@@ -212,11 +214,11 @@ class State(traitlets.HasTraits):
 
         Curves that a search or filter hides leave the selection, so that no key decides on them.
         """
-        assert self.frame is not None
+        assert self.shown is not None
         with self.one_frame():
             self.search, self._bookmark = replace(self.search, **changes), -1
             if self.search.narrows and len(self.selected):
-                listed = self.frame.listing.rows(self.search)
+                listed = self.shown.listing.rows(self.search)
                 self.select(self.selected[np.isin(self.selected, listed)])
 
     @contextmanager
@@ -268,8 +270,8 @@ class State(traitlets.HasTraits):
     def redraw(self) -> None:
         if self._outcome is None or self._changes_under_way:
             return
-        before = self.frame
-        frame = next_frame(
+        before = self.shown
+        shown = next_view_state(
             before,
             self.session,
             self._outcome,
@@ -278,11 +280,11 @@ class State(traitlets.HasTraits):
             self.selected,
             self._bookmark,
         )
-        if len(frame.cast.selection):
-            self._bookmark = frame.bookmark
+        if len(shown.highlights.selection):
+            self._bookmark = shown.bookmark
         with self.hold_trait_notifications():
-            self.frame = frame
-            if before is None or before.scene.members is not frame.scene.members:
+            self.shown = shown
+            if before is None or before.scene.members is not shown.scene.members:
                 self.hovered = None
 
     def _follow_selected(self, _: Any) -> None:
@@ -290,9 +292,9 @@ class State(traitlets.HasTraits):
         with self.one_frame():
             self.selected = selected = sample.labels.positions(self.inputs.selected)
             if (
-                self.frame
+                self.shown
                 and len(selected)
-                and (home := self.frame.listing.group_and_position(selected[-1]))
+                and (home := self.shown.listing.group_and_position(selected[-1]))
             ):
                 on_view = sample.groups[self.inputs.group]
                 if len(selected) == 1 or not np.isin(selected, on_view).any():

@@ -12,25 +12,25 @@ from ..analysis.pipeline import Outcome
 from ..core.cache import cached_property
 from ..core.matrix import Matrix
 from ..core.types import Ints
-from ..display.coordinates import Classes
-from ..display.highlighting import Cast
+from ..display.coordinates import ColourClasses
+from ..display.highlighting import Highlights
 from ..display.scene import Scene
 from ..review.decisions import Decision
 from ..review.listing import Listing, Search
 from ..review.session import Session
 from .traits import Traits
 
-NOBODY = np.array([], np.intp)
+NO_CURVES = np.array([], np.intp)
 
 
 @dataclass(frozen=True, eq=False)
-class Frame:
-    """The scene and the cast use positions in the group; all else, positions in the sample."""
+class ViewState:
+    """Scene and highlights use positions in the group; all else, positions in the sample."""
 
     scene: Scene
-    key: Any  # of the group
-    cast: Cast
-    classes: Classes | None
+    group_key: Any  # of the group
+    highlights: Highlights
+    classes: ColourClasses | None
     listing: Listing
     search: Search
     decisions: dict[int, Decision]
@@ -44,14 +44,18 @@ class Frame:
 
     @property
     def group(self) -> GroupOutcome:
-        return self.outcome.groups[self.key]
+        return self.outcome.groups[self.group_key]
 
     @property
     def subject(self) -> int | None:
-        return None if self.cast.subject is None else int(self.scene.members[self.cast.subject])
+        return (
+            None
+            if self.highlights.subject is None
+            else int(self.scene.members[self.highlights.subject])
+        )
 
     @cached_property
-    def shown(self) -> Ints:
+    def included(self) -> Ints:
         """The group's curves in the background: all but those that the user excluded."""
         return np.flatnonzero(~self.group.screening.excluded)
 
@@ -63,7 +67,7 @@ class Frame:
     def is_broad(self) -> bool:
         return self.outcome.settings.rule == "broad"
 
-    def local(self, curves: Ints) -> Ints:
+    def in_group(self, curves: Ints) -> Ints:
         """Positions in the sample as positions in the group, without those of other groups."""
         return _local(self.scene.members, curves)
 
@@ -76,19 +80,19 @@ class Frame:
         return rows[is_open[rows]]
 
 
-def next_frame(
-    before: Frame | None,
+def next_view_state(
+    before: ViewState | None,
     session: Session,
     outcome: Outcome,
     inputs: Traits,
     search: Search,
     selected: Ints,
     bookmark: int,
-) -> Frame:
+) -> ViewState:
     """The subject is the curve last selected, or else the group's next undecided flag."""
     sample, decisions = outcome.sample, session.review.decisions
     component = sample.components.index(inputs.component)
-    scene = session.scenery.scene(outcome, inputs.group, component, inputs.view)
+    scene = session.scenes.scene(outcome, inputs.group, component, inputs.view)
     if before and before.outcome is outcome:
         listing = before.listing
         is_same = before.search == search and before.decisions is decisions
@@ -97,7 +101,7 @@ def next_frame(
         rows = (listing := Listing(session, outcome)).rows(search)
     classes = before.classes if before else None
     if inputs.color_by != (classes and classes.title):
-        classes = inputs.color_by and Classes.by(sample, inputs.color_by)
+        classes = inputs.color_by and ColourClasses.by(sample, inputs.color_by)
     decided, selection = session.review.decided, _local(scene.members, selected)
     undecided = session.review.undecided(listing.flagged)
     if len(selection) and scene.members[selection[-1]] in rows:
@@ -107,15 +111,17 @@ def next_frame(
         curve: str(decisions[position].verdict)
         for curve, position in zip(own.tolist(), scene.members[own].tolist(), strict=True)
     }
-    nobody = Cast(None, {}, NOBODY, verdicts, selection)
-    frame = Frame(
+    nobody = Highlights(None, {}, NO_CURVES, verdicts, selection)
+    shown = ViewState(
         scene, inputs.group, nobody, classes, listing, search, decisions, rows, undecided, bookmark
     )
-    candidates = selection[-1:] if len(selection) else frame.local(frame.ahead)
+    candidates = selection[-1:] if len(selection) else shown.in_group(shown.ahead)
     subject = int(candidates[0]) if len(candidates) else None
-    earlier = before.cast if before and before.key == inputs.group else None
-    in_colour = classes is None and not scene.lens.typical.is_rough
-    return replace(frame, cast=Cast.of(scene, subject, verdicts, selection, earlier, in_colour))
+    earlier = before.highlights if before and before.group_key == inputs.group else None
+    in_colour = classes is None and not scene.scale.typical.is_rough
+    return replace(
+        shown, highlights=Highlights.of(scene, subject, verdicts, selection, earlier, in_colour)
+    )
 
 
 def _local(members: Ints, curves: Ints) -> Ints:

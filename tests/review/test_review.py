@@ -150,7 +150,7 @@ def test_a_transform_is_drawn_and_cleaned_data_stay_original(make_widget, girls,
     w._views.more.central.value = 0.8
     result, panel = ow.detect(girls, transform=transform, central=0.8), w._views.curves
     xr.testing.assert_identical(eval(w.to_code(), {"ow": ow, "data": girls}), result)
-    np.testing.assert_array_equal(w._state.frame.scene.curve(7), result.curves.sel(child=8))
+    np.testing.assert_array_equal(w._state.shown.scene.curve(7), result.curves.sel(child=8))
     assert panel.view.y[0] < result.curves.min() < result.curves.max() < panel.view.y[1]
     assert panel.canvas.y_axis.label == ow.plot(result).axes[1].get_ylabel() == title
     plt.close("all")

@@ -218,7 +218,7 @@ def test_older_widgets_put_their_data_away_and_still_work(make_widget, monkeypat
     finally:
         tracemalloc.stop()
     assert (
-        held < 6 * data.values.nbytes and first._state.frame is None
+        held < 6 * data.values.nbytes and first._state.shown is None
     )  # awake, each holds 2 or more
     act(first, "keep")
     assert len(first.decisions) == 2

@@ -18,7 +18,7 @@ def verdicts(w):
 
 
 def listed(w):
-    return w._state.session.sample.labels.keys(w._state.frame.rows)
+    return w._state.session.sample.labels.keys(w._state.shown.rows)
 
 
 def test_each_decision_leads_to_an_undecided_flag_in_whichever_group(w):

@@ -186,7 +186,7 @@ def test_no_two_coloured_curves_share_a_colour(make_widget):
     for factor in np.random.default_rng(0).uniform(0, 2, 25):
         w.factor = factor
         act(w, "next")
-        colours = list(w._state.frame.cast.colours.values())
+        colours = list(w._state.shown.highlights.colours.values())
         assert len(set(colours)) == len(colours)
         most = max(most, len(colours))
     assert most >= 4

@@ -146,7 +146,7 @@ class Use:
         exclude = removed if self.w.exclude_removed else None
         expected = ow.detect(self.data, by="site", exclude=exclude, **settings)
         assert_agrees(self.w.result, expected)
-        frame = self.state.frame
+        frame = self.state.shown
         assert frame.outcome.settings == self.state.settings
         assert sorted(frame.listing.flagged) == expected.outlier.values.nonzero()[0].tolist()
 

@@ -96,9 +96,12 @@ def test_false_rate_draws_nothing_again(make_widget, girls, monkeypatch):
 
 def test_axes_and_colours_stay_when_sliders_move(make_widget, girls):
     w = make_widget(girls)
-    views, colours = (w._views.curves.view, w._views.outliergram.view), w._state.frame.cast.colours
+    views, colours = (
+        (w._views.curves.view, w._views.outliergram.view),
+        w._state.shown.highlights.colours,
+    )
     w.factor = 1.3
-    assert len(colours) == 3 and colours.items() <= w._state.frame.cast.colours.items()
+    assert len(colours) == 3 and colours.items() <= w._state.shown.highlights.colours.items()
     w.smoothing, w.factor = 0.08, 0.2
     assert (w._views.curves.view, w._views.outliergram.view) == views
 
@@ -115,7 +118,7 @@ def test_focus_shows_raw_values_and_the_rank_that_explains_the_distance(make_wid
 )
 def test_the_strip_explains_shifted_curves_too(make_widget, settings):
     w = make_widget(3 * walks(), **settings)
-    group, n = w._state.frame.group, int(w.result.sample_size)
+    group, n = w._state.shown.group, int(w.result.sample_size)
     for curve in np.flatnonzero(w.result.shift_offset.notnull()):
         ranks = (n - 1) * group.rank_over_time(curve, 0, float(w.result.shift_offset[curve]))
         assert 2 * ranks.var() / (n * (n - 1)) == pytest.approx(w.result.shifted_distance[curve])
@@ -172,9 +175,9 @@ def test_an_error_shows_and_leaves_the_last_good_view(make_widget, girls):
     girls[0, 0] = np.nan
     w = make_widget(girls.assign_coords(child=[f"<b>{k}" for k in range(54)]))
     assert "1 missing or infinite value" in status(w)
-    frame = w._state.frame
+    frame = w._state.shown
     w._views.more.menus["missing"].value = "raise"
-    assert "<b>0" in w._views.bridge.problem and w._state.frame is frame
+    assert "<b>0" in w._views.bridge.problem and w._state.shown is frame
     with pytest.raises(ValueError, match="missing or infinite"):
         _ = w.result
     w.missing = "available"
@@ -220,7 +223,7 @@ def test_slow_work_leaves_the_loop_free_and_stale_work_never_lands(make_widget, 
         w = make_widget(girls)
         monkeypatch.setattr(ranking, "calibrate", held)
         shown = []
-        w._state.observe(lambda change: shown.append(change.new), "frame")
+        w._state.observe(lambda change: shown.append(change.new), "shown")
         w.rule = "adjusted"
         assert w._state.progress and not shown
         for smoothing in (0.01, 0.02, 0.03):
@@ -290,7 +293,7 @@ def test_without_threads_everything_still_works(make_widget, monkeypatch):
     async def scenario():
         w = make_widget(data)
         w.factor, w.smoothing = 0.5, 0.05
-        assert w._state.problem == "" and w._state.frame.outcome.settings == w._state.settings
+        assert w._state.problem == "" and w._state.shown.outcome.settings == w._state.settings
         assert_agrees(w.result, expected)
         small = make_widget(walks(12, 6))
         small._views.compare_pane.ask.click()

@@ -15,14 +15,14 @@ from ...display.ticks import Ticks, number_ticks
 from ...display.viewport import Limits, Viewport
 from ..frontend import Message, Pointer, stack
 from ..state import State
-from ..view_state import NOBODY, Frame
+from ..view_state import NO_CURVES, ViewState
 from .marks import MARGIN, Canvas, set_ticks, write
 
 _MOST_SELECTION_LABELS, _MOST_COORDINATES = 5, 6
 
 
 class Panel(ABC):
-    """Three layers, redrawn ever more often: the sample, the cast, and the hovered curve."""
+    """Three layers, redrawn ever more often: the sample, the highlights, and the hovered curve."""
 
     def __init__(self, state: State, width: int, height: int) -> None:
         """The size of the plot area is a guess, until the browser tells."""
@@ -36,103 +36,107 @@ class Panel(ABC):
         self._background: tuple[Any, ...] = ()
         self._edition = 0  # of the background
         self._labels: list[Placed] = []
-        self._around_box = (NOBODY, NOBODY)
+        self._around_box = (NO_CURVES, NO_CURVES)
         with self.canvas.figure.hold_sync():
             self._make_marks()
             self._cast_labels, self._hover_label = self.canvas.labels(), self.canvas.labels()
         self.pointer.on_msg(state.guard(self._on_message))
-        state.observe(lambda _: self.draw(), "frame")
+        state.observe(lambda _: self.draw(), "shown")
         state.observe(lambda _: self._draw_hover(), "hovered")
 
     @abstractmethod
     def _make_marks(self) -> None: ...
     @abstractmethod
-    def _heading(self, frame: Frame) -> dict[str, Any]: ...
+    def _heading(self, shown: ViewState) -> dict[str, Any]: ...
     @abstractmethod
-    def _limits(self, frame: Frame) -> tuple[Limits, Limits]: ...
+    def _limits(self, shown: ViewState) -> tuple[Limits, Limits]: ...
     @abstractmethod
-    def _titles(self, frame: Frame) -> tuple[str, str]: ...
+    def _titles(self, shown: ViewState) -> tuple[str, str]: ...
     @abstractmethod
-    def _background_source(self, frame: Frame) -> tuple[Any, ...]:
+    def _background_source(self, shown: ViewState) -> tuple[Any, ...]:
         """The objects whose replacement calls for a new background."""
 
     @abstractmethod
-    def _draw_sample(self, frame: Frame) -> None: ...
+    def _draw_sample(self, shown: ViewState) -> None: ...
     @abstractmethod
-    def _draw_cast(self, frame: Frame) -> None: ...
+    def _draw_cast(self, shown: ViewState) -> None: ...
     @abstractmethod
-    def _draw_hovered(self, frame: Frame, curves: list[int]) -> None: ...
+    def _draw_hovered(self, shown: ViewState, curves: list[int]) -> None: ...
     @abstractmethod
     def _place(
-        self, frame: Frame, tags: Mapping[int, str], placed: list[Placed]
+        self, shown: ViewState, tags: Mapping[int, str], placed: list[Placed]
     ) -> list[Placed]: ...
     @abstractmethod
-    def _nearest(self, frame: Frame, x: float, y: float) -> int | None:
+    def _nearest(self, shown: ViewState, x: float, y: float) -> int | None:
         """A position in the sample, as are those `_inside` a box."""
 
     @abstractmethod
-    def _inside(self, frame: Frame, box: Viewport) -> Ints: ...
+    def _inside(self, shown: ViewState, box: Viewport) -> Ints: ...
 
-    def _reading(self, frame: Frame, curve: int, x: float) -> str:
+    def _reading(self, shown: ViewState, curve: int, x: float) -> str:
         """What the tooltip says of the place that the mouse points at."""
         return ""
 
-    def _about(self, frame: Frame) -> tuple[Any, ...]:
+    def _about(self, shown: ViewState) -> tuple[Any, ...]:
         """A zoom lasts while this stays the same."""
-        return self.state.session, frame.key
+        return self.state.session, shown.group_key
 
-    def _ticks(self, frame: Frame, across: int, up: int) -> tuple[Ticks, Ticks]:
+    def _ticks(self, shown: ViewState, across: int, up: int) -> tuple[Ticks, Ticks]:
         return number_ticks(*self.view.x, across), number_ticks(*self.view.y, up)
 
     def draw(self) -> None:
-        frame = self.state.frame
-        if frame is None:
+        shown = self.state.shown
+        if shown is None:
             self._background = ()
             return
-        x, y = self._limits(frame)
-        self._home, topic = replace(self.view, x=x, y=y), self._about(frame)
+        x, y = self._limits(shown)
+        self._home, topic = replace(self.view, x=x, y=y), self._about(shown)
         keeps_zoom = self.pointer.zoomed and topic == self._topic
         self.view, self._topic = self.view.within(self._home) if keeps_zoom else self._home, topic
-        background = (*self._background_source(frame), frame.classes)
+        background = (*self._background_source(shown), shown.classes)
         is_new = background != self._background
         self._edition += is_new
-        self._draw_axes(frame)
+        self._draw_axes(shown)
         if is_new:
-            self._draw_sample(frame)
+            self._draw_sample(shown)
             self._background = background
-        self._draw_cast(frame)
-        cast = frame.cast
-        few = cast.selection.tolist() if len(cast.selection) <= _MOST_SELECTION_LABELS else []
-        tags = {curve: cast.tag(frame.scene, curve) for curve in [*cast.colours, *few]}
-        self._labels = self._place(frame, tags, [])
-        write(self._cast_labels, self._labels, cast.colours)
+        self._draw_cast(shown)
+        highlights = shown.highlights
+        few = (
+            highlights.selection.tolist()
+            if len(highlights.selection) <= _MOST_SELECTION_LABELS
+            else []
+        )
+        tags = {curve: highlights.tag(shown.scene, curve) for curve in [*highlights.colours, *few]}
+        self._labels = self._place(shown, tags, [])
+        write(self._cast_labels, self._labels, highlights.colours)
         self._draw_hover()
 
-    def _draw_axes(self, frame: Frame) -> None:
+    def _draw_axes(self, shown: ViewState) -> None:
         view, canvas = self.view, self.canvas
-        canvas.x_axis.label, canvas.y_axis.label = self._titles(frame)
-        ticks = self._ticks(frame, max(3, round(view.width / 50)), max(3, round(view.height / 28)))
+        canvas.x_axis.label, canvas.y_axis.label = self._titles(shown)
+        ticks = self._ticks(shown, max(3, round(view.width / 50)), max(3, round(view.height / 28)))
         for axis, own in zip((canvas.x_axis, canvas.y_axis), ticks, strict=True):
             set_ticks(axis, own)
         canvas.set_limits(view)
         limits = np.array([view.x, view.y], float).tolist()
         with self.pointer.hold_sync():
             self.pointer.zoomed = (view.x, view.y) != (self._home.x, self._home.y)
-            self.pointer.page = self._heading(frame) | {
+            self.pointer.page = self._heading(shown) | {
                 "margin": MARGIN,
                 "limits": limits,
                 "edition": self._edition,
             }
 
     def _draw_hover(self) -> None:
-        frame, hovered = self.state.frame, self.state.hovered
-        if frame is None:
+        shown, hovered = self.state.shown, self.state.hovered
+        if shown is None:
             return
         curves = [] if hovered is None else [hovered]
-        self._draw_hovered(frame, curves)
+        self._draw_hovered(shown, curves)
         named = {label.curve for label in self._labels}
-        tags = {c: frame.cast.tag(frame.scene, c) for c in curves if c not in named}
-        write(self._hover_label, self._place(frame, tags, self._labels), frame.cast.colours)
+        tags = {c: shown.highlights.tag(shown.scene, c) for c in curves if c not in named}
+        write(self._hover_label, self._place(shown, tags, self._labels), shown.highlights.colours)
 
     def _on_message(self, _: Any, message: Message, buffers: Any) -> None:
         tip = None
@@ -142,29 +146,29 @@ class Panel(ABC):
             self.pointer.send({"tip": tip})
 
     def _handle(self, kind: str, message: Message) -> list[str] | None:
-        state, frame, view = self.state, self.state.frame, self.view
+        state, shown, view = self.state, self.state.shown, self.view
         if seen := message.get("limits"):
             view = replace(view, x=tuple(seen[0]), y=tuple(seen[1]))
         if kind == "size":
             width, height = (max(40, message[side]) for side in ("width", "height"))
             self._look_at(replace(view, width=width, height=height))
-        elif frame is None or kind == "leave":
+        elif shown is None or kind == "leave":
             state.hovered = None
         elif kind in ("hover", "click"):
             x, y = view.to_data(message["x"] * view.width, message["y"] * view.height)
-            state.hover(curve := self._nearest(frame, x, y))
-            tip = None if curve is None else self._tip(frame, curve, x)
+            state.hover(curve := self._nearest(shown, x, y))
+            tip = None if curve is None else self._tip(shown, curve, x)
             if kind == "click":
-                clicked = NOBODY if curve is None else np.array([curve])
+                clicked = NO_CURVES if curve is None else np.array([curve])
                 # On an older picture, the same place may have held another curve.
                 is_current = message.get("edition") == self._edition
-                with state.pointing_at(clicked if is_current else NOBODY):
+                with state.pointing_at(clicked if is_current else NO_CURVES):
                     state.select(clicked, message["extend"])
             return tip
         elif kind == "box":
             before = state.selected
             state.select(
-                self._inside(frame, view.part(message["x"], message["y"])), message["extend"]
+                self._inside(shown, view.part(message["x"], message["y"])), message["extend"]
             )
             self._around_box = (before, state.selected)
         elif kind == "zoom":
@@ -180,10 +184,10 @@ class Panel(ABC):
             state.inputs.view = message["view"]
         return None
 
-    def _tip(self, frame: Frame, curve: int, x: float) -> list[str]:
-        sample, one = frame.scene.sample, np.array([curve])
+    def _tip(self, shown: ViewState, curve: int, x: float) -> list[str]:
+        sample, one = shown.scene.sample, np.array([curve])
         reason, oddness, verdict = (
-            frame.listing.column(key, one)[0] for key in ("odd_reason", "oddness", "verdict")
+            shown.listing.column(key, one)[0] for key in ("odd_reason", "oddness", "verdict")
         )
         standing = reason if np.isnan(oddness) else f"{reason}, oddness {score_text(oddness)}"
         standing += {"keep": ", kept", "remove": ", removed"}.get(verdict, "")
@@ -191,7 +195,7 @@ class Panel(ABC):
             f"{name}: {texts_of(coordinate_at(sample, name, one))[0]}"
             for name in self.state.session.shown_coordinates[:_MOST_COORDINATES]
         ]
-        lines = [self._reading(frame, curve, x), standing, *known]
+        lines = [self._reading(shown, curve, x), standing, *known]
         return [sample.labels.text(curve), *filter(None, lines)]
 
     def _around_subject(self) -> tuple[Limits, Limits]:

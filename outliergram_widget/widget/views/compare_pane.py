@@ -13,7 +13,7 @@ from ...detectors.comparison import CONTAMINATION, METHODS, TITLES, Opinions, as
 from ..background import BackgroundRunner
 from ..frontend import button, markup, row, stack
 from ..state import State
-from ..view_state import NOBODY, Frame
+from ..view_state import NO_CURVES, ViewState
 from .table import CurveTable, column
 
 _INVITATION = "Do other methods agree? Some seek magnitude, not shape."
@@ -44,7 +44,7 @@ class ComparePane(CurveTable):
         return state.session, replace(state.settings, rule="boxplot"), state.excluded.tobytes()
 
     def refresh(self) -> None:
-        if self.state.frame is None:
+        if self.state.shown is None:
             self.runner.close()
             if self._opinions is None:  # any work under way has just ended
                 self._asked, self._remark.value = (), _INVITATION
@@ -76,22 +76,22 @@ class ComparePane(CurveTable):
         remarks += [f"No answer from {', '.join(who)}: {why}." for why, who in silent.items()]
         self._remark.value = escape(" ".join(remarks))
 
-    def _listed(self, frame: Frame, selected: Ints) -> Ints:
+    def _listed(self, shown: ViewState, selected: Ints) -> Ints:
         if self._opinions is None:
-            return NOBODY
-        members = frame.scene.members
-        votes, selection = self._opinions.flags[:, members].sum(axis=0), frame.local(selected)
+            return NO_CURVES
+        members = shown.scene.members
+        votes, selection = self._opinions.flags[:, members].sum(axis=0), shown.in_group(selected)
         flagged = np.argsort(-votes, kind="stable")[: np.count_nonzero(votes)]
         return members[np.concatenate([flagged, selection[votes[selection] == 0]])]
 
-    def _columns(self, frame: Frame) -> list[dict[str, str]]:
+    def _columns(self, shown: ViewState) -> list[dict[str, str]]:
         methods = [column(TITLES[name], "centre", name) for name in METHODS]
         return [column("votes", "number"), *methods]
 
-    def _cells(self, frame: Frame, curves: Ints) -> list[list[str]]:
+    def _cells(self, shown: ViewState, curves: Ints) -> list[list[str]]:
         opinions = self._opinions
         assert opinions is not None
-        flags, problems = opinions.flags[:, curves], opinions.problems[frame.key]
+        flags, problems = opinions.flags[:, curves], opinions.problems[shown.group_key]
         by_method = dict(zip(opinions.methods, flags, strict=True))
         signs = [
             ["●" if flag else "n/a" if name in problems else "·" for flag in by_method[name]]

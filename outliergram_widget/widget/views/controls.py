@@ -13,7 +13,7 @@ from ...display.coordinates import coordinates_of
 from ...inputs.labels import as_text
 from ..frontend import Slider, bare, markup, row, show, stack
 from ..state import State
-from ..view_state import Frame
+from ..view_state import ViewState
 
 _RATES = (0.0005, 0.001, 0.002, 0.003, 0.005, 0.007, 0.01, 0.015, 0.02, 0.03, 0.05, 0.1)
 _RULES = {"Standard" if rule == "boxplot" else rule.capitalize(): rule for rule in CHOICES["rule"]}
@@ -74,10 +74,10 @@ class _Linked(ABC):
     def __init__(self, state: State) -> None:
         self._state, self._updating = state, False
         state.inputs.observe(state.guard(self._update), [*NAMES, "exclude_removed"])
-        state.observe(self._update, "frame")
+        state.observe(self._update, "shown")
 
     @abstractmethod
-    def _show(self, settings: Settings, frame: Frame) -> None: ...
+    def _show(self, settings: Settings, shown: ViewState) -> None: ...
 
     def _link(self, control: Any, name: str, value_of: Callable[[Any], Any] = lambda x: x) -> Any:
         def set_trait(change: Any) -> None:
@@ -91,11 +91,11 @@ class _Linked(ABC):
         return control
 
     def _update(self, _: Any = None) -> None:
-        if self._state.frame is None:
+        if self._state.shown is None:
             return
         self._updating = True
         try:
-            self._show(self._state.settings, self._state.frame)
+            self._show(self._state.settings, self._state.shown)
         finally:
             self._updating = False
 
@@ -131,8 +131,8 @@ class Controls(_Linked):
         self.box = stack(self._first, self._second.add_class("ow-choosers"))
         self.parts = [self.factor, self.unit, self.shift, self.false_rate]
 
-    def _show(self, settings: Settings, frame: Frame) -> None:
-        found, is_broad = frame.scene.findings, settings.rule == "broad"
+    def _show(self, settings: Settings, shown: ViewState) -> None:
+        found, is_broad = shown.scene.findings, settings.rule == "broad"
         calibrated = settings.rule != "boxplot"
         _slide(self.smoothing, settings.smoothing, found.bandwidth)
         _slide(self.factor, "chosen" if calibrated else settings.factor, found.factor)
@@ -147,21 +147,21 @@ class Controls(_Linked):
         self._first.children = [self.smoothing, self.auto, *knob, self.shift, self.rule]
         has_both = not is_broad and (calibrated or settings.magnitude_factor == "adjusted")
         self._second.children = [self.group, self.component, *[self.false_rate] * has_both]
-        self._show_choosers(frame)
+        self._show_choosers(shown)
 
-    def _show_choosers(self, frame: Frame) -> None:
-        sample, listing = frame.scene.sample, frame.listing
+    def _show_choosers(self, shown: ViewState) -> None:
+        sample, listing = shown.scene.sample, shown.listing
         groups, components = list(sample.groups), sample.components
         texts = [""]
         if sample.by is not None:
-            counts = (listing.count_by_group(own) for own in (listing.flagged, frame.undecided))
+            counts = (listing.count_by_group(own) for own in (listing.flagged, shown.undecided))
             texts = [
                 f"{as_text(key)}: {counted(flags, 'flag') if flags else 'no flags'}"
                 + f", {left:,} left" * (left < flags)
                 for key, flags, left in zip(groups, *(own.tolist() for own in counts), strict=True)
             ]
-        _choose(self.group, texts, groups, frame.key)
-        current = components[frame.scene.component]
+        _choose(self.group, texts, groups, shown.group_key)
+        current = components[shown.scene.component]
         _choose(self.component, list(map(as_text, components)), components, current)
 
 
@@ -193,8 +193,8 @@ class MoreControls(_Linked):
     def _colourings(self) -> list[str | None]:
         return [None, *coordinates_of(self._state.session.sample)]
 
-    def _show(self, settings: Settings, frame: Frame) -> None:
-        _slide(self.magnitude, settings.magnitude_factor, frame.scene.findings.magnitude_factor)
+    def _show(self, settings: Settings, shown: ViewState) -> None:
+        _slide(self.magnitude, settings.magnitude_factor, shown.scene.findings.magnitude_factor)
         self.adjusted.value = settings.magnitude_factor == "adjusted"
         show(self._fences, settings.rule != "broad")
         self.central.value = settings.central

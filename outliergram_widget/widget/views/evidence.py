@@ -17,14 +17,14 @@ class Evidence:
     def __init__(self, state: State) -> None:
         self._state = state
         self.box = markup("ow-evidence ow-hidden")
-        state.observe(self._update, "frame")
+        state.observe(self._update, "shown")
 
     def _update(self, _: Any) -> None:
-        if (frame := self._state.frame) is None:
+        if (shown := self._state.shown) is None:
             return
-        show(self.box, frame.is_broad)
-        subject = frame.cast.subject
-        if subject is None or not frame.is_broad or not (scores := frame.group.evidence(subject)):
+        show(self.box, shown.is_broad)
+        subject = shown.highlights.subject
+        if subject is None or not shown.is_broad or not (scores := shown.group.evidence(subject)):
             self.box.value = ""
             return
         strongest = sorted(scores.items(), key=lambda way: -way[1])[:_MOST_BARS]
@@ -36,5 +36,5 @@ class Evidence:
             for way, score in strongest
         )
         verb = "What flagged" if strongest[0][1] >= 1 else "What is oddest in"
-        title = escape(f"{verb} {shortened(frame.scene.name(subject))} (1 or more is a flag)")
+        title = escape(f"{verb} {shortened(shown.scene.name(subject))} (1 or more is a flag)")
         self.box.value = f'<p>{title}</p><div style="--mark: {1 / longest:.1%}">{bars}</div>'

@@ -7,7 +7,7 @@ from ...display.captions import point_text, score_text
 from ...display.coordinates import texts_of
 from ...inputs.labels import as_text
 from ...review.listing import COORDINATE
-from ..view_state import Frame
+from ..view_state import ViewState
 from .table import CurveTable, column
 
 _MOST_COORDINATES = 3
@@ -19,12 +19,12 @@ class FlagTable(CurveTable):
 
     label_key = "label"
 
-    def _listed(self, frame: Frame, selected: Ints) -> Ints:
-        if frame.search.narrows:
-            return frame.rows
-        return np.concatenate([frame.rows, selected[~np.isin(selected, frame.rows)]])
+    def _listed(self, shown: ViewState, selected: Ints) -> Ints:
+        if shown.search.narrows:
+            return shown.rows
+        return np.concatenate([shown.rows, selected[~np.isin(selected, shown.rows)]])
 
-    def _columns(self, frame: Frame) -> list[dict[str, str]]:
+    def _columns(self, shown: ViewState) -> list[dict[str, str]]:
         names = self.state.session.shown_coordinates
         of_the_paper = [
             column("distance", "number", "Below the parabola, before any shift step", "distance"),
@@ -37,14 +37,14 @@ class FlagTable(CurveTable):
             column("reason", key="odd_reason"),
             column("where", help="The odd stretch", key="odd_from"),
             column("oddness", "number", "Flagged from 1 up", "oddness"),
-            *([] if frame.is_broad or names else of_the_paper),
+            *([] if shown.is_broad or names else of_the_paper),
             column("verdict", "verdict", key="verdict"),
             column("note", "note", key="note"),
         ]
 
-    def _cells(self, frame: Frame, curves: Ints) -> list[list[str]]:
-        cells, variable = [], frame.listing.variable
-        for key in (own["key"] for own in self._columns(frame)):
+    def _cells(self, shown: ViewState, curves: Ints) -> list[list[str]]:
+        cells, variable = [], shown.listing.variable
+        for key in (own["key"] for own in self._columns(shown)):
             if key in _DIGITS:
                 values = variable(key)[curves]
                 if key == "critical_factor":  # it says nothing of a flag for magnitude
@@ -52,21 +52,21 @@ class FlagTable(CurveTable):
                     values = np.where(is_other, np.nan, values)
                 cells.append([_number(value, _DIGITS[key]) for value in values])
             elif key == "odd_from":
-                cells.append([_stretch(frame, curve) for curve in curves])
+                cells.append([_stretch(shown, curve) for curve in curves])
             elif key == "oddness":
                 cells.append(list(map(score_text, variable(key)[curves])))
             else:
-                cells.append(texts_of(frame.listing.column(key, curves)))
+                cells.append(texts_of(shown.listing.column(key, curves)))
         return cells
 
 
-def _stretch(frame: Frame, curve: int) -> str:
-    sample, variable = frame.scene.sample, frame.listing.variable
+def _stretch(shown: ViewState, curve: int) -> str:
+    sample, variable = shown.scene.sample, shown.listing.variable
     if not variable("outlier")[curve]:
         return ""
     ends = [int(variable(name)[curve]) for name in ("odd_from", "odd_to")]
     text = " to ".join(point_text(sample, point) for point in dict.fromkeys(ends))
-    text = "throughout" if ends == [0, len(frame.scene.grid) - 1] else text
+    text = "throughout" if ends == [0, len(shown.scene.grid) - 1] else text
     if sample.component_dim is None:
         return text
     return f"{as_text(sample.components[variable('odd_component')[curve]])}, {text}"

@@ -49,7 +49,7 @@ class Exports:
             remark,
         )
         self.box = stack(buttons, self._code)
-        state.observe(self._show_code, "frame")
+        state.observe(self._show_code, "shown")
         self._show_code()
 
     def _cleaned(self) -> bytes:
@@ -67,6 +67,6 @@ class Exports:
 
     def _show_code(self, _: Any = None) -> None:
         state = self._state
-        if state.frame is not None:
+        if state.shown is not None:
             code = state.session.code("data", state.settings, state.inputs.exclude_removed)
             self._code.value = f'<pre class="ow-code">{escape(code)}</pre>'

@@ -56,7 +56,7 @@ class Views:
         ]
         # The figures join the page with their data: hidden ones make bqplot report errors.
         self._holder = stack()
-        state.observe(self._arrange, "frame")
+        state.observe(self._arrange, "shown")
         top = [self.data_picker.box] if self.data_picker else []
         self.children = [*top, self.bridge, self._holder]
 
@@ -84,11 +84,11 @@ class Views:
         return [*self._body, *swapped, *(view.box for view in made if view)]
 
     def _arrange(self, _: Any) -> None:
-        if (frame := self._state.frame) is None:
+        if (shown := self._state.shown) is None:
             return
-        if has_map(frame) and self.map is None:
+        if has_map(shown) and self.map is None:
             self.map = MapPanel(self._state)
             self.map.draw()
-        beside = [self.map.box] if self.map and has_map(frame) else []
+        beside = [self.map.box] if self.map and has_map(shown) else []
         self._panels.children = [*self._panels.children[:2], *beside]
         self._holder.children = self._body

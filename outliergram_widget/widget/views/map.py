@@ -15,13 +15,13 @@ from ...display.ticks import Ticks, number_ticks
 from ...display.viewport import Limits, Viewport
 from ...inputs.sample import Sample
 from ..state import State
-from ..view_state import Frame
+from ..view_state import ViewState
 from .base_panel import Panel
 from .marks import INK, PAPER, fill
 
 
-def has_map(frame: Frame | None) -> bool:
-    return frame is not None and len(frame.scene.sample.curve_dims) > 1
+def has_map(shown: ViewState | None) -> bool:
+    return shown is not None and len(shown.scene.sample.curve_dims) > 1
 
 
 class _Axis:
@@ -55,21 +55,21 @@ class MapPanel(Panel):
         self.box.add_class("ow-map")
 
     def draw(self) -> None:
-        if (frame := self.state.frame) is None or has_map(frame):
-            if frame is not None:
-                self._lay_out(frame)
+        if (shown := self.state.shown) is None or has_map(shown):
+            if shown is not None:
+                self._lay_out(shown)
             super().draw()
 
     def _draw_hover(self) -> None:
-        if has_map(self.state.frame):
+        if has_map(self.state.shown):
             super()._draw_hover()
 
-    def _lay_out(self, frame: Frame) -> None:
+    def _lay_out(self, shown: ViewState) -> None:
         """With three dimensions or more, the map is of the layer that the subject is in."""
-        sample = frame.scene.sample
+        sample = shown.scene.sample
         self._across, self._up = _Axis(sample, -1), _Axis(sample, -2)
         rows, columns = sample.labels.shape[-2:]
-        curve = frame.scene.members[0] if frame.subject is None else frame.subject
+        curve = shown.scene.members[0] if shown.subject is None else shown.subject
         self._first = int(curve) // (rows * columns) * rows * columns
         self._cells = self._first + self._up.order[:, None] * columns + self._across.order
 
@@ -80,31 +80,31 @@ class MapPanel(Panel):
         self._halo, self._subject = canvas.lines(5, PAPER, 0.9), canvas.lines(2.2)
         self._hovered = canvas.lines(1.2)
 
-    def _heading(self, frame: Frame) -> dict[str, Any]:
-        labels = frame.scene.sample.labels
+    def _heading(self, shown: ViewState) -> dict[str, Any]:
+        labels = shown.scene.sample.labels
         along = np.unravel_index(self._first, labels.shape)
         layer = [axis.text(int(at)) for axis, at in zip(labels.axes[:-2], along, strict=False)]
         return {"title": "Oddness", "hint": ", ".join(layer)}
 
-    def _about(self, frame: Frame) -> tuple[Any, ...]:
+    def _about(self, shown: ViewState) -> tuple[Any, ...]:
         return (self.state.session,)
 
-    def _limits(self, frame: Frame) -> tuple[Limits, Limits]:
+    def _limits(self, shown: ViewState) -> tuple[Limits, Limits]:
         rows, columns = self._cells.shape
         return (-0.5, columns - 0.5), (-0.5, rows - 0.5)
 
-    def _titles(self, frame: Frame) -> tuple[str, str]:
+    def _titles(self, shown: ViewState) -> tuple[str, str]:
         return str(self._across.name), str(self._up.name)
 
-    def _ticks(self, frame: Frame, across: int, up: int) -> tuple[Ticks, Ticks]:
+    def _ticks(self, shown: ViewState, across: int, up: int) -> tuple[Ticks, Ticks]:
         return self._across.ticks(*self.view.x, across), self._up.ticks(*self.view.y, up)
 
-    def _background_source(self, frame: Frame) -> tuple[Any, ...]:
-        return frame.listing, self._first, self.view
+    def _background_source(self, shown: ViewState) -> tuple[Any, ...]:
+        return shown.listing, self._first, self.view
 
-    def _draw_sample(self, frame: Frame) -> None:
+    def _draw_sample(self, shown: ViewState) -> None:
         """A pixel shows the oddest of its cells, so that a lone flag is never lost."""
-        oddness, view = frame.listing.variable("oddness")[self._cells], self.view
+        oddness, view = shown.listing.variable("oddness")[self._cells], self.view
         for axis, (limits, pixels) in enumerate(((view.y, view.height), (view.x, view.width))):
             edges = np.linspace(*limits, round(pixels) + 1) + 0.5
             starts = np.clip(edges.astype(int), 0, oddness.shape[axis] - 1)
@@ -116,23 +116,25 @@ class MapPanel(Panel):
         rows, columns = np.nonzero(np.isin(self._cells, curves))
         return glyphs(shape, columns.astype(float), rows.astype(float), self.view, size)
 
-    def _draw_cast(self, frame: Frame) -> None:
+    def _draw_cast(self, shown: ViewState) -> None:
         selected = self.state.selected
-        fill(self._selected, *self._at(selected[selected != frame.subject], "dot"))
-        subject = self._at([] if frame.subject is None else [frame.subject], "ring", 8)
+        fill(self._selected, *self._at(selected[selected != shown.subject], "dot"))
+        subject = self._at([] if shown.subject is None else [shown.subject], "ring", 8)
         fill(self._halo, *subject)
         fill(self._subject, *subject)
 
-    def _draw_hovered(self, frame: Frame, curves: list[int]) -> None:
-        fill(self._hovered, *self._at(frame.scene.members[curves], "ring", 6))
+    def _draw_hovered(self, shown: ViewState, curves: list[int]) -> None:
+        fill(self._hovered, *self._at(shown.scene.members[curves], "ring", 6))
 
-    def _place(self, frame: Frame, tags: Mapping[int, str], placed: list[Placed]) -> list[Placed]:
+    def _place(
+        self, shown: ViewState, tags: Mapping[int, str], placed: list[Placed]
+    ) -> list[Placed]:
         return []
 
-    def _nearest(self, frame: Frame, x: float, y: float) -> int | None:
+    def _nearest(self, shown: ViewState, x: float, y: float) -> int | None:
         row, column = np.clip(np.round([y, x]), 0, np.subtract(self._cells.shape, 1)).astype(int)
         return int(self._cells[row, column])
 
-    def _inside(self, frame: Frame, box: Viewport) -> Ints:
+    def _inside(self, shown: ViewState, box: Viewport) -> Ints:
         rows, columns = np.indices(self._cells.shape)
         return self._cells[box.holds(columns, rows)]

@@ -10,7 +10,7 @@ from ...display.lines import thinned
 from ...display.style import BAND
 from ..frontend import markup, stack
 from ..state import State
-from ..view_state import Frame
+from ..view_state import ViewState
 from .curves import CurvePanel, shift_of
 from .marks import INK, MARGIN, Canvas, fill, fill_area, restyle, set_ticks
 
@@ -30,15 +30,15 @@ class RankStrip:
         self._title = markup("ow-strip-title")
         self._drawn: tuple[object, ...] = ()
         self.box = stack(self._title, canvas.figure, classes="ow-strip")
-        state.observe(lambda _: self._draw(), ["frame", "hovered"])
+        state.observe(lambda _: self._draw(), ["shown", "hovered"])
         above.view_listeners.append(self._draw)
 
     def _draw(self) -> None:
-        frame, hovered = self._state.frame, self._state.hovered
-        if frame is None:
+        shown, hovered = self._state.shown, self._state.hovered
+        if shown is None:
             self._drawn = ()
             return
-        scene, focus = frame.scene, frame.cast.subject if hovered is None else hovered
+        scene, focus = shown.scene, shown.highlights.subject if hovered is None else hovered
         title = f"Rank at each {grid_name(scene.sample) or 'point'}"
         name = "" if focus is None else shortened(scene.name(focus))
         fill_area(self._range, scene.grid[[0, -1]], np.zeros(2), np.ones(2))
@@ -48,19 +48,19 @@ class RankStrip:
             fill(self._rank)
             fill(self._shifted)
             return
-        offset = shift_of(frame, focus)
+        offset = shift_of(shown, focus)
         hint = "dashed once shifted" if offset else "steady is typical"
         self._title.value = f"<span>{escape(f'{title}, for {name}')}</span><span>: {hint}</span>"
-        colour = frame.cast.colours.get(focus, INK)
-        wanted = (frame.group.ranked, scene.component, focus, offset, colour, self._above.view.x)
+        colour = shown.highlights.colours.get(focus, INK)
+        wanted = (shown.group.ranked, scene.component, focus, offset, colour, self._above.view.x)
         if wanted != self._drawn:
             self._drawn = wanted
             with self._rank.hold_sync():
-                restyle(self._rank, 0.9 if scene.lens.typical.is_rough else 1.8, 1)
-                fill(self._rank, *self._line(frame, focus, 0.0), colours=[colour])
-            shifted = self._line(frame, focus, offset) if offset else ()
+                restyle(self._rank, 0.9 if scene.scale.typical.is_rough else 1.8, 1)
+                fill(self._rank, *self._line(shown, focus, 0.0), colours=[colour])
+            shifted = self._line(shown, focus, offset) if offset else ()
             fill(self._shifted, *shifted, colours=[colour] * bool(offset))
 
-    def _line(self, frame: Frame, curve: int, offset: float) -> tuple[np.ndarray, ...]:
-        ranks = frame.group.rank_over_time(curve, frame.scene.component, offset)
-        return thinned(frame.scene.grid, ranks[:, None], self._above.view.x)
+    def _line(self, shown: ViewState, curve: int, offset: float) -> tuple[np.ndarray, ...]:
+        ranks = shown.group.rank_over_time(curve, shown.scene.component, offset)
+        return thinned(shown.scene.grid, ranks[:, None], self._above.view.x)

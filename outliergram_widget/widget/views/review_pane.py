@@ -13,7 +13,7 @@ from ...review.listing import COORDINATE
 from ..frontend import BrowserBridge, Message, Toolbar, stack
 from ..navigation import Navigation
 from ..state import State
-from ..view_state import NOBODY, Frame
+from ..view_state import NO_CURVES, ViewState
 from .flag_table import FlagTable
 from .gallery import Gallery
 from .legend import legend
@@ -31,27 +31,27 @@ class ReviewPane:
         self.box = stack(self.toolbar, self.table.rows)
         for part in (self.toolbar, bridge):
             part.on_msg(state.guard(self._on_message))
-        state.observe(lambda _: self._update(), "frame")
+        state.observe(lambda _: self._update(), "shown")
 
     def _on_message(self, _: Any, message: Message, buffers: Any) -> None:
-        state, frame, kind = self._state, self._state.frame, message["type"]
-        if frame is None:
+        state, shown, kind = self._state, self._state.shown, message["type"]
+        if shown is None:
             return
         if kind == "act":
             self._act(message["action"], message.get("seen", self.navigation.editions))
         elif kind == "find":
             state.change_search(find=message["text"])
-        elif kind == "first" and len(frame.rows):
-            state.go_to(int(frame.rows[0]))
+        elif kind == "first" and len(shown.rows):
+            state.go_to(int(shown.rows[0]))
         elif kind == "filter":
             self._has_filters = True  # even if they were closed meanwhile: none may act unseen
             state.change_search(filters={**state.search.filters, message["key"]: message["text"]})
         elif kind == "filters":
             self._has_filters = not self._has_filters
             state.change_search(filters={})
-        elif kind == "component" and frame.cast.subject is not None:
-            odd = frame.scene.findings.odd_component[frame.cast.subject]
-            state.inputs.component = frame.scene.sample.components[odd]
+        elif kind == "component" and shown.highlights.subject is not None:
+            odd = shown.scene.findings.odd_component[shown.highlights.subject]
+            state.inputs.component = shown.scene.sample.components[odd]
         elif kind == "gallery":
             self._show_gallery(message["open"])
 
@@ -68,40 +68,40 @@ class ReviewPane:
         with self._state.one_frame():
             # The curve that the review had come to is no pick of the user's.
             if is_open and len(self._state.selected) == 1:
-                self._state.select(NOBODY)
+                self._state.select(NO_CURVES)
         self.box.children = [self.toolbar, self.gallery.cards if is_open else self.table.rows]
 
     def _update(self) -> None:
-        state, frame = self._state, self._state.frame
-        if frame is None:
+        state, shown = self._state, self._state.shown
+        if shown is None:
             return
         navigation = self.navigation
-        navigation.follow(frame)
-        self.toolbar.page = self._subject(frame) | {
-            "legend": legend(frame),
+        navigation.follow(shown)
+        self.toolbar.page = self._subject(shown) | {
+            "legend": legend(shown),
             "editions": navigation.editions,
             "refusal": _TOO_EARLY if self._refused_at == navigation.editions else "",
             "targets": len(navigation.targets.curves),
-            "selection": self._about_selection(frame, navigation.targets.curves),
-            "listed": len(frame.rows),
+            "selection": self._about_selection(shown, navigation.targets.curves),
+            "listed": len(shown.rows),
             "rest": len(navigation.rest.curves),
-            "about_rest": _about_rest(frame, navigation.rest.curves),
+            "about_rest": _about_rest(shown, navigation.rest.curves),
             "undo": state.session.review.can_undo,
             "gallery": self.gallery.is_open,
-            "find": frame.search.find,
-            "filters": self._filters(frame) if self._has_filters else [],
-            "empty": "No curve matches." if frame.search.narrows and not len(frame.rows) else "",
+            "find": shown.search.find,
+            "filters": self._filters(shown) if self._has_filters else [],
+            "empty": "No curve matches." if shown.search.narrows and not len(shown.rows) else "",
         }
 
-    def _about_selection(self, frame: Frame, curves: Ints) -> str:
+    def _about_selection(self, shown: ViewState, curves: Ints) -> str:
         """How many curves Keep and Remove cover, and those among them that might surprise."""
         off_page = (~np.isin(curves, self.gallery.on_page)).sum() if self.gallery.is_open else 0
         if len(curves) < 2:
             return "Picked, but not on this page" if off_page else ""
         counts = {
-            "not flagged": (~frame.listing.variable("outlier")[curves]).sum(),
+            "not flagged": (~shown.listing.variable("outlier")[curves]).sum(),
             "already decided": np.isin(curves, self._state.session.review.decided).sum(),
-            "in other groups": len(curves) - len(frame.local(curves)),
+            "in other groups": len(curves) - len(shown.in_group(curves)),
         }
         if self.gallery.is_open:  # its cards are of all groups
             del counts["in other groups"]
@@ -109,42 +109,43 @@ class ReviewPane:
         parts = ", ".join(f"{count:,} {text}" for text, count in counts.items() if count)
         return f"{len(curves):,} selected: {parts}" if parts else f"{len(curves):,} selected"
 
-    def _subject(self, frame: Frame) -> dict[str, str]:
-        scene, subject = frame.scene, frame.cast.subject
+    def _subject(self, shown: ViewState) -> dict[str, str]:
+        scene, subject = shown.scene, shown.highlights.subject
         if subject is None:
-            return {"name": "", "why": self._without_subject(frame), "elsewhere": ""}
-        odd = self._state.session.scenery.odd_scene(
-            frame.outcome, frame.key, subject, scene.lens.view
+            return {"name": "", "why": self._without_subject(shown), "elsewhere": ""}
+        odd = self._state.session.scenes.oddest_scene(
+            shown.outcome, shown.group_key, subject, scene.scale.view
         )
         is_elsewhere = scene.findings.outlier[subject] and odd.component != scene.component
         is_number = scene.name(subject).isdigit()  # "3" alone could be anything
         return {
-            "name": f"{scene.sample.curve_dims[0]} " * is_number + frame.cast.tag(scene, subject),
+            "name": f"{scene.sample.curve_dims[0]} " * is_number
+            + shown.highlights.tag(scene, subject),
             "why": explanation(odd, subject),
             "elsewhere": as_text(scene.sample.components[odd.component]) if is_elsewhere else "",
         }
 
-    def _without_subject(self, frame: Frame) -> str:
-        if len(ahead := frame.ahead) and (home := frame.listing.group_and_position(int(ahead[0]))):
+    def _without_subject(self, shown: ViewState) -> str:
+        if len(ahead := shown.ahead) and (home := shown.listing.group_and_position(int(ahead[0]))):
             return f"No flag is waiting in this group. Next goes on to {as_text(home[0])}."
-        if len(frame.undecided):
-            hidden = counted(len(frame.undecided), "undecided flag")
+        if len(shown.undecided):
+            hidden = counted(len(shown.undecided), "undecided flag")
             return f"The search or filter hides {hidden}. Clear it to go on."
-        if len(frame.listing.flagged):
+        if len(shown.listing.flagged):
             return (
                 "Every flag is decided. The report and the cleaned data are under Save and export."
             )
         return "This rule flags no curve. Click any curve to look at it."
 
-    def _filters(self, frame: Frame) -> list[dict[str, Any]]:
+    def _filters(self, shown: ViewState) -> list[dict[str, Any]]:
         """A column with few values gets a menu of them, and any other a box to type in."""
-        listing, sample = frame.listing, frame.scene.sample
+        listing, sample = shown.listing, shown.scene.sample
         names = list(coordinates_of(sample))[:_MOST_FILTERS]
         titles = {"odd_reason": "reason", "verdict": "verdict", "oddness": "oddness"}
-        curves = np.union1d(listing.flagged, np.array(list(frame.decisions), np.intp))
+        curves = np.union1d(listing.flagged, np.array(list(shown.decisions), np.intp))
         filters = []
         for key, title in (titles | {COORDINATE + name: name for name in names}).items():
-            text, hint, choices = frame.search.filters.get(key, ""), "at least", []
+            text, hint, choices = shown.search.filters.get(key, ""), "at least", []
             if key == "verdict":
                 choices = ["undecided", "keep", "remove"]
             elif key != "oddness":
@@ -159,10 +160,10 @@ class ReviewPane:
         return filters
 
 
-def _about_rest(frame: Frame, curves: Ints) -> str:
+def _about_rest(shown: ViewState, curves: Ints) -> str:
     text = f"Keeps {counted(len(curves), 'undecided flag')} from all pages"
-    if elsewhere := len(curves) - len(frame.local(curves)):
+    if elsewhere := len(curves) - len(shown.in_group(curves)):
         text += f", {elsewhere:,} of them in other groups"
-    if hidden := len(frame.undecided) - len(curves):
+    if hidden := len(shown.undecided) - len(curves):
         text += f", but not the {hidden:,} that the search or filter hides"
     return f"{text}."

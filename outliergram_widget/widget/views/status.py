@@ -7,7 +7,7 @@ from ...inputs.labels import as_text
 from ..autosave import Autosave
 from ..frontend import BrowserBridge, Message, StatusLines
 from ..state import State
-from ..view_state import NOBODY, Frame
+from ..view_state import NO_CURVES, ViewState
 
 _SWITCH = "Use the broad rule"
 _SHORT_NOTE = 50
@@ -21,7 +21,7 @@ class StatusPane:
         state.observe(lambda change: self.lines.set_trait("progress", change.new), "progress")
         state.observe(self._show_problem, "problem")
         autosave.observe(self._show_problem, "trouble")
-        state.observe(self._update, "frame")
+        state.observe(self._update, "shown")
         autosave.observe(self._update, "offer")
 
     def _on_message(self, _: Any, message: Message, buffers: Any) -> None:
@@ -36,26 +36,26 @@ class StatusPane:
         """The review starts again, or the next key might decide a curve that is not flagged."""
         with self._state.one_frame():
             self._state.inputs.set_trait("rule", "broad")
-            self._state.select(NOBODY)
+            self._state.select(NO_CURVES)
             self._state.change_search()
 
     def _show_problem(self, _: Any) -> None:
         self._bridge.problem = f"{self._autosave.trouble} {self._state.problem}".strip()
 
     def _update(self, _: Any) -> None:
-        if (frame := self._state.frame) is None:
+        if (shown := self._state.shown) is None:
             return
-        review, is_grouped = self._state.session.review, frame.scene.sample.by is not None
-        flagged, summary = frame.listing.flagged, frame.scene.summary
-        tally = review.tally(flagged) if frame.decisions or len(flagged) else ""
-        self.lines.page = self._advice(frame) | {
-            "summary": f"{as_text(frame.key)}, {summary}" if is_grouped else summary,
+        review, is_grouped = self._state.session.review, shown.scene.sample.by is not None
+        flagged, summary = shown.listing.flagged, shown.scene.summary
+        tally = review.tally(flagged) if shown.decisions or len(flagged) else ""
+        self.lines.page = self._advice(shown) | {
+            "summary": f"{as_text(shown.group_key)}, {summary}" if is_grouped else summary,
             "tally": f"All groups: {tally}" if tally and is_grouped else tally,
-            "link": _SWITCH if _could_be_broad(frame) else "",
+            "link": _SWITCH if _could_be_broad(shown) else "",
         }
 
-    def _advice(self, frame: Frame) -> dict[str, Any]:
-        outcome = frame.outcome
+    def _advice(self, shown: ViewState) -> dict[str, Any]:
+        outcome = shown.outcome
         doubts = [doubt.text for doubt in outcome.doubts]
         notes = [outcome.notes]
         if outcome.reference is not None:
@@ -70,7 +70,7 @@ class StatusPane:
         return advice | offer if self._autosave.offer else advice
 
 
-def _could_be_broad(frame: Frame) -> bool:
+def _could_be_broad(shown: ViewState) -> bool:
     """Whether another rule is in use, and some group has enough curves for the broad one."""
-    sizes = (group.digest.trusted for group in frame.outcome.groups.values() if group.digest)
-    return not frame.is_broad and max(sizes) >= RULES["broad"].fewest_curves
+    sizes = (group.digest.trusted for group in shown.outcome.groups.values() if group.digest)
+    return not shown.is_broad and max(sizes) >= RULES["broad"].fewest_curves

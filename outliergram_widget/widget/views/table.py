@@ -9,7 +9,7 @@ from ...core.types import Ints
 from ...display.style import GREY
 from ..frontend import Message, TableRows
 from ..state import State
-from ..view_state import NOBODY, Frame
+from ..view_state import NO_CURVES, ViewState
 from .marks import FLAG
 
 PAGE_ROWS = 5
@@ -24,8 +24,8 @@ def pager(page: int, size: int, count: int) -> tuple[int, slice, dict[str, Any]]
     """The nearest page that exists, its rows, and what the buttons for turning it show."""
     page = max(0, min(page, (count - 1) // size))
     start, end = page * size, min((page + 1) * size, count)
-    shown = {"pages": [start > 0, end < count], "text": f"{start + 1:,}–{end:,} of {count:,}"}
-    return page, slice(start, end), shown
+    turning = {"pages": [start > 0, end < count], "text": f"{start + 1:,}–{end:,} of {count:,}"}
+    return page, slice(start, end), turning
 
 
 class CurveTable(ABC):
@@ -37,22 +37,22 @@ class CurveTable(ABC):
         self.state = state
         self.rows = TableRows()
         self._page = 0
-        self._selection = self._selected_rows = NOBODY
+        self._selection = self._selected_rows = NO_CURVES
         self._followed: tuple[Any, ...] = ()
         self.rows.on_msg(state.guard(self._on_message))
-        state.observe(lambda _: self.refresh(), "frame")
+        state.observe(lambda _: self.refresh(), "shown")
 
     @abstractmethod
-    def _listed(self, frame: Frame, selected: Ints) -> Ints: ...
+    def _listed(self, shown: ViewState, selected: Ints) -> Ints: ...
     @abstractmethod
-    def _columns(self, frame: Frame) -> list[dict[str, str]]: ...
+    def _columns(self, shown: ViewState) -> list[dict[str, str]]: ...
     @abstractmethod
-    def _cells(self, frame: Frame, curves: Ints) -> list[list[str]]:
+    def _cells(self, shown: ViewState, curves: Ints) -> list[list[str]]:
         """A list for each column."""
 
     def refresh(self) -> None:
-        frame, selected = self.state.frame, self.state.selected
-        if frame is None:
+        shown, selected = self.state.shown, self.state.selected
+        if shown is None:
             return
         if selected is not self._selection:
             # Touching a row that is listed only for being selected must not take its neighbours.
@@ -60,11 +60,11 @@ class CurveTable(ABC):
             if not (is_touch and selected[0] in self._selected_rows):
                 self._selected_rows = selected
             self._selection = selected
-        curves, sample = self._listed(frame, self._selected_rows), frame.scene.sample
-        wanted = (frame.subject, selected.tobytes(), frame.search)
+        curves, sample = self._listed(shown, self._selected_rows), shown.scene.sample
+        wanted = (shown.subject, selected.tobytes(), shown.search)
         if wanted != self._followed:
             is_new_order = self._followed[2:] != wanted[2:]
-            found = np.flatnonzero(curves == frame.subject)
+            found = np.flatnonzero(curves == shown.subject)
             if len(found) and (len(selected) or not is_new_order):
                 self._page = int(found[0]) // PAGE_ROWS
             elif is_new_order:
@@ -72,21 +72,23 @@ class CurveTable(ABC):
             self._followed = wanted
         self._page, rows, turning = pager(self._page, PAGE_ROWS, len(curves))
         curves = curves[rows]
-        colours = {int(frame.scene.members[c]): colour for c, colour in frame.cast.colours.items()}
-        flagged = frame.listing.variable("outlier")
+        colours = {
+            int(shown.scene.members[c]): colour for c, colour in shown.highlights.colours.items()
+        }
+        flagged = shown.listing.variable("outlier")
         label = column(", ".join(map(str, sample.curve_dims)), "label", key=self.label_key)
-        cells = self._cells(frame, curves) if len(curves) else []
+        cells = self._cells(shown, curves) if len(curves) else []
         self.rows.page = turning | {
             "source": id(self.state.session),
-            "columns": [label, *self._columns(frame)],
-            "sort": [frame.search.sort, frame.search.descending],
+            "columns": [label, *self._columns(shown)],
+            "sort": [shown.search.sort, shown.search.descending],
             "rows": [
                 {
                     "curve": curve,
                     "cells": [sample.labels.text(curve), *own],
                     "colour": colours.get(curve, FLAG if flagged[curve] else GREY),
                     "selected": bool(curve in selected),
-                    "subject": curve == frame.subject,
+                    "subject": curve == shown.subject,
                 }
                 for curve, *own in zip(curves.tolist(), *cells, strict=True)
             ],
@@ -126,7 +128,7 @@ class CurveTable(ABC):
         state, search = self.state, self.state.search
         with state.one_frame():
             if len(state.selected) == 1:  # the subject becomes the first flag in the new order
-                state.select(NOBODY)
+                state.select(NO_CURVES)
             if search.sort != key:
                 state.change_search(sort=key, descending=largest_first)
             elif search.descending == largest_first:
