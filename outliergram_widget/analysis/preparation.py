@@ -11,7 +11,7 @@ from ..core.matrix import Matrix
 from ..core.messages import counted
 from ..core.progress import stage
 from ..core.types import Bools, Floats
-from ..engine.gaps import interpolate
+from ..engine.incomplete.gaps import interpolate
 from ..engine.preprocessing.alignment import Aligner
 from ..engine.preprocessing.smoothing import (
     choose_bandwidth,

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core.matrix import Matrix
 from ..core.types import Bools, Floats, Ints
-from ..engine.gaps import observed_per_curve, observed_per_point
+from ..engine.incomplete.gaps import observed_per_curve, observed_per_point
 from ..engine.ranks import FEWEST_TO_RANK
 from ..inputs.labels import as_text, canonical
 from ..inputs.sample import Sample

@@ -16,7 +16,7 @@ from ..core.types import Bools, Floats, Ints
 from ..engine.depths import grid_weights
 from ..engine.ranks import FEWEST_TO_RANK
 from ..engine.rules import RULES, Case, Rule
-from ..engine.rules.interface import PreparePart
+from ..engine.rules.case import PreparePart
 from ..engine.scores import Curves
 from ..inputs.layout_checks import STAGGERED_CURE
 from ..inputs.sample import FEWEST_POINTS, Sample

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from ..engine.covariance import tau_scale
+from ..engine.numerics.covariance import tau_scale
 from .interface import Answer, Task
 from .robust_pca import two_components
 

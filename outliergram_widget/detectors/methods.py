@@ -7,7 +7,7 @@ import numpy as np
 
 from ..analysis.groups import GroupOutcome
 from ..analysis.settings import Settings
-from ..engine.gaps import interpolate
+from ..engine.incomplete.gaps import interpolate
 from . import (
     adjusted_boxplot,
     depth_trimming,

@@ -2,7 +2,7 @@
 
 from scipy.special import chdtr, chdtri
 
-from ..engine.covariance import tau_scale
+from ..engine.numerics.covariance import tau_scale
 from ..engine.thresholds import standard_boundary
 from .covariance import squared_distances, tamed
 from .interface import Answer, Task

@@ -12,9 +12,9 @@ from ..core.matrix import DOUBLE_PRECISION, evenly, evenly_by
 from ..core.threads import in_order, spans
 from ..core.types import Bools, Floats, Ints
 from .boxplot import Band, central_curves, fence_width, reach
-from .covariance import robust_root
 from .depths import RankSums
-from .gaps import interpolate
+from .incomplete.gaps import interpolate
+from .numerics.covariance import robust_root
 from .quick_draws import normals, quick_ranks
 from .ranks import SortedBlock
 from .scores import Curves

@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..core.types import Bools, Floats, Ints
-from .sorting import count_below, sort_rows, unsorted
+from .numerics.sorting import count_below, sort_rows, unsorted
 
 FEWEST_TO_RANK = 3
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core.matrix import DOUBLE_PRECISION, Matrix
 from ..core.threads import in_order, spans
-from ..engine.gaps import observed_per_point
+from ..engine.incomplete.gaps import observed_per_point
 from .grid import Grid
 
 

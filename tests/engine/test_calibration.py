@@ -4,7 +4,7 @@ import xarray as xr
 from oracles import flagged, walks
 
 import outliergram_widget as ow
-from outliergram_widget.engine.covariance import robust_root, tau_scale
+from outliergram_widget.engine.numerics.covariance import robust_root, tau_scale
 
 RULES = ["adjusted", "resistant"]
 

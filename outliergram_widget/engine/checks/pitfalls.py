@@ -10,7 +10,7 @@ import numpy as np
 from ...core.matrix import Matrix
 from ...core.types import Floats, Ints
 from ..measures.anchors import Anchors
-from ..measures.robust import binned, mean_along, quantile, squared_distances, typical_size
+from ..numerics.robust import binned, mean_along, quantile, squared_distances, typical_size
 from ..reasons.stretches import heaviest
 from .copies import Repeats
 

@@ -10,9 +10,9 @@ from ...core.cache import cached_property
 from ...core.matrix import evenly
 from ...core.types import Bools, Floats, Ints
 from ..checks.copies import fingerprints
-from ..gaps import fill_from
+from ..incomplete.gaps import fill_from
+from ..numerics.robust import binned, quantile, typical_size
 from .rare_events import RareEvents
-from .robust import binned, quantile, typical_size
 
 _COARSE_POINTS = 100
 _MOST_VALUES, _FEWEST_WANTED = 4_000_000, 20

@@ -6,9 +6,9 @@ import numpy as np
 
 from ...core.matrix import evenly
 from ...core.types import Floats, Ints
+from ..numerics.robust import Standardiser, binned, squared_distances, typical_size
 from .anchors import Anchors, Batch
 from .interface import Measure
-from .robust import Standardiser, binned, squared_distances, typical_size
 from .tail import Tail
 
 _NEIGHBOURS, _FEWEST_NEIGHBOURS = 0.08, 3

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...core.types import Bools, Floats, Ints
-from ..gaps import interpolate
+from ..incomplete.gaps import interpolate
 
 _MOST_POINTS, _ROUNDS = 1000, 4
 # Of the grid's length. Further, and too little of the curve would be left on the grid.

@@ -9,8 +9,8 @@ from functools import partial
 import numpy as np
 
 from ...core.types import Floats
-from ..gaps import interpolate, long_gaps
-from ..measures.robust import mean_along
+from ..incomplete.gaps import interpolate, long_gaps
+from ..numerics.robust import mean_along
 from .alignment import Aligner
 
 Transform = Callable[[Floats], Floats]

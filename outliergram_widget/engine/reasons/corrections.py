@@ -8,8 +8,8 @@ import numpy as np
 
 from ...core.types import Floats, Ints
 from ..measures.anchors import Anchors, Batch
-from ..measures.robust import binned, squared_distances
 from ..measures.tail import Tail
+from ..numerics.robust import binned, squared_distances
 from .stretches import centred
 
 _POINTS, _NEIGHBOURS = 48, 5

@@ -7,9 +7,9 @@ import numpy as np
 
 from ...core.progress import stage
 from ...core.types import Floats, Ints
+from ..incomplete.windows import Coverage, Window
 from ..scores import Curves
-from ..windows import Coverage, Window
-from .diagnosis import REASONS, Diagnosis, Found
+from .classify import REASONS, Diagnosis, Found
 
 # Besides all flagged curves, this many of the oddest are examined.
 _EXAMINED = 200

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core.types import Bools, Floats, Ints
-from ..measures.robust import quantile
+from ..numerics.robust import quantile
 
 STEP, BUMP, DIP = range(3)
 

@@ -2,7 +2,7 @@
 
 from .adjusted import Adjusted
 from .broad import Broad
-from .interface import Case, Rule, Verdicts
+from .case import Case, Rule, Verdicts
 from .resistant import Resistant
 from .standard import Standard
 

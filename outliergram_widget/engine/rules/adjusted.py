@@ -1,8 +1,8 @@
 """The paper's adjusted rule: a multiple of the distances' first quartile, chosen by simulation."""
 
 from ..thresholds import Boundary, first_quartile
-from .interface import Limits
-from .outliergram import OutliergramRule
+from .case import Limits
+from .paper import OutliergramRule
 
 
 class Adjusted(OutliergramRule):

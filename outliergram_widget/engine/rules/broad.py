@@ -11,13 +11,13 @@ from ...core.types import Bools, Floats, Ints
 from ..checks import pitfalls
 from ..checks.copies import Repeats
 from ..depths import distance_from
+from ..incomplete.windows import Window
 from ..measures.anchors import Anchors
 from ..measures.scorer import SCORES, Panel
 from ..measures.tail import Tail
 from ..reasons import REASONS
 from ..scores import Curves, Scores, score
-from ..windows import Window
-from .interface import Case, Limits, Rule, Verdicts
+from .case import Case, Limits, Rule, Verdicts
 
 # For each view: the score that flags a curve at the default rate, and the word for what it sees.
 _VIEWS = {

@@ -4,8 +4,8 @@ import math
 
 from ...core.cache import cached_property
 from ..thresholds import Boundary, standard_boundary
-from .interface import Limits
-from .outliergram import OutliergramRule
+from .case import Limits
+from .paper import OutliergramRule
 
 _ON_SIMULATED_CURVES = 0.05
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..core.threads import in_order, spans
-from ..core.types import Floats
+from ...core.threads import in_order, spans
+from ...core.types import Floats
 
 # The pairwise step costs variables² × curves, so it sees this many directions and curves at most.
 _MOST_PAIRWISE = 128

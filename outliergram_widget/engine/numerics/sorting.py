@@ -4,7 +4,7 @@ import sys
 
 import numpy as np
 
-from ..core.types import Floats, Ints
+from ...core.types import Floats, Ints
 
 # Measured: from this length on, two 16-bit radix passes beat NumPy's vectorised quicksort.
 _RADIX_FROM = 3000

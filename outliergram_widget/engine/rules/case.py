@@ -13,12 +13,12 @@ from ...core.types import Bools, Floats, Ints
 from ..checks.copies import Repeats
 from ..checks.masked_extremes import Wild
 from ..checks.pitfalls import Pitfalls
+from ..incomplete.windows import Coverage, Window
 from ..measures.anchors import Anchors, choose_anchors
 from ..ranking import Ranking
 from ..reasons import Examiner, Reasons
-from ..reasons.diagnosis import Diagnosis
+from ..reasons.classify import Diagnosis
 from ..scores import Curves
-from ..windows import Coverage, Window
 
 _ANCHORS = 100
 Learnt = TypeVar("Learnt")

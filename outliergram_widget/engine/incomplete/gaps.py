@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.ndimage import binary_opening
 
-from ..core.matrix import Matrix
-from ..core.types import Bools, Floats, Ints
+from ...core.matrix import Matrix
+from ...core.types import Bools, Floats, Ints
 
 _SHORTEST_LONG_GAP = 0.04
 

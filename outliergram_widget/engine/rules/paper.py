@@ -11,7 +11,7 @@ from ..checks.masked_extremes import Wild, wild_values
 from ..depths import distance_from
 from ..reasons import REASONS
 from ..thresholds import Boundary
-from .interface import Limits, Rule, Verdicts
+from .case import Limits, Rule, Verdicts
 
 # A stray value is infinitely far from a band without width, but scores stay finite.
 _ODDEST = 1e12

@@ -8,8 +8,8 @@ import numpy as np
 from ...core.types import Bools, Floats, Ints
 from ..boxplot import Band
 from ..measures.anchors import Anchors
-from ..measures.robust import Standardiser, mean_along
 from ..measures.texture import Jump, Noise, Stillness
+from ..numerics.robust import Standardiser, mean_along
 from . import stretches
 from .corrections import Repairs
 from .stretches import Stretch, among

@@ -11,9 +11,9 @@ from functools import partial
 
 import numpy as np
 
-from ..core.matrix import Matrix
-from ..core.types import Bools, Floats, Ints
-from .checks.copies import fingerprints
+from ...core.matrix import Matrix
+from ...core.types import Bools, Floats, Ints
+from ..checks.copies import fingerprints
 from .gaps import long_gaps
 
 # Gaps are rounded to this many equal parts of the grid. A long gap has two parts or more.

@@ -1,0 +1,1 @@
+"""General numerical tools: sorting, robust statistics and a robust covariance."""
