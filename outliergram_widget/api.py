@@ -13,10 +13,10 @@ from .analysis.result.build import notes_on, to_dataset
 from .analysis.result.curves import prepared_curves
 from .analysis.screening import screen
 from .analysis.settings import Settings, checked
-from .core.blas import one_blas_thread
 from .core.calls import public_call
 from .core.messages import warn
-from .core.progress_bar import Progress, reporting
+from .core.progress import Progress, reporting
+from .core.threads import one_blas_thread
 from .inputs.convert import as_dataarray
 from .inputs.sample import Sample
 

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ..core.blas import one_blas_thread
 from ..core.cache import cached_property
 from ..core.messages import counted, listed, quoted
 from ..core.remarks import Remark
+from ..core.threads import one_blas_thread
 from ..core.types import Floats, Ints
 from ..inputs.labels import as_text
 from ..inputs.reference import with_reference

@@ -1,16 +1,20 @@
 """Cutting work into cache-sized blocks and running them on threads."""
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, contextmanager
+from functools import cache
 from numbers import Integral
 from typing import TypeVar
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from .progress import report
+from .warning_filters import silenced
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -85,3 +89,20 @@ def _threaded(
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    # The limit holds for the whole process, so work behind the user's own code must not set it.
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    with _libraries().limit(limits=1):
+        yield
+
+
+@cache
+def _libraries() -> ThreadpoolController:
+    # Its warnings are about other packages' OpenMP.
+    with silenced(module="threadpoolctl"):
+        return ThreadpoolController().select(user_api="blas")

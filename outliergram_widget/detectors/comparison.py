@@ -11,11 +11,10 @@ import xarray as xr
 from ..analysis.pipeline import Analysis
 from ..analysis.settings import NAMES, Settings
 from ..analysis.storable import storable
-from ..core.blas import one_blas_thread
 from ..core.calls import public_call
 from ..core.messages import listed, quoted, warn
-from ..core.progress import stage
-from ..core.progress_bar import Progress, reporting
+from ..core.progress import Progress, reporting, stage
+from ..core.threads import one_blas_thread
 from ..core.types import Bools, Floats, Ints
 from ..inputs.labels import as_text
 from .interface import UnsuitableError

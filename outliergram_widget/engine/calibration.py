@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import ndtr, ndtri
 
 from ..core.matrix import DOUBLE_PRECISION, evenly, evenly_by
 from ..core.threads import in_order, spans
@@ -15,7 +17,6 @@ from .boxplot import Band, central_curves, fence_width, reach
 from .depths import RankSums
 from .incomplete.gaps import interpolate
 from .numerics.covariance import robust_root
-from .quick_draws import normals, quick_ranks
 from .ranks import SortedBlock
 from .scores import Curves
 from .thresholds import first_quartile
@@ -186,3 +187,28 @@ def _reach(model: _Model, values: Floats, is_central: Bools, mostly_tied: Bools)
             width[rows] = np.apply_along_axis(fence_width, 0, width[rows], mostly_tied[rows])
         width[width == 0] = np.nan
     return reach(values, lower[..., None], upper[..., None], width[..., None], DOUBLE_PRECISION)
+
+
+@cache
+def _normal_quantiles() -> np.ndarray:
+    return ndtri((np.arange(2**16) + 0.5) / 2**16).astype(np.float32)
+
+
+def normals(rng: np.random.Generator, shape: tuple[int, int]) -> np.ndarray:
+    """Standard normal values to 16 bits, which is several times quicker than in full."""
+    size = math.prod(shape)
+    bits = rng.bit_generator.random_raw(size // 4 + 1).view(np.uint16)
+    return _normal_quantiles().take(bits[:size]).reshape(shape)
+
+
+def quick_ranks(values: np.ndarray) -> Floats:
+    """Centred ranks of float32 rows, by one sort with each position hidden in the lowest bits."""
+    rows, n = values.shape
+    low_bits = (1 << n.bit_length()) - 1
+    keys = values.view(np.int32) & ~low_bits
+    keys |= np.arange(n, dtype=np.int32)
+    keys.view(np.float32).sort(axis=1)
+    order = (keys & low_bits) + np.arange(0, rows * n, n)[:, None]
+    ranks = np.empty(rows * n)
+    ranks[order.ravel()] = np.tile(np.arange(n) - (n - 1) / 2, rows)
+    return ranks

@@ -8,7 +8,7 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import AbstractContextManager
 from typing import Any
 
-from ..core.progress_bar import reporting
+from ..core.progress import reporting
 
 # Work that ends within this time is shown at once, without a progress bar.
 _PATIENCE_SECONDS = 0.1

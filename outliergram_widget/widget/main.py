@@ -19,7 +19,7 @@ from ..analysis.pipeline import Outcome
 from ..analysis.result.build import to_dataset
 from ..analysis.settings import NAMES, Settings
 from ..core.messages import listed, quoted, warn
-from ..core.progress_bar import Progress, reporting
+from ..core.progress import Progress, reporting
 from ..display.coordinates import checked_coordinate
 from ..display.value_scale import checked_view
 from ..inputs.sample import choose_label

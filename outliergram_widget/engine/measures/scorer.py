@@ -6,9 +6,8 @@ import numpy as np
 
 from ...core.types import Floats
 from .anchors import Anchors, Batch
-from .interface import Measure
+from .measure import Measure, Tail
 from .similarity import Level, Pattern, Slopes, Values
-from .tail import Tail
 from .texture import Jitter, Jump, Noise, Peak, Smoothness, Stillness
 
 _SPECIALISTS: dict[str, Callable[[Anchors], Measure]] = {

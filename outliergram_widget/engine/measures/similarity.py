@@ -8,8 +8,7 @@ from ...core.matrix import evenly
 from ...core.types import Floats, Ints
 from ..numerics.robust import Standardiser, binned, squared_distances, typical_size
 from .anchors import Anchors, Batch
-from .interface import Measure
-from .tail import Tail
+from .measure import Measure, Tail
 
 _NEIGHBOURS, _FEWEST_NEIGHBOURS = 0.08, 3
 # Curves vouch for each other only if they are more than this share of the sample.

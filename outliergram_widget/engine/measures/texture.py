@@ -10,7 +10,7 @@ from scipy.ndimage import maximum_filter1d
 from ...core.types import Floats, Ints
 from ..numerics.robust import mean_along, quantile, typical_size
 from .anchors import Anchors, Batch
-from .interface import Measure
+from .measure import Measure
 from .similarity import slopes
 
 _LARGE, _COMMON, _AROUND = 0.97, 0.87, 4

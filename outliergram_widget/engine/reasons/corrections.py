@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.types import Floats, Ints
 from ..measures.anchors import Anchors, Batch
-from ..measures.tail import Tail
+from ..measures.measure import Tail
 from ..numerics.robust import binned, squared_distances
 from .stretches import centred
 

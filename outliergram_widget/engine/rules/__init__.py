@@ -1,10 +1,10 @@
 """The rules that turn curves into verdicts. A new one is a file here and a line below."""
 
-from .adjusted import Adjusted
 from .broad import Broad
-from .case import Case, Rule, Verdicts
+from .case import Case
+from .paper import Adjusted, Standard
 from .resistant import Resistant
-from .standard import Standard
+from .rule import Rule, Verdicts
 
 __all__ = ["RULES", "Case", "Rule", "Verdicts"]
 

@@ -13,11 +13,12 @@ from ..checks.copies import Repeats
 from ..depths import distance_from
 from ..incomplete.windows import Window
 from ..measures.anchors import Anchors
+from ..measures.measure import Tail
 from ..measures.scorer import SCORES, Panel
-from ..measures.tail import Tail
 from ..reasons import REASONS
 from ..scores import Curves, Scores, score
-from .case import Case, Limits, Rule, Verdicts
+from .case import Case
+from .rule import Limits, Rule, Verdicts
 
 # For each view: the score that flags a curve at the default rate, and the word for what it sees.
 _VIEWS = {

@@ -1,18 +1,15 @@
-"""What every rule is given and returns."""
+"""What every rule is given: the reference and query curves, and cached work on them."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from typing import Any, Protocol, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from ...core.cache import Memo, cached_property
 from ...core.matrix import Matrix
-from ...core.types import Bools, Floats, Ints
+from ...core.types import Floats, Ints
 from ..checks.copies import Repeats
-from ..checks.masked_extremes import Wild
-from ..checks.pitfalls import Pitfalls
 from ..incomplete.windows import Coverage, Window
 from ..measures.anchors import Anchors, choose_anchors
 from ..ranking import Ranking
@@ -129,64 +126,3 @@ def _order(matrix: Matrix, ranking: Ranking) -> Ints:
         lambda b, at: weights[at] @ np.nan_to_num(b - median[at, None]), np.add
     )
     return np.lexsort((sums, keys.imag, keys.real))
-
-
-class Limits(Protocol):
-    """The settings that only move thresholds, so that changing one is quick."""
-
-    @property
-    def factor(self) -> float: ...
-    @property
-    def shift(self) -> bool: ...
-    @property
-    def magnitude_factor(self) -> float | str: ...
-    @property
-    def false_rate(self) -> float: ...
-
-
-@dataclass(frozen=True, eq=False)
-class Verdicts:
-    """Over the judged curves. Most names are those of the result's variables.
-
-    ``evidence`` scores each way of looking at a curve, and the largest score is its ``oddness``.
-    """
-
-    evidence: dict[str, Floats]
-    oddness: Floats
-    reasons: Reasons
-    shape_outlier: Bools
-    magnitude_outlier: Bools
-    found_by_shift: Bools
-    critical_factor: Floats
-    critical_magnitude_factor: Floats
-    threshold: float
-    factor: float
-    magnitude_factor: float
-    # What the verdicts can be trusted for: the share of clean curves that the rule expects to
-    # flag (NaN if it makes no promise), wild values that it let pass, and what may mislead it.
-    usual_share: float
-    overlooked: list[Wild]
-    pitfalls: Pitfalls = field(default_factory=Pitfalls)
-
-
-class Rule(ABC):
-    """Making one does the slow work; `judge` then applies any limits to it."""
-
-    # With fewer trusted curves than this, verdicts are unreliable.
-    fewest_curves, fewest_in_reference = 20, 20
-
-    def __init__(self, case: Case, seed: int) -> None:
-        self.case, self.seed = case, seed
-
-    @staticmethod
-    @abstractmethod
-    def ignored(limits: Limits) -> tuple[str, ...]:
-        """The settings that have no bearing on what it flags."""
-
-    @property
-    def ranking(self) -> Ranking:
-        """The depths that the outliergram shows under this rule."""
-        return self.case.ranking
-
-    @abstractmethod
-    def judge(self, limits: Limits) -> Verdicts: ...

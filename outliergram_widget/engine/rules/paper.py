@@ -1,5 +1,6 @@
 """What the paper's rules share: a threshold on the distance, and the functional boxplot."""
 
+import math
 from abc import abstractmethod
 
 import numpy as np
@@ -10,11 +11,12 @@ from ..calibration import Calibration
 from ..checks.masked_extremes import Wild, wild_values
 from ..depths import distance_from
 from ..reasons import REASONS
-from ..thresholds import Boundary
-from .case import Limits, Rule, Verdicts
+from ..thresholds import Boundary, first_quartile, standard_boundary
+from .rule import Limits, Rule, Verdicts
 
 # A stray value is infinitely far from a band without width, but scores stay finite.
 _ODDEST = 1e12
+_ON_SIMULATED_CURVES = 0.05
 
 
 class OutliergramRule(Rule):
@@ -72,6 +74,30 @@ class OutliergramRule(Rule):
             usual_share=self.usual_share(limits),
             overlooked=[wild for wild in self._wild if oddness[wild.curve] < 1],
         )
+
+
+class Standard(OutliergramRule):
+    @staticmethod
+    def ignored(limits: Limits) -> tuple[str, ...]:
+        return () if isinstance(limits.magnitude_factor, str) else ("false_rate", "seed")
+
+    @cached_property
+    def _boundary(self) -> Boundary:
+        return standard_boundary(self.ranking.core_distance)
+
+    def boundary(self, limits: Limits) -> tuple[Boundary, float]:
+        return self._boundary, limits.factor
+
+    def usual_share(self, limits: Limits) -> float:
+        if limits.factor < 1.5 or math.isnan(super().usual_share(limits)):
+            return math.nan
+        return _ON_SIMULATED_CURVES
+
+
+class Adjusted(OutliergramRule):
+    def boundary(self, limits: Limits) -> tuple[Boundary, float]:
+        unit = float(first_quartile(self.ranking.core_distance, self.case.trusted.n))
+        return Boundary(0.0, unit), self.calibration.shape_factor(limits.false_rate)
 
 
 def _score(measure: Floats, limit: Floats | float, flagged: Bools) -> Floats:

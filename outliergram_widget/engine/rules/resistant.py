@@ -15,8 +15,8 @@ from ..ranking import Ranking, score_against_core
 from ..ranks import FEWEST_TO_RANK, SortedBlock
 from ..scores import Curves
 from ..thresholds import Boundary, first_quartile, mean_distance
-from .case import Limits
 from .paper import OutliergramRule
+from .rule import Limits
 
 # The draws know neither the shift step nor that the core was chosen from the data. Asking them
 # for this share of the false-alarm rate brings the real rate close to the requested one.

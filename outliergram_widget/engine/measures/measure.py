@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
 
+from ...core.cache import cached_property
 from ...core.types import Floats
+from .anchors import Anchors, Batch
 
 _NORMAL_QUARTILE = 0.6745
 _CUT, _SPREAD_WITHIN_CUT, _ROUNDS = 3.0, 0.985, 4
@@ -38,6 +41,29 @@ class Tail:
 
     def value(self, score: float) -> float:
         return self.middle + score * self.spread
+
+
+class Measure(ABC):
+    # Most measures are logarithms, so differences of under 3% never count as a spread.
+    least_spread = 0.03
+
+    def __init__(self, anchors: Anchors) -> None:
+        self.anchors = anchors
+
+    @abstractmethod
+    def __call__(self, batch: Batch) -> Floats: ...
+
+    def score(self, batch: Batch) -> Floats:
+        """In standard deviations of the anchors' own upper tail."""
+        return self.tail.score(self.of_anchors if batch is self.anchors.own else self(batch))
+
+    @cached_property
+    def of_anchors(self) -> Floats:
+        return self(self.anchors.own)
+
+    @cached_property
+    def tail(self) -> Tail:
+        return Tail.of(self.of_anchors, self.least_spread)
 
 
 def _median(ordered: Floats) -> float:
