@@ -87,7 +87,7 @@ def test_scoring_repeats_none_of_the_fit(old, new, rule, monkeypatch):
         "engine.ranking.score_against_core",
         "engine.rules.resistant.find_core",
         "engine.measures.anchors.Anchors.__init__",
-        "engine.measures.scorer.Panel.__init__",
+        "engine.measures.scorer.Scorer.__init__",
     ):
         monkeypatch.setattr(f"outliergram_widget.{step}", None)
     assert detector.predict(new)[0] == -1

@@ -8,7 +8,7 @@ from scipy.special import bdtrc
 
 from ..core.messages import counted, listed
 from ..core.remarks import Remark
-from ..engine.checks.pitfalls import Some
+from ..engine.checks.pitfalls import CountedCurves
 from ..engine.rules import RULES
 from ..inputs.labels import as_text, canonical
 from ..inputs.sample import Sample
@@ -190,7 +190,7 @@ def _flags_many(group: GroupOutcome, digest: Digest) -> bool:
     return bdtrc(count - 1, n, max(usual, _LEAST_USUAL)) < _CHANCE
 
 
-def _describe(some: Some, screening: Screening) -> str:
+def _describe(some: CountedCurves, screening: Screening) -> str:
     """Such as "2 curves (3, 8)" or "all 50 curves"."""
     text = f"{counted(some.size, 'curve')} ({', '.join(_names(some, screening))})"
     if some.size == screening.included.sum() > _MOST_NAMED:
@@ -198,7 +198,7 @@ def _describe(some: Some, screening: Screening) -> str:
     return text + _in_component(screening.sample, some.component)
 
 
-def _names(some: Some, screening: Screening) -> list[str]:
+def _names(some: CountedCurves, screening: Screening) -> list[str]:
     curves = screening.members[screening.taking_part[some.curves]]
     names = list(map(screening.sample.labels.text, curves))
     return [*names, "…"] if some.size > len(names) else names

@@ -11,7 +11,7 @@ from ..core.cache import cached_property
 from ..core.types import Bools, Floats, Ints
 from ..engine.ranking import Ranking
 from ..engine.reasons import REASONS
-from ..engine.rules import Verdicts
+from ..engine.rules import Flags
 from .screening import Screening
 from .stages import PreparedGroup
 
@@ -96,7 +96,7 @@ class Findings:
 
     @classmethod
     def of(
-        cls, prepared: PreparedGroup, ranking: Ranking, verdicts: Verdicts, shift: bool
+        cls, prepared: PreparedGroup, ranking: Ranking, verdicts: Flags, shift: bool
     ) -> Findings:
         scores, depths = ranking.scores, ("mei", "mbd", "distance")
         found = {

@@ -12,7 +12,7 @@ from ..core.types import Bools, Floats
 from ..engine.checks.pitfalls import NoisyRegion, Pitfalls
 from ..engine.ranking import Ranking
 from ..engine.ranks import rank_profile
-from ..engine.rules import Verdicts
+from ..engine.rules import Flags
 from .findings import Findings
 from .preparation import Preparation
 from .screening import GroupError, Screening
@@ -51,7 +51,7 @@ class Digest:
     time_shifts: Floats | None
 
     @classmethod
-    def of(cls, prepared: PreparedGroup, verdicts: Verdicts) -> Digest:
+    def of(cls, prepared: PreparedGroup, verdicts: Flags) -> Digest:
         own, preparation = prepared.own, prepared.preparation
         overlooked: dict[int, Overlooked] = {}
         for wild in verdicts.overlooked:
@@ -91,7 +91,7 @@ class GroupOutcome:
     digest: Digest | None = None
     prepared: PreparedGroup | None = None
     ranked: Ranking | None = None
-    verdicts: Verdicts | None = None
+    verdicts: Flags | None = None
 
     @property
     def values(self) -> list[Matrix]:

@@ -87,7 +87,7 @@ class Preparation:
         name = "Transforming" if self.transforms else "Bridging gaps"
         with stage("Smoothing" if self.bandwidth else name):
             parts = enumerate(screening.raw)
-            return [raw.changed(partial(self.apply, component=k)) for k, raw in parts]
+            return [raw.transform_curves(partial(self.apply, component=k)) for k, raw in parts]
 
     def time_shifts(self, screening: Screening) -> Floats:
         """(components, curves): how far aligning moves each curve; NaN if it takes no part."""

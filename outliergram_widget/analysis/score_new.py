@@ -26,8 +26,8 @@ def oddness_of(new: Sample, trusted: Outcome) -> tuple[Floats, list[str]]:
         values = zip(prepared.preparation.prepare(own), prepared.points, strict=True)
         matrices = [matrix.only_points(points) for matrix, points in values]
         has_gaps = own.gaps > 0 or prepared.preparation.aligns
-        visitors = replace(case.trusted, components=matrices, has_gaps=has_gaps)
-        visitors = visitors.only(own.taking_part)
-        rule = RULES[settings.rule](replace(case, visitors=visitors), settings.seed)
+        query = replace(case.reference, components=matrices, has_gaps=has_gaps)
+        query = query.only(own.taking_part)
+        rule = RULES[settings.rule](replace(case, query=query), settings.seed)
         oddness[own.included] = rule.judge(settings).oddness
     return oddness, gap_notes([own], settings.missing)

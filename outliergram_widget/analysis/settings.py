@@ -48,7 +48,7 @@ class Settings:
     @property
     def ignored(self) -> tuple[str, ...]:
         """Those that have no bearing on what this rule flags."""
-        return RULES[self.rule].ignored(self)
+        return RULES[self.rule].ignored_settings(self)
 
 
 NAMES = tuple(field.name for field in fields(Settings))

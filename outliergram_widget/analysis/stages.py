@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..core.cache import Memo, cached_property
+from ..core.cache import Cache, cached_property
 from ..core.matrix import Matrix
 from ..core.messages import counted
 from ..core.progress import stage
@@ -30,8 +30,8 @@ class Stages:
 
     def __init__(self, sample: Sample, reference: Sample | None, group: object) -> None:
         self._sample, self._reference, self._group = sample, reference, group
-        self._screenings = Memo[tuple[Screening, Screening | None]](1)
-        self._prepared = Memo[PreparedGroup](1)
+        self._screenings = Cache[tuple[Screening, Screening | None]](1)
+        self._prepared = Cache[PreparedGroup](1)
 
     def screenings(self, missing: str, excluded: Bools) -> tuple[Screening, Screening | None]:
         """Of the group's own curves, and of its reference."""
@@ -82,8 +82,8 @@ class PreparedGroup:
                 f"observed. {STAGGERED_CURE}",
                 "too few points",
             )
-        self._cases = Memo[Case](3)
-        self._rules = Memo[Rule](2 * len(RULES))
+        self._cases = Cache[Case](3)
+        self._rules = Cache[Rule](2 * len(RULES))
 
     @cached_property
     def time_shifts(self) -> Floats:
@@ -114,9 +114,9 @@ class PreparedGroup:
             )
 
         def make_case() -> Case:
-            visitors = curves(self.values, self.own).only(self.own.taking_part)
+            query = curves(self.values, self.own).only(self.own.taking_part)
             trusted = curves(self.trusted, self._reference or self.own)
-            return Case(trusted, visitors if self.has_reference else None, self._part_preparer())
+            return Case(trusted, query if self.has_reference else trusted, self._part_preparer())
 
         case = self._cases.get((settings.ties, settings.weights, settings.central), make_case)
         key = (case, settings.rule, settings.seed)

@@ -99,7 +99,7 @@ class Matrix:
         results = in_order(lambda at: work(self.of_curves(at)), blocks)
         return np.concatenate(list(results), axis=-1)
 
-    def changed(self, work: Callable[[Floats], Floats]) -> Matrix:
+    def transform_curves(self, work: Callable[[Floats], Floats]) -> Matrix:
         """A new matrix of what ``work`` makes of each block of whole curves."""
         store = np.empty((self.p, self.n))
 

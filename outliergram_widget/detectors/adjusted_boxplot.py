@@ -12,7 +12,7 @@ _SIMULATED_CURVES = 600_000
 
 def factor(ranking: Ranking, seed: int, false_rate: float) -> float:
     """The candidate that flags a share of clean simulated curves nearest to ``false_rate``."""
-    peers, mei = ranking.peers, ranking.trusted.plain.mei
+    peers, mei = ranking.peers, ranking.reference_scores.plain.mei
     draws = max(DRAWS, _SIMULATED_CURVES // peers.n)
     reach = calibrate(peers, mei, seed, draws=draws, bands=ranking.bands).magnitude
     rates = 1 - np.searchsorted(reach, FACTORS, "right") / len(reach)

@@ -29,7 +29,7 @@ def judge(task: Task) -> Answer:
 def total_variation_depth(curves: Floats, weights: Floats) -> Floats:
     """The variance of "another curve lies below this one", averaged over the grid."""
     n = len(curves)
-    centred = SortedBlock.of(np.ascontiguousarray(curves.T)).own_ranks(n, "average")
+    centred = SortedBlock.of(np.ascontiguousarray(curves.T)).ranks(n, "average")
     below = (centred + (n + 1) / 2) / n
     return weights @ (below * (1 - below))
 

@@ -114,7 +114,7 @@ class _Model:
             drawn = self.observed.values[tied[:, None], position]
             values[tied] = (drawn - self.observed.median()[tied, None]) / self.unit[tied]
         values = np.where(self.gaps[:, None], np.nan, values.reshape(p, count, n))
-        ranks = SortedBlock.of(values.reshape(-1, n)).own_ranks(n, self.ties)
+        ranks = SortedBlock.of(values.reshape(-1, n)).ranks(n, self.ties)
         return values, ranks.reshape(p, -1)
 
 

@@ -5,7 +5,7 @@ from copy import copy
 
 import numpy as np
 
-from ..core.cache import Memo, cached_property
+from ..core.cache import Cache, cached_property
 from ..core.progress import stage
 from ..core.types import Bools, Floats
 from .boxplot import central_band
@@ -17,30 +17,32 @@ UnitOf = Callable[[Floats, int], Floats]
 
 
 class Ranking:
-    """The ``trusted`` curves, ranked against a ``core`` of them."""
+    """The ``reference`` curves, ranked against a ``core`` of them."""
 
-    def __init__(self, trusted: Curves, core: Bools) -> None:
-        self.core = core
-        self.peers = trusted.only(np.flatnonzero(core))
+    def __init__(self, reference: Curves, core: Bools) -> None:
+        self._reference, self.core = reference, core
+        self.peers = reference.only(np.flatnonzero(core))
         with stage("Ranking"):
-            self.trusted = self.scores = score_against_core(trusted, core)
-        mbd = np.nan_to_num(self.trusted.plain.mbd)
+            self.reference_scores = self.scores = score_against_core(reference, core)
+        mbd = np.nan_to_num(self.reference_scores.plain.mbd)
         with stage("Functional boxplot"):
             self.bands = [
-                central_band(matrix, mbd, tied, trusted.central)
-                for matrix, tied in zip(trusted.components, self.trusted.mostly_tied, strict=True)
+                central_band(matrix, mbd, tied, reference.central)
+                for matrix, tied in zip(
+                    reference.components, self.reference_scores.mostly_tied, strict=True
+                )
             ]
-            self.reach = self._reach(trusted)
-        self._calibrations = Memo[Calibration](2)
+            self.reach = self._reach(reference)
+        self._calibrations = Cache[Calibration](2)
 
-    def of(self, visitors: Curves | None) -> "Ranking":
-        """With the ``scores`` and ``reach`` of the visitors, if there are any."""
-        if visitors is None:
+    def for_query(self, query: Curves) -> "Ranking":
+        """With the ``scores`` and ``reach`` of the query, if there are any."""
+        if query is self._reference:
             return self
         visited = copy(self)
         with stage("Ranking"):
-            visited.scores = score(self.peers, visitors, len(self.core) + 1)
-            visited.reach = self._reach(visitors)
+            visited.scores = score(self.peers, query, len(self.core) + 1)
+            visited.reach = self._reach(query)
         return visited
 
     def _reach(self, curves: Curves) -> Floats:
@@ -49,12 +51,12 @@ class Ranking:
 
     @cached_property
     def core_distance(self) -> Floats:
-        return np.nan_to_num(self.trusted.plain.distance[self.core])
+        return np.nan_to_num(self.reference_scores.plain.distance[self.core])
 
     def calibration(self, seed: int, unit_of: UnitOf = first_quartile) -> Calibration:
         def simulate() -> Calibration:
             with stage("Calibrating"):
-                mei = self.trusted.plain.mei[self.core]
+                mei = self.reference_scores.plain.mei[self.core]
                 return calibrate(self.peers, mei, seed, unit_of, bands=self.bands)
 
         return self._calibrations.get((seed, unit_of), simulate)

@@ -50,7 +50,7 @@ class SortedBlock:
         tied[tied] = 2 * shared > self.observed[tied]
         return tied
 
-    def own_ranks(self, n: int, ties: str) -> Floats:
+    def ranks(self, n: int, ties: str) -> Floats:
         """The rank of each sorted curve, in the block's own order; NaN in gaps."""
         width = self.values.shape[1]
         has_gaps = bool((self.observed < width).any())
@@ -66,7 +66,7 @@ class SortedBlock:
             ascending = _untied_ranks(width, n)
         return unsorted(self.order, ascending)
 
-    def visitor_ranks(
+    def query_ranks(
         self,
         values: Floats,
         n: int,

@@ -68,16 +68,14 @@ class Scores:
         return np.fmax(distance, self.shifted.distance) if shift else distance
 
 
-def score(peers: Curves, visitors: Curves | None = None, n: int | None = None) -> Scores:
-    """Score the ``peers`` among themselves, or each of the ``visitors`` alone among them.
+def score(peers: Curves, query: Curves | None = None, n: int | None = None) -> Scores:
+    """Score the ``peers`` among themselves, or each of the ``query`` alone among them.
 
     Ranks are stretched to ``n`` curves, by default as many as take part in each ranking.
     """
-    n = n or peers.n + (visitors is not None)
+    n = n or peers.n + (query is not None)
     parts = [
-        _score_component(
-            matrix, visitors.components[k] if visitors else None, weights, peers.ties, n
-        )
+        _score_component(matrix, query.components[k] if query else None, weights, peers.ties, n)
         for k, (matrix, weights) in enumerate(zip(peers.components, peers.weights, strict=True))
     ]
     plain, shifted, offsets, mostly_tied = zip(*parts, strict=True)
@@ -88,20 +86,20 @@ def score(peers: Curves, visitors: Curves | None = None, n: int | None = None) -
 
 
 def _score_component(
-    peers: Matrix, visitors: Matrix | None, weights: Floats, ties: str, n: int
+    peers: Matrix, query: Matrix | None, weights: Floats, ties: str, n: int
 ) -> tuple[Moments, Moments, Floats, Bools]:
     # The envelope gives the moves both ways beforehand, so no sorted column needs to be kept.
-    shifts = find_shifts(peers, visitors)
-    precision = max(peers.precision, (visitors or peers).precision)
+    shifts = find_shifts(peers, query)
+    precision = max(peers.precision, (query or peers).precision)
 
     def rank(values: Floats, visiting: Floats | None) -> _Ranked:
         ordered = SortedBlock.of(values)
         mostly_tied = ordered.mostly_tied()
         if visiting is None:
-            ranks = ordered.own_ranks(n, ties)
+            ranks = ordered.ranks(n, ties)
         else:
             values = visiting
-            ranks = ordered.visitor_ranks(values, n, ties)
+            ranks = ordered.query_ranks(values, n, ties)
         movers = values.take(shifts.curve, axis=1)
         tolerance = shifts.tolerance(movers, ordered, precision)
         replacing = movers if visiting is None else None
@@ -111,9 +109,9 @@ def _score_component(
             # Moved off it, a curve would rank beyond all the others there and look odd.
             shared = np.where(mostly_tied, ordered.quantile(0.5), np.nan)
             moved = np.where(movers == shared[:, None], movers, moved)
-        return (ranks, ordered.visitor_ranks(moved, n, ties, tolerance, replacing)), mostly_tied
+        return (ranks, ordered.query_ranks(moved, n, ties, tolerance, replacing)), mostly_tied
 
-    totals = _totals(rank, peers, visitors, weights)
+    totals = _totals(rank, peers, query, weights)
     plain, moves = (
         sums.moments(at, n) for sums, at in zip(totals.sums, totals.pivots, strict=True)
     )
@@ -140,7 +138,7 @@ class _Totals:
 def _totals(
     rank: Callable[[Floats, Floats | None], _Ranked],
     peers: Matrix,
-    visitors: Matrix | None,
+    query: Matrix | None,
     weights: Floats,
 ) -> _Totals:
     """The first point gives the pivots of all sums, so it goes ahead of any further blocks."""
@@ -154,10 +152,10 @@ def _totals(
         return _Totals(sums, mostly_tied, () if given else pivots)
 
     def over(points: slice, pivots: Sequence[Floats] = ()) -> _Totals:
-        return peers.reduce_points(partial(summed, pivots), operator.add, visitors, points)
+        return peers.reduce_points(partial(summed, pivots), operator.add, query, points)
 
-    is_lazy = peers.is_lazy or (visitors is not None and visitors.is_lazy)
-    if not is_lazy and len(spans(peers.p, peers.n + (visitors.n if visitors else 0))) == 1:
+    is_lazy = peers.is_lazy or (query is not None and query.is_lazy)
+    if not is_lazy and len(spans(peers.p, peers.n + (query.n if query else 0))) == 1:
         return over(slice(None))
     first = over(slice(1))
     return first + over(slice(1, None), first.pivots)

@@ -41,15 +41,15 @@ class Shifts:
         return upper_half == (self.offset < 0)
 
 
-def find_shifts(peers: Matrix, visitors: Matrix | None = None) -> Shifts:
-    """The moves of the ``peers`` themselves, or of ``visitors`` against their envelope."""
-    if visitors is None:
+def find_shifts(peers: Matrix, query: Matrix | None = None) -> Shifts:
+    """The moves of the ``peers`` themselves, or of ``query`` against their envelope."""
+    if query is None:
         return _largest(*chain(*peers.map_points(lambda block, _: list(_own_moves(block)))))
 
     def moves(block: Floats, _: slice, values: Floats) -> Shifts:
-        return _largest(_visitor_moves(block, values, 1), _visitor_moves(block, values, -1))
+        return _largest(_query_moves(block, values, 1), _query_moves(block, values, -1))
 
-    return peers.reduce_points(moves, _largest, visitors)
+    return peers.reduce_points(moves, _largest, query)
 
 
 def _own_moves(block: Floats) -> Iterator[Shifts]:
@@ -66,7 +66,7 @@ def _own_moves(block: Floats) -> Iterator[Shifts]:
         yield Shifts(curve[out], offset[out], edge[out])
 
 
-def _visitor_moves(block: Floats, values: Floats, sign: int) -> Shifts:
+def _query_moves(block: Floats, values: Floats, sign: int) -> Shifts:
     excess = np.fmax(sign * values - np.fmax.reduce(sign * block, axis=1, keepdims=True), 0)
     curves = np.flatnonzero(excess.any(axis=0))
     points = excess[:, curves].argmax(axis=0)

@@ -21,7 +21,7 @@ import outliergram_widget as ow
 from outliergram_widget.analysis import dask_groups
 from outliergram_widget.core.dask import storage
 from outliergram_widget.engine.measures.anchors import Anchors
-from outliergram_widget.engine.measures.scorer import Panel
+from outliergram_widget.engine.measures.scorer import Scorer
 
 pytestmark = pytest.mark.filterwarnings("ignore::outliergram_widget.DataWarning")
 
@@ -210,10 +210,10 @@ def test_worker_processes_start_once_and_end_with_the_call(in_blocks, monkeypatc
 
 def test_the_broad_rule_sends_its_anchors_once():
     rows = walks(300, 2000)
-    panel = Panel(Anchors(rows.T, np.arange(300), 1e-16))
-    sent = pickle.dumps(panel)
+    scorer = Scorer(Anchors(rows.T, np.arange(300), 1e-16))
+    sent = pickle.dumps(scorer)
     assert len(sent) < 1.2 * rows.nbytes
-    np.testing.assert_array_equal(pickle.loads(sent).scores(rows.T), panel.scores(rows.T))
+    np.testing.assert_array_equal(pickle.loads(sent).scores(rows.T), scorer.scores(rows.T))
 
 
 def test_unknown_chunk_sizes_are_refused():

@@ -11,7 +11,7 @@ from samples import FAULTS, plant, waves
 import outliergram_widget as ow
 from outliergram_widget.analysis.pipeline import Analysis
 from outliergram_widget.analysis.settings import Settings
-from outliergram_widget.engine.measures.scorer import Panel
+from outliergram_widget.engine.measures.scorer import Scorer
 
 gaps_are_expected = pytest.mark.filterwarnings("ignore::outliergram_widget.DataWarning")
 
@@ -136,7 +136,7 @@ def test_few_of_fifteen_clean_curves_are_flagged():
 def test_the_false_rate_is_about_what_is_flagged_and_measures_nothing_again(monkeypatch):
     analysis = Analysis(waves(3000, 30))
     analysis.run(Settings(rule="broad"))
-    monkeypatch.delattr(Panel, "scores")
+    monkeypatch.delattr(Scorer, "scores")
     for rate in (0.03, 0.1, 0.3):
         outcome = analysis.run(Settings(rule="broad", false_rate=rate))
         assert rate / 2 < outcome.groups[None].findings.outlier.mean() < rate * 1.5

@@ -107,7 +107,7 @@ def test_ranks_equal_scipys_on_both_sorting_paths(n, kind, ties):
         x[:] = 2.0
     m = np.count_nonzero(~np.isnan(x[0]))
     expected = (rankdata(x, ties, axis=1, nan_policy="omit") - 1) * (n - 1) / (m - 1) - (n - 1) / 2
-    np.testing.assert_allclose(SortedBlock.of(x).own_ranks(n, ties), expected, atol=1e-9)
+    np.testing.assert_allclose(SortedBlock.of(x).ranks(n, ties), expected, atol=1e-9)
 
 
 def test_sums_stay_right_at_a_million_curves():

@@ -87,7 +87,7 @@ class LazyMatrix(Matrix):
         tasks = [dask.delayed(_by_spans)(b, job) for b in chunks_of(self.whole_curves())]
         return np.concatenate(computed(*tasks), axis=-1)
 
-    def changed(self, work: Callable[[Floats], Floats]) -> Matrix:
+    def transform_curves(self, work: Callable[[Floats], Floats]) -> Matrix:
         array = self.whole_curves()
         changed = array.map_blocks(_by_spans, shared(work), meta=array._meta)
         return LazyMatrix(hold(changed), self.precision)

@@ -15,14 +15,16 @@ _WILD = 6.0
 _MOST = 20
 
 
-class Wild(NamedTuple):
+class MaskedExtreme(NamedTuple):
     excess: float
     curve: int
     component: int
     point: int
 
 
-def wild_values(anchors: dict[int, Anchors], bands: Sequence[Band], judged: Curves) -> list[Wild]:
+def masked_extremes(
+    anchors: dict[int, Anchors], bands: Sequence[Band], query: Curves
+) -> list[MaskedExtreme]:
     """The wildest first. Only points where the band's own edge is wild need to be read."""
     found = []
     for k, usual in anchors.items():
@@ -31,9 +33,12 @@ def wild_values(anchors: dict[int, Anchors], bands: Sequence[Band], judged: Curv
         band = usual.batch(np.column_stack([bands[k].lower, bands[k].upper])).values
         edges = np.fmax.reduce(np.abs(band - usual.median), initial=0)
         for point in _beyond(edges, limit):
-            values = usual.batch(judged.components[k].at_points(np.array([point]))).values[:, 0]
+            values = usual.batch(query.components[k].at_points(np.array([point]))).values[:, 0]
             away = np.abs(values - usual.median[point])
-            found += [Wild(away[curve] / limit, curve, k, point) for curve in _beyond(away, limit)]
+            found += [
+                MaskedExtreme(away[curve] / limit, curve, k, point)
+                for curve in _beyond(away, limit)
+            ]
     return sorted(found, reverse=True)
 
 

@@ -36,7 +36,7 @@ class NoisyRegion(NamedTuple):
     last: int
 
 
-class Some(NamedTuple):
+class CountedCurves(NamedTuple):
     """Some curves of one component: how many, and the first few."""
 
     component: int
@@ -44,7 +44,7 @@ class Some(NamedTuple):
     curves: Ints
 
     @classmethod
-    def of(cls, component: int, curves: Ints) -> Some:
+    def of(cls, component: int, curves: Ints) -> CountedCurves:
         return cls(component, len(curves), curves[:_MOST_NAMED])
 
 
@@ -53,10 +53,10 @@ class Pitfalls:
     """Each field is empty if the sample is free of that pitfall."""
 
     noisy_region: NoisyRegion | None = None
-    constant: Some | None = None
-    copies: tuple[Some, ...] = ()  # the largest sets of equal curves
+    constant: CountedCurves | None = None
+    copies: tuple[CountedCurves, ...] = ()  # the largest sets of equal curves
     copy_count: int = 0  # the curves in all such sets
-    other_unit: Some | None = None
+    other_unit: CountedCurves | None = None
     has_repeated_trials: bool = False  # in the reference
 
 
@@ -72,22 +72,24 @@ def noisy_region(anchors: dict[int, Anchors]) -> NoisyRegion | None:
     return None
 
 
-def constant_curves(repeats: dict[int, Repeats]) -> Some | None:
+def constant_curves(repeats: dict[int, Repeats]) -> CountedCurves | None:
     """The constant curves of the first component that has any."""
     for component, found in repeats.items():
         if found.is_constant.any():
-            return Some.of(component, np.flatnonzero(found.is_constant))
+            return CountedCurves.of(component, np.flatnonzero(found.is_constant))
     return None
 
 
-def sets_of_copies(repeats: dict[int, Repeats]) -> tuple[tuple[Some, ...], int]:
+def sets_of_copies(repeats: dict[int, Repeats]) -> tuple[tuple[CountedCurves, ...], int]:
     """The largest sets of equal curves in the first component with any; and the curves in all."""
     for component, found in repeats.items():
         sizes = np.bincount(found.original[~found.is_constant], minlength=1)
         largest = np.argsort(-sizes, kind="stable")[:_MOST_NAMED]
         if len(originals := largest[sizes[largest] > 1]):
             sets = (np.flatnonzero(found.original == original) for original in originals)
-            return tuple(Some.of(component, equal) for equal in sets), int(sizes[sizes > 1].sum())
+            return tuple(CountedCurves.of(component, equal) for equal in sets), int(
+                sizes[sizes > 1].sum()
+            )
     return (), 0
 
 

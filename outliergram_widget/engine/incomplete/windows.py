@@ -1,6 +1,6 @@
 """Comparing an incomplete curve with the others on the points that it has.
 
-A window is the part of the grid on which a curve is judged: the grid without the curve's long
+A window is the part of the grid on which a curve is query: the grid without the curve's long
 gaps, and thinned if the curve was measured at a slower rate. Short gaps are filled instead.
 """
 
@@ -19,7 +19,7 @@ from .gaps import long_gaps
 # Gaps are rounded to this many equal parts of the grid. A long gap has two parts or more.
 _PARTS = 12
 _FEWEST_POINTS = 4
-# Each window costs a fit. The curves of any rarer ones are judged on the whole grid.
+# Each window costs a fit. The curves of any rarer ones are query on the whole grid.
 _MOST_WINDOWS = 40
 # A reference curve serves in a window if it has this share of its points, and so many others do.
 _LEAST_OVERLAP, _FEWEST_PEERS = 0.8, 20
@@ -27,7 +27,7 @@ _LEAST_OVERLAP, _FEWEST_PEERS = 0.8, 20
 
 @dataclass(frozen=True, eq=False)
 class Window:
-    """Some grid points, the curves that are judged on them, and the peers that they are held to."""
+    """Some grid points, the curves that are query on them, and the peers that they are held to."""
 
     points: Ints
     curves: Ints

@@ -24,7 +24,7 @@ SCORES = ("overall", "values", "slopes", *_SPECIALISTS, "beyond_chance")
 _LEAST_SPREAD = 0.85
 
 
-class Panel:
+class Scorer:
     """Scores curves in every way. It holds only what the anchors gave, so it is small."""
 
     def __init__(self, anchors: Anchors) -> None:

@@ -1,6 +1,6 @@
 """Saying what is odd about a curve, and where. Arrays here have one curve a row."""
 
 from .classify import REASONS
-from .explain import Examiner, Reasons
+from .explain import Explainer, Reasons
 
-__all__ = ["REASONS", "Examiner", "Reasons"]
+__all__ = ["REASONS", "Explainer", "Reasons"]

@@ -11,7 +11,7 @@ from ..measures.anchors import Anchors
 from ..measures.texture import Jump, Noise, Stillness
 from ..numerics.robust import Standardiser, mean_along
 from . import stretches
-from .corrections import Repairs
+from .corrections import Corrections
 from .stretches import Stretch, among
 
 REASONS = (
@@ -39,12 +39,12 @@ class Found(NamedTuple):
     strength: Floats
 
 
-class Diagnosis:
+class ReasonClassifier:
     """Tries simple accounts of how a curve differs from the others."""
 
     def __init__(self, anchors: Anchors, band: Band) -> None:
         self._band = band
-        self._anchors, self._repairs = anchors, Repairs(anchors)
+        self._anchors, self._corrections = anchors, Corrections(anchors)
         self._textures = Jump(anchors), Stillness(anchors), Noise(anchors)
         self._standard = Standardiser(anchors.donors, anchors.finest)
         strays, rest = stretches.straying(anchors.own.values - anchors.median)
@@ -54,7 +54,7 @@ class Diagnosis:
     def __call__(self, block: Floats) -> Floats:
         """The fields of `Found`, one a row."""
         batch = self._anchors.batch(block)
-        usual, left, far = self._repairs.compare(batch)
+        usual, left, far = self._corrections.compare(batch)
         away = batch.filled - usual
         jumps, stills, bends = profiles = [measure.profile(batch) for measure in self._textures]
         jump, still, noise = (

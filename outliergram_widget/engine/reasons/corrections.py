@@ -43,7 +43,7 @@ class _Models:
         self.moved = [self.shapes.take(points + lag, 1, mode="wrap") for lag in (*steps, *-steps)]
 
 
-class Repairs:
+class Corrections:
     def __init__(self, anchors: Anchors) -> None:
         self._anchors, self._small = anchors, anchors.finest**2
         self._all = _Models(anchors.donors, _LAGS)

@@ -9,14 +9,14 @@ from ...core.progress import stage
 from ...core.types import Floats, Ints
 from ..incomplete.windows import Coverage, Window
 from ..scores import Curves
-from .classify import REASONS, Diagnosis, Found
+from .classify import REASONS, Found, ReasonClassifier
 
 # Besides all flagged curves, this many of the oddest are examined.
 _EXAMINED = 200
 # The fields of `Found` that are grid points.
 _POINTS = slice(Found._fields.index("first"), Found._fields.index("strength"))
 # Fits the diagnosis of a component in a window.
-Diagnoses = Callable[[int, Window], Diagnosis]
+Diagnoses = Callable[[int, Window], ReasonClassifier]
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,15 +29,15 @@ class Reasons:
     component: Ints
 
 
-class Examiner:
+class Explainer:
     """Examines curves when first asked about them."""
 
     def __init__(
-        self, judged: Curves, coverage: dict[int, Coverage], windows: dict[int, list[Window]]
+        self, query: Curves, coverage: dict[int, Coverage], windows: dict[int, list[Window]]
     ) -> None:
-        self._judged, self._coverage, self._windows = judged, coverage, windows
-        self._seen = np.zeros(judged.n, bool)
-        self._found = np.full((len(Found._fields), len(judged.components), judged.n), -np.inf)
+        self._query, self._coverage, self._windows = query, coverage, windows
+        self._seen = np.zeros(query.n, bool)
+        self._found = np.full((len(Found._fields), len(query.components), query.n), -np.inf)
 
     def reasons(
         self, diagnoses: Diagnoses, oddness: Floats, general: Ints, component: Ints | None = None
@@ -75,7 +75,7 @@ class Examiner:
             for k, windows in self._windows.items():
                 for window in windows:
                     if len(some := np.intersect1d(curves, window.curves, assume_unique=True)):
-                        matrix = self._judged.components[k].only_curves(some)
+                        matrix = self._query.components[k].only_curves(some)
                         found = matrix.only_points(window.points).map_curves(diagnoses(k, window))
                         found[_POINTS] = window.points[found[_POINTS].astype(np.intp)]
                         self._found[:, k, some] = found

@@ -4,9 +4,9 @@ from .broad import Broad
 from .case import Case
 from .paper import Adjusted, Standard
 from .resistant import Resistant
-from .rule import Rule, Verdicts
+from .rule import Flags, Rule
 
-__all__ = ["RULES", "Case", "Rule", "Verdicts"]
+__all__ = ["RULES", "Case", "Flags", "Rule"]
 
 RULES: dict[str, type[Rule]] = {
     "boxplot": Standard,

@@ -14,14 +14,14 @@ from ..depths import distance_from
 from ..incomplete.windows import Window
 from ..measures.anchors import Anchors
 from ..measures.measure import Tail
-from ..measures.scorer import SCORES, Panel
+from ..measures.scorer import SCORES, Scorer
 from ..reasons import REASONS
 from ..scores import Curves, Scores, score
 from .case import Case
-from .rule import Limits, Rule, Verdicts
+from .rule import Flags, Rule, ThresholdSettings
 
-# For each view: the score that flags a curve at the default rate, and the word for what it sees.
-_VIEWS = {
+# For each measure: the score that flags a curve at the default rate, and the word for what it sees.
+_MEASURES = {
     "overall": (5.7, "shape"),
     "outliergram": (3.5, "shape"),
     "slopes": (3.4, "shape"),
@@ -33,9 +33,9 @@ _VIEWS = {
     "jitter": (4.0, "noisy"),
     "stillness": (4.5, "flat"),
 }
-_WORDS = np.array([REASONS.index(word) for _, word in _VIEWS.values()])
+_WORDS = np.array([REASONS.index(word) for _, word in _MEASURES.values()])
 _SIZES = [REASONS.index("level"), REASONS.index("scale")]
-# Below a flag the overall view ranks curves best, so the others fade by this power.
+# Below a flag the overall measure ranks curves best, so the others fade by this power.
 _FADING = 4
 # The strength that each share of the curves reaches, in clean simulated samples of many kinds.
 _RATES = (1e-6, 1e-4, 0.001, 0.003, 0.007, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5)
@@ -46,7 +46,7 @@ _USUAL_FENCES = 1.5
 _MOSTLY = 0.9
 
 
-class _OutliergramView:
+class _OutliergramMeasure:
     """The mean of two scores. Ranks make much of small crossings, so the values must agree."""
 
     def __init__(self, of_peers: Floats, of_anchors: Floats, values_of_anchors: Floats) -> None:
@@ -72,7 +72,7 @@ class _OutliergramView:
 
 @dataclass(frozen=True, eq=False)
 class _Ranked:
-    """Some judged curves, with their depths and those of the peers that they were ranked among."""
+    """Some query curves, with their depths and those of the peers that they were ranked among."""
 
     curves: Ints
     scores: Scores
@@ -81,16 +81,16 @@ class _Ranked:
     anchors: Ints
     values_of_anchors: Floats
 
-    def view(self, shift: bool) -> _OutliergramView:
+    def measure(self, shift: bool) -> _OutliergramMeasure:
         distance = self.peer_scores.worst_distance(shift)
-        return _OutliergramView(
+        return _OutliergramMeasure(
             distance[self.peers], distance[self.anchors], self.values_of_anchors
         )
 
 
 @dataclass(frozen=True, eq=False)
 class _Measured:
-    """One component's scores of the judged curves, and their depths on each window."""
+    """One component's scores of the query curves, and their depths on each window."""
 
     scores: dict[str, Floats]
     anchors: Anchors  # on the whole grid
@@ -100,7 +100,7 @@ class _Measured:
         scores, values = np.empty_like(self.scores["values"]), self.scores["values"]
         for part in self.ranked:
             distance = part.scores.worst_distance(shift)
-            scores[part.curves] = part.view(shift).score(distance, values[part.curves])
+            scores[part.curves] = part.measure(shift).score(distance, values[part.curves])
         return scores
 
 
@@ -109,81 +109,81 @@ class Broad(Rule):
 
     def __init__(self, case: Case, seed: int) -> None:
         super().__init__(case, seed)
-        self._components = np.flatnonzero(case.trusted.shares)
+        self._components = np.flatnonzero(case.reference.shares)
         with stage("Looking at each curve"):
             self._measured = {k: self._measure(k) for k in self._components.tolist()}
 
     @staticmethod
-    def ignored(limits: Limits) -> tuple[str, ...]:
+    def ignored_settings(settings: ThresholdSettings) -> tuple[str, ...]:
         return "factor", "magnitude_factor", "central", "seed"
 
     def _measure(self, component: int) -> _Measured:
         case, repeats = self.case, self.case.repeats(component)
 
-        def fit(window: Window) -> Panel:
+        def fit(window: Window) -> Scorer:
             is_peer = repeats.without_redundant(window.is_peer)
-            return Panel(case.anchors_in(component, replace(window, is_peer=is_peer), _ANCHORS))
+            return Scorer(case.anchors_in(component, replace(window, is_peer=is_peer), _ANCHORS))
 
         whole, *parts = case.windows(component)
-        judged, ranking = case.judged.components[component], self.ranking
-        panel = case.learn((Panel, component), lambda: fit(whole))
-        anchors, peers = panel.anchors, np.flatnonzero(repeats.without_redundant(whole.is_peer))
-        scores = np.empty((len(SCORES), judged.n))
+        query, ranking = case.query.components[component], self.ranking
+        scorer = case.cached((Scorer, component), lambda: fit(whole))
+        anchors, peers = scorer.anchors, np.flatnonzero(repeats.without_redundant(whole.is_peer))
+        scores = np.empty((len(SCORES), query.n))
         if len(whole.curves):
-            scores[:, whole.curves] = judged.only_curves(whole.curves).map_curves(panel.scores)
-        everyone = np.arange(judged.n)
+            scores[:, whole.curves] = query.only_curves(whole.curves).map_curves(scorer.scores)
+        everyone = np.arange(query.n)
         ranked = [
             _Ranked(
                 everyone,
                 ranking.scores,
-                ranking.trusted,
+                ranking.reference_scores,
                 peers,
                 anchors.chosen,
-                panel.values_of_anchors,
+                scorer.values_of_anchors,
             )
         ]
         for window in parts:
-            matrix, panel = (
-                judged.only_curves(window.curves).only_points(window.points),
+            matrix, scorer = (
+                query.only_curves(window.curves).only_points(window.points),
                 fit(window),
             )
-            scores[:, window.curves] = matrix.map_curves(panel.scores)
-            ranked.append(self._rank_among_anchors(component, window, matrix, panel))
+            scores[:, window.curves] = matrix.map_curves(scorer.scores)
+            ranked.append(self._rank_among_anchors(component, window, matrix, scorer))
         return _Measured(dict(zip(SCORES, scores, strict=True)), anchors, ranked)
 
     def _rank_among_anchors(
-        self, component: int, window: Window, matrix: Matrix, panel: Panel
+        self, component: int, window: Window, matrix: Matrix, scorer: Scorer
     ) -> _Ranked:
         """Ranks vary more, or less, on a part of the grid than on the whole of it."""
-        trusted, anchors = self.case.trusted, panel.anchors
+        reference, anchors = self.case.reference, scorer.anchors
         peers = Curves(
             [Matrix(anchors.given, matrix.precision)],
-            [trusted.grids[component][window.points]],
-            [trusted.weights[component][window.points]],
+            [reference.grids[component][window.points]],
+            [reference.weights[component][window.points]],
             np.ones(1),
-            trusted.ties,
+            reference.ties,
         )
         scores = score(peers, replace(peers, components=[matrix]), anchors.n)
         everyone = np.arange(anchors.n)
         return _Ranked(
-            window.curves, scores, score(peers), everyone, everyone, panel.values_of_anchors
+            window.curves, scores, score(peers), everyone, everyone, scorer.values_of_anchors
         )
 
     @cached_property
     def _repeats(self) -> dict[int, Repeats]:
-        """The copies and constant curves among the judged ones."""
+        """The copies and constant curves among the query ones."""
         case = self.case
-        if case.visitors is None:
+        if not case.has_separate_query:
             return {k: case.repeats(k) for k in self._measured}
-        judged, trusted = case.judged.components, case.trusted.components
-        return {k: Repeats.of(judged[k], trusted[k]) for k in self._measured}
+        query, reference = case.query.components, case.reference.components
+        return {k: Repeats.of(query[k], reference[k]) for k in self._measured}
 
     @cached_property
     def _in_another_unit(self) -> dict[int, Ints]:
-        if self.case.visitors is not None:
+        if self.case.has_separate_query:
             return {}
         return {
-            k: pitfalls.in_another_unit(measured.anchors, self.case.judged.components[k])
+            k: pitfalls.in_another_unit(measured.anchors, self.case.query.components[k])
             for k, measured in self._measured.items()
         }
 
@@ -200,12 +200,12 @@ class Broad(Rule):
 
     def _pitfalls(self, flagged: Bools) -> pitfalls.Pitfalls:
         missed = (
-            pitfalls.Some.of(k, curves)
+            pitfalls.CountedCurves.of(k, curves)
             for k, curves in self._in_another_unit.items()
             if len(curves) and flagged[curves].mean() < _MOSTLY
         )
         # Repeated trials only ever add flags.
-        has_trials = self.case.visitors is not None and bool(flagged.any())
+        has_trials = self.case.has_separate_query and bool(flagged.any())
         has_trials = has_trials and any(
             pitfalls.has_repeated_trials(each.anchors) for each in self._measured.values()
         )
@@ -218,35 +218,35 @@ class Broad(Rule):
         evidence, thresholds = [], []
         for component, measured in self._measured.items():
             # Components share the false alarms as they share the depth.
-            rate = false_rate * self.case.trusted.shares[component]
+            rate = false_rate * self.case.reference.shares[component]
             cut = float(np.interp(np.log(rate), np.log(_RATES), _STRENGTHS))
             scores = measured.scores | {"outliergram": measured.outliergram_scores(shift)}
-            strengths = [_strength(view, scores[view]) for view in _VIEWS]
+            strengths = [_strength(measure, scores[measure]) for measure in _MEASURES]
             evidence.append(np.minimum(strengths, scores["beyond_chance"]) / cut)
             thresholds.append(
-                measured.ranked[0].view(shift).distance_at(_score_at("outliergram", cut))
+                measured.ranked[0].measure(shift).distance_at(_score_at("outliergram", cut))
             )
         return np.array(evidence), min(thresholds)
 
-    def judge(self, limits: Limits) -> Verdicts:
-        evidence, threshold = self._evidence(limits.false_rate, limits.shift)
-        by_view = evidence.max(axis=0)
-        oddness, view = by_view.max(axis=0), by_view.argmax(axis=0)
+    def judge(self, settings: ThresholdSettings) -> Flags:
+        evidence, threshold = self._evidence(settings.false_rate, settings.shift)
+        by_measure = evidence.max(axis=0)
+        oddness, measure = by_measure.max(axis=0), by_measure.argmax(axis=0)
         component = self._components[evidence.max(axis=1).argmax(axis=0)]
-        reasons = self.case.reasons(oddness, _WORDS[view], component)
+        reasons = self.case.reasons(oddness, _WORDS[measure], component)
         flagged, by_size = oddness >= 1, np.isin(reasons.word, _SIZES)
         shape = flagged & ~by_size
-        shifted = shape & (view == list(_VIEWS).index("outliergram")) & limits.shift
+        shifted = shape & (measure == list(_MEASURES).index("outliergram")) & settings.shift
         if shifted.any():
-            shifted &= self._evidence(limits.false_rate, False)[0].max(axis=(0, 1)) < 1
+            shifted &= self._evidence(settings.false_rate, False)[0].max(axis=(0, 1)) < 1
         # A large distance may be ordinary for rare events or on a part of the grid, and
         # the line must not say otherwise.
-        cleared = self.ranking.scores.worst_distance(limits.shift)[~flagged]
+        cleared = self.ranking.scores.worst_distance(settings.shift)[~flagged]
         if (furthest := np.fmax.reduce(cleared, initial=0)) >= threshold:
             threshold = 1.05 * furthest
-        fences = limits.magnitude_factor
-        return Verdicts(
-            evidence=dict(zip(_VIEWS, by_view, strict=True)),
+        fences = settings.magnitude_factor
+        return Flags(
+            evidence=dict(zip(_MEASURES, by_measure, strict=True)),
             oddness=oddness,
             reasons=reasons,
             shape_outlier=shape,
@@ -257,17 +257,17 @@ class Broad(Rule):
             threshold=threshold,
             factor=np.nan,
             magnitude_factor=_USUAL_FENCES if isinstance(fences, str) else fences,
-            usual_share=np.nan if self.case.visitors is None else limits.false_rate,
+            usual_share=np.nan if not self.case.has_separate_query else settings.false_rate,
             overlooked=[],
             pitfalls=self._pitfalls(flagged),
         )
 
 
-def _strength(view: str, score: Floats) -> Floats:
-    """Positive, and 1 where the view flags at the default rate."""
-    strength = np.logaddexp(0, score) / _VIEWS[view][0]
-    return strength if view == "overall" else np.minimum(strength, strength**_FADING)
+def _strength(measure: str, score: Floats) -> Floats:
+    """Positive, and 1 where the measure flags at the default rate."""
+    strength = np.logaddexp(0, score) / _MEASURES[measure][0]
+    return strength if measure == "overall" else np.minimum(strength, strength**_FADING)
 
 
-def _score_at(view: str, strength: float) -> float:
-    return float(np.log(np.expm1(max(strength, strength ** (1 / _FADING)) * _VIEWS[view][0])))
+def _score_at(measure: str, strength: float) -> float:
+    return float(np.log(np.expm1(max(strength, strength ** (1 / _FADING)) * _MEASURES[measure][0])))

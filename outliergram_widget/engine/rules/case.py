@@ -6,20 +6,20 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ...core.cache import Memo, cached_property
+from ...core.cache import Cache, cached_property
 from ...core.matrix import Matrix
 from ...core.types import Floats, Ints
 from ..checks.copies import Repeats
 from ..incomplete.windows import Coverage, Window
 from ..measures.anchors import Anchors, choose_anchors
 from ..ranking import Ranking
-from ..reasons import Examiner, Reasons
-from ..reasons.classify import Diagnosis
+from ..reasons import Explainer, Reasons
+from ..reasons.classify import ReasonClassifier
 from ..scores import Curves
 
 _ANCHORS = 100
 Learnt = TypeVar("Learnt")
-# Given a component, some trusted curves and some points: those curves as they would have been
+# Given a component, some reference curves and some points: those curves as they would have been
 # smoothed and transformed, had they been observed on those points alone.
 PreparePart = Callable[[int, Ints, Ints], Floats]
 
@@ -28,68 +28,70 @@ PreparePart = Callable[[int, Ints, Ints], Floats]
 class Case:
     """Curves to judge, and the work on them that rules share.
 
-    The ``trusted`` curves say what is usual. They are the ones judged, unless there are visitors.
+    The ``reference`` curves say what is usual. They are the ones query, unless there are query.
     """
 
-    trusted: Curves
-    visitors: Curves | None = None
+    reference: Curves
+    query: Curves
     prepare_part: PreparePart | None = None
-    _learnt: Memo[Any] = field(default_factory=lambda: Memo(1000))
+    _learnt: Cache[Any] = field(default_factory=lambda: Cache(1000))
 
-    def learn(self, key: Hashable, compute: Callable[[], Learnt]) -> Learnt:
-        """Work on the trusted curves alone. A copy of the case with other visitors shares it."""
+    def cached(self, key: Hashable, compute: Callable[[], Learnt]) -> Learnt:
+        """Work on the reference curves alone. A copy of the case with other query shares it."""
         return self._learnt.get(key, compute)
 
     @property
-    def judged(self) -> Curves:
-        return self.visitors or self.trusted
+    def has_separate_query(self) -> bool:
+        return self.query is not self.reference
 
     @cached_property
     def ranking(self) -> Ranking:
-        everyone = np.ones(self.trusted.n, bool)
-        return self.learn("ranking", lambda: Ranking(self.trusted, everyone)).of(self.visitors)
+        everyone = np.ones(self.reference.n, bool)
+        return self.cached("ranking", lambda: Ranking(self.reference, everyone)).for_query(
+            self.query
+        )
 
     @property
     def order(self) -> Ints:
-        """The trusted curves from high to low, whatever order they came in."""
-        return self.learn("order", lambda: _order(self.trusted.components[0], self.ranking))
+        """The reference curves from high to low, whatever order they came in."""
+        return self.cached("order", lambda: _order(self.reference.components[0], self.ranking))
 
     @property
     def anchors(self) -> dict[int, Anchors]:
-        """A few trusted curves that stand for all, for each component that has a weight."""
+        """A few reference curves that stand for all, for each component that has a weight."""
 
         def fit() -> dict[int, Anchors]:
             return {k: self.anchors_in(k, self.windows(k)[0], _ANCHORS) for k in self.coverage}
 
-        return self.learn("anchors", fit)
+        return self.cached("anchors", fit)
 
     @cached_property
     def coverage(self) -> dict[int, Coverage]:
-        """Where the judged curves were observed, for each component that has a weight."""
-        if self.visitors is None:
-            return self._trusted_coverage
-        return self._coverage_of(self.visitors)
+        """Where the query curves were observed, for each component that has a weight."""
+        if not self.has_separate_query:
+            return self._reference_coverage
+        return self._coverage_of(self.query)
 
     @property
-    def _trusted_coverage(self) -> dict[int, Coverage]:
-        return self.learn("coverage", lambda: self._coverage_of(self.trusted))
+    def _reference_coverage(self) -> dict[int, Coverage]:
+        return self.cached("coverage", lambda: self._coverage_of(self.reference))
 
     def _coverage_of(self, curves: Curves) -> dict[int, Coverage]:
         weighted, is_exact = np.flatnonzero(curves.shares).tolist(), self.prepare_part is not None
         return {k: Coverage.of(curves.components[k], curves.has_gaps, is_exact) for k in weighted}
 
     def windows(self, component: int) -> list[Window]:
-        """The judged curves, by the part of the grid on which they are compared with the others."""
-        return self.coverage[component].windows(self._trusted_coverage[component])
+        """The query curves, by the part of the grid on which they are compared with the others."""
+        return self.coverage[component].windows(self._reference_coverage[component])
 
     def repeats(self, component: int) -> Repeats:
-        """The copies and constant curves among the trusted ones."""
-        matrix = self.trusted.components[component]
-        return self.learn((Repeats, component), lambda: Repeats.of(matrix))
+        """The copies and constant curves among the reference ones."""
+        matrix = self.reference.components[component]
+        return self.cached((Repeats, component), lambda: Repeats.of(matrix))
 
     def anchors_in(self, component: int, window: Window, most: int) -> Anchors:
         """Up to ``most`` of the window's peers, on its points."""
-        matrix = self.trusted.components[component].only_points(window.points)
+        matrix = self.reference.components[component].only_points(window.points)
         chosen = choose_anchors(self.order[window.is_peer[self.order]], matrix.p, most)
         if self.prepare_part is None or window.is_whole:
             values = matrix.of_curves(chosen)
@@ -97,24 +99,26 @@ class Case:
             values = self.prepare_part(component, chosen, window.points)
         return Anchors(values, chosen, matrix.precision)
 
-    def diagnosis(self, component: int, window: Window) -> Diagnosis:
+    def diagnosis(self, component: int, window: Window) -> ReasonClassifier:
         band = self.ranking.bands[component].only_points(window.points)
         if window.is_whole:
             anchors = self.anchors[component]
-            return self.learn((Diagnosis, component), lambda: Diagnosis(anchors, band))
-        return Diagnosis(self.anchors_in(component, window, _ANCHORS), band)
+            return self.cached(
+                (ReasonClassifier, component), lambda: ReasonClassifier(anchors, band)
+            )
+        return ReasonClassifier(self.anchors_in(component, window, _ANCHORS), band)
 
     @cached_property
-    def _examiner(self) -> Examiner:
+    def _explainer(self) -> Explainer:
         windows = {k: self.windows(k) for k in self.coverage}
-        return Examiner(self.judged, self.coverage, windows)
+        return Explainer(self.query, self.coverage, windows)
 
     def reasons(self, oddness: Floats, general: Ints, component: Ints | None = None) -> Reasons:
-        return self._examiner.reasons(self.diagnosis, oddness, general, component)
+        return self._explainer.reasons(self.diagnosis, oddness, general, component)
 
 
 def _order(matrix: Matrix, ranking: Ranking) -> Ints:
-    depths = ranking.trusted.plain
+    depths = ranking.reference_scores.plain
     # Complex numbers sort by their real part first. Rounding keeps the unit out of the order.
     keys = depths.mei.round(12) + 1j * depths.distance.round(12)
     order = np.argsort(keys, kind="stable")

@@ -8,11 +8,11 @@ import numpy as np
 from ...core.cache import cached_property
 from ...core.types import Bools, Floats
 from ..calibration import Calibration
-from ..checks.masked_extremes import Wild, wild_values
+from ..checks.masked_extremes import MaskedExtreme, masked_extremes
 from ..depths import distance_from
 from ..reasons import REASONS
 from ..thresholds import Boundary, first_quartile, standard_boundary
-from .rule import Limits, Rule, Verdicts
+from .rule import Flags, Rule, ThresholdSettings
 
 # A stray value is infinitely far from a band without width, but scores stay finite.
 _ODDEST = 1e12
@@ -21,32 +21,34 @@ _ON_SIMULATED_CURVES = 0.05
 
 class OutliergramRule(Rule):
     @staticmethod
-    def ignored(limits: Limits) -> tuple[str, ...]:
+    def ignored_settings(settings: ThresholdSettings) -> tuple[str, ...]:
         return ("factor",)
 
     @abstractmethod
-    def boundary(self, limits: Limits) -> tuple[Boundary, float]:
+    def boundary(self, settings: ThresholdSettings) -> tuple[Boundary, float]:
         """Where shapes become outliers: the boundary, and the factor to apply to it."""
 
     @property
     def calibration(self) -> Calibration:
         return self.ranking.calibration(self.seed)
 
-    def usual_share(self, limits: Limits) -> float:
-        is_narrowed = not isinstance(limits.magnitude_factor, str) and limits.magnitude_factor < 1.5
-        return np.nan if is_narrowed or self.case.trusted.central < 0.5 else limits.false_rate
+    def usual_share(self, settings: ThresholdSettings) -> float:
+        is_narrowed = (
+            not isinstance(settings.magnitude_factor, str) and settings.magnitude_factor < 1.5
+        )
+        return np.nan if is_narrowed or self.case.reference.central < 0.5 else settings.false_rate
 
     @cached_property
-    def _wild(self) -> list[Wild]:
-        return wild_values(self.case.anchors, self.ranking.bands, self.case.judged)
+    def _wild(self) -> list[MaskedExtreme]:
+        return masked_extremes(self.case.anchors, self.ranking.bands, self.case.query)
 
-    def judge(self, limits: Limits) -> Verdicts:
-        boundary, factor = self.boundary(limits)
-        magnitude_factor = limits.magnitude_factor
+    def judge(self, settings: ThresholdSettings) -> Flags:
+        boundary, factor = self.boundary(settings)
+        magnitude_factor = settings.magnitude_factor
         if isinstance(magnitude_factor, str):
-            magnitude_factor = self.calibration.magnitude_factor(limits.false_rate)
+            magnitude_factor = self.calibration.magnitude_factor(settings.false_rate)
         scores, reach = self.ranking.scores, self.ranking.reach
-        tested = scores.worst_distance(limits.shift)
+        tested = scores.worst_distance(settings.shift)
         shape = boundary.flags(tested, factor)
         magnitude, threshold = reach > magnitude_factor, boundary.threshold(factor)
         evidence = {
@@ -59,7 +61,7 @@ class OutliergramRule(Rule):
         oddness = np.maximum(*evidence.values())
         by_shape = evidence["shape"] >= evidence["magnitude"]
         general = np.where(by_shape, REASONS.index("shape"), REASONS.index("level"))
-        return Verdicts(
+        return Flags(
             evidence=evidence,
             oddness=oddness,
             reasons=self.case.reasons(oddness, general),
@@ -71,33 +73,33 @@ class OutliergramRule(Rule):
             threshold=threshold,
             factor=factor,
             magnitude_factor=magnitude_factor,
-            usual_share=self.usual_share(limits),
+            usual_share=self.usual_share(settings),
             overlooked=[wild for wild in self._wild if oddness[wild.curve] < 1],
         )
 
 
 class Standard(OutliergramRule):
     @staticmethod
-    def ignored(limits: Limits) -> tuple[str, ...]:
-        return () if isinstance(limits.magnitude_factor, str) else ("false_rate", "seed")
+    def ignored_settings(settings: ThresholdSettings) -> tuple[str, ...]:
+        return () if isinstance(settings.magnitude_factor, str) else ("false_rate", "seed")
 
     @cached_property
     def _boundary(self) -> Boundary:
         return standard_boundary(self.ranking.core_distance)
 
-    def boundary(self, limits: Limits) -> tuple[Boundary, float]:
-        return self._boundary, limits.factor
+    def boundary(self, settings: ThresholdSettings) -> tuple[Boundary, float]:
+        return self._boundary, settings.factor
 
-    def usual_share(self, limits: Limits) -> float:
-        if limits.factor < 1.5 or math.isnan(super().usual_share(limits)):
+    def usual_share(self, settings: ThresholdSettings) -> float:
+        if settings.factor < 1.5 or math.isnan(super().usual_share(settings)):
             return math.nan
         return _ON_SIMULATED_CURVES
 
 
 class Adjusted(OutliergramRule):
-    def boundary(self, limits: Limits) -> tuple[Boundary, float]:
-        unit = float(first_quartile(self.ranking.core_distance, self.case.trusted.n))
-        return Boundary(0.0, unit), self.calibration.shape_factor(limits.false_rate)
+    def boundary(self, settings: ThresholdSettings) -> tuple[Boundary, float]:
+        unit = float(first_quartile(self.ranking.core_distance, self.case.reference.n))
+        return Boundary(0.0, unit), self.calibration.shape_factor(settings.false_rate)
 
 
 def _score(measure: Floats, limit: Floats | float, flagged: Bools) -> Floats:

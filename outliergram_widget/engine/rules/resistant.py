@@ -16,7 +16,7 @@ from ..ranks import FEWEST_TO_RANK, SortedBlock
 from ..scores import Curves
 from ..thresholds import Boundary, first_quartile, mean_distance
 from .paper import OutliergramRule
-from .rule import Limits
+from .rule import ThresholdSettings
 
 # The draws know neither the shift step nor that the core was chosen from the data. Asking them
 # for this share of the false-alarm rate brings the real rate close to the requested one.
@@ -36,20 +36,20 @@ _TRIAL_RATE, _TRIAL_DRAWS = 0.007, 40
 class Resistant(OutliergramRule):
     @cached_property
     def ranking(self) -> Ranking:
-        return self.case.learn(("core", self.seed), self._against_core).of(self.case.visitors)
+        return self.case.cached(("core", self.seed), self._against_core).for_query(self.case.query)
 
     def _against_core(self) -> Ranking:
         with stage("Finding the clean core"):
-            core = find_core(self.case.trusted, self.seed)
-        return Ranking(self.case.trusted, core)
+            core = find_core(self.case.reference, self.seed)
+        return Ranking(self.case.reference, core)
 
     @property
     def calibration(self) -> Calibration:
         return self.ranking.calibration(self.seed, mean_distance)
 
-    def boundary(self, limits: Limits) -> tuple[Boundary, float]:
-        unit = float(mean_distance(self.ranking.core_distance, self.case.trusted.n))
-        rate = limits.false_rate * FALSE_RATE_SHARE
+    def boundary(self, settings: ThresholdSettings) -> tuple[Boundary, float]:
+        unit = float(mean_distance(self.ranking.core_distance, self.case.reference.n))
+        rate = settings.false_rate * FALSE_RATE_SHARE
         return Boundary(0.0, unit), self.calibration.shape_factor(rate)
 
 

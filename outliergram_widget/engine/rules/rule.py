@@ -5,14 +5,14 @@ from dataclasses import dataclass, field
 from typing import Protocol
 
 from ...core.types import Bools, Floats
-from ..checks.masked_extremes import Wild
+from ..checks.masked_extremes import MaskedExtreme
 from ..checks.pitfalls import Pitfalls
 from ..ranking import Ranking
 from ..reasons import Reasons
 from .case import Case
 
 
-class Limits(Protocol):
+class ThresholdSettings(Protocol):
     """The settings that only move thresholds, so that changing one is quick."""
 
     @property
@@ -26,8 +26,8 @@ class Limits(Protocol):
 
 
 @dataclass(frozen=True, eq=False)
-class Verdicts:
-    """Over the judged curves. Most names are those of the result's variables.
+class Flags:
+    """Over the query curves. Most names are those of the result's variables.
 
     ``evidence`` scores each way of looking at a curve, and the largest score is its ``oddness``.
     """
@@ -43,17 +43,17 @@ class Verdicts:
     threshold: float
     factor: float
     magnitude_factor: float
-    # What the verdicts can be trusted for: the share of clean curves that the rule expects to
+    # What the verdicts can be reference for: the share of clean curves that the rule expects to
     # flag (NaN if it makes no promise), wild values that it let pass, and what may mislead it.
     usual_share: float
-    overlooked: list[Wild]
+    overlooked: list[MaskedExtreme]
     pitfalls: Pitfalls = field(default_factory=Pitfalls)
 
 
 class Rule(ABC):
-    """Making one does the slow work; `judge` then applies any limits to it."""
+    """Making one does the slow work; `judge` then applies any settings to it."""
 
-    # With fewer trusted curves than this, verdicts are unreliable.
+    # With fewer reference curves than this, verdicts are unreliable.
     fewest_curves, fewest_in_reference = 20, 20
 
     def __init__(self, case: Case, seed: int) -> None:
@@ -61,7 +61,7 @@ class Rule(ABC):
 
     @staticmethod
     @abstractmethod
-    def ignored(limits: Limits) -> tuple[str, ...]:
+    def ignored_settings(settings: ThresholdSettings) -> tuple[str, ...]:
         """The settings that have no bearing on what it flags."""
 
     @property
@@ -70,4 +70,4 @@ class Rule(ABC):
         return self.case.ranking
 
     @abstractmethod
-    def judge(self, limits: Limits) -> Verdicts: ...
+    def judge(self, settings: ThresholdSettings) -> Flags: ...
