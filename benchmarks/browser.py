@@ -84,7 +84,7 @@ def measure(browser: Any, server: Server, setup: str, source: Path = ROOT) -> di
         page.wait_for_timeout(500)
     for k in range(9):
         x, y = tab.python(
-            f"[float(w._state.shown.scene.grid[-3]), float(np.asarray(data)[{10 + k}, -3])]"
+            f"[float(state_of(w).shown.scene.grid[-3]), float(np.asarray(data)[{10 + k}, -3])]"
         )
         at = tab.pixel("curves", x, y)
         page.mouse.move(0, 0)

@@ -25,6 +25,9 @@ from common import markdown, random_walks
 
 import outliergram_widget as ow
 
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from driving import problem, tell, views_of
+
 SECONDS = 120
 SECONDS_A_FILE = 1.5
 ADDRESS_SPACE = 4 << 30  # a cap on a runaway; libraries reserve far more than they touch
@@ -156,15 +159,15 @@ def upload(path: Path, answer: Any) -> None:
     """In a process of its own. The file is uploaded twice, so that it is also the data on view."""
     resource.setrlimit(resource.RLIMIT_AS, (ADDRESS_SPACE, ADDRESS_SPACE))
     w = ow.OutliergramWidget()
-    screen = w._views.data_picker.screen
+    screen = views_of(w).data_picker.screen
     for _ in range(2):
         start = time.perf_counter()
         screen.take("file", path.read_bytes())
         if screen.page and any(message["offers"] for message in screen.page["messages"]):
-            screen._handle_custom_msg({"type": "offer", "at": 0, "edition": screen._edition}, [])
+            tell(screen, "offer", at=0, edition=screen.page["edition"])
         if screen.page and screen.page["is_usable"]:
-            screen._handle_custom_msg({"type": "use", "edition": screen._edition}, [])
-    refusal = w._state.problem or (screen.page and screen.page["messages"][0]["text"])
+            tell(screen, "use", edition=screen.page["edition"])
+    refusal = problem(w) or (screen.page and screen.page["messages"][0]["text"])
     peak = int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) / 1000
     outcome = f"refused: {refusal[:40]}" if refusal else "opened"
     answer.put([outcome, f"{time.perf_counter() - start:.1f}", f"{peak:.0f}"])

@@ -1,22 +1,69 @@
-"""Working a widget without a browser, by the messages that its scripts send."""
+"""Working a widget without a browser, by the messages that its scripts send.
+
+This is the only file of the tests that knows the widget's private attributes.
+"""
 
 import asyncio
+from types import SimpleNamespace
+from unittest import mock
 
 import numpy as np
 import xarray as xr
 
 
+def views_of(w):
+    """The visible parts of the widget."""
+    return w._views
+
+
+def state_of(w):
+    """What the views observe."""
+    return w._state
+
+
+def views_in_browser(w):
+    return w._view_count
+
+
+def send(part, message, *buffers):
+    """Hand Python a message from the part's script."""
+    part._handle_custom_msg(message, list(buffers))
+
+
 def tell(part, kind, **message):
-    part._handle_custom_msg({"type": kind, **message}, [])
+    send(part, {"type": kind, **message})
+
+
+def tell_toolbar(w, kind, **message):
+    tell(w._views.review_pane.toolbar, kind, **message)
 
 
 def act(w, *actions, seen=None):
     """``seen`` stands for a browser that still shows the toolbar with these editions."""
     for action in actions:
-        tell(
-            w._views.review_pane.toolbar, "act", action=action, seen=seen or toolbar(w)["editions"]
-        )
-    assert w._state.problem == ""
+        tell_toolbar(w, "act", action=action, seen=seen or toolbar(w)["editions"])
+    assert problem(w) == ""
+
+
+def export_button(w, label):
+    buttons = w._views.exports.box.children[0].children
+    return next(button for button in buttons if getattr(button, "label", "") == label)
+
+
+def download(w, label):
+    """The bytes that the browser gets when this button is pressed."""
+    button = export_button(w, label)
+    with mock.patch.object(button, "send") as sent:
+        send(button, {})
+    return sent.call_args.args[1][0]
+
+
+def upload_with(button, name, content, size=None):
+    send(button, {"name": name, "size": size or len(content), "offset": 0}, memoryview(content))
+
+
+def zoom_to(panel, view):
+    panel._look_at(view)
 
 
 def point_at(panel, kind, x, y, extend=False, **more):
@@ -32,7 +79,57 @@ def point_at(panel, kind, x, y, extend=False, **more):
 
 
 def press_in_status(w, action):
-    w._views.status.lines._handle_custom_msg({"action": action}, [])
+    send(w._views.status.lines, {"action": action})
+
+
+def problem(w):
+    """The error of the last thing that was done in the browser, or ""."""
+    return w._state.problem
+
+
+def is_hidden(part):
+    return "ow-hidden" in part._dom_classes
+
+
+def mimebundle(w):
+    return w._repr_mimebundle_()
+
+
+def show(w):
+    """What Jupyter does when a cell ends with the widget."""
+    w._ipython_display_()
+
+
+def curve_marks(w):
+    """The bqplot marks of the curve panel."""
+    panel = w._views.curves
+    return SimpleNamespace(
+        sample=panel._sample,
+        density=panel._density.mark,
+        flags=panel._flags,
+        companions=panel._companions,
+        subject=panel._subject,
+        raw=panel._raw,
+        stretch=panel._stretch,
+        fences=panel._fences,
+        labels=panel._cast_labels,
+    )
+
+
+def outliergram_marks(w):
+    """The bqplot marks of the outliergram, and where its labels were placed."""
+    panel = w._views.outliergram
+    return SimpleNamespace(
+        points=panel._points,
+        density=panel._density.mark,
+        labels=panel._cast_labels,
+        placed_labels=panel._labels,
+    )
+
+
+def rank_strip(w):
+    strip = w._views.strip
+    return SimpleNamespace(title=strip._title.value, ranks=strip._rank.y)
 
 
 def status(w):

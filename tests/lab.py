@@ -1,5 +1,6 @@
 """A real Jupyter server on loopback, and a page of it in Chromium."""
 
+import inspect
 import json
 import os
 import re
@@ -15,6 +16,7 @@ import uuid
 from contextlib import contextmanager
 from pathlib import Path
 
+import driving
 import nbformat
 from playwright.sync_api import expect, sync_playwright
 
@@ -24,6 +26,10 @@ expect.set_options(timeout=30_000)
 
 PRELUDE = "import numpy as np, pandas as pd, xarray as xr\nimport outliergram_widget as ow\n"
 GIRLS = "w = ow.datasets.berkeley_growth('girls').outliergram.widget()\nw"
+# What expressions that run in the kernel may use to look inside a widget.
+_DRIVER = "".join(
+    map(inspect.getsource, (driving.views_of, driving.state_of, driving.views_in_browser))
+)
 _FLAGS = [
     "--disable-gpu",
     "--disable-quic",
@@ -236,7 +242,10 @@ class Tab:
 
     def python(self, expression, before=""):
         """The JSON value of an expression in the notebook's kernel."""
-        code = f"{before}\nimport json as _json\n_it = _json.dumps({expression}).encode().hex()"
+        code = (
+            f"{_DRIVER}{before}\nimport json as _json\n"
+            f"_it = _json.dumps({expression}).encode().hex()"
+        )
         reply = self.page.evaluate(_EVALUATE, code)
         assert reply["status"] == "ok", reply
         return json.loads(
@@ -264,7 +273,7 @@ class Tab:
     def pixel(self, which, x, y):
         """Where data coordinates are on the screen, by the scales that bqplot was given."""
         self.settle()
-        scales = f"w._views.{which}.canvas.scales.values()"
+        scales = f"views_of(w).{which}.canvas.scales.values()"
         (left, right), (bottom, top) = self.python(f"[(s.min, s.max) for s in {scales}]")
         box = self.panel(which).locator(".plotarea_events").bounding_box()
         return (

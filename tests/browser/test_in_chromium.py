@@ -75,10 +75,10 @@ def test_hover_click_box_and_zoom(notebook):
     expect(tab.page.locator("tr[aria-selected=true]")).to_have_count(2)
 
     tab.page.get_by_role("button", name="Zoom to box").click()
-    tab.until("[round(x, 2) for x in w._views.outliergram.view.x]", [0.33, 0.55])
+    tab.until("[round(x, 2) for x in views_of(w).outliergram.view.x]", [0.33, 0.55])
     tab.settle()
     ticks = tab.python(
-        "[list(a.tick_labels.values()) for a in w._views.outliergram.canvas.figure.axes]"
+        "[list(a.tick_labels.values()) for a in views_of(w).outliergram.canvas.figure.axes]"
     )
     expect(tab.panel("outliergram").locator(".tick text")).to_have_text(ticks[0] + ticks[1])
     tab.until("w.selected", [32])  # as before the box
@@ -102,17 +102,17 @@ def test_a_dragged_box_stays_on_its_data_when_the_page_is_resized(notebook):
     tab = notebook(GIRLS).run_all()
     tab.drag(tab.pixel("outliergram", 0.33, 0.41), tab.pixel("outliergram", 0.55, 0.27))
     tab.until("w.selected", [3, 32])
-    width = tab.python("w._views.outliergram.view.width")
+    width = tab.python("views_of(w).outliergram.view.width")
     size = tab.page.viewport_size
     tab.page.set_viewport_size({**size, "width": size["width"] - 120})
-    tab.until(f"w._views.outliergram.view.width < {width}", True)
+    tab.until(f"views_of(w).outliergram.view.width < {width}", True)
     tab.settle()
 
     box = tab.panel("outliergram").locator(".ow-box").bounding_box()
     left, right = (tab.pixel("outliergram", x, 0.3)[0] for x in (0.33, 0.55))
     assert (box["x"], box["x"] + box["width"]) == pytest.approx((left, right), abs=3)
     tab.page.get_by_role("button", name="Zoom to box").click()
-    tab.until("[round(x, 2) for x in w._views.outliergram.view.x]", [0.33, 0.55])
+    tab.until("[round(x, 2) for x in views_of(w).outliergram.view.x]", [0.33, 0.55])
 
 
 def test_calibration_and_second_opinions_run_in_the_background(notebook):
@@ -179,7 +179,7 @@ def test_panels_stack_in_a_narrow_window(notebook):
 
 def test_zoom_buttons_stay_whole_in_a_very_narrow_panel(notebook):
     tab = notebook(GIRLS, "w.layout.width = '250px'").run_all()
-    tab.until("w._views.outliergram.view.width < 250", True)
+    tab.until("views_of(w).outliergram.view.width < 250", True)
     tab.settle()
     for name in ("outliergram", "curves"):
         panel = tab.panel(name).bounding_box()

@@ -82,13 +82,13 @@ def a_filter_keeps_the_focus_when_the_others_change(tab):
     tab.python("None", "w.mark('m100', 'keep')")  # a new reason: not flagged
     expect(page.locator(".ow-filters").get_by_label("reason")).to_contain_text("not flagged")
     page.keyboard.type("4\n")
-    tab.until("dict(w._state.search.filters)", {"@age": ">14"})
+    tab.until("dict(state_of(w).search.filters)", {"@age": ">14"})
     page.get_by_role("button", name="Filter", exact=True).click()
     expect(page.locator(".ow-filters").get_by_label("age")).to_have_count(0)
 
 
 def no_turn_of_the_wheel_is_lost(tab):
-    page, span = tab.page, "float(np.ptp(w._views.curves.view.x))"
+    page, span = tab.page, "float(np.ptp(views_of(w).curves.view.x))"
     page.mouse.move(*(at := tab.pixel("curves", 12, 5)))
     tab.hold()
     page.keyboard.down("Control")
@@ -151,7 +151,7 @@ def the_example_chosen_last_opens(tab):
     menu.select_option("Canadian temperature")
     tab.release()
     tab.settle()
-    tab.until("w._views.data_picker.menu.value", "Canadian temperature")
+    tab.until("views_of(w).data_picker.menu.value", "Canadian temperature")
 
 
 def every_edit_of_a_reading_counts(tab, tmp_path):
@@ -168,7 +168,7 @@ def every_edit_of_a_reading_counts(tab, tmp_path):
     page.get_by_label("Also missing").press_sequentially("-")
     tab.release()
     tab.release()
-    tab.until("w._views.data_picker.screen.progress", None)
+    tab.until("views_of(w).data_picker.screen.progress", None)
     page.keyboard.type("9")
     page.get_by_role("button", name="Use these curves").click()
     tab.until("[*w.data.shape, int(w.data.isnull().sum())]", [7, 3, 1])

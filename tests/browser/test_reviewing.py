@@ -221,7 +221,7 @@ def test_tooltip_views_height_and_dollars(notebook):
     assert panel.bounding_box()["height"] > 600
     tab.python("None", "w.height = 400")
     expect(panel).to_have_css("height", "400px")
-    tab.until("w._views.outliergram.view.height < 400", True)
+    tab.until("views_of(w).outliergram.view.height < 400", True)
     value = tab.python("data.sel(station='$Resolute$', day=200).item()")
     page.mouse.move(*tab.pixel("curves", 200, value))
     expect(page.get_by_role("tooltip")).to_contain_text("region: Arctic")

@@ -32,6 +32,6 @@ def test_widgets_on_one_file_show_the_same_decisions(notebook):
     made = there.python("w.decisions")
     assert made["3"] == {"verdict": None, "note": "too tall"}
     assert here.python("[w.decisions, second.decisions]") == [made, made]
-    here.until("second._view_count", 1)
+    here.until("views_in_browser(second)", 1)
     here.command("notebook:clear-all-cell-outputs")
-    here.until("second._view_count", 0)  # which is how it knows not to redraw
+    here.until("views_in_browser(second)", 0)  # which is how it knows not to redraw

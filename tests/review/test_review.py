@@ -9,7 +9,17 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from driving import act, status
+from driving import (
+    act,
+    curve_marks,
+    download,
+    outliergram_marks,
+    problem,
+    state_of,
+    status,
+    tell,
+    views_of,
+)
 from oracles import flagged, walks
 
 import outliergram_widget as ow
@@ -30,8 +40,8 @@ def test_stepping_deciding_and_undoing(make_widget, girls):
     w.factor, w.smoothing, w.rule = 9, 0.05, "adjusted"
     assert w.decisions[3] == {"verdict": "remove", "note": ""}
     assert w.table().loc[1, ["verdict", "note"]].tolist() == ["keep", "tall"]
-    for panel in (w._views.curves, w._views.outliergram):
-        assert "8 ✓" in panel._cast_labels.text
+    for marks in (curve_marks(w), outliergram_marks(w)):
+        assert "8 ✓" in marks.labels.text
     w.undo()
     assert list(w.decisions) == [3]
     with pytest.raises(ValueError, match="'keep', 'remove' or None"):
@@ -71,7 +81,7 @@ def test_analysing_without_the_removed_reveals_the_masked(make_widget, girls):
     w = make_widget(girls)
     w.mark(8, "remove")
     assert 25 not in flagged(w.result)
-    w._views.controls.exclude.value = True
+    views_of(w).controls.exclude.value = True
     assert flagged(w.result) == flagged(ow.detect(girls.drop_sel(child=8))) == [3, 25, 32]
     w.undo()
     assert flagged(w.result) == [3, 8, 32] and "54 curves" in status(w)
@@ -91,7 +101,7 @@ AWKWARD_LABELS = [
 def test_code_and_files_reproduce_the_view(make_widget, tmp_path, labels):
     data = pd.DataFrame(walks(), labels)
     w = make_widget(data, factor=0.8, smoothing="auto", shift=False, exclude_removed=True)
-    w.mark(w._state.session.sample.labels.keys([0, 1, 2]), "remove", "née\n=1")
+    w.mark(state_of(w).session.sample.labels.keys([0, 1, 2]), "remove", "née\n=1")
     xr.testing.assert_identical(eval(w.to_code(), {"ow": ow, "data": data}), w.result)
     w.save(tmp_path / "review.json")
     other = make_widget(data)
@@ -146,17 +156,17 @@ def test_version_2_file_opens_whole_and_version_1_brings_the_defaults_back(make_
 )
 def test_a_transform_is_drawn_and_cleaned_data_stay_original(make_widget, girls, transform, title):
     w = make_widget(girls, selected=[8])
-    w._views.more.transform.value = transform.capitalize()
-    w._views.more.central.value = 0.8
-    result, panel = ow.detect(girls, transform=transform, central=0.8), w._views.curves
+    views_of(w).more.transform.value = transform.capitalize()
+    views_of(w).more.central.value = 0.8
+    result, panel = ow.detect(girls, transform=transform, central=0.8), views_of(w).curves
     xr.testing.assert_identical(eval(w.to_code(), {"ow": ow, "data": girls}), result)
-    np.testing.assert_array_equal(w._state.shown.scene.curve(7), result.curves.sel(child=8))
+    np.testing.assert_array_equal(state_of(w).shown.scene.curve(7), result.curves.sel(child=8))
     assert panel.view.y[0] < result.curves.min() < result.curves.max() < panel.view.y[1]
     assert panel.canvas.y_axis.label == ow.plot(result).axes[1].get_ylabel() == title
     plt.close("all")
     act(w, "remove")
     xr.testing.assert_identical(w.cleaned("keep"), girls.drop_sel(child=8))
-    w._views.more.transform.value = "None"
+    views_of(w).more.transform.value = "None"
     assert w.transform is None and panel.canvas.y_axis.label == "Height (cm)"
 
 
@@ -202,7 +212,7 @@ def test_no_text_in_a_csv_can_become_a_formula(make_widget, tmp_path, delimiter)
     for text in texts:
         w.mark(text, "keep", text)
     w.to_csv(tmp_path / "table.csv")
-    for content in ((tmp_path / "table.csv").read_bytes(), w._views.exports._cleaned()):
+    for content in ((tmp_path / "table.csv").read_bytes(), download(w, "Cleaned data (CSV)")):
         rows = csv.reader(io.StringIO(content.decode("utf-8-sig"), newline=""), delimiter=delimiter)
         cells = [cell for row in rows for cell in row]
         assert any("SUM" in cell for cell in cells)
@@ -213,25 +223,25 @@ def test_downloaded_data_read_back(make_widget):
     weather = ow.datasets.canadian_weather()
     w = make_widget(weather, smoothing=0.05)
     w.mark("Resolute", "remove")
-    back = ow.read_curves(w._views.exports._cleaned()).rename(point="day")
+    back = ow.read_curves(download(w, "Cleaned data (CSV)")).rename(point="day")
     xr.testing.assert_equal(back, weather.drop_sel(station="Resolute"))
 
 
 def test_downloaded_components_keep_the_curves_coordinates(make_widget):
     weather = ow.datasets.canadian_weather()
     w = make_widget(xr.Dataset({"a": weather, "b": -weather}))
-    table = pd.read_csv(io.BytesIO(w._views.exports._cleaned()))
+    table = pd.read_csv(io.BytesIO(download(w, "Cleaned data (CSV)")))
     assert table.region.tolist() == weather.region.values.tolist() * 2
 
 
 def test_second_opinions_link_to_the_selection_and_never_go_stale(make_widget, girls):
     w = make_widget(girls)
-    fold = w._views.compare_pane
+    fold = views_of(w).compare_pane
     fold.ask.click()
     assert fold.rows.page["rows"][0]["cells"][2:] == [
         "●" if flag else "·" for flag in ow.compare(girls, methods="all").outlier.sel(child=8)
     ]
-    fold.rows._handle_custom_msg({"type": "click", "curve": 7, "extend": False}, [])
+    tell(fold.rows, "click", curve=7, extend=False)
     assert w.selected == [8] and fold.rows.page["rows"][0]["selected"]
     w.smoothing = 0.02
     assert fold.rows.page["rows"] == []
@@ -239,19 +249,19 @@ def test_second_opinions_link_to_the_selection_and_never_go_stale(make_widget, g
 
 def test_a_method_that_fails_in_one_group_still_answers_in_the_others(make_widget):
     w = make_widget(ow.datasets.canadian_weather(), by="region")
-    fold = w._views.compare_pane
+    fold = views_of(w).compare_pane
     fold.ask.click()
-    assert "n/a" not in str(fold.rows.page) and "No answer" not in fold._remark.value
+    assert "n/a" not in str(fold.rows.page) and "No answer" not in fold.caption.value
     w.group = "Arctic"
-    assert "at least 10 curves" in fold._remark.value
+    assert "at least 10 curves" in fold.caption.value
 
 
 def test_the_review_outlives_a_failing_or_empty_analysis(make_widget, girls):
     w = make_widget(girls[:2], reference=girls[10:], exclude=[1, 2])
-    assert "0 of 2 curves" in status(w) and w._state.problem == ""
+    assert "0 of 2 curves" in status(w) and problem(w) == ""
     w = make_widget(girls[:4], exclude_removed=True)
     w.mark([1, 2], "remove")
-    assert "Too few curves" in w._state.problem and len(w.cleaned("keep")) == 2
+    assert "Too few curves" in problem(w) and len(w.cleaned("keep")) == 2
 
 
 def test_times_of_day_are_exported_as_on_a_clock_and_read_back():

@@ -8,7 +8,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from driving import act, press_in_status, status, tell, until
+from driving import act, export_button, press_in_status, status, tell, until, upload_with, views_of
 from oracles import flagged
 
 import outliergram_widget as ow
@@ -41,15 +41,15 @@ def verdicts(w):
 
 
 def shown_problem(w):
-    return w._views.bridge.problem
+    return views_of(w).bridge.problem
 
 
 def browser_copy(w):
-    return list(w._views.bridge.copy.values())
+    return list(views_of(w).bridge.copy.values())
 
 
 def offer(w, *copies):
-    tell(w._views.bridge, "copies", copies=list(copies))
+    tell(views_of(w).bridge, "copies", copies=list(copies))
 
 
 def test_every_way_of_reading_follows_the_file(on_file, girls, tmp_path):
@@ -354,9 +354,7 @@ def test_without_a_review_file_a_load_names_what_it_replaces(make_widget, girls,
 def test_the_load_button_does_as_load(on_file, old):
     w, content = on_file(), old.read_bytes()
     w.mark([1, 3], "remove")
-    buttons = w._views.exports.box.children[0].children
-    button = next(part for part in buttons if getattr(part, "label", "") == "Load review")
-    button._handle_custom_msg({"name": "old.json", "size": len(content), "offset": 0}, [content])
+    upload_with(export_button(w, "Load review"), "old.json", content)
     assert "other decisions on 1 curve (3)" in shown_problem(w)
     assert verdicts(w) == {1: "remove", 3: "remove", 8: "keep", 32: "keep"}
 

@@ -1,7 +1,7 @@
 """A key or a button acts on what the user has seen, and says beforehand what it covers."""
 
 import pytest
-from driving import act, flags_in_groups, point_at, rows, tell, toolbar
+from driving import act, flags_in_groups, point_at, rows, tell, tell_toolbar, toolbar, views_of
 
 
 @pytest.fixture
@@ -14,7 +14,7 @@ def removed(w):
 
 
 def touch(w, row, kind, **message):
-    table = w._views.review_pane.table.rows
+    table = views_of(w).review_pane.table.rows
     own = table.page["rows"][row]
     tell(table, kind, curve=own["curve"], **message)
     return own["cells"][0]
@@ -35,9 +35,9 @@ def test_the_next_key_is_for_the_row_that_was_touched(w, kind, message, selected
 
 def test_a_key_puts_out_the_curve_under_a_resting_mouse(w):
     touch(w, 3, "hover")
-    assert "m003" in w._views.strip.box.children[0].value
+    assert "m003" in views_of(w).strip.box.children[0].value
     act(w, "next")
-    assert "m001" in w._views.strip.box.children[0].value
+    assert "m001" in views_of(w).strip.box.children[0].value
 
 
 def test_rows_stay_in_place_while_a_selection_is_gone_through(w):
@@ -53,9 +53,9 @@ def test_rows_stay_in_place_while_a_selection_is_gone_through(w):
         lambda w: act(w, "keep"),
         lambda w: act(w, "next"),
         lambda w: setattr(w, "group", "east"),
-        lambda w: tell(w._views.review_pane.toolbar, "find", text="m01"),
-        lambda w: tell(w._views.review_pane.table.rows, "sort", key="label", largest_first=True),
-        lambda w: tell(w._views.curves.pointer, "box", x=[0, 1], y=[0, 1], extend=False),
+        lambda w: tell_toolbar(w, "find", text="m01"),
+        lambda w: tell(views_of(w).review_pane.table.rows, "sort", key="label", largest_first=True),
+        lambda w: tell(views_of(w).curves.pointer, "box", x=[0, 1], y=[0, 1], extend=False),
         lambda w: (act(w, "keep"), touch(w, 4, "click", extend=True)),
     ],
 )
@@ -71,7 +71,7 @@ def test_a_key_that_comes_before_the_curve_is_shown_decides_nothing(w, meanwhile
 
 @pytest.mark.parametrize(("smoothing", "expected"), [(0, ["m030"]), (0.001, [])])
 def test_a_click_counts_as_seen_only_on_the_picture_that_was_shown(w, smoothing, expected):
-    panel, seen = w._views.outliergram, toolbar(w)["editions"]
+    panel, seen = views_of(w).outliergram, toolbar(w)["editions"]
     edition = panel.pointer.page["edition"]
     w.smoothing = smoothing
     found = w.result.sel(meter="m030")
@@ -82,10 +82,10 @@ def test_a_click_counts_as_seen_only_on_the_picture_that_was_shown(w, smoothing,
 
 def test_the_rest_is_never_more_than_the_button_said(w):
     assert toolbar(w)["about_rest"].endswith("from all pages, 33 of them in other groups.")
-    tell(w._views.review_pane.toolbar, "find", text="m00")
+    tell_toolbar(w, "find", text="m00")
     assert toolbar(w)["rest"] == 10 and "not the 40" in toolbar(w)["about_rest"]
     seen = toolbar(w)["editions"]
-    tell(w._views.review_pane.toolbar, "find", text="")
+    tell_toolbar(w, "find", text="")
     act(w, "keep the rest", seen=seen)
     assert w.decisions == {}
 
@@ -95,14 +95,14 @@ def test_a_selection_says_what_it_holds_and_loses_what_a_filter_hides(w):
     w.selected = ["m120", "m121", "m100", "m001", "m000"]
     said = "5 selected: 1 not flagged, 1 already decided, 2 in other groups"
     assert toolbar(w)["selection"] == said
-    tell(w._views.review_pane.toolbar, "filter", key="@site", text="=east")
+    tell_toolbar(w, "filter", key="@site", text="=east")
     act(w, "remove")
     assert removed(w) == ["m120", "m121"]
 
 
 def test_the_gallery_acts_on_its_picks_whichever_page_or_group_is_on_view(w):
-    cards = w._views.review_pane.gallery.cards
-    tell(w._views.review_pane.toolbar, "gallery", open=True)
+    cards = views_of(w).review_pane.gallery.cards
+    tell_toolbar(w, "gallery", open=True)
     picks = cards.page["sections"][0]["cards"][:2]
     tell(cards, "pick", curves=[card["curve"] for card in picks])
     tell(cards, "pick", curves=[100], source=0)  # from a page of other data

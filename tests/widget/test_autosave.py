@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from driving import act, flags_in_groups, press_in_status, status, tell, toolbar
+from driving import act, flags_in_groups, press_in_status, state_of, status, tell, toolbar, views_of
 from oracles import walks
 
 import outliergram_widget as ow
@@ -64,12 +64,12 @@ def test_a_file_that_is_damaged_midway_stays_and_the_browser_takes_over(make_wid
     path.write_text("{")
     with pytest.warns(ow.DataWarning, match="not up to date"):
         w.mark(3, "remove")
-    assert path.read_text() == "{" and '"remove"' in w._views.bridge.copy["text"]
-    assert "not up to date" in w._views.bridge.problem
+    assert path.read_text() == "{" and '"remove"' in views_of(w).bridge.copy["text"]
+    assert "not up to date" in views_of(w).bridge.problem
     path.unlink()
     w.mark(8, "keep")
     assert len(json.loads(path.read_text())["decisions"]) == 2
-    assert "not up to date" not in w._views.bridge.problem
+    assert "not up to date" not in views_of(w).bridge.problem
 
 
 def test_a_full_disk_loses_nothing(make_widget, girls, path, monkeypatch):
@@ -123,13 +123,13 @@ def test_loading_checks_types(make_widget, girls, path, change):
 def test_the_browsers_copy_is_offered_for_the_same_data_only(make_widget, girls):
     w = make_widget(girls, factor=1)
     w.mark([3, 8], "remove", "odd")
-    copies = [list(w._views.bridge.copy.values())]
+    copies = [list(views_of(w).bridge.copy.values())]
     other, again = make_widget(girls + 1), make_widget(girls)
     again.mark(8, "keep")
     for widget in (w, other, again):
-        tell(widget._views.bridge, "copies", copies=copies)
+        tell(views_of(widget).bridge, "copies", copies=copies)
     assert ["1 earlier decision" in status(x) for x in (w, other, again)] == [False, False, True]
-    assert again._views.bridge.copy["key"] != copies[0][0]
+    assert views_of(again).bridge.copy["key"] != copies[0][0]
     press_in_status(again, "Restore")
     assert again.factor == 1 and "earlier" not in status(again)
     assert again.decisions == {3: w.decisions[3], 8: {"verdict": "keep", "note": ""}}
@@ -218,7 +218,7 @@ def test_older_widgets_put_their_data_away_and_still_work(make_widget, monkeypat
     finally:
         tracemalloc.stop()
     assert (
-        held < 6 * data.values.nbytes and first._state.shown is None
+        held < 6 * data.values.nbytes and state_of(first).shown is None
     )  # awake, each holds 2 or more
     act(first, "keep")
     assert len(first.decisions) == 2

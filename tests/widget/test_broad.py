@@ -2,7 +2,16 @@
 
 import numpy as np
 import pytest
-from driving import assert_agrees, legend, press_in_status, status, toolbar
+from driving import (
+    assert_agrees,
+    is_hidden,
+    legend,
+    press_in_status,
+    problem,
+    status,
+    toolbar,
+    views_of,
+)
 from samples import waves
 
 import outliergram_widget as ow
@@ -20,31 +29,31 @@ def faulty():
 
 def test_false_alarms_recomputes_nothing(make_widget, faulty, monkeypatch):
     w = make_widget(faulty)
-    controls, expected = w._views.controls, ow.detect(faulty, rule="broad", false_rate=0.1)
+    controls, expected = views_of(w).controls, ow.detect(faulty, rule="broad", false_rate=0.1)
     controls.rule.label = "Broad"
-    assert controls.false_rate in controls._first.children
+    assert controls.false_rate in controls.box.children[0].children
     monkeypatch.setattr(Broad, "__init__", None)
     controls.false_rate.value = 0.1
-    assert w._state.problem == ""
+    assert problem(w) == ""
     assert_agrees(w.result, expected)
     assert f"{int(expected.outlier.sum())} flagged (" in status(w)
 
 
 def test_a_flag_above_the_dashed_line_shows_what_decided(make_widget, faulty):
     w = make_widget(faulty, rule="broad", selected=[0])
-    found, bars = w.result.isel(curve=0), w._views.evidence.box.value
+    found, bars = w.result.isel(curve=0), views_of(w).evidence.box.value
     assert found.outlier and found.distance < found.threshold
     assert "What flagged 0" in bars and f'"ow-decisive"></i><span>{found.oddness:.2f}<' in bars
     assert "fence" not in legend(w)
     w.rule = "boxplot"
-    assert "ow-hidden" in w._views.evidence.box._dom_classes
+    assert is_hidden(views_of(w).evidence.box)
 
 
 def test_a_link_offers_the_broad_rule_which_runs_only_when_asked(make_widget, faulty, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(Broad, "__init__", None)
         w = make_widget(faulty)
-    lines = w._views.status.lines
+    lines = views_of(w).status.lines
     assert (lines.page["advice"], lines.page["link"]) == ("", "Use the broad rule")
     press_in_status(w, lines.page["link"])
     assert_agrees(w.result, ow.detect(faulty, rule="broad"))
@@ -66,14 +75,14 @@ def test_the_review_starts_again_after_the_switch(make_widget, girls):
 
 
 def test_the_broad_rule_is_not_offered_for_a_sample_too_small_for_it(make_widget, girls):
-    page = make_widget(girls[:5])._views.status.lines.page
+    page = views_of(make_widget(girls[:5])).status.lines.page
     assert "Too few curves" in page["advice"] and "broad" not in page["advice"]
     assert not page["link"]
 
 
 def test_doubts_are_in_the_status_with_the_way_out(make_widget, girls):
     w = make_widget(girls[:12])
-    page = w._views.status.lines.page
+    page = views_of(w).status.lines.page
     assert "Too few curves" in page["advice"] and page["link"] == "Use the broad rule"
     w.rule = "broad"
-    assert w._views.status.lines.page["advice"] == ""
+    assert views_of(w).status.lines.page["advice"] == ""

@@ -5,14 +5,14 @@ import threading
 from concurrent.futures import ThreadPoolExecutor, wait
 
 import pytest
-from driving import flags_in_groups
+from driving import flags_in_groups, state_of, views_of
 
 from outliergram_widget.review.session import Session
 
 
 def test_an_export_that_is_overtaken_by_closing_says_so(make_widget, monkeypatch):
     w = make_widget(flags_in_groups())
-    monkeypatch.setattr(w._views.autosave, "warn_of_failure", lambda again: w.close())
+    monkeypatch.setattr(views_of(w).autosave, "warn_of_failure", lambda again: w.close())
     with pytest.raises(ValueError, match="closed"):
         w.table()
 
@@ -25,7 +25,7 @@ def test_a_verdict_that_is_stored_just_before_closing_raises_nothing(make_widget
         closing.start()
         closing.join(0.2)  # it has to wait for the verdict
 
-    w._state.observe(close_meanwhile, "edits")
+    state_of(w).observe(close_meanwhile, "edits")
     w.mark("m003", "remove")
     closing.join()
     assert "m003" in (tmp_path / "review.json").read_text()

@@ -4,7 +4,17 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from driving import act, flags_in_groups, rows, status, tell, toolbar
+from driving import (
+    act,
+    flags_in_groups,
+    rows,
+    state_of,
+    status,
+    tell,
+    tell_toolbar,
+    toolbar,
+    views_of,
+)
 from oracles import walks
 
 
@@ -18,7 +28,7 @@ def verdicts(w):
 
 
 def listed(w):
-    return w._state.session.sample.labels.keys(w._state.shown.rows)
+    return state_of(w).session.sample.labels.keys(state_of(w).shown.rows)
 
 
 def test_each_decision_leads_to_an_undecided_flag_in_whichever_group(w):
@@ -57,7 +67,7 @@ def test_undo_goes_back_to_the_curve_even_in_another_group(w):
 
 def test_the_chooser_counts_each_groups_flags(w):
     act(w, "keep", "remove")
-    texts = [text for text, _ in w._views.controls.group.options]
+    texts = [text for text, _ in views_of(w).controls.group.options]
     assert texts == ["north: 17 flags, 15 left", "east: 17 flags", "south: 16 flags"]
 
 
@@ -69,9 +79,9 @@ def test_keeping_the_rest_is_one_step_and_leaves_earlier_verdicts(w):
 
 
 def test_the_gallery_decides_on_its_picks_as_one_step(w):
-    cards = w._views.review_pane.gallery.cards
+    cards = views_of(w).review_pane.gallery.cards
     act(w, "keep")
-    tell(w._views.review_pane.toolbar, "gallery", open=True)
+    tell_toolbar(w, "gallery", open=True)
     assert w.selected == []
     section = cards.page["sections"][0]
     shown = [card for own in cards.page["sections"] for card in own["cards"]]
@@ -89,18 +99,18 @@ def test_the_gallery_decides_on_its_picks_as_one_step(w):
 
 
 def test_any_curve_is_found_by_name(w):
-    tell(w._views.review_pane.toolbar, "find", text="M30")
+    tell_toolbar(w, "find", text="M30")
     assert listed(w) == [f"m30{k}" for k in range(10)]
-    tell(w._views.review_pane.toolbar, "first")
+    tell_toolbar(w, "first")
     assert (w.selected, w.group) == (["m300"], "south")
-    tell(w._views.review_pane.toolbar, "find", text="[nobody")
+    tell_toolbar(w, "find", text="[nobody")
     assert rows(w) == [] and toolbar(w)["empty"] == "No curve matches."
 
 
 def test_a_cell_of_a_cube_is_found_without_the_space(make_widget):
     w = make_widget(xr.DataArray(walks(30).reshape(5, 6, -1), dims=("lat", "lon", "t")))
-    tell(w._views.review_pane.toolbar, "find", text="4,2")
-    tell(w._views.review_pane.toolbar, "first")
+    tell_toolbar(w, "find", text="4,2")
+    tell_toolbar(w, "first")
     assert w.selected == [(4, 2)]
 
 
@@ -121,22 +131,22 @@ def test_a_cell_of_a_cube_is_found_without_the_space(make_widget):
 )
 def test_filters_agree_with_pandas(w, key, text, wanted):
     w.mark("m003", "remove")
-    tell(w._views.review_pane.toolbar, "filters")
-    tell(w._views.review_pane.toolbar, "filter", key=key, text=text)
+    tell_toolbar(w, "filters")
+    tell_toolbar(w, "filter", key=key, text=text)
     table = w.result[["outlier", "odd_reason"]].to_dataframe().query("outlier")
     assert sorted(listed(w)) == list(table.query(wanted).index)
 
 
 def test_a_filter_narrows_the_review_and_says_what_it_hides(w):
-    tell(w._views.review_pane.toolbar, "filter", key="@site", text="=south")
+    tell_toolbar(w, "filter", key="@site", text="=south")
     act(w, "keep the rest")
     assert "16 kept, 34 undecided" in status(w) and "hides 34" in toolbar(w)["why"]
 
 
 def test_sorting_and_an_oddness_below_one(make_widget):
     w = make_widget(walks(60))
-    oddness, table = w.result.oddness.to_pandas(), w._views.review_pane.table.rows
-    tell(w._views.review_pane.toolbar, "filter", key="oddness", text="0.5")
+    oddness, table = w.result.oddness.to_pandas(), views_of(w).review_pane.table.rows
+    tell_toolbar(w, "filter", key="oddness", text="0.5")
     tell(table, "sort", key="oddness", largest_first=True)
     assert listed(w) == list(oddness[oddness >= 0.5].sort_values(ascending=False).index)
     tell(table, "sort", key="oddness", largest_first=True)
@@ -147,13 +157,13 @@ def test_dates_are_filtered_as_dates(make_widget):
     days = pd.date_range("2024-01-01", periods=30, tz="Europe/Paris", name="day")
     w = make_widget(pd.DataFrame(walks(), days))
     w.mark(days, "keep")
-    tell(w._views.review_pane.toolbar, "filter", key="@day", text="2024-01-10..2024-01-12")
+    tell_toolbar(w, "filter", key="@day", text="2024-01-10..2024-01-12")
     assert sorted(listed(w)) == list(days[9:12])
 
 
 def test_zooming_to_a_box_leaves_the_selection_alone(make_widget, girls):
     w = make_widget(girls, selected=[32])
-    pointer, box = w._views.outliergram.pointer, {"x": [0.2, 0.9], "y": [0.3, 1]}
+    pointer, box = views_of(w).outliergram.pointer, {"x": [0.2, 0.9], "y": [0.3, 1]}
     tell(pointer, "box", extend=False, **box)
     assert len(w.selected) > 20
     tell(pointer, "zoom", boxed=True, **box)

@@ -6,7 +6,24 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from driving import act, flags_in_groups, legend, point_at, rows, status, tell, toolbar
+from driving import (
+    act,
+    curve_marks,
+    flags_in_groups,
+    legend,
+    mimebundle,
+    outliergram_marks,
+    point_at,
+    rank_strip,
+    rows,
+    show,
+    state_of,
+    status,
+    tell,
+    tell_toolbar,
+    toolbar,
+    views_of,
+)
 from oracles import walks
 from samples import plant, waves
 
@@ -17,21 +34,21 @@ from outliergram_widget.widget import fallback
 def test_decided_curves_do_not_bury_the_subject(make_widget):
     w = make_widget(walks(2000, 40), factor=0.5)
     act(w, *["keep"] * 45)
-    curves, (subject,) = w._views.curves, w.selected
-    assert list(curves._cast_labels.text) == [str(subject)] and not curves._companions.y.size
-    np.testing.assert_array_equal(curves._subject.y, w.data[subject])
+    curves, marks, (subject,) = views_of(w).curves, curve_marks(w), w.selected
+    assert list(marks.labels.text) == [str(subject)] and not marks.companions.y.size
+    np.testing.assert_array_equal(marks.subject.y, w.data[subject])
     drawn = [m for m in curves.canvas.figure.marks if hasattr(m, "fill") and np.size(m.y)]
-    assert drawn[-1] is curves._subject
-    assert not any((w.data[list(w.decisions)] == y).all(axis=1).any() for y in curves._flags.y)
+    assert drawn[-1] is marks.subject
+    assert not any((w.data[list(w.decisions)] == y).all(axis=1).any() for y in marks.flags.y)
 
 
 def test_the_shade_is_the_stretch_in_the_result(make_widget, girls):
     w = make_widget(girls, selected=[3])
-    found, ages, shade = w.result.sel(child=3), girls.age.values, w._views.curves._stretch.x
+    found, ages, shade = w.result.sel(child=3), girls.age.values, curve_marks(w).stretch.x
     inside = ages[(ages >= shade.min()) & (ages <= shade.max())]
     assert (inside[0], inside[-1]) == (found.odd_from, found.odd_to)
     w.selected = [1]
-    assert not w._views.curves._stretch.x.size and "odd stretch" not in legend(w)
+    assert not curve_marks(w).stretch.x.size and "odd stretch" not in legend(w)
 
 
 @pytest.mark.parametrize(
@@ -91,7 +108,7 @@ def test_the_sentence_names_the_component_and_the_review_goes_there(make_widget)
     w = make_widget(xr.Dataset({"speed": (dims, calm), "heat": (dims, faulty)}))
     assert toolbar(w)["why"].startswith("In heat: ")
     w.component = "speed"
-    assert toolbar(w)["elsewhere"] == "heat" and not w._views.curves._stretch.x.size
+    assert toolbar(w)["elsewhere"] == "heat" and not curve_marks(w).stretch.x.size
     act(w, "next")
     assert (w.component, w.selected) == ("heat", [7])
 
@@ -99,10 +116,10 @@ def test_the_sentence_names_the_component_and_the_review_goes_there(make_widget)
 @pytest.mark.parametrize("view", ["difference", "log"])
 def test_a_view_changes_the_drawing_only(make_widget, girls, view):
     w = make_widget(girls, selected=[8])
-    before, panel, own = w.result, w._views.curves, girls.sel(child=8)
+    before, panel, own = w.result, views_of(w).curves, girls.sel(child=8)
     tell(panel.pointer, "view", view=view)
     expected = np.log10(own) if view == "log" else own - girls.median("child")
-    np.testing.assert_allclose(panel._subject.y, expected)
+    np.testing.assert_allclose(curve_marks(w).subject.y, expected)
     assert w.view == view and w.result.identical(before)
     w.selected = []
     point_at(panel, "click", 10, float(expected.sel(age=10)))
@@ -121,7 +138,7 @@ def test_a_view_changes_the_drawing_only(make_widget, girls, view):
     ],
 )
 def test_the_view_that_suits_is_suggested(make_widget, real, name, suggested):
-    assert list(make_widget(real(name))._views.curves.pointer.page["suggested"]) == suggested
+    assert list(views_of(make_widget(real(name))).curves.pointer.page["suggested"]) == suggested
 
 
 @pytest.mark.parametrize("view", ["values", "difference", "log"])
@@ -141,17 +158,17 @@ def test_the_view_that_suits_is_suggested(make_widget, real, name, suggested):
 def test_awkward_values_are_drawn_everywhere(make_widget, tmp_path, values, view):
     w = make_widget(values, view=view, factor=0.2)
     w.mark(range(4), "keep")
-    tell(w._views.review_pane.toolbar, "gallery", open=True)
+    tell_toolbar(w, "gallery", open=True)
     act(w, *["next"] * 5)
     w.to_html(tmp_path / "report.html")
     assert " nan" not in (tmp_path / "report.html").read_text("utf-8")
-    for panel in (w._views.curves, w._views.outliergram):
+    for panel in (views_of(w).curves, views_of(w).outliergram):
         assert np.isfinite([*panel.view.x, *panel.view.y]).all() and np.ptp(panel.view.y) > 0
 
 
 def test_the_tooltip_tells_label_place_value_and_coordinates(make_widget):
     w = make_widget(ow.datasets.canadian_weather())
-    panel, told = w._views.curves, []
+    panel, told = views_of(w).curves, []
     panel.pointer.send = told.append
     value = w.data.sel(station="Resolute", day=200).item()
     point_at(panel, "hover", 200, value)
@@ -161,23 +178,23 @@ def test_the_tooltip_tells_label_place_value_and_coordinates(make_widget):
 
 def test_colour_by_a_coordinate(make_widget):
     w = make_widget(flags_in_groups(size=60), color_by="site")
-    colours = pd.Series(w._views.curves._sample.colors).groupby(w.data.site.values).unique()
+    colours = pd.Series(curve_marks(w).sample.colors).groupby(w.data.site.values).unique()
     assert colours.map(len).eq(1).all() and colours.str[0].is_unique
     assert legend(w)[-4:] == ["site:", "north", "east", "south"]
     w.color_by = "age"
-    assert len(set(w._views.curves._sample.colors)) == 5 and legend(w)[-1].endswith(" to 39")
+    assert len(set(curve_marks(w).sample.colors)) == 5 and legend(w)[-1].endswith(" to 39")
     with pytest.raises(ValueError, match="'site', 'age'"):
         w.color_by = "hour"
 
 
 def test_fences_appear_only_where_the_subject_passes_them(make_widget, girls):
     w = make_widget(girls, selected=[3])
-    assert not w._views.curves._fences.y.size and "fence" not in legend(w)
+    assert not curve_marks(w).fences.y.size and "fence" not in legend(w)
     w.selected = [8]
-    fences, upper = w._views.curves._fences, w.result.fence_upper
+    fences, upper = curve_marks(w).fences, w.result.fence_upper
     drawn = fences.x[~np.isnan(fences.y)]
     assert set(upper.age[girls.sel(child=8) > upper].values) <= set(drawn) < set(upper.age.values)
-    assert "fence" in legend(w) and "Rank at each age" in w._views.strip._title.value
+    assert "fence" in legend(w) and "Rank at each age" in rank_strip(w).title
 
 
 def test_no_two_coloured_curves_share_a_colour(make_widget):
@@ -186,7 +203,7 @@ def test_no_two_coloured_curves_share_a_colour(make_widget):
     for factor in np.random.default_rng(0).uniform(0, 2, 25):
         w.factor = factor
         act(w, "next")
-        colours = list(w._state.shown.highlights.colours.values())
+        colours = list(state_of(w).shown.highlights.colours.values())
         assert len(set(colours)) == len(colours)
         most = max(most, len(colours))
     assert most >= 4
@@ -198,7 +215,7 @@ def test_a_cube_has_a_linked_map_and_labels_that_can_be_typed(make_widget):
     coordinates = {"lat": 44.6 - np.arange(6) / 5, "lon": 4 + np.arange(7) / 3}
     w = make_widget(xr.DataArray(values, coordinates, ("lat", "lon", "t")))
     assert rows(w)[0]["lat, lon"] == "(44.2, 5.33)"
-    point_at(w._views.map, "click", 4, 3)  # latitudes rise upwards
+    point_at(views_of(w).map, "click", 4, 3)  # latitudes rise upwards
     clicked = w.selected
     assert clicked == [pytest.approx((44.2, 16 / 3))]
     for typed in [(44.2, 5.33), (44.2, 5.333333333)]:
@@ -211,9 +228,9 @@ def test_a_cube_has_a_linked_map_and_labels_that_can_be_typed(make_widget):
 
 def test_millions_of_points_get_a_picture_and_no_picture_stops_the_widget(make_widget, monkeypatch):
     w = make_widget(np.random.default_rng(0).standard_normal((3, 2_000_000), np.float32))
-    assert "image/png" in w._repr_mimebundle_()
+    assert "image/png" in mimebundle(w)
     monkeypatch.setattr(fallback, "draw", None)
-    assert "application/vnd.jupyter.widget-view+json" in w._repr_mimebundle_()
+    assert "application/vnd.jupyter.widget-view+json" in mimebundle(w)
     assert "3 curves" in status(w)
 
 
@@ -224,7 +241,7 @@ def test_the_widget_is_shown_before_the_picture_is_drawn(make_widget, girls, mon
         "outliergram_widget.widget.main.display",
         lambda bundle, raw: events.append("picture" if "image/png" in bundle else "widget"),
     )
-    make_widget(girls)._ipython_display_()
+    show(make_widget(girls))
     assert events == ["widget", "drawing", "picture"]
 
 
@@ -239,9 +256,10 @@ def test_the_sentence_says_how_far_aligning_moved_the_curve(make_widget):
 
 
 def test_a_label_goes_where_it_covers_no_point(make_widget, girls):
-    panel = (w := make_widget(girls))._views.outliergram
+    w = make_widget(girls)
+    panel = views_of(w).outliergram
     x, y = panel.view.to_pixels(w.result.mei.values, w.result.mbd.values)
-    assert len(panel._labels) == 3
-    for label in panel._labels:
+    assert len(outliergram_marks(w).placed_labels) == 3
+    for label in outliergram_marks(w).placed_labels:
         across, up = panel.view.to_pixels(label.x, label.y)
         assert not ((abs(x - across) < 4 * len(label.text) + 2) & (abs(y - up) < 8)).any()

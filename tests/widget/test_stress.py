@@ -17,7 +17,7 @@ import warnings
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from driving import act, assert_agrees, flags_in_groups, tell, until
+from driving import act, assert_agrees, flags_in_groups, state_of, tell, until, views_of
 
 import outliergram_widget as ow
 from outliergram_widget.analysis.settings import NAMES
@@ -55,7 +55,7 @@ class Use:
     def __init__(self, data, folder):
         self.data, self.folder = data, folder
         self.w = ow.OutliergramWidget(data, by="site", review=folder / "review.json")
-        self.views, self.state = self.w._views, self.w._state
+        self.views, self.state = views_of(self.w), state_of(self.w)
         self.history = [self.verdicts()]
         self.deciding = threading.Lock()  # so that the history has the widget's order
         self.is_closing, self.steps_during_work = False, 0

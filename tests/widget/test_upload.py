@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from driving import tell, until
+from driving import download, is_hidden, problem, send, state_of, tell, until, upload_with, views_of
 from lookalikes import DAYS, LOOKALIKES, PANEL, PLATE
 
 import outliergram_widget as ow
@@ -24,18 +24,17 @@ CASES = Path(__file__).parents[1] / "fixtures" / "cases"
 
 
 def upload(w, name, content, size=None):
-    message = {"name": name, "size": size or len(content), "offset": 0}
-    w._views.data_picker.upload._handle_custom_msg(message, [memoryview(content)])
+    upload_with(views_of(w).data_picker.upload, name, content, size)
 
 
 def page(w):
-    return w._views.data_picker.screen.page
+    return views_of(w).data_picker.screen.page
 
 
 def do(w, kind, **message):
     message = {"type": kind, "edition": page(w)["edition"]} | message
-    w._views.data_picker.screen._handle_custom_msg(message, [])
-    assert w._state.problem == ""
+    send(views_of(w).data_picker.screen, message)
+    assert problem(w) == ""
 
 
 def accept(w, meaning):
@@ -55,18 +54,18 @@ def test_without_data_files_and_examples_can_be_opened(make_widget):
     w = make_widget(factor=2)
     with pytest.raises(ValueError, match="no data"):
         _ = w.result
-    sources = w._views.data_picker
+    sources = views_of(w).data_picker
     sources.menu.value = "Berkeley growth: girls"
     w.mark(8, "remove")
     upload(w, "<i>.csv", b"id,1,2\na,1,x\nb,1,2\nc,1,2")
     assert "Line 2" in said(w) and not page(w)["is_usable"]
     upload(w, "huge.csv", b"", size=10**9)
-    assert "limited to 25 MB" in w._state.problem and w.data.shape == (54, 31)
+    assert "limited to 25 MB" in problem(w) and w.data.shape == (54, 31)
     upload(w, "a.csv", b"k,1,2,3\n1,5,6,7\n2,8,9,9\n3,1,2,4\n4,1,1,1\n")
     accept(w, "each column is a curve")
     assert page(w)["sketch"]["caption"] == "3 curves of 4 points" and w.data.shape == (54, 31)
     do(w, "use")
-    assert w.data.shape == (3, 4) and w.decisions == {} and w._state.problem == ""
+    assert w.data.shape == (3, 4) and w.decisions == {} and problem(w) == ""
     sources.menu.value = "Berkeley growth: girls"
     assert list(w.decisions) == [8] and w.factor == 2
 
@@ -84,7 +83,7 @@ def test_a_clear_file_opens_at_once_and_its_code_runs(make_widget, girls, tmp_pa
     xr.testing.assert_equal(names["result"].outlier, w.result.outlier)
     assert "read_curves" not in make_widget(w.data[:20]).to_code()
 
-    w._views.data_picker.check.click()
+    views_of(w).data_picker.check.click()
     assert list(parts(w).values()) == ["curve", *["+value"] * 31]
     do(w, "part", column="18,0", part="drop")
     do(w, "use")
@@ -92,8 +91,8 @@ def test_a_clear_file_opens_at_once_and_its_code_runs(make_widget, girls, tmp_pa
 
     w.mark(w.data[w.data.dims[0]].values[0], "keep")
     for source, can_be_checked in (("El Niño", False), (name, True)):
-        w._views.data_picker.menu.value = source
-        assert ("ow-hidden" not in w._views.data_picker.check._dom_classes) == can_be_checked
+        views_of(w).data_picker.menu.value = source
+        assert (not is_hidden(views_of(w).data_picker.check)) == can_be_checked
 
 
 def test_every_part_of_a_long_table_can_be_changed(make_widget):
@@ -155,8 +154,8 @@ def test_choices_made_during_a_slow_reading_add_up(make_widget, monkeypatch):
         w = make_widget()
         rows = [f"c{k},{k},2,3,5" for k in range(9)]
         upload(w, "a.csv", "\n".join(["id,1,2,3,4", *rows]).encode())
-        await until(lambda: w._state.has_data)
-        w._views.data_picker.check.click()
+        await until(lambda: state_of(w).has_data)
+        views_of(w).data_picker.check.click()
         await until(lambda: page(w))
         monkeypatch.setattr(screen, "attempt", lambda *given: go.wait(30) and attempt(*given))
         do(w, "part", column="3", part="drop")
@@ -172,11 +171,11 @@ def test_choices_made_during_a_slow_reading_add_up(make_widget, monkeypatch):
 
 def test_a_note_for_earlier_data_is_not_put_on_the_new(make_widget):
     w = make_widget()
-    w._views.data_picker.menu.value = "Berkeley growth: girls"
-    source = w._views.review_pane.table.rows.page["source"]
-    w._views.data_picker.menu.value = "Berkeley growth: boys"
-    tell(w._views.review_pane.table.rows, "note", curve=2, note="early spurt", source=source)
-    assert w.decisions == {} and "'early spurt' was not saved" in w._state.problem
+    views_of(w).data_picker.menu.value = "Berkeley growth: girls"
+    source = views_of(w).review_pane.table.rows.page["source"]
+    views_of(w).data_picker.menu.value = "Berkeley growth: boys"
+    tell(views_of(w).review_pane.table.rows, "note", curve=2, note="early spurt", source=source)
+    assert w.decisions == {} and "'early spurt' was not saved" in problem(w)
 
 
 def test_the_report_repeats_the_readers_warnings(make_widget):
@@ -184,7 +183,9 @@ def test_the_report_repeats_the_readers_warnings(make_widget):
     upload(w, "a.csv", (CASES / "sentinel-9999.data").read_bytes())
     warnings = [message["text"] for message in page(w)["messages"]]
     do(w, "use")
-    assert warnings and all(escape(text) in w._state.report().decode() for text in warnings)
+    assert warnings and all(
+        escape(text) in download(w, "Report (HTML)").decode() for text in warnings
+    )
 
 
 def test_a_click_on_an_outdated_page_does_nothing(make_widget):
@@ -194,7 +195,7 @@ def test_a_click_on_an_outdated_page_does_nothing(make_widget):
     do(w, "offer", edition=before["edition"] - 1, at=0)
     assert page(w) == before
     do(w, "cancel")
-    assert page(w) == {} and not w._state.has_data
+    assert page(w) == {} and not state_of(w).has_data
 
 
 def test_no_message_names_a_keyword():

@@ -9,7 +9,21 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from driving import assert_agrees, point_at, rows, status, tell
+from driving import (
+    assert_agrees,
+    curve_marks,
+    mimebundle,
+    outliergram_marks,
+    point_at,
+    problem,
+    rank_strip,
+    rows,
+    state_of,
+    status,
+    tell,
+    views_of,
+    zoom_to,
+)
 from ipywidgets import Widget
 from ipywidgets.widgets.widget import _instances
 from oracles import flagged, walks
@@ -26,7 +40,7 @@ def settings_of(w):
 
 def test_traits_and_controls_follow_each_other(make_widget, girls):
     w = make_widget(girls, factor=2)
-    controls = w._views.controls
+    controls = views_of(w).controls
     controls.shift.value = False
     controls.auto.value = True
     assert (w.shift, w.smoothing, controls.smoothing.value) == (False, "auto", w.result.bandwidth)
@@ -42,7 +56,7 @@ def test_traits_and_controls_follow_each_other(make_widget, girls):
 
 def test_a_dragged_slider_is_not_sent_its_own_steps_back(make_widget, girls, monkeypatch):
     w = make_widget(girls)
-    controls, more = w._views.controls, w._views.more
+    controls, more = views_of(w).controls, views_of(w).more
     drags = [
         (controls.factor, "factor", 2.05),
         (controls.smoothing, "smoothing", 0.009),
@@ -79,9 +93,9 @@ def test_factor_and_shift_neither_rank_nor_resend_the_sample(make_widget, monkey
     monkeypatch.setattr(SortedBlock, "of", None)
     monkeypatch.setattr(Widget, "_send", lambda self, *_, **__: sent.append(self))
     w.factor, w.shift, w.magnitude_factor = 0.7, False, 0.5
-    curves, points = w._views.curves, w._views.outliergram
-    background = [curves._sample, curves._density.mark, points._points, points._density.mark]
-    assert sent and not set(sent) & set(background) and w._state.problem == ""
+    curves, points = curve_marks(w), outliergram_marks(w)
+    background = [curves.sample, curves.density, points.points, points.density]
+    assert sent and not set(sent) & set(background) and problem(w) == ""
 
 
 def test_false_rate_draws_nothing_again(make_widget, girls, monkeypatch):
@@ -90,26 +104,26 @@ def test_false_rate_draws_nothing_again(make_widget, girls, monkeypatch):
     expected = ow.detect(girls, rule="resistant", false_rate=0.05)
     monkeypatch.setattr(ranking, "calibrate", None)
     w.false_rate, w.rule = 0.05, "resistant"
-    assert w._state.problem == ""
+    assert problem(w) == ""
     assert_agrees(w.result, expected)
 
 
 def test_axes_and_colours_stay_when_sliders_move(make_widget, girls):
     w = make_widget(girls)
     views, colours = (
-        (w._views.curves.view, w._views.outliergram.view),
-        w._state.shown.highlights.colours,
+        (views_of(w).curves.view, views_of(w).outliergram.view),
+        state_of(w).shown.highlights.colours,
     )
     w.factor = 1.3
-    assert len(colours) == 3 and colours.items() <= w._state.shown.highlights.colours.items()
+    assert len(colours) == 3 and colours.items() <= state_of(w).shown.highlights.colours.items()
     w.smoothing, w.factor = 0.08, 0.2
-    assert (w._views.curves.view, w._views.outliergram.view) == views
+    assert (views_of(w).curves.view, views_of(w).outliergram.view) == views
 
 
 def test_focus_shows_raw_values_and_the_rank_that_explains_the_distance(make_widget, girls):
     w = make_widget(girls, smoothing=0.03, selected=[32])
-    np.testing.assert_array_equal(w._views.curves._raw.y, girls.sel(child=32))
-    ranks = 1 + 53 * w._views.strip._rank.y
+    np.testing.assert_array_equal(curve_marks(w).raw.y, girls.sel(child=32))
+    ranks = 1 + 53 * rank_strip(w).ranks
     assert 2 * ranks.var() / (54 * 53) == pytest.approx(w.result.distance.sel(child=32))
 
 
@@ -118,7 +132,7 @@ def test_focus_shows_raw_values_and_the_rank_that_explains_the_distance(make_wid
 )
 def test_the_strip_explains_shifted_curves_too(make_widget, settings):
     w = make_widget(3 * walks(), **settings)
-    group, n = w._state.shown.group, int(w.result.sample_size)
+    group, n = state_of(w).shown.group, int(w.result.sample_size)
     for curve in np.flatnonzero(w.result.shift_offset.notnull()):
         ranks = (n - 1) * group.rank_over_time(curve, 0, float(w.result.shift_offset[curve]))
         assert 2 * ranks.var() / (n * (n - 1)) == pytest.approx(w.result.shifted_distance[curve])
@@ -128,8 +142,8 @@ def test_repeated_labels_never_select_the_wrong_curve(make_widget, girls):
     w = make_widget(girls.assign_coords(child=["a", "b"] * 27))
     with pytest.raises(ValueError, match=r"repeated.*\('a', 2\)"):
         w.selected = ["a"]
-    point_at(w._views.outliergram, "click", float(w.result.mei[2]), float(w.result.mbd[2]))
-    assert w.selected == [("a", 2)] and w._state.selected.tolist() == [2]
+    point_at(views_of(w).outliergram, "click", float(w.result.mei[2]), float(w.result.mbd[2]))
+    assert w.selected == [("a", 2)] and state_of(w).selected.tolist() == [2]
 
 
 def test_labels_of_dates_and_cells(make_widget):
@@ -139,7 +153,7 @@ def test_labels_of_dates_and_cells(make_widget):
     lat = np.array([0.1, 0.2, 0.3], np.float32)
     w = make_widget(xr.DataArray(walks().reshape(3, 10, 12), {"lat": lat}, ("lat", "lon", "t")))
     w.selected = (0.2, 4)
-    assert w.selected == [(0.2, 4)] and w._state.selected.tolist() == [14]
+    assert w.selected == [(0.2, 4)] and state_of(w).selected.tolist() == [14]
 
 
 def test_group_and_component_choosers(make_widget):
@@ -147,27 +161,27 @@ def test_group_and_component_choosers(make_widget):
         {v: ow.datasets.canadian_weather(v) for v in ("temperature", "precipitation")}
     )
     w = make_widget(both, by="region")
-    w._views.controls.component.value = 1
+    views_of(w).controls.component.value = 1
     assert w.component == "precipitation"
-    assert w._views.curves.canvas.y_axis.label == "Precipitation (mm)"
+    assert views_of(w).curves.canvas.y_axis.label == "Precipitation (mm)"
     w.selected = ["Victoria"]
-    assert (w.group, w._views.controls.group.label) == ("Pacific", "Pacific: 2 flags")
-    assert "5 curves" in status(w) and w._state.problem == ""
+    assert (w.group, views_of(w).controls.group.label) == ("Pacific", "Pacific: 2 flags")
+    assert "5 curves" in status(w) and problem(w) == ""
 
 
 def test_in_a_crowd_every_curve_is_reachable(make_widget):
     x = walks(20_000, 30)
     w = make_widget(x)
-    curves = w._views.curves
-    assert curves._density.mark.visible and not len(curves._sample.y)
-    curves._look_at(curves.view.part((0.5, 0.501), (0.5, 0.501)))
-    assert curves._density.mark.y.tolist() == list(curves.view.y)
-    curves._look_at(
-        type(curves.view)((14.999, 15.001), (x[77, 15] - 1e-3, x[77, 15] + 1e-3), 400, 200)
+    curves = views_of(w).curves
+    assert curve_marks(w).density.visible and not len(curve_marks(w).sample.y)
+    zoom_to(curves, curves.view.part((0.5, 0.501), (0.5, 0.501)))
+    assert curve_marks(w).density.y.tolist() == list(curves.view.y)
+    zoom_to(
+        curves, type(curves.view)((14.999, 15.001), (x[77, 15] - 1e-3, x[77, 15] + 1e-3), 400, 200)
     )
     point_at(curves, "click", 15, x[77, 15])
     assert w.selected == [77]
-    tell(w._views.outliergram.pointer, "box", x=[0, 1], y=[0, 1], extend=False)
+    tell(views_of(w).outliergram.pointer, "box", x=[0, 1], y=[0, 1], extend=False)
     assert len(w.selected) == 20_000 and len(rows(w)) == 5
 
 
@@ -175,13 +189,13 @@ def test_an_error_shows_and_leaves_the_last_good_view(make_widget, girls):
     girls[0, 0] = np.nan
     w = make_widget(girls.assign_coords(child=[f"<b>{k}" for k in range(54)]))
     assert "1 missing or infinite value" in status(w)
-    frame = w._state.shown
-    w._views.more.menus["missing"].value = "raise"
-    assert "<b>0" in w._views.bridge.problem and w._state.shown is frame
+    frame = state_of(w).shown
+    views_of(w).more.menus["missing"].value = "raise"
+    assert "<b>0" in views_of(w).bridge.problem and state_of(w).shown is frame
     with pytest.raises(ValueError, match="missing or infinite"):
         _ = w.result
     w.missing = "available"
-    assert w._state.problem == ""
+    assert problem(w) == ""
 
 
 def test_two_widgets_and_the_users_data_are_independent(make_widget, girls):
@@ -203,7 +217,7 @@ def test_close_frees_everything(n):
         ow.OutliergramWidget(walks(), selected=["nobody"])
     w = ow.OutliergramWidget(walks(n))
     w.smoothing = 0.1
-    session = weakref.ref(w._state.session.analysis)
+    session = weakref.ref(state_of(w).session.analysis)
     w.close()
     w.close()
     gc.collect()
@@ -223,14 +237,14 @@ def test_slow_work_leaves_the_loop_free_and_stale_work_never_lands(make_widget, 
         w = make_widget(girls)
         monkeypatch.setattr(ranking, "calibrate", held)
         shown = []
-        w._state.observe(lambda change: shown.append(change.new), "shown")
+        state_of(w).observe(lambda change: shown.append(change.new), "shown")
         w.rule = "adjusted"
-        assert w._state.progress and not shown
+        assert state_of(w).progress and not shown
         for smoothing in (0.01, 0.02, 0.03):
             w.smoothing = smoothing
         release.set()
         assert_agrees(w.result, ow.detect(girls, rule="adjusted", smoothing=0.03))
-        while w._state.progress:
+        while state_of(w).progress:
             await asyncio.sleep(0.01)
         (settings,) = (frame.outcome.settings for frame in shown)
         assert (settings.rule, settings.smoothing) == ("adjusted", 0.03)
@@ -258,7 +272,7 @@ def test_hundreds_of_random_changes(make_widget):
     def change(times):
         for name in rng.choice(list(options), times):
             w.set_trait(name, options[name][rng.integers(len(options[name]))])
-            assert w._state.problem == ""
+            assert problem(w) == ""
         assert_agrees(w.result, ow.detect(data, **settings_of(w)))
         # The same caches are full at each measurement.
         w.rule, w.transform, w.smoothing = "boxplot", None, 0.5
@@ -277,11 +291,11 @@ def test_hundreds_of_random_changes(make_widget):
 
 def test_fallback_is_a_picture_or_else_text(make_widget, girls, monkeypatch):
     w = make_widget(girls)
-    bundle = w._repr_mimebundle_()
+    bundle = mimebundle(w)
     assert bundle["image/png"].startswith("iVBOR")
     assert "application/vnd.jupyter.widget-view+json" in bundle
     monkeypatch.setitem(sys.modules, "matplotlib", None)
-    bundle = w._repr_mimebundle_()
+    bundle = mimebundle(w)
     assert "image/png" not in bundle
     assert f"32: {w.result.odd_reason.sel(child=32).item()}" in bundle["text/plain"]
 
@@ -293,11 +307,11 @@ def test_without_threads_everything_still_works(make_widget, monkeypatch):
     async def scenario():
         w = make_widget(data)
         w.factor, w.smoothing = 0.5, 0.05
-        assert w._state.problem == "" and w._state.shown.outcome.settings == w._state.settings
+        assert problem(w) == "" and state_of(w).shown.outcome.settings == state_of(w).settings
         assert_agrees(w.result, expected)
         small = make_widget(walks(12, 6))
-        small._views.compare_pane.ask.click()
-        assert small._views.compare_pane._opinions is not None and small._state.problem == ""
+        views_of(small).compare_pane.ask.click()
+        assert views_of(small).compare_pane.opinions is not None and problem(small) == ""
 
     data = walks(6000, 100)  # several blocks, which the engine would share among threads
     expected = ow.detect(data, factor=0.5, smoothing=0.05)

@@ -21,20 +21,20 @@ _INVITATION = "Do other methods agree? Some seek magnitude, not shape."
 
 class ComparePane(CurveTable):
     def __init__(self, state: State) -> None:
-        self._opinions: Opinions | None = None
+        self.opinions: Opinions | None = None
         self._asked: tuple[Any, ...] = ()
         super().__init__(state)
         self.runner = BackgroundRunner(self._show_progress, state.lock)
         self.ask = button(
             f"Ask {len(METHODS)} methods", "Takes a few seconds", state.guard(self._ask)
         )
-        self._remark = markup("ow-quiet ow-grow")
-        self._remark.value = _INVITATION
-        self.box = stack(row(self.ask, self._remark), self.rows)
+        self.caption = markup("ow-quiet ow-grow")
+        self.caption.value = _INVITATION
+        self.box = stack(row(self.ask, self.caption), self.rows)
 
     def _show_progress(self, progress: tuple[str, float] | None) -> None:
         if progress:
-            self._remark.value = (
+            self.caption.value = (
                 f'<progress value="{progress[1]}"></progress> {escape(progress[0])}…'
             )
 
@@ -46,15 +46,15 @@ class ComparePane(CurveTable):
     def refresh(self) -> None:
         if self.state.shown is None:
             self.runner.close()
-            if self._opinions is None:  # any work under way has just ended
-                self._asked, self._remark.value = (), _INVITATION
+            if self.opinions is None:  # any work under way has just ended
+                self._asked, self.caption.value = (), _INVITATION
             return
         if self._asked and self._asked != self._question():
             self.runner.cancel()
-            self._opinions, self._asked = None, ()
-            self._remark.value = "The settings or data have changed. Ask again."
-        if self._opinions is not None:
-            self._explain(self._opinions.problems[self.state.inputs.group])
+            self.opinions, self._asked = None, ()
+            self.caption.value = "The settings or data have changed. Ask again."
+        if self.opinions is not None:
+            self._explain(self.opinions.problems[self.state.inputs.group])
         super().refresh()
 
     def _ask(self) -> None:
@@ -64,8 +64,8 @@ class ComparePane(CurveTable):
         self.runner.submit(job, self._asked, state.guard(self._deliver))
 
     def _deliver(self, done: Future[Opinions]) -> None:
-        self._remark.value = _INVITATION
-        self._opinions = done.result()
+        self.caption.value = _INVITATION
+        self.opinions = done.result()
         self.refresh()
 
     def _explain(self, problems: dict[str, str]) -> None:
@@ -74,13 +74,13 @@ class ComparePane(CurveTable):
         for name, problem in problems.items():
             silent.setdefault(problem, []).append(TITLES[name])
         remarks += [f"No answer from {', '.join(who)}: {why}." for why, who in silent.items()]
-        self._remark.value = escape(" ".join(remarks))
+        self.caption.value = escape(" ".join(remarks))
 
     def _listed(self, shown: ViewState, selected: Ints) -> Ints:
-        if self._opinions is None:
+        if self.opinions is None:
             return NO_CURVES
         members = shown.scene.members
-        votes, selection = self._opinions.flags[:, members].sum(axis=0), shown.in_group(selected)
+        votes, selection = self.opinions.flags[:, members].sum(axis=0), shown.in_group(selected)
         flagged = np.argsort(-votes, kind="stable")[: np.count_nonzero(votes)]
         return members[np.concatenate([flagged, selection[votes[selection] == 0]])]
 
@@ -89,7 +89,7 @@ class ComparePane(CurveTable):
         return [column("votes", "number"), *methods]
 
     def _cells(self, shown: ViewState, curves: Ints) -> list[list[str]]:
-        opinions = self._opinions
+        opinions = self.opinions
         assert opinions is not None
         flags, problems = opinions.flags[:, curves], opinions.problems[shown.group_key]
         by_method = dict(zip(opinions.methods, flags, strict=True))
