@@ -1,24 +1,23 @@
-"""Whether the curves that came out make sense. Doubts become remarks; nothing is changed."""
+"""Checks that the curves read from a file make sense. They add remarks and change no data."""
 
 import re
 from collections import Counter
 from collections.abc import Sequence
 from string import ascii_uppercase
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from ..core.messages import counted, quoted
-from ..core.remarks import InputError, choices, offer
+from ..core.remarks import InputError, Remark, choices, offer
 from ..core.types import Floats
 from ..inputs.column_names import is_counter, misfits, pattern, quantity, unit
 from ..inputs.layout_checks import class_column
 from ..inputs.series.periods import is_dated
+from .parse.numeric_dates import dates_from_years
 from .parse.positions import counts_up, points_in
-from .parse.times import dates_from_years
-from .plan import LAYOUTS, Plan, layout_choices
+from .plan import LAYOUTS, Curves, Plan, layout_choices
 from .sniff.series import periods_for, ways_to_cut
 from .sniff.wide import quantities
 from .table_to_curves import value_columns
@@ -33,55 +32,81 @@ _YEARS = re.compile(r"year|date|^time$", re.I)
 _PLATES = ((6, 8), (8, 12), (16, 24))
 
 
-def check_table(curves: Any, table: Table, plan: Plan, said: Plan) -> None:
-    """``said`` is what the user gave, which is not doubted."""
+def check_table(curves: Curves, table: Table, plan: Plan, given: Plan) -> None:
+    """Add remarks to ``plan`` if the table seems misread. The user's keywords are not doubted."""
     if not isinstance(curves, xr.DataArray):
         return
-    columns, is_chosen = value_columns(table, plan), bool(said.value) or said.coords is not None
-    grid = curves.get_index(curves.dims[-1])
-    if plan.layout == "rows":
-        _check_rows(curves, columns, plan, is_chosen)
-    elif not plan.period and _check_series(curves, table, columns, plan, said):
+    columns = value_columns(table, plan)
+    uncut_series = _remark_on_uncut_series(curves, table, columns, plan, given)
+    if uncut_series:
+        plan.remarks.append(uncut_series)
         return
-    elif plan.layout == "columns" and not plan.period and _check_grid(table, columns, plan, said):
-        pass  # its cure changes the curves, so they are compared afterwards
-    elif plan.layout == "columns" and not is_chosen:
-        _check_alike(curves, columns, plan, said)
-    elif plan.layout == "columns" and plan.period and _are_unlike(curves, columns):
-        plan.remark(
+    on_columns = _remark_on_value_columns(curves, table, columns, plan, given)
+    plan.remarks += filter(None, [on_columns, _remark_on_grid(curves, plan, given)])
+
+
+def _remark_on_value_columns(
+    curves: xr.DataArray, table: Table, columns: list[Column], plan: Plan, given: Plan
+) -> Remark | None:
+    """A remark if some of the ``columns`` of a wide table seem not to belong to the curves."""
+    are_chosen = bool(given.value) or given.coords is not None
+    if plan.layout == "long":
+        return None
+    if plan.layout == "rows":
+        return _remark_on_rows(curves, columns, plan, are_chosen)
+    second_grid = _remark_on_second_grid(table, columns, plan, given)
+    if second_grid:
+        return second_grid  # its cure changes the curves, so they are compared afterwards
+    if not are_chosen:
+        return _remark_on_unlike_columns(curves, columns, plan, given)
+    if plan.period and _are_different_quantities(curves, columns):
+        return Remark(
             f"The columns {quoted((column.name for column in columns), 4)} look like different "
             "quantities, which should not be ranked against each other.",
             hint=f"Analyse them with components={curves.dims[0]!r} or by={curves.dims[0]!r}.",
         )
+    return None
+
+
+def _remark_on_grid(curves: xr.DataArray, plan: Plan, given: Plan) -> Remark | None:
+    """A remark if the grid holds the file's only curve, has only two points, or repeats."""
+    grid = curves.get_index(curves.dims[-1])
     others = layout_choices(*(name for name in LAYOUTS if name != plan.layout))
-    if curves.size == len(grid) and not (said.layout or said.value or plan.period):
-        plan.remark("The file holds one curve. Read a folder or a zip archive of such files.")
-    elif len(grid) == 2 and curves.size >= 6 and not said.layout and not plan.period:
-        plan.remark("Each curve has only two points, which show no shape.", *others)
-    elif not grid.is_unique:
-        twice = quoted(map(str, grid[grid.duplicated()].unique()), 3)
-        plan.remark(
-            f"Positions repeat along the curves ({twice}), so they cannot be analysed.", *others
-        )
+    if curves.size == len(grid) and not (given.layout or given.value or plan.period):
+        return Remark("The file holds one curve. Read a folder or a zip archive of such files.")
+    if len(grid) == 2 and curves.size >= 6 and not given.layout and not plan.period:
+        return Remark("Each curve has only two points, which show no shape.", *others)
+    if grid.is_unique:
+        return None
+    twice = quoted(map(str, grid[grid.duplicated()].unique()), 3)
+    return Remark(
+        f"Positions repeat along the curves ({twice}), so they cannot be analysed.", *others
+    )
 
 
-def _check_rows(curves: xr.DataArray, columns: list[Column], plan: Plan, is_chosen: bool) -> None:
+def _remark_on_rows(
+    curves: xr.DataArray, columns: list[Column], plan: Plan, are_chosen: bool
+) -> Remark | None:
+    """A remark if the rows look like the map of a well plate, or one point looks like a class."""
     labels, grid = (curves.get_index(dim) for dim in curves.dims)
     is_lettered = curves.shape in _PLATES and list(labels) == list(ascii_uppercase[: len(labels)])
     if is_lettered and counts_up(grid):
-        plan.remark(
+        return Remark(
             "This looks like the map of a plate at one time, whose rows are no curves. Export "
             "the run as a table with a row or a column for each well."
         )
-    elif not is_chosen and (at := class_column(curves.to_numpy()[:500])) is not None:
-        plan.remark(
+    at = None if are_chosen else class_column(curves.to_numpy()[:500])
+    if at is not None:
+        return Remark(
             f"The point {columns[at].name!r} has a few whole numbers, as a class would.",
             offer("keep it beside the curves", coords=[*plan.coords, columns[at].name]),
         )
+    return None
 
 
-def check_array(curves: Any, plan: Plan, said: Plan) -> None:
-    if not isinstance(curves, xr.DataArray) or plan.period or said.along:
+def check_array(curves: Curves, plan: Plan, given: Plan) -> None:
+    """Add a remark to ``plan`` if a NetCDF or NumPy array looks like an uncut time series."""
+    if not isinstance(curves, xr.DataArray) or plan.period or given.along:
         return
     stamps = curves.get_index(plan.along)
     if curves.size < 10 * len(stamps) and (periods := periods_for(stamps, fewest=3)):
@@ -89,28 +114,33 @@ def check_array(curves: Any, plan: Plan, said: Plan) -> None:
         plan.remark(f"This looks like a time series, and makes {count}.", *ways_to_cut(periods, []))
 
 
-def _check_series(curves: Any, table: Table, columns: list[Column], plan: Plan, said: Plan) -> bool:
-    """Whether this is rather one series, or a few, that should be cut into periods."""
+def _remark_on_uncut_series(
+    curves: xr.DataArray, table: Table, columns: list[Column], plan: Plan, given: Plan
+) -> Remark | None:
+    """A remark if the curves look like time series to cut into periods. A single one raises."""
+    if plan.layout == "rows" or plan.period:
+        return None
     stamps = grid = curves.get_index(curves.dims[-1])
-    may_be_years = not said.layout and _YEARS.search(str(curves.dims[-1]))
+    may_be_years = not given.layout and _YEARS.search(str(curves.dims[-1]))
     if may_be_years and (dates := dates_from_years(stamps)) is not None:
         stamps = dates
     if not (periods := periods_for(stamps)):
-        return False
-    is_named = said.value or plan.layout == "long"
+        return None
+    is_named = given.value or plan.layout == "long"
     values = columns if is_named else quantities(table, table.columns_for("along"))
     if plan.layout == "columns" and len(curves) == 1:
-        uncut = [offer("these are no years", layout="columns")] * (not is_dated(grid))
-        ways = ways_to_cut(periods, values) + uncut
+        ways = ways_to_cut(periods, values)
+        if not is_dated(grid):
+            ways.append(offer("these are no years", layout="columns"))
         raise InputError("The file holds one long time series.", *ways)
-    is_unlike = plan.layout == "columns" and _are_unlike(curves, columns)
-    periods = [] if said.layout else periods_for(stamps, fewest=1 if is_unlike else 3)
+    is_unlike = plan.layout == "columns" and _are_different_quantities(curves, columns)
+    periods = [] if given.layout else periods_for(stamps, fewest=1 if is_unlike else 3)
     if not periods:
-        return False
+        return None
     # Many days of many sensors are cut as readily as one; many weeks or years of them are a sample.
     most = {"day": np.inf, "week": 2, "year": 9}[periods[0]] if plan.layout == "columns" else 2
     if len(curves) > most and not is_unlike:
-        return False
+        return None
     ways = ways_to_cut(periods, values)
     if len(values) > 2 and not is_unlike:
         ways.insert(0, offer(f"every column, one curve a {periods[0]}", period=periods[0]))
@@ -118,38 +148,40 @@ def _check_series(curves: Any, table: Table, columns: list[Column], plan: Plan, 
         for name in table.named(plan.curve, "curve").distinct.tolist():
             where = {**(plan.where or {}), plan.curve: name}
             ways.append(offer(f"{name}, one curve a {periods[0]}", period=periods[0], where=where))
-    plan.remark(
+    return Remark(
         f"This looks like a time series, to be cut into {periods[0]}s. As it is, each of "
         f"{quoted(curves.get_index(curves.dims[0]), 4)} is one long curve.",
         *ways,
     )
-    return True
 
 
-def _check_grid(table: Table, columns: list[Column], plan: Plan, said: Plan) -> bool:
-    """Whether the grid has a rival beside it, as a counter and a clock are to each other."""
+def _remark_on_second_grid(
+    table: Table, columns: list[Column], plan: Plan, given: Plan
+) -> Remark | None:
+    """A remark if both of the first two columns look like the grid, as a counter and a time do."""
+    if plan.period:
+        return None
     front, keys = table.columns[:2], table.columns_for("along")
     if len(table.columns) < 3 or len(keys) != 1 or keys[0] not in front:
-        return False
+        return None
     grid, other = front if front[0] is keys[0] else front[::-1]
-    if said.value or said.coords is not None:
+    if given.value or given.coords is not None:
         is_counted = grid.grid is not None and counts_up(grid.grid) and not is_counter(grid.header)
-        if said.along or other in columns or grid.role == "period" or not is_counted:
-            return False
-    elif other not in columns:
-        return False
+        if given.along or other in columns or grid.role == "period" or not is_counted:
+            return None
+    if other not in columns:
+        return None
     if not _may_be_grid(other, table.columns[2]):
-        return False
-    plan.remark(
+        return None
+    return Remark(
         f"The column {grid.name!r} was taken as the grid, but {other.name!r} looks like one too.",
         offer(f"{other.name} is the grid", along=other.name, drop=[*plan.drop, grid.name]),
         offer(f"{grid.name} is the grid", along=grid.name, drop=[*plan.drop, other.name]),
     )
-    return True
 
 
 def _may_be_grid(column: Column, curve: Column) -> bool:
-    """It runs one way, and unlike the next curve it is named like a grid or has many even steps."""
+    """Whether ``column`` is monotonic and, unlike ``curve``, named like a grid or evenly spaced."""
     if not column.is_parsed or len(column.cells) < 4:
         return False
     cells = (pd.to_numeric(own.cells.iloc[:500], errors="coerce") for own in (column, curve))
@@ -160,44 +192,48 @@ def _may_be_grid(column: Column, curve: Column) -> bool:
     return bool(is_ordered and (is_named or (len(steps) > 10 and is_even and not are_both)))
 
 
-def _check_alike(curves: xr.DataArray, columns: list[Column], plan: Plan, said: Plan) -> None:
-    if _are_unlike(curves, columns):
+def _remark_on_unlike_columns(
+    curves: xr.DataArray, columns: list[Column], plan: Plan, given: Plan
+) -> Remark | None:
+    """A remark if the columns taken as curves differ in quantity or unit, or may be points."""
+    if _are_different_quantities(curves, columns):
         names = [column.name for column in columns]
         ways = choices("value", names) if plan.period else []
-        plan.remark(
+        return Remark(
             f"The columns {quoted(names, 4)} look like different quantities, which are no sample "
             "of curves. Choose the columns to use.",
             *ways,
             hint="" if ways else "Name them with value=[...], or the others with drop=[...].",
         )
-    elif not said.layout and _may_be_rows(curves, columns, plan):
-        plan.remark(
+    if not given.layout and _may_be_rows(curves, columns, plan):
+        return Remark(
             f"Each of {quoted((column.name for column in columns), 3)} was taken as a curve over "
             "the dates. They may instead be the points of one curve a date.",
             *layout_choices("rows"),
         )
-    elif len(columns) > 2 and not columns[0].unit and all(own.unit for own in columns[1:]):
-        plan.remark(
+    if len(columns) > 2 and not columns[0].unit and all(own.unit for own in columns[1:]):
+        return Remark(
             f"{columns[0].name!r} has no unit, unlike the other curves.",
             offer("leave it out", drop=[*plan.drop, columns[0].name]),
         )
-    elif odd := misfits([column.header for column in columns]):
+    if odd := misfits([column.header for column in columns]):
         values = curves.to_numpy().reshape(len(columns), -1)
-        low, high = _range(np.delete(values, odd, axis=0))
+        low, high = _nan_min_max(np.delete(values, odd, axis=0))
         apart = [
             columns[k].name
             for k in odd
             if not ((values[k] >= low) & (values[k] <= high)).any() and not columns[k].is_empty
         ]
         if apart:
-            plan.remark(
+            return Remark(
                 f"{quoted(apart)} differs from the other curves in its name and all its values.",
                 offer("leave it out", drop=[*plan.drop, *apart]),
             )
+    return None
 
 
 def _may_be_rows(curves: xr.DataArray, columns: list[Column], plan: Plan) -> bool:
-    """A few columns with uneven numbers, such as maturities, over many dates."""
+    """Whether each row may be a curve: a few columns with uneven numbers as names, over dates."""
     if plan.period or not is_dated(curves.get_index(curves.dims[-1])):
         return False
     if not 1 < len(columns) <= min(30, curves.shape[-1]):
@@ -206,8 +242,8 @@ def _may_be_rows(curves: xr.DataArray, columns: list[Column], plan: Plan) -> boo
     return found is not None and bool(found.among.all()) and not counts_up(found.grid)
 
 
-def _are_unlike(curves: xr.DataArray, columns: Sequence[Column]) -> bool:
-    """By their units, by their names, or by sizes that differ twentyfold."""
+def _are_different_quantities(curves: xr.DataArray, columns: Sequence[Column]) -> bool:
+    """Whether the columns differ in their units, in their names' meaning, or twentyfold in size."""
     names = [column.header for column in columns]
     if len(names) < 2 or (len(set(map(pattern, names))) < 2 and names[0]):
         return False
@@ -218,23 +254,25 @@ def _are_unlike(curves: xr.DataArray, columns: Sequence[Column]) -> bool:
         return True
     if len(columns) > 20 or misfits(names):
         return False
-    sizes = [max(map(abs, _range(own))) for own in curves.to_numpy()]
+    sizes = [max(map(abs, _nan_min_max(own))) for own in curves.to_numpy()]
     sizes = [size for size in sizes if 0 < size < np.inf]
     return len(sizes) > 1 and max(sizes) > 20 * min(sizes)
 
 
-def _range(values: Floats) -> tuple[float, float]:
+def _nan_min_max(values: Floats) -> tuple[float, float]:
     low, high = (f.reduce(values, axis=None, initial=np.nan) for f in (np.fmin, np.fmax))
     return float(low), float(high)
 
 
-def check_codes(curves: Any, plan: Plan) -> None:
-    """Numbers such as -9999, far from all the rest, stand for gaps."""
+def check_missing_codes(curves: Curves, plan: Plan) -> None:
+    """Add a remark to ``plan`` if values such as -9999, far from all others, may stand for gaps."""
     found = Counter[float]()
     for array in curves.data_vars.values() if isinstance(curves, xr.Dataset) else [curves]:
-        suspects, rest = _peeled(array.to_numpy())
-        low, high = _range(rest) if suspects else (0, 0)
-        found.update({code: n for code, n in suspects.items() if _is_code(code, n, low, high)})
+        suspects, rest = _split_off_codes(array.to_numpy())
+        low, high = _nan_min_max(rest) if suspects else (0, 0)
+        found.update(
+            {code: n for code, n in suspects.items() if _stands_for_gap(code, n, low, high)}
+        )
     if found:
         codes = [int(code) if code % 1 == 0 and abs(code) < 1e15 else code for code in found]
         plan.remark(
@@ -244,11 +282,11 @@ def check_codes(curves: Any, plan: Plan) -> None:
         )
 
 
-def _peeled(values: Floats) -> tuple[dict[float, int], Floats]:
-    """The extreme values that are spelt like a code, with their counts; and the other values."""
+def _split_off_codes(values: Floats) -> tuple[dict[float, int], Floats]:
+    """The extreme values that look like -9999 or 65535, with their counts; and all other values."""
     values, suspects = values if values.dtype.kind == "f" else values.astype(float), {}
     for _ in range(6):
-        end = next((end for end in _range(values) if _CODE.fullmatch(f"{end:.7g}")), None)
+        end = next((end for end in _nan_min_max(values) if _CODE.fullmatch(f"{end:.7g}")), None)
         if end is None:
             break
         is_end = values == end
@@ -257,7 +295,8 @@ def _peeled(values: Floats) -> tuple[dict[float, int], Floats]:
     return suspects, values
 
 
-def _is_code(code: float, count: int, low: float, high: float) -> bool:
+def _stands_for_gap(code: float, count: int, low: float, high: float) -> bool:
+    """Whether ``code``, seen ``count`` times, is too far from the others' range to be measured."""
     distance = max(low - code, code - high)
     if code in (99, -100, -200):  # these are also the ends of honest scales
         return distance > max(1, high - low) and count > 2

@@ -22,8 +22,8 @@ _DIM = "file"
 
 def read_several(files: Mapping[str, Callable[[], File]], whole: Reading) -> Any:
     """The keywords apply to each file. ``whole`` shows the first, and gets the remarks of all."""
-    said, plan = whole.said, whole.plan
-    keywords = {"layout": "columns"} | said.keywords()
+    given, plan = whole.given, whole.plan
+    keywords = {"layout": "columns"} | given.keywords()
     keywords.pop("grid", None)
     parts, plans, remarked = [], [], dict[str, tuple[Remark, list[str]]]()
     for at, (name, opened) in enumerate(files.items()):
@@ -39,7 +39,7 @@ def read_several(files: Mapping[str, Callable[[], File]], whole: Reading) -> Any
         finally:
             if at == 0:
                 whole.cells, whole.table = one.cells, one.table
-                vars(plan).update(vars(one.plan), remarks=plan.remarks, grid=said.grid)
+                vars(plan).update(vars(one.plan), remarks=plan.remarks, grid=given.grid)
         plans.append(one.plan.keywords())
         for remark in one.plan.remarks:
             remarked.setdefault(remark.text, (remark, []))[1].append(name)
@@ -51,7 +51,7 @@ def read_several(files: Mapping[str, Callable[[], File]], whole: Reading) -> Any
         plan.remark(f"There are {len(remarked) - 5} more such remarks on single files.")
     curves = _joined(parts, _labels(list(files)), whole)
     shared = {k: v for k, v in plans[0].items() if all(own.get(k) == v for own in plans)}
-    record(curves, said.keywords() | shared)
+    record(curves, given.keywords() | shared)
     return curves
 
 

@@ -10,7 +10,7 @@ from ..core.progress import report
 from ..core.remarks import InputError, Remark, as_code, remark_of
 from ..inputs.long import AVERAGE, RepeatsError
 from ..inputs.series.periods import SharedTimesError
-from .checks import check_array, check_codes, check_table
+from .checks import check_array, check_missing_codes, check_table
 from .formats import arrays, identify
 from .formats.excel import Workbook
 from .formats.parquet import parquet_table
@@ -61,7 +61,7 @@ class Reading:
     """What is known stays here when a step fails, so that the widget can show it."""
 
     def __init__(self, keywords: Mapping[str, Any]) -> None:
-        self.said, self.plan = Plan(**keywords), Plan(**keywords)
+        self.given, self.plan = Plan(**keywords), Plan(**keywords)
         self.cells: Cells | None = None
         self.table: Table | None = None
         self.variables: dict[str, list[str]] = {}
@@ -73,7 +73,7 @@ class Reading:
             raise
         except ValueError as error:
             raise self._explained(error) from error
-        check_codes(curves, self.plan)
+        check_missing_codes(curves, self.plan)
         record(curves, self.plan.keywords())
         return curves
 
@@ -92,7 +92,7 @@ class Reading:
         guess_roles(self.table, plan)
         report(0.9)
         curves = build(self.table, plan)
-        check_table(curves, self.table, plan, self.said)
+        check_table(curves, self.table, plan, self.given)
         return curves
 
     def _cut(self, file: File) -> Table:
@@ -108,7 +108,7 @@ class Reading:
         self.variables = {n: list(dataset[n].dims) for n in arrays.variables_of(dataset, 1)}
         curves = arrays.choose_variables(dataset, self.plan, file.limits)
         curves = arrays.arrange(curves, self.plan)
-        check_array(curves, self.plan, self.said)
+        check_array(curves, self.plan, self.given)
         return curves
 
     def _explained(self, error: ValueError) -> InputError:
@@ -119,8 +119,8 @@ class Reading:
             remark = Remark(remark.text, *ways, AVERAGE)
         explained = InputError(remark.text, *remark.offers, hint=remark.hint)
         lines = [str(remark), *(str(own) for own in self.plan.remarks if own.offers)]
-        said, settled = self.said.keywords(), self.plan.keywords()
-        if assumed := {k: v for k, v in settled.items() if v not in (said.get(k), [])}:
+        given, settled = self.given.keywords(), self.plan.keywords()
+        if assumed := {k: v for k, v in settled.items() if v not in (given.get(k), [])}:
             lines.append(f"Assumed so far: {as_code(_abridged(assumed))}.")
         explained.args = ("\n".join(lines),)
         return explained

@@ -4,15 +4,18 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from numbers import Integral
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
+import xarray as xr
 
 from ..core.remarks import Offer, Remark, choices
 from ..inputs.labels import canonical, plain
 from ..inputs.series.periods import PERIODS
 
-PLAN = "read_plan"
+Curves: TypeAlias = xr.DataArray | xr.Dataset  # a Dataset if several values were asked for
+
+PLAN = "read_plan"  # the attribute of the curves that holds their plan
 LAYOUTS = {
     "rows": "each row is a curve",
     "columns": "each column is a curve",
@@ -125,7 +128,7 @@ def _plain(value: Any) -> Any:
     return plain(canonical(value))
 
 
-def record(curves: Any, keywords: Mapping[str, Any]) -> None:
+def record(curves: Curves, keywords: Mapping[str, Any]) -> None:
     """As JSON, since a NetCDF attribute cannot hold a dict."""
     curves.attrs[PLAN] = json.dumps(keywords, ensure_ascii=False)
 

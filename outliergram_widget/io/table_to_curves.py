@@ -13,18 +13,18 @@ from ..core.remarks import InputError, choices
 from ..core.types import Bools, Floats, Ints
 from ..inputs.column_names import ALONG, is_counter, role
 from ..inputs.convert import coordinates
-from ..inputs.labels import as_text, canonical
+from ..inputs.labels import canonical
 from ..inputs.long import curves_of_long
 from ..inputs.pivot import require_filled
 from ..inputs.series.absences import absences
 from ..inputs.series.calendars import Calendar
 from ..inputs.series.periods import cut_series, usual_step
 from ..inputs.series.zones import ZONE, zone_of_stamps
+from .parse.numeric_dates import dates_from_years
 from .parse.positions import as_labels, past_midnight, points_in
-from .parse.stamps import positions_of
-from .parse.times import dates_from_years
 from .plan import Plan, layout_choices
 from .tables.column import Column
+from .tables.joint_columns import joint_labels, joint_positions
 from .tables.table import Table
 
 
@@ -65,8 +65,8 @@ def _from_rows(table: Table, plan: Plan) -> xr.DataArray:
             grid, along = past_midnight(found.grid, plan), found.name
     curve, labels = "curve", pd.RangeIndex(1, len(table) + 1)
     if keys:
-        curve = _joint_name(keys) if keys[0].header else curve
-        labels = keys[0].labels if len(keys) == 1 else pd.Index(_joint_labels(keys))
+        curve = "_".join(key.name for key in keys) if keys[0].header else curve
+        labels = keys[0].labels if len(keys) == 1 else pd.Index(joint_labels(keys))
         names_points = role(curve) in ALONG or is_counter(curve)
         if plan.unit_rows and names_points and labels.dtype.kind == "O":
             curve, along = "curve", curve  # the corner names the header, as "Cycle" over wells does
@@ -86,7 +86,7 @@ def _from_columns(table: Table, plan: Plan) -> xr.DataArray:
     along, rows, grid = "point", np.ones(len(table), bool), pd.RangeIndex(len(table))
     if keys:
         along = keys[0].name if plan.period else keys[0].header or along
-        rows, grid = positions_of(keys, plan)
+        rows, grid = joint_positions(keys, plan)
         _report_unplaced(table, rows, keys, plan)
     values = table.values(measured, rows)
     curve, grid = _name(plan.curve, "curve"), grid if plan.period else past_midnight(grid, plan)
@@ -100,11 +100,11 @@ def _from_columns(table: Table, plan: Plan) -> xr.DataArray:
 
 def _from_long(table: Table, plan: Plan) -> Any:
     keys, places, measured = (table.columns_for(name) for name in ("curve", "along", "value"))
-    curve, along = _joint_name(keys), places[0].name
+    curve, along = "_".join(key.name for key in keys), places[0].name
     if len(set(keys + places + measured)) < len(keys + places + measured):
         raise ValueError("The label, the position and the value must be in different columns.")
-    labels = _joint_labels(keys)
-    placed, positions = positions_of(places, plan)
+    labels = joint_labels(keys)
+    placed, positions = joint_positions(places, plan)
     rows = placed & (labels.codes >= 0)
     _report_unplaced(table, rows, keys + places, plan)
     if not rows.all():
@@ -131,24 +131,6 @@ def _no_numbers(found: str, other_layout: str) -> InputError:
 def _name(given: Any, usual: str) -> str:
     """Where the layout gives a keyword no column to name, it names the dimension."""
     return given if given and isinstance(given, str) else usual
-
-
-def _joint_name(keys: Sequence[Column]) -> str:
-    return "_".join(column.name for column in keys)
-
-
-def _joint_labels(keys: Sequence[Column]) -> pd.Categorical:
-    """One column's labels; or several, such as a station and a year, as one text."""
-    codes, labels = keys[0].label_codes
-    for column in keys[1:]:
-        own, names = column.label_codes
-        is_empty = (codes < 0) | (own < 0)
-        codes, pairs = pd.factorize(np.where(is_empty, np.nan, codes * len(names) + own))
-        firsts, seconds = np.divmod(pairs.astype(np.intp), max(1, len(names)))
-        texts = [as_text((a, b)) for a, b in zip(labels[firsts], names[seconds], strict=True)]
-        merged, labels = pd.factorize(pd.Index(texts, dtype=object))
-        codes = np.append(merged, -1)[codes]
-    return pd.Categorical.from_codes(codes, labels, validate=False)
 
 
 def _report_unplaced(table: Table, rows: Bools, keys: Sequence[Column], plan: Plan) -> None:
@@ -206,7 +188,7 @@ def _cut_each(
     """Several series in one long table, such as one a meter, each cut into periods."""
     if len(values) > 1:
         raise ValueError("Several series are cut for one column of values at a time. Choose one.")
-    said = len(plan.remarks)
+    given = len(plan.remarks)
     members = pd.Series(np.arange(len(labels))).groupby(labels.codes, sort=False).indices
     longest = _as_dates(stamps[max(members.values(), key=len)], stamps.name, plan)
     step, cuts = usual_step(Calendar(longest).instants), []
@@ -214,8 +196,8 @@ def _cut_each(
         series = xr.DataArray(values[0, rows], dims=[stamps.name], name=name)
         cuts.append(_cut(series, stamps[rows], plan, step))
         report(0.9 + 0.1 * len(cuts) / len(members))
-    if more := len(plan.remarks[said + 3 :]):
-        del plan.remarks[said + 3 :]
+    if more := len(plan.remarks[given + 3 :]):
+        del plan.remarks[given + 3 :]
         plan.remark(f"The other series needed {counted(more, 'more change')} like these.")
     return stacked(cuts, key, labels.categories[list(members)])
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import outliergram_widget as ow
-from outliergram_widget.io.parse.times import times
+from outliergram_widget.io.parse.times import parse_times
 from outliergram_widget.io.plan import Plan
 
 TIMES = pd.date_range("2024-01-01", periods=24 * 21, freq="h")
@@ -95,4 +95,4 @@ def test_the_quick_ways_through_many_stamps_agree(form, held_as):
     right = pd.date_range("2031-01-28", periods=400, freq="97min")
     uneven = [f"{t.day}/{t.month}/{t.year} {t.hour}:{t:%M}" for t in right]
     texts = pd.array(uneven if form == "uneven" else right.strftime(form), held_as)
-    assert list(times(texts[7:], Plan())) == list(right[7:])
+    assert list(parse_times(texts[7:], Plan())) == list(right[7:])

@@ -2,13 +2,16 @@
 
 import re
 import unicodedata
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from ...core.types import Bools, Floats
 from ..plan import Plan
+
+Texts: TypeAlias = Sequence[str] | np.ndarray | pd.Index | pd.api.extensions.ExtensionArray
 
 _GAP = re.compile(
     r"|n/?a|n\.[ad]\.?|-?nan|null|none|nil|missing|nd|<na>|nat|\\n|\(null\)|[-–—.*]+|\?"
@@ -45,9 +48,9 @@ def is_gap(text: str) -> bool:
     return bool(_GAP.fullmatch(text))
 
 
-def numbers(cells: Any, plan: Plan) -> Numbers:
+def numbers(texts: Texts, plan: Plan) -> Numbers:
     """Read tidied texts."""
-    cells = np.asarray(cells, dtype=object)
+    cells = np.asarray(texts, dtype=object)
     mark = plan.decimal or "."
     missing = {str(value).lower() for value in plan.na_values}
     which, distinct = pd.factorize(cells.ravel())

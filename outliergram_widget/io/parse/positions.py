@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from itertools import filterfalse, islice
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,21 +13,10 @@ import pandas as pd
 from ...core.types import Bools
 from ...inputs.column_names import ALONG, CALENDAR_NAME, role
 from ..plan import Plan
-from .numbers import numbers, whole_if_possible
-from .times import is_time, times
+from .numbers import Texts, numbers, whole_if_possible
+from .times import is_span, is_time, parse_spans, parse_times, restore_r_times, span_units
 
 _NUMBERED = re.compile(r"([^\W\d]+[ _=]?)?(-?\d[\d.,]*|\.\d[\d.]*)( ?[^\W\d]+| ?[%°]\w?)?\+?")
-_YEAR = 365.25 * 86_400
-_SECONDS = {
-    r"s|secs?|seconds?": 1,
-    r"mins?|minutes?": 60,
-    r"h|hrs?|hours?": 3600,
-    r"d|days?": 86_400,
-    r"w|wks?|weeks?": 7 * 86_400,
-    r"mos?|months?": _YEAR / 12,
-    r"y|yrs?|years?": _YEAR,
-}
-_SPAN = re.compile(rf"(\d+(?:\.\d+)?)[ -]?({'|'.join(_SECONDS)}|m)(?![a-z]) ?", re.I)
 _NOTE = re.compile(r"(?<=\d) ?[(\[][^()\[\]]*[)\]]$")  # as in 1990 [YR1990] or 900 (nm)
 _LOSES_AS_NUMBER = re.compile(r"0\d+$|\d{16}|\d+[eE]\d+$")
 
@@ -38,14 +27,14 @@ class Points(NamedTuple):
     name: str | None = None
 
 
-def as_grid(texts: Any, plan: Plan) -> pd.Index | None:
+def as_grid(texts: Texts, plan: Plan) -> pd.Index | None:
     """Numbers, dates or durations, if all the texts are."""
     if not len(texts):
         return None
     if is_time(texts[0]):
-        return times(texts, plan)
+        return parse_times(texts, plan)
     if is_span(texts[0]) and all(map(is_span, texts)):
-        return _spans(texts)[0]
+        return parse_spans(texts)[0]
     if np.isnan(numbers(texts[:1], plan).values[0]):
         return None
     values, _, is_marked = numbers(texts, plan)
@@ -68,12 +57,13 @@ def strays_among(names: pd.Index, plan: Plan) -> list[str]:
     return list(islice(filterfalse(_is_in_calendar, each_date.values()), 8))
 
 
-def _are_positions(texts: Any, plan: Plan) -> Bools:
+def _are_positions(texts: Texts, plan: Plan) -> Bools:
     is_timed = [is_time(text) or is_span(text) for text in texts]
     return ~np.isnan(numbers(texts, plan).values) | np.array(is_timed, bool)
 
 
 def _is_in_calendar(text: str) -> bool:
+    """Whether the text is a date (or other position) that exists, day first or month first."""
     for dayfirst in (True, False):
         with suppress(ValueError):
             if as_grid([text], Plan(dayfirst=dayfirst)) is not None:
@@ -81,13 +71,13 @@ def _is_in_calendar(text: str) -> bool:
     return False
 
 
-def as_labels(distinct: Any, plan: Plan) -> pd.Index:
+def as_labels(distinct: Texts, plan: Plan) -> pd.Index:
     """Like a grid, but text stays text where a number or a date would lose something, as in 007."""
     texts = pd.Index(distinct, dtype=object)
     if not len(texts):
         return texts
     if is_time(texts[0]):
-        typed = None if re.fullmatch(r"\d{4}.?[WQM]\d+", texts[0]) else times(distinct, plan)
+        typed = None if re.fullmatch(r"\d{4}.?[WQM]\d+", texts[0]) else parse_times(distinct, plan)
         return texts if typed is None else typed
     if np.isnan(numbers(texts[:1], plan).values[0]) or any(map(_LOSES_AS_NUMBER.match, texts)):
         return texts
@@ -101,9 +91,9 @@ def points_in(header: Sequence[str], plan: Plan, any_prefix: bool = False) -> Po
     """The headers that are grid points. ``any_prefix`` admits V1 and V2 as well as day_1."""
     texts = np.array([_NOTE.sub("", t) if t.endswith(("]", ")")) else t for t in header], object)
     values, is_text, is_marked = numbers(texts, plan)
-    spelt, is_dated = np.array(_as_before_r(header), dtype=object), is_text.copy()
+    spelt, is_dated = np.array(restore_r_times(header), dtype=object), is_text.copy()
     is_dated[is_text] = list(map(is_time, spelt[is_text]))
-    if is_dated.sum() >= 2 and (dates := times(spelt[is_dated], plan)) is not None:
+    if is_dated.sum() >= 2 and (dates := parse_times(spelt[is_dated], plan)) is not None:
         return Points(is_dated, dates)
     is_number = ~np.isnan(values)
     is_number[is_marked] = [not text[-1].isalpha() for text in texts[is_marked]]
@@ -113,39 +103,9 @@ def points_in(header: Sequence[str], plan: Plan, any_prefix: bool = False) -> Po
     if is_named.sum() >= 3:
         return Points(is_named, pd.Index(texts[is_named], dtype=object))
     spans = np.array([is_span(text) for text in texts], bool)
-    if len({unit.lower() for text in texts[spans] for _, unit in _SPAN.findall(text)}) > 1:
-        return Points(spans, *_spans(texts[spans]))
+    if len(span_units(texts[spans])) > 1:
+        return Points(spans, *parse_spans(texts[spans]))
     return _numbered(texts, any_prefix)
-
-
-def _as_before_r(header: Sequence[str]) -> Sequence[str]:
-    """R turns 2005-02-23 into X2005.02.23, 2005-02 into X2005.02 and 00:30 into X00.30."""
-    mangled = [text for text in header if text.startswith("X")]
-    if any(re.fullmatch(r"X0\d\.[0-5]\d", text) for text in mangled):
-        return [re.sub(r"^X(\d\d)\.(\d\d)$", r"\1:\2", text) for text in header]
-    month = r"^X((?:19|20)\d\d)\.(0[1-9]|1[0-2])$"
-    if mangled and all(re.match(month, text) for text in mangled):
-        return [re.sub(month, r"\1-\2", text) for text in header]
-    return [re.sub(r"^X(?=\d{4}\.\d\d\.\d\d$)", "", t) for t in header] if mangled else header
-
-
-def is_span(text: str) -> bool:
-    return text[:1].isdigit() and len(text) < 40 and not _SPAN.sub("", text)
-
-
-def _spans(texts: Any) -> tuple[pd.Index, str | None]:
-    """Lengths of time, such as 3 Mo beside 1 Yr, or 1 h 5 min; and the name of their unit."""
-    parts = [_SPAN.findall(text.lower()) for text in texts]
-    units = {unit for own in parts for _, unit in own}
-    if len(units) == 1:
-        return whole_if_possible(np.array([float(own[0][0]) for own in parts])), None
-    sizes = {u: size for u in units for form, size in _SECONDS.items() if re.fullmatch(form, u)}
-    in_years = max(sizes.values()) >= _YEAR / 12
-    sizes["m"] = _YEAR / 12 if in_years else 60
-    seconds = np.array([sum(float(count) * sizes[unit] for count, unit in own) for own in parts])
-    if in_years or seconds.max() > 200 * _YEAR:
-        return whole_if_possible(seconds / _YEAR), "years"
-    return pd.to_timedelta(seconds, unit="s"), None
 
 
 def _numbered(texts: np.ndarray, any_prefix: bool) -> Points | None:

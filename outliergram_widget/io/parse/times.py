@@ -1,8 +1,13 @@
-"""Dates, times of day and durations, as people and instruments write them."""
+"""The one place where a file's text becomes dates, times of day and durations.
+
+Spellings of people and instruments are rewritten here into the plain forms that pandas and
+`inputs.parsing` read. Times that a file holds as numbers are in `numeric_dates`.
+"""
 
 import datetime
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -11,9 +16,11 @@ import pandas as pd
 from ...core.remarks import InputError, choices
 from ...core.types import Ints
 from ...core.warning_filters import silenced
-from ...inputs.parsing import CLOCK, parse_index
+from ...inputs.parsing import CLOCK, parse_clocks, parse_dates
+from ...inputs.pivot import factorize
 from ..plan import Plan
-from .many_stamps import halves, iso_stamps
+from .numbers import Texts, whole_if_possible
+from .numeric_dates import shift_to_interval_starts, with_century
 
 _MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _YEAR_FIRST = re.compile(r"\d{4}([-/.])\d{1,2}\1\d{1,2}([T ].*)?|\d{4}-\d\d|\d{8}[T: ]\d{4}.*")
@@ -35,64 +42,54 @@ _RANGE = re.compile(
 _FORMS = (_YEAR_FIRST, _YEAR_LAST, _WITH_MONTH, _PART_OF_YEAR, CLOCK, _HALF_DAY, _DAYS_AND_CLOCK)
 _ZONE = re.compile(r"(?<=:\d\d)(\.\d+)?( ?[ap]m)? ?(Z|UTC|GMT)?([-+]\d\d(:?\d\d)?)?$", re.I)
 _ZONE_NAME = re.compile(r"(?<=[\dMm]) \(?(?!GMT)([A-Z]{2,3}T|ME[S]?Z)\)?(?=$| \d{4}$)")
+_YEAR = 365.25 * 86_400
+_SECONDS = {
+    r"s|secs?|seconds?": 1,
+    r"mins?|minutes?": 60,
+    r"h|hrs?|hours?": 3600,
+    r"d|days?": 86_400,
+    r"w|wks?|weeks?": 7 * 86_400,
+    r"mos?|months?": _YEAR / 12,
+    r"y|yrs?|years?": _YEAR,
+}
+_SPAN = re.compile(rf"(\d+(?:\.\d+)?)[ -]?({'|'.join(_SECONDS)}|m)(?![a-z]) ?", re.I)
 
 
-def _start(text: str) -> str:
-    """A range of time stands at its start. An offset from UTC, as in 10:00-05:00, is no range."""
+def _start_of_range(text: str) -> str:
+    """ "10:00" for "10:00 - 11:00"; any other text as it is, even 10:00-05:00 (a UTC offset)."""
     match = _RANGE.fullmatch(text) if len(text) < 100 else None
     is_offset = match and " - " not in text and _YEAR_FIRST.fullmatch(text) and "/" not in text[10:]
     return match[1] if match and not is_offset else text
 
 
 def is_time(text: str) -> bool:
+    """Whether the text is spelt like a date, a time of day or a duration such as 1:30:00."""
     if not (text[:1].isdigit() or " " in text):
         return False
-    start = _start(text)
+    start = _start_of_range(text)
     return len(start) < 100 and any(form.fullmatch(start) for form in _FORMS)
 
 
-def times(texts: Any, plan: Plan) -> pd.Index | None:
-    """Dates or durations, if that is what all the texts are."""
+def parse_times(texts: Texts, plan: Plan) -> pd.Index | None:
+    """The texts as a DatetimeIndex or a TimedeltaIndex; None unless all are times of one kind."""
     if not len(texts) or not is_time(first := texts[0]):
         return None
-    if _start(first) != first:
-        texts = [_start(text) for text in texts]
+    if _start_of_range(first) != first:
+        texts = [_start_of_range(text) for text in texts]
     if _ZONE_NAME.search(first):
         texts = [_ZONE_NAME.sub("", text) for text in texts]  # the clock is taken as written
-    if (quick := _plain_stamps(texts, plan)) is not None:
+    if (quick := _parse_log_stamps_quickly(texts, plan)) is not None:
         return quick
     texts = list(texts)
-    for read in (_clocks, _parts_of_years):
-        if (found := read(texts)) is not None:
+    for parse in (_parse_clock_texts, _parse_parts_of_years):
+        if (found := parse(texts)) is not None:
             return found
-    return _dates(texts, plan)
+    return _parse_date_texts(texts, plan)
 
 
-def _plain_stamps(texts: Any, plan: Plan) -> pd.Index | None:
-    """The quick ways for a logger's many stamps: ISO, or few dates with few times of day."""
-    first = texts[0]
-    is_iso = re.fullmatch(r"\d{4}-\d\d-\d\d([T ][\d:.]+Z?)?", first)
-    if is_iso and (stamps := iso_stamps(texts)) is not None:
-        return stamps
-    if not re.fullmatch(r"[\w./-]{6,11},? \d+:[\d:.]+( ?[ap]m)?", first, re.I):
-        return None
-    (date_of, dates), (clock_of, clocks) = halves(texts)
-    days = _dates([date.rstrip(",") for date in dates], plan)
-    since = _clocks([clock.strip() or "0:00" for clock in clocks])
-    if days is None or since is None:
-        return None
-    return days.take(date_of) + as_starts(since, plan).as_unit("us").take(clock_of)
+def _parse_clock_texts(texts: list[str]) -> pd.Index | None:
+    """Texts such as 13:30, 1:30 pm or "2 days 01:00:00" as durations; None if any is not."""
 
-
-def as_starts(clocks: Any, plan: Plan) -> Any:
-    """Times that run to 24:00 are the ends of intervals. By its start each stays in its day."""
-    if not plan.period or clocks.max() != pd.Timedelta(days=1) or not clocks.min():
-        return clocks
-    plan.remark("The times of day run to 24:00, so each was moved to the start of its interval.")
-    return clocks - clocks.min()
-
-
-def _clocks(texts: list[str]) -> pd.Index | None:
     def on_24_hours(text: str) -> str:
         if match := _HALF_DAY.fullmatch(text):
             return f"{int(match[1]) % 12 + 12 * (match[3].lower() == 'p')}{match[2] or ':00'}"
@@ -107,11 +104,11 @@ def _clocks(texts: list[str]) -> pd.Index | None:
     if not CLOCK.fullmatch(on_24_hours(texts[0])):
         return None
     texts = list(map(on_24_hours, texts))
-    return parse_index(pd.Index(texts, dtype=object)) if all(map(CLOCK.fullmatch, texts)) else None
+    return parse_clocks(texts) if all(map(CLOCK.fullmatch, texts)) else None
 
 
-def _parts_of_years(texts: list[str]) -> pd.Index | None:
-    """ISO weeks, quarters and months, such as 2024W07, each as its first day."""
+def _parse_parts_of_years(texts: list[str]) -> pd.Index | None:
+    """ISO weeks, quarters or months, such as 2024W07, as their first days; None if any is not."""
     starts: dict[str, Callable[[int, int], datetime.date]] = {
         "W": lambda year, week: datetime.date.fromisocalendar(year, week, 1),
         "Q": lambda year, quarter: datetime.date(year, 3 * quarter - 2, 1),
@@ -125,17 +122,19 @@ def _parts_of_years(texts: list[str]) -> pd.Index | None:
             days.append(starts[match[2]](int(match[1]), int(match[3])))
         except ValueError:
             return None
-    return parse_index(pd.Index(days, dtype=object))
+    return parse_dates(days)
 
 
-def _dates(texts: list[str], plan: Plan) -> pd.Index | None:
+def _parse_date_texts(texts: list[str], plan: Plan) -> pd.Index | None:
+    """Dates in any known spelling, with or without a time of day; None if any is no date."""
     if not all(any(form.fullmatch(text) for form in _FORMS[:3]) for text in texts):
         return None
     if texts[0][:8].isdigit():
         texts = [f"{text[:8]}T{text[9:]}" for text in texts]
-    if _SHORT_YEAR.fullmatch(texts[0]) and all(short := list(map(_SHORT_YEAR.fullmatch, texts))):
-        years = with_century(np.array([int(match[3]) for match in short if match]), plan)
-        texts = [f"{m[1]}{year}{m[4] or ''}" for m, year in zip(short, years, strict=True) if m]
+    if all(map(_SHORT_YEAR.fullmatch, texts)):
+        short = list(filter(None, map(_SHORT_YEAR.fullmatch, texts)))
+        years = with_century(np.array([int(match[3]) for match in short]), plan)
+        texts = [f"{m[1]}{year}{m[4] or ''}" for m, year in zip(short, years, strict=True)]
     parts = [match for text in texts if (match := _YEAR_LAST.fullmatch(text))]
     if parts and _is_day_first(parts, plan):
         texts = [_YEAR_LAST.sub(r"\3/\1/\4\5", t) if _YEAR_LAST.fullmatch(t) else t for t in texts]
@@ -152,12 +151,13 @@ def _dates(texts: list[str], plan: Plan) -> pd.Index | None:
             except (ValueError, OverflowError):
                 continue
         try:  # pandas 2 reaches other centuries only one stamp at a time
-            return parse_index(pd.Index([pd.Timestamp(text) for text in texts], dtype=object))
+            return parse_dates(texts)
         except (ValueError, OverflowError, TypeError):
             return None
 
 
 def _is_day_first(parts: list[re.Match[str]], plan: Plan) -> bool:
+    """Whether 01/02/2024 means 1 February here. Sets ``plan.dayfirst``, or raises if unclear."""
     first, second = (max(parts, key=lambda match: int(match[k])) for k in (1, 3))
     only_days_first, only_months_first = int(first[1]) > 12, int(second[3]) > 12
     ways = {True: "day first", False: "month first"}
@@ -181,63 +181,106 @@ def _is_day_first(parts: list[re.Match[str]], plan: Plan) -> bool:
     return plan.dayfirst
 
 
-def with_century(years: Ints, plan: Plan) -> Ints:
-    """Years of two digits as 1950 to 2049. A run through 49 and 50 stays in one century."""
-    first, seen = 50, set(pd.unique(years).tolist())
-    while {first - 1, first} <= seen:
-        first -= 1
-    years = years + np.where(years < first, 2000, 1900)
-    if years.min() < 1969:  # other programs take 68 and below for this century
-        plan.remark(f"The years have two digits, and were read as {years.min()} to {years.max()}.")
-    return years
+def is_span(text: str) -> bool:
+    """Whether the text is a length of time with units, such as "3 Mo" or "1 h 5 min"."""
+    return text[:1].isdigit() and len(text) < 40 and not _SPAN.sub("", text)
 
 
-def dates_in_digits(index: pd.Index, digits: int, plan: Plan) -> pd.Index | None:
-    """202401, 20240109 or 202401091230; or else 240109, if the dates rise as a series does."""
-    if digits in (6, 8, 10, 12, 14) and (index // 10 ** (digits - 2)).isin(range(15, 22)).all():
-        form = "%Y%m%d%H%M%S"[: digits - 2]
-        if not (dates := pd.to_datetime(index.astype(str), format=form, errors="coerce")).hasnans:
-            return dates
-    if digits != 6 or index.max() >= 10**6:
+def span_units(texts: Texts) -> set[str]:
+    """The units that occur in lengths of time, in lower case: {"h", "min"} for "1 h 5 min"."""
+    return {unit for text in texts for _, unit in _SPAN.findall(text.lower())}
+
+
+def parse_spans(texts: Texts) -> tuple[pd.Index, str | None]:
+    """Lengths of time as an index, and "years" if they were converted to years, else None.
+
+    With a single unit the numbers are kept as written. Mixed units become years, or durations if
+    all are shorter than a month.
+    """
+    parts = [_SPAN.findall(text.lower()) for text in texts]
+    units = span_units(texts)
+    if len(units) == 1:
+        return whole_if_possible(np.array([float(own[0][0]) for own in parts])), None
+    sizes = {u: size for u in units for form, size in _SECONDS.items() if re.fullmatch(form, u)}
+    in_years = max(sizes.values()) >= _YEAR / 12
+    sizes["m"] = _YEAR / 12 if in_years else 60
+    seconds = np.array([sum(float(count) * sizes[unit] for count, unit in own) for own in parts])
+    if in_years or seconds.max() > 200 * _YEAR:
+        return whole_if_possible(seconds / _YEAR), "years"
+    return pd.to_timedelta(seconds, unit="s"), None
+
+
+def restore_r_times(header: Sequence[str]) -> Sequence[str]:
+    """The header with times that R made into names restored: X2005.02.23, X2005.02, X00.30."""
+    mangled = [text for text in header if text.startswith("X")]
+    if any(re.fullmatch(r"X0\d\.[0-5]\d", text) for text in mangled):
+        return [re.sub(r"^X(\d\d)\.(\d\d)$", r"\1:\2", text) for text in header]
+    month = r"^X((?:19|20)\d\d)\.(0[1-9]|1[0-2])$"
+    if mangled and all(re.match(month, text) for text in mangled):
+        return [re.sub(month, r"\1-\2", text) for text in header]
+    return [re.sub(r"^X(?=\d{4}\.\d\d\.\d\d$)", "", t) for t in header] if mangled else header
+
+
+def _parse_log_stamps_quickly(texts: Texts, plan: Plan) -> pd.Index | None:
+    """Many stamps that are ISO, or a date, a space and a time of day; None for other forms."""
+    first = texts[0]
+    is_iso = re.fullmatch(r"\d{4}-\d\d-\d\d([T ][\d:.]+Z?)?", first)
+    if is_iso and (arrow := _as_arrow_array(texts)) is not None:
+        with suppress(ValueError):  # ten times as fast as pandas, but for fewer forms
+            return pd.DatetimeIndex(arrow.cast("timestamp[us]").to_numpy())
+    if is_iso:
+        with suppress(ValueError):
+            return pd.DatetimeIndex(pd.to_datetime(texts, format="ISO8601", cache=False))
+    if not re.fullmatch(r"[\w./-]{6,11},? \d+:[\d:.]+( ?[ap]m)?", first, re.I):
         return None
-    years = with_century(index.to_numpy() // 10_000, Plan())
-    in_full = (10_000 * years + index % 10_000).astype(str)
-    dates = pd.to_datetime(in_full, format="%Y%m%d", errors="coerce")
-    steps = dates.unique().to_series().diff().dt.days.iloc[1:]
-    if dates.hasnans or not ((steps > 0).all() and steps.median() <= 31):
-        return None  # with the day or the month first, they would leap about
-    plan.remark(f"Read {index[0]:06} as YYMMDD, and assumed that it is {dates[0]:%Y-%m-%d}.")
-    return dates
-
-
-def dates_from_counts(index: pd.Index, is_date: bool, name: str, plan: Plan) -> pd.Index:
-    """Seconds since 1970, or a spreadsheet's 45300."""
-    low, high = index.min(), index.max()
-    if is_date and 20_000 <= low <= high < 80_000:
-        plan.remark(f"Read {name!r} as a spreadsheet's day numbers.")
-        return pd.to_datetime(index, unit="D", origin="1899-12-30").round("s")
-    for unit, scale in (("s", 1), ("ms", 1000)):
-        if 6e8 * scale < low <= high < 4e9 * scale:
-            plan.remark(f"Read {name!r} as the time since 1970, in UTC.")
-            return pd.to_datetime(index, unit=unit).round("ms")
-    return index
-
-
-def dates_from_years(index: pd.Index) -> pd.Index | None:
-    """1920.0 and 1920.083 as January and February; finer steps as the days that they fall on."""
-    if index.dtype.kind != "f" or len(index) < 2 or not 1500 < index.min() < index.max() < 2500:
+    (date_of, dates), (clock_of, clocks) = _factorize_date_and_clock(texts)
+    days = _parse_date_texts([date.rstrip(",") for date in dates], plan)
+    since = _parse_clock_texts([clock.strip() or "0:00" for clock in clocks])
+    if days is None or since is None:
         return None
-    years = index.to_numpy()
-    if (step := np.median(np.abs(np.diff(years)))) > 1 / 15:
-        dates = np.floor(12 * (years - 1970) + 0.1).astype(np.int64).astype("datetime64[M]")
-    else:
-        year = np.floor(years - 1970).astype(np.int64).astype("datetime64[Y]")
-        start, end = (own.astype("datetime64[D]") for own in (year, year + 1))
-        length = (end - start).astype(int)
-        days, usual = (np.floor(years % 1 * n + 0.2).astype(np.int64) for n in (length, 365))
-        # Equal parts of every year, such as R's 52 weeks, keep their places in a leap year.
-        most = np.unique(year, return_counts=True)[1].max()
-        if step > 1.5 / 365 and len(np.unique(usual)) == most < len(years):
-            days = usual + (length - 365) * (usual >= 59)
-        dates = start + days
-    return pd.DatetimeIndex(dates.astype("datetime64[us]"))
+    return days.take(date_of) + shift_to_interval_starts(since, plan).as_unit("us").take(clock_of)
+
+
+def _factorize_date_and_clock(texts: Texts) -> list[tuple[Ints, list[str]]]:
+    """For the part before the first space, and for the rest: row codes and distinct texts."""
+    at, letters = texts[0].index(" "), _as_byte_matrix(texts)
+    if letters is not None and (letters[:, at] == ord(" ")).all():
+        return [_factorize_byte_rows(letters[:, :at]), _factorize_byte_rows(letters[:, at:])]
+    stamps = pd.Series(texts, copy=False)
+    parts = (stamps.str.replace(other, "", regex=True) for other in (" .*", "^[^ ]*"))
+    return [(codes, list(distinct)) for codes, distinct in map(pd.factorize, parts)]
+
+
+def _as_arrow_array(texts: Texts) -> Any:
+    """The pyarrow array behind the texts, or None. pandas 3 holds text in Arrow if it can."""
+    return texts.__arrow_array__() if isinstance(texts, pd.arrays.ArrowExtensionArray) else None
+
+
+def _as_byte_matrix(texts: Texts) -> np.ndarray | None:
+    """A (texts, length) matrix of bytes; None unless all texts have the same length."""
+    width = len(texts[0])
+    if (arrow := _as_arrow_array(texts)) is None:
+        whole = "".join(texts).encode()
+        is_even = len(whole) == width * len(texts) and max(map(len, texts)) == width
+        return np.frombuffer(whole, np.uint8).reshape(-1, width) if is_even else None
+    import pyarrow
+
+    with suppress(ValueError):
+        even = arrow.cast(pyarrow.binary(width)).combine_chunks()
+        letters = np.frombuffer(even.buffers()[1], np.uint8, len(even) * width, even.offset * width)
+        return letters.reshape(-1, width)
+    return None
+
+
+def _factorize_byte_rows(letters: np.ndarray) -> tuple[Ints, list[str]]:
+    """Each row's code, and the distinct rows as text. Eight bytes are compared as one number."""
+    count, width = letters.shape
+    padded = np.zeros(count, f"S{-(-width // 8) * 8}")
+    padded[:] = letters.view(f"S{width}")[:, 0]
+    first, *others = padded.view(np.int64).reshape(count, -1).T
+    codes = factorize(first)[0]
+    for own in others:
+        codes = factorize(codes * count + factorize(own)[0])[0]
+    rows = np.empty(codes.max() + 1, np.intp)
+    rows[codes] = np.arange(count)
+    return codes, [text.decode(errors="replace") for text in padded[rows]]

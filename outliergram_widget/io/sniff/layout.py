@@ -10,9 +10,9 @@ from ...core.remarks import InputError
 from ...inputs.column_names import ALONG, is_counter
 from ...inputs.layout_checks import class_column
 from ..parse.positions import Points, counts_up, points_in
-from ..parse.stamps import positions_of
 from ..plan import Plan, as_list, layout_choices
 from ..tables.column import Column
+from ..tables.joint_columns import joint_positions
 from ..tables.table import Table
 from .long import guess_long, key_of_series, looks_long
 from .series import periods_for, stamp_columns, ways_to_cut
@@ -143,7 +143,7 @@ def _of_a_series(table: Table, plan: Plan) -> str | None:
     if not stamps or plan.along not in (None, stamps[0].name) or key_of_series(table, stamps):
         return None
     try:
-        times = positions_of(stamps, Plan())[1]  # a plan of its own, which takes the remarks
+        times = joint_positions(stamps, Plan())[1]  # a plan of its own, which takes the remarks
     except ValueError:
         return None
     if 2 * len(pd.unique(times[:5000])) <= len(times[:5000]):

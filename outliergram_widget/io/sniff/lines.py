@@ -12,8 +12,7 @@ import numpy as np
 from ...core.cache import cached_property
 from ...inputs.column_names import role
 from ..parse.numbers import bare, is_gap
-from ..parse.positions import is_span
-from ..parse.times import is_time
+from ..parse.times import is_span, is_time
 from ..tables.cells import Cells, split, tidy_cell
 from ..tables.extract_table import is_comment
 

@@ -12,6 +12,7 @@ from ...core.types import Ints
 from ...inputs.column_names import ALONG, is_counter, pattern
 from ..plan import Plan, layout_choices
 from ..tables.column import Column
+from ..tables.joint_columns import joint_codes
 from ..tables.table import Table
 
 _LONGEST_FIRST = ("year", "yyyy", "jahr", "month", "week", "dat", "day", "")
@@ -40,13 +41,6 @@ def _keys_of(grid: Column, columns: Sequence[Column]) -> list[Column]:
     """The columns of names or whole numbers within which no position repeats."""
     codes = [c for c in columns if c is not grid and c.repeats and (c.is_whole or not c.is_numeric)]
     return [column for column in codes if not _repeated(grid.codes, column.codes)]
-
-
-def joint_codes(columns: Sequence[Column]) -> Ints:
-    codes = columns[0].codes + 1
-    for column in columns[1:]:
-        codes = pd.factorize(codes * (len(column.distinct) + 1) + column.codes + 1)[0]
-    return codes
 
 
 def key_of_series(table: Table, stamps: Sequence[Column]) -> Column | None:

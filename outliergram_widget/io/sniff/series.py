@@ -11,8 +11,8 @@ from ...core.remarks import Offer
 from ...inputs.series.calendars import DAY, Calendar
 from ...inputs.series.periods import LONGEST_STEP, is_dated, period_choices, usual_step
 from ..tables.column import Column
+from ..tables.joint_columns import joint_codes
 from ..tables.table import Table
-from .long import joint_codes
 
 _LEADING = 12
 _PARTS = {

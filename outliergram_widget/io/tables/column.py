@@ -1,9 +1,8 @@
 """One column of a table, read as values, labels or positions on demand."""
 
-from __future__ import annotations
-
 import re
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -15,12 +14,11 @@ from ...core.types import Bools, Ints
 from ...inputs.column_names import role
 from ...inputs.pivot import factorize
 from ..parse.numbers import is_gap, numbers, whole_if_possible, without_codes
+from ..parse.numeric_dates import dates_from_counts, dates_in_digits
 from ..parse.positions import as_grid, as_labels, strays_among
-from ..parse.times import dates_from_counts, dates_in_digits, is_time
+from ..parse.times import is_time
+from ..plan import Plan
 from .cells import tidied
-
-if TYPE_CHECKING:
-    from .table import Table
 
 _GLANCE = 200
 _MANY_DATES = 50  # fewer codes may be in the calendar by chance
@@ -28,23 +26,29 @@ _DATE_NAME = re.compile(r"(\b|_)dat(e|um)|(yyyy|aaaa|jjjj)mm", re.I)
 _STAMP_NAME = re.compile(r"time|stamp|epoch|unix|^(ts|dt)$", re.I)
 
 
+@dataclass(eq=False, repr=False)
 class Column:
-    """``key`` is its place in the table's frame. ``is_parsed`` says that it holds plain numbers."""
+    """One column of a table. Whatever is derived from its cells is computed once, on first use."""
 
-    def __init__(self, table: Table, key: Any, name: str, header: str, is_parsed: bool) -> None:
-        self._table, self._plan, self.key = table, table.plan, key
-        self.name, self.header, self.is_parsed, self.unit = name, header, is_parsed, ""
+    key: int  # the column's label in ``_frame``
+    name: str  # unique in the table: the header, or else "column 3"
+    header: str
+    is_parsed: bool  # whether pandas read all its cells as numbers
+    _frame: pd.DataFrame
+    _plan: Plan
+    _read_as_written: Callable[[pd.Series], pd.Series]
+    _along_columns: Callable[[], list["Column"]]  # those that ``plan.along`` names at the moment
+    unit: str = ""
 
     @cached_property
     def cells(self) -> pd.Series:
-        """As pandas typed them, and indexed by the line in the file."""
-        return self._table.frame[self.key]
+        """The cells as pandas typed them, indexed by their line numbers in the file."""
+        return self._frame[self.key]
 
     @cached_property
     def as_written(self) -> pd.Series:
-        """The cells as they were written."""
-        cells = self._table.respell(self._table.frame, self.key)
-        return self.cells if cells is None else cells
+        """The cells as text if typing lost something, as in 007; otherwise `cells` itself."""
+        return self._read_as_written(self.cells)
 
     @cached_property
     def role(self) -> str:
@@ -204,7 +208,7 @@ class Column:
         if index.dtype.kind not in "if" or not len(index):
             return index
         plan, is_stamp = self._plan, bool(_STAMP_NAME.search(self.header))
-        is_cut = plan.period and (is_stamp or self in self._table.columns_for("along"))
+        is_cut = plan.period and (is_stamp or self in self._along_columns())
         is_date = bool(is_cut or _DATE_NAME.search(self.header))
         is_named = is_date or (is_stamp and index[0] > 1e7)
         if index.dtype.kind == "i" and index.min() > 100 and (is_named or not self.header):

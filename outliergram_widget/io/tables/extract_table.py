@@ -75,7 +75,7 @@ def cut_table(cells: Cells, plan: Plan) -> Table:
     if header is not None and units and len(used) > 1:
         _take_index_name(header, units[-1], used[0])
     frame = frame if len(used) == frame.shape[1] else frame[used]
-    table = Table(frame, header and [header[key] for key in used], plan, body.respell)
+    table = Table(frame, header and [header[key] for key in used], plan, body.read_as_written)
     if units and cells.sep != " ":
         for column in table.every_column:
             column.unit = "".join(units[0][column.key :][:1])

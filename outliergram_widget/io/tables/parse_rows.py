@@ -117,16 +117,16 @@ class Body:
             return True
         return cells.hasnans and self._has_spelt_gaps
 
-    def respell(self, frame: pd.DataFrame, key: int) -> pd.Series | None:
-        if not self._is_altered(frame[key]):
-            return None
-        if key not in self._spelt:
+    def read_as_written(self, cells: pd.Series) -> pd.Series:
+        """Rows of a column of ``frame`` as the file's text; ``cells`` if nothing was lost."""
+        if not self._is_altered(cells):
+            return cells
+        if cells.name not in self._spelt:
             # One column at a time would take quadratic time if there are many.
-            keys = [key] if len(self._spelt) < 8 else list(self.frame)
+            keys = [int(cells.name)] if len(self._spelt) < 8 else list(self.frame)
             self._spelt |= dict(self._read(keys, dtype=object, na_filter=False).items())
-        return (
-            self._spelt[key].loc[frame.index] if len(frame) < len(self.frame) else self._spelt[key]
-        )
+        written = self._spelt[cells.name]
+        return written.loc[cells.index] if len(cells) < len(written) else written
 
 
 def _words_a_line(text: bytes) -> Ints:

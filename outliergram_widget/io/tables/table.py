@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from difflib import get_close_matches
-from typing import Any
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -20,7 +20,6 @@ from ..plan import DECIMALS, Plan, as_list
 from .cells import tidied, tidy_cell
 from .column import Column
 
-Respell = Callable[[pd.DataFrame, int], pd.Series | None]
 # pandas takes longer to pick a column of so few rows than to convert its cells twice.
 SHORT = 50
 
@@ -33,17 +32,20 @@ class Table:
         frame: pd.DataFrame,
         header: Sequence[str] | None,
         plan: Plan,
-        respell: Respell = lambda frame, key: None,
+        read_as_written: Callable[[pd.Series], pd.Series] = lambda cells: cells,
     ) -> None:
         self.frame, self.plan, self.has_header = frame, plan, header is not None
-        self.respell = respell
+        self._read_as_written = read_as_written
+        along_columns = partial(self.columns_for, "along")
         self._named: dict[str, Column] = {}
         headers = [""] * frame.shape[1] if header is None else header
         for at, (key, kind, text) in enumerate(zip(frame, frame.dtypes, headers, strict=True)):
             name = text if text and text not in self._named else f"column {at + 1}"
             while name in self._named:
                 name += "_"
-            self._named[name] = Column(self, key, name, text, kind.kind in "iuf")
+            self._named[name] = Column(
+                key, name, text, kind.kind in "iuf", frame, plan, read_as_written, along_columns
+            )
         self.every_column = list(self._named.values())
         dropped = {self.named(name, "drop") for name in plan.drop}
         self.columns = [column for column in self.every_column if column not in dropped]
@@ -51,7 +53,7 @@ class Table:
     def __len__(self) -> int:
         return len(self.frame)
 
-    def named(self, name: Any, keyword: str) -> Column:
+    def named(self, name: object, keyword: str) -> Column:
         text = tidy_cell(str(name))
         if text in self._named:
             return self._named[text]
@@ -85,12 +87,12 @@ class Table:
                     *(self.only_rows(column, code) for code in range(len(column.distinct[:8]))),
                 )
         header = [column.header for column in self.every_column] if self.has_header else None
-        table = Table(self.frame[keep], header, self.plan, self.respell)
+        table = Table(self.frame[keep], header, self.plan, self._read_as_written)
         for new, old in zip(table.every_column, self.every_column, strict=True):
             new.unit = old.unit
         return table
 
-    def _matches(self, column: Column, wanted: list[Any]) -> Bools:
+    def _matches(self, column: Column, wanted: list[object]) -> Bools:
         texts = tidied(np.array([str(value) for value in wanted], object))
         if column.is_parsed and not np.isnan(codes := pd.to_numeric(texts, errors="coerce")).any():
             return column.cells.isin(codes).to_numpy()
