@@ -1,9 +1,5 @@
-"""The widget in Chromium and JupyterLab: 100,000 curves against the 54 girls, in one run.
+"""The widget in Chromium and JupyterLab: 100,000 curves against the 54 girls, in one run."""
 
-With --against FOLDER, a checkout of another commit, it compares the two side by side instead.
-"""
-
-import argparse
 import compileall
 import statistics
 import sys
@@ -29,6 +25,7 @@ SAMPLES = {
     "5,000 × 100, as lines": WALKS.format(5000) + AS_LINES,
     "100,000 × 100": WALKS.format(100_000),
 }
+IMPORTS = f"import resource, sys, time\nsys.path.insert(0, {str(ROOT.resolve())!r})\n{PRELUDE}"
 # Seconds from running the cell to the frame after the curves and their labels have appeared.
 FIRST_VIEW = """async () => {
   const start = performance.now(), frame = () => new Promise(requestAnimationFrame);
@@ -56,25 +53,20 @@ WATCH = """([selector, event]) => {
 
 class TimedTab(Tab):
     def settle(self) -> None:
-        """Another commit's page has other parts to wait for, so fixed pauses do that here."""
+        """Do nothing: the measurements wait with fixed pauses instead."""
 
 
-def _imports(source: Path) -> str:
-    return f"import resource, sys, time\nsys.path.insert(0, {str(source.resolve())!r})\n{PRELUDE}"
-
-
-def measure(browser: Any, server: Server, setup: str, source: Path = ROOT) -> dict[str, float]:
+def measure(browser: Any, server: Server, setup: str) -> dict[str, float]:
     tab = TimedTab(browser, server, server.write("w = ow.OutliergramWidget(data)\nw"))
     page = tab.page
     timed = "t = time.perf_counter(); ow.detect(data); t = time.perf_counter() - t"
-    detect = tab.python("t", f"{_imports(source)}{setup}\n{timed}")
+    detect = tab.python("t", f"{IMPORTS}{setup}\n{timed}")
     page.wait_for_timeout(1000)
     received, first = tab.received, page.evaluate(FIRST_VIEW)
     page.wait_for_timeout(3000)
-    # Older commits have the slider of ipywidgets.
-    control = page.locator(".ow-slider, .widget-slider", has_text="Factor F")
-    track = control.locator("[type=range], .noUi-base").bounding_box()
-    inset = 8 * control.locator("[type=range]").count()  # half its handle
+    control = page.locator(".ow-slider", has_text="Factor F")
+    track = control.locator("[type=range]").bounding_box()
+    inset = 8  # half its handle
     moves, hovers = [], []
     for k in range(9):
         page.evaluate(WATCH, [".ow-status", "mousedown"])
@@ -109,10 +101,10 @@ def measure(browser: Any, server: Server, setup: str, source: Path = ROOT) -> di
     }
 
 
-def reruns(browser: Any, server: Server, source: Path = ROOT) -> str:
+def reruns(browser: Any, server: Server) -> str:
     """What running one cell 20 times does to the kernel's memory. Needs Linux."""
     tab = TimedTab(browser, server, server.write("w = ow.OutliergramWidget(data)\nw"))
-    tab.python("None", f"{_imports(source)}{WALKS.format(20_000)}")
+    tab.python("None", f"{IMPORTS}{WALKS.format(20_000)}")
     held = "int(open('/proc/self/statm').read().split()[1]) * resource.getpagesize() / 1e6"
     sizes = [tab.python(held)]
     for _ in range(20):
@@ -120,24 +112,6 @@ def reruns(browser: Any, server: Server, source: Path = ROOT) -> str:
         sizes.append(tab.python(held))
     tab.close()
     return f"{sizes[0]:.0f} MB before, {sizes[1]:.0f} after one run, {sizes[-1]:.0f} after 20"
-
-
-def side_by_side(browser: Any, server: Server, other: Path, rounds: int) -> None:
-    """The two take turns, so that a busy machine slows both."""
-    rows, figures = [], ("first view, s", "F move, ms", "hover, ms")
-    for name in ("54 girls", "1,000 × 100", "100,000 × 100"):
-        runs = [
-            [measure(browser, server, SAMPLES[name], source) for source in (ROOT, other)]
-            for _ in range(rounds)
-        ]
-        cells = []
-        for figure in figures:
-            ours, theirs = (statistics.median(run[k][figure] for run in runs) for k in (0, 1))
-            cells.append(f"{ours:.3g} ÷ {theirs:.3g} = {ours / theirs:.2f}")
-        rows.append([name, *cells])
-    print(markdown(["sample", *figures], rows))
-    for name, source in (("here", ROOT), ("there", other)):
-        print(f"\nOne cell on 20,000 × 100, {name}: {reruns(browser, server, source)}")
 
 
 def by_size(browser: Any, server: Server) -> None:
@@ -155,21 +129,14 @@ def by_size(browser: Any, server: Server) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--against", type=Path, metavar="FOLDER")
-    parser.add_argument("--rounds", type=int, default=3)
-    options = parser.parse_args()
     # As pip does. Where Python may not cache bytecode, every first view would compile the package.
-    for source in filter(None, (ROOT, options.against)):
-        compileall.compile_dir(source / "outliergram_widget", quiet=1)
+    compileall.compile_dir(ROOT / "outliergram_widget", quiet=1)
     with tempfile.TemporaryDirectory() as folder, chromium() as browser:
         server = Server(folder)
         try:
             measure(browser, server, SAMPLES["54 girls"])  # warms the server and the browser up
-            if options.against:
-                side_by_side(browser, server, options.against, options.rounds)
-            else:
-                by_size(browser, server)
+            by_size(browser, server)
+            print(f"\nOne cell on 20,000 × 100: {reruns(browser, server)}")
         finally:
             server.stop()
 
