@@ -101,7 +101,7 @@ class OutliergramDetector(OutlierMixin, BaseEstimator):
         check_is_fitted(self)
         table = self._table(X, reset=False)
         sample, _ = with_reference(Sample.of(table), self._outcome.sample.array, None)
-        fitted, notes = self._fitted.find(_rows(sample)), list(sample.remarks)
+        fitted, notes = self._fitted.find(_rows(sample)), list(map(str, sample.remarks))
         oddness, is_new = self._outcome.groups[None].findings.oddness[fitted], fitted < 0
         if is_new.any():
             with self._lock:

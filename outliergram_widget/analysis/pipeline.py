@@ -62,7 +62,7 @@ class Outcome:
                 f"Repeated curve labels ({quoted(repeated, 3)}) are told apart as (label, 1), "
                 "(label, 2) and so on."
             )
-        return " ".join([*self.sample.doubts, *notes])
+        return " ".join([*map(str, self.sample.doubts), *notes])
 
 
 def gap_notes(screenings: list[Screening], missing: str) -> list[str]:

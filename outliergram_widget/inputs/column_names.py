@@ -5,9 +5,8 @@ import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any
 
-ALONG = ("grid", "period")
+ALONG = ("grid", "period")  # the roles of names that may run along a curve
 _WORDS = {
     "label": """id curve label name subject patient participant child girl boy individual animal
         plant sample specimen station site sensor meter device series batch trial run replicate
@@ -37,7 +36,7 @@ _UNSEEN = re.compile(r"[\x00\u200b\ufeff]")
 
 
 def tidy(text: str) -> str:
-    """One spelling for texts that look the same."""
+    """The text stripped, and with one spelling of spaces and accents, so lookalikes are equal."""
     if not text.isascii():
         # macOS stores accents apart from their letters.
         text = unicodedata.normalize("NFC", _SPACES.sub(" ", _UNSEEN.sub("", text)))
@@ -45,51 +44,52 @@ def tidy(text: str) -> str:
 
 
 def words(name: str) -> list[str]:
-    """In lower case, and without a unit in brackets."""
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", _bare(name))
+    """The words of a name such as "airTemp_2 (°C)", in lower case, without digits or unit."""
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", _without_unit(name))
     return re.findall(r"[^\W\d_]+", text.lower())
 
 
-def _bare(name: str) -> str:
+def _without_unit(name: str) -> str:
     return name.partition("(")[0].partition("[")[0]
 
 
 @lru_cache(maxsize=1024)
-def role(name: Any) -> str:
-    """One of "label", "group", "grid", "period", "value" and ""."""
+def role(name: object) -> str:
+    """What a name says its column holds: "label", "group", "grid", "period", "value" or ""."""
     text = str(name)
-    if re.search(r"\d", _bare(text)):
-        return "label" * ("id" in text.lower() and "id" in words(text))
+    if re.search(r"\d", _without_unit(text)):
+        return "label" if "id" in text.lower() and "id" in words(text) else ""
     found = words(text)
     # The last word says what the column is: a "sample time" is a time.
     return "label" if "id" in found else next((_ROLES[w] for w in found[::-1] if w in _ROLES), "")
 
 
 def is_counter(name: str) -> bool:
-    """Cycles and seasons count the points of a curve as often as they count curves."""
+    """Whether the name is like "cycle" or "season", which may count curves or grid points."""
     return not _COUNTERS.isdisjoint(words(name))
 
 
 def quantity(name: str) -> str:
-    """The physical quantity that a name speaks of, such as "temp"; or nothing."""
+    """The stem of the physical quantity in a name, such as "temp" for "airTemperature"; or ""."""
     if re.match(r"T ?[^\x00-\x7f]", name):
         return "temp"
     return next((match[0] for word in words(name) if (match := _QUANTITY.match(word))), "")
 
 
 def unit(name: str) -> str:
+    """The unit in brackets at the end of a name, such as "kg" in "weight (kg)"; or ""."""
     match = re.search(r"[(\[]([^()\[\]]+)[)\]]$", name)
     return match[1] if match else ""
 
 
 def pattern(name: str) -> str:
-    """What A1 has in common with H12, and day_3 with day_10."""
+    """The name with 0 for each number: "day_0" for day_3, and "A0" for any well such as H12."""
     text = _NUMBER.sub("0", name)
     return "A0" if text[1:] == "0" and "A" <= text[0] <= "Z" else text
 
 
 def are_points(names: Sequence[str]) -> bool:
-    """Whether these are names such as Jan, h07, X1.5 or 3 Mo."""
+    """Whether these column names look like grid points, such as Jan, h07, X1.5 or 3 Mo."""
     word = re.sub(r"[\W\d_]+", "", names[-1])
     is_numbered = len(set(map(pattern, names))) == 1 and "0" in pattern(names[0])
     if is_numbered and (role(word) in ALONG or word in ("", "HE")):
@@ -98,9 +98,9 @@ def are_points(names: Sequence[str]) -> bool:
 
 
 def misfits(names: Sequence[str]) -> list[int]:
-    """The few names that are not numbered like all the others."""
+    """The indices of the few names that are not numbered like the rest, as "id" among t1, t2."""
     patterns = list(map(pattern, names))
     common, count = Counter(patterns).most_common(1)[0] if names else ("", 0)
     if "0" not in common or count < max(3, 0.6 * len(names)):
         return []
-    return [at for at, own in enumerate(patterns) if own != common]
+    return [at for at, each in enumerate(patterns) if each != common]

@@ -11,23 +11,26 @@ import pandas as pd
 import xarray as xr
 
 from ..core.messages import quoted
-from .adapters import COMPONENT, as_familiar, in_one_unit, members, unlabelled
-from .stacked import aligned, level_along, unstacked
+from ..core.types import Dim, Label
+from .adapters import COMPONENT, as_pandas_or_xarray, curves_and_labels, in_one_unit, unlabelled
+from .stacked import align_series, level_along, unstack_panel
 
 _NUMERIC = "biuf"
 
 
 def as_dataarray(
-    data: Any, components: Any = None, dim: Any = None
+    data: Any, components: Any = None, dim: Dim = None
 ) -> tuple[xr.DataArray, Hashable | None]:
-    """The data, not copied if that can be helped, and the name of its component dimension."""
+    """Any curves as a numeric DataArray, uncopied if possible; and its component dim, or None."""
     if isinstance(data, str | os.PathLike):
         raise TypeError(f"Expected curves but got the path {str(data)!r}. Use read_curves(path).")
-    data = as_familiar(data)
+    data = as_pandas_or_xarray(data)
     if hasattr(data, "dask") or isinstance(data, xr.DataArray | xr.Dataset):
         _require_known_sizes(data)
     if (level := level_along(data, dim)) is not None:
-        tables = {n: _from_frame(own).rename(n) for n, own in unstacked(data, level).items()}
+        tables = {
+            name: _from_frame(t).rename(name) for name, t in unstack_panel(data, level).items()
+        }
         data = xr.Dataset(tables) if len(tables) > 1 else tables.popitem()[1]
     if isinstance(data, xr.Dataset):
         return _from_dataset(data, components)
@@ -38,13 +41,12 @@ def as_dataarray(
     elif isinstance(data, pd.Series):
         array = _from_frame(data.to_frame().T)[0]
     elif isinstance(data, Mapping | Sequence):
-        array = _from_members(data)
+        array = _from_list_or_dict(data)
     else:
         array = _from_array(data)
     components = dim_at(array, components)
-    if components is not None and (
-        not isinstance(components, Hashable) or components not in array.dims
-    ):
+    is_dim = isinstance(components, Hashable) and components in array.dims
+    if components is not None and not is_dim:
         raise ValueError(
             f"components={components!r} is not a dimension of the data. "
             f"Choose one of {quoted(array.dims)}, or pass a Dataset."
@@ -53,15 +55,16 @@ def as_dataarray(
 
 
 def _require_known_sizes(data: Any) -> None:
+    """Raise if the data are backed by Dask and the sizes of their chunks are unknown."""
     sizes = data.sizes.values() if isinstance(data, xr.Dataset) else data.shape
-    if any(size != size for size in sizes if isinstance(size, float)):
+    if any(np.isnan(size) for size in sizes if isinstance(size, float)):
         raise ValueError(
             "The sizes of this Dask array's chunks are unknown, as after picking rows by a "
             "condition. Call .compute_chunk_sizes() on the Dask array first."
         )
 
 
-def dim_at(array: xr.DataArray, given: Any) -> Any:
+def dim_at(array: xr.DataArray, given: Any) -> Dim:
     """The dimension that an axis number stands for. Anything else stays as it is."""
     is_axis = isinstance(given, Integral) and not isinstance(given, bool)
     if is_axis and given not in array.dims and -array.ndim <= int(given) < array.ndim:
@@ -70,7 +73,9 @@ def dim_at(array: xr.DataArray, given: Any) -> Any:
 
 
 def _from_dataset(data: xr.Dataset, names: Any) -> tuple[xr.DataArray, Hashable | None]:
-    names = list(data.data_vars) if names is None else [names] if isinstance(names, str) else names
+    """The named variables, stacked along a component dim; and that dim, or None for just one."""
+    names = list(data.data_vars) if names is None else names
+    names = [names] if isinstance(names, str) else names
     if (
         not isinstance(names, Collection)
         or not len(names)
@@ -100,6 +105,7 @@ def _from_dataset(data: xr.Dataset, names: Any) -> tuple[xr.DataArray, Hashable 
 
 
 def _from_frame(frame: pd.DataFrame) -> xr.DataArray:
+    """A table as a DataArray: the rows are curves, and the columns are grid points."""
     headers = pd.Series(frame.columns.to_flat_index().map(str))
     is_number = pd.to_numeric(headers, errors="coerce").notna().to_numpy()
     if is_number.sum() >= 2 and not is_number.all():
@@ -123,9 +129,9 @@ def _from_frame(frame: pd.DataFrame) -> xr.DataArray:
 
 
 def coordinates(name: Hashable, index: pd.Index) -> Any:
-    """A pandas index as xarray coordinates."""
+    """A pandas index as the coordinates of the dimension ``name``, for ``assign_coords``."""
     if isinstance(index, pd.MultiIndex):
-        index = index.set_names([None if own is None else str(own) for own in index.names])
+        index = index.set_names([None if level is None else str(level) for level in index.names])
         return xr.Coordinates.from_pandas_multiindex(index, name)
     if isinstance(index, pd.CategoricalIndex):
         index = pd.Index(list(index))
@@ -137,6 +143,7 @@ def coordinates(name: Hashable, index: pd.Index) -> Any:
 
 
 def _from_array(data: Any) -> xr.DataArray:
+    """A NumPy, masked or Dask array as a DataArray, with NaN for masked values."""
     values: Any
     if isinstance(data, np.ma.MaskedArray) and data.dtype.kind in _NUMERIC:
         values = np.ma.filled(data if data.dtype.kind == "f" else data.astype(float), np.nan)
@@ -152,11 +159,12 @@ def _from_array(data: Any) -> xr.DataArray:
     return unlabelled(values)
 
 
-def _from_members(curves: Mapping[Any, Any] | Sequence[Any]) -> xr.DataArray:
-    rows, labels = members(curves)
+def _from_list_or_dict(curves: Mapping[Label, Any] | Sequence[Any]) -> xr.DataArray:
+    """A list or dict of curves as a DataArray. Series are matched by their indexes."""
+    rows, labels = curves_and_labels(curves)
     rows, attrs = in_one_unit(rows)
     are_series = bool(rows) and all(isinstance(row, pd.Series) for row in rows)
-    if are_series and (table := aligned(rows)) is not None:
+    if are_series and (table := align_series(rows)) is not None:
         array = _from_frame(table if labels is not None else table.rename_axis(columns=None))
         array = array.drop_vars("curve")
     else:
@@ -169,6 +177,7 @@ def _from_members(curves: Mapping[Any, Any] | Sequence[Any]) -> xr.DataArray:
 
 
 def _from_rows(rows: Sequence[Any]) -> np.ndarray:
+    """A list of curves stacked as one array, a curve a row. Raises if their lengths differ."""
     lengths = [len(row) if hasattr(row, "__len__") else 0 for row in rows]
     if len(set(lengths)) > 1 and not any(isinstance(row, str) for row in rows):
         odd = next(at for at, length in enumerate(lengths) if length != lengths[0])
@@ -184,9 +193,10 @@ def _from_rows(rows: Sequence[Any]) -> np.ndarray:
 
 
 def as_numeric(array: xr.DataArray) -> xr.DataArray:
+    """The array with a numeric dtype. Raises, naming the place, if a value is no real number."""
     if array.dtype.kind in _NUMERIC:
         return array
-    if array.dtype.kind != "O" and array.dtype.kind not in "UST":
+    if array.dtype.kind not in "OUST":
         raise TypeError(f"Curves must hold real numbers, not {array.dtype}. Convert them first.")
     values = array.to_numpy().astype(object)
     values[pd.isna(values)] = np.nan

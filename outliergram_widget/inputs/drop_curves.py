@@ -1,6 +1,7 @@
-"""The curves that remain of a container that is no array, in that container's own type."""
+"""Dropping curves from a panel, a dict, a list or another library's object, keeping its type."""
 
 from collections.abc import Mapping
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,11 @@ from .sample import Sample
 from .stacked import curve_of_each_row, level_along
 
 
-def drop_curves(data: Any, sample: Sample, keep: Bools) -> Any:
-    """A copy with the curves to keep. None for arrays, DataFrames and xarray's objects."""
+def drop_curves(data: Any, sample: Sample, keep: Bools) -> object:
+    """A copy of the user's data, of the same type, with only the curves to ``keep``.
+
+    None for arrays, wide DataFrames and xarray's objects, which the caller indexes itself.
+    """
     kept = np.flatnonzero(keep).tolist()
     if len(sample.curve_dims) > 1:
         if not is_quantity(data):
@@ -29,23 +33,20 @@ def drop_curves(data: Any, sample: Sample, keep: Bools) -> Any:
     if is_quantity(data) and data.ndim > 1:
         return data[(slice(None),) * axis + (kept,)]
     if is_table(data):
-        return _of_table(data, kept, axis, len(keep))
+        return _select_from_table(data, kept, axis, len(keep))
     if isinstance(data, Mapping) and not isinstance(data, xr.Dataset) and axis == 0:
-        pairs = list(data.items())
-        return {pairs[k][0]: _copied(pairs[k][1]) for k in kept}
+        pairs = compress(data.items(), keep)
+        return {label: c.copy() if hasattr(c, "copy") else c for label, c in pairs}
     is_list = isinstance(data, list | tuple) and axis == 0
-    if is_list and all(isinstance(own, pd.Series) or is_quantity(own) for own in data):
+    if is_list and all(isinstance(curve, pd.Series) or is_quantity(curve) for curve in data):
         return [data[k].copy() for k in kept]
     return None
 
 
-def _of_table(table: Any, kept: list[int], axis: int, count: int) -> Any:
+def _select_from_table(table: Any, kept: list[int], axis: int, curve_count: int) -> object:
+    """A polars or Arrow table with only the ``kept`` curves: rows for axis 0, else columns."""
     names = getattr(table, "column_names", table.columns)
     if axis == 0:
         return table.take(np.array(kept, int)) if hasattr(table, "take") else table[kept]
-    labels = names[: len(names) - count]
+    labels = names[: len(names) - curve_count]
     return table.select([*labels, *(names[len(labels) + k] for k in kept)])
-
-
-def _copied(curve: Any) -> Any:
-    return curve.copy() if hasattr(curve, "copy") else curve

@@ -28,6 +28,7 @@ class Grid:
 
     @classmethod
     def of(cls, index: pd.Index, name: object) -> Grid:
+        """The grid of an index, parsed and sorted. Raises on missing or repeated points."""
         index = index.to_flat_index()
         if index.hasnans:
             raise ValueError(f"The coordinate {name!r} has missing values. Drop those points.")
@@ -47,12 +48,21 @@ class Grid:
         return cls(positions[order], labels[order], order, kind)
 
     @property
+    def ascending(self) -> Ints | slice:
+        """An indexer that takes values from the input's order of points into this grid's."""
+        return slice(None) if self.order is None else self.order
+
+    @property
     def back(self) -> Ints | slice:
-        """Indexes values on this grid back into the input's order."""
+        """An indexer that takes values from this grid's order of points back into the input's."""
         return slice(None) if self.order is None else np.argsort(self.order)
 
 
 def as_numbers(labels: pd.Index) -> tuple[Floats, Kind]:
+    """Each label's position on a number line, and the labels' kind.
+
+    Durations are in seconds, dates in seconds from the earliest, and names count from 0.
+    """
     if isinstance(labels, pd.DatetimeIndex):
         return (labels - labels.min()).to_numpy() / _SECOND, "date"
     if isinstance(labels, pd.TimedeltaIndex):

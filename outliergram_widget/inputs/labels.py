@@ -13,11 +13,14 @@ import pandas as pd
 
 from ..core.cache import cached_property
 from ..core.messages import quoted
-from ..core.types import Ints
+from ..core.types import Dim, Ints, Label
 
 
-def canonical(label: Any) -> Any:
-    """One Python value for every spelling of a label in NumPy, pandas and JSON."""
+def canonical(label: Any) -> Label:
+    """The label as one hashable Python value, however NumPy, pandas or JSON spelt it.
+
+    A date becomes a Timestamp, a list a tuple, and a missing value None.
+    """
     if type(label) in (int, str):
         return label
     if isinstance(label, tuple | list):
@@ -35,8 +38,8 @@ def canonical(label: Any) -> Any:
     return label.item() if isinstance(label, np.generic) else label
 
 
-def plain(label: Any) -> Any:
-    """A canonical label in numbers, text and tuples alone, for code and stored files."""
+def plain(label: object) -> Label:
+    """A canonical label in numbers, text, None and tuples alone, fit for code and for JSON."""
     if isinstance(label, tuple):
         return tuple(map(plain, label))
     if isinstance(label, pd.Timestamp):
@@ -46,7 +49,8 @@ def plain(label: Any) -> Any:
     return label if label is None or isinstance(label, int | float | str) else str(label)
 
 
-def as_text(label: Any) -> str:
+def as_text(label: object) -> str:
+    """A canonical label as people read it: a date without 00:00:00, a tuple as "a, b"."""
     if isinstance(label, tuple):
         return ", ".join(map(as_text, label))
     if isinstance(label, pd.Timestamp):
@@ -62,14 +66,16 @@ class Axis:
 
     @cached_property
     def _labels(self) -> list[Any]:
+        """The labels of the index in canonical form, repeats included."""
         narrow = self.index.dtype == np.float32
         return [canonical(label) for label in (self.index.to_numpy() if narrow else self.index)]
 
     @cached_property
-    def keys(self) -> list[Any]:
+    def keys(self) -> list[Label]:
+        """A unique key for each position: its label, or ``(label, k)`` if that is repeated."""
         if self.index.is_unique:
             return self._labels
-        total, seen = Counter(self._labels), Counter[Any]()
+        total, seen = Counter(self._labels), Counter[Label]()
         keys = []
         for label in self._labels:
             seen[label] += 1
@@ -77,7 +83,8 @@ class Axis:
         return keys
 
     @cached_property
-    def _positions(self) -> dict[Any, int]:
+    def _positions(self) -> dict[Label, int]:
+        """The position of each key, under both its canonical and its plain spelling."""
         positions = {key: at for at, key in enumerate(self.keys)}
         if self.index.dtype.kind in "iu" and self.index.is_unique:
             return positions
@@ -85,7 +92,7 @@ class Axis:
 
     @cached_property
     def _decimals(self) -> int | None:
-        """For numbers such as 5.3333333: how many decimals tell them well apart."""
+        """How many decimals to show of labels such as 5.3333333; None if no rounding is needed."""
         if self.index.dtype.kind != "f" or len(self.index) < 2 or not self.index.is_unique:
             return None
         numbers = np.sort(np.array(self._labels, float))
@@ -94,12 +101,15 @@ class Axis:
         return max(2, 1 - int(np.floor(np.log10(np.diff(numbers).min()))))
 
     def text(self, at: int) -> str:
-        key, label = self.keys[at], self._labels[at]
+        """The label at this position as it is shown; "a (2)" for the second of a repeated one."""
+        key: Any = self.keys[at]
+        label = self._labels[at]
         if self._decimals is not None:
             return as_text(round(label, self._decimals) + 0.0)
         return as_text(label) if key is label else f"{as_text(label)} ({key[1]})"
 
-    def position(self, label: Any) -> int:
+    def position(self, label: object) -> int:
+        """The position of the one curve with this label. Raises if there is none, or several."""
         label = canonical(label)
         # True equals 1 in Python, so a mask would pass for the labels 0 and 1.
         if isinstance(label, bool) and self.index.dtype != bool:
@@ -131,27 +141,31 @@ class Axis:
 class Labels:
     """The labels of all curves, in flat order. Over several dimensions a label is a tuple."""
 
-    def __init__(self, names: Sequence[Hashable], indexes: Sequence[pd.Index]) -> None:
+    def __init__(self, names: Sequence[Dim], indexes: Sequence[pd.Index]) -> None:
         self.names = tuple(names)
         self.axes = [Axis(index) for index in indexes]
         self.shape = tuple(len(index) for index in indexes)
 
     @property
-    def repeated(self) -> list[Any]:
+    def repeated(self) -> list[Label]:
+        """The labels that occur more than once along their dimension."""
         indexes = [axis.index for axis in self.axes if not axis.index.is_unique]
         return [plain(canonical(x)) for i in indexes for x in i[i.duplicated()].unique()]
 
-    def keys(self, positions: Iterable[int] | Ints) -> list[Any]:
+    def keys(self, positions: Iterable[int] | Ints) -> list[Label]:
+        """The unique label of each curve at these flat positions, as `positions` accepts it."""
         along = np.unravel_index(np.fromiter(positions, np.intp), self.shape)
         parts = [[axis.keys[i] for i in at] for axis, at in zip(self.axes, along, strict=True)]
         return parts[0] if len(parts) == 1 else list(zip(*parts, strict=True))
 
     def text(self, position: int) -> str:
+        """The label of the curve at this flat position, as it is shown to the user."""
         along = np.unravel_index(position, self.shape)
         parts = [axis.text(int(at)) for axis, at in zip(self.axes, along, strict=True)]
         return parts[0] if len(parts) == 1 else f"({', '.join(parts)})"
 
     def index(self, positions: Ints) -> pd.Index:
+        """The labels of the curves at these flat positions, as an index for a table."""
         along = np.unravel_index(positions, self.shape)
         parts = [axis.index[at] for axis, at in zip(self.axes, along, strict=True)]
         if len(parts) > 1:
@@ -159,7 +173,7 @@ class Labels:
         return parts[0] if parts[0].nlevels > 1 else parts[0].rename(self.names[0])
 
     def positions(self, labels: Any) -> Ints:
-        """Where these labels are, in their order and once each. One bare label will do."""
+        """The flat positions of the curves with these labels, once each. One label will do."""
         if isinstance(labels, str) or not np.iterable(labels):
             labels = [labels]
         elif isinstance(labels, tuple):
@@ -170,7 +184,8 @@ class Labels:
         found = dict.fromkeys(map(self._position, labels))
         return np.fromiter(found, np.intp, len(found))
 
-    def _position(self, label: Any) -> int:
+    def _position(self, label: object) -> int:
+        """The flat position of the curve with this label. Raises if there is no such curve."""
         if len(self.axes) == 1:
             return self.axes[0].position(label)
         if not isinstance(label, tuple | list) or len(label) != len(self.axes):

@@ -1,15 +1,15 @@
 """Signs that data in memory are not the sample of curves that they are taken for."""
 
 import re
-from collections.abc import Hashable, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from ..core.messages import listed, quoted
-from ..core.types import Floats
+from ..core.remarks import Remark
+from ..core.types import Dim, Floats
 from .column_names import ALONG, CALENDAR_NAME, are_points, misfits, role
 from .grid import Grid
 from .parsing import parse_index
@@ -18,7 +18,7 @@ STAGGERED_CURE = (
     "To compare trials of different durations, put each on 0 to 100% with stretch(data). To count "
     "time from each curve's start, pass grid='elapsed' to from_long or read_curves."
 )
-_GLANCE = 500
+_ROWS_CHECKED = 500
 _PLACE = re.compile(
     r"(r?lat|r?lon|latitude|longitude|sensor|station|site|channel|member|variable|location|space"
     r"|cell|node|region)s?",
@@ -27,39 +27,50 @@ _PLACE = re.compile(
 _VISIT = re.compile(r"base|pre|post|start|end|final|\d", re.I)
 
 
-def doubts_about(
-    array: xr.DataArray, grid: Grid, dim: Hashable, curve_dims: Sequence[Hashable], is_told: bool
-) -> list[str]:
-    """The first doubt and its cure. ``is_told`` is whether the user gave the axes their parts."""
-    if "read_plan" in array.attrs:  # read_curves has had its say
-        return []
+def layout_remark(
+    array: xr.DataArray, grid: Grid, dim: Dim, curve_dims: Sequence[Dim], axes_given: bool
+) -> Remark | None:
+    """The first sign that the array's layout was misread, or None.
+
+    ``axes_given`` is whether the user passed ``dim=`` or ``by=``.
+    """
+    if "read_plan" in array.attrs:  # read_curves has checked it already
+        return None
     is_table = array.ndim == 2 and array.chunks is None and len(curve_dims) == 1
-    rows = array.variable.transpose(..., dim)[:_GLANCE].to_numpy() if is_table else np.empty((0, 0))
+    rows = (
+        array.variable.transpose(..., dim)[:_ROWS_CHECKED].to_numpy()
+        if is_table
+        else np.empty((0, 0))
+    )
     names = [str(name) for name in array.get_index(dim)[:2000]] if grid.kind == "name" else []
-    if doubt := _staggered(rows if grid.order is None or not is_table else rows[:, grid.order]):
-        return [doubt]
-    doubt = _long_table(rows, names)
-    if not is_told:
-        doubt = doubt or _bare_axes(array, curve_dims) or _other_axis(array, dim, names, curve_dims)
-    doubt = doubt or _covariates(rows, names, array.get_index(dim))
-    return [doubt] if doubt else []
+    text = _staggered_warning(rows[:, grid.ascending]) if is_table else None
+    text = text or _long_table_warning(rows, names)
+    if not axes_given:
+        text = (
+            text
+            or _bare_axes_warning(array, curve_dims)
+            or _wrong_axis_warning(array, dim, names, curve_dims)
+        )
+    text = text or _covariates_warning(rows, names, array.get_index(dim))
+    return Remark(text, kind="doubt") if text else None
 
 
-def _staggered(rows: Floats) -> str | None:
-    """Most curves are padded with gaps, each at points of its own."""
+def _staggered_warning(rows: Floats) -> str | None:
+    """The text of a warning if the curves start or end at very different points, or None."""
     if (seen := np.isfinite(rows)).all():
         return None
     seen = seen[seen.any(axis=1)][:, seen.any(axis=0)]
     if len(seen) < 6:
         return None
     starts, ends = seen.argmax(axis=1), seen[:, ::-1].argmax(axis=1)
-    spreads = [np.subtract(*np.percentile(own, [75, 25])) for own in (starts, ends)]
+    spreads = [np.subtract(*np.percentile(edges, [75, 25])) for edges in (starts, ends)]
     if max(spreads) <= max(1, 0.05 * seen.shape[1]):
         return None
     return f"The curves start or end at different points. {STAGGERED_CURE}"
 
 
-def _bare_axes(array: xr.DataArray, curve_dims: Sequence[Hashable]) -> str | None:
+def _bare_axes_warning(array: xr.DataArray, curve_dims: Sequence[Dim]) -> str | None:
+    """The text of a warning if the array has three or more axes and no names for them, or None."""
     if len(curve_dims) < 2 or array.dims != tuple(f"dim_{k}" for k in range(array.ndim)):
         return None
     last = array.ndim - 1
@@ -70,10 +81,10 @@ def _bare_axes(array: xr.DataArray, curve_dims: Sequence[Hashable]) -> str | Non
     )
 
 
-def _other_axis(
-    array: xr.DataArray, dim: Hashable, names: list[str], curve_dims: Sequence[Hashable]
+def _wrong_axis_warning(
+    array: xr.DataArray, dim: Dim, names: list[str], curve_dims: Sequence[Dim]
 ) -> str | None:
-    """Sensors or places were taken for the grid, while another axis is time or the like."""
+    """The text of a warning if the grid is sensors or places while another axis is time."""
     if role(dim) in ALONG and dim not in ("point", "x"):
         return None
     is_place = bool(_PLACE.fullmatch(str(dim))) or role(dim) == "label" or "y" in array.dims
@@ -90,34 +101,36 @@ def _other_axis(
         head = parse_index(index[:50])
         is_timed = head.dtype.kind in "mM" or isinstance(index, xr.CFTimeIndex)
         is_named = role(other) in ALONG and other not in ("x", "point")
-        is_logged = dim == "point" and _is_logged(head) and len(index) > 5 * array.sizes[dim]
+        is_logged = dim == "point" and _is_logger_time(head) and len(index) > 5 * array.sizes[dim]
         if (is_logged or (is_no_grid and (is_timed or is_named))) and index.is_unique:
             what = "time" if is_timed else repr(other)
             cure = "dim=0" if other == "curve" else f"dim={other!r}"
-            cut = " To compare the days or years of one series, cut it with from_series."
-            return (
+            text = (
                 f"Each curve was taken to run along {dim!r} ({quoted(array.get_index(dim), 3)}), "
                 f"so there is a verdict for each {what}. If the curves run along {what}, pass "
-                f"{cure}; if not, dim={dim!r}.{cut * is_timed}"
+                f"{cure}; if not, dim={dim!r}."
             )
+            if is_timed:
+                text += " To compare the days or years of one series, cut it with from_series."
+            return text
     return None
 
 
-def _is_logged(stamps: pd.Index) -> bool:
-    """Evenly, and several times a day."""
+def _is_logger_time(stamps: pd.Index) -> bool:
+    """Whether these are evenly spaced dates, less than a day apart."""
     if not isinstance(stamps, pd.DatetimeIndex):
         return False
     steps = (stamps[1:] - stamps[:-1]).unique()
     return len(steps) == 1 and steps[0] < pd.Timedelta(days=1)
 
 
-def _long_table(rows: Floats, names: list[str]) -> str | None:
-    """One column names the curve, and another runs through its positions again and again."""
+def _long_table_warning(rows: Floats, names: list[str]) -> str | None:
+    """The text of a warning if each row seems one measurement and not a curve, or None."""
     if len(rows) < 6 or not 3 <= rows.shape[1] <= (12 if names else 3):
         return None
     if names and are_points(names):
         return None
-    labels: list[Any] = [*names] or [0, 1, 2]
+    labels: list[str | int] = [*names] or [0, 1, 2]
     columns = dict(zip(labels, np.nan_to_num(rows.T.astype(float), True, 0, 0, 0), strict=True))
     for key in sorted(columns, key=lambda name: (role(name) != "label", role(name) in ALONG)):
         count = len(set(columns[key]))
@@ -137,6 +150,7 @@ def _long_table(rows: Floats, names: list[str]) -> str | None:
 
 
 def _runs_through(key: Floats, along: Floats, in_any_order: bool) -> bool:
+    """Whether ``along`` rises anew for each ``key``; or, ``in_any_order``, never repeats in one."""
     if in_any_order:
         return len(set(zip(key, along, strict=True))) == len(key)
     order = np.argsort(key, kind="stable")
@@ -144,9 +158,10 @@ def _runs_through(key: Floats, along: Floats, in_any_order: bool) -> bool:
     return bool((steps[within] > 0).all() and (steps[~within] < 0).any())
 
 
-def _covariates(rows: Floats, names: list[str], index: pd.Index) -> str | None:
+def _covariates_warning(rows: Floats, names: list[str], index: pd.Index) -> str | None:
+    """The text of a warning if some grid points look like labels or covariates, or None."""
     in_calendar = [name for name in names if CALENDAR_NAME.fullmatch(name)]
-    strays: list[Any] = [names[at] for at in misfits(names)]
+    strays = [names[at] for at in misfits(names)]
     if 2 * len(in_calendar) > len(names):
         strays = [name for name in names if name not in in_calendar]
     elif not strays and len(set(map(role, names))) > 1:
@@ -163,13 +178,16 @@ def _covariates(rows: Floats, names: list[str], index: pd.Index) -> str | None:
 
 
 def class_column(rows: Floats) -> int | None:
-    """The first or last column, if it has a few whole numbers where the others have fractions."""
+    """The index of a first or last column that looks like class labels, or None.
+
+    Such a column has a few distinct whole numbers, where its neighbours have fractions.
+    """
     if rows.shape[0] < 6 or rows.shape[1] < 4 or rows.dtype.kind != "f":
         return None
     for at, beside in ((0, slice(1, 4)), (-1, slice(-4, -1))):
-        own, others = rows[:, at], rows[:, beside][np.isfinite(rows[:, beside])]
-        if not np.isfinite(own).all() or (own % 1).any() or not others.size:
+        column, others = rows[:, at], rows[:, beside][np.isfinite(rows[:, beside])]
+        if not np.isfinite(column).all() or (column % 1).any() or not others.size:
             continue
-        if (others % 1 != 0).mean() > 0.8 and 2 <= len(set(own)) <= max(2, len(own) / 2):
+        if (others % 1 != 0).mean() > 0.8 and 2 <= len(set(column)) <= max(2, len(column) / 2):
             return at % rows.shape[1]
     return None

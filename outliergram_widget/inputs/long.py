@@ -1,4 +1,4 @@
-"""Tidy tables, with one row a measurement, as curves."""
+"""`from_long`: a long table, with one row a measurement, as curves."""
 
 from collections.abc import Hashable, Sequence
 from typing import Any, Literal
@@ -15,10 +15,9 @@ from .column_names import tidy
 from .convert import coordinates
 from .grid import as_numbers
 from .parsing import parse_index, refuse_unparsed_times
-from .pivot import factorize, means_by_cell, require_filled
-from .resampling import count_beyond, made_punctual, on_common_grid, schedule_of
+from .pivot import Measurements, factorize
+from .resampling import GridChoice, on_common_grid
 
-_ELAPSED = offer("count time from each curve's start", grid="elapsed")
 AVERAGE = offer("average them", duplicates="mean")
 
 
@@ -61,29 +60,35 @@ def from_long(
 
 
 def curves_of_long(
-    table: Any,
+    table: pd.DataFrame,
     curve: Hashable,
     along: Hashable,
     value: Hashable | list[Hashable],
-    grid: Any,
+    grid: GridChoice | str,
     duplicates: str,
     remarks: list[Remark],
 ) -> Any:
+    """`from_long`, but its warnings are appended to ``remarks``."""
     names = value if isinstance(value, list) else [value]
-    table = _placed(_checked(table, curve, along, names, duplicates), curve, along, remarks)
-    row, labels = _distinct_labels(table[curve], remarks)
-    column, times = _distinct_times(table[along], row)
+    table = _checked_table(table, [curve, along, *names], duplicates)
+    is_placed = table[curve].notna() & table[along].notna()
+    if not is_placed.any():
+        raise ValueError(f"The table has no row with both {curve!r} and {along!r}.")
+    if lost := int((~is_placed).sum()):
+        remarks.append(Remark(f"Left out {counted(lost, 'row')} without {curve} or {along}."))
+        table = table[is_placed]
+    row, labels = _factorize_labels(table[curve], remarks)
+    column, times = _factorize_times(table[along], row)
     if isinstance(grid, str):
-        (column, times), grid = _elapsed(row, column, times, grid), None
-    measured = np.array([_numbers(table[name]) for name in names])
-    cell = row * len(times) + column
-    cells, means = means_by_cell(cell, measured)
-    if repeats := len(row) - len(cells):
+        column, times = _factorize_elapsed(row, column, times, grid)
+        grid = None
+    measured = np.array([_as_floats(table[name]) for name in names])
+    merged = Measurements(row, column, measured).average_repeats()
+    if repeats := len(row) - len(merged.row):
         if duplicates == "raise":
-            _refuse_conflicts(table[[curve, along]], cell, measured)
+            _refuse_conflicts(table[[curve, along]], row * len(times) + column, measured)
         remarks.append(Remark(f"{counted(repeats, 'repeated row')} averaged with the first."))
-    row_of, column_of = (row, column) if cells is cell else np.divmod(cells, len(times))
-    values, times = _on_one_grid(row_of, column_of, times.rename(along), means, grid, remarks)
+    values, times = on_common_grid(merged, times.rename(along), grid, remarks)
     dims = str(curve), str(along)
     result = xr.Dataset({name: (dims, v) for name, v in zip(names, values, strict=True)})
     result = result.assign_coords({**coordinates(dims[0], labels), **coordinates(dims[1], times)})
@@ -94,9 +99,8 @@ def curves_of_long(
     return result if isinstance(value, list) else result[value]
 
 
-def _checked(
-    table: Any, curve: Hashable, along: Hashable, names: list[Hashable], duplicates: str
-) -> pd.DataFrame:
+def _checked_table(table: object, wanted: list[Hashable], duplicates: str) -> pd.DataFrame:
+    """The table as a DataFrame, with its index as columns. Raises on a bad argument."""
     table = as_pandas(table)
     if not isinstance(table, pd.DataFrame):
         raise TypeError(f"from_long takes a DataFrame; got {type(table).__name__}.")
@@ -104,7 +108,6 @@ def _checked(
         raise ValueError(f"duplicates must be 'raise' or 'mean'; got {duplicates!r}.")
     levels = [name for name in table.index.names if name is not None and name not in table.columns]
     table = (table.reset_index(levels) if levels else table).reset_index(drop=True)
-    wanted = [curve, along, *names]
     for name in wanted:
         if list(table.columns).count(name) != 1:
             raise ValueError(f"Expected one column {name!r}; the table has {quoted(table, 12)}.")
@@ -113,18 +116,8 @@ def _checked(
     return table
 
 
-def _placed(
-    table: pd.DataFrame, curve: Hashable, along: Hashable, remarks: list[Remark]
-) -> pd.DataFrame:
-    placed = table[curve].notna() & table[along].notna()
-    if not placed.any():
-        raise ValueError(f"The table has no row with both {curve!r} and {along!r}.")
-    if lost := int((~placed).sum()):
-        remarks.append(Remark(f"Left out {counted(lost, 'row')} without {curve} or {along}."))
-    return table[placed] if lost else table
-
-
-def _numbers(column: pd.Series) -> Floats:
+def _as_floats(column: pd.Series) -> Floats:
+    """The column as floats, with NaN where it is empty. Raises if it holds anything else."""
     if column.dtype == float:
         return column.to_numpy()
     numbers = pd.to_numeric(column, errors="coerce")
@@ -138,21 +131,25 @@ def _numbers(column: pd.Series) -> Floats:
     return numbers.to_numpy(dtype=float, na_value=np.nan)
 
 
-def _distinct_labels(column: pd.Series, remarks: list[Remark]) -> tuple[Ints, pd.Index]:
+def _factorize_labels(column: pd.Series, remarks: list[Remark]) -> tuple[Ints, pd.Index]:
+    """Each row's curve number, and the curves' labels. Labels that look alike are one."""
     row, labels = factorize(column)
     texts = np.asarray(labels, object)
     if not all(isinstance(text, str) for text in texts):
         return row, labels
-    merged, looks = pd.factorize(np.array([tidy(text) for text in texts], object))
-    if len(looks) == len(labels):
+    merged, tidied = pd.factorize(np.array([tidy(text) for text in texts], object))
+    if len(tidied) == len(labels):
         return row, labels
     twins = quoted(labels[pd.Index(merged).duplicated(keep=False)], 4)
     remarks.append(Remark(f"Labels that differ only in unseen characters are one curve: {twins}."))
-    return merged[row], pd.Index(looks, dtype=object)
+    return merged[row], pd.Index(tidied, dtype=object)
 
 
-def _distinct_times(column: pd.Series, row: Ints) -> tuple[Ints, pd.Index]:
-    """Each row's place among the distinct times: ascending; names as in the fullest curve."""
+def _factorize_times(column: pd.Series, row: Ints) -> tuple[Ints, pd.Index]:
+    """Each row's place among the distinct times, and those times, ascending.
+
+    Times that are mere names keep the order that they have in the curve with the most rows.
+    """
     is_categorical = isinstance(column.dtype, pd.CategoricalDtype)
     if is_categorical:
         used = column.cat.remove_unused_categories().cat
@@ -171,7 +168,10 @@ def _distinct_times(column: pd.Series, row: Ints) -> tuple[Ints, pd.Index]:
     return np.argsort(order)[place], times[order]
 
 
-def _elapsed(row: Ints, column: Ints, times: pd.Index, grid: str) -> tuple[Ints, pd.Index]:
+def _factorize_elapsed(
+    row: Ints, column: Ints, times: pd.Index, grid: str
+) -> tuple[Ints, pd.Index]:
+    """Each row's place among the distinct times since its curve's start, and those times."""
     if grid != "elapsed":
         raise ValueError(f"grid must be a number of points, a list or 'elapsed'; got {grid!r}.")
     if as_numbers(times)[1] == "name":
@@ -184,6 +184,7 @@ def _elapsed(row: Ints, column: Ints, times: pd.Index, grid: str) -> tuple[Ints,
 
 
 def _refuse_conflicts(keys: pd.DataFrame, cell: Ints, measured: Floats) -> None:
+    """Raise RepeatsError if rows with the same curve and time have different values."""
     by_cell = pd.DataFrame(measured.T).groupby(cell)
     conflicts = (by_cell.transform("max") > by_cell.transform("min")).any(axis=1)
     if conflicts.any():
@@ -194,52 +195,3 @@ def _refuse_conflicts(keys: pd.DataFrame, cell: Ints, measured: Floats) -> None:
             f"{time}. If another column tells such rows apart, filter by it.",
             AVERAGE,
         )
-
-
-def _on_one_grid(
-    row: Ints, column: Ints, times: pd.Index, means: Floats, grid: Any, remarks: list[Remark]
-) -> tuple[Floats, pd.Index]:
-    """Values over (variable, curve, point), and the points."""
-    if grid is None and len(row) == (row[-1] + 1) * len(times):
-        return means.reshape(len(means), -1, len(times)), times  # every curve has every time
-    positions, kind = as_numbers(times)
-    if kind == "name":
-        if grid is not None:
-            raise ValueError(f"Common points need numbers, dates or durations in {times.name!r}.")
-        return _spread(row, column, times, means)
-    if grid is not None:
-        return on_common_grid(row, times, column, means, grid)
-    if (schedule := schedule_of(row, column)) is not None:
-        punctual = made_punctual(row, column, positions, schedule)
-        is_used = np.bincount(punctual, minlength=len(times)) > 0
-        # Beyond this the odd times would leave the table nearly empty.
-        if is_used.sum() <= 3 * len(schedule) or len(schedule) < 2:
-            if late := int((punctual != column).sum()):
-                moved = f"Moved {counted(late, 'row')} to the nearby time that most curves have."
-                remarks.append(Remark(moved))
-            return _spread(row, (is_used.cumsum() - 1)[punctual], times[is_used], means)
-        grid = times[schedule]
-    values, common = on_common_grid(row, times, column, means, grid)
-    empty = np.isnan(values).mean()
-    if empty > 0.75:
-        raise InputError(f"The curves hardly overlap in {times.name!r}.", _ELAPSED)
-    text = (
-        "The curves were measured at different times, so they were interpolated onto "
-        f"{len(common)} common points."
-    )
-    if lost := count_beyond(times, column, common):
-        text += f" Left out {counted(lost, 'row')} of {len(row):,} before or after those points."
-    starts = positions[column[np.flatnonzero(np.diff(row, prepend=-1))]]
-    is_staggered = np.subtract(*np.percentile(starts, [75, 25])) > 0.1 * np.ptp(positions)
-    if is_staggered:
-        text += " The curves start at very different times."
-    remarks.append(Remark(text, *[_ELAPSED] * int(is_staggered), hint="Choose points with grid=."))
-    return values, common
-
-
-def _spread(row: Ints, column: Ints, times: pd.Index, means: Floats) -> tuple[Floats, pd.Index]:
-    curves = row[-1] + 1
-    require_filled(curves, len(times), len(row), f"Is {times.name!r} the position along a curve?")
-    values = np.full((len(means), curves, len(times)), np.nan)
-    values[:, row, column] = means
-    return values, times

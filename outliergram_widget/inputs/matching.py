@@ -9,7 +9,7 @@ from ..core.types import Floats, Ints
 _ROUNDING = 1e-5  # of six significant digits
 _NOISE = 1e-13  # what arithmetic leaves between equal values
 _FAR = 1e9  # in tolerances, further than any finite value lies
-_GLANCE = 1000
+_CURVES_FOR_SCALE = 1000
 _PROJECTIONS = 8
 
 
@@ -21,13 +21,14 @@ class CurveLookup:
         self._exact = {hash(row.tobytes()): at for at, row in enumerate(curves)}
 
     def find(self, curves: Floats) -> Ints:
-        """For each curve the nearest known one that equals it up to rounding, or -1."""
+        """For each curve, the row of the nearest known one that equals it up to rounding, or -1."""
         found = np.array([self._exact.get(hash(row.tobytes()), -1) for row in curves])
-        if (is_open := found < 0).any():
-            found[is_open] = self._nearest(self._scaled(curves[is_open]))
+        if (is_inexact := found < 0).any():
+            found[is_inexact] = self._nearest(self._scaled(curves[is_inexact]))
         return found
 
     def _nearest(self, scaled: Floats) -> Ints:
+        """For each scaled curve, the row of the nearest known one within the tolerance, or -1."""
         tree, rows = self._tree
         nearest = tree.query(_projected(scaled), p=np.inf, distance_upper_bound=1)[1]
         found = np.append(rows, -1)[nearest]
@@ -38,15 +39,16 @@ class CurveLookup:
 
     @cached_property
     def _tree(self) -> tuple[KDTree, Ints]:
-        """A tree of the distinct curves, and their rows. Copies would make each search slow."""
+        """A search tree of the distinct known curves' projections, and the row of each."""
         points = _projected(self._scaled(self._curves))
+        # Copies would make each search slow.
         rows = np.unique(points.round(3), axis=0, return_index=True)[1]
         return KDTree(points[rows]), rows
 
     @cached_property
     def _scale(self) -> tuple[Floats, Floats]:
-        """At each grid point, the usual value and how far rounding can move it."""
-        some = np.ma.masked_invalid(self._curves[:: -(-len(self._curves) // _GLANCE)])
+        """At each grid point, the median of the known curves and the tolerance for rounding."""
+        some = np.ma.masked_invalid(self._curves[:: -(-len(self._curves) // _CURVES_FOR_SCALE)])
         centre = np.ma.median(some, axis=0).filled(0)
         deviations, size = np.abs(some - centre).filled(0), np.abs(centre)
         deviations = deviations[deviations > _NOISE * size]
@@ -57,7 +59,7 @@ class CurveLookup:
         return centre, np.maximum(as_text, as_float32)
 
     def _scaled(self, curves: Floats) -> Floats:
-        """The values in units of their tolerance, which grows with the distance from the usual."""
+        """The curves' deviations from the median in tolerances, which grow with the deviation."""
         centre, tolerance = self._scale
         with np.errstate(over="ignore"):
             scaled = np.arcsinh((curves - centre) / tolerance * _ROUNDING) / _ROUNDING
@@ -65,6 +67,6 @@ class CurveLookup:
 
 
 def _projected(scaled: Floats) -> Floats:
-    """A few weighted means of each curve. A tree of the values is slow if many are tied."""
+    """A few fixed random projections of each curve; a tree of tied raw values is slow."""
     weights = np.random.default_rng(0).standard_normal((scaled.shape[1], _PROJECTIONS))
     return scaled @ (weights / np.abs(weights).sum(axis=0))

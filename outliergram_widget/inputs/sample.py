@@ -12,39 +12,48 @@ import pandas as pd
 import xarray as xr
 
 from ..core.cache import cached_property
-from ..core.matrix import Matrix
+from ..core.matrix import DOUBLE_PRECISION, Matrix
 from ..core.messages import counted, quoted
-from ..core.types import Ints
+from ..core.remarks import Remark
+from ..core.threads import in_order, spans
+from ..core.types import Dim, GroupKey, Ints, Label
+from ..engine.incomplete.gaps import observed_per_point
 from .convert import as_dataarray, dim_at
 from .grid import Grid
 from .labels import Labels, canonical, plain
-from .layout_checks import doubts_about
-from .storage import own_copy
+from .layout_checks import layout_remark
 
 FEWEST_POINTS = 2
 
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """Curves lie along ``dim``. Every other dimension but the components' counts curves."""
+    """Curves with their grid and labels. Each runs along ``dim``, and ``by`` names their groups.
+
+    Every other dimension but the components' counts curves. Curves are numbered in flat order.
+    """
 
     array: xr.DataArray
-    dim: Hashable
-    component_dim: Hashable | None
-    by: Hashable | None
+    dim: Dim
+    component_dim: Dim | None
+    by: Dim | None
     grid: Grid
     labels: Labels
-    axes_are_told: bool = False
-    remarks: tuple[str, ...] = ()  # on how the curves fit their reference
-    empty_groups: tuple[Any, ...] = ()  # in a reference, the groups that only the data have
+    axes_given: bool = False  # whether the user passed dim= or by=
+    remarks: tuple[Remark, ...] = ()  # on how the curves fit their reference
+    empty_groups: tuple[GroupKey, ...] = ()  # in a reference, the groups that only the data have
 
     @classmethod
-    def of(cls, data: Any, dim: Any = None, components: Any = None, by: Any = None) -> Sample:
+    def of(cls, data: object, dim: Dim = None, components: object = None, by: Dim = None) -> Sample:
+        """The checked sample of anything that `detect` takes, with the keywords of `detect`."""
         array, component_dim = as_dataarray(data, components, dim)
         by = dim_at(array, by)
-        is_told, dim = dim is not None or by is not None, _curve_axis(array, dim, component_dim, by)
+        axes_given = dim is not None or by is not None
+        dim = _grid_dim(array, dim, component_dim, by)
         if array.ndim == 1 + (component_dim is not None):
-            array = _as_one_curve(array)
+            # A curve picked with .sel keeps its label as a scalar coordinate.
+            scalars = [name for name, coordinate in array.coords.items() if coordinate.ndim == 0]
+            array = array.expand_dims([scalars[0] if scalars else "curve"])
         if array.sizes[dim] < FEWEST_POINTS:
             raise ValueError(
                 f"Too few points: a curve needs at least {FEWEST_POINTS}, and {dim!r} has "
@@ -57,28 +66,31 @@ class Sample:
             _check_by(array, by, curve_dims)
         labels = Labels(curve_dims, [array.get_index(name) for name in curve_dims])
         grid = Grid.of(array.get_index(dim), dim)
-        return cls(array, dim, component_dim, by, grid, labels, is_told)
+        return cls(array, dim, component_dim, by, grid, labels, axes_given)
 
     @cached_property
-    def doubts(self) -> list[str]:
-        """Sentences on why these may not be the curves that the user means; usually none."""
-        own = doubts_about(self.array, self.grid, self.dim, self.curve_dims, self.axes_are_told)
-        return [*own, *self.remarks]
+    def doubts(self) -> list[Remark]:
+        """Remarks on why these may not be the curves that the user means; usually none."""
+        remark = layout_remark(self.array, self.grid, self.dim, self.curve_dims, self.axes_given)
+        return [remark, *self.remarks] if remark else list(self.remarks)
 
     @property
-    def curve_dims(self) -> tuple[Hashable, ...]:
+    def curve_dims(self) -> tuple[Dim, ...]:
+        """The dimensions that count curves: all but the grid's and the components'."""
         return self.labels.names
 
     @property
     def n(self) -> int:
+        """The number of curves."""
         return math.prod(self.labels.shape)
 
     @property
     def is_lazy(self) -> bool:
+        """Whether the values are a Dask array."""
         return self.array.chunks is not None
 
     @cached_property
-    def components(self) -> list[Any]:
+    def components(self) -> list[Label]:
         """The components' labels; ``[None]`` for plain curves."""
         if self.component_dim is None:
             return [None]
@@ -86,7 +98,7 @@ class Sample:
 
     @property
     def matrices(self) -> list[Matrix]:
-        """A private copy of each component, made on first use."""
+        """A private copy of each component over (grid point, curve), made on first use."""
         return self._copies[0]
 
     @property
@@ -95,25 +107,27 @@ class Sample:
 
     @cached_property
     def _copies(self) -> tuple[list[Matrix], bool]:
+        """A matrix for each component, and whether any of them has gaps."""
         whole, dims = self.array.variable, (self.dim, *self.curve_dims)
         parts = [whole]
         if self.component_dim is not None:
             parts = [whole.isel({self.component_dim: k}) for k in range(len(self.components))]
-        copies = [own_copy(part.data, part.get_axis_num(dims), self.grid) for part in parts]
+        copies = [_copy_as_matrix(part.data, part.get_axis_num(dims), self.grid) for part in parts]
         return [matrix for matrix, _ in copies], any(gaps for _, gaps in copies)
 
     @property
     def group_labels(self) -> np.ndarray:
+        """Each curve's value of ``by``, in flat order."""
         sizes = dict(zip(self.curve_dims, self.labels.shape, strict=True))
-        own = self.array[self.by].variable
+        by = self.array[self.by].variable
         # Older xarray gives times with a zone as numbers, except in an index.
-        is_loose = own.ndim == 1 and own.dtype == object
-        labels = np.asarray(own.to_index().astype(object)) if is_loose else own.values.ravel()
-        positions = xr.Variable(own.dims, np.arange(own.size).reshape(own.shape))
+        is_loose = by.ndim == 1 and by.dtype == object
+        labels = np.asarray(by.to_index().astype(object)) if is_loose else by.values.ravel()
+        positions = xr.Variable(by.dims, np.arange(by.size).reshape(by.shape))
         return labels[positions.set_dims(sizes).values.ravel()]
 
     @cached_property
-    def groups(self) -> dict[Any, Ints]:
+    def groups(self) -> dict[GroupKey, Ints]:
         """The flat positions of each group's curves; one group ``None`` without ``by``."""
         if self.by is None:
             return {None: np.arange(self.n)}
@@ -124,6 +138,7 @@ class Sample:
         return groups | dict.fromkeys(self.empty_groups, order[:0])
 
     def require_in_memory(self, what: str) -> None:
+        """Raise if the sample is backed by Dask. ``what`` names the feature that cannot use it."""
         if self.is_lazy:
             raise ValueError(
                 f"{what} needs the curves in memory, and these {counted(self.n, 'curve')} "
@@ -132,8 +147,36 @@ class Sample:
             )
 
 
-def choose_label(role: str, wanted: Any, labels: list[Any]) -> Any:
-    """The group or component with this label; the first for None."""
+def _copy_as_matrix(values: Any, axes: tuple[int, ...], grid: Grid) -> tuple[Matrix, bool]:
+    """A copy over (grid point, curve), sorted by the grid; and whether it has gaps.
+
+    ``values`` is a NumPy or Dask array. ``axes`` lists the axis of the grid, then the others.
+    """
+    precision = float(np.finfo(np.float32).eps) if values.dtype == np.float32 else DOUBLE_PRECISION
+    if hasattr(values, "dask"):
+        from ..core.dask import lazy_matrix
+
+        matrix = lazy_matrix(values, axes, grid.order, precision)
+        return matrix, bool((observed_per_point(matrix) < matrix.n).any())
+    source = values.transpose(axes).reshape(len(grid.positions), -1)
+    store = np.empty(source.shape)
+
+    def copy_and_find_gaps(curves: slice) -> bool:
+        # Reading the block in its own order first also makes turning it quicker.
+        block = source[grid.ascending, curves].astype(float, copy=False)
+        is_whole = (finite := np.isfinite(block)).all()
+        store[:, curves] = block if is_whole else np.where(finite, block, np.nan)
+        return not is_whole
+
+    has_gaps = any(list(in_order(copy_and_find_gaps, spans(store.shape[1], min(len(store), 256)))))
+    return Matrix(store, precision), has_gaps
+
+
+def choose_label(role: str, wanted: object, labels: list[Label]) -> Label:
+    """The one of ``labels`` that ``wanted`` names, or the first for None. Raises if none does.
+
+    ``role`` is "group" or "component".
+    """
     if wanted is None:
         return labels[0]
     for label in labels:
@@ -147,7 +190,8 @@ def choose_label(role: str, wanted: Any, labels: list[Any]) -> Any:
     raise ValueError(f"There is no {role} {wanted!r}. Choose from {quoted(map(plain, labels))}.")
 
 
-def _curve_axis(array: xr.DataArray, dim: Any, component_dim: Any, by: Any) -> Hashable:
+def _grid_dim(array: xr.DataArray, dim: Dim, component_dim: Dim, by: Dim) -> Dim:
+    """The dimension along which each curve runs: ``dim`` if given, by default the last."""
     candidates = [name for name in array.dims if name != component_dim]
     if not candidates:
         raise ValueError("Expected curves, one a row, but got a single number.")
@@ -162,13 +206,8 @@ def _curve_axis(array: xr.DataArray, dim: Any, component_dim: Any, by: Any) -> H
     )
 
 
-def _as_one_curve(array: xr.DataArray) -> xr.DataArray:
-    """A curve picked with .sel keeps its label as a scalar coordinate."""
-    scalars = [name for name, coordinate in array.coords.items() if coordinate.ndim == 0]
-    return array.expand_dims([scalars[0] if scalars else "curve"])
-
-
-def _check_by(array: xr.DataArray, by: Any, curve_dims: list[Hashable]) -> None:
+def _check_by(array: xr.DataArray, by: object, curve_dims: list[Dim]) -> None:
+    """Raise unless ``by`` names a dimension or coordinate that can group the curves."""
     over_curves = [
         name
         for name in dict.fromkeys([*curve_dims, *array.coords])

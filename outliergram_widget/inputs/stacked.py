@@ -1,21 +1,21 @@
-"""Curves that pandas holds one under the other, or one in each Series."""
+"""Curves in pandas: a panel, with a row for each curve and time, or a Series for each curve."""
 
 from collections.abc import Hashable, Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..core.types import Dim, Ints
 from .column_names import are_points, role
-from .pivot import require_filled
+from .pivot import Measurements, require_filled
 
 # Indexes that make over this many times the points of one curve are not meant to be aligned.
 _MOST_SPREAD = 1.5
 _LEAST_FILLED = 0.2
 
 
-def level_along(data: Any, dim: Any) -> int | None:
-    """The level of a panel's index that runs along the curves. None if this is no panel."""
+def level_along(data: object, dim: Dim) -> int | None:
+    """The number of the index level that runs along a panel's curves; None if this is no panel."""
     if not isinstance(data, pd.Series | pd.DataFrame) or data.index.nlevels < 2:
         return None
     names = list(data.index.names)
@@ -32,15 +32,15 @@ def level_along(data: Any, dim: Any) -> int | None:
     return len(names) - 1 if has_curves and not are_points(list(map(str, data.columns))) else None
 
 
-def curve_of_each_row(panel: Any, level: int) -> tuple[np.ndarray, pd.Index]:
-    """The curves count in the order in which they first appear."""
+def curve_of_each_row(panel: pd.Series | pd.DataFrame, level: int) -> tuple[Ints, pd.Index]:
+    """Each row's curve number, counted in order of first appearance; and the curves' labels."""
     keys = panel.index.droplevel(level)
     codes, labels = keys.factorize(use_na_sentinel=False)
     return codes, labels.set_names(keys.names)
 
 
-def unstacked(panel: pd.Series | pd.DataFrame, level: int) -> dict[Hashable, pd.DataFrame]:
-    """For each variable, a table with a curve a row."""
+def unstack_panel(panel: pd.Series | pd.DataFrame, level: int) -> dict[Hashable, pd.DataFrame]:
+    """A table with one curve a row for each variable of a panel. ``level`` becomes the columns."""
     if not panel.index.is_unique:
         raise ValueError(
             f"The panel has the index {panel.index[panel.index.duplicated()][0]} more than once. "
@@ -57,16 +57,16 @@ def unstacked(panel: pd.Series | pd.DataFrame, level: int) -> dict[Hashable, pd.
         raise ValueError(f"The panel's curves have few of their times in common. {cure}")
     tables = {}
     for name, values in [(panel.name, panel)] if isinstance(panel, pd.Series) else panel.items():
-        is_number = values.dtype.kind in "biuf"
-        wide = np.full((len(labels), len(points)), np.nan, float if is_number else object)
-        wide[row, column] = values.to_numpy(wide.dtype, na_value=np.nan)
+        dtype = float if values.dtype.kind in "biuf" else object
+        measured = Measurements(row, column, values.to_numpy(dtype, na_value=np.nan)[None])
+        wide = measured.pivot(len(labels), len(points))[0]
         tables[name] = pd.DataFrame(wide, labels, points.rename(along.name))
         tables[name].attrs = panel.attrs
     return tables
 
 
-def aligned(curves: Sequence[pd.Series]) -> pd.DataFrame | None:
-    """A row for each Series, matched by index. None if the indexes have too little in common."""
+def align_series(curves: Sequence[pd.Series]) -> pd.DataFrame | None:
+    """A table with a row for each Series, matched by index. None if the indexes hardly match."""
     first = curves[0].index
     if not all(curve.index.is_unique for curve in curves):
         return None

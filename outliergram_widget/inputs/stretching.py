@@ -1,6 +1,6 @@
-"""Trials of different durations, each put on 0 to 100%."""
+"""`stretch`: putting trials of different durations on one grid, from 0 to 100%."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from numbers import Integral
 from typing import Any
 
@@ -9,8 +9,8 @@ import pandas as pd
 import xarray as xr
 
 from ..core.messages import counted, listed, warn
-from ..core.types import Floats
-from .adapters import COMPONENT, in_one_unit, members
+from ..core.types import Dim, Floats, Label
+from .adapters import COMPONENT, curves_and_labels, in_one_unit
 from .convert import as_numeric, coordinates
 from .grid import Grid
 from .sample import Sample
@@ -45,13 +45,15 @@ def stretch(curves: Any, dim: Hashable | None = None, *, points: int | None = No
     """
     if points is not None and (not isinstance(points, Integral) or int(points) < 2):
         raise ValueError(f"points must be a whole number from 2; got {points!r}.")
-    curves = _taken_apart(curves, dim)
-    is_loose = isinstance(curves, Mapping | list | tuple) and not isinstance(curves, xr.Dataset)
-    trials, frame = _loose(curves) if is_loose else _padded(curves, dim)
-    spans = [_span(values) for _, values in trials]
+    curves = _split_trials(curves, dim)
+    is_listed = isinstance(curves, Mapping | list | tuple) and not isinstance(curves, xr.Dataset)
+    trials, template = _listed_trials(curves) if is_listed else _padded_trials(curves, dim)
+    spans = [_observed_span(values) for _, values in trials]
     points = points or max(_USUAL_POINTS, int(np.median([len(span) for span in spans])))
     shares = np.linspace(0, 1, points)
-    pairs = [_stretched(*trial, span, shares) for trial, span in zip(trials, spans, strict=True)]
+    pairs = [
+        _stretch_trial(*trial, span, shares) for trial, span in zip(trials, spans, strict=True)
+    ]
     values, durations = map(np.array, zip(*pairs, strict=True))
     if len(short := np.flatnonzero(np.isnan(durations))):
         warn(
@@ -60,11 +62,11 @@ def stretch(curves: Any, dim: Hashable | None = None, *, points: int | None = No
         )
     if trials[0][0].kind in ("date", "duration"):
         durations = pd.to_timedelta(durations, unit="s").to_numpy()
-    return _assembled(frame, values, durations, 100 * shares)
+    return _build_result(template, values, durations, 100 * shares)
 
 
-def _taken_apart(curves: Any, dim: Any) -> Any:
-    """Containers whose trials each have times or a length of their own, as a dict or a list."""
+def _split_trials(curves: Any, dim: Dim) -> object:
+    """A panel, or an array of arrays, as a dict or list of trials. Other data stay as they are."""
     if (level := level_along(curves, dim)) is not None:
         row, labels = curve_of_each_row(curves, level)
         panel = curves.set_axis(curves.index.get_level_values(level))
@@ -76,9 +78,9 @@ def _taken_apart(curves: Any, dim: Any) -> Any:
     return curves
 
 
-def _loose(curves: Any) -> tuple[list[Trial], xr.DataArray]:
-    """The trials, and an array over (curve, component) that has their labels."""
-    rows, labels = members(curves)
+def _listed_trials(curves: Mapping[Label, Any] | Sequence[Any]) -> tuple[list[Trial], xr.DataArray]:
+    """The trials of a list or dict, and a template array with their labels and attributes."""
+    rows, labels = curves_and_labels(curves)
     rows, attrs = in_one_unit(rows)
     if not rows or not all(np.ndim(row) in (1, 2) for row in rows):
         raise ValueError("Expected a list or dict of curves, each a list, an array or a Series.")
@@ -88,17 +90,22 @@ def _loose(curves: Any) -> tuple[list[Trial], xr.DataArray]:
     trials = []
     for at, table in enumerate(tables):
         try:
-            trials.append(_trial(table, names if has_components else None))
+            trials.append(_trial_of_table(table, names if has_components else None))
         except (ValueError, TypeError) as error:
             raise type(error)(f"In curve {at if labels is None else labels[at]}: {error}") from None
     if len({grid.kind in ("date", "duration") for grid, values in trials if values.size}) > 1:
         raise ValueError("Some curves are indexed by times and some are not. Index all one way.")
-    frame = xr.DataArray(np.zeros((len(rows), len(names))), dims=("curve", COMPONENT), attrs=attrs)
-    frame = frame.assign_coords({} if labels is None else coordinates("curve", labels))
-    return trials, frame.assign_coords({COMPONENT: list(names)}) if has_components else frame[:, 0]
+    template = xr.DataArray(
+        np.zeros((len(rows), len(names))), dims=("curve", COMPONENT), attrs=attrs
+    )
+    template = template.assign_coords({} if labels is None else coordinates("curve", labels))
+    return trials, template.assign_coords({COMPONENT: list(names)}) if has_components else template[
+        :, 0
+    ]
 
 
-def _trial(table: pd.DataFrame, names: pd.Index | None) -> Trial:
+def _trial_of_table(table: pd.DataFrame, names: pd.Index | None) -> Trial:
+    """The grid and sorted values of one trial. ``names`` are its components, if it has several."""
     if table.empty:
         return Grid.of(pd.RangeIndex(1), "index"), np.empty((1 if names is None else len(names), 0))
     if set(table.columns) != set(table.columns[:1] if names is None else names):
@@ -106,52 +113,60 @@ def _trial(table: pd.DataFrame, names: pd.Index | None) -> Trial:
     grid = Grid.of(table.index, table.index.name or "index")
     columns = table if names is None else table[names]
     values = as_numeric(xr.DataArray(columns.to_numpy().T, dims=(COMPONENT, "point")))
-    return grid, values.to_numpy().astype(float)[
-        :, slice(None) if grid.order is None else grid.order
-    ]
+    return grid, values.to_numpy().astype(float)[:, grid.ascending]
 
 
-def _padded(curves: Any, dim: Any) -> tuple[list[Trial], xr.DataArray]:
+def _padded_trials(curves: object, dim: Dim) -> tuple[list[Trial], xr.DataArray]:
+    """The trials of an array padded with NaN, and a template array with their labels."""
     sample = Sample.of(curves, dim)
     sample.require_in_memory("stretch")
     inner = [name for name in (sample.component_dim, sample.dim) if name is not None]
     array = sample.array.transpose(*sample.curve_dims, *inner)
     values = array.to_numpy().astype(float).reshape(sample.n, -1, array.shape[-1])
-    values = values if sample.grid.order is None else values[..., sample.grid.order]
+    values = values[..., sample.grid.ascending]
     along = [name for name, coordinate in array.coords.items() if sample.dim in coordinate.dims]
-    return [(sample.grid, own) for own in values], array.drop_vars(along).isel({sample.dim: 0})
+    return [(sample.grid, trial) for trial in values], array.drop_vars(along).isel({sample.dim: 0})
 
 
-def _span(values: Floats) -> range:
+def _observed_span(values: Floats) -> range:
+    """The grid points from the first to the last at which any component has a value."""
     seen = np.flatnonzero(np.isfinite(values).any(axis=0))
     return range(seen[0], seen[-1] + 1) if len(seen) else range(0)
 
 
-def _stretched(grid: Grid, values: Floats, span: range, shares: Floats) -> tuple[Floats, float]:
+def _stretch_trial(grid: Grid, values: Floats, span: range, shares: Floats) -> tuple[Floats, float]:
+    """One trial interpolated at ``shares`` (0 to 1) of its ``span``, and its duration."""
     if len(span) < 2:
         return np.full((len(values), len(shares)), np.nan), np.nan
     times, values = grid.positions[span], values[:, span]
     duration = times[-1] - times[0]
     # Rounded, so that a point that falls on a measurement beside a gap gets that measurement.
-    own, shares = ((times - times[0]) / duration).round(12), shares.round(12)
+    measured_at, shares = ((times - times[0]) / duration).round(12), shares.round(12)
     values = np.where(np.isfinite(values), values, np.nan)
-    return np.array([np.interp(shares, own, row) for row in values]), duration
+    return np.array([np.interp(shares, measured_at, row) for row in values]), duration
 
 
-def _assembled(frame: xr.DataArray, values: Floats, durations: Any, percent: Floats) -> Any:
+def _build_result(
+    template: xr.DataArray, values: Floats, durations: np.ndarray, percent: Floats
+) -> xr.DataArray | xr.Dataset:
+    """The stretched values with the template's labels; a Dataset if they have components."""
     for name in (_PERCENT, _DURATION):
-        if name in frame.coords or name in frame.dims:
+        if name in template.coords or name in template.dims:
             raise ValueError(f"The name {name!r} is needed for the result. Rename or drop yours.")
-    curve_dims = [name for name in frame.dims if name != COMPONENT]
-    result = frame.expand_dims({_PERCENT: percent}, axis=-1)
+    curve_dims = [name for name in template.dims if name != COMPONENT]
+    result = template.expand_dims({_PERCENT: percent}, axis=-1)
     result = result.copy(data=values.reshape(result.shape))
     result[_PERCENT].attrs["units"] = "%"
-    result.coords[_DURATION] = (curve_dims, durations.reshape([frame.sizes[d] for d in curve_dims]))
-    if COMPONENT not in frame.dims:
+    result.coords[_DURATION] = (
+        curve_dims,
+        durations.reshape([template.sizes[d] for d in curve_dims]),
+    )
+    if COMPONENT not in template.dims:
         return result
-    notes = {key: f"{COMPONENT}_{key}" for key in ("units", "long_name")}
-    notes = {key: name for key, name in notes.items() if name in result.coords}
-    variables = result.drop_vars(list(notes.values())).to_dataset(COMPONENT)
+    coords = {key: f"{COMPONENT}_{key}" for key in ("units", "long_name")}
+    coords = {key: name for key, name in coords.items() if name in result.coords}
+    variables = result.drop_vars(list(coords.values())).to_dataset(COMPONENT)
     for at, variable in enumerate(variables.data_vars.values()):
-        variable.attrs = {k: text for k, own in notes.items() if (text := result[own].item(at))}
+        attrs = {key: result[name].item(at) for key, name in coords.items()}
+        variable.attrs = {key: text for key, text in attrs.items() if text}
     return variables

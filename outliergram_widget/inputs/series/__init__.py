@@ -1,1 +1,1 @@
-"""Cutting a long time series into days, weeks or years."""
+"""Time series as curves: periods, calendars and time zones."""

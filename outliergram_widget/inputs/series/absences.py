@@ -14,7 +14,7 @@ _NEARLY_ALL = 0.8
 
 
 def absences(labels: pd.Index, period: str) -> list[Remark]:
-    """A remark on the periods that are absent between the first label and the last, if any are."""
+    """A list of one remark naming the days, weeks or years missing among ``labels``, or empty."""
     calendar = None if period == "year" else Calendar(labels)
     present = calendar.clock // DAY if calendar else labels.to_numpy()
     every = np.arange(present.min(), present.max() + 1, 7 if period == "week" else 1)
@@ -24,7 +24,7 @@ def absences(labels: pd.Index, period: str) -> list[Remark]:
     parts = []
     if period == "day":
         days = weekday(every)
-        total, absent = (np.bincount(own, minlength=7) for own in (days, days[is_absent]))
+        total, absent = (np.bincount(days, minlength=7), np.bincount(days[is_absent], minlength=7))
         # In a series with long pauses every weekday is mostly absent, and that is no pattern.
         is_off = (absent >= 2) & (absent >= _NEARLY_ALL * total)
         if is_off.any() and 2 * absent[~is_off].sum() < total[~is_off].sum():
@@ -34,18 +34,18 @@ def absences(labels: pd.Index, period: str) -> list[Remark]:
             parts.append(f"{how_often} {names}")
             every, is_absent = every[~is_off[days]], is_absent[~is_off[days]]
 
-    def name(at: int) -> str:
+    def period_as_text(at: int) -> str:
         return str(calendar.dates(every[[at]])[0]).split()[0] if calendar else str(every[at])
 
     if is_absent.any():
-        runs = (" to ".join(map(name, run)) for run in _runs(np.flatnonzero(is_absent)))
+        runs = (" to ".join(map(period_as_text, run)) for run in _runs(np.flatnonzero(is_absent)))
         parts.append(listed(runs, _MOST_NAMED))
     text = f"No curve for {counted(count, period)} that the series lacks: {'; '.join(parts)}"
     return [Remark(text if text.endswith("…") else f"{text}.")]
 
 
 def _runs(places: Ints) -> list[list[int]]:
-    """The first and the last of each long run of neighbours, and every other place by itself."""
+    """Ascending numbers as [first, last] for each run of four or more, and [number] otherwise."""
     runs = []
     for run in np.split(places, np.flatnonzero(np.diff(places) > 1) + 1):
         runs += [[run[0], run[-1]]] if len(run) > 3 else [[place] for place in run]

@@ -1,8 +1,8 @@
-"""Cutting a long time series into days, weeks or years."""
+"""`from_series`: cutting a long time series into one curve a day, a week or a year."""
 
 import math
 from collections.abc import Hashable, Iterable
-from typing import Any, Literal, get_args
+from typing import Literal, get_args
 
 import numpy as np
 import pandas as pd
@@ -10,19 +10,19 @@ import xarray as xr
 
 from ...core.messages import counted, quoted
 from ...core.remarks import InputError, Offer, Remark, choices, tell
-from ...core.types import Bools, Ints
+from ...core.types import Bools, Dim, Ints
 from ..adapters import as_pandas
 from ..convert import as_dataarray
 from ..parsing import parse_index
-from ..pivot import factorize, means_by_cell, recur, require_filled
+from ..pivot import Measurements, factorize, require_filled
 from .absences import absences
-from .calendars import DAY, Calendar, as_durations, weekday
+from .calendars import DAY, Calendar, times_recur, weekday
 from .years import year_grid
 from .zones import ZONE, zone_name
 
 Period = Literal["day", "week", "year"]
 PERIODS = get_args(Period)
-LONGEST_STEP = {"day": 0.55 * DAY, "week": 3.6 * DAY, "year": 190 * DAY}
+LONGEST_STEP = {"day": 0.55 * DAY, "week": 3.6 * DAY, "year": 190 * DAY}  # in microseconds
 _FEWEST_FOR_A_STEP = 4
 _ROUND_STEPS = (DAY // 86_400) * np.array(
     [k * unit for unit in (1, 60) for k in (1, 2, 5, 10, 15, 20, 30)]
@@ -31,7 +31,7 @@ _ROUND_STEPS = (DAY // 86_400) * np.array(
 
 
 class SharedTimesError(InputError):
-    """Many values have the time of another."""
+    """Many values of a series share their time with another, so it may be several series."""
 
 
 def from_series(
@@ -61,20 +61,25 @@ def from_series(
 
 
 def cut_series(
-    series: Any,
+    series: object,
     period: str,
-    dim: Hashable | None,
+    dim: Dim,
     remarks: list[Remark],
     average: bool = False,
-    fleet_step: int = 0,
+    fallback_step: int = 0,
 ) -> xr.DataArray:
-    """The series as curves. It takes ``fleet_step`` if it has too few values to show a step."""
+    """`from_series`, but its warnings are appended to ``remarks``, without absent periods.
+
+    ``average`` allows any number of values at one time. ``fallback_step``, in microseconds, is
+    used if the series has too few values to show its step.
+    """
     if period not in PERIODS:
         raise ValueError(f"period must be one of {quoted(PERIODS)}; got {period!r}.")
-    array, dim, stamps = _time_last(series, dim)
+    array, dim, stamps = _with_time_last(series, dim)
     values = np.asarray(array, float).reshape(math.prod(array.shape[:-1]), len(stamps))
 
-    def leave_out(lost: Bools, why: str) -> Any:
+    def leave_out(lost: Bools, why: str) -> Bools:
+        """Remark that the ``lost`` values are left out, and return the mask of the others."""
         remarks.append(Remark(f"Left out {counted(lost.sum(), 'value')} {why}."))
         return ~lost
 
@@ -82,15 +87,15 @@ def cut_series(
         keep = leave_out(stamps.isna(), "without a time")
         values, stamps = values[:, keep], stamps[keep]
     calendar = Calendar(stamps)
-    clock, step = calendar.clock, _checked_step(calendar.instants, period, fleet_step)
-    if (far := _far_off(clock)).any():
+    clock, step = calendar.clock, _checked_step(calendar.instants, period, fallback_step)
+    if (far := _is_far_off(clock)).any():
         keep = leave_out(far, f"dated far from all others ({quoted(map(str, stamps[far]), 2)})")
         values, clock = values[:, keep], clock[keep]
     if step < 28 * DAY and not _is_schedule(clock, step):
-        snapped = _snapped(clock, min(step, DAY))
+        snapped = _snap_to_step(clock, min(step, DAY))
         if moved := int((snapped != clock).sum()):
-            text = f"Moved {counted(moved, 'time stamp')} to the nearest step of {_spelt(step)}."
-            remarks.append(Remark(text))
+            text = f"Moved {counted(moved, 'time stamp')} to the nearest step"
+            remarks.append(Remark(f"{text} of {_step_as_text(step)}."))
         clock = snapped
     if period == "year" and step <= DAY and (leap := calendar.is_leap_day(clock // DAY)).any():
         keep = leave_out(leap, "on 29 February")
@@ -105,13 +110,11 @@ def cut_series(
     if surplus:
         text = f"Averaged {counted(surplus, 'value')} at the end of a year with the one before"
         remarks.append(Remark(f"{text}, so that all years have the same points."))
-    (row, labels), (column, places) = (
-        factorize(starts, sort=True),
-        factorize(places, sort=True),
-    )
+    row, labels = factorize(starts, sort=True)
+    column, places = factorize(places, sort=True)
     require_filled(len(labels), len(places), len(clock), "Resample the series to an even step.")
-    cells, means = means_by_cell(row * len(places) + column, values)
-    if repeats := len(clock) - len(cells) - surplus:
+    merged = Measurements(row, column, values).average_repeats()
+    if repeats := len(clock) - len(merged.row) - surplus:
         if repeats > 0.1 * len(clock) and not average:
             raise SharedTimesError(
                 f"{repeats:,} of {len(clock):,} values share their time with another. If these are "
@@ -119,17 +122,15 @@ def cut_series(
                 hint="Otherwise .resample them first.",
             )
         place = f"point of the {period}" if step > DAY else "clock time"
-        remarks.append(
-            Remark(f"Averaged {counted(repeats, 'value')} with another at the same {place}.")
-        )
-    cut = np.full((len(values), len(labels) * len(places)), np.nan)
-    cut[:, cells] = means
+        text = f"Averaged {counted(repeats, 'value')} with another at the same {place}."
+        remarks.append(Remark(text))
     if period != "year":
-        labels, places = calendar.dates(labels), as_durations(places)
+        labels = calendar.dates(labels)
+        places = places.astype("timedelta64[us]").astype("timedelta64[ns]")
     coords = {name: c for name, c in array.coords.items() if dim not in c.dims}
     zone = {ZONE: zone_name(stamps.tz)} if getattr(stamps, "tz", None) else {}
     return xr.DataArray(
-        cut.reshape(*array.shape[:-1], len(labels), len(places)),
+        merged.pivot(len(labels), len(places)).reshape(*array.shape[:-1], len(labels), len(places)),
         coords | {period: np.asarray(labels), along: (along, places, zone)},
         (*array.dims[:-1], period, along),
         array.name,
@@ -137,15 +138,15 @@ def cut_series(
     )
 
 
-def _time_last(series: Any, dim: Hashable | None) -> tuple[xr.DataArray, Hashable, Any]:
+def _with_time_last(series: object, dim: Dim) -> tuple[xr.DataArray, Dim, pd.Index]:
+    """The series as a DataArray with time last, that dimension's name, and the time stamps."""
     series = _indexed_by_dates(as_pandas(series), dim)
     if isinstance(series, pd.Series | pd.DataFrame):
         stamps, dim = parse_index(series.index), "time"
         columns = series.to_frame() if isinstance(series, pd.Series) else series
-        array = as_dataarray(
-            columns.set_axis(range(columns.shape[1]), axis=1).reset_index(drop=True)
-        )[0]
-        array = xr.DataArray(array.to_numpy().T, dims=("series", dim), attrs=dict(series.attrs))
+        unlabelled = columns.set_axis(range(columns.shape[1]), axis=1).reset_index(drop=True)
+        values = as_dataarray(unlabelled)[0].to_numpy()
+        array = xr.DataArray(values.T, dims=("series", dim), attrs=dict(series.attrs))
         if isinstance(series, pd.Series):
             array = array[0].rename(series.name)
         else:
@@ -170,11 +171,12 @@ def _time_last(series: Any, dim: Hashable | None) -> tuple[xr.DataArray, Hashabl
 
 
 def is_dated(index: pd.Index) -> bool:
+    """Whether the index holds dates, in our calendar or a climate model's."""
     return isinstance(index, pd.DatetimeIndex | xr.CFTimeIndex)
 
 
-def _indexed_by_dates(table: Any, dim: Hashable | None) -> Any:
-    """A table without an index of its own, as from polars, has its dates in a column."""
+def _indexed_by_dates(table: object, dim: Dim) -> object:
+    """A DataFrame with a mere row count, indexed by its column of dates; others as they are."""
     if not isinstance(table, pd.DataFrame) or table.index.dtype.kind not in "iu":
         return table
     dated = [name for name, kind in table.dtypes.items() if kind.kind == "M"]
@@ -186,11 +188,12 @@ def _indexed_by_dates(table: Any, dim: Hashable | None) -> Any:
 
 
 def period_choices(periods: Iterable[str]) -> list[Offer]:
+    """An offer of ``period=`` for each of these periods, such as "day"."""
     return choices("period", {period: f"one curve a {period}" for period in periods})
 
 
 def usual_step(instants: Ints) -> int:
-    """The median step between distinct times, rounded if it is near a round one; or 0."""
+    """The median step between distinct times, in microseconds, rounded if nearly round; or 0."""
     steps = np.diff(instants)
     steps = np.diff(np.sort(instants)) if (steps < 0).any() else steps
     if not (steps := steps if steps.all() else steps[steps > 0]).size:
@@ -201,29 +204,33 @@ def usual_step(instants: Ints) -> int:
     return int(near[0]) if len(near) else step
 
 
-def _checked_step(instants: Ints, period: str, fleet_step: int) -> int:
+def _checked_step(instants: Ints, period: str, fallback_step: int) -> int:
+    """The series' step in microseconds. Raises if it leaves too few points in a period."""
     step = usual_step(instants)
-    if fleet_step and (len(instants) < _FEWEST_FOR_A_STEP or not 0 < step <= LONGEST_STEP[period]):
-        step = fleet_step
+    if fallback_step and (
+        len(instants) < _FEWEST_FOR_A_STEP or not 0 < step <= LONGEST_STEP[period]
+    ):
+        step = fallback_step
     if not step:
         stamps = counted(min(1, len(instants)), "time stamp")
         raise ValueError(f"Too few points: the series has {stamps}.")
     if step > LONGEST_STEP[period]:
         longer = period_choices(p for p in PERIODS if step <= LONGEST_STEP[p])
         raise InputError(
-            f"Too few points a {period}: the series has a value every {_spelt(step)}. "
+            f"Too few points a {period}: the series has a value every {_step_as_text(step)}. "
             + ("Choose a longer period." if longer else "It cannot be cut into curves."),
             *longer,
         )
     return step
 
 
-def _spelt(step: int) -> str:
+def _step_as_text(step: int) -> str:
+    """A step in microseconds as text, such as "0 days 00:15:00"."""
     return str(pd.Timedelta(np.timedelta64(step, "us")))
 
 
-def _far_off(clock: Ints) -> Bools:
-    """A few stamps that years part from the rest, as from a reset clock or a mistyped year."""
+def _is_far_off(clock: Ints) -> Bools:
+    """A mask of the few times that lie years from the rest, as from a reset clock or a typo."""
     if np.ptp(clock) < 366 * DAY:
         return np.zeros(len(clock), bool)
     ordered, few = np.sort(clock), max(1, len(clock) // 100)
@@ -234,16 +241,16 @@ def _far_off(clock: Ints) -> Bools:
 
 
 def _is_schedule(clock: Ints, step: int) -> bool:
-    """Whether the times of day are a grid as they stand, and not steps that came early or late."""
+    """Whether the times of day form a grid as they are, and need no snapping to ``step``."""
     days = clock // DAY
     if np.ptp(days):
-        return recur(clock % DAY, days)
+        return times_recur(clock % DAY, days)
     # One day cannot show whether its times recur.
-    return step not in _ROUND_STEPS or 10 * np.abs(_snapped(clock, step) - clock).mean() > step
+    return step not in _ROUND_STEPS or 10 * np.abs(_snap_to_step(clock, step) - clock).mean() > step
 
 
-def _snapped(clock: Ints, step: int) -> Ints:
-    """The nearest times on a grid that starts anew each day, at the series' own phase."""
+def _snap_to_step(clock: Ints, step: int) -> Ints:
+    """Each time moved to the nearest point of an even grid that starts anew each day."""
     since = clock % DAY
     phases = since % step
     phase = int(phases[0])

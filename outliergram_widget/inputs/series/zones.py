@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ...core.remarks import Remark
+
 ZONE = "clock_zone"  # an attribute of the grid's coordinate, which arithmetic and files keep
 _FIXED = re.compile(r"UTC([-+]\d\d:\d\d)?")
 _OFFSET = re.compile(r":\d\d(?:\.\d+)? ?(?:UTC|GMT)?([-+]\d\d):?(\d\d)?$")
@@ -25,42 +27,44 @@ def zone_name(zone: datetime.tzinfo) -> str:
 
 
 def zone_of_stamps(texts: Iterable[object]) -> str | None:
-    """The offsets of a file's time stamps as one zone, if they change with summer time."""
+    """The UTC offsets in time stamps, as "UTC+01:00 or UTC+02:00"; None if they have under two."""
     matches = filter(None, (_OFFSET.search(str(text)) for text in texts))
     offsets = sorted({f"UTC{match[1]}:{match[2] or '00'}" for match in matches})
     return _OR.join(offsets) if len(offsets) > 1 else None
 
 
 def zone_of(curves: xr.DataArray) -> str | None:
-    """The zone in which the curves were cut from a series, if it had one."""
+    """The name of the time zone in which the curves were cut from a series, or None."""
     holders = [*curves.coords.values(), curves]
-    return next((str(own.attrs[ZONE]) for own in holders if ZONE in own.attrs), None)
+    return next((str(each.attrs[ZONE]) for each in holders if ZONE in each.attrs), None)
 
 
-def zone_doubts(data: xr.DataArray, reference: xr.DataArray) -> list[str]:
-    """A sentence with its cure, if the two may have been cut by different clocks."""
-    ours, theirs = zone_of(data), zone_of(reference)
-    if ours == theirs:
+def zone_remarks(data: xr.DataArray, reference: xr.DataArray) -> list[Remark]:
+    """A list of one remark if the two may have been cut by different clocks, or else empty."""
+    zone, other = zone_of(data), zone_of(reference)
+    if zone == other:
         return []
-    if ours is None or theirs is None:
-        zoned, naive = ("data", "reference") if ours else ("reference", "data")
-        return [
-            f"The times of the {zoned} are in the time zone {ours or theirs}, and those of the "
+    if zone is None or other is None:
+        zoned, naive = ("data", "reference") if zone else ("reference", "data")
+        text = (
+            f"The times of the {zoned} are in the time zone {zone or other}, and those of the "
             f"{naive} have no zone. If the clocks differ, the curves are shifted against each "
             "other. Before cutting, give both series a zone with .tz_localize, and the same one "
             "with .tz_convert."
-        ]
-    if _covers(ours, theirs, _days(reference)) or _covers(theirs, ours, _days(data)):
+        )
+    elif _has_same_clock(zone, other, reference) or _has_same_clock(other, zone, data):
         return []
-    return [
-        f"The data were cut in the time zone {ours} and the reference in {theirs}, so the same "
-        "moment lies at different points of their curves. Before cutting, put both series in one "
-        "zone with .tz_convert; or if each should follow its own clock, use .tz_localize(None) on "
-        "both."
-    ]
+    else:
+        text = (
+            f"The data were cut in the time zone {zone} and the reference in {other}, so the same "
+            "moment lies at different points of their curves. Before cutting, put both series in "
+            "one zone with .tz_convert; or if each should follow its own clock, use "
+            ".tz_localize(None) on both."
+        )
+    return [Remark(text, kind="doubt")]
 
 
-def _days(curves: xr.DataArray) -> pd.DatetimeIndex:
+def _period_bounds(curves: xr.DataArray) -> pd.DatetimeIndex:
     """The first and last midnights of the curves' days or weeks; else those of a whole year."""
     for name, coordinate in curves.coords.items():
         if isinstance(coordinate.dtype, np.dtype) and coordinate.dtype.kind == "M":
@@ -70,22 +74,24 @@ def _days(curves: xr.DataArray) -> pd.DatetimeIndex:
     return _ANY_YEAR
 
 
-def _covers(zone: str, other: str, days: pd.DatetimeIndex) -> bool:
-    """Whether these days, cut in the ``other`` zone, would be the same if cut in ``zone``."""
+def _has_same_clock(zone: str, other: str, curves: xr.DataArray) -> bool:
+    """Whether these curves, cut in the ``other`` zone, would be the same if cut in ``zone``."""
     if _FIXED.fullmatch(zone) or _OR in other:
         return False  # bare offsets do not say what the clock shows on other days
+    days = _period_bounds(curves)
     try:
         if _OR not in zone:
-            return _offsets(zone, days).equals(_offsets(other, days))
-        known = [_offsets(offset, days)[0] for offset in zone.split(_OR)]
-        own = _offsets(other, days)
+            return _utc_offsets(zone, days).equals(_utc_offsets(other, days))
+        known = [_utc_offsets(offset, days)[0] for offset in zone.split(_OR)]
+        offsets = _utc_offsets(other, days)
     except (KeyError, ValueError, OSError):  # a zone that this machine does not know
         return False
     # Where winter time is UTC, stamps in UTC are not local time in the summer.
-    is_utc_in_summer = (own == pd.Timedelta(0)) & days.day_of_year.isin(_SUMMER)
-    return bool(own.isin(known).all() and not is_utc_in_summer.any())
+    is_utc_in_summer = (offsets == pd.Timedelta(0)) & days.day_of_year.isin(_SUMMER)
+    return bool(offsets.isin(known).all() and not is_utc_in_summer.any())
 
 
-def _offsets(name: str, days: pd.DatetimeIndex) -> pd.TimedeltaIndex:
+def _utc_offsets(name: str, days: pd.DatetimeIndex) -> pd.TimedeltaIndex:
+    """How far the named zone's clock is ahead of UTC on each of these days."""
     zone = name if _FIXED.fullmatch(name) else zoneinfo.ZoneInfo(name)
     return days.tz_localize("UTC").tz_convert(zone).tz_localize(None) - days
