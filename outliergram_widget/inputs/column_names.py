@@ -45,11 +45,11 @@ def tidy(text: str) -> str:
 
 def words(name: str) -> list[str]:
     """The words of a name such as "airTemp_2 (°C)", in lower case, without digits or unit."""
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", _without_unit(name))
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", _before_bracket(name))
     return re.findall(r"[^\W\d_]+", text.lower())
 
 
-def _without_unit(name: str) -> str:
+def _before_bracket(name: str) -> str:
     return name.partition("(")[0].partition("[")[0]
 
 
@@ -57,7 +57,7 @@ def _without_unit(name: str) -> str:
 def role(name: object) -> str:
     """What a name says its column holds: "label", "group", "grid", "period", "value" or ""."""
     text = str(name)
-    if re.search(r"\d", _without_unit(text)):
+    if re.search(r"\d", _before_bracket(text)):
         return "label" if "id" in text.lower() and "id" in words(text) else ""
     found = words(text)
     # The last word says what the column is: a "sample time" is a time.

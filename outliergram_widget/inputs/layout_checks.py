@@ -36,21 +36,15 @@ def layout_remark(
     """
     if "read_plan" in array.attrs:  # read_curves has checked it already
         return None
-    is_table = array.ndim == 2 and array.chunks is None and len(curve_dims) == 1
-    rows = (
-        array.variable.transpose(..., dim)[:_ROWS_CHECKED].to_numpy()
-        if is_table
-        else np.empty((0, 0))
-    )
+    rows: Floats = np.empty((0, 0))
+    text = None
     names = [str(name) for name in array.get_index(dim)[:2000]] if grid.kind == "name" else []
-    text = _staggered_warning(rows[:, grid.ascending]) if is_table else None
-    text = text or _long_table_warning(rows, names)
-    if not axes_given:
-        text = (
-            text
-            or _bare_axes_warning(array, curve_dims)
-            or _wrong_axis_warning(array, dim, names, curve_dims)
-        )
+    if array.ndim == 2 and array.chunks is None and len(curve_dims) == 1:
+        rows = array.variable.transpose(..., dim)[:_ROWS_CHECKED].to_numpy()
+        text = _staggered_warning(rows[:, grid.ascending]) or _long_table_warning(rows, names)
+    if not text and not axes_given:
+        text = _bare_axes_warning(array, curve_dims)
+        text = text or _wrong_axis_warning(array, dim, names, curve_dims)
     text = text or _covariates_warning(rows, names, array.get_index(dim))
     return Remark(text, kind="doubt") if text else None
 

@@ -68,7 +68,7 @@ def curves_of_long(
     duplicates: str,
     remarks: list[Remark],
 ) -> Any:
-    """`from_long`, but its warnings are appended to ``remarks``."""
+    """A long table as curves, as `from_long` gives them, with warnings added to ``remarks``."""
     names = value if isinstance(value, list) else [value]
     table = _checked_table(table, [curve, along, *names], duplicates)
     is_placed = table[curve].notna() & table[along].notna()

@@ -58,6 +58,7 @@ def parse_clocks(texts: Sequence[str]) -> pd.TimedeltaIndex:
     """
 
     def parse_with_padding(template: str) -> pd.TimedeltaIndex:
+        """The durations, with ``template`` adding the missing part to each text of two parts."""
         parts = [(template.format(t) if t.count(":") == 1 else t).split(":") for t in texts]
         microseconds = np.round(np.array(parts, float) @ [3600e6, 60e6, 1e6])
         return pd.to_timedelta(microseconds.astype(np.int64), unit="us")

@@ -103,6 +103,7 @@ class Sample:
 
     @property
     def has_gaps(self) -> bool:
+        """Whether any value of any component is missing or infinite."""
         return self._copies[1]
 
     @cached_property
@@ -162,6 +163,7 @@ def _copy_as_matrix(values: Any, axes: tuple[int, ...], grid: Grid) -> tuple[Mat
     store = np.empty(source.shape)
 
     def copy_and_find_gaps(curves: slice) -> bool:
+        """Copy this block of curves into the store, and return whether it has gaps."""
         # Reading the block in its own order first also makes turning it quicker.
         block = source[grid.ascending, curves].astype(float, copy=False)
         is_whole = (finite := np.isfinite(block)).all()

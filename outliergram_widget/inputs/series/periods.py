@@ -68,7 +68,7 @@ def cut_series(
     average: bool = False,
     fallback_step: int = 0,
 ) -> xr.DataArray:
-    """`from_series`, but its warnings are appended to ``remarks``, without absent periods.
+    """A time series cut into curves as by `from_series`, with warnings added to ``remarks``.
 
     ``average`` allows any number of values at one time. ``fallback_step``, in microseconds, is
     used if the series has too few values to show its step.
