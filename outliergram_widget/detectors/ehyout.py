@@ -8,7 +8,7 @@ from .covariance import MAD_TO_SD, THINNEST, mad, squared_distances, tamed
 from .interface import Answer, Task, UnsuitableError
 
 
-def judge(task: Task) -> Answer:
+def flag_outliers(task: Task) -> Answer:
     """A robust distance of six areas: two each for the curve and its two derivatives."""
     task.require_curves(15)
     task.require_points(4)

@@ -7,7 +7,7 @@ from ..engine.thresholds import standard_boundary
 from .interface import Answer, Task, UnsuitableError
 
 
-def judge(task: Task) -> Answer:
+def flag_outliers(task: Task) -> Answer:
     """Tukey's upper fence on each of the three indices."""
     task.require_curves(5)
     task.require_points(3)

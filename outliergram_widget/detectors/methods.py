@@ -7,18 +7,16 @@ import numpy as np
 
 from ..analysis.groups import GroupOutcome
 from ..analysis.settings import Settings
+from ..engine.calibration import DRAWS, calibrate
 from ..engine.incomplete.gaps import interpolate
+from ..engine.ranking import Ranking
 from . import (
-    adjusted_boxplot,
-    depth_trimming,
-    depth_weighting,
     ehyout,
     fast_muod,
-    hdr_boxplot,
-    integrated_squared_error,
+    modal_depth,
     ms_plot,
     projection_trimming,
-    robust_mahalanobis,
+    robust_pca,
     tvdmss,
 )
 from .interface import Answer, Detector, Task, UnsuitableError
@@ -60,7 +58,7 @@ def _oddness(question: Question) -> Answer:
 def _adjusted_magnitude(question: Question) -> Answer:
     ranking, settings = question.group.ranked, question.settings
     assert ranking is not None
-    factor = adjusted_boxplot.factor(ranking, settings.seed, settings.false_rate)
+    factor = _adjusted_factor(ranking, settings.seed, settings.false_rate)
     return Answer(ranking.reach > factor, _magnitude(question).scores)
 
 
@@ -113,18 +111,34 @@ def _tasks(question: Question) -> list[tuple[Task, float]]:
 METHODS = {
     "functional_boxplot": Method("boxplot", _magnitude),
     "adjusted_boxplot": Method("adjusted boxplot", _adjusted_magnitude),
-    "hdr_boxplot": Method("HDR boxplot", _joined(hdr_boxplot.judge)),
-    "robust_mahalanobis": Method("Mahalanobis", _joined(robust_mahalanobis.judge)),
-    "integrated_squared_error": Method("squared error", _joined(integrated_squared_error.judge)),
-    "depth_trimming": Method("depth trimming", _joined(depth_trimming.judge)),
-    "depth_weighting": Method("depth weighting", _joined(depth_weighting.judge)),
-    "projection_trimming": Method("projection trimming", _joined(projection_trimming.judge)),
+    "hdr_boxplot": Method("HDR boxplot", _joined(robust_pca.flag_by_density)),
+    "robust_mahalanobis": Method("Mahalanobis", _joined(robust_pca.flag_by_mahalanobis_distance)),
+    "integrated_squared_error": Method("squared error", _joined(robust_pca.flag_by_squared_error)),
+    "depth_trimming": Method("depth trimming", _joined(modal_depth.flag_by_trimmed_bootstrap)),
+    "depth_weighting": Method("depth weighting", _joined(modal_depth.flag_by_weighted_bootstrap)),
+    "projection_trimming": Method(
+        "projection trimming", _joined(projection_trimming.flag_outliers)
+    ),
     "outliergram": Method("outliergram", _shape),
     "adjusted_outliergram": Method("adjusted outliergram", _shape, "adjusted"),
     "resistant_outliergram": Method("resistant outliergram", _shape, "resistant"),
-    "ms_plot": Method("MS-plot", _apart(ms_plot.judge)),
-    "tvdmss": Method("TVDMSS", _apart(tvdmss.judge)),
-    "fast_muod": Method("Fast-MUOD", _apart(fast_muod.judge)),
-    "ehyout": Method("EHyOut", _apart(ehyout.judge)),
+    "ms_plot": Method("MS-plot", _apart(ms_plot.flag_outliers)),
+    "tvdmss": Method("TVDMSS", _apart(tvdmss.flag_outliers)),
+    "fast_muod": Method("Fast-MUOD", _apart(fast_muod.flag_outliers)),
+    "ehyout": Method("EHyOut", _apart(ehyout.flag_outliers)),
     "broad_outliergram": Method("broad rule", _oddness, "broad"),
 }
+
+
+FACTORS = np.arange(0.5, 2.75, 0.25)
+# The paper draws 200 samples. For few curves that leaves the choice of a factor to the seed.
+_SIMULATED_CURVES = 600_000
+
+
+def _adjusted_factor(ranking: Ranking, seed: int, false_rate: float) -> float:
+    """The candidate that flags a share of clean simulated curves nearest to ``false_rate``."""
+    peers, mei = ranking.peers, ranking.reference_scores.plain.mei
+    draws = max(DRAWS, _SIMULATED_CURVES // peers.n)
+    reach = calibrate(peers, mei, seed, draws=draws, bands=ranking.bands).magnitude
+    rates = 1 - np.searchsorted(reach, FACTORS, "right") / len(reach)
+    return float(FACTORS[np.abs(rates - false_rate).argmin()])

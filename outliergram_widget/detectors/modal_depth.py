@@ -53,3 +53,13 @@ def flag_shallow(task: Task, chances: Callable[[Floats], Floats]) -> Answer:
             break
         flagged[shallow] = True
     return Answer(flagged, -depth)
+
+
+def flag_by_trimmed_bootstrap(task: Task) -> Answer:
+    """The pool is the curves at or above the expected share's quantile of the depths."""
+    cut = max(0, task.expected_outliers - 1)
+    return flag_shallow(task, lambda depth: 1.0 * (depth >= np.sort(depth)[cut]))
+
+
+def flag_by_weighted_bootstrap(task: Task) -> Answer:
+    return flag_shallow(task, lambda depth: depth)

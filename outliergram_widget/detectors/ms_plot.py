@@ -4,14 +4,13 @@ import numpy as np
 from scipy.special import chdtri, fdtri
 
 from ..core.types import Floats
-from .covariance import MAD_TO_SD, mad, squared_distances
+from .covariance import MAD_TO_SD, mad, squared_distances, tightest
 from .interface import ROUNDING, Answer, Task, UnsuitableError
-from .mcd import tightest
 
 _LEVEL = 0.993
 
 
-def judge(task: Task) -> Answer:
+def flag_outliers(task: Task) -> Answer:
     """The robust distance of a curve's two measures, against a quantile of the F distribution."""
     task.require_curves(10)
     points = np.column_stack(outlyingness(task.curves, task.weights))

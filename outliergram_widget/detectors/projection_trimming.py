@@ -8,7 +8,7 @@ _DIRECTIONS = 100
 _WIDE = 1.0
 
 
-def judge(task: Task) -> Answer:
+def flag_outliers(task: Task) -> Answer:
     """Where a projection has an unusually wide gap, trim the few curves beyond it."""
     task.require_curves(5)
     n, p = task.curves.shape

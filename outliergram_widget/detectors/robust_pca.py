@@ -4,10 +4,15 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial.distance import cdist
+from scipy.special import chdtr, chdtri
 
 from ..core.matrix import evenly_by
 from ..core.types import Floats
-from .interface import UnsuitableError
+from ..engine.numerics.covariance import tau_scale
+from ..engine.thresholds import standard_boundary
+from .covariance import squared_distances, tamed, tightest
+from .interface import Answer, Task, UnsuitableError
 
 # Trying a direction costs the square of this.
 _MOST_CURVES = 300
@@ -44,3 +49,46 @@ def _qn(rows: Floats) -> Floats:
     low, high = np.triu_indices(rows.shape[1], 1)
     rank = half * (half - 1) // 2 - 1
     return np.array([np.partition(row[high] - row[low], rank)[rank] for row in ordered])
+
+
+def flag_by_density(task: Task) -> Answer:
+    """The expected share of curves whose two robust scores have the lowest kernel density."""
+    task.require_curves(5, 5000)
+    scores = two_components(task.curves).scores
+    n = len(scores)
+    standard = scores / (tau_scale(scores.T) * n ** (-1 / 6))  # the normal reference bandwidth
+    kernel = np.exp(-0.5 * cdist(standard, standard, "sqeuclidean"))
+    # Its own kernel adds the same to every curve, and would round the remotest ones to a tie.
+    np.fill_diagonal(kernel, 0)
+    density = kernel.sum(axis=1)
+    return Answer(density < np.sort(density)[task.expected_outliers], -density)
+
+
+def flag_by_mahalanobis_distance(task: Task) -> Answer:
+    """The boxplot rule on distances under the minimum covariance determinant estimate.
+
+    The paper's text has a χ² cut-off. But in its tables false alarms fall as outliers are added,
+    as they do under the boxplot rule and not under a fixed cut-off.
+    """
+    task.require_curves(6)
+    scores = two_components(tamed(task.curves)).scores
+    scores /= tau_scale(scores.T)
+    share = (len(scores) + 4) // 2 / len(scores)
+    closest = tightest(scores, share, task.rng)
+    # Of normal points, the closest have this part of the variance.
+    part = chdtr(4, chdtri(2, 1 - share)) / share * len(closest) / (len(closest) - 1)
+    # The estimate is made again from all points that lie near them.
+    near = scores[squared_distances(scores, closest) * part < chdtri(2, 0.025)]
+    distances = squared_distances(scores, near) ** 0.5
+    return Answer(standard_boundary(distances).flags(distances, 1.5), distances)
+
+
+def flag_by_squared_error(task: Task) -> Answer:
+    """Errors above s + 3.29 √s, with s their median. The rule depends on the data's unit."""
+    task.require_curves(5)
+    _, residuals, guides = two_components(task.curves)
+    # A curve that gave a direction fits perfectly by construction, so it gets a fit without it.
+    residuals[guides] = two_components(task.curves, not_guides=guides).residuals[guides]
+    errors = np.square(residuals).sum(axis=1)
+    typical = np.median(errors)
+    return Answer(errors > typical + 3.29 * np.sqrt(typical), errors)

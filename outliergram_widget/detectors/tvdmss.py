@@ -12,7 +12,7 @@ from .interface import Answer, Task
 _SHAPE_FACTOR, _MAGNITUDE_FACTOR = 3.0, 1.5
 
 
-def judge(task: Task) -> Answer:
+def flag_outliers(task: Task) -> Answer:
     """A boxplot of the similarities, then a functional boxplot of the curves that it leaves."""
     task.require_curves(15)
     similarity = shape_similarity(task.curves)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..analysis.findings import Findings
-from ..analysis.result.units import TITLES, unit_after
+from ..analysis.result.curves import TITLES, unit_after
 from ..core.messages import counted, listed
 from ..inputs.labels import as_text, canonical
 from ..inputs.sample import Sample

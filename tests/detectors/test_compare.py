@@ -8,7 +8,7 @@ import outliergram_widget as ow
 from outliergram_widget.analysis.pipeline import Analysis
 from outliergram_widget.analysis.settings import Settings
 from outliergram_widget.detectors.comparison import METHODS, ask
-from outliergram_widget.detectors.mcd import tightest
+from outliergram_widget.detectors.covariance import tightest
 from outliergram_widget.detectors.modal_depth import modal_depth
 from outliergram_widget.detectors.robust_pca import two_components
 

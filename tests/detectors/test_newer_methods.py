@@ -8,7 +8,7 @@ from oracles import walks
 from scipy.stats import linregress
 
 import outliergram_widget as ow
-from outliergram_widget.detectors import ehyout, fast_muod, mcd, ms_plot, tvdmss
+from outliergram_widget.detectors import covariance, ehyout, fast_muod, ms_plot, tvdmss
 
 NEWER = ["ms_plot", "tvdmss", "fast_muod", "ehyout"]
 FILES = [
@@ -119,7 +119,7 @@ def test_rounding_flags_nothing(curves):
 
 
 def test_a_large_sample_is_scored_from_a_fit_to_part_of_it(monkeypatch):
-    monkeypatch.setattr(mcd, "_MOST_FITTED", 100)
+    monkeypatch.setattr(covariance, "_MOST_FITTED", 100)
     x = waves(400)
     x[-5:] += 30 * np.linspace(0, 1, 40)
     found = flags(x, ["ms_plot", "robust_mahalanobis"])

@@ -15,11 +15,8 @@ from ...inputs.sample import Sample
 from ..findings import OVER_CURVES, OVER_GRID, OVER_NEITHER, PER_COMPONENT, PLACES, blank
 from ..pipeline import Outcome
 from ..storable import storable
-from .curves import prepared_curves
-from .labels import labels_at
-from .units import TITLES, unit_after
-
-VARIABLES = {*OVER_CURVES, *OVER_GRID, *OVER_NEITHER, "curves"}
+from .curves import TITLES, prepared_curves, unit_after
+from .labels import component_dims, labels_at, over_groups_of, renamed
 
 
 def to_dataset(outcome: Outcome, read_only: bool = False) -> xr.Dataset:
@@ -64,12 +61,6 @@ def to_dataset(outcome: Outcome, read_only: bool = False) -> xr.Dataset:
     return storable(result)
 
 
-def renamed(sample: Sample) -> dict[Hashable, str]:
-    """New names for the coordinates that are called like a variable of the result."""
-    array = sample.array
-    return {name: f"{name}_" for name in (*array.dims, *array.coords) if name in VARIABLES}
-
-
 def notes_on(outcome: Outcome, with_doubts: bool = True) -> str:
     names = renamed(outcome.sample).items()
     clashes = [
@@ -99,14 +90,6 @@ def _attributes(outcome: Outcome, names: dict[Hashable, str]) -> dict[str, Any]:
 
 def _group_dim(sample: Sample) -> Hashable:
     return sample.by if sample.by in sample.curve_dims else over_groups_of(sample.by)
-
-
-def over_groups_of(by: Hashable) -> str:
-    return f"{str(by).rstrip('_')}_group"
-
-
-def component_dims(sample: Sample, name: str) -> tuple[Hashable, ...]:
-    return (sample.component_dim,) * (sample.component_dim is not None and name in PER_COMPONENT)
 
 
 def _over_curves(outcome: Outcome) -> dict[str, xr.Variable]:

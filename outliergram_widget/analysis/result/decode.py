@@ -22,8 +22,7 @@ from ..findings import (
     Findings,
     blank,
 )
-from .build import VARIABLES, component_dims, over_groups_of
-from .labels import labels_at, positions_of
+from .labels import VARIABLES, component_dims, labels_at, over_groups_of, positions_of
 
 
 def check_result(result: Any) -> None:

@@ -1,10 +1,29 @@
 """Where a curve is odd: positions in the findings, and the user's own labels in the result."""
 
+from collections.abc import Hashable
+
 import numpy as np
 import pandas as pd
 
 from ...core.types import Ints
 from ...inputs.sample import Sample
+from ..findings import OVER_CURVES, OVER_GRID, OVER_NEITHER, PER_COMPONENT
+
+VARIABLES = {*OVER_CURVES, *OVER_GRID, *OVER_NEITHER, "curves"}
+
+
+def renamed(sample: Sample) -> dict[Hashable, str]:
+    """New names for the coordinates that are called like a variable of the result."""
+    array = sample.array
+    return {name: f"{name}_" for name in (*array.dims, *array.coords) if name in VARIABLES}
+
+
+def over_groups_of(by: Hashable) -> str:
+    return f"{str(by).rstrip('_')}_group"
+
+
+def component_dims(sample: Sample, name: str) -> tuple[Hashable, ...]:
+    return (sample.component_dim,) * (sample.component_dim is not None and name in PER_COMPONENT)
 
 
 def _labels(sample: Sample, name: str) -> pd.Index:
