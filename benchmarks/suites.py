@@ -24,7 +24,7 @@ from sklearn.neighbors import LocalOutlierFactor, NearestNeighbors
 import outliergram_widget as ow
 from outliergram_widget.analysis.pipeline import Analysis
 from outliergram_widget.analysis.settings import Settings
-from outliergram_widget.detectors.comparison import ask
+from outliergram_widget.detectors.comparison import run_methods
 
 SEED = 20261221
 Answer = tuple[np.ndarray, np.ndarray]
@@ -36,7 +36,7 @@ def rule(name: str, curves: np.ndarray) -> Answer:
 
 
 def detector(name: str, curves: np.ndarray) -> Answer:
-    opinions = ask(Analysis(curves), Settings(), None, [name])
+    opinions = run_methods(Analysis(curves), Settings(), None, [name])
     return opinions.flags[0], np.nan_to_num(opinions.scores[0])
 
 

@@ -9,7 +9,7 @@ import xarray as xr
 
 from .analysis.pipeline import Analysis, Outcome
 from .analysis.preparation import Preparation
-from .analysis.result.build import notes_on, to_dataset
+from .analysis.result.build import to_dataset, warning_text
 from .analysis.result.curves import prepared_curves
 from .analysis.screening import screen
 from .analysis.settings import Settings, checked
@@ -129,7 +129,7 @@ def detect(
     )
     analysis = Analysis(data, dim, by, components, component_weights, reference)
     outcome = _run(analysis, settings, exclude, progress)
-    if notes := notes_on(outcome):
+    if notes := warning_text(outcome):
         warn(notes)
     return to_dataset(outcome)
 
@@ -149,7 +149,7 @@ def _depth(name: str, data: Any, dim: Hashable | None, keywords: dict[str, Any])
     exclude, progress = keywords.pop("exclude", None), keywords.pop("progress", None)
     settings = Settings(**keywords)
     outcome = _run(Analysis(data, dim, **roles), settings, exclude, progress)
-    if notes := notes_on(outcome, with_doubts=False):
+    if notes := warning_text(outcome, with_doubts=False):
         warn(notes)
     return to_dataset(outcome)[name]
 

@@ -91,9 +91,8 @@ class OutliergramDetector(OutlierMixin, BaseEstimator):
         settings["transform"] = settings.pop("transformation")
         self._fit(self._table(X, reset=True), settings)
         self.offset_ = np.nextafter(-1.0, 0.0)  # an oddness of exactly 1 is an outlier's
-        doubts = [doubt.text for doubt in self._outcome.doubts]
-        if notes := " ".join([self._outcome.notes, *doubts]).strip():
-            warn(notes)
+        if remarks := self._outcome.remarks:
+            warn(" ".join(remark.text for remark in remarks))
         return self
 
     def score_samples(self, X: Any) -> Floats:

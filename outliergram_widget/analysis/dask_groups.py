@@ -12,10 +12,10 @@ import xarray as xr
 
 from ..core.dask import LazyMatrix, block_values, chunks_of, computed, shared
 from ..core.progress import listening, stage
-from ..core.types import Bools, Floats
+from ..core.types import Bools, Floats, GroupKey
 from ..core.warning_filters import filters_kept
 from ..inputs.sample import Sample
-from .groups import GroupOutcome, analyse
+from .groups import GroupOutcome, analyse_group
 from .screening import Screening
 from .settings import Settings
 from .stages import Stages
@@ -25,7 +25,7 @@ _MOST_VALUES = 2_000_000
 
 @dataclass(frozen=True, eq=False)
 class _Job:
-    """What all groups share."""
+    """What a Dask worker needs to analyse any group, beside the group's values."""
 
     dim: str
     grid: Floats
@@ -36,37 +36,49 @@ class _Job:
     def run(
         self, excluded: list[Bools], sizes: list[list[int]], *blocks: Floats
     ) -> list[GroupOutcome | None]:
-        """``sizes`` and ``blocks``, one a component, are the sample's and then its reference's."""
+        """Analyse a batch of groups, whose curves lie side by side in one block a component.
+
+        ``sizes`` (curves in each group) and ``blocks`` are the sample's, then its reference's.
+        """
         by_sample = blocks[: len(self.shares)], blocks[len(self.shares) :]
         parts = [
             np.split(np.array(components, dtype), np.cumsum(counts[:-1], dtype=int), axis=2)
             for components, counts, dtype in zip(by_sample, sizes, self.dtypes, strict=False)
         ]
         with listening(None), filters_kept:
-            return [self._group(*group) for group in zip(excluded, *parts, strict=True)]
+            return [self._analyse(*group) for group in zip(excluded, *parts, strict=True)]
 
-    def _group(
-        self, excluded: Bools, own: Floats, trusted: Floats | None = None
+    def _analyse(
+        self, excluded: Bools, query: Floats, reference: Floats | None = None
     ) -> GroupOutcome | None:
-        stages = Stages(self._sample(own), None if trusted is None else self._sample(trusted), None)
+        """One group's outcome without its curves, to send back; None if it raised an error."""
+        samples = self._as_sample(query), None if reference is None else self._as_sample(reference)
+        stages = Stages(*samples, None)
         try:
-            group = analyse(stages, self.settings, self.shares, excluded)
+            group = analyse_group(stages, self.settings, self.shares, excluded)
         except ValueError:
             # The caller meets the same error, and knows the curves' labels.
             return None
         bare: dict[str, Any] = {"sample": None, "raw": []}
-        reference = group.reference and replace(group.reference, **bare)
-        screening = replace(group.screening, **bare)
-        return GroupOutcome(screening, reference, group.findings, group.problem, group.digest)
+        return replace(
+            group,
+            screening=replace(group.screening, **bare),
+            reference=group.reference and replace(group.reference, **bare),
+            prepared=None,
+            ranking=None,
+            flags=None,
+        )
 
-    def _sample(self, values: Floats) -> Sample:
+    def _as_sample(self, values: Floats) -> Sample:
+        """Values of shape (components, points, curves) as a sample on the job's grid."""
         dims = (f"{self.dim} component", self.dim, f"{self.dim} curve")
         return Sample.of(xr.DataArray(values, {self.dim: self.grid}, dims), self.dim, dims[0])
 
 
-def small_groups(
+def analyse_small_groups(
     sample: Sample, reference: Sample | None, settings: Settings, shares: Floats, excluded: Bools
-) -> dict[Any, GroupOutcome]:
+) -> dict[GroupKey, GroupOutcome]:
+    """The outcomes of the groups that fit one task. The caller analyses those that are absent."""
     samples = [sample] if reference is None else [sample, reference]
     batches = _batches(samples)
     if not batches:
@@ -85,8 +97,10 @@ def small_groups(
     return {
         key: replace(
             group,
-            screening=_reunited(group.screening, sample, key),
-            reference=reference and group.reference and _reunited(group.reference, reference, key),
+            screening=_with_curves(group.screening, sample, key),
+            reference=reference
+            and group.reference
+            and _with_curves(group.reference, reference, key),
         )
         for keys, groups in zip(batches, answers, strict=True)
         for key, group in zip(keys, groups, strict=True)
@@ -94,11 +108,11 @@ def small_groups(
     }
 
 
-def _batches(samples: list[Sample]) -> list[list[Any]]:
-    """The small groups' keys, in lots of about one block."""
+def _batches(samples: list[Sample]) -> list[list[GroupKey]]:
+    """The small groups' keys, in batches that hold about one block of values each."""
     each = len(samples[0].grid.positions) * len(samples[0].components)
     most = block_values(each * sum(sample.n for sample in samples))
-    batches: list[list[Any]] = []
+    batches: list[list[GroupKey]] = []
     filled = most
     for key in samples[0].groups:
         size = each * sum(len(sample.groups[key]) for sample in samples)
@@ -111,8 +125,8 @@ def _batches(samples: list[Sample]) -> list[list[Any]]:
     return batches
 
 
-def _blocks(sample: Sample, batches: list[list[Any]]) -> list[list[Any]]:
-    """For each component and batch, the groups' curves side by side."""
+def _blocks(sample: Sample, batches: list[list[GroupKey]]) -> list[list[Any]]:
+    """For each component and batch, a Dask task that gives the groups' curves side by side."""
     members = np.concatenate([sample.groups[key] for keys in batches for key in keys])
     counts = tuple(sum(len(sample.groups[key]) for key in keys) for keys in batches)
     arrays = [
@@ -124,7 +138,8 @@ def _blocks(sample: Sample, batches: list[list[Any]]) -> list[list[Any]]:
     return list(map(chunks_of, arrays))
 
 
-def _reunited(bare: Screening, sample: Sample, key: Any) -> Screening:
+def _with_curves(bare: Screening, sample: Sample, key: GroupKey) -> Screening:
+    """A screening that came back from a worker, with its sample and curves put back."""
     members = sample.groups[key]
     raw = [matrix.only_curves(members) for matrix in sample.matrices]
     return replace(bare, sample=sample, members=members, raw=raw)

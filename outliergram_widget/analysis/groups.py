@@ -1,8 +1,8 @@
-"""The outcome for one group of curves."""
+"""Analysing one group of curves, and the record of what came out."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -19,18 +19,11 @@ from .screening import GroupError, Screening
 from .settings import Settings
 from .stages import PreparedGroup, Stages
 
-_MOST_OVERLOOKED = 4
+_MOST_WILD_VALUES = 4
 
 
-class Problem(NamedTuple):
-    """Why a group has no verdicts: in full with the cure, and in a few words."""
-
-    message: str
-    cause: str
-
-
-class Overlooked(NamedTuple):
-    """A wild value in a curve that is not flagged. ``curve`` counts within the group."""
+class WildValue(NamedTuple):
+    """An extreme value in a curve that is not flagged. ``curve`` counts within the group."""
 
     curve: int
     component: int
@@ -39,84 +32,54 @@ class Overlooked(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Digest:
-    """What the result and its notes need beside the findings. It is small, so it can travel."""
-
-    preparation: Preparation
-    trusted: int
-    skipped_points: int
-    usual_share: float
-    overlooked: list[Overlooked]
-    pitfalls: Pitfalls
-    time_shifts: Floats | None
-
-    @classmethod
-    def of(cls, prepared: PreparedGroup, verdicts: Flags) -> Digest:
-        own, preparation = prepared.own, prepared.preparation
-        overlooked: dict[int, Overlooked] = {}
-        for wild in verdicts.overlooked:
-            if wild.curve not in overlooked and len(overlooked) < _MOST_OVERLOOKED:
-                curve, point = (
-                    own.taking_part[wild.curve],
-                    prepared.points[wild.component][wild.point],
-                )
-                value = own.raw[wild.component].of_curves(np.array([curve]))[point, 0]
-                overlooked[wild.curve] = Overlooked(curve, wild.component, point, value)
-        pitfalls = verdicts.pitfalls
-        if region := pitfalls.noisy_region:
-            ends = prepared.points[region.component][[region.first, region.last]]
-            pitfalls = replace(pitfalls, noisy_region=NoisyRegion(region.component, *ends))
-        return cls(
-            preparation,
-            trusted=prepared.trusted[0].n,
-            skipped_points=len(preparation.grid) - min(map(len, prepared.points)),
-            usual_share=verdicts.usual_share,
-            overlooked=list(overlooked.values()),
-            pitfalls=pitfalls,
-            time_shifts=prepared.time_shifts if preparation.aligns else None,
-        )
-
-
-@dataclass(frozen=True, eq=False)
 class GroupOutcome:
-    """A group that could not be analysed has a ``problem``, and nothing after it.
-
-    The last three are the work itself, which stays behind if a Dask worker did it.
-    """
+    """The analysis of one group. If it has a ``problem``, all later fields are empty."""
 
     screening: Screening
-    reference: Screening | None
+    reference: Screening | None  # None without reference=
     findings: Findings
-    problem: Problem | None = None
-    digest: Digest | None = None
+    problem: GroupError | None = None
+    preparation: Preparation | None = None
+    time_shifts: Floats | None = None  # (components, curves), if the curves were aligned
+    skipped_points: int = 0  # grid points with too few curves to rank
+    usual_share: float = np.nan  # of clean curves that the rule expects to flag
+    wild_values: tuple[WildValue, ...] = ()
+    pitfalls: Pitfalls = field(default_factory=Pitfalls)
+    # The work itself. It is large, so it stays behind if a Dask worker did it.
     prepared: PreparedGroup | None = None
-    ranked: Ranking | None = None
-    verdicts: Flags | None = None
+    ranking: Ranking | None = None
+    flags: Flags | None = None
 
     @property
     def values(self) -> list[Matrix]:
+        """For each component, the group's curves as analysed; as given if that work is absent."""
         return self.prepared.values if self.prepared else self.screening.raw
 
+    @property
+    def reference_size(self) -> int:
+        """The number of curves that say what is usual: the reference's, or else the group's."""
+        return int((self.reference or self.screening).included.sum())
+
     def evidence(self, curve: int) -> dict[str, float]:
-        """A curve's score in each way that the rule looks at it; nothing without a verdict."""
+        """A curve's score in each of the rule's measures, by name; empty if it was not judged."""
         included = self.screening.included
-        if self.verdicts is None or not included[curve]:
+        if self.flags is None or not included[curve]:
             return {}
         at = np.count_nonzero(included[:curve])
-        return {name: float(scores[at]) for name, scores in self.verdicts.evidence.items()}
+        return {name: float(scores[at]) for name, scores in self.flags.evidence.items()}
 
     def rank_over_time(self, curve: int, component: int, offset: float = 0.0) -> Floats:
-        """A curve's rank among its peers, from 0 to 1, after adding ``offset`` to it."""
+        """At each grid point, the rank (0 to 1, or NaN) of curve + ``offset`` among its peers."""
         profile = np.full(self.values[component].p, np.nan)
-        if self.prepared is None or self.ranked is None:
+        if self.prepared is None or self.ranking is None:
             return profile
-        points, peers = self.prepared.points[component], self.ranked.peers
+        points, peers = self.prepared.points[component], self.ranking.peers
         values = self.values[component].of_curves(np.array([curve]))[points, 0]
         included = self.screening.included
         is_peer = (
-            not self.prepared.has_reference
+            self.reference is None
             and included[curve]
-            and self.ranked.core[np.count_nonzero(included[:curve])]
+            and self.ranking.core[np.count_nonzero(included[:curve])]
         )
 
         def ranks(block: Floats, at: slice) -> Floats:
@@ -126,15 +89,49 @@ class GroupOutcome:
         return profile
 
 
-def analyse(stages: Stages, settings: Settings, shares: Floats, excluded: Bools) -> GroupOutcome:
-    own, reference = stages.screenings(settings.missing, excluded)
+def analyse_group(
+    stages: Stages, settings: Settings, shares: Floats, excluded: Bools
+) -> GroupOutcome:
+    """Screen, prepare and judge one group. ``shares`` are the components' weights."""
+    query, reference = stages.screenings(settings.missing, excluded)
     try:
-        prepared = stages.prepared(own, reference, settings)
+        prepared = stages.prepared(query, reference, settings)
     except GroupError as error:
-        problem = Problem(str(error), error.cause)
-        return GroupOutcome(own, reference, Findings.of_nobody(own), problem)
-    rule = prepared.rule(settings, shares)
-    verdicts = rule.judge(settings)
-    findings = Findings.of(prepared, rule.ranking, verdicts, settings.shift)
-    digest = Digest.of(prepared, verdicts)
-    return GroupOutcome(own, reference, findings, None, digest, prepared, rule.ranking, verdicts)
+        problem = error.with_traceback(None)  # its frames would keep the curves in memory
+        return GroupOutcome(query, reference, Findings.blank(query), problem)
+    rule, preparation = prepared.rule(settings, shares), prepared.preparation
+    flags = rule.judge(settings)
+    return GroupOutcome(
+        query,
+        reference,
+        Findings.of(prepared, rule.ranking, flags, settings.shift),
+        preparation=preparation,
+        time_shifts=prepared.time_shifts if preparation.aligns else None,
+        skipped_points=len(preparation.grid) - min(map(len, prepared.points)),
+        usual_share=flags.usual_share,
+        wild_values=_wild_values(prepared, flags),
+        pitfalls=_on_whole_grid(flags.pitfalls, prepared),
+        prepared=prepared,
+        ranking=rule.ranking,
+        flags=flags,
+    )
+
+
+def _wild_values(prepared: PreparedGroup, flags: Flags) -> tuple[WildValue, ...]:
+    """The first few extreme values that the rule let pass, one a curve, as the user gave them."""
+    found: dict[int, WildValue] = {}
+    for extreme in flags.overlooked:
+        if extreme.curve not in found and len(found) < _MOST_WILD_VALUES:
+            curve = prepared.query.taking_part[extreme.curve]
+            point = prepared.points[extreme.component][extreme.point]
+            value = prepared.query.raw[extreme.component].of_curves(np.array([curve]))[point, 0]
+            found[extreme.curve] = WildValue(curve, extreme.component, point, value)
+    return tuple(found.values())
+
+
+def _on_whole_grid(pitfalls: Pitfalls, prepared: PreparedGroup) -> Pitfalls:
+    """The pitfalls with their noisy region counted in all grid points, skipped ones included."""
+    if (region := pitfalls.noisy_region) is None:
+        return pitfalls
+    ends = prepared.points[region.component][[region.first, region.last]]
+    return replace(pitfalls, noisy_region=NoisyRegion(region.component, *ends))

@@ -9,89 +9,60 @@ from typing import Any
 import numpy as np
 
 from ..core.cache import cached_property
-from ..core.messages import counted, listed, quoted
 from ..core.remarks import Remark
 from ..core.threads import one_blas_thread
-from ..core.types import Floats, Ints
-from ..inputs.labels import as_text
+from ..core.types import Dim, Floats, GroupKey, Ints
 from ..inputs.reference import with_reference
 from ..inputs.sample import Sample
 from .diagnostics import doubts_about
-from .groups import GroupOutcome, analyse
-from .screening import Screening
+from .groups import GroupOutcome, analyse_group
+from .notes import notes_about
 from .settings import Settings, checked_weights
 from .stages import Stages
 
-# The share of curves without a verdict from which a change of sampling rate is a likely cause.
-_MANY = 0.1
+# The keywords of `detect` that say what the curves are, as opposed to its settings.
+INPUT_KEYWORDS = ("by", "components", "component_weights", "reference")
 
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
+    """The analysis of a whole sample under one set of settings."""
+
     sample: Sample
     reference: Sample | None
-    shares: Floats
+    shares: Floats  # the components' weights, which sum to 1
     settings: Settings
-    groups: dict[Any, GroupOutcome]
+    groups: dict[GroupKey, GroupOutcome]  # without by=, the only key is None
 
     @cached_property
-    def doubts(self) -> list[Remark]:
-        """Reasons not to trust the verdicts, each with its way out."""
-        return doubts_about(self)
+    def remarks(self) -> list[Remark]:
+        """All that the user should be warned of: first the notes, then the doubts."""
+        return [
+            # Doubts about the input concern depths as much as flags, so here they count as notes.
+            *(Remark(str(doubt)) for doubt in self.sample.doubts),
+            *notes_about(self.sample, self.groups, self.settings.missing),
+            *doubts_about(self.sample, self.groups, self.settings.rule),
+        ]
 
-    @cached_property
+    @property
     def notes(self) -> str:
-        """What was left out or filled in; empty if nothing was."""
-        groups = self.groups.values()
-        notes = gap_notes([g.screening for g in groups if g.digest], self.settings.missing)
-        if skipped := max(group.digest.skipped_points for group in groups if group.digest):
-            notes.append(f"Skipped {counted(skipped, 'grid point')} with under 3 curves observed.")
-        unjudged: dict[str, list[str]] = {}
-        for key, group in self.groups.items():
-            if group.problem:
-                unjudged.setdefault(group.problem.cause, []).append(as_text(key))
-        for cause, keys in unjudged.items():
-            notes.append(f"No verdicts for {self.sample.by} {listed(keys)}: {cause}.")
-        if loose := self.sample.n - sum(map(len, self.sample.groups.values())):
-            notes.append(f"No verdict for {counted(loose, 'curve')} without a {self.sample.by}.")
-        references = [group.reference for group in groups if group.reference]
-        if in_reference := gap_notes(references, self.settings.missing):
-            notes.append(f"In the reference: {' '.join(in_reference)}")
-        if repeated := self.sample.labels.repeated:
-            notes.append(
-                f"Repeated curve labels ({quoted(repeated, 3)}) are told apart as (label, 1), "
-                "(label, 2) and so on."
-            )
-        return " ".join([*map(str, self.sample.doubts), *notes])
+        """The remarks on what was left out or filled in, as one text; empty if there are none."""
+        return " ".join(remark.text for remark in self.remarks if remark.kind == "note")
 
-
-def gap_notes(screenings: list[Screening], missing: str) -> list[str]:
-    notes = []
-    left_out = [s.members[~s.included & ~s.excluded] for s in screenings]
-    count = sum(map(len, left_out))
-    if gaps := sum(screening.gaps for screening in screenings):
-        treatment = "left out of the ranks"
-        if missing == "interpolate":
-            treatment = "interpolated, or left out at the ends of a curve"
-        where = " in the judged curves" * bool(count)
-        notes.append(f"{counted(gaps, 'missing or infinite value')}{where} {treatment}.")
-    if count:
-        reason = "with gaps" if missing == "drop" else "observed on under half the grid"
-        names = listed(map(screenings[0].sample.labels.text, np.concatenate(left_out)), 3)
-        notes.append(f"No verdict for {counted(count, 'curve')} {reason} ({names}).")
-        if missing != "drop" and count >= _MANY * sum(len(s.members) for s in screenings):
-            notes.append("If they were measured less often, resample all to the slower rate.")
-    return notes
+    @property
+    def doubts(self) -> list[Remark]:
+        """The remarks on why the flags may be wrong."""
+        return [remark for remark in self.remarks if remark.kind == "doubt"]
 
 
 class Analysis:
-    """A sample, with the work done on it so far."""
+    """A checked sample and its reference, with cached stages so that another `run` is quick."""
 
     def __init__(
         self,
         data: Any,
-        dim: Any = None,
-        by: Any = None,
+        dim: Dim | None = None,
+        by: Dim | None = None,
         components: Any = None,
         component_weights: Any = None,
         reference: Any = None,
@@ -110,23 +81,28 @@ class Analysis:
     def run(
         self, settings: Settings, exclude: Ints | None = None, keep_work: bool = True
     ) -> Outcome:
-        """Without ``keep_work``, Dask's workers may analyse whole groups and send the findings."""
+        """Analyse every group, leaving out the curves at the positions ``exclude``.
+
+        Without ``keep_work``, Dask's workers may analyse whole groups and send only the findings.
+        """
         excluded = np.zeros(self.sample.n, bool)
         if exclude is not None:
             excluded[exclude] = True
         with self._lock, one_blas_thread():
-            done: dict[Any, GroupOutcome] = {}
+            done: dict[GroupKey, GroupOutcome] = {}
             if self.sample.is_lazy and not keep_work:
-                from .dask_groups import small_groups
+                from .dask_groups import analyse_small_groups
 
-                done = small_groups(self.sample, self.reference, settings, self.shares, excluded)
+                done = analyse_small_groups(
+                    self.sample, self.reference, settings, self.shares, excluded
+                )
             groups = {
                 key: done.get(key)
-                or analyse(self._stages[key], settings, self.shares, excluded[at])
+                or analyse_group(self._stages[key], settings, self.shares, excluded[at])
                 for key, at in self.sample.groups.items()
             }
         problems = [group.problem for group in groups.values() if group.problem]
         if len(problems) == len(groups):
             where = "" if self.sample.by is None else f"In every group of {self.sample.by!r}: "
-            raise ValueError(where + problems[0].message)
+            raise ValueError(where + str(problems[0]))
         return Outcome(self.sample, self.reference, self.shares, settings, groups)

@@ -56,7 +56,7 @@ class Preparation:
         usual = [plain.apply(representatives(m, _USUAL_CURVES), k) for k, m in enumerate(matrices)]
         return replace(plain, transforms=[TRANSFORMS[transform](values, grid) for values in usual])
 
-    def changes(self, has_gaps: bool) -> bool:
+    def changes_values(self, has_gaps: bool) -> bool:
         return bool(self.bandwidth or self.transforms) or (self.bridge_gaps and has_gaps)
 
     @property
@@ -80,7 +80,7 @@ class Preparation:
 
     def prepare(self, screening: Screening) -> list[Matrix]:
         """Every curve of the group on the whole grid, as it will be analysed."""
-        if not self.changes(screening.sample.has_gaps):
+        if not self.changes_values(screening.sample.has_gaps):
             return screening.raw
         if logarithm in self.transforms:
             _require_positive(screening)

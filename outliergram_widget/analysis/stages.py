@@ -12,7 +12,7 @@ from ..core.cache import Cache, cached_property
 from ..core.matrix import Matrix
 from ..core.messages import counted
 from ..core.progress import stage
-from ..core.types import Bools, Floats, Ints
+from ..core.types import Bools, Floats, GroupKey, Ints
 from ..engine.depths import grid_weights
 from ..engine.ranks import FEWEST_TO_RANK
 from ..engine.rules import RULES, Case, Rule
@@ -26,56 +26,59 @@ from .settings import Settings
 
 
 class Stages:
-    """The work done so far on one group."""
+    """The cached stages of one group's analysis."""
 
-    def __init__(self, sample: Sample, reference: Sample | None, group: object) -> None:
+    def __init__(self, sample: Sample, reference: Sample | None, group: GroupKey) -> None:
         self._sample, self._reference, self._group = sample, reference, group
         self._screenings = Cache[tuple[Screening, Screening | None]](1)
         self._prepared = Cache[PreparedGroup](1)
 
     def screenings(self, missing: str, excluded: Bools) -> tuple[Screening, Screening | None]:
-        """Of the group's own curves, and of its reference."""
-        sample, reference, group = self._sample, self._reference, self._group
+        """Stage 1: which curves take part, in the group and in its reference (None without)."""
 
         def compute() -> tuple[Screening, Screening | None]:
+            reference, members = None, self._sample.groups[self._group]
             with stage("Reading"):
-                trusted = screen(reference, reference.groups[group], missing) if reference else None
-                usable = trusted.usable if trusted else None
-                return screen(sample, sample.groups[group], missing, excluded, usable), trusted
+                if self._reference:
+                    reference = screen(
+                        self._reference, self._reference.groups[self._group], missing
+                    )
+                usable = reference.usable if reference else None
+                return screen(self._sample, members, missing, excluded, usable), reference
 
         return self._screenings.get((missing, excluded.tobytes()), compute)
 
     def prepared(
-        self, own: Screening, reference: Screening | None, settings: Settings
+        self, query: Screening, reference: Screening | None, settings: Settings
     ) -> PreparedGroup:
-        trusted = reference or own
-        count = len(trusted.taking_part)
-        if count < FEWEST_TO_RANK:
-            cause = "too few curves in the reference" if reference else "too few curves"
-            raise GroupError(_too_few(trusted, count, settings, reference is not None), cause)
+        """Stage 2: the smoothed and transformed curves. Raises `GroupError` if too few remain."""
+        if len((reference or query).taking_part) < FEWEST_TO_RANK:
+            raise _too_few_curves(reference or query, settings, reference is not None)
         return self._prepared.get(
-            (own, settings.smoothing, settings.transform),
-            lambda: PreparedGroup(own, reference, settings),
+            (query, settings.smoothing, settings.transform),
+            lambda: PreparedGroup(query, reference or query, settings),
         )
 
 
 class PreparedGroup:
-    """The curves as they are analysed. ``trusted`` ones, the reference if any, set the scale."""
+    """One group's curves as they are analysed. Without reference=, ``reference`` is ``query``.
 
-    def __init__(self, own: Screening, reference: Screening | None, settings: Settings) -> None:
-        trusted = reference or own
-        self.own, self.has_reference = own, reference is not None
-        self._reference = reference
+    The lists have an item for each component: ``values`` of all the group's curves,
+    ``reference_values`` of the reference curves that take part, and the ``points`` to rank on.
+    """
+
+    def __init__(self, query: Screening, reference: Screening, settings: Settings) -> None:
+        self.query, self._reference = query, reference
         bridge_gaps = settings.missing == "interpolate"
         self.preparation = Preparation.fit(
-            trusted, settings.smoothing, bridge_gaps, settings.transform
+            reference, settings.smoothing, bridge_gaps, settings.transform
         )
-        self.values = self.preparation.prepare(own)
-        values = self.preparation.prepare(reference) if reference else self.values
-        self.trusted = [matrix.only_curves(trusted.taking_part) for matrix in values]
-        self.points: list[Ints] = trusted.usable
-        if trusted.sample.has_gaps or self.preparation.aligns:
-            self.points = [rankable_points(matrix) for matrix in self.trusted]
+        self.values = self.preparation.prepare(query)
+        values = self.values if reference is query else self.preparation.prepare(reference)
+        self.reference_values = [matrix.only_curves(reference.taking_part) for matrix in values]
+        self.points: list[Ints] = reference.usable
+        if reference.sample.has_gaps or self.preparation.aligns:
+            self.points = [rankable_points(matrix) for matrix in self.reference_values]
         if min(map(len, self.points)) < FEWEST_POINTS:
             raise GroupError(
                 f"Too few points: fewer than {FEWEST_POINTS} have {FEWEST_TO_RANK} or more curves "
@@ -87,56 +90,67 @@ class PreparedGroup:
 
     @cached_property
     def time_shifts(self) -> Floats:
-        return self.preparation.time_shifts(self.own)
+        """(components, curves): how far aligning moves each of the group's curves."""
+        return self.preparation.time_shifts(self.query)
+
+    def rule(self, settings: Settings, shares: Floats) -> Rule:
+        """Stage 3: the chosen rule, fitted to these curves. ``shares`` weigh the components."""
+        key = (settings.ties, settings.weights, settings.central)
+        case = self._cases.get(key, lambda: self._case(settings, shares))
+        return self._rules.get(
+            (case, settings.rule, settings.seed), lambda: RULES[settings.rule](case, settings.seed)
+        )
+
+    def _case(self, settings: Settings, shares: Floats) -> Case:
+        """What a rule is given: the curves that take part, on the points that can be ranked."""
+        grids = [self.preparation.grid[at] for at in self.points]
+        weights = [grid_weights(grid, settings.weights) for grid in grids]
+
+        def curves(matrices: list[Matrix], screening: Screening) -> Curves:
+            narrowed = [m.only_points(at) for m, at in zip(matrices, self.points, strict=True)]
+            has_gaps = screening.gaps > 0 or self.preparation.aligns
+            return Curves(
+                narrowed, grids, weights, shares, settings.ties, settings.central, has_gaps
+            )
+
+        query = reference = curves(self.reference_values, self._reference)
+        if self.query is not self._reference:
+            query = curves(self.values, self.query).only(self.query.taking_part)
+        return Case(reference, query, self._part_preparer())
 
     def _part_preparer(self) -> PreparePart | None:
-        """None if a curve's gaps do not change how the rest of it is prepared."""
-        preparation, trusted, usable = self.preparation, self._reference or self.own, self.points
-        if preparation.aligns or not preparation.changes(has_gaps=False):
+        """A function that prepares reference curves as if they were observed on some points only.
+
+        None if a curve's gaps do not change how the rest of it is prepared.
+        """
+        preparation, reference, usable = self.preparation, self._reference, self.points
+        if preparation.aligns or not preparation.changes_values(has_gaps=False):
             return None
 
         def prepare_part(component: int, curves: Ints, points: Ints) -> Floats:
-            values = trusted.raw[component].of_curves(trusted.taking_part[curves])
+            values = reference.raw[component].of_curves(reference.taking_part[curves])
             kept, part = usable[component][points], np.full(values.shape, np.nan)
             part[kept] = values[kept]
             return preparation.apply(part, component)[kept]
 
         return prepare_part
 
-    def rule(self, settings: Settings, shares: Floats) -> Rule:
-        def curves(matrices: list[Matrix], screening: Screening) -> Curves:
-            narrowed = [m.only_points(at) for m, at in zip(matrices, self.points, strict=True)]
-            grids = [self.preparation.grid[at] for at in self.points]
-            weights = [grid_weights(grid, settings.weights) for grid in grids]
-            has_gaps = screening.gaps > 0 or self.preparation.aligns
-            return Curves(
-                narrowed, grids, weights, shares, settings.ties, settings.central, has_gaps
-            )
 
-        def make_case() -> Case:
-            query = curves(self.values, self.own).only(self.own.taking_part)
-            trusted = curves(self.trusted, self._reference or self.own)
-            return Case(trusted, query if self.has_reference else trusted, self._part_preparer())
-
-        case = self._cases.get((settings.ties, settings.weights, settings.central), make_case)
-        key = (case, settings.rule, settings.seed)
-        return self._rules.get(key, lambda: RULES[settings.rule](case, settings.seed))
-
-
-def _too_few(screening: Screening, count: int, settings: Settings, is_reference: bool) -> str:
-    total = len(screening.members)
-    start = (
-        f"Too few curves{' in the reference' * is_reference}: at least {FEWEST_TO_RANK} are needed"
-    )
-    if count == total:
-        return (
-            f"{start}, and there {'is' if count == 1 else 'are'} {count}. Curves lie along "
-            f"{screening.sample.dim!r}; name another dimension with dim=, or score a few new "
-            "curves against a trusted sample with reference=."
-        )
+def _too_few_curves(screening: Screening, settings: Settings, is_reference: bool) -> GroupError:
+    """The error for a group with too few curves to rank, with the cure that suits the cause."""
+    total, count = len(screening.members), len(screening.taking_part)
+    where = " in the reference" if is_reference else ""
+    detail = f"of {counted(total, 'curve')} only {count} can take part."
     cure = STAGGERED_CURE
-    if screening.excluded.any():
+    if count == total:
+        detail = f"there {'is' if count == 1 else 'are'} {count}."
+        cure = (
+            f"Curves lie along {screening.sample.dim!r}; name another dimension with dim=, or "
+            "score a few new curves against a trusted sample with reference=."
+        )
+    elif screening.excluded.any():
         cure = "Exclude fewer curves."
     elif settings.missing == "drop":
         cure = "missing='available' keeps curves with gaps."
-    return f"{start}, and of {counted(total, 'curve')} only {count} can take part. {cure}"
+    message = f"Too few curves{where}: at least {FEWEST_TO_RANK} are needed, and {detail} {cure}"
+    return GroupError(message, f"too few curves{where}")

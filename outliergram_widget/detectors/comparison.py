@@ -28,7 +28,7 @@ CONTAMINATION = 0.05
 
 
 @dataclass(frozen=True, eq=False)
-class Opinions:
+class Comparison:
     methods: Sequence[str]
     flags: Bools  # (methods, curves)
     scores: Floats  # likewise; larger is odder, and NaN is no answer
@@ -88,7 +88,7 @@ def compare(
         raise ValueError(f"The result needs the name {quoted(taken)}. Use .rename on yours.")
     excluded = None if exclude is None else sample.labels.positions(exclude)
     with reporting(progress):
-        opinions = ask(analysis, Settings(**settings), excluded, chosen, contamination)
+        opinions = run_methods(analysis, Settings(**settings), excluded, chosen, contamination)
     problems = {name: _problem_of(name, opinions, sample.by) for name in chosen}
     remarks = []
     for problem in filter(None, dict.fromkeys(problems.values())):
@@ -110,7 +110,7 @@ def compare(
     return storable(result.assign_coords(method=chosen))
 
 
-def _problem_of(method: str, opinions: Opinions, by: Hashable | None) -> str:
+def _problem_of(method: str, opinions: Comparison, by: Hashable | None) -> str:
     failed = {key: found[method] for key, found in opinions.problems.items() if method in found}
     where = f" ({by} {listed(map(as_text, failed))})" if failed and by is not None else ""
     return next(iter(failed.values()), "") + where
@@ -129,13 +129,13 @@ def _checked(methods: Iterable[str] | None, contamination: Any) -> list[str]:
     return chosen
 
 
-def ask(
+def run_methods(
     analysis: Analysis,
     settings: Settings,
     excluded: Ints | None,
     methods: Sequence[str] = PAPER_METHODS,
     contamination: float = CONTAMINATION,
-) -> Opinions:
+) -> Comparison:
     standard = replace(settings, rule="boxplot")
     if isinstance(settings.magnitude_factor, str):
         standard = replace(standard, magnitude_factor=Settings.magnitude_factor)
@@ -160,4 +160,4 @@ def ask(
             else:
                 curves = group.screening.members[group.screening.included]
                 flags[row, curves], scores[row, curves] = answer
-    return Opinions(methods, flags, scores, problems, outcome.notes)
+    return Comparison(methods, flags, scores, problems, outcome.notes)

@@ -38,25 +38,25 @@ class Method:
 
 
 def _shape(question: Question) -> Answer:
-    verdicts = question.group.verdicts
-    assert verdicts is not None
-    return Answer(verdicts.shape_outlier, verdicts.evidence["shape"])
+    flags = question.group.flags
+    assert flags is not None
+    return Answer(flags.shape_outlier, flags.evidence["shape"])
 
 
 def _magnitude(question: Question) -> Answer:
-    verdicts = question.group.verdicts
-    assert verdicts is not None
-    return Answer(verdicts.magnitude_outlier, verdicts.evidence["magnitude"])
+    flags = question.group.flags
+    assert flags is not None
+    return Answer(flags.magnitude_outlier, flags.evidence["magnitude"])
 
 
 def _oddness(question: Question) -> Answer:
-    verdicts = question.group.verdicts
-    assert verdicts is not None
-    return Answer(verdicts.shape_outlier | verdicts.magnitude_outlier, verdicts.oddness)
+    flags = question.group.flags
+    assert flags is not None
+    return Answer(flags.shape_outlier | flags.magnitude_outlier, flags.oddness)
 
 
 def _adjusted_magnitude(question: Question) -> Answer:
-    ranking, settings = question.group.ranked, question.settings
+    ranking, settings = question.group.ranking, question.settings
     assert ranking is not None
     factor = _adjusted_factor(ranking, settings.seed, settings.false_rate)
     return Answer(ranking.reach > factor, _magnitude(question).scores)
@@ -90,12 +90,12 @@ def _apart(detector: Detector) -> Callable[[Question], Answer]:
 def _tasks(question: Question) -> list[tuple[Task, float]]:
     """One for each component, with its share of the weight."""
     group = question.group
-    assert group.prepared is not None and group.ranked is not None
-    if group.prepared.has_reference:
+    assert group.prepared is not None and group.ranking is not None
+    if group.reference:
         raise UnsuitableError("cannot score curves against a reference")
     if group.screening.sample.is_lazy:
         raise UnsuitableError("needs the curves in memory: call .compute() on them first")
-    peers, preparation, tasks = group.ranked.peers, group.prepared.preparation, []
+    peers, preparation, tasks = group.ranking.peers, group.prepared.preparation, []
     for matrix, grid, weights in zip(peers.components, peers.grids, peers.weights, strict=True):
         values = matrix.at_points(slice(None))
         if preparation.aligns and (preparation.bridge_gaps or not group.screening.gaps):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..analysis.findings import Findings
-from ..analysis.result.curves import TITLES, unit_after
+from ..analysis.result.curves import TRANSFORM_TITLES, transformed_unit
 from ..core.messages import counted, listed
 from ..inputs.labels import as_text, canonical
 from ..inputs.sample import Sample
@@ -73,16 +73,18 @@ class Quantity(NamedTuple):
         """The attributes of a result's curves have been through the transform already."""
         array, dim = sample.array, sample.component_dim
         pending = None if is_result else transform
-        unit = unit_after(pending, str(array.attrs.get("units") or ""), sample)
+        unit = transformed_unit(pending, str(array.attrs.get("units") or ""), sample)
         if dim is None:
             name = array.attrs.get("long_name") or ("value" if array.name is None else array.name)
-            return cls(TITLES[pending].format(name), unit)
+            return cls(TRANSFORM_TITLES[pending].format(name), unit)
         name = as_text(sample.components[component])
         if f"{dim}_long_name" in array.coords:
             name = array[f"{dim}_long_name"].values[component] or name
         if f"{dim}_units" in array.coords:
-            unit = unit_after(transform, str(array[f"{dim}_units"].values[component] or ""), sample)
-        return cls(TITLES[transform].format(name), unit)
+            unit = transformed_unit(
+                transform, str(array[f"{dim}_units"].values[component] or ""), sample
+            )
+        return cls(TRANSFORM_TITLES[transform].format(name), unit)
 
     def title(self, view: str = "values") -> str:
         suffix = {"difference": " − median", "log": ", log axis"}.get(view, "")

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.findings import Findings, kind_of
+from ..analysis.findings import Findings, outlier_kind
 from ..analysis.pipeline import Outcome
 from ..core.matrix import Matrix, evenly
 from ..core.types import Floats, Ints
@@ -79,7 +79,9 @@ class Scene:
         return grid_ticks(self.sample.grid, *x, across), value_ticks(self.scale.view, *y, up)
 
     def kind(self, curve: int) -> str:
-        return kind_of(self.findings.shape_outlier[curve], self.findings.magnitude_outlier[curve])
+        return outlier_kind(
+            self.findings.shape_outlier[curve], self.findings.magnitude_outlier[curve]
+        )
 
     def name(self, curve: int) -> str:
         return self.sample.labels.text(self.members[curve])
@@ -220,7 +222,7 @@ class SceneCache:
             # The raw values set the axis, so that smoothing does not move it.
             shown = values if transform else group.screening.raw[component]
             shown = shown.only_curves(np.flatnonzero(~group.screening.excluded))
-            peers = group.prepared.trusted[component] if group.prepared else shown
+            peers = group.prepared.reference_values[component] if group.prepared else shown
             typical = next(iter(lenses.values())).typical if lenses else TypicalValues(peers)
             lenses[view] = ValueScale(values, shown, typical, view)
         return Scene(
@@ -232,7 +234,7 @@ class SceneCache:
             Quantity.of(outcome.sample, component, transform),
             outcome.settings.rule,
             transform,
-            group.digest.time_shifts if group.digest else None,
+            group.time_shifts,
         )
 
     def oddest_scene(self, outcome: Outcome, key: Any, curve: int, view: str = "values") -> Scene:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..analysis.findings import blank
+from ..analysis.findings import blank_values
 from ..analysis.pipeline import Outcome
 from ..core.cache import cached_property
 from ..core.types import Bools, Ints
@@ -71,7 +71,7 @@ class Listing:
         if self.outcome.sample.by is None:
             return getattr(groups[None].findings, name)
         if name not in self._variables:
-            whole = blank(name, (self.outcome.sample.n,))
+            whole = blank_values(name, (self.outcome.sample.n,))
             for group in groups.values():
                 whole[group.screening.members] = getattr(group.findings, name)
             self._variables[name] = whole

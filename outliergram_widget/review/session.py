@@ -18,7 +18,7 @@ from pandas.api.types import is_list_like
 from ..analysis.findings import EXPLANATION
 from ..analysis.pipeline import Analysis, Outcome
 from ..analysis.result.build import to_dataset
-from ..analysis.result.summary import flagged_in, table_of
+from ..analysis.result.summary import flagged_positions, summary_table
 from ..analysis.settings import Settings
 from ..core.cache import cached_property
 from ..core.messages import counted, listed, warn
@@ -180,14 +180,14 @@ class Session:
 
     def table(self, outcome: Outcome) -> pd.DataFrame:
         result = to_dataset(outcome)
-        flagged = flagged_in(result, self.sample)
+        flagged = flagged_positions(result, self.sample)
         others = np.setdiff1d(np.array(list(self.review.decisions), np.intp), flagged)
         curves = np.concatenate([flagged, others])
-        table = table_of(result, self.sample, curves)
+        table = summary_table(result, self.sample, curves)
         if found := self.with_all_curves(outcome):
             whole, flagged_there = found
             known = np.isin(curves, flagged_there)
-            earlier = table_of(to_dataset(whole), self.sample, curves)
+            earlier = summary_table(to_dataset(whole), self.sample, curves)
             for name in EXPLANATION:
                 table[name] = table[name].mask(known, earlier[name].to_numpy())
         table["verdict"] = [self.review[curve].verdict or "undecided" for curve in curves]

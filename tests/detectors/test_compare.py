@@ -7,7 +7,7 @@ from sklearn.covariance import MinCovDet
 import outliergram_widget as ow
 from outliergram_widget.analysis.pipeline import Analysis
 from outliergram_widget.analysis.settings import Settings
-from outliergram_widget.detectors.comparison import METHODS, ask
+from outliergram_widget.detectors.comparison import METHODS, run_methods
 from outliergram_widget.detectors.covariance import tightest
 from outliergram_widget.detectors.modal_depth import modal_depth
 from outliergram_widget.detectors.robust_pca import two_components
@@ -36,7 +36,7 @@ def test_all_methods_begin_with_the_ten_and_score_what_they_flag(girls):
     result = ow.compare(girls, methods="all", exclude=[1])
     assert result["method"].values.tolist() == list(METHODS) and (result.problem == "").all()
     assert {"ms_plot", "tvdmss", "fast_muod", "ehyout"} < set(METHODS[10:])
-    opinions = ask(Analysis(girls), Settings(), np.array([0]), METHODS)
+    opinions = run_methods(Analysis(girls), Settings(), np.array([0]), METHODS)
     assert (result.outlier == opinions.flags.T).all() and np.isnan(opinions.scores[:, 0]).all()
     for flags, scores in zip(opinions.flags[:, 1:], opinions.scores[:, 1:], strict=True):
         assert not flags.any() or scores[flags].min() >= scores[~flags].max()

@@ -213,7 +213,7 @@ def test_coarse_rounding_is_no_jump_but_a_spike_still_is(unit):
     curves[0, 50] += 8
     result = broad(curves)
     assert result.outlier[0] and result.odd_reason[0] == "spike"
-    evidence = Analysis(curves).run(Settings(rule="broad")).groups[None].verdicts.evidence
+    evidence = Analysis(curves).run(Settings(rule="broad")).groups[None].flags.evidence
     assert np.flatnonzero(evidence["jump"] >= 1).tolist() == [0]
 
 

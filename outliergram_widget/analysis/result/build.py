@@ -12,24 +12,25 @@ import xarray as xr
 
 from ...inputs.convert import coordinates
 from ...inputs.sample import Sample
-from ..findings import OVER_CURVES, OVER_GRID, OVER_NEITHER, PER_COMPONENT, PLACES, blank
+from ..findings import (
+    LONG_NAMES,
+    OVER_CURVES,
+    OVER_GRID,
+    OVER_NEITHER,
+    PER_COMPONENT,
+    PLACES,
+    blank_values,
+)
 from ..pipeline import Outcome
 from ..storable import storable
-from .curves import TITLES, prepared_curves, unit_after
+from .curves import TRANSFORM_TITLES, prepared_curves, transformed_unit
 from .labels import component_dims, labels_at, over_groups_of, renamed
 
 
 def to_dataset(outcome: Outcome, read_only: bool = False) -> xr.Dataset:
     """``curves`` shares memory with the analysis: make it ``read_only`` if that lives on."""
     sample = outcome.sample
-    groups = [
-        (
-            group.screening.members,
-            group.values,
-            group.digest.preparation if group.digest else None,
-        )
-        for group in outcome.groups.values()
-    ]
+    groups = [(g.screening.members, g.values, g.preparation) for g in outcome.groups.values()]
     variables = _over_curves(outcome) | _over_groups(outcome)
     variables["curves"] = prepared_curves(sample, groups)
     if read_only:
@@ -38,10 +39,10 @@ def to_dataset(outcome: Outcome, read_only: bool = False) -> xr.Dataset:
         variables["curves"].attrs.setdefault("long_name", str(sample.array.name))
     attrs = variables["curves"].attrs
     if transform := outcome.settings.transform:
-        attrs["long_name"] = TITLES[transform].format(attrs.get("long_name", "value"))
-        if unit := unit_after(transform, str(attrs.pop("units", "")), sample):
+        attrs["long_name"] = TRANSFORM_TITLES[transform].format(attrs.get("long_name", "value"))
+        if unit := transformed_unit(transform, str(attrs.pop("units", "")), sample):
             attrs["units"] = unit
-    for name, description in (OVER_CURVES | OVER_GRID | OVER_NEITHER).items():
+    for name, description in LONG_NAMES.items():
         variables[name].attrs["long_name"] = description
         if name in PER_COMPONENT and "units" in attrs:
             variables[name].attrs["units"] = attrs["units"]
@@ -61,13 +62,14 @@ def to_dataset(outcome: Outcome, read_only: bool = False) -> xr.Dataset:
     return storable(result)
 
 
-def notes_on(outcome: Outcome, with_doubts: bool = True) -> str:
-    names = renamed(outcome.sample).items()
+def warning_text(outcome: Outcome, with_doubts: bool = True) -> str:
+    """The notes, the result's renamed coordinates and the doubts, as one text for Python users."""
     clashes = [
-        f"In the result, {old!r} is called {new!r}: the name is taken." for old, new in names
+        f"In the result, {old!r} is called {new!r}: the name is taken."
+        for old, new in renamed(outcome.sample).items()
     ]
-    doubts = list(map(str, outcome.doubts))
-    return " ".join([outcome.notes, *clashes, *doubts * with_doubts]).strip()
+    doubts = map(str, outcome.doubts if with_doubts else [])
+    return " ".join([outcome.notes, *clashes, *doubts]).strip()
 
 
 def _attributes(outcome: Outcome, names: dict[Hashable, str]) -> dict[str, Any]:
@@ -83,7 +85,7 @@ def _attributes(outcome: Outcome, names: dict[Hashable, str]) -> dict[str, Any]:
         attributes["component_weights"] = outcome.shares.tolist()
     if outcome.reference is not None:
         attributes["reference_size"] = outcome.reference.n
-    if notes := notes_on(outcome):
+    if notes := warning_text(outcome):
         attributes["notes"] = notes
     return attributes
 
@@ -99,7 +101,7 @@ def _over_curves(outcome: Outcome) -> dict[str, xr.Variable]:
         if sample.by is None:
             values = parts[0].copy()
         else:
-            values = blank(name, (*parts[0].shape[:-1], sample.n))
+            values = blank_values(name, (*parts[0].shape[:-1], sample.n))
             for members, part in zip(sample.groups.values(), parts, strict=True):
                 values[..., members] = part
         if name in PLACES:
@@ -114,8 +116,8 @@ def _time_shift(outcome: Outcome) -> xr.Variable:
     sample = outcome.sample
     shifts: Any = np.full((len(sample.components), sample.n), np.nan)
     for group in outcome.groups.values():
-        if group.digest:
-            shifts[:, group.screening.members] = group.digest.time_shifts
+        if group.time_shifts is not None:
+            shifts[:, group.screening.members] = group.time_shifts
     attrs = {"long_name": f"amount added to {sample.dim} by aligning"}
     if sample.grid.kind in ("date", "duration"):
         shifts = pd.to_timedelta(shifts.ravel().round(6), unit="s").to_numpy().reshape(shifts.shape)
@@ -128,7 +130,7 @@ def _time_shift(outcome: Outcome) -> xr.Variable:
 
 def _over_groups(outcome: Outcome) -> dict[str, xr.Variable]:
     sample, variables = outcome.sample, {}
-    for name in OVER_GRID | OVER_NEITHER:
+    for name in OVER_GRID + OVER_NEITHER:
         values = np.array([getattr(group.findings, name) for group in outcome.groups.values()])
         dims: tuple[Hashable, ...] = ()
         if name in OVER_GRID:

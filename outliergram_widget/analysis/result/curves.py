@@ -41,7 +41,9 @@ def _lazy_curves(sample: Sample, groups: Sequence[Group]) -> xr.Variable:
     curves = sample.array.variable.astype(float)
     curves = curves.where(np.isfinite(curves))
     preparations = [preparation for _, _, preparation in groups]
-    if any(preparation and preparation.changes(sample.has_gaps) for preparation in preparations):
+    if any(
+        preparation and preparation.changes_values(sample.has_gaps) for preparation in preparations
+    ):
         group = np.full(sample.n, -1)
         for number, (members, _, _) in enumerate(groups):
             group[members] = number
@@ -78,7 +80,7 @@ def _prepare_chunk(
     return rows.reshape(values.shape)
 
 
-TITLES = {
+TRANSFORM_TITLES = {
     None: "{}",
     "centred": "{}, centred",
     "normalised": "{}, normalised",
@@ -88,7 +90,7 @@ TITLES = {
 }
 
 
-def unit_after(transform: str | None, unit: str, sample: Sample) -> str:
+def transformed_unit(transform: str | None, unit: str, sample: Sample) -> str:
     if transform == "slope" and unit:
         step = sample.array[sample.dim].attrs.get("units") or sample.dim
         return f"{unit}/{'s' if sample.grid.kind in ('date', 'duration') else step}"

@@ -20,7 +20,7 @@ from ..findings import (
     PER_COMPONENT,
     PLACES,
     Findings,
-    blank,
+    blank_values,
 )
 from .labels import VARIABLES, component_dims, labels_at, over_groups_of, positions_of
 
@@ -69,11 +69,11 @@ def _over(variable: xr.DataArray, dims: Sequence[Hashable]) -> np.ndarray:
 def flat(result: xr.Dataset, sample: Sample, name: str) -> np.ndarray:
     """A variable over the curves, in the sample's flat order."""
     if name not in result.data_vars:
-        nothing = blank(name, (sample.n,))
+        nothing = blank_values(name, (sample.n,))
         return labels_at(nothing, sample, name) if name in PLACES else nothing
     values = _over(result[name], (*component_dims(sample, name), *sample.curve_dims))
     if name in (*FLAGS, "odd_reason") and values.dtype.kind not in "bU":
-        nothing = blank(name, ())
+        nothing = blank_values(name, ())
         values = np.where(pd.isna(values), nothing, values).astype(nothing.dtype)
     return values.reshape(-1, sample.n) if name in PER_COMPONENT else values.reshape(-1)
 

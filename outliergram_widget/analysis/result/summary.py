@@ -6,7 +6,7 @@ import xarray as xr
 
 from ...core.types import Ints
 from ...inputs.sample import Sample
-from ..findings import EXPLANATION, RANKED_BY, kind_of, worst_first
+from ..findings import EXPLANATION, RANKED_BY, outlier_kind, worst_first
 from .decode import check_result, flat, sample_of
 
 _COLUMNS = ("distance", "shifted_distance", "critical_factor", "found_by_shift", "mei", "mbd")
@@ -28,19 +28,19 @@ def summary(result: xr.Dataset) -> pd.DataFrame:
     if not result["outlier"].size:  # as when .where(result.outlier, drop=True) finds nothing
         return pd.DataFrame(columns=["kind", *EXPLANATION, *_COLUMNS])
     sample = sample_of(result)
-    return table_of(result, sample, flagged_in(result, sample))
+    return summary_table(result, sample, flagged_positions(result, sample))
 
 
-def flagged_in(result: xr.Dataset, sample: Sample) -> Ints:
+def flagged_positions(result: xr.Dataset, sample: Sample) -> Ints:
     flagged = np.flatnonzero(flat(result, sample, "outlier"))
     return flagged[worst_first({name: flat(result, sample, name)[flagged] for name in RANKED_BY})]
 
 
-def table_of(result: xr.Dataset, sample: Sample, curves: Ints) -> pd.DataFrame:
+def summary_table(result: xr.Dataset, sample: Sample, curves: Ints) -> pd.DataFrame:
     shape, magnitude = (
         flat(result, sample, name)[curves] for name in ("shape_outlier", "magnitude_outlier")
     )
-    columns = {"kind": np.array(list(map(kind_of, shape, magnitude)), dtype=object)}
+    columns = {"kind": np.array(list(map(outlier_kind, shape, magnitude)), dtype=object)}
     columns |= {name: flat(result, sample, name)[curves] for name in (*EXPLANATION, *_COLUMNS)}
     table = pd.DataFrame(columns, index=sample.labels.index(curves))
     if sample.labels.repeated:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...core.types import Ints
-from ...detectors.comparison import CONTAMINATION, METHODS, TITLES, Opinions, ask
+from ...detectors.comparison import CONTAMINATION, METHODS, TITLES, Comparison, run_methods
 from ..background import BackgroundRunner
 from ..frontend import button, markup, row, stack
 from ..state import State
@@ -21,7 +21,7 @@ _INVITATION = "Do other methods agree? Some seek magnitude, not shape."
 
 class ComparePane(CurveTable):
     def __init__(self, state: State) -> None:
-        self.opinions: Opinions | None = None
+        self.opinions: Comparison | None = None
         self._asked: tuple[Any, ...] = ()
         super().__init__(state)
         self.runner = BackgroundRunner(self._show_progress, state.lock)
@@ -60,10 +60,10 @@ class ComparePane(CurveTable):
     def _ask(self) -> None:
         state = self.state
         self._asked = self._question()
-        job = partial(ask, state.session.analysis, state.settings, state.excluded, METHODS)
+        job = partial(run_methods, state.session.analysis, state.settings, state.excluded, METHODS)
         self.runner.submit(job, self._asked, state.guard(self._deliver))
 
-    def _deliver(self, done: Future[Opinions]) -> None:
+    def _deliver(self, done: Future[Comparison]) -> None:
         self.caption.value = _INVITATION
         self.opinions = done.result()
         self.refresh()

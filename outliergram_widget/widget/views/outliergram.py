@@ -78,7 +78,9 @@ class OutliergramPanel(Panel):
         return MEI_TITLE, MBD_TITLE
 
     def _background_source(self, shown: ViewState) -> tuple[Any, ...]:
-        return shown.group.ranked or shown.group.screening, len(shown.included) > _FEW and self.view
+        return shown.group.ranking or shown.group.screening, len(
+            shown.included
+        ) > _FEW and self.view
 
     def _at(self, shown: ViewState, curves: Any, shape: str = "dot", size: float = 1) -> Floats:
         found, curves = shown.scene.findings, np.array(curves, np.intp)

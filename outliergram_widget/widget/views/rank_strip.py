@@ -52,7 +52,7 @@ class RankStrip:
         hint = "dashed once shifted" if offset else "steady is typical"
         self._title.value = f"<span>{escape(f'{title}, for {name}')}</span><span>: {hint}</span>"
         colour = shown.highlights.colours.get(focus, INK)
-        wanted = (shown.group.ranked, scene.component, focus, offset, colour, self._above.view.x)
+        wanted = (shown.group.ranking, scene.component, focus, offset, colour, self._above.view.x)
         if wanted != self._drawn:
             self._drawn = wanted
             with self._rank.hold_sync():

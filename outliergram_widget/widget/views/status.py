@@ -72,5 +72,5 @@ class StatusPane:
 
 def _could_be_broad(shown: ViewState) -> bool:
     """Whether another rule is in use, and some group has enough curves for the broad one."""
-    sizes = (group.digest.trusted for group in shown.outcome.groups.values() if group.digest)
+    sizes = (group.reference_size for group in shown.outcome.groups.values() if not group.problem)
     return not shown.is_broad and max(sizes) >= RULES["broad"].fewest_curves
