@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 from ..core.dask import LazyMatrix, block_values, chunks_of, computed, shared
-from ..core.progress import listening, stage
+from ..core.progress import reporting, stage
 from ..core.types import Bools, Floats, GroupKey
 from ..core.warning_filters import filters_kept
 from ..inputs.sample import Sample
@@ -45,7 +45,7 @@ class _Job:
             np.split(np.array(components, dtype), np.cumsum(counts[:-1], dtype=int), axis=2)
             for components, counts, dtype in zip(by_sample, sizes, self.dtypes, strict=False)
         ]
-        with listening(None), filters_kept:
+        with reporting(False), filters_kept:
             return [self._analyse(*group) for group in zip(excluded, *parts, strict=True)]
 
     def _analyse(

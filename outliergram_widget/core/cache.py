@@ -7,13 +7,14 @@ Value = TypeVar("Value")
 
 
 class Cache(Generic[Value]):
-    """The values for the last few keys."""
+    """A cache that keeps the values of the ``size`` most recently used keys."""
 
     def __init__(self, size: int) -> None:
         self._size = size
         self._values: dict[Hashable, Value] = {}
 
     def get(self, key: Hashable, compute: Callable[[], Value]) -> Value:
+        """The cached value for ``key``. If there is none, ``compute`` gives it and it is stored."""
         value = self._values.pop(key) if key in self._values else compute()
         self._values[key] = value
         if len(self._values) > self._size:

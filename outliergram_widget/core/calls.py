@@ -1,4 +1,4 @@
-"""The span of one public call, and the processes and files that must not outlast it."""
+"""Ending the processes and deleting the scratch files of a public call when it returns."""
 
 from collections.abc import Iterator
 from concurrent.futures import Executor
@@ -11,25 +11,24 @@ from .warning_filters import filters_kept
 
 @dataclass
 class Call:
+    """What must be released when one public call ends."""
+
     cleanup: ExitStack = field(default_factory=ExitStack)
     pool: Executor | None = None  # for Dask's multiprocessing scheduler, once it is needed
 
 
-_current: ContextVar[Call | None] = ContextVar("call", default=None)
-
-
-def current_call() -> Call | None:
-    return _current.get()
+current_call: ContextVar[Call | None] = ContextVar("call", default=None)
 
 
 @contextmanager
 def public_call() -> Iterator[Call]:
-    """Clean up after the work inside, however it ends. Also works as a decorator.
+    """Release the processes, scratch files and warning filters of the work inside, on exit.
 
-    Garbage collection would not do: a notebook keeps its last error, and all that it refers to.
+    Also works as a decorator. Garbage collection would not do: a notebook keeps its last error,
+    and all that it refers to.
     """
     call = Call()
-    token = _current.set(call)
+    token = current_call.set(call)
     try:
         with filters_kept, call.cleanup:
             try:
@@ -38,4 +37,4 @@ def public_call() -> Iterator[Call]:
                 if call.pool:  # first, since its tasks may still be writing files
                     call.pool.shutdown(cancel_futures=True)
     finally:
-        _current.reset(token)
+        current_call.reset(token)

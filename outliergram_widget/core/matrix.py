@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import reduce
+from functools import partial, reduce
 from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
-from .threads import BLOCK_VALUES, for_each, in_order, spans
+from .threads import BLOCK_VALUES, in_order, spans
 from .types import Floats, Ints
 
 Result = TypeVar("Result")
+Work = Callable[..., Result]
+Join = Callable[[Result, Result], Result]
 
 DOUBLE_PRECISION = float(np.finfo(np.float64).eps)
 # Work on whole curves holds about this many values for each, however short they are.
@@ -21,7 +23,7 @@ _VALUES_A_CURVE = 256
 
 @dataclass(frozen=True, eq=False)
 class Matrix:
-    """Some points and curves of a store, without a copy. Blocks read from it are read-only.
+    """A selection of a store's grid points (rows) and curves (columns). Blocks are read-only.
 
     All passes over the values go through its methods, so a subclass can run them elsewhere.
     """
@@ -29,19 +31,22 @@ class Matrix:
     is_lazy: ClassVar[bool] = False
 
     store: Any  # a NumPy array, or anything that is indexed like one
-    precision: float = DOUBLE_PRECISION
-    point_index: Ints | None = None
+    precision: float = DOUBLE_PRECISION  # the machine epsilon of the data as they came
+    point_index: Ints | None = None  # the rows of the store that it shows; None for all
     curve_index: Ints | None = None
 
     @property
     def p(self) -> int:
+        """The number of grid points."""
         return self.store.shape[0] if self.point_index is None else len(self.point_index)
 
     @property
     def n(self) -> int:
+        """The number of curves."""
         return self.store.shape[1] if self.curve_index is None else len(self.curve_index)
 
     def at_points(self, points: slice | Ints) -> Floats:
+        """The values of all curves at these grid points, over (points, curves)."""
         rows = points if self.point_index is None else self.point_index[points]
         if self.curve_index is None:
             return self.store[rows]
@@ -50,77 +55,82 @@ class Matrix:
         return self.store[np.ix_(rows, self.curve_index)]
 
     def of_curves(self, curves: slice | Ints) -> Floats:
+        """The values of these curves at all grid points, over (points, curves)."""
         block = self.store[:, curves if self.curve_index is None else self.curve_index[curves]]
         return block if self.point_index is None else block[self.point_index]
 
     def only_points(self, keep: Ints) -> Matrix:
-        """A view of the points at these ascending positions."""
-        return replace(self, point_index=_narrow(self.point_index, keep, self.p))
+        """A matrix of the grid points at these ascending positions, without a copy."""
+        return replace(self, point_index=_sub_index(self.point_index, keep, self.p))
 
     def only_curves(self, keep: Ints) -> Matrix:
-        """A view of the curves at these ascending positions."""
+        """A matrix of the curves at these ascending positions, without a copy."""
         if not len(keep):
             return Matrix(np.empty((self.p, 0)), self.precision)
-        return replace(self, curve_index=_narrow(self.curve_index, keep, self.n))
+        return replace(self, curve_index=_sub_index(self.curve_index, keep, self.n))
 
     def map_points(self, work: Callable[[Floats, slice], Result]) -> Iterator[Result]:
+        """Yield ``work(block, its slice of the grid)`` for each block of grid points, in order."""
         return in_order(lambda at: work(self.at_points(at), at), spans(self.p, self.n))
 
     def reduce_points(
         self,
-        work: Callable[..., Result],
-        join: Callable[[Result, Result], Result],
+        work: Work[Result],
+        join: Join[Result],
         beside: Matrix | None = None,
         within: slice = slice(None),
     ) -> Result:
-        """Join, in order, what ``work`` makes of each block of the points ``within`` a range.
+        """Apply ``work`` to each block of grid points, and combine the results with ``join``.
 
-        It is given the block and its place, and then the same points of ``beside``, if any.
+        ``work`` gets the block, its slice of the grid, and then the same points of the matrix
+        ``beside``, if there is one. Only the grid points ``within`` are read.
         """
-        if beside is not None:
-            return beside.reduce_beside(self, work, join, within)
-        blocks = _spans_within(within, self.p, self.n)
-        return reduce(join, in_order(lambda at: work(self.at_points(at), at), blocks))
+        matrices = [self] if beside is None else [self, beside]
+        runner = beside if beside is not None and beside.is_lazy else self
+        return runner._reduce_blocks(matrices, work, join, within)
 
-    def reduce_beside(
-        self,
-        first: Matrix,
-        work: Callable[..., Result],
-        join: Callable[[Result, Result], Result],
-        within: slice,
+    @staticmethod
+    def _reduce_blocks(
+        matrices: list[Matrix], work: Work[Result], join: Join[Result], within: slice
     ) -> Result:
-        blocks = _spans_within(within, self.p, first.n + self.n)
-        results = in_order(lambda at: work(first.at_points(at), at, self.at_points(at)), blocks)
-        return reduce(join, results)
+        """Carry out `reduce_points` on threads, for matrices that are all in memory."""
+        start, stop, _ = within.indices(matrices[0].p)
+        width = sum(matrix.n for matrix in matrices)
+        blocks = [slice(start + at.start, start + at.stop) for at in spans(stop - start, width)]
+        return reduce(join, in_order(partial(work_on_block, work, matrices), blocks))
 
     def map_curves(self, work: Callable[[Floats], Floats]) -> Floats:
-        """Join what ``work`` says of each block of whole curves, along the last axis."""
+        """Apply ``work`` to blocks of whole curves, and join its results along the last axis."""
         blocks = curve_spans(self.p, self.n) or [slice(0)]
         results = in_order(lambda at: work(self.of_curves(at)), blocks)
         return np.concatenate(list(results), axis=-1)
 
     def transform_curves(self, work: Callable[[Floats], Floats]) -> Matrix:
-        """A new matrix of what ``work`` makes of each block of whole curves."""
+        """A new matrix of this shape, with ``work`` applied to each block of whole curves."""
         store = np.empty((self.p, self.n))
+        # Long curves go several at a time, to share a smoother's factorisation.
+        blocks = spans(self.n, min(self.p, BLOCK_VALUES // 16))
 
-        def fill(curves: slice) -> None:
+        def fill_store(curves: slice) -> None:
             store[:, curves] = work(self.of_curves(curves))
 
-        # Long curves go several at a time, to share a smoother's factorisation.
-        for_each(fill, spans(self.n, min(self.p, BLOCK_VALUES // 16)))
+        list(in_order(fill_store, blocks))
         return Matrix(store, self.precision)
 
 
+def work_on_block(work: Work[Result], matrices: list[Matrix], at: slice, start: int = 0) -> Result:
+    """Call ``work`` on these points of all matrices, whose first point is grid point ``start``."""
+    first, *others = (matrix.at_points(at) for matrix in matrices)
+    return work(first, slice(start + at.start, start + at.stop), *others)
+
+
 def curve_spans(p: int, n: int) -> list[slice]:
+    """Slices that cut ``n`` curves of ``p`` grid points into blocks that fit the CPU's cache."""
     return spans(n, max(p, _VALUES_A_CURVE))
 
 
-def _spans_within(within: slice, p: int, width: int) -> list[slice]:
-    start, stop, _ = within.indices(p)
-    return [slice(start + at.start, start + at.stop) for at in spans(stop - start, width)]
-
-
-def _narrow(index: Ints | None, keep: Ints, length: int) -> Ints | None:
+def _sub_index(index: Ints | None, keep: Ints, length: int) -> Ints | None:
+    """``index[keep]``, where an index of None stands for all ``length`` positions."""
     if len(keep) == length:
         return index
     return keep if index is None else index[keep]

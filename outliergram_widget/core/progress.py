@@ -1,25 +1,27 @@
-"""Naming the stage under way, and saying how far it has come."""
+"""Progress of long work: naming the stage under way, and showing how much of it is done."""
 
 import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any
+from typing import TypeVar
 
+# Is called with a stage's name and its finished share. It may raise to stop the work.
 Listener = Callable[[str, float], None]
 Progress = Listener | bool | None
+Value = TypeVar("Value")
 
 _QUIET_SECONDS = 2.0
 _REDRAW_SECONDS = 0.2
-_BAR = 20
+_BAR_WIDTH = 20
 
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 _stage: ContextVar[str | None] = ContextVar("stage", default=None)
 
 
 @contextmanager
-def _holding(variable: ContextVar[Any], value: Any) -> Iterator[None]:
+def _temporarily_set(variable: ContextVar[Value], value: Value) -> Iterator[None]:
     token = variable.set(value)
     try:
         yield
@@ -28,56 +30,55 @@ def _holding(variable: ContextVar[Any], value: Any) -> Iterator[None]:
 
 
 @contextmanager
-def listening(listener: Listener | None) -> Iterator[None]:
-    """Tell ``listener`` of each stage and its finished share. It may raise to stop the work."""
-    with _holding(_listener, listener):
-        yield
-
-
-@contextmanager
 def stage(name: str) -> Iterator[None]:
-    with _holding(_stage, name):
+    """Report the progress of the work inside under this name."""
+    with _temporarily_set(_stage, name):
         report(0.0)
         yield
 
 
 def report(share: float) -> None:
+    """Tell the listener, if any, that this share (0 to 1) of the current stage is done."""
     if (listener := _listener.get()) is not None and (name := _stage.get()) is not None:
         listener(name, share)
 
 
 @contextmanager
 def reporting(progress: Progress) -> Iterator[None]:
-    """Send the stages inside to ``progress``: a function, or a line of text on standard error.
+    """Send the progress of the work inside to a function, or to a bar on standard error.
 
-    ``None`` shows that line once the work has taken a while, ``True`` at once, ``False`` never.
+    ``None`` shows the bar once the work has taken a while, ``True`` at once, ``False`` never.
     """
     if not (progress is None or isinstance(progress, bool) or callable(progress)):
         raise TypeError(f"progress must be None, True, False or a function; got {progress!r}.")
-    line = _Line(0.0 if progress else _QUIET_SECONDS)
+    bar = _TextBar(0.0 if progress else _QUIET_SECONDS)
+    listener = progress if callable(progress) else bar
     try:
-        with listening(progress if callable(progress) else None if progress is False else line):
+        with _temporarily_set(_listener, None if progress is False else listener):
             yield
     finally:
-        line.clear()
+        bar.clear()
 
 
-class _Line:
+class _TextBar:
+    """A progress bar on standard error, which appears after ``delay`` seconds."""
+
     def __init__(self, delay: float) -> None:
         self._due = time.monotonic() + delay
         self._width = 0
 
     def __call__(self, name: str, share: float) -> None:
+        """Draw the bar for the stage ``name``, unless it is too soon."""
         if time.monotonic() < self._due:
             return
         self._due = time.monotonic() + _REDRAW_SECONDS
-        text = f"[{'#' * round(share * _BAR):<{_BAR}}] {share:4.0%} {name}"
-        self._write(text)
+        text = f"[{'#' * round(share * _BAR_WIDTH):<{_BAR_WIDTH}}] {share:4.0%} {name}"
+        self._overwrite_line(text)
         self._width = max(self._width, len(text))
 
     def clear(self) -> None:
         if self._width:
-            self._write("")
+            self._overwrite_line("")
 
-    def _write(self, text: str) -> None:
+    def _overwrite_line(self, text: str) -> None:
         print(f"\r{text:<{self._width}}", end="" if text else "\r", file=sys.stderr, flush=True)

@@ -44,6 +44,7 @@ def set_threads(count: int | None) -> None:
 
 
 def thread_count() -> int:
+    """The number of threads that the analysis uses; see `set_threads`."""
     if _thread_limit is not None:
         return _thread_limit
     requested = os.environ.get("OMP_NUM_THREADS", "")
@@ -54,26 +55,27 @@ def thread_count() -> int:
 
 
 def spans(length: int, values_each: int, values: int = BLOCK_VALUES) -> list[slice]:
-    """Cut ``range(length)`` into blocks. The cut ignores the threads, so sums do too."""
+    """Slices that cut ``length`` items of ``values_each`` values into blocks of about ``values``.
+
+    The cut does not depend on the number of threads, so sums over the blocks do not either.
+    """
     step = max(1, values // max(1, values_each))
     return [slice(start, min(start + step, length)) for start in range(0, length, step)]
 
 
 def in_order(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
-    """Map on threads, yielding in order, with few results held at a time."""
+    """Yield ``work(item)`` for each item in order, computed on threads, and report progress."""
     threads = min(thread_count(), len(items))
-    results = (work(item) for item in items) if threads <= 1 else _threaded(work, items, threads)
+    results = (
+        (work(item) for item in items) if threads <= 1 else _map_on_threads(work, items, threads)
+    )
     with closing(results):  # or an interruption would keep the threads as long as its traceback
         for done, result in enumerate(results, start=1):
             report(done / len(items))
             yield result
 
 
-def for_each(work: Callable[[Item], None], items: Sequence[Item]) -> None:
-    deque(in_order(work, items), maxlen=0)
-
-
-def _threaded(
+def _map_on_threads(
     work: Callable[[Item], Result], items: Sequence[Item], threads: int
 ) -> Generator[Result, None, None]:
     with ThreadPoolExecutor(threads) as pool:
@@ -93,16 +95,19 @@ def _threaded(
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    # The limit holds for the whole process, so work behind the user's own code must not set it.
+    """Hold the linear algebra library to one thread, since its threads would fight ours.
+
+    The limit holds for the whole process, so only the main thread sets it.
+    """
     if threading.current_thread() is not threading.main_thread():
         yield
         return
-    with _libraries().limit(limits=1):
+    with _blas_libraries().limit(limits=1):
         yield
 
 
 @cache
-def _libraries() -> ThreadpoolController:
-    # Its warnings are about other packages' OpenMP.
+def _blas_libraries() -> ThreadpoolController:
+    # threadpoolctl's warnings are about other packages' OpenMP.
     with silenced(module="threadpoolctl"):
         return ThreadpoolController().select(user_api="blas")

@@ -32,8 +32,8 @@ class _OneThreadsPattern(threading.local):
     pattern = "(?!)"
     match: Any = re.compile(pattern).match
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        # scikit-learn sends the filters to its worker processes.
+    def __reduce__(self) -> tuple[object, ...]:
+        """Pickle as a pattern that matches nothing: scikit-learn sends filters to its workers."""
         return re.compile, (self.pattern,)
 
 
@@ -58,20 +58,22 @@ def silenced(message: str = "", module: str = "") -> Iterator[None]:
                 holder.remove(entry)
 
 
-def _is_leftover(entry: tuple[Any, ...]) -> bool:
+def _is_leftover_filter(entry: tuple[object, ...]) -> bool:
+    """Whether a warning filter was set by a library, or by a `silenced` block that has ended."""
     if isinstance(entry[1], _OneThreadsPattern):
         return entry[1] not in _in_use
     return entry in _LIBRARIES_FILTERS
 
 
 class _LeakGuard:
-    """Takes out the filters that libraries leave behind when our work overlaps on threads."""
+    """A context manager that removes the warning filters leaked by overlapping threads."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._running = 0
 
     def __enter__(self) -> None:
+        """Count one more call under way. The first one records the warning filters."""
         with self._lock:
             self._has_overlapped = self._running > 0
             if not self._running:
@@ -79,14 +81,19 @@ class _LeakGuard:
             self._running += 1
 
     def __exit__(self, *error: object) -> None:
+        """Count one call less. The last one removes leaked filters, if calls have overlapped."""
         with self._lock:
             self._running -= 1
             if not self._running and self._has_overlapped and warnings.filters is not self._list:
-                self._repair(warnings.filters)
+                self._remove_leftovers(warnings.filters)
 
-    def _repair(self, filters: Any) -> None:
+    def _remove_leftovers(self, filters: Any) -> None:
         # Other new filters are the user's, set on another thread meanwhile.
-        new = [entry for entry in filters if entry not in self._before and not _is_leftover(entry)]
+        new = [
+            entry
+            for entry in filters
+            if entry not in self._before and not _is_leftover_filter(entry)
+        ]
         filters[:] = new + [entry for entry in self._before if entry in filters]
 
 

@@ -16,7 +16,7 @@ _DEPTH_ROUNDING = 1e-14
 
 @dataclass(frozen=True, eq=False)
 class Band:
-    """The central band. Fences stand a multiple of ``width`` outside it."""
+    """The central band at each grid point. Fences stand a multiple of ``width`` outside it."""
 
     median: Floats
     lower: Floats
@@ -27,10 +27,11 @@ class Band:
         return Band(self.median[points], self.lower[points], self.upper[points], self.width[points])
 
     def fences(self, factor: float) -> tuple[Floats, Floats]:
+        """The lower and the upper fence at each grid point, ``factor`` widths outside the band."""
         return self.lower - factor * self.width, self.upper + factor * self.width
 
     def reach(self, matrix: Matrix) -> Floats:
-        """How many widths outside the band each curve gets. Beyond the factor, it is flagged."""
+        """How many widths each curve gets outside the band at most; negative if it stays in."""
         precision = matrix.precision
 
         def block_reach(block: Floats, at: slice) -> Floats:
@@ -41,25 +42,29 @@ class Band:
 
 
 def deepest(mbd: Floats, count: int) -> Bools:
-    """The ``count`` deepest curves along the last axis, and any that tie with the last of them."""
+    """A mask of the ``count`` deepest curves along the last axis, and any that tie with them."""
     cut = np.partition(mbd, -count, axis=-1)[..., -count, None]
     return mbd >= cut - _DEPTH_ROUNDING
 
 
 def central_curves(mbd: Floats, share: float) -> Bools:
-    """A band needs two curves. Rounding keeps 0.28 × 25 from being more than 7."""
+    """A mask of the deepest ``share`` of the curves, and of two at least."""
     n = mbd.shape[-1]
+    # Rounding keeps 0.28 × 25 from being more than 7.
     return deepest(mbd, min(max(2, math.ceil(round(share * n, 9))), n))
 
 
 def central_band(matrix: Matrix, mbd: Floats, mostly_tied: Bools, share: float = 0.5) -> Band:
-    lower, upper = _envelope(matrix, mbd, share)
+    """The envelope of the deepest ``share`` of the curves, with the deepest curve as median."""
+    lower, upper = _central_envelope(matrix, mbd, share)
     width = fence_width(upper - lower, mostly_tied)
     if not (width > 0).any():
-        # The central curves are one and the same, so the yardstick has to come from further out.
-        wide_lower, wide_upper = _envelope(matrix, mbd, max(share, 0.9))
+        # The central curves are one and the same, so the width has to come from further out.
+        wide_lower, wide_upper = _central_envelope(matrix, mbd, max(share, 0.9))
         width = fence_width(wide_upper - wide_lower, mostly_tied)
-    median = matrix.only_curves(np.flatnonzero(deepest(mbd, 1))).map_points(_mean_of_observed)
+    median = matrix.only_curves(np.flatnonzero(deepest(mbd, 1))).map_points(
+        _observed_mean_per_point
+    )
     return Band(np.concatenate(list(median)), lower, upper, width)
 
 
@@ -77,7 +82,7 @@ def fence_width(width: Floats, mostly_tied: Bools) -> Floats:
 
 
 def reach(values: Floats, lower: Floats, upper: Floats, width: Floats, precision: float) -> Floats:
-    """The largest excess over the band along the first axis, in widths."""
+    """How far each curve gets outside the band at most, in widths. Points are the first axis."""
     # A value that lies on a fence on paper must not pass it by rounding.
     rounding = 8 * precision * (np.abs(lower) + np.abs(upper)) + 1e-11 * width
     excess = values - (lower + upper) / 2
@@ -88,13 +93,14 @@ def reach(values: Floats, lower: Floats, upper: Floats, width: Floats, precision
     return np.fmax.reduce(excess, axis=0)
 
 
-def _envelope(matrix: Matrix, mbd: Floats, share: float) -> tuple[Floats, Floats]:
+def _central_envelope(matrix: Matrix, mbd: Floats, share: float) -> tuple[Floats, Floats]:
+    """At each point, the lowest and highest value of the deepest ``share`` of the curves."""
     central = matrix.only_curves(np.flatnonzero(central_curves(mbd, share)))
     edges = central.map_points(lambda b, _: (np.fmin.reduce(b, axis=1), np.fmax.reduce(b, axis=1)))
     lower, upper = np.concatenate(list(edges), axis=1)
     return lower, upper
 
 
-def _mean_of_observed(block: Floats, _: slice) -> Floats:
+def _observed_mean_per_point(block: Floats, _: slice) -> Floats:
     with np.errstate(invalid="ignore"):
         return np.nansum(block, axis=1) / np.count_nonzero(~np.isnan(block), axis=1)

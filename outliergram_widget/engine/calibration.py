@@ -38,23 +38,92 @@ class Calibration:
     magnitude: Floats
 
     def shape_factor(self, false_rate: float) -> float:
+        """The factor, 1 or more, at which this share of clean curves is flagged for shape."""
         return max(1.0, _upper_quantile(self.shape, false_rate))
 
     def magnitude_factor(self, false_rate: float) -> float:
+        """The fence factor at which this share of clean curves is flagged for magnitude."""
         return max(0.0, _upper_quantile(self.magnitude, false_rate))
 
 
 def _upper_quantile(ordered: Floats, share: float) -> float:
+    """The value that this share of the ascending values exceed."""
     return float(ordered[len(ordered) - 1 - int(share * len(ordered))])
 
 
+def calibrate(
+    curves: Curves,
+    mei: Floats,
+    seed: int,
+    unit_of: Callable[[Floats, int], Floats] = first_quartile,
+    draws: int = DRAWS,
+    bands: Sequence[Band] = (),
+) -> Calibration:
+    """Simulate clean samples like ``curves``, and find the factor that flags each curve.
+
+    ``unit_of`` gives, from the distances of a sample, what the shape factor multiplies.
+    A central band widens with the number of curves. So where the simulated samples are smaller
+    than the real one, their curves are held against its ``bands`` instead of their own.
+    """
+    model = _GaussianModel.fit(curves, mei)
+    p, n = model.gaps.shape
+    mostly_tied = model.observed.mostly_tied()
+
+    def simulate(batch: slice) -> tuple[Floats, Floats]:
+        """The shape and fence factors that flag each curve in a batch of simulated samples."""
+        count = batch.stop - batch.start
+        values, ranks = model.draw(np.random.default_rng([seed, batch.start]), count)
+        depths = RankSums.of(ranks, 0.0, model.weights).depths(0.0, n)
+        distance = np.nan_to_num(depths.distance).reshape(count, n)
+        mbd = np.nan_to_num(depths.mbd).reshape(count, n)
+        shape = distance / unit_of(distance, n)[:, None]
+        if bands and curves.n > n:
+            return shape.ravel(), _reach_from_real_bands(bands, model, values.reshape(p, -1))
+        return shape.ravel(), _reach_from_simulated_bands(
+            model, values, central_curves(mbd, curves.central), mostly_tied
+        ).ravel()
+
+    batches = spans(min(draws, _MOST_VALUES // (p * n)), p * n, _BATCH_VALUES)
+    pooled = np.concatenate(list(in_order(simulate, batches)), axis=1)
+    shape, magnitude = np.sort(np.nan_to_num(pooled), axis=1)
+    return Calibration(shape, magnitude)
+
+
+def _reach_from_real_bands(bands: Sequence[Band], model: _GaussianModel, values: Floats) -> Floats:
+    """How many widths each simulated curve gets outside the real sample's central bands."""
+    lower, upper, width = np.concatenate(
+        [
+            np.array([band.lower, band.upper, band.width])[:, points, None]
+            for band, points in zip(bands, model.points, strict=True)
+        ],
+        axis=1,
+    )
+    real = model.observed.median()[:, None] + values * model.unit
+    return reach(real, lower, upper, width, DOUBLE_PRECISION)
+
+
+def _reach_from_simulated_bands(
+    model: _GaussianModel, values: Floats, is_central: Bools, mostly_tied: Bools
+) -> Floats:
+    """Over (draws, curves): how many widths a curve gets outside its own draw's central band."""
+    central = values + np.where(is_central, 0.0, np.nan).astype(values.dtype)
+    lower, upper = np.fmin.reduce(central, axis=2), np.fmax.reduce(central, axis=2)
+    width = upper - lower
+    if mostly_tied.any() or not width.all():
+        for component in np.unique(model.component):
+            rows = model.component == component
+            width[rows] = np.apply_along_axis(fence_width, 0, width[rows], mostly_tied[rows])
+        width[width == 0] = np.nan
+    return reach(values, lower[..., None], upper[..., None], width[..., None], DOUBLE_PRECISION)
+
+
 @dataclass(frozen=True, eq=False)
-class _Model:
+class _GaussianModel:
     """A Gaussian process with the sample's covariance, given the sample's gaps and heavy ties."""
 
-    root: Floats
+    root: Floats  # a square root of the covariance
     weights: Floats
-    component: Ints
+    component: Ints  # of each point
     gaps: Bools
     observed: SortedBlock
     heavily_tied: Ints
@@ -63,7 +132,8 @@ class _Model:
     unit: Floats  # at each point, the data's value of one unit of the root
 
     @classmethod
-    def fit(cls, curves: Curves, mei: Floats) -> _Model:
+    def fit(cls, curves: Curves, mei: Floats) -> _GaussianModel:
+        """Fit to at most 1,000 curves, spread evenly by MEI, and at most 1,000 grid points."""
         chosen = evenly_by(mei, _MOST_CURVES)
         blocks, weights, all_points = [], [], []
         for matrix, weight, share in zip(
@@ -79,7 +149,7 @@ class _Model:
         distinct = 1 + np.count_nonzero(observed.values[:, 1:] > observed.values[:, :-1], axis=1)
         deviations = [_filled_deviations(block) for block in blocks]
         # Each component in its own typical size, and the root within single precision's range.
-        unit = np.concatenate([np.full((len(d), 1), _typical_size(d)) for d in deviations])
+        unit = np.concatenate([np.full((len(d), 1), _median_nonzero_size(d)) for d in deviations])
         root = robust_root(
             np.clip(np.concatenate(deviations), -_WILDEST * unit, _WILDEST * unit) / unit
         )
@@ -99,12 +169,12 @@ class _Model:
         )
 
     def draw(self, rng: np.random.Generator, count: int) -> tuple[Floats, Floats]:
-        """The values over (points, draws, curves), and their ranks over (points, all curves)."""
+        """``count`` samples: values over (points, draws, curves); ranks with the draws joined."""
         p, n = self.gaps.shape
-        values = self.root @ normals(rng, (self.root.shape[1], count * n))
+        values = self.root @ _quick_normals(rng, (self.root.shape[1], count * n))
         tied = self.heavily_tied
         if not len(tied) and not self.gaps.any():
-            return values.reshape(p, count, n), quick_ranks(values.reshape(-1, n)).reshape(p, -1)
+            return values.reshape(p, count, n), _quick_ranks(values.reshape(-1, n)).reshape(p, -1)
         values = values.astype(float)
         if len(tied):
             spread = np.linalg.norm(self.root[tied], axis=1, keepdims=True)
@@ -119,89 +189,30 @@ class _Model:
 
 
 def _filled_deviations(block: Floats) -> Floats:
-    """Deviations from the pointwise median. Bridged gaps keep a curve's level."""
+    """Each curve less the pointwise median, with its gaps filled by interpolation."""
     deviations = block - SortedBlock.of(block).median()[:, None]
     grid = np.arange(len(block), dtype=float)
     return np.nan_to_num(interpolate(deviations, grid, hold_ends=True))
 
 
-def _typical_size(deviations: Floats) -> float:
+def _median_nonzero_size(deviations: Floats) -> float:
     return float(np.median(np.abs(deviations[deviations != 0]))) if deviations.any() else 1.0
-
-
-def calibrate(
-    curves: Curves,
-    mei: Floats,
-    seed: int,
-    unit_of: Callable[[Floats, int], Floats] = first_quartile,
-    draws: int = DRAWS,
-    bands: Sequence[Band] = (),
-) -> Calibration:
-    """Simulate clean samples. ``unit_of`` their distances is what the shape factor multiplies.
-
-    A central band widens with the number of curves. So where the simulated samples are smaller
-    than the real one, their curves are held against its ``bands`` instead of their own.
-    """
-    model = _Model.fit(curves, mei)
-    p, n = model.gaps.shape
-    mostly_tied = model.observed.mostly_tied()
-
-    def simulate(batch: slice) -> tuple[Floats, Floats]:
-        count = batch.stop - batch.start
-        values, ranks = model.draw(np.random.default_rng([seed, batch.start]), count)
-        moments = RankSums.of(ranks, 0.0, model.weights).moments(0.0, n)
-        distance = np.nan_to_num(moments.distance).reshape(count, n)
-        mbd = np.nan_to_num(moments.mbd).reshape(count, n)
-        shape = distance / unit_of(distance, n)[:, None]
-        if bands and curves.n > n:
-            return shape.ravel(), _reach_beyond(bands, model, values.reshape(p, -1))
-        return shape.ravel(), _reach(
-            model, values, central_curves(mbd, curves.central), mostly_tied
-        ).ravel()
-
-    batches = spans(min(draws, _MOST_VALUES // (p * n)), p * n, _BATCH_VALUES)
-    pooled = np.concatenate(list(in_order(simulate, batches)), axis=1)
-    shape, magnitude = np.sort(np.nan_to_num(pooled), axis=1)
-    return Calibration(shape, magnitude)
-
-
-def _reach_beyond(bands: Sequence[Band], model: _Model, values: Floats) -> Floats:
-    lower, upper, width = np.concatenate(
-        [
-            np.array([band.lower, band.upper, band.width])[:, points, None]
-            for band, points in zip(bands, model.points, strict=True)
-        ],
-        axis=1,
-    )
-    real = model.observed.median()[:, None] + values * model.unit
-    return reach(real, lower, upper, width, DOUBLE_PRECISION)
-
-
-def _reach(model: _Model, values: Floats, is_central: Bools, mostly_tied: Bools) -> Floats:
-    central = values + np.where(is_central, 0.0, np.nan).astype(values.dtype)
-    lower, upper = np.fmin.reduce(central, axis=2), np.fmax.reduce(central, axis=2)
-    width = upper - lower
-    if mostly_tied.any() or not width.all():
-        for component in np.unique(model.component):
-            rows = model.component == component
-            width[rows] = np.apply_along_axis(fence_width, 0, width[rows], mostly_tied[rows])
-        width[width == 0] = np.nan
-    return reach(values, lower[..., None], upper[..., None], width[..., None], DOUBLE_PRECISION)
 
 
 @cache
 def _normal_quantiles() -> np.ndarray:
+    """A table of 65,536 evenly spaced quantiles of the standard normal distribution."""
     return ndtri((np.arange(2**16) + 0.5) / 2**16).astype(np.float32)
 
 
-def normals(rng: np.random.Generator, shape: tuple[int, int]) -> np.ndarray:
+def _quick_normals(rng: np.random.Generator, shape: tuple[int, int]) -> np.ndarray:
     """Standard normal values to 16 bits, which is several times quicker than in full."""
     size = math.prod(shape)
     bits = rng.bit_generator.random_raw(size // 4 + 1).view(np.uint16)
     return _normal_quantiles().take(bits[:size]).reshape(shape)
 
 
-def quick_ranks(values: np.ndarray) -> Floats:
+def _quick_ranks(values: np.ndarray) -> Floats:
     """Centred ranks of float32 rows, by one sort with each position hidden in the lowest bits."""
     rows, n = values.shape
     low_bits = (1 << n.bit_length()) - 1

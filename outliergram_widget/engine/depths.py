@@ -12,16 +12,17 @@ from ..core.types import Floats
 
 
 def parabola(mei: Floats, n: int) -> Floats:
-    """The MBD of a curve that crosses no other."""
+    """The MBD that a curve with this MEI has if it crosses none of the other ``n`` - 1 curves."""
     return 2 * ((n * mei - 1) * (n - n * mei) + n - 1) / (n * (n - 1.0))
 
 
-def distance_from(variance: Floats, n: int) -> Floats:
-    return variance * (2 / (n * (n - 1.0)))
+def one_swap_distance(n: int) -> float:
+    """The distance of a curve that swaps ranks with a neighbour on half of the grid."""
+    return 0.25 * (2 / (n * (n - 1.0)))
 
 
 def grid_weights(grid: Floats, weights: str) -> Floats:
-    """One for every point, or the trapezoid rule's weights scaled to a mean of one."""
+    """Each grid point's weight: 1 if "equal", else by the trapezoid rule, with a mean of 1."""
     if weights == "equal":
         return np.ones(len(grid))
     steps = np.diff(grid)
@@ -30,8 +31,8 @@ def grid_weights(grid: Floats, weights: str) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class Moments:
-    """The mean and variance over the grid of each curve's centred rank among n."""
+class Depths:
+    """Each curve's depths, from the mean and variance over the grid of its centred rank among n."""
 
     mean: Floats
     variance: Floats
@@ -39,21 +40,24 @@ class Moments:
 
     @cached_property
     def mei(self) -> Floats:
+        """Each curve's modified epigraph index: near 0 for the highest curve, 1 for the lowest."""
         return ((self.n + 1) / 2 - self.mean) / self.n
 
     @cached_property
     def mbd(self) -> Floats:
+        """Each curve's modified band depth, from 0 to 1. It is largest for central curves."""
         half = (self.n - 1) / 2
         bands = (half - self.mean) * (half + self.mean) - self.variance + self.n - 1
         return bands / (self.n * half)
 
     @cached_property
     def distance(self) -> Floats:
-        return distance_from(self.variance, self.n)
+        """How far each curve's MBD lies below the parabola; 0 if its rank never changes."""
+        return self.variance * (2 / (self.n * (self.n - 1.0)))
 
 
-def pool(parts: Sequence[Moments], shares: Floats) -> Moments:
-    """Moments over several components, such that MEI and MBD are the weighted means of theirs."""
+def pool_components(parts: Sequence[Depths], shares: Floats) -> Depths:
+    """The depths over several components: MEI and MBD are their means, weighted by ``shares``."""
     if len(parts) == 1:
         return parts[0]
     # Offsets from the first component keep the variance exactly 0 when all agree.
@@ -61,7 +65,7 @@ def pool(parts: Sequence[Moments], shares: Floats) -> Moments:
     variances = np.array([part.variance for part in parts])
     offset = (shares[:, None] * offsets).sum(axis=0)
     variance = (shares[:, None] * (variances + (offsets - offset) ** 2)).sum(axis=0)
-    return Moments(parts[0].mean + offset, variance, parts[0].n)
+    return Depths(parts[0].mean + offset, variance, parts[0].n)
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +82,7 @@ class RankSums:
 
     @classmethod
     def of(cls, ranks: Floats, pivot: Floats | float, weights: Floats) -> RankSums:
-        """Sum a block of ranks, which is overwritten."""
+        """The weighted sums of a (points, curves) block of ranks, which is overwritten."""
         ranks -= pivot
         gaps = np.isnan(ranks)
         weight = np.array(weights.sum())
@@ -93,7 +97,8 @@ class RankSums:
             self.weight + other.weight, self.first + other.first, self.second + other.second
         )
 
-    def moments(self, pivot: Floats | float, n: int) -> Moments:
+    def depths(self, pivot: Floats | float, n: int) -> Depths:
+        """The depths among ``n`` curves, from these sums of ranks less ``pivot``."""
         weight = np.where(self.weight > 0, self.weight, np.nan)
         variance = (weight * self.second - self.first**2) / weight**2
-        return Moments((weight * pivot + self.first) / weight, np.maximum(variance, 0), n)
+        return Depths((weight * pivot + self.first) / weight, np.maximum(variance, 0), n)

@@ -1,4 +1,4 @@
-"""Depths, shifts and the central band: all that no factor changes."""
+"""A sample's depths, shifts and central bands: the slow work, which no threshold changes."""
 
 from collections.abc import Callable
 from copy import copy
@@ -17,43 +17,45 @@ UnitOf = Callable[[Floats, int], Floats]
 
 
 class Ranking:
-    """The ``reference`` curves, ranked against a ``core`` of them."""
+    """The reference curves, ranked among a ``core`` of them (a mask; usually all of them)."""
 
     def __init__(self, reference: Curves, core: Bools) -> None:
         self._reference, self.core = reference, core
         self.peers = reference.only(np.flatnonzero(core))
         with stage("Ranking"):
-            self.reference_scores = self.scores = score_against_core(reference, core)
-        mbd = np.nan_to_num(self.reference_scores.plain.mbd)
+            scores = self.reference_scores = self.scores = score_against_core(reference, core)
+        mbd = np.nan_to_num(scores.plain.mbd)
         with stage("Functional boxplot"):
             self.bands = [
                 central_band(matrix, mbd, tied, reference.central)
-                for matrix, tied in zip(
-                    reference.components, self.reference_scores.mostly_tied, strict=True
-                )
+                for matrix, tied in zip(reference.components, scores.mostly_tied, strict=True)
             ]
-            self.reach = self._reach(reference)
+            self.reach = self._reach_outside_bands(reference)
         self._calibrations = Cache[Calibration](2)
 
     def for_query(self, query: Curves) -> "Ranking":
-        """With the ``scores`` and ``reach`` of the query, if there are any."""
+        """This ranking, with the ``scores`` and ``reach`` of the query curves."""
         if query is self._reference:
             return self
-        visited = copy(self)
+        ranking = copy(self)
         with stage("Ranking"):
-            visited.scores = score(self.peers, query, len(self.core) + 1)
-            visited.reach = self._reach(query)
-        return visited
+            ranking.scores = score(self.peers, query, len(self.core) + 1)
+            ranking.reach = self._reach_outside_bands(query)
+        return ranking
 
-    def _reach(self, curves: Curves) -> Floats:
+    def _reach_outside_bands(self, curves: Curves) -> Floats:
+        """How many widths each curve gets outside the central band, in its worst component."""
         tested = zip(self.bands, curves.components, strict=True)
         return np.fmax.reduce([band.reach(matrix) for band, matrix in tested])
 
     @cached_property
     def core_distance(self) -> Floats:
+        """The distances of the core's curves, before any shift, with 0 for NaN."""
         return np.nan_to_num(self.reference_scores.plain.distance[self.core])
 
     def calibration(self, seed: int, unit_of: UnitOf = first_quartile) -> Calibration:
+        """The factors that simulated clean samples like the core give; cached."""
+
         def simulate() -> Calibration:
             with stage("Calibrating"):
                 mei = self.reference_scores.plain.mei[self.core]
@@ -63,6 +65,7 @@ class Ranking:
 
 
 def score_against_core(curves: Curves, core: Bools) -> Scores:
+    """The depths of all curves, each ranked among only those where ``core`` is true."""
     peers = curves.only(np.flatnonzero(core))
     inside = score(peers, n=curves.n)
     if core.all():

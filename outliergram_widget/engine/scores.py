@@ -12,7 +12,7 @@ import numpy as np
 from ..core.matrix import Matrix
 from ..core.threads import spans
 from ..core.types import Bools, Floats, Ints
-from .depths import Moments, RankSums, pool
+from .depths import Depths, RankSums, pool_components
 from .ranks import SortedBlock
 from .shift import find_shifts
 
@@ -34,9 +34,11 @@ class Curves:
 
     @property
     def n(self) -> int:
+        """The number of curves."""
         return self.components[0].n
 
     def only(self, curves: Ints) -> Curves:
+        """The same sample with only the curves at these ascending positions."""
         return replace(self, components=[matrix.only_curves(curves) for matrix in self.components])
 
 
@@ -44,8 +46,8 @@ class Curves:
 class Scores:
     """Depths before and after the shift step. What was not shifted is NaN."""
 
-    plain: Moments
-    shifted: Moments
+    plain: Depths
+    shifted: Depths
     offsets: Floats  # (components, curves)
     mostly_tied: Sequence[Bools]  # for each component, over its points
 
@@ -54,22 +56,23 @@ class Scores:
         """The scores of two sets of curves, interleaved as ``is_first`` says."""
         back = np.argsort(np.argsort(~is_first, kind="stable"))
 
-        def join(a: Floats, b: Floats) -> Floats:
+        def interleaved(a: Floats, b: Floats) -> Floats:
             return np.concatenate([a, b], axis=-1)[..., back]
 
         plain, shifted = (
-            Moments(join(a.mean, b.mean), join(a.variance, b.variance), a.n)
+            Depths(interleaved(a.mean, b.mean), interleaved(a.variance, b.variance), a.n)
             for a, b in ((first.plain, second.plain), (first.shifted, second.shifted))
         )
-        return cls(plain, shifted, join(first.offsets, second.offsets), first.mostly_tied)
+        return cls(plain, shifted, interleaved(first.offsets, second.offsets), first.mostly_tied)
 
     def worst_distance(self, shift: bool = True) -> Floats:
+        """Each curve's distance; with ``shift``, the larger of that before and after its shift."""
         distance = self.plain.distance
         return np.fmax(distance, self.shifted.distance) if shift else distance
 
 
 def score(peers: Curves, query: Curves | None = None, n: int | None = None) -> Scores:
-    """Score the ``peers`` among themselves, or each of the ``query`` alone among them.
+    """The depths of the ``peers`` among themselves, or of each ``query`` curve alone among them.
 
     Ranks are stretched to ``n`` curves, by default as many as take part in each ranking.
     """
@@ -79,30 +82,32 @@ def score(peers: Curves, query: Curves | None = None, n: int | None = None) -> S
         for k, (matrix, weights) in enumerate(zip(peers.components, peers.weights, strict=True))
     ]
     plain, shifted, offsets, mostly_tied = zip(*parts, strict=True)
-    moved = pool(shifted, peers.shares)
+    moved = pool_components(shifted, peers.shares)
     unmoved = np.where(np.isnan(offsets).all(axis=0), np.nan, 0.0)
-    moved = Moments(moved.mean + unmoved, moved.variance + unmoved, n)
-    return Scores(pool(plain, peers.shares), moved, np.array(offsets), mostly_tied)
+    moved = Depths(moved.mean + unmoved, moved.variance + unmoved, n)
+    return Scores(pool_components(plain, peers.shares), moved, np.array(offsets), mostly_tied)
 
 
 def _score_component(
     peers: Matrix, query: Matrix | None, weights: Floats, ties: str, n: int
-) -> tuple[Moments, Moments, Floats, Bools]:
+) -> tuple[Depths, Depths, Floats, Bools]:
+    """One component's depths, shifted depths, shift offsets and mostly tied grid points."""
     # The envelope gives the moves both ways beforehand, so no sorted column needs to be kept.
     shifts = find_shifts(peers, query)
     precision = max(peers.precision, (query or peers).precision)
 
-    def rank(values: Floats, visiting: Floats | None) -> _Ranked:
+    def rank_block(values: Floats, query_values: Floats | None) -> _Ranked:
+        """One block's ranks before and after the shifts, and its mostly tied points."""
         ordered = SortedBlock.of(values)
         mostly_tied = ordered.mostly_tied()
-        if visiting is None:
+        if query_values is None:
             ranks = ordered.ranks(n, ties)
         else:
-            values = visiting
+            values = query_values
             ranks = ordered.query_ranks(values, n, ties)
         movers = values.take(shifts.curve, axis=1)
         tolerance = shifts.tolerance(movers, ordered, precision)
-        replacing = movers if visiting is None else None
+        replacing = movers if query_values is None else None
         moved = movers + shifts.offset
         if ties == "average" and mostly_tied.any():
             # A value that most curves share, like a dry day's zero, is a floor and not a level.
@@ -111,13 +116,11 @@ def _score_component(
             moved = np.where(movers == shared[:, None], movers, moved)
         return (ranks, ordered.query_ranks(moved, n, ties, tolerance, replacing)), mostly_tied
 
-    totals = _totals(rank, peers, query, weights)
-    plain, moves = (
-        sums.moments(at, n) for sums, at in zip(totals.sums, totals.pivots, strict=True)
-    )
+    totals = _sum_ranks(rank_block, peers, query, weights)
+    plain, moves = (sums.depths(at, n) for sums, at in zip(totals.sums, totals.pivots, strict=True))
     chosen = shifts.towards_centre(plain, ties)
     curves = shifts.curve[chosen]
-    shifted = Moments(plain.mean.copy(), plain.variance.copy(), n)
+    shifted = Depths(plain.mean.copy(), plain.variance.copy(), n)
     shifted.mean[curves], shifted.variance[curves] = moves.mean[chosen], moves.variance[chosen]
     offsets = np.full(len(plain.mean), np.nan)
     offsets[curves] = shifts.offset[chosen]
@@ -126,36 +129,38 @@ def _score_component(
 
 @dataclass(frozen=True, eq=False)
 class _Totals:
+    """The rank sums before and after the shifts, over the grid points read so far."""
+
     sums: list[RankSums]
     mostly_tied: Bools
     pivots: Sequence[Floats] = ()
 
     def __add__(self, other: _Totals) -> _Totals:
-        sums = [ours + theirs for ours, theirs in zip(self.sums, other.sums, strict=True)]
+        sums = [a + b for a, b in zip(self.sums, other.sums, strict=True)]
         return _Totals(sums, np.concatenate([self.mostly_tied, other.mostly_tied]), self.pivots)
 
 
-def _totals(
+def _sum_ranks(
     rank: Callable[[Floats, Floats | None], _Ranked],
     peers: Matrix,
     query: Matrix | None,
     weights: Floats,
 ) -> _Totals:
-    """The first point gives the pivots of all sums, so it goes ahead of any further blocks."""
+    """Sum what ``rank`` gives over all blocks. The first point goes ahead, to give the pivots."""
 
-    def summed(
-        given: Sequence[Floats], block: Floats, at: slice, visiting: Floats | None = None
+    def block_totals(
+        known_pivots: Sequence[Floats], block: Floats, at: slice, query_values: Floats | None = None
     ) -> _Totals:
-        ranked, mostly_tied = rank(block, visiting)
-        pivots = given or [np.nan_to_num(ranks[0]) for ranks in ranked]
+        ranked, mostly_tied = rank(block, query_values)
+        pivots = known_pivots or [np.nan_to_num(ranks[0]) for ranks in ranked]
         sums = [RankSums.of(r, pivot, weights[at]) for r, pivot in zip(ranked, pivots, strict=True)]
-        return _Totals(sums, mostly_tied, () if given else pivots)
+        return _Totals(sums, mostly_tied, () if known_pivots else pivots)
 
-    def over(points: slice, pivots: Sequence[Floats] = ()) -> _Totals:
-        return peers.reduce_points(partial(summed, pivots), operator.add, query, points)
+    def totals_over(points: slice, pivots: Sequence[Floats] = ()) -> _Totals:
+        return peers.reduce_points(partial(block_totals, pivots), operator.add, query, points)
 
     is_lazy = peers.is_lazy or (query is not None and query.is_lazy)
     if not is_lazy and len(spans(peers.p, peers.n + (query.n if query else 0))) == 1:
-        return over(slice(None))
-    first = over(slice(1))
-    return first + over(slice(1, None), first.pivots)
+        return totals_over(slice(None))
+    first = totals_over(slice(1))
+    return first + totals_over(slice(1, None), first.pivots)

@@ -1,11 +1,11 @@
-"""Turning distances into verdicts."""
+"""Thresholds on the distance, beyond which a curve is a shape outlier."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..core.types import Bools, Floats
-from .depths import distance_from
+from .depths import one_swap_distance
 
 # Distances that are equal on paper may differ by this share once rounded.
 _ROUNDING = 1e-12
@@ -25,7 +25,7 @@ def hinges(values: Floats) -> tuple[Floats, Floats]:
 
 @dataclass(frozen=True)
 class Boundary:
-    """threshold = origin + F * unit, and nothing at or below the origin is ever flagged."""
+    """The threshold is ``origin + factor * unit``. No distance up to the origin is ever flagged."""
 
     origin: float
     unit: float
@@ -34,32 +34,36 @@ class Boundary:
         return self.origin + factor * self.unit
 
     def flags(self, distance: Floats, factor: float) -> Bools:
-        return (distance >= self.threshold(factor) * (1 - _ROUNDING)) & self._above(distance)
+        """Whether each distance reaches the threshold that this factor gives."""
+        return (distance >= self.threshold(factor) * (1 - _ROUNDING)) & self._is_above_origin(
+            distance
+        )
 
     def critical_factor(self, distance: Floats) -> Floats:
-        """The largest F that flags each curve; NaN if none does."""
+        """The largest factor that flags each curve; NaN if none does."""
         with np.errstate(divide="ignore", invalid="ignore"):
-            return np.where(self._above(distance), (distance - self.origin) / self.unit, np.nan)
+            return np.where(
+                self._is_above_origin(distance), (distance - self.origin) / self.unit, np.nan
+            )
 
-    def _above(self, distance: Floats) -> Bools:
+    def _is_above_origin(self, distance: Floats) -> Bools:
         return distance > self.origin * (1 + _ROUNDING)
 
 
 def standard_boundary(distance: Floats) -> Boundary:
+    """Tukey's upper fence: the origin is the third quartile, and the unit is the IQR."""
     q1, q3 = map(float, hinges(distance))
     return Boundary(q3, q3 - q1 if q3 - q1 > q3 * _ROUNDING else 0.0)
 
 
 def first_quartile(distance: Floats, n: int) -> Floats:
-    """What the adjusted rule's factor multiplies."""
-    return _at_least_one_swap(hinges(distance)[0], n)
+    """The first quartile of the distances of ``n`` curves: the adjusted rule's unit.
+
+    It is at least one swap, or a sample whose curves hardly cross would have the threshold 0.
+    """
+    return np.maximum(hinges(distance)[0], one_swap_distance(n))
 
 
 def mean_distance(distance: Floats, n: int) -> Floats:
-    """What the resistant rule's factor multiplies. In a clean core it is steadier than Q1."""
-    return _at_least_one_swap(distance.mean(axis=-1), n)
-
-
-def _at_least_one_swap(unit: Floats, n: int) -> Floats:
-    """Without this floor, a sample whose curves hardly cross would have the threshold 0."""
-    return np.maximum(unit, distance_from(np.array(0.25), n))
+    """The mean distance, at least one swap: the resistant rule's unit, steadier than a quartile."""
+    return np.maximum(distance.mean(axis=-1), one_swap_distance(n))

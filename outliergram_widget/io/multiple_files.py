@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from ..core.messages import counted
-from ..core.progress import listening, report
+from ..core.progress import report, reporting
 from ..core.remarks import InputError, Remark, choices, remark_of
 from ..inputs.convert import coordinates
 from ..inputs.long import curves_of_long
@@ -29,7 +29,7 @@ def read_several(files: Mapping[str, Callable[[], File]], whole: Reading) -> Any
     for at, (name, opened) in enumerate(files.items()):
         one = Reading(keywords)
         try:
-            with listening(None):
+            with reporting(False):
                 parts.append(_one_curve(one, opened()))
         except ValueError as error:
             remark = remark_of(error)

@@ -1,4 +1,4 @@
-"""A matrix that sends work to its blocks, and gets back only what the work sums up."""
+"""A `Matrix` over a Dask array. Work is sent to the chunks, and only its results come back."""
 
 from __future__ import annotations
 
@@ -7,31 +7,34 @@ import operator
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial, reduce
-from typing import Any, ClassVar
+from typing import ClassVar, Generic
 
 import dask
 import dask.array as da
 import numpy as np
 
-from ..matrix import Matrix, Result, curve_spans
+from ..matrix import Join, Matrix, Result, Work, curve_spans, work_on_block
 from ..threads import spans
 from ..types import Floats, Ints
-from .storage import block_values, hold, lengths
+from .storage import block_values, compute_and_store, slice_lengths
 from .tasks import chunks_of, computed, shared
 
 _JOINED_AT_ONCE = 4
 
 
 def lazy_matrix(
-    values: Any, axes: tuple[int, ...], order: Ints | None, precision: float
+    values: da.Array, axes: tuple[int, ...], order: Ints | None, precision: float
 ) -> LazyMatrix:
-    """``axes`` lists the axis along the curves, then the others."""
-    array = values.map_blocks(_with_gaps_marked, meta=np.empty((0,) * values.ndim))
+    """Compute a Dask array once, and keep it as a (points, curves) matrix.
+
+    ``axes`` lists the grid's axis, then the others. ``order`` sorts the grid points.
+    """
+    array = values.map_blocks(_floats_with_nan_gaps, meta=np.empty((0,) * values.ndim))
     array = array.transpose(axes).reshape(values.shape[axes[0]], -1)
-    return LazyMatrix(hold(array if order is None else array[order]), precision)
+    return LazyMatrix(compute_and_store(array if order is None else array[order]), precision)
 
 
-def _with_gaps_marked(block: Any) -> Floats:
+def _floats_with_nan_gaps(block: np.ndarray) -> Floats:
     values = np.ma.filled(block.astype(float, copy=False), np.nan)
     infinite = np.isinf(values)
     return np.where(infinite, np.nan, values) if infinite.any() else values
@@ -39,43 +42,54 @@ def _with_gaps_marked(block: Any) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class LazyMatrix(Matrix):
-    """Its store is a `Held` array. Work that is given to it must not refer to any matrix."""
+    """A matrix whose store is a `Stored` array. Work given to it must not refer to any matrix."""
 
     is_lazy: ClassVar[bool] = True
 
     def at_points(self, points: slice | Ints) -> Floats:
-        return _gathered(self.only_points(np.arange(self.p)[points]))
+        return _values_in_memory(self.only_points(np.arange(self.p)[points]))
 
     def of_curves(self, curves: slice | Ints) -> Floats:
-        return _gathered(replace(self, curve_index=self._curves()[curves]))
-
-    def _curves(self) -> Ints:
-        return np.arange(self.n) if self.curve_index is None else self.curve_index
+        index = np.arange(self.n) if self.curve_index is None else self.curve_index
+        return _values_in_memory(replace(self, curve_index=index[curves]))
 
     def map_points(self, work: Callable[[Floats, slice], Result]) -> Iterator[Result]:
         return iter(self.reduce_points(lambda block, at: [work(block, at)], operator.add))
 
-    def reduce_points(
-        self,
-        work: Callable[..., Result],
-        join: Callable[[Result, Result], Result],
-        beside: Matrix | None = None,
-        within: slice = slice(None),
+    @staticmethod
+    def _reduce_blocks(
+        matrices: list[Matrix], work: Work[Result], join: Join[Result], within: slice
     ) -> Result:
-        return _reduced([self] if beside is None else [self, beside], work, join, within)
+        """Carry out `reduce_points` on Dask's workers. Some matrices may be in memory."""
+        lead = max(
+            (matrix for matrix in matrices if matrix.is_lazy), key=lambda m: m.store.shape[1]
+        )
+        rows = lead.store.by_points.chunks[0]
+        points = np.arange(lead.p) if lead.point_index is None else lead.point_index
+        matrices = [m if m.is_lazy else _padded_to_store(m, points, sum(rows)) for m in matrices]
+        arrays = [
+            m.store.by_points if m.is_lazy else da.asarray(m.store, name=False) for m in matrices
+        ]
+        chunks = [chunks_of(array.rechunk((rows, -1), method="tasks")) for array in arrays]
+        start, stop, _ = within.indices(lead.p)
+        edges = list(itertools.accumulate(rows, initial=0))
+        cuts = np.clip(np.searchsorted(points, edges), start, stop).tolist()
+        job, joined = shared(_Pass(work, join, [m.curve_index for m in matrices])), shared(join)
+        tasks = [
+            dask.delayed(_Pass.run)(job, points[first:after] - edge, first, *blocks)
+            for edge, first, after, *blocks in zip(edges, cuts, cuts[1:], *chunks, strict=False)
+            if first < after
+        ]
+        while len(tasks) > 1:
+            tasks = [
+                dask.delayed(_join_all)(joined, *tasks[at])
+                for at in spans(len(tasks), 1, _JOINED_AT_ONCE)
+            ]
+        return computed(*tasks)[0]
 
-    def reduce_beside(
-        self,
-        first: Matrix,
-        work: Callable[..., Result],
-        join: Callable[[Result, Result], Result],
-        within: slice,
-    ) -> Result:
-        return _reduced([first, self], work, join, within)
-
-    def whole_curves(self, counts: tuple[int, ...] | None = None) -> Any:
-        """A Dask array in chunks of whole curves, by default of a size that suits workers."""
-        counts = counts or lengths(spans(self.n, self.p, block_values(self.p * self.n)))
+    def whole_curves(self, counts: tuple[int, ...] | None = None) -> da.Array:
+        """A (points, curves) Dask array of whole curves, ``counts`` to a chunk if given."""
+        counts = counts or slice_lengths(spans(self.n, self.p, block_values(self.p * self.n)))
         array = self.store.by_curves(self.curve_index, counts)
         if self.point_index is None:
             return array
@@ -84,80 +98,50 @@ class LazyMatrix(Matrix):
 
     def map_curves(self, work: Callable[[Floats], Floats]) -> Floats:
         job = shared(work)
-        tasks = [dask.delayed(_by_spans)(b, job) for b in chunks_of(self.whole_curves())]
+        tasks = [dask.delayed(_map_curve_blocks)(b, job) for b in chunks_of(self.whole_curves())]
         return np.concatenate(computed(*tasks), axis=-1)
 
     def transform_curves(self, work: Callable[[Floats], Floats]) -> Matrix:
         array = self.whole_curves()
-        changed = array.map_blocks(_by_spans, shared(work), meta=array._meta)
-        return LazyMatrix(hold(changed), self.precision)
+        changed = array.map_blocks(_map_curve_blocks, shared(work), meta=array._meta)
+        return LazyMatrix(compute_and_store(changed), self.precision)
 
 
-def _gathered(matrix: Matrix) -> Floats:
+def _values_in_memory(matrix: Matrix) -> Floats:
     return np.concatenate(list(matrix.map_points(lambda block, _: block)))
 
 
-def _by_spans(block: Floats, work: Callable[[Floats], Floats]) -> Floats:
+def _map_curve_blocks(block: Floats, work: Callable[[Floats], Floats]) -> Floats:
+    """Apply ``work`` to a chunk's curves in small blocks, and concatenate the results."""
     return np.concatenate([work(block[:, at]) for at in curve_spans(*block.shape)], axis=-1)
 
 
 @dataclass(frozen=True, eq=False)
-class _Pass:
-    """What a worker does with its chunk of each matrix."""
+class _Pass(Generic[Result]):
+    """One `reduce_points` call, in the form that is sent to the workers."""
 
-    work: Callable[..., Any]
-    join: Callable[[Any, Any], Any]
+    work: Work[Result]
+    join: Join[Result]
     curves: list[Ints | None]
 
-    def over(self, rows: Ints, start: int, *chunks: Floats) -> Any:
-        """``rows`` of the chunks are the matrices' points from ``start`` on."""
+    def run(self, rows: Ints, start: int, *chunks: Floats) -> Result:
+        """Reduce these ``rows`` of one chunk of each matrix. The first is grid point ``start``."""
         parts = [
             Matrix(chunk, curve_index=curves).only_points(rows)
             for chunk, curves in zip(chunks, self.curves, strict=True)
         ]
-
-        def results() -> Iterator[Any]:
-            for at in spans(len(rows), sum(part.n for part in parts)):
-                first, *others = (part.at_points(at) for part in parts)
-                yield self.work(first, slice(start + at.start, start + at.stop), *others)
-
-        return reduce(self.join, results())
+        blocks = spans(len(rows), sum(part.n for part in parts))
+        return reduce(self.join, (work_on_block(self.work, parts, at, start) for at in blocks))
 
 
-def _joined(join: Callable[..., Any], *results: Any) -> Any:
+def _join_all(join: Join[Result], *results: Result) -> Result:
     return reduce(join, results)
 
 
-def _on_rows(matrix: Matrix, rows: Ints, length: int) -> Matrix:
+def _padded_to_store(matrix: Matrix, rows: Ints, length: int) -> Matrix:
     """The same matrix, with its points at these ``rows`` of a store that has ``length`` rows."""
     if len(matrix.store) == length:
         return matrix
     store = np.full((length, matrix.n), np.nan)
     store[rows] = matrix.at_points(slice(None))
     return Matrix(store, matrix.precision, rows)
-
-
-def _reduced(
-    matrices: list[Matrix], work: Callable[..., Any], join: Callable[..., Any], within: slice
-) -> Any:
-    lead = max((matrix for matrix in matrices if matrix.is_lazy), key=lambda m: m.store.shape[1])
-    rows = lead.store.by_points.chunks[0]
-    points = np.arange(lead.p) if lead.point_index is None else lead.point_index
-    matrices = [m if m.is_lazy else _on_rows(m, points, sum(rows)) for m in matrices]
-    arrays = [m.store.by_points if m.is_lazy else da.asarray(m.store, name=False) for m in matrices]
-    chunks = [chunks_of(array.rechunk((rows, -1), method="tasks")) for array in arrays]
-    start, stop, _ = within.indices(lead.p)
-    edges = list(itertools.accumulate(rows, initial=0))
-    cuts = np.clip(np.searchsorted(points, edges), start, stop).tolist()
-    job, joined = shared(_Pass(work, join, [m.curve_index for m in matrices])), shared(join)
-    tasks = [
-        dask.delayed(_Pass.over)(job, points[first:after] - edge, first, *blocks)
-        for edge, first, after, *blocks in zip(edges, cuts, cuts[1:], *chunks, strict=False)
-        if first < after
-    ]
-    while len(tasks) > 1:
-        tasks = [
-            dask.delayed(_joined)(joined, *tasks[at])
-            for at in spans(len(tasks), 1, _JOINED_AT_ONCE)
-        ]
-    return computed(*tasks)[0]

@@ -11,8 +11,10 @@ from functools import partial
 from typing import Any
 
 import dask
+import dask.array as da
 import dask.multiprocessing
 from dask.base import get_scheduler
+from dask.delayed import Delayed
 from dask.system import CPU_COUNT
 
 from ..calls import current_call, public_call
@@ -24,17 +26,18 @@ from .workers import cluster_client
 _NEEDLESS_WARNINGS = "Sending large graph|The ``initializer`` argument is ignored"
 
 
-def computed(*tasks: Any) -> tuple[Any, ...]:
-    with _scheduling() as options:
+def computed(*tasks: Delayed | da.Array) -> tuple[Any, ...]:
+    """Run Dask tasks on the user's scheduler, and return their results."""
+    with _scheduler_keywords() as options:
         # Older versions of Dask compute unneeded blocks too, unless they optimise.
         return tuple(dask.compute(*tasks, optimize_graph=len(tasks) == 1, **options))
 
 
-def persisted(array: Any) -> Any:
+def persisted(array: da.Array) -> da.Array:
     """The array computed, and held by the workers until the call ends."""
-    with _scheduling() as options:
+    with _scheduler_keywords() as options:
         held = array.persist(**options)
-    if (call := current_call()) and cluster_client() is not None:
+    if (call := current_call.get()) and cluster_client() is not None:
         from distributed import futures_of
 
         for future in futures_of(held):
@@ -43,19 +46,20 @@ def persisted(array: Any) -> Any:
 
 
 @contextmanager
-def _scheduling() -> Iterator[dict[str, Executor]]:
-    """Keywords for Dask. Its multiprocessing scheduler would start new processes for each pass."""
+def _scheduler_keywords() -> Iterator[dict[str, Executor]]:
+    """Keywords for `dask.compute`: one process pool for the whole call, if processes are used."""
     with silenced(_NEEDLESS_WARNINGS):
         if get_scheduler() is not dask.multiprocessing.get or dask.config.get("pool", None):
             yield {}
             return
         with ExitStack() as stack:
-            call = current_call() or stack.enter_context(public_call())
+            call = current_call.get() or stack.enter_context(public_call())
             call.pool = call.pool or _process_pool()
             yield {"pool": call.pool}
 
 
 def _process_pool() -> Executor:
+    """A new pool of processes, set up as Dask's multiprocessing scheduler would set it up."""
     return ProcessPoolExecutor(
         dask.config.get("num_workers", None) or CPU_COUNT,
         dask.multiprocessing.get_context(),
@@ -64,14 +68,15 @@ def _process_pool() -> Executor:
     )
 
 
-def chunks_of(array: Any) -> list[Any]:
+def chunks_of(array: da.Array) -> list[Delayed]:
+    """One delayed task for each chunk of a Dask array."""
     return list(array.to_delayed(optimize_graph=False).ravel())
 
 
-def shared(value: Any) -> Any:
-    """One copy in the graph, however many tasks use it."""
-    return dask.delayed(partial(_same, value))()
+def shared(value: object) -> Delayed:
+    """A task that returns ``value``, so that the graph holds one copy for all who use it."""
+    return dask.delayed(partial(_identity, value))()
 
 
-def _same(value: Any) -> Any:
+def _identity(value: object) -> object:
     return value

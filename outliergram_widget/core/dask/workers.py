@@ -13,7 +13,7 @@ _POLL_SECONDS = 0.2
 
 
 class Worker(NamedTuple):
-    memory: float
+    memory: float  # bytes
     threads: int
 
 
@@ -24,7 +24,7 @@ def cluster_client() -> Any:
 
 
 def wait_for_a_worker(client: Any) -> None:
-    """Its memory decides how the array is cut. An adaptive cluster starts one only for a task."""
+    """Block until the cluster has a worker. An adaptive cluster starts one only for a task."""
     if client.scheduler_info()["workers"]:
         return
     task = client.submit(int, pure=False)
@@ -39,6 +39,6 @@ def wait_for_a_worker(client: Any) -> None:
 
 
 def workers_of(client: Any) -> list[Worker]:
-    """At least one: the worker to come, if the cluster has none."""
+    """The cluster's workers. If it has none yet, one small worker is assumed."""
     found = list(client.scheduler_info()["workers"].values()) or [{}]
     return [Worker(w.get("memory_limit") or _UNKNOWN_MEMORY, w.get("nthreads") or 1) for w in found]

@@ -19,33 +19,36 @@ _FEWEST_LEFT = 10
 
 @dataclass(frozen=True, eq=False)
 class Repeats:
-    """The curves of a matrix that say nothing new about what is usual."""
+    """The exact copies and the constant curves in a matrix."""
 
     original: Ints  # for each curve, the first that equals it
     is_constant: Bools
 
     @classmethod
     def of(cls, matrix: Matrix, reference: Matrix | None = None) -> Repeats:
-        """What chance explains is learnt from the ``reference``, or else from the curves."""
-        repeats = cls._all_of(matrix)
+        """The matrix's repeats; none if the ``reference``, or else it, would repeat by chance."""
+        repeats = cls._find_all(matrix)
         if repeats.is_redundant.any():
-            usual = repeats if reference is None else cls._all_of(reference)
+            usual = repeats if reference is None else cls._find_all(reference)
             if _happen_by_chance(reference or matrix, ~usual.is_redundant):
                 return cls(np.arange(matrix.n), np.zeros(matrix.n, bool))
         return repeats
 
     @classmethod
-    def _all_of(cls, matrix: Matrix) -> Repeats:
-        keys, constant = matrix.map_curves(_key_and_constancy).view(np.uint64)
+    def _find_all(cls, matrix: Matrix) -> Repeats:
+        """All copies and constant curves, whether or not chance explains them."""
+        keys, constant = matrix.map_curves(_fingerprint_and_is_constant).view(np.uint64)
         _, firsts, which = np.unique(keys, return_index=True, return_inverse=True)
         return cls(firsts[which], constant > 0)
 
     @property
     def is_copy(self) -> Bools:
+        """Whether each curve equals an earlier one."""
         return self.original != np.arange(len(self.original))
 
     @property
     def is_redundant(self) -> Bools:
+        """Whether each curve is a copy of an earlier one, or constant."""
         return self.is_copy | self.is_constant
 
     def without_redundant(self, wanted: Bools) -> Bools:
@@ -55,18 +58,19 @@ class Repeats:
 
 
 def fingerprints(rows: Floats) -> np.ndarray:
-    """A number for each row that equal rows share, in integers so that no rounding comes in."""
+    """A 64-bit hash of each row. Equal rows share it, with gaps at the same points."""
     bits = (np.fmin(rows, np.inf) + 0.0).view(np.uint64)
     bits ^= bits >> np.uint64(29)
-    return bits @ _odd_numbers(rows.shape[1])
+    return bits @ _fixed_random_odd_integers(rows.shape[1])
 
 
 @lru_cache(maxsize=1)
-def _odd_numbers(count: int) -> np.ndarray:
+def _fixed_random_odd_integers(count: int) -> np.ndarray:
     return np.random.default_rng(0).bit_generator.random_raw(count) | np.uint64(1)
 
 
-def _key_and_constancy(block: Floats) -> Floats:
+def _fingerprint_and_is_constant(block: Floats) -> Floats:
+    """Over (2, curves): each curve's hash and whether it is constant, as bits in floats."""
     is_constant = np.fmin.reduce(block, axis=0) == np.fmax.reduce(block, axis=0)
     return np.array([fingerprints(block.T), is_constant], np.uint64).view(float)
 

@@ -16,7 +16,7 @@ _MOST = 20
 
 
 class MaskedExtreme(NamedTuple):
-    excess: float
+    excess: float  # its distance from the median curve, as a multiple of the limit
     curve: int
     component: int
     point: int
@@ -25,23 +25,24 @@ class MaskedExtreme(NamedTuple):
 def masked_extremes(
     anchors: dict[int, Anchors], bands: Sequence[Band], query: Curves
 ) -> list[MaskedExtreme]:
-    """The wildest first. Only points where the band's own edge is wild need to be read."""
+    """The query's extreme values at points where the band's edge is extreme too; worst first."""
     found = []
     for k, usual in anchors.items():
-        furthest = np.fmax.reduce(np.abs(usual.own.values - usual.median), axis=1, initial=0)
+        furthest = np.fmax.reduce(np.abs(usual.as_batch.values - usual.median), axis=1, initial=0)
         limit = _WILD * np.sort(furthest)[(3 * usual.n - 1) // 4] or np.inf
-        band = usual.batch(np.column_stack([bands[k].lower, bands[k].upper])).values
+        band = usual.to_batch(np.column_stack([bands[k].lower, bands[k].upper])).values
         edges = np.fmax.reduce(np.abs(band - usual.median), initial=0)
-        for point in _beyond(edges, limit):
-            values = usual.batch(query.components[k].at_points(np.array([point]))).values[:, 0]
+        for point in _largest_beyond(edges, limit):
+            values = usual.to_batch(query.components[k].at_points(np.array([point]))).values[:, 0]
             away = np.abs(values - usual.median[point])
             found += [
                 MaskedExtreme(away[curve] / limit, curve, k, point)
-                for curve in _beyond(away, limit)
+                for curve in _largest_beyond(away, limit)
             ]
     return sorted(found, reverse=True)
 
 
-def _beyond(sizes: Floats, limit: float) -> list[int]:
+def _largest_beyond(sizes: Floats, limit: float) -> list[int]:
+    """The positions of up to 20 sizes above ``limit``, largest first."""
     over = np.flatnonzero(sizes > limit)
     return over[np.argsort(-sizes[over], kind="stable")[:_MOST]].tolist()

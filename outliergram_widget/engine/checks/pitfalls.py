@@ -11,7 +11,7 @@ from ...core.matrix import Matrix
 from ...core.types import Floats, Ints
 from ..measures.anchors import Anchors
 from ..numerics.robust import binned, mean_along, quantile, squared_distances, typical_size
-from ..reasons.stretches import heaviest
+from ..reasons.stretches import largest_sum
 from .copies import Repeats
 
 # The mean spread over the grid, in median ones. From about here on, planted faults were missed.
@@ -50,7 +50,7 @@ class CountedCurves(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Pitfalls:
-    """Each field is empty if the sample is free of that pitfall."""
+    """What in a sample misleads the broad rule. A field is empty if that pitfall is absent."""
 
     noisy_region: NoisyRegion | None = None
     constant: CountedCurves | None = None
@@ -61,13 +61,13 @@ class Pitfalls:
 
 
 def noisy_region(anchors: dict[int, Anchors]) -> NoisyRegion | None:
-    """A stretch of the grid that drowns the rest in noise, like the dead band of a spectrum."""
+    """The first stretch of the grid whose noise hides the rest, like a spectrum's dead band."""
     for component, usual in anchors.items():
-        away = usual.own.values - usual.median
+        away = usual.as_batch.values - usual.median
         spread, bends = (quantile(np.abs(rows), 0.5) for rows in (away, np.diff(away, 2)))
         limit = _DROWNING * np.median(spread)
         if usual.finest < limit < spread.mean() < bends.sum() / len(spread) / _ROUGH:
-            first, last = heaviest(np.where(spread > limit, 1.0, -1.0)[None])
+            first, last = largest_sum(np.where(spread > limit, 1.0, -1.0)[None])
             return NoisyRegion(component, int(first[0]), int(last[0]))
     return None
 
@@ -94,11 +94,11 @@ def sets_of_copies(repeats: dict[int, Repeats]) -> tuple[tuple[CountedCurves, ..
 
 
 def in_another_unit(anchors: Anchors, matrix: Matrix) -> Ints:
-    """The smaller of two sets of curves that lie far apart, and differ as two units would."""
-    for feature in (_level, _log_level, _log_size):
-        values = feature(anchors.given)
+    """The positions of the curves that seem to be in another unit than most; often none."""
+    for feature in (_curve_means, _log_absolute_means, _log_mean_deviations):
+        values = feature(anchors.raw_values)
         cut, separation = _best_split(values)
-        rows, is_high = anchors.own.values, values > cut
+        rows, is_high = anchors.as_batch.values, values > cut
         smaller = max(1, min(is_high.sum(), (~is_high).sum()))
         # Between small sets, a wide gap comes by chance.
         is_apart = separation >= _APART * max(1, _SURE_SET / smaller)
@@ -108,16 +108,16 @@ def in_another_unit(anchors: Anchors, matrix: Matrix) -> Ints:
     return np.zeros(0, np.intp)
 
 
-def _level(block: Floats) -> Floats:
+def _curve_means(block: Floats) -> Floats:
     return mean_along(block.T)
 
 
-def _log_level(block: Floats) -> Floats:
-    return np.log(np.abs(_level(block)) + 1e-300)
+def _log_absolute_means(block: Floats) -> Floats:
+    return np.log(np.abs(_curve_means(block)) + 1e-300)
 
 
-def _log_size(block: Floats) -> Floats:
-    return _log_level(np.abs(block - _level(block)))
+def _log_mean_deviations(block: Floats) -> Floats:
+    return _log_absolute_means(np.abs(block - _curve_means(block)))
 
 
 def _best_split(values: Floats) -> tuple[float, float]:
@@ -157,8 +157,8 @@ def _differ_by_unit(low: Floats, high: Floats, separation: float) -> bool:
 
 
 def has_repeated_trials(anchors: Anchors) -> bool:
-    """Whether most curves come in small sets that are far more alike than the sample is."""
-    rows = binned(anchors.own.filled, 25)
+    """Whether most anchors come in small sets that are far more alike than the sample is."""
+    rows = binned(anchors.as_batch.filled, 25)
     most = min(len(rows) // 5, 30)
     if most < 3:
         return False

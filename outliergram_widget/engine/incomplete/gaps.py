@@ -10,18 +10,20 @@ _SHORTEST_LONG_GAP = 0.04
 
 
 def observed_per_point(matrix: Matrix) -> Ints:
+    """The number of curves that have a value at each grid point."""
     gaps = matrix.map_points(lambda block, _: np.count_nonzero(np.isnan(block), axis=1))
     return matrix.n - np.concatenate(list(gaps))
 
 
 def observed_per_curve(matrix: Matrix) -> Ints:
+    """The number of grid points at which each curve has a value."""
     if not matrix.p:
         return np.zeros(matrix.n, np.intp)
     return matrix.reduce_points(lambda block, _: np.count_nonzero(block == block, axis=0), np.add)
 
 
 def interpolate(values: Floats, grid: Floats, hold_ends: bool = False) -> Floats:
-    """Bridge each curve's inner gaps with straight lines. Its ends stay open unless held level."""
+    """Fill inner gaps in (points, curves) linearly. With ``hold_ends``, extend the ends level."""
     gaps = np.isnan(values)
     if not gaps.any():
         return values

@@ -1,6 +1,6 @@
 """Comparing an incomplete curve with the others on the points that it has.
 
-A window is the part of the grid on which a curve is query: the grid without the curve's long
+A window is the part of the grid on which a curve is judged: the grid without the curve's long
 gaps, and thinned if the curve was measured at a slower rate. Short gaps are filled instead.
 """
 
@@ -19,7 +19,7 @@ from .gaps import long_gaps
 # Gaps are rounded to this many equal parts of the grid. A long gap has two parts or more.
 _PARTS = 12
 _FEWEST_POINTS = 4
-# Each window costs a fit. The curves of any rarer ones are query on the whole grid.
+# Each window costs a fit. The curves of any rarer ones are judged on the whole grid.
 _MOST_WINDOWS = 40
 # A reference curve serves in a window if it has this share of its points, and so many others do.
 _LEAST_OVERLAP, _FEWEST_PEERS = 0.8, 20
@@ -27,7 +27,7 @@ _LEAST_OVERLAP, _FEWEST_PEERS = 0.8, 20
 
 @dataclass(frozen=True, eq=False)
 class Window:
-    """Some grid points, the curves that are query on them, and the peers that they are held to."""
+    """Some grid points, the query curves that are judged on them, and a mask of their peers."""
 
     points: Ints
     curves: Ints
@@ -46,18 +46,18 @@ class Coverage:
 
     @classmethod
     def of(cls, matrix: Matrix, has_gaps: bool, is_exact: bool) -> Coverage:
-        """Unless ``is_exact``, gaps are rounded, so that more curves share a window."""
+        """Find each curve's window. Unless ``is_exact``, gaps are rounded, so more share one."""
         p, n = matrix.p, matrix.n
         masks, window = [np.ones(p, bool)], np.zeros(n, np.intp)
         if not has_gaps:
             return cls(np.array(masks), window, np.zeros(n, np.intp), np.full(n, p - 1))
         parts = p if is_exact else min(_PARTS, p)
-        first, last, keys = matrix.map_curves(partial(_describe, parts=parts))
+        first, last, keys = matrix.map_curves(partial(_ends_and_window_key, parts=parts))
         distinct, examples, counts = np.unique(keys, return_index=True, return_counts=True)
         commonest = np.argsort(-counts, kind="stable")
         examples = examples[commonest[distinct[commonest] > 0][:_MOST_WINDOWS]]
         if len(examples):
-            masks += list(_masks(~np.isnan(matrix.of_curves(examples)), parts).T)
+            masks += list(_window_masks(~np.isnan(matrix.of_curves(examples)), parts).T)
         for number, example in enumerate(examples, start=1):
             window[keys == keys[example]] = number
         return cls(np.array(masks), window, first.astype(np.intp), last.astype(np.intp))
@@ -75,7 +75,7 @@ class Coverage:
         return windows
 
 
-def _masks(observed: Bools, parts: int) -> Bools:
+def _window_masks(observed: Bools, parts: int) -> Bools:
     """Each curve's window over (points, curves), with gaps rounded to ``parts`` of the grid."""
     points = np.arange(len(observed))
     part = points * parts // len(observed)
@@ -89,11 +89,11 @@ def _masks(observed: Bools, parts: int) -> Bools:
     return masks
 
 
-def _describe(block: Floats, parts: int) -> Floats:
+def _ends_and_window_key(block: Floats, parts: int) -> Floats:
     """Each curve's first and last observed point, and its window's key: 0 for the whole grid."""
     observed = ~np.isnan(block)
     first, last = observed.argmax(axis=0), len(block) - 1 - observed[::-1].argmax(axis=0)
-    masks = _masks(observed, parts)
+    masks = _window_masks(observed, parts)
     is_partial = ~masks.all(axis=0) & (masks.sum(axis=0) >= _FEWEST_POINTS)
     # 52 bits of a fingerprint fit in a float.
     keys = (fingerprints(masks.T.astype(float)) >> np.uint64(12)) + np.uint64(1)

@@ -1,4 +1,4 @@
-"""The curves that stand for a sample, and other curves made ready for comparison with them."""
+"""The anchors, which stand for the reference curves, and batches of curves scaled to match."""
 
 from __future__ import annotations
 
@@ -25,18 +25,18 @@ _SINGLE_PRECISION, _MOST_TOLERANCE = 1.2e-7, 1e-3
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """Some curves in the anchors' own unit."""
+    """Some curves, one a row, moved to the anchors' origin and divided by their typical spread."""
 
     values: Floats
     anchors: Anchors
 
     def __getstate__(self) -> dict[str, object]:
-        """What is cached is quicker to work out again than to send to a worker."""
+        """Pickle without the cached properties, which are quicker to compute than to send."""
         return {"values": self.values, "anchors": self.anchors}
 
     @cached_property
-    def twin(self) -> Ints:
-        """The anchor that each curve is, or -1. Measures leave it out: none vouches for itself."""
+    def same_anchor(self) -> Ints:
+        """The index of the anchor that equals each curve, or -1. Measures leave that one out."""
         keys, known = _projections(self.values), self.anchors.projections
         order = np.argsort(known, kind="stable")
         midpoints = (known[order][1:] + known[order][:-1]) / 2
@@ -44,71 +44,82 @@ class Batch:
         # A curve that went through single precision or a text file is still the same curve.
         tolerance = self.anchors.tolerance
         close = np.flatnonzero(np.abs(known[nearest] - keys) <= tolerance)
-        ours, theirs = self.values[close], self.anchors.own.values[nearest[close]]
-        is_same = (np.abs(ours - theirs) <= tolerance) | (np.isnan(ours) & np.isnan(theirs))
+        rows, anchor_rows = self.values[close], self.anchors.as_batch.values[nearest[close]]
+        is_same = (np.abs(rows - anchor_rows) <= tolerance) | (
+            np.isnan(rows) & np.isnan(anchor_rows)
+        )
         same = close[is_same.all(axis=1)]
-        twin = np.full(len(keys), -1)
-        twin[same] = nearest[same]
-        return twin
+        same_anchor = np.full(len(keys), -1)
+        same_anchor[same] = nearest[same]
+        return same_anchor
 
     @cached_property
     def steps(self) -> Floats:
+        """Each curve's differences between neighbouring grid points."""
         return np.diff(self.values, axis=1)
 
     @cached_property
     def filled(self) -> Floats:
-        """Gaps follow the most similar anchor, so that they have a usual shape and texture."""
+        """The values, with each curve's gaps filled by following the most similar anchor."""
         gappy = np.flatnonzero(np.isnan(self.values).any(axis=1))
         if not len(gappy):
             return self.values
-        rows, donors = self.values[gappy], self.anchors.donors
-        away = np.nan_to_num(rows) @ (-2 * donors.T) + (rows == rows) @ (donors**2).T
-        away[self.twin[gappy, None] == np.arange(len(donors))] = np.inf
+        rows, guides = self.values[gappy], self.anchors.filled
+        away = np.nan_to_num(rows) @ (-2 * guides.T) + (rows == rows) @ (guides**2).T
+        away[self.same_anchor[gappy, None] == np.arange(len(guides))] = np.inf
         filled = self.values.copy()
-        filled[gappy] = fill_from(rows, donors[away.argmin(axis=1)])
+        filled[gappy] = fill_from(rows, guides[away.argmin(axis=1)])
         return filled
 
     @cached_property
     def coarse(self) -> Floats:
+        """The filled values, averaged down to 100 grid points at most."""
         return binned(self.filled, _COARSE_POINTS)
 
 
 def choose_anchors(order: Ints, points: int, most: int) -> Ints:
-    """Up to ``most`` curves spread evenly over ``order``; fewer if they have very many points."""
+    """Positions of up to ``most`` curves, evenly spread over ``order``; fewer on long grids."""
     return order[evenly(len(order), min(most, max(_MOST_VALUES // points, _FEWEST_WANTED)))]
 
 
 class Anchors:
-    """The curves that stand for a sample: ``values`` over (points, curves) of those ``chosen``."""
+    """The reference curves that stand for all, less wild ones and an excess of copies."""
 
     def __init__(self, values: Floats, chosen: Ints, precision: float) -> None:
+        """``values`` is (points, curves), of the reference curves at the positions ``chosen``."""
         rows = np.ascontiguousarray(values.T)
         tame = np.flatnonzero(~_have_wild_values(rows))
         kept = tame[_without_excess_copies(rows[tame])]
         self.chosen, with_copies, rows = chosen[kept], rows[tame], rows[kept]
-        self.given = rows.T  # in the data's own unit
+        self.raw_values = rows.T  # (points, curves), in the data's unit
         median = quantile(rows, 0.5)
         self._origin = float(np.median(median))
-        self._unit = typical_size(rows - median) or np.ptp(median) or _largest(rows - median) or 1.0
+        self._unit = (
+            typical_size(rows - median)
+            or np.ptp(median)
+            or _largest_absolute_value(rows - median)
+            or 1.0
+        )
         # Anything smaller may be rounding, and must not be blown up into a difference.
         self.rounding = _ROUNDING + 20 * precision * np.abs(median).max() / self._unit
         self.finest = _FINEST + self.rounding
         self.median = (median - self._origin) / self._unit
-        self.own = self.batch(rows.T)
-        largest = abs(self._origin) / self._unit + _largest(self.own.values)
+        self.as_batch = self.to_batch(rows.T)
+        largest = abs(self._origin) / self._unit + _largest_absolute_value(self.as_batch.values)
         self.tolerance = min(_SINGLE_PRECISION * largest, _MOST_TOLERANCE)
         self._with_copies = with_copies if len(with_copies) > len(rows) else None
 
     def __getstate__(self) -> dict[str, object]:
-        """A worker only scores curves, so it needs no second copy of the anchors."""
-        return {name: value for name, value in vars(self).items() if name != "given"}
+        """Pickle without ``raw_values``, which a worker that only scores curves does not need."""
+        return {name: value for name, value in vars(self).items() if name != "raw_values"}
 
     @property
     def n(self) -> int:
+        """The number of anchors."""
         return len(self.chosen)
 
-    def batch(self, block: Floats) -> Batch:
-        """``block`` is (points, curves), as a matrix gives it."""
+    def to_batch(self, block: Floats) -> Batch:
+        """A (points, curves) block in the data's unit, as a `Batch` in the anchors' unit."""
         rows = np.subtract(block.T, self._origin, order="C")
         with np.errstate(over="ignore"):
             rows /= self._unit
@@ -117,27 +128,32 @@ class Anchors:
 
     @cached_property
     def projections(self) -> Floats:
-        return _projections(self.own.values)
+        """One weighted mean for each anchor, by which a copy of it is found quickly."""
+        return _projections(self.as_batch.values)
 
     @cached_property
     def rare_events(self) -> RareEvents | None:
-        everyone = self.own if self._with_copies is None else self.batch(self._with_copies.T)
+        """The model of rare events, or None unless the anchors seldom leave the median curve."""
+        everyone = (
+            self.as_batch if self._with_copies is None else self.to_batch(self._with_copies.T)
+        )
         return RareEvents.of(everyone.values, self.median, self.rounding)
 
     @cached_property
     def resolution(self) -> float:
-        """What the values are rounded to, by how little the steps of two curves can differ."""
-        apart = np.abs(np.diff(self.own.steps, axis=0))
+        """The step that the values were rounded to, in the anchors' unit; 0 if none shows."""
+        apart = np.abs(np.diff(self.as_batch.steps, axis=0))
         least = np.sort(np.where(apart > self.finest, apart, np.inf).min(axis=1))
         # Most curves must show it, or a lone spike would pass for the unit.
         return float(least[len(least) // 10]) if least[len(least) // 2] < np.inf else 0.0
 
     @cached_property
-    def donors(self) -> Floats:
-        return fill_from(self.own.values, self.median)
+    def filled(self) -> Floats:
+        """The anchors' values, one curve a row, with gaps filled by following the median curve."""
+        return fill_from(self.as_batch.values, self.median)
 
 
-def _largest(rows: Floats) -> float:
+def _largest_absolute_value(rows: Floats) -> float:
     return float(np.fmax.reduce(np.abs(rows), axis=None, initial=0))
 
 
@@ -152,7 +168,7 @@ def _projections(rows: Floats) -> Floats:
 
 
 def _have_wild_values(rows: Floats) -> Bools:
-    """Values far beyond the curve's others, the other curves' there, and most curves' anywhere.
+    """Whether each row has a value far beyond its others, and beyond those of the other rows.
 
     Sentinels such as -999 can be in so many curves that they would pass for usual.
     """
@@ -163,15 +179,16 @@ def _have_wild_values(rows: Floats) -> Bools:
     # Where most values tie, as in rainfall, it is ordinary to be far from them.
     if 0 < len(suspects) <= len(rows) - 4 and np.count_nonzero(away) > 0.35 * away.size:
         there = quantile(away[:, away[suspects].argmax(axis=1)], 0.87)
-        own = quantile(away[suspects].T, 0.8)
-        wild[suspects] = furthest[suspects] / _WILD > np.maximum(there, own)
+        elsewhere = quantile(away[suspects].T, 0.8)
+        wild[suspects] = furthest[suspects] / _WILD > np.maximum(there, elsewhere)
     return wild
 
 
 def _without_excess_copies(rows: Floats) -> Ints:
-    """Copies of one curve, such as dry days, make up a third at most, if others are common too.
+    """The positions of the rows to keep, so that copies of one curve are a third at most.
 
-    They stay a group of their own, and no longer make every other curve look far away.
+    Such copies, as of dry days, would make every other curve look far away. All rows are kept if
+    there are few others.
     """
     keys = fingerprints(rows)
     distinct, counts = np.unique(keys, return_counts=True)

@@ -1,4 +1,4 @@
-"""How far a value lies in the upper tail of a sample that may itself hold outliers."""
+"""The base class of measures, and the scale that turns a measure's values into scores."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from ...core.cache import cached_property
 from ...core.types import Floats
+from ..numerics.robust import median_of_sorted
 from .anchors import Anchors, Batch
 
 _NORMAL_QUARTILE = 0.6745
@@ -19,27 +20,31 @@ _CAUTION = 4.0
 
 @dataclass(frozen=True)
 class Tail:
+    """The middle and the upper spread of a sample that may itself hold outliers."""
+
     middle: float
     spread: float
 
     @classmethod
     def of(cls, values: Floats, least: float) -> Tail:
-        """The median, and the spread above it, of the values within three such spreads."""
+        """Fit the median, and the spread above it (``least`` or more), ignoring far outliers."""
         ordered = np.sort(values)
         quartile = 3 * len(ordered) // 4
-        middle = _median(ordered)
+        middle = float(median_of_sorted(ordered))
         spread = max((ordered[quartile] - middle) / _NORMAL_QUARTILE, least)
         for _ in range(_ROUNDS):
             within = ordered[: max(ordered.searchsorted(middle + _CUT * spread), quartile)]
-            middle = _median(within)
+            middle = float(median_of_sorted(within))
             above = within[len(within) // 2 :] - middle
             spread = max((above @ above / len(above)) ** 0.5 / _SPREAD_WITHIN_CUT, least)
         return cls(middle, spread * (1 + _CAUTION / len(ordered)))
 
     def score(self, values: Floats) -> Floats:
+        """How many spreads each value lies above the middle."""
         return (values - self.middle) / self.spread
 
     def value(self, score: float) -> float:
+        """The value that has this score; the inverse of `score`."""
         return self.middle + score * self.spread
 
 
@@ -51,20 +56,19 @@ class Measure(ABC):
         self.anchors = anchors
 
     @abstractmethod
-    def __call__(self, batch: Batch) -> Floats: ...
+    def __call__(self, batch: Batch) -> Floats:
+        """One number for each curve, which is large if the curve is odd in this way."""
 
     def score(self, batch: Batch) -> Floats:
-        """In standard deviations of the anchors' own upper tail."""
-        return self.tail.score(self.of_anchors if batch is self.anchors.own else self(batch))
+        """Each curve's measure, in standard deviations above the anchors' median."""
+        return self.tail.score(self.of_anchors if batch is self.anchors.as_batch else self(batch))
 
     @cached_property
     def of_anchors(self) -> Floats:
-        return self(self.anchors.own)
+        """The measure of each anchor."""
+        return self(self.anchors.as_batch)
 
     @cached_property
     def tail(self) -> Tail:
+        """The middle and upper spread of the measure among the anchors."""
         return Tail.of(self.of_anchors, self.least_spread)
-
-
-def _median(ordered: Floats) -> float:
-    return float(ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2

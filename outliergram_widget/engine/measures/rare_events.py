@@ -26,7 +26,7 @@ class RareEvents:
 
     @classmethod
     def of(cls, rows: Floats, median: Floats, rounding: float) -> RareEvents | None:
-        """None unless the events in these curves, one a row, are rare."""
+        """Fit to curves, one a row. None unless they seldom leave the ``median`` curve."""
         sizes = np.nan_to_num(np.abs(rows - median))
         is_event = sizes > rounding
         counts = is_event.sum(axis=1)

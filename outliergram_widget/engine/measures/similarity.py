@@ -1,4 +1,4 @@
-"""Measures of the whole curve: is there anything like it?"""
+"""Measures of how unlike the anchors a whole curve is."""
 
 from abc import abstractmethod
 
@@ -11,8 +11,8 @@ from .anchors import Anchors, Batch
 from .measure import Measure, Tail
 
 _NEIGHBOURS, _FEWEST_NEIGHBOURS = 0.08, 3
-# Curves vouch for each other only if they are more than this share of the sample.
-_COMPANY = 0.13
+# A cluster of curves is usual only if it is more than this share of the sample.
+_LEAST_CLUSTER = 0.13
 _STRAY_SCORE = 2.5
 _APART = 0.7
 # Spreads are floored high, so that a peak in a place where others are quiet is not blown up.
@@ -24,32 +24,34 @@ _ENDS = 2.5
 _RIDGE, _PATTERN_SHARE = 0.2, 0.85
 
 
-def quarters(rows: Floats) -> Floats:
-    """The spread of the values in each quarter of the grid, whatever their order in it."""
+def quarter_quantiles(rows: Floats) -> Floats:
+    """For each row, six quantiles of its values in each quarter of the grid, side by side."""
     parts = np.array_split(rows, min(4, rows.shape[1]), axis=1)
     return np.hstack([np.sort(part, axis=1)[:, evenly(part.shape[1], 6)] for part in parts])
 
 
 def slopes(rows: Floats, share: float = 0.1) -> Floats:
-    """The change between neighbouring windows, each this share of the grid."""
+    """Each row's changes between the means of neighbouring stretches of this share of the grid."""
     width = max(1, round(share * rows.shape[1]))
     total = np.cumsum(np.pad(rows, ((0, 0), (width // 2 + 1, width // 2)), "edge"), axis=1)
     means = (total[:, width:] - total[:, :-width]) / width
     return (means[:, width:] - means[:, :-width])[:, :: max(1, width // 3)]
 
 
-def _in_company(features: Floats) -> tuple[Floats, Tail]:
-    """How far each anchor must look to find enough others, in logarithms."""
-    rank = min(max(3, int(_COMPANY * len(features)) + 1), len(features) - 1)
+def _isolation(features: Floats) -> Floats:
+    """For each row, the logarithm of the radius that takes in 13% of the other rows."""
+    rank = min(max(3, int(_LEAST_CLUSTER * len(features)) + 1), len(features) - 1)
     squares = np.partition(squared_distances(features, features), rank, axis=1)[:, rank]
-    far = np.log(np.maximum(squares, 0) / features.shape[1] + 1e-4) / 2
-    return far, Tail.of(far, Measure.least_spread)
+    return np.log(np.maximum(squares, 0) / features.shape[1] + 1e-4) / 2
 
 
-def _to_nearest(squares: Floats, twin: Ints, among: Ints) -> Floats:
-    """The mean distance to the nearest of the anchors ``among``, which are in ascending order."""
-    at = np.minimum(among.searchsorted(twin), len(among) - 1)
-    is_among = np.flatnonzero(among[at] == twin)
+def _mean_distance_to_nearest(squares: Floats, same_anchor: Ints, among: Ints) -> Floats:
+    """Each curve's mean distance to its nearest anchors, itself left out.
+
+    ``squares`` are the squared distances to the anchors ``among``, which are in ascending order.
+    """
+    at = np.minimum(among.searchsorted(same_anchor), len(among) - 1)
+    is_among = np.flatnonzero(among[at] == same_anchor)
     squares[is_among, at[is_among]] = np.inf
     count = min(max(_FEWEST_NEIGHBOURS, int(_NEIGHBOURS * len(among))), len(among) - 1)
     squares.partition(count - 1, axis=1)
@@ -57,7 +59,7 @@ def _to_nearest(squares: Floats, twin: Ints, among: Ints) -> Floats:
 
 
 class _MainAxis:
-    """Where curves differ mainly in one way, such as size, draws in the ends of that range.
+    """Where curves differ mainly in one way, such as size, shrinks the ends of that range.
 
     Few curves lie at the ends, so their neighbours are far away although they are ordinary.
     """
@@ -74,6 +76,7 @@ class _MainAxis:
         self._ordinary = low - _ENDS * (inner_low - low), high + _ENDS * (high - inner_high)
 
     def __call__(self, rows: Floats) -> Floats:
+        """The rows, with those near the ends of the main axis moved inwards along it."""
         if not self.weight:
             return rows
         ordinary = np.clip(rows @ self._axis, *self._ordinary)
@@ -82,40 +85,49 @@ class _MainAxis:
 
 
 class _Neighbours(Measure):
-    """The distance to the nearest anchors. Strays do not count, or they would hide each other."""
+    """The log distance to the nearest anchors. Isolated ones do not count: they may be outliers."""
 
     def __init__(self, anchors: Anchors, most_axis_weight: float = 1.0) -> None:
         super().__init__(anchors)
-        own = self._features(anchors.own)
-        self._standard = Standardiser(own, anchors.finest, _LEAST_SHARE)
-        self.main_axis = _MainAxis(own := self._standard(own), most_axis_weight)
-        far, tail = _in_company(own := self.main_axis(own))
-        self._among = np.flatnonzero(tail.score(far) <= _STRAY_SCORE)
-        self._peers = own[self._among]
+        features = self._features(anchors.as_batch)
+        self._standard = Standardiser(features, anchors.finest, _LEAST_SHARE)
+        features = self._standard(features)
+        self.main_axis = _MainAxis(features, most_axis_weight)
+        features = self.main_axis(features)
+        far = _isolation(features)
+        self._among = np.flatnonzero(Tail.of(far, Measure.least_spread).score(far) <= _STRAY_SCORE)
+        self._peers = features[self._among]
         # Where curves lie along a line, as peaks at varying times do, those at its ends have
         # distant neighbours. They are not odd while most pairs of curves are further apart.
         pairs = np.median(squared_distances(self._peers, self._peers))
-        apart = self._logarithm(_APART * max(pairs, 0) ** 0.5) - np.median(self.of_anchors)
+        apart = self._log_distance(_APART * max(pairs, 0) ** 0.5) - np.median(self.of_anchors)
         self.least_spread = max(self.least_spread, float(apart) / 3)
 
-    def _logarithm(self, distance: Floats) -> Floats:
+    def _log_distance(self, distance: Floats) -> Floats:
         return np.log(distance / self._peers.shape[1] ** 0.5 + 0.05)
 
     @abstractmethod
-    def _features(self, batch: Batch) -> Floats: ...
+    def _features(self, batch: Batch) -> Floats:
+        """The (curves, features) array in which distances are measured."""
 
     def __call__(self, batch: Batch) -> Floats:
         features = self.main_axis(self._standard(self._features(batch)))
         squares = squared_distances(features, self._peers)
-        return self._logarithm(_to_nearest(squares, batch.twin, self._among))
+        return self._log_distance(
+            _mean_distance_to_nearest(squares, batch.same_anchor, self._among)
+        )
 
 
 class Values(_Neighbours):
+    """The distance to the nearest anchors, by the quantiles in each quarter of the grid."""
+
     def _features(self, batch: Batch) -> Floats:
-        return quarters(batch.coarse)
+        return quarter_quantiles(batch.coarse)
 
 
 class Slopes(_Neighbours):
+    """The distance to the nearest anchors, by the curve's slopes."""
+
     def _features(self, batch: Batch) -> Floats:
         return slopes(batch.coarse)
 
@@ -125,38 +137,43 @@ class Pattern(Measure):
 
     def __init__(self, anchors: Anchors) -> None:
         super().__init__(anchors)
-        parts = self._parts(anchors.own)
+        parts = self._raw_features(anchors.as_batch)
         self._standards = [Standardiser(part, anchors.finest, _LEAST_SHARE) for part in parts]
-        own = self._features(anchors.own)
-        far, _ = _in_company(own)
+        features = self._features(anchors.as_batch)
+        far = _isolation(features)
         for _ in range(2):
             limit = np.sort(far)[int(_PATTERN_SHARE * len(far))]
             self._members = far <= limit + 1e-6
-            self._mean = own[self._members].mean(axis=0)
-            scatter = (own[self._members] - self._mean).T @ (own[self._members] - self._mean)
+            self._mean = features[self._members].mean(axis=0)
+            scatter = (features[self._members] - self._mean).T @ (
+                features[self._members] - self._mean
+            )
             sizes, axes = np.linalg.eigh(scatter)
             self._whiten = axes / np.sqrt(sizes + _RIDGE * sizes.mean() + 0.01)
-            far = self(anchors.own)
+            far = self(anchors.as_batch)
 
     @staticmethod
-    def _parts(batch: Batch) -> list[Floats]:
+    def _raw_features(batch: Batch) -> list[Floats]:
+        """Three (curves, features) arrays: quantiles of values, of slopes, and a coarse curve."""
         return [
-            quarters(batch.coarse),
-            quarters(slopes(batch.coarse, 0.02)),
+            quarter_quantiles(batch.coarse),
+            quarter_quantiles(slopes(batch.coarse, 0.02)),
             binned(batch.coarse, 25),
         ]
 
     def _features(self, batch: Batch) -> Floats:
-        parts = zip(self._standards, self._parts(batch), strict=True)
+        """The standardised features side by side, over (curves, features)."""
+        parts = zip(self._standards, self._raw_features(batch), strict=True)
         return np.hstack([standard(part) for standard, part in parts])
 
     def __call__(self, batch: Batch) -> Floats:
+        """Each curve's log Mahalanobis distance from the usual anchors, itself left out."""
         leverage = np.square((self._features(batch) - self._mean) @ self._whiten).sum(axis=1)
         # What a member's distance would be had it been left out, by Sherman and Morrison.
         count = np.count_nonzero(self._members)
         more = count / (count - 1)
         left_out = more**2 * leverage / np.maximum(1 - more * leverage, 1e-6)
-        is_member = (batch.twin >= 0) & self._members[batch.twin]
+        is_member = (batch.same_anchor >= 0) & self._members[batch.same_anchor]
         return np.log(np.where(is_member, left_out, leverage) + 0.1 / count) / 2
 
 
@@ -167,11 +184,12 @@ class Level(Measure):
 
     def __init__(self, anchors: Anchors) -> None:
         super().__init__(anchors)
-        self._standard = Standardiser(anchors.own.coarse, anchors.finest, 1.0)
-        levels = self._standard(anchors.own.coarse).mean(axis=1)
+        self._standard = Standardiser(anchors.as_batch.coarse, anchors.finest, 1.0)
+        levels = self._standard(anchors.as_batch.coarse).mean(axis=1)
         self._middle = np.median(levels)
         self._unit = max(typical_size((levels - self._middle)[:, None]), 0.15)
 
     def __call__(self, batch: Batch) -> Floats:
+        """The logarithm of 1 + each curve's standardised offset from the usual level."""
         level = self._standard(batch.coarse).mean(axis=1)
         return np.log1p(np.abs(level - self._middle) / self._unit)

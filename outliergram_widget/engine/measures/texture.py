@@ -35,7 +35,7 @@ class _Excess:
         most = 1.5 * np.maximum(common, np.sort(around, axis=1)[:, _AROUND])
         self._large, self._next = np.minimum(self._large, most), np.minimum(self._next, most)
         self._floor = 0.5 * self._large.mean() + anchors.finest
-        # A switch that is thrown a little early is not as odd as a value out of the blue.
+        # A usual jump that comes a little early is less odd than one where no curve jumps.
         width = 2 * math.ceil(_NEARBY * rows.shape[1]) + 1
         self._large, self._next = (
             np.maximum(sizes, _NEARBY_WEIGHT * maximum_filter1d(sizes, width))
@@ -44,23 +44,26 @@ class _Excess:
         # For every curve's largest, so that two units of rounding are not twice as odd as one.
         self.slack = 2 * anchors.resolution / self._floor
 
-    def __call__(self, rows: Floats, twin: Ints) -> Floats:
+    def __call__(self, rows: Floats, same_anchor: Ints) -> Floats:
+        """Over (curves, points): each departure from the median, in units of a large one."""
         away = np.abs(rows - self._median)
         excess = away / (self._large + self._floor)
-        own = away[twin >= 0]
-        large = np.where(own >= self._large - 1e-3 * self._floor, self._next, self._large)
-        excess[twin >= 0] = own / (large + self._floor)
+        of_anchors = away[same_anchor >= 0]
+        large = np.where(of_anchors >= self._large - 1e-3 * self._floor, self._next, self._large)
+        excess[same_anchor >= 0] = of_anchors / (large + self._floor)
         return np.fmax(excess, 0, out=excess)
 
 
 class _Profiled(Measure):
-    """A measure that sums up something at each point, which also says where a curve is odd."""
+    """A measure that sums up a value at each grid point, and so can say where a curve is odd."""
 
     @abstractmethod
-    def profile(self, batch: Batch) -> Floats: ...
+    def profile(self, batch: Batch) -> Floats:
+        """Over (curves, points): how odd each curve is at each point, in this measure's way."""
 
     @abstractmethod
-    def summary(self, profile: Floats) -> Floats: ...
+    def summary(self, profile: Floats) -> Floats:
+        """One number for each curve from its profile; large if the curve is odd."""
 
     def __call__(self, batch: Batch) -> Floats:
         return self.summary(self.profile(batch))
@@ -73,17 +76,19 @@ class Jump(_Profiled):
 
     def __init__(self, anchors: Anchors) -> None:
         super().__init__(anchors)
-        self._excess = _Excess(self._steps(anchors.own), anchors)
+        self._excess = _Excess(self._filled_steps(anchors.as_batch), anchors)
 
     @staticmethod
-    def _steps(batch: Batch) -> Floats:
+    def _filled_steps(batch: Batch) -> Floats:
         # With gaps filled, a wild value between two gaps still makes a jump.
         return batch.steps if batch.filled is batch.values else np.diff(batch.filled, axis=1)
 
     def profile(self, batch: Batch) -> Floats:
-        return self._excess(self._steps(batch), batch.twin)
+        """Over (curves, steps): each step's departure from the usual one, in large departures."""
+        return self._excess(self._filled_steps(batch), batch.same_anchor)
 
     def summary(self, profile: Floats) -> Floats:
+        """The logarithm of each curve's largest step in the profile."""
         return np.log(profile.max(axis=1) + 0.1 + self._excess.slack)
 
 
@@ -94,10 +99,13 @@ class Peak(Measure):
 
     def __init__(self, anchors: Anchors) -> None:
         super().__init__(anchors)
-        self._excess = _Excess(anchors.own.values, anchors)
+        self._excess = _Excess(anchors.as_batch.values, anchors)
 
     def __call__(self, batch: Batch) -> Floats:
-        return np.log(self._excess(batch.values, batch.twin).max(axis=1) + 0.5 + self._excess.slack)
+        """The logarithm of each curve's largest standardised departure from the median."""
+        return np.log(
+            self._excess(batch.values, batch.same_anchor).max(axis=1) + 0.5 + self._excess.slack
+        )
 
 
 class Noise(_Profiled):
@@ -105,11 +113,12 @@ class Noise(_Profiled):
 
     def __init__(self, anchors: Anchors) -> None:
         super().__init__(anchors)
-        bends = np.abs(np.diff(anchors.own.steps, axis=1))
+        bends = np.abs(np.diff(anchors.as_batch.steps, axis=1))
         self._small = max(0.1 * typical_size(bends), anchors.resolution / 2) + anchors.finest
         self._usual = mean_along(np.log(bends + self._small).T)
 
     def profile(self, batch: Batch) -> Floats:
+        """Over (curves, points): the log size of the second difference, less the usual one."""
         return np.log(np.abs(np.diff(batch.steps, axis=1)) + self._small) - self._usual
 
     def summary(self, profile: Floats) -> Floats:
@@ -117,6 +126,8 @@ class Noise(_Profiled):
 
 
 class Smoothness(Noise):
+    """The opposite of `Noise`: large for a curve that is smoother than the others."""
+
     def summary(self, profile: Floats) -> Floats:
         return -super().summary(profile)
 
@@ -126,24 +137,29 @@ class Jitter(Measure):
 
     def __init__(self, anchors: Anchors) -> None:
         super().__init__(anchors)
-        self._small = [0.05 * np.median(size) + anchors.finest for size in self._sizes(anchors.own)]
+        self._small = [
+            0.05 * np.median(size) + anchors.finest
+            for size in self._quick_and_slow_changes(anchors.as_batch)
+        ]
 
-    def _sizes(self, batch: Batch) -> tuple[Floats, Floats]:
+    def _quick_and_slow_changes(self, batch: Batch) -> tuple[Floats, Floats]:
+        """Each curve's mean absolute second difference and slope, after the median is removed."""
         away = batch.filled - self.anchors.median
         quick = np.diff(away, 2, axis=1)
         return mean_along(np.abs(quick)), mean_along(np.abs(slopes(away, 0.05)))
 
     def __call__(self, batch: Batch) -> Floats:
-        quick, slow = self._sizes(batch)
+        """The logarithm of each curve's ratio of quick changes to slow ones."""
+        quick, slow = self._quick_and_slow_changes(batch)
         return np.log((quick + self._small[0]) / (slow + self._small[1]))
 
 
 class Stillness(_Profiled):
-    """The share of the points where curves usually move that its longest standstill covers."""
+    """The length of a curve's longest flat run, as a share of the points where curves move."""
 
     def __init__(self, anchors: Anchors) -> None:
         super().__init__(anchors)
-        moves = np.abs(anchors.own.steps)
+        moves = np.abs(anchors.as_batch.steps)
         # Exactly still, as a stuck sensor is. The tail of a peak only comes close to that.
         self._still = anchors.rounding
         moving = mean_along(np.where(moves == moves, moves > self._still, np.nan).T)
@@ -157,7 +173,7 @@ class Stillness(_Profiled):
         self.least_spread = max(_LEAST_STANDSTILL, by_chance)
 
     def profile(self, batch: Batch) -> Floats:
-        """At each step, the share of the standstill so far. Gaps neither add to it nor end it."""
+        """Over (curves, steps): the share of the flat run so far. Gaps neither add nor end it."""
         moves = np.abs(batch.steps)
         if not (is_still := moves <= self._still).any():
             return np.zeros_like(moves)

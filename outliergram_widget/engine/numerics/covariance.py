@@ -4,6 +4,7 @@ import numpy as np
 
 from ...core.threads import in_order, spans
 from ...core.types import Floats
+from .robust import median_of_sorted
 
 # The pairwise step costs variables² × curves, so it sees this many directions and curves at most.
 _MOST_PAIRWISE = 128
@@ -18,10 +19,10 @@ _LOCATION_CUT, _SCALE_CUT, _NORMAL_TAU_SQUARED = 4.5, 3.0, 0.9247
 def tau_scale(rows: Floats) -> Floats:
     """The tau scale of each row; its standard deviation where most of the row is one value."""
     rows = np.sort(rows, axis=1)
-    deviation = rows - _middle(rows)[:, None]
+    deviation = rows - median_of_sorted(rows)[:, None]
     size = np.abs(deviation)
     size.sort(axis=1)
-    mad = _middle(size)
+    mad = median_of_sorted(size)
     degenerate = mad <= _NEGLIGIBLE * size[:, -1]
     standard = deviation / np.where(degenerate, np.inf, mad)[:, None]
     weight = np.square(np.maximum(_LOCATION_CUT**2 - np.square(standard), 0))
@@ -32,14 +33,8 @@ def tau_scale(rows: Floats) -> Floats:
     return scale
 
 
-def _middle(ordered: Floats) -> Floats:
-    """The medians of sorted rows. Sorting is quicker than np.median at these lengths."""
-    n = ordered.shape[1]
-    return (ordered[:, (n - 1) // 2] + ordered[:, n // 2]) / 2
-
-
 def robust_root(values: Floats) -> Floats:
-    """A (points, rank) matrix A with A Aᵀ the covariance, which may be singular."""
+    """A (points, rank) matrix A with A Aᵀ the robust covariance of (points, curves) values."""
     scores = values - np.median(values, axis=1, keepdims=True)
     root = np.eye(len(values))
     for _ in range(_ITERATIONS):
@@ -48,12 +43,12 @@ def robust_root(values: Floats) -> Floats:
         if not varies.any():
             return np.zeros((len(values), 1))
         standard = scores[varies] / scale[varies, None]
-        axes = _axes(standard)
+        axes = _uncorrelated_axes(standard)
         root, scores = (root[:, varies] * scale[varies]) @ axes, axes.T @ standard
     return root * tau_scale(scores)
 
 
-def _axes(standard: Floats) -> Floats:
+def _uncorrelated_axes(standard: Floats) -> Floats:
     """Orthonormal directions along which the rows are robustly uncorrelated."""
     if len(standard) <= _MOST_PAIRWISE:
         return _pairwise_axes(standard)
@@ -67,6 +62,7 @@ def _axes(standard: Floats) -> Floats:
 
 
 def _pairwise_axes(rows: Floats) -> Floats:
+    """The eigenvectors, as columns, of the rows' robust covariance estimated pair by pair."""
     rows = rows[:, :: -(-rows.shape[1] // _MOST_PAIRWISE_CURVES)]
     scale = tau_scale(rows)
     # Single precision halves the cost. Clipping keeps fill values such as 1e36 within its range.
@@ -76,6 +72,7 @@ def _pairwise_axes(rows: Floats) -> Floats:
     first, second = np.triu_indices(len(rows), 1)
 
     def correlations(at: slice) -> Floats:
+        """The robust correlations of this slice of all pairs of rows."""
         a, b = unit[first[at]], unit[second[at]]
         return (tau_scale(a + b) ** 2 - tau_scale(a - b) ** 2) / 4
 
@@ -87,6 +84,6 @@ def _pairwise_axes(rows: Floats) -> Floats:
 
 
 def _fix_signs(axes: Floats) -> Floats:
-    """Choose each direction's arbitrary sign, so that seeded draws agree between machines."""
+    """The columns with their arbitrary signs fixed, so that seeded draws agree on all machines."""
     ramp = np.sqrt(np.arange(1.0, len(axes) + 1))
     return axes * np.where(ramp @ axes < 0, -1.0, 1.0)

@@ -7,7 +7,7 @@ from ...core.types import Floats
 
 
 def quantile(rows: Floats, share: float) -> Floats:
-    """Down the curves, without gaps; 0 where nothing is observed. Quicker than NumPy's."""
+    """Each column's quantile (0 to 1), ignoring NaN; 0 if all are NaN. Quicker than NumPy's."""
     ordered = np.sort(rows, axis=0)
     position = share * np.maximum(np.count_nonzero(ordered == ordered, axis=0) - 1, 0)
     columns = (np.arange(rows.shape[1]),) if rows.ndim == 2 else ()
@@ -16,8 +16,14 @@ def quantile(rows: Floats, share: float) -> Floats:
     return np.where(both == both, both, 0.0)
 
 
+def median_of_sorted(ordered: Floats) -> Floats:
+    """The median along the last axis, which is sorted and has no gaps."""
+    n = ordered.shape[-1]
+    return (ordered[..., (n - 1) // 2] + ordered[..., n // 2]) / 2
+
+
 def mean_along(rows: Floats) -> Floats:
-    """Each curve's mean, without gaps; 0 if nothing is observed."""
+    """Each row's mean, ignoring NaN; 0 if all are NaN."""
     total = rows.sum(axis=1)
     if not np.isnan(total).any():
         return total / max(rows.shape[1], 1)
@@ -25,11 +31,12 @@ def mean_along(rows: Floats) -> Floats:
 
 
 def typical_size(rows: Floats) -> float:
-    """Positive even if most values are 0, and unmoved by a few wild curves."""
+    """The upper quartile of the rows' mean absolute values, which a few wild rows do not move."""
     return float(quantile(mean_along(np.abs(rows)), 0.75))
 
 
 def binned(rows: Floats, most: int) -> Floats:
+    """Each row shortened to ``most`` columns at most, by averaging neighbouring columns."""
     if rows.shape[1] <= most:
         return rows
     edges = evenly(rows.shape[1] + 1, most + 1)
@@ -37,6 +44,7 @@ def binned(rows: Floats, most: int) -> Floats:
 
 
 def squared_distances(rows: Floats, others: Floats) -> Floats:
+    """The squared Euclidean distances over (rows, others)."""
     squares = rows @ (-2 * others.T)
     squares += np.einsum("ij,ij->i", others, others)
     squares += np.einsum("ij,ij->i", rows, rows)[:, None]
@@ -50,6 +58,7 @@ class Standardiser:
     """
 
     def __init__(self, rows: Floats, finest: float, least_share: float = 0.5) -> None:
+        """Fit to ``rows``. ``finest`` is added to the least spread, so that it is never 0."""
         self.median = quantile(rows, 0.5)
         away = np.abs(rows - self.median)
         self.spread = np.maximum(quantile(away, 0.75), least_share * typical_size(away) + finest)

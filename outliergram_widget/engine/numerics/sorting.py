@@ -21,35 +21,37 @@ def sort_rows(block: Floats) -> tuple[Ints, Floats]:
     """
     if block.shape[1] < _RADIX_FROM:
         order = np.argsort(block, axis=1)
-        return order, block.take(_flattened(order))
+        return order, block.take(_flat_indices(order))
     # Sort on a 31-bit key, then mend the few neighbours that it could not tell apart.
-    halves = _keys(block).view(np.uint16)
+    halves = _integer_keys(block).view(np.uint16)
     order = np.lexsort((halves[:, _LOW::2], halves[:, _HIGH::2]))
     ordered = np.empty_like(block)
     for row, at, values in zip(block, order, ordered, strict=True):
         row.take(at, out=values, mode="clip")  # the default mode writes to a copy first
     misplaced = ordered[:, 1:] < ordered[:, :-1]
     for row in np.flatnonzero(misplaced.any(axis=1)):
-        _mend(order[row], ordered[row], np.flatnonzero(misplaced[row]))
+        _finish_sorting(order[row], ordered[row], np.flatnonzero(misplaced[row]))
     return order, ordered
 
 
 def unsorted(order: Ints, ascending: Floats) -> Floats:
-    """Put what belongs to the sorted values in the places that those came from."""
+    """Undo `sort_rows`: put each of the ``ascending`` values at its position in ``order``."""
     ascending, placed = np.broadcast_to(ascending, order.shape), np.empty(order.shape)
     if order.shape[1] < _RADIX_FROM:
-        placed.ravel()[_flattened(order).ravel()] = ascending.ravel()
+        placed.ravel()[_flat_indices(order).ravel()] = ascending.ravel()
     else:
         for row, at, values in zip(placed, order, ascending, strict=True):
             row[at] = values
     return placed
 
 
-def _flattened(order: Ints) -> Ints:
+def _flat_indices(order: Ints) -> Ints:
+    """Each row's column positions as indices into the flattened array."""
     return order + np.arange(0, order.size, order.shape[1])[:, None]
 
 
-def _keys(block: Floats) -> np.ndarray:
+def _integer_keys(block: Floats) -> np.ndarray:
+    """Each row scaled to 31-bit integers in the same order. Close values may get one key."""
     low, high = block.min(axis=1, keepdims=True), block.max(axis=1, keepdims=True)
     if has_gaps := np.isinf(high).any():
         high = np.where(block == np.inf, low, block).max(axis=1, keepdims=True)
@@ -61,7 +63,7 @@ def _keys(block: Floats) -> np.ndarray:
         return scaled.astype(np.int32)
 
 
-def _mend(order: Ints, ordered: Floats, misplaced: Ints) -> None:
+def _finish_sorting(order: Ints, ordered: Floats, misplaced: Ints) -> None:
     """Finish sorting a row in place, given where a value exceeds the next."""
     if len(misplaced) < len(order) // 100:
         pairs = np.union1d(misplaced, misplaced + 1)
@@ -77,7 +79,9 @@ def _mend(order: Ints, ordered: Floats, misplaced: Ints) -> None:
 def count_below(ordered: Floats, needles: Floats) -> Ints:
     """For each needle, how many values in the same sorted row are strictly smaller."""
     if needles.shape[1] >= _LOOP_FROM:
-        return np.array([row.searchsorted(own) for row, own in zip(ordered, needles, strict=True)])
+        return np.array(
+            [row.searchsorted(sought) for row, sought in zip(ordered, needles, strict=True)]
+        )
     # All the binary searches step together.
     length = ordered.shape[1]
     start = np.arange(len(ordered))[:, None] * length

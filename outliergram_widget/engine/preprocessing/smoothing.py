@@ -32,6 +32,7 @@ class _Knots:
 
     @classmethod
     def of(cls, grid: Floats, observed: Bools) -> "_Knots":
+        """The knots at the ``observed`` (curves, points), curve after curve."""
         curve, point = np.nonzero(observed)
         joined = curve[1:] == curve[:-1]
         # In mean grid steps, which keeps R near 1 whatever the grid's unit.
@@ -41,6 +42,7 @@ class _Knots:
         return cls(np.where(joined, step, 1.0), inner)
 
     def factorise(self, root_penalty: float) -> tuple[Floats, np.ndarray]:
+        """LAPACK's banded LU factors of the spline's equations, and their pivots."""
         size = 2 * len(self.inner)
         bands = np.zeros((3 * _BANDS + 1, size), order="F")
         diagonal = 2 * _BANDS
@@ -76,6 +78,7 @@ class _Knots:
 
 
 def _root_penalty(p: int, bandwidth: float) -> float:
+    """√λ for a bandwidth that is given as a share of the length of a grid of ``p`` points."""
     length = p - 1
     return (p / length) ** 0.5 * (bandwidth * length) ** 2
 
@@ -109,6 +112,7 @@ def choose_bandwidth(matrices: list[Matrix], grid: Floats) -> float:
     scores: dict[float, float] = {}
 
     def best_of(low: float, high: float, count: int) -> float:
+        """Try ``count`` bandwidths in a range, and return the best of all tried so far."""
         tried = sorted({float(f"{s:.2g}") for s in np.geomspace(low, high, count)} - set(scores))
         found = in_order(lambda s: sum(_log_gcv(values, grid, s) for values in samples), tried)
         scores.update(zip(tried, found, strict=True))
@@ -121,7 +125,7 @@ def choose_bandwidth(matrices: list[Matrix], grid: Floats) -> float:
 
 
 def representatives(matrix: Matrix, most: int) -> Floats:
-    """Some curves from all levels, whatever order they came in."""
+    """The (points, curves) values of up to ``most`` curves, spread evenly from low to high."""
     if matrix.n <= most:
         return matrix.at_points(slice(None))
     # Slightly unequal weights settle ties, which rounding would otherwise do.
@@ -131,7 +135,7 @@ def representatives(matrix: Matrix, most: int) -> Floats:
 
 
 def _log_gcv(values: Floats, grid: Floats, bandwidth: float) -> float:
-    """In logs, so that components in different units can be added."""
+    """The logarithm of the generalised cross-validation score of a bandwidth; lower is better."""
     observed = ~np.isnan(values.T)
     squares = np.nansum((values - smooth(values, grid, bandwidth)) ** 2)
     if squares == 0:
@@ -143,7 +147,7 @@ def _log_gcv(values: Floats, grid: Floats, bandwidth: float) -> float:
 
 
 def shared_stretches(matrix: Matrix) -> Bools:
-    """Runs of points where all curves are equal, like solar power at night.
+    """A mask of the runs of grid points where all curves are equal, like solar power at night.
 
     Smoothing would ripple into them, and the ripples would be ranked like real differences.
     """

@@ -1,4 +1,4 @@
-"""What is analysed in place of the curves as they came. Each curve is changed on its own."""
+"""Transforms, such as the slope or the logarithm, that are applied to each curve on its own."""
 
 from __future__ import annotations
 
@@ -19,23 +19,14 @@ Transform = Callable[[Floats], Floats]
 _ROUNDING = 2.0**-36
 
 
-def centred(values: Floats) -> Floats:
-    return values - _mean(values)
-
-
-def normalised(values: Floats) -> Floats:
-    """With mean 0 and standard deviation 1. A constant curve becomes 0."""
-    mean, spread = _mean(values), _spread(values)
-    return (values - mean) / np.where(spread > _ROUNDING * np.abs(mean), spread, np.inf)
-
-
-def _mean(values: Floats) -> Floats:
-    """Each curve's mean over its observed points; 0 if it has none."""
-    return mean_along(values.T)
-
-
-def _spread(values: Floats) -> Floats:
-    return np.sqrt(_mean((values - _mean(values)) ** 2))
+def _standardised(values: Floats, resizes: bool) -> Floats:
+    """Each column less its mean and, if ``resizes``, over its standard deviation; 0 if constant."""
+    mean = mean_along(values.T)
+    centred = values - mean
+    if not resizes:
+        return centred
+    spread = np.sqrt(mean_along((centred**2).T))
+    return centred / np.where(spread > _ROUNDING * np.abs(mean), spread, np.inf)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,20 +43,21 @@ class _Standardising:
 
     @classmethod
     def fit(cls, resizes: bool, usual: Floats, grid: Floats) -> Transform:
+        """The transform whose models are the most complete of the ``usual`` (points, curves)."""
         gaps = np.isnan(usual).sum(axis=0)
         fullest = interpolate(usual[:, gaps <= np.quantile(gaps, 0.25)], grid, hold_ends=True)
-        models = normalised(fullest) if resizes else centred(fullest)
-        return cls(resizes, np.nan_to_num(models), grid)
+        return cls(resizes, np.nan_to_num(_standardised(fullest, resizes)), grid)
 
     def __call__(self, values: Floats) -> Floats:
         gaps = np.isnan(values)
         if not gaps.any():
-            return normalised(values) if self.resizes else centred(values)
+            return _standardised(values, self.resizes)
         bridged = np.where(long_gaps(gaps), np.nan, interpolate(values, self.grid, hold_ends=True))
-        return np.where(gaps, np.nan, self._like_models(bridged))
+        return np.where(gaps, np.nan, self._standardise_like_models(bridged))
 
-    def _like_models(self, values: Floats) -> Floats:
-        changed = normalised(values) if self.resizes else centred(values)
+    def _standardise_like_models(self, values: Floats) -> Floats:
+        """Standardise curves. One with gaps gets the mean and size of its best model there."""
+        changed = _standardised(values, self.resizes)
         gappy = np.flatnonzero(np.isnan(values).any(axis=0))
         observed, parts = ~np.isnan(values[:, gappy].T), changed[:, gappy]
         count = np.maximum(observed.sum(axis=1, keepdims=True), 1)
@@ -76,12 +68,12 @@ class _Standardising:
         if self.resizes:
             # Correlation alone would choose the least noisy model, whose size there is too large.
             steps = np.diff(parts, axis=0).T
-            ours = mean_along(steps**2)[:, None]
+            roughness = mean_along(steps**2)[:, None]
             pairs = ~np.isnan(steps)
-            theirs = (
+            of_models = (
                 pairs @ np.diff(self.models, axis=0) ** 2 / np.maximum(pairs.sum(1)[:, None], 1)
             )
-            mismatch = np.log((ours + 1e-9) / (theirs / (variances + 1e-12) + 1e-9))
+            mismatch = np.log((roughness + 1e-9) / (of_models / (variances + 1e-12) + 1e-9))
             fits = products / np.sqrt(variances + 1e-12) - 0.1 * mismatch**2
         best = np.arange(len(gappy)), fits.argmax(axis=1)
         size = np.sqrt(variances[best]) if self.resizes else 1.0
@@ -90,7 +82,7 @@ class _Standardising:
 
 
 def slope(values: Floats, grid: Floats) -> Floats:
-    """By central differences, and by one-sided ones at the ends of what was observed."""
+    """The derivative of (points, curves) values: by central differences, one-sided at the ends."""
     steps = np.diff(grid)[:, None]
     between = np.diff(interpolate(values, grid), axis=0) / steps
     before, after = np.vstack([between[:1], between]), np.vstack([between, between[-1:]])
@@ -102,18 +94,20 @@ def slope(values: Floats, grid: Floats) -> Floats:
 
 
 def logarithm(values: Floats) -> Floats:
+    """The natural logarithm; NaN where a value is not positive."""
     return np.log(np.where(values > 0, values, np.nan))
 
 
 @dataclass(frozen=True, eq=False)
 class _Rounded:
-    """Curves that are equal on paper after the change tie, and are not ranked by rounding."""
+    """A transform whose results are rounded, so that curves equal on paper still tie."""
 
     change: Transform
     step: float
 
     @classmethod
     def fit(cls, change: Transform, usual: Floats) -> Transform:
+        """``change``, rounded to about 11 digits of the size that it gives the ``usual`` curves."""
         sizes = np.fmax.reduce(np.abs(change(usual)), axis=0, initial=0)
         size = np.median(sizes[sizes > 0]) if sizes.any() else 1.0
         return cls(change, _ROUNDING * 2.0 ** np.round(np.log2(size)))

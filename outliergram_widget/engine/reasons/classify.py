@@ -1,4 +1,4 @@
-"""Naming what is odd about curves of one component."""
+"""Choosing the reason, such as "spike" or "level", for curves of one component."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from ..measures.texture import Jump, Noise, Stillness
 from ..numerics.robust import Standardiser, mean_along
 from . import stretches
 from .corrections import Corrections
-from .stretches import Stretch, among
+from .stretches import Stretch, only_for
 
 REASONS = (
     *("level", "scale", "shape", "spike", "dip", "bump"),
@@ -23,37 +23,37 @@ _PLATEAUS = np.array([REASONS.index(word) for word in ("step", "bump", "dip")])
 _CLEAR = 3.0
 # Times the furthest that the usual curve strays.
 _GROSS = 8
-# The share of a curve's squared distance from the others that an account may leave unexplained.
+# The share of a curve's squared distance from the others that a reason may leave unexplained.
 _CLOSE, _GOOD, _LOOSE = 0.3, 0.45, 0.7
 
 
-class Found(NamedTuple):
-    """Over curves: a word with its stretch; and a stretch and a point outside the central band."""
+class Explanation(NamedTuple):
+    """For each curve: its reason and odd stretch, and where it leaves the central band."""
 
-    word: Floats
+    word: Floats  # a position in REASONS
     first: Floats
     last: Floats
     outside_first: Floats
     outside_last: Floats
     outermost: Floats
-    strength: Floats
+    strength: Floats  # the largest score, by which the oddest component is chosen
 
 
 class ReasonClassifier:
-    """Tries simple accounts of how a curve differs from the others."""
+    """Tries simple descriptions of how a curve differs from the anchors, and takes the best."""
 
     def __init__(self, anchors: Anchors, band: Band) -> None:
         self._band = band
         self._anchors, self._corrections = anchors, Corrections(anchors)
         self._textures = Jump(anchors), Stillness(anchors), Noise(anchors)
-        self._standard = Standardiser(anchors.donors, anchors.finest)
-        strays, rest = stretches.straying(anchors.own.values - anchors.median)
+        self._standard = Standardiser(anchors.filled, anchors.finest)
+        strays, rest = stretches.less_row_median(anchors.as_batch.values - anchors.median)
         self._gross = _GROSS * np.median(np.abs(strays).max(axis=1)) or np.inf
         self._calm = 2 * np.sort(rest)[int(0.9 * (len(rest) - 1))] + anchors.finest
 
     def __call__(self, block: Floats) -> Floats:
-        """The fields of `Found`, one a row."""
-        batch = self._anchors.batch(block)
+        """Explain a (points, curves) block. Each row of the result is a field of `Explanation`."""
+        batch = self._anchors.to_batch(block)
         usual, left, far = self._corrections.compare(batch)
         away = batch.filled - usual
         jumps, stills, bends = profiles = [measure.profile(batch) for measure in self._textures]
@@ -63,19 +63,21 @@ class ReasonClassifier:
         )
         kind, plateau, left_by_plateau = stretches.plateau(away)
         is_jumpy, is_still = jump >= _CLEAR, still >= _CLEAR
-        *spike, is_spike, is_alone = among(is_jumpy, stretches.spike, away, jumps.argmax(axis=1))
-        *texture, is_burst = among(is_jumpy | (np.abs(noise) >= _CLEAR), _texture, bends, noise)
+        *spike, is_spike, is_alone = only_for(is_jumpy, stretches.spike, away, jumps.argmax(axis=1))
+        *texture, is_burst = only_for(
+            is_jumpy | (np.abs(noise) >= _CLEAR), _odd_texture, bends, noise
+        )
         raw = batch.values - self._anchors.median
         extent = np.fmax.reduce(raw, axis=1) - np.fmin.reduce(raw, axis=1)
-        gross, is_gross, *excursion = among(extent >= self._gross, self._gross_excursion, raw)
+        gross, is_gross, *excursion = only_for(extent >= self._gross, self._gross_excursion, raw)
         is_noisy = (noise >= np.maximum(_CLEAR, 0.6 * jump)) | is_jumpy & is_burst
         n, p = away.shape
         whole = Stretch(np.zeros(n, np.intp), np.full(n, p - 1))
         least = np.minimum(np.minimum.reduce([*left.values(), left_by_plateau]), _GOOD)
-        # The first account that applies is given.
-        accounts: list[tuple[str | Ints, Bools, Sequence[Ints]]] = [
+        # The first reason that applies is given.
+        candidates: list[tuple[str | Ints, Bools, Sequence[Ints]]] = [
             (gross, is_gross, excursion),
-            ("flat", is_still, among(is_still, stretches.standstill, stills)),
+            ("flat", is_still, only_for(is_still, stretches.longest_flat_run, stills)),
             ("scale", left["scale"] <= np.minimum(_CLOSE, left_by_plateau / 2), whole),
             ("spike", is_spike & is_alone, spike),
             (_PLATEAUS[kind], left_by_plateau <= _CLOSE / 2, plateau),
@@ -86,32 +88,34 @@ class ReasonClassifier:
             ("spike", is_spike, spike),
             ("smooth", noise <= -_CLEAR, texture),
         ]
-        is_vague = ~np.any([applies for _, applies, _ in accounts], axis=0)
-        accounts.append(("shape", is_vague, among(is_vague, self._furthest, batch.values)))
+        is_vague = ~np.any([applies for _, applies, _ in candidates], axis=0)
+        candidates.append(
+            ("shape", is_vague, only_for(is_vague, self._furthest_from_median, batch.values))
+        )
         found = np.zeros((3, n), np.intp)
-        for word, applies, stretch in reversed(accounts):
+        for word, applies, stretch in reversed(candidates):
             found[0, applies] = REASONS.index(word) if isinstance(word, str) else word[applies]
             np.copyto(found[1:], stretch, where=applies)
-        *outside, outermost = self._outside(block)
+        *outside, outermost = self._outside_band(block)
         observed = ~np.isnan(batch.values)
         return np.vstack(
             [
                 found[0],
-                *stretches.within(observed, *found[1:]),
-                *stretches.within(observed, *outside),
+                *stretches.snap_to_observed(observed, *found[1:]),
+                *stretches.snap_to_observed(observed, *outside),
                 outermost,
                 np.maximum.reduce([jump, still, np.abs(noise), far]),
             ]
         )
 
-    def _furthest(self, rows: Floats) -> Stretch:
-        """From the median, which is what a picture shows."""
+    def _furthest_from_median(self, rows: Floats) -> Stretch:
+        """The stretch on which each curve is furthest from the median curve, in spreads."""
         squares = self._standard(rows) ** 2
-        return stretches.heaviest(np.nan_to_num(squares - mean_along(squares)[:, None]))
+        return stretches.largest_sum(np.nan_to_num(squares - mean_along(squares)[:, None]))
 
     def _gross_excursion(self, away: Floats) -> tuple[Ints, Bools, Ints, Ints]:
-        """A few values far off an otherwise ordinary curve outweigh whatever else it does."""
-        strays, rest = stretches.straying(away)
+        """For a few values far off an ordinary curve: reason, whether so, first and last point."""
+        strays, rest = stretches.less_row_median(away)
         (run, furthest, share), p = stretches.excursion(strays), away.shape[1]
         applies = (np.abs(furthest) >= self._gross) & (rest <= self._calm)
         applies &= share <= max(0.12, min(3 / p, 0.25))
@@ -119,14 +123,15 @@ class ReasonClassifier:
         longer = _PLATEAUS[np.where(furthest > 0, stretches.BUMP, stretches.DIP)]
         return np.where(is_brief, REASONS.index("spike"), longer), applies, *run
 
-    def _outside(self, block: Floats) -> tuple[Ints, Ints, Ints]:
+    def _outside_band(self, block: Floats) -> tuple[Ints, Ints, Ints]:
+        """For each curve's main stay outside the band: first, last and outermost grid point."""
         band = self._band
         with np.errstate(all="ignore"):
             widths = np.nan_to_num(np.abs(block.T - (band.lower + band.upper) / 2) / band.width)
         # Capped beyond the usual fence, so that a long stay outweighs a single high value.
-        return *stretches.heaviest(np.minimum(widths, 2.5) - 0.6), widths.argmax(axis=1)
+        return *stretches.largest_sum(np.minimum(widths, 2.5) - 0.6), widths.argmax(axis=1)
 
 
-def _texture(bends: Floats, noise: Floats) -> tuple[Ints, Ints, Bools]:
-    """Where a curve is roughest, or smoothest if that is what is odd about it."""
-    return stretches.texture(np.nan_to_num(bends) * np.where(noise <= -_CLEAR, -1, 1)[:, None])
+def _odd_texture(bends: Floats, noise: Floats) -> tuple[Ints, Ints, Bools]:
+    """As `stretches.roughest`, but the smoothest stretch for a curve that is too smooth."""
+    return stretches.roughest(np.nan_to_num(bends) * np.where(noise <= -_CLEAR, -1, 1)[:, None])

@@ -16,19 +16,19 @@ _POINTS, _NEIGHBOURS = 48, 5
 # Of the grid: the moves that are tried, each way.
 _LAGS = np.array([0.02, 0.04, 0.08, 0.125, 0.19, 0.25])
 _USUAL = (0.1, 0.9)
-# A repair counts if it resizes by this logarithm or more, or moves and leaves under this share.
+# A correction must resize by this logarithm or more, or move and leave under this share.
 _RESIZED, _MOVED = 0.3, 0.6
-# Nor may a move leave more than this share of the curve's own variation, as when it is upside down.
+# Nor may a move leave more than this share of the curve's variation, as when it is upside down.
 _ALIKE = 0.7
-# Below this score a curve has company, so only the median can show what is odd about it.
+# Below this score a curve has near neighbours, and is compared with the median.
 _FAR = 1.5
 
 
 class Comparison(NamedTuple):
-    """Over curves."""
+    """How each curve differs from the anchors, and how much each correction would help."""
 
     usual: Floats  # what each is compared with
-    left: dict[str, Floats]  # the share of the squared distance from that, after each repair
+    left: dict[str, Floats]  # the share of the squared distance that each correction leaves
     far: Floats  # the score of its distance from the nearest anchors
 
 
@@ -44,53 +44,66 @@ class _Models:
 
 
 class Corrections:
+    """Tries to correct a curve's level, scale and timing, to see which explains its oddness."""
+
     def __init__(self, anchors: Anchors) -> None:
         self._anchors, self._small = anchors, anchors.finest**2
-        self._all = _Models(anchors.donors, _LAGS)
-        # A curve that has company cannot be far out of step.
+        self._all = _Models(anchors.filled, _LAGS)
+        # A curve with near neighbours cannot be far out of step.
         self._median = _Models(anchors.median[None], _LAGS[:4])
         levels, sizes = self._all.coarse.mean(axis=1), self._all.shapes.std(axis=1)
         self._levels, self._sizes = np.quantile([levels, sizes], _USUAL, axis=1).T
-        own = self._second_nearest(np.arange(anchors.n), self._all.coarse, self._all.coarse)
-        self._far = Tail.of(np.log(own) / 2, 0.1)
+        of_anchors = self._squares_to_second_nearest(
+            np.arange(anchors.n), self._all.coarse, self._all.coarse
+        )
+        self._far = Tail.of(np.log(of_anchors) / 2, 0.1)
 
     def compare(self, batch: Batch) -> Comparison:
-        coarse, twin = binned(batch.filled, _POINTS), batch.twin
-        far = self._far.score(np.log(self._second_nearest(twin, coarse, self._all.coarse)) / 2)
+        """For each curve: its usual counterpart, and what each correction leaves unexplained."""
+        coarse, same_anchor = binned(batch.filled, _POINTS), batch.same_anchor
+        far = self._far.score(
+            np.log(self._squares_to_second_nearest(same_anchor, coarse, self._all.coarse)) / 2
+        )
         alone = np.flatnonzero(far > _FAR)
         usual = np.tile(self._anchors.median, (len(coarse), 1))
-        usual[alone] = self._neighbours(centred(coarse[alone]), twin[alone])
-        left = self._left(coarse, self._median, self._to_only, self._median.shapes.std())
-        nearest = partial(self._second_nearest, twin[alone])
-        for word, share in self._left(coarse[alone], self._all, nearest).items():
+        usual[alone] = self._mean_of_neighbours(centred(coarse[alone]), same_anchor[alone])
+        left = self._left_after_corrections(
+            coarse, self._median, self._squares_to_model, self._median.shapes.std()
+        )
+        nearest = partial(self._squares_to_second_nearest, same_anchor[alone])
+        for word, share in self._left_after_corrections(coarse[alone], self._all, nearest).items():
             left[word][alone] = share
         return Comparison(usual, left, far)
 
-    def _to_only(self, rows: Floats, model: Floats) -> Floats:
+    def _squares_to_model(self, rows: Floats, model: Floats) -> Floats:
         return np.square(rows - model).sum(axis=1) + self._small
 
-    def _second_nearest(self, twin: Ints, rows: Floats, models: Floats) -> Floats:
-        """The squared distance to it. The nearest may be odd in the same way."""
-        squares = _without_twins(squared_distances(rows, models), twin)
+    def _squares_to_second_nearest(self, same_anchor: Ints, rows: Floats, models: Floats) -> Floats:
+        """Each row's squared distance to the second nearest model. The nearest may be as odd."""
+        squares = _exclude_same_anchors(squared_distances(rows, models), same_anchor)
         squares[np.arange(len(rows)), squares.argmin(axis=1)] = np.inf
         return np.maximum(squares.min(axis=1), 0) + self._small
 
-    def _neighbours(self, shapes: Floats, twin: Ints) -> Floats:
+    def _mean_of_neighbours(self, shapes: Floats, same_anchor: Ints) -> Floats:
         """For each curve, the mean of the anchors that are nearest in shape."""
-        squares = _without_twins(squared_distances(shapes, self._all.shapes), twin)
+        squares = _exclude_same_anchors(squared_distances(shapes, self._all.shapes), same_anchor)
         rank = min(_NEIGHBOURS, self._anchors.n - 1) - 1
         limit = np.partition(squares, rank, axis=1)[:, rank, None]
         near = squares <= limit + 1e-9 * np.abs(limit) + self._small
-        return near @ self._anchors.donors / near.sum(axis=1, keepdims=True)
+        return near @ self._anchors.filled / near.sum(axis=1, keepdims=True)
 
-    def _left(
+    def _left_after_corrections(
         self,
         coarse: Floats,
         models: _Models,
         distance: Callable[[Floats, Floats], Floats],
         only_size: float | None = None,
     ) -> dict[str, Floats]:
-        """A single model has only one size, which a curve is given before it is moved."""
+        """For "level", "scale" and "timing": the share of each squared distance that is left.
+
+        It is infinite where that correction does not apply. With a single model, ``only_size`` is
+        its size, which a curve is given before it is moved.
+        """
         shapes, level = centred(coarse), coarse.mean(axis=1)
         plain, levelled = distance(coarse, models.coarse), distance(shapes, models.shapes)
         size = shapes.std(axis=1) + self._small
@@ -113,6 +126,7 @@ class Corrections:
         }
 
 
-def _without_twins(squares: Floats, twin: Ints) -> Floats:
-    squares[twin >= 0, twin[twin >= 0]] = np.inf
+def _exclude_same_anchors(squares: Floats, same_anchor: Ints) -> Floats:
+    """Set each curve's squared distance to the anchor that equals it to infinity, in place."""
+    squares[same_anchor >= 0, same_anchor[same_anchor >= 0]] = np.inf
     return squares

@@ -1,4 +1,4 @@
-"""Choosing the curves and the component to examine, and remembering what was found."""
+"""Choosing which curves to explain, and caching their explanations."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,14 +9,14 @@ from ...core.progress import stage
 from ...core.types import Floats, Ints
 from ..incomplete.windows import Coverage, Window
 from ..scores import Curves
-from .classify import REASONS, Found, ReasonClassifier
+from .classify import REASONS, Explanation, ReasonClassifier
 
 # Besides all flagged curves, this many of the oddest are examined.
 _EXAMINED = 200
-# The fields of `Found` that are grid points.
-_POINTS = slice(Found._fields.index("first"), Found._fields.index("strength"))
-# Fits the diagnosis of a component in a window.
-Diagnoses = Callable[[int, Window], ReasonClassifier]
+# The fields of `Explanation` that are grid points.
+_POINTS = slice(Explanation._fields.index("first"), Explanation._fields.index("strength"))
+# Gives the classifier for a component in a window.
+ClassifierFor = Callable[[int, Window], ReasonClassifier]
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,36 +30,40 @@ class Reasons:
 
 
 class Explainer:
-    """Examines curves when first asked about them."""
+    """Finds the reasons for query curves. Each curve is examined once, when first needed."""
 
     def __init__(
         self, query: Curves, coverage: dict[int, Coverage], windows: dict[int, list[Window]]
     ) -> None:
         self._query, self._coverage, self._windows = query, coverage, windows
-        self._seen = np.zeros(query.n, bool)
-        self._found = np.full((len(Found._fields), len(query.components), query.n), -np.inf)
+        self._is_examined = np.zeros(query.n, bool)
+        self._found = np.full((len(Explanation._fields), len(query.components), query.n), -np.inf)
 
     def reasons(
-        self, diagnoses: Diagnoses, oddness: Floats, general: Ints, component: Ints | None = None
+        self,
+        classifier_for: ClassifierFor,
+        oddness: Floats,
+        general: Ints,
+        component: Ints | None = None,
     ) -> Reasons:
-        """The rule's ``general`` word stands if nothing more exact is found.
+        """Each curve's reason and odd stretch. ``general`` stands if nothing more exact is found.
 
         Curves far from a flag are not examined: they get that word, for all that was observed.
         """
         examined = np.flatnonzero(oddness >= 1)
         if len(examined) < (count := min(_EXAMINED, len(oddness))):
             examined = np.flatnonzero(oddness >= np.partition(oddness, -count)[-count])
-        self._examine(diagnoses, examined[~self._seen[examined]])
+        self._examine(classifier_for, examined[~self._is_examined[examined]])
         if component is None:
             component = np.full(len(oddness), next(iter(self._windows)))
-            component[examined] = Found(*self._found).strength[:, examined].argmax(axis=0)
+            component[examined] = Explanation(*self._found).strength[:, examined].argmax(axis=0)
         word, first, last = general.copy(), np.zeros_like(general), np.zeros_like(general)
         for k, coverage in self._coverage.items():
             np.copyto(first, coverage.first, where=component == k)
             np.copyto(last, coverage.last, where=component == k)
-        found = Found(*self._found[:, component[examined], examined])
+        found = Explanation(*self._found[:, component[examined], examined])
         is_vague = found.word == REASONS.index("shape")
-        # A curve that is flagged for lying outside gets no account of some other place.
+        # A curve that is flagged for lying outside gets no reason at some other place.
         is_elsewhere = (found.outermost < found.first - 2) | (found.outermost > found.last + 2)
         is_elsewhere &= found.word != REASONS.index("flat")
         off_level = (is_vague | is_elsewhere) & (general[examined] == REASONS.index("level"))
@@ -68,7 +72,8 @@ class Explainer:
         last[examined] = np.where(off_level, found.outside_last, found.last)
         return Reasons(word, first, last, component)
 
-    def _examine(self, diagnoses: Diagnoses, curves: Ints) -> None:
+    def _examine(self, classifier_for: ClassifierFor, curves: Ints) -> None:
+        """Classify these curves in every component, and store their explanations."""
         if not len(curves):
             return
         with stage("Finding reasons"):
@@ -76,7 +81,9 @@ class Explainer:
                 for window in windows:
                     if len(some := np.intersect1d(curves, window.curves, assume_unique=True)):
                         matrix = self._query.components[k].only_curves(some)
-                        found = matrix.only_points(window.points).map_curves(diagnoses(k, window))
+                        found = matrix.only_points(window.points).map_curves(
+                            classifier_for(k, window)
+                        )
                         found[_POINTS] = window.points[found[_POINTS].astype(np.intp)]
                         self._found[:, k, some] = found
-        self._seen[curves] = True
+        self._is_examined[curves] = True

@@ -1,7 +1,7 @@
 """Finding the stretch of each curve that stands out."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,25 +12,30 @@ STEP, BUMP, DIP = range(3)
 
 
 class Stretch(NamedTuple):
+    """For each curve, the first and the last grid point of a stretch, both included."""
+
     first: Ints
     last: Ints
 
 
-def among(wanted: Bools, find: Callable[..., Sequence[Any]], *rows: np.ndarray) -> list[Any]:
-    """What ``find`` says of the wanted curves' rows; 0 or False for all the others."""
+def only_for(
+    wanted: Bools, find: Callable[..., Sequence[np.ndarray]], *rows: np.ndarray
+) -> list[np.ndarray]:
+    """Apply ``find`` to the wanted rows alone. Its arrays come back with 0 for the other rows."""
     found = []
-    for own in find(*(part[wanted] for part in rows)):
-        found.append(np.zeros(len(wanted), own.dtype))
-        found[-1][wanted] = own
+    for array in find(*(part[wanted] for part in rows)):
+        found.append(np.zeros(len(wanted), array.dtype))
+        found[-1][wanted] = array
     return found
 
 
 def centred(rows: Floats) -> Floats:
+    """Each row less its mean."""
     return rows - rows.mean(axis=1, keepdims=True)
 
 
-def heaviest(rows: Floats) -> Stretch:
-    """The stretch with the largest sum."""
+def largest_sum(rows: Floats) -> Stretch:
+    """For each row, the run of neighbouring points with the largest sum."""
     total = np.zeros((len(rows), rows.shape[1] + 1))
     np.cumsum(rows, axis=1, out=total[:, 1:])
     lowest = np.minimum.accumulate(total[:, :-1], axis=1)
@@ -38,7 +43,7 @@ def heaviest(rows: Floats) -> Stretch:
     return Stretch((lowest == lowest[np.arange(len(rows)), last, None]).argmax(axis=1), last)
 
 
-def within(observed: Bools, first: Ints, last: Ints) -> Stretch:
+def snap_to_observed(observed: Bools, first: Ints, last: Ints) -> Stretch:
     """Move each stretch's ends inwards to observed points, or to the nearest if it holds none."""
     if observed.all():
         return Stretch(first, last)
@@ -49,19 +54,19 @@ def within(observed: Bools, first: Ints, last: Ints) -> Stretch:
     return Stretch(nearest.argmax(axis=1), points[-1] - nearest[:, ::-1].argmax(axis=1))
 
 
-def standstill(profile: Floats) -> Stretch:
-    """From the profile of `Stillness`, which grows during a standstill and is 0 before it."""
+def longest_flat_run(profile: Floats) -> Stretch:
+    """Each curve's longest flat stretch, from the profile of `Stillness`."""
     last, steps = profile.argmax(axis=1), np.arange(profile.shape[1])
     before = (profile <= 1e-9) & (steps <= last[:, None])
     return Stretch(np.minimum((before * (steps + 1)).max(axis=1), last), last + 1)
 
 
-def texture(profile: Floats) -> tuple[Ints, Ints, Bools]:
-    """From the profile of `Noise`: the stretch, and whether it is long and thrice as rough."""
+def roughest(profile: Floats) -> tuple[Ints, Ints, Bools]:
+    """From the profile of `Noise`: first and last point, and whether it is a long, rough burst."""
     n, steps = profile.shape
     if not steps:
         return np.zeros(n, np.intp), np.ones(n, np.intp), np.zeros(n, bool)
-    first, last = heaviest(profile - np.maximum(profile.mean(axis=1, keepdims=True) / 3, 0.25))
+    first, last = largest_sum(profile - np.maximum(profile.mean(axis=1, keepdims=True) / 3, 0.25))
     inside = (np.arange(steps) >= first[:, None]) & (np.arange(steps) <= last[:, None])
     width = last - first + 1
     is_burst = (width >= max(8, steps // 12)) & ((profile * inside).sum(axis=1) >= 1.1 * width)
@@ -69,43 +74,53 @@ def texture(profile: Floats) -> tuple[Ints, Ints, Bools]:
 
 
 def spike(away: Floats, jump: Ints) -> tuple[Ints, Ints, Bools, Bools]:
-    """The points round a jump; whether they are few; and whether little else reaches as far."""
+    """The first and last point of the spike at each curve's ``jump``, and two masks over curves.
+
+    The masks say whether the spike is brief, and whether little else in the curve is as far out.
+    """
     rows, p = np.arange(len(away))[:, None], away.shape[1]
     reach = max(4, p // 16)
     start = np.clip(jump - reach + 1, 0, max(p - 2 * reach, 0))
     window = away[rows, start[:, None] + np.arange(min(2 * reach, p))]
     window = np.abs(window - np.median(window, axis=1, keepdims=True))
     half = window.max(axis=1, keepdims=True) / 2
-    first, last = heaviest(np.where(window >= half, window, -half / 2))
+    first, last = largest_sum(np.where(window >= half, window, -half / 2))
     is_brief = np.count_nonzero(window >= half, axis=1) <= reach * 3 // 4
     is_alone = np.count_nonzero(np.abs(centred(away)) >= half, axis=1) <= reach * 3 // 4
     return start + first, start + last, is_brief, is_alone
 
 
-def straying(away: Floats) -> tuple[Floats, Floats]:
-    """Each curve less its own median, with 0 in gaps; and the size of most of that."""
+def less_row_median(away: Floats) -> tuple[Floats, Floats]:
+    """Each row less its median, with 0 in gaps; and the 70% quantile of that row's sizes."""
     away = np.nan_to_num(away - quantile(away.T, 0.5)[:, None])
     return away, quantile(np.abs(away).T, 0.7)
 
 
 def excursion(away: Floats) -> tuple[Stretch, Floats, Floats]:
-    """The run round the furthest value; that value; and the share of the points as far out."""
+    """For each row: the run around its furthest value, that value, and the share half as far."""
     size = np.abs(away)
     furthest = away[np.arange(len(away)), size.argmax(axis=1)]
     height = np.abs(furthest)[:, None]
     high = size > height / 2
-    return heaviest(np.where(high, size, -2 * height * away.shape[1])), furthest, high.mean(axis=1)
+    return (
+        largest_sum(np.where(high, size, -2 * height * away.shape[1])),
+        furthest,
+        high.mean(axis=1),
+    )
 
 
 def plateau(away: Floats) -> tuple[Ints, Stretch, Floats]:
-    """A STEP, BUMP or DIP, whichever fits best; and the share of the squares that it leaves."""
+    """For each row: the STEP, BUMP or DIP that fits best, its stretch, and the misfit.
+
+    The misfit is the share of the sum of squares that is left; infinite if none of them fits.
+    """
     (n, p), level = away.shape, away.mean(axis=1)
     rows, rest = np.arange(n), away - level[:, None]
     total = np.zeros((n, p + 1))
     np.cumsum(rest, axis=1, out=total[:, 1:])
     before = np.arange(1, p)
     split = (total[:, 1:-1] ** 2 / (before * (p - before))).argmax(axis=1)
-    peaks = [heaviest(r - 0.3 * r.max(axis=1, keepdims=True)) for r in (rest, -rest)]
+    peaks = [largest_sum(r - 0.3 * r.max(axis=1, keepdims=True)) for r in (rest, -rest)]
     first, last = np.array([Stretch(split + 1, np.full(n, p - 1)), *peaks]).transpose(1, 0, 2)
     sums, widths = total[rows, last + 1] - total[rows, first], last - first + 1
     rises = sums * p / np.maximum(widths * (p - widths), 1)

@@ -1,4 +1,4 @@
-"""The rules that turn curves into verdicts. A new one is a file here and a line below."""
+"""The rules that decide which curves are flagged. A new one is a `Rule` and a line below."""
 
 from .broad import Broad
 from .case import Case

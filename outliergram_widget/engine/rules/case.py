@@ -18,7 +18,7 @@ from ..reasons.classify import ReasonClassifier
 from ..scores import Curves
 
 _ANCHORS = 100
-Learnt = TypeVar("Learnt")
+Value = TypeVar("Value")
 # Given a component, some reference curves and some points: those curves as they would have been
 # smoothed and transformed, had they been observed on those points alone.
 PreparePart = Callable[[int, Ints, Ints], Floats]
@@ -26,26 +26,29 @@ PreparePart = Callable[[int, Ints, Ints], Floats]
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """Curves to judge, and the work on them that rules share.
+    """The input of a rule, and the work on it that rules share.
 
-    The ``reference`` curves say what is usual. They are the ones query, unless there are query.
+    The ``reference`` says what is usual, and the ``query`` is judged. Without ``reference=``,
+    they are the same object.
     """
 
     reference: Curves
     query: Curves
     prepare_part: PreparePart | None = None
-    _learnt: Cache[Any] = field(default_factory=lambda: Cache(1000))
+    _reference_cache: Cache[Any] = field(default_factory=lambda: Cache(1000))
 
-    def cached(self, key: Hashable, compute: Callable[[], Learnt]) -> Learnt:
-        """Work on the reference curves alone. A copy of the case with other query shares it."""
-        return self._learnt.get(key, compute)
+    def cached(self, key: Hashable, compute: Callable[[], Value]) -> Value:
+        """Compute something from the reference alone, once for all queries against it."""
+        return self._reference_cache.get(key, compute)
 
     @property
     def has_separate_query(self) -> bool:
+        """Whether new curves are judged against a reference, and not a sample against itself."""
         return self.query is not self.reference
 
     @cached_property
     def ranking(self) -> Ranking:
+        """The depths and central bands, with all reference curves as peers."""
         everyone = np.ones(self.reference.n, bool)
         return self.cached("ranking", lambda: Ranking(self.reference, everyone)).for_query(
             self.query
@@ -53,12 +56,14 @@ class Case:
 
     @property
     def order(self) -> Ints:
-        """The reference curves from high to low, whatever order they came in."""
-        return self.cached("order", lambda: _order(self.reference.components[0], self.ranking))
+        """The positions of the reference curves from high to low, whatever order they came in."""
+        return self.cached(
+            "order", lambda: _canonical_order(self.reference.components[0], self.ranking)
+        )
 
     @property
     def anchors(self) -> dict[int, Anchors]:
-        """A few reference curves that stand for all, for each component that has a weight."""
+        """Up to 100 reference curves that stand for all, for each component with a weight."""
 
         def fit() -> dict[int, Anchors]:
             return {k: self.anchors_in(k, self.windows(k)[0], _ANCHORS) for k in self.coverage}
@@ -77,20 +82,21 @@ class Case:
         return self.cached("coverage", lambda: self._coverage_of(self.reference))
 
     def _coverage_of(self, curves: Curves) -> dict[int, Coverage]:
+        """Where these curves were observed, for each component with a weight."""
         weighted, is_exact = np.flatnonzero(curves.shares).tolist(), self.prepare_part is not None
         return {k: Coverage.of(curves.components[k], curves.has_gaps, is_exact) for k in weighted}
 
     def windows(self, component: int) -> list[Window]:
-        """The query curves, by the part of the grid on which they are compared with the others."""
+        """The windows on which the query curves are judged; the whole grid comes first."""
         return self.coverage[component].windows(self._reference_coverage[component])
 
     def repeats(self, component: int) -> Repeats:
-        """The copies and constant curves among the reference ones."""
+        """The copies and constant curves in one component of the reference."""
         matrix = self.reference.components[component]
         return self.cached((Repeats, component), lambda: Repeats.of(matrix))
 
     def anchors_in(self, component: int, window: Window, most: int) -> Anchors:
-        """Up to ``most`` of the window's peers, on its points."""
+        """Anchors for a window: up to ``most`` of its peers, on its grid points only."""
         matrix = self.reference.components[component].only_points(window.points)
         chosen = choose_anchors(self.order[window.is_peer[self.order]], matrix.p, most)
         if self.prepare_part is None or window.is_whole:
@@ -99,7 +105,8 @@ class Case:
             values = self.prepare_part(component, chosen, window.points)
         return Anchors(values, chosen, matrix.precision)
 
-    def diagnosis(self, component: int, window: Window) -> ReasonClassifier:
+    def _classifier(self, component: int, window: Window) -> ReasonClassifier:
+        """The classifier of reasons for one component, fitted on the window's grid points."""
         band = self.ranking.bands[component].only_points(window.points)
         if window.is_whole:
             anchors = self.anchors[component]
@@ -114,10 +121,12 @@ class Case:
         return Explainer(self.query, self.coverage, windows)
 
     def reasons(self, oddness: Floats, general: Ints, component: Ints | None = None) -> Reasons:
-        return self._explainer.reasons(self.diagnosis, oddness, general, component)
+        """Each query curve's reason and odd stretch; see `Explainer.reasons`."""
+        return self._explainer.reasons(self._classifier, oddness, general, component)
 
 
-def _order(matrix: Matrix, ranking: Ranking) -> Ints:
+def _canonical_order(matrix: Matrix, ranking: Ranking) -> Ints:
+    """The positions of the reference curves by MEI, then distance, then a sum of their values."""
     depths = ranking.reference_scores.plain
     # Complex numbers sort by their real part first. Rounding keeps the unit out of the order.
     keys = depths.mei.round(12) + 1j * depths.distance.round(12)

@@ -1,6 +1,5 @@
-"""What the paper's rules share: a threshold on the distance, and the functional boxplot."""
+"""The paper's two rules: a threshold on the distance for shape, and the boxplot for magnitude."""
 
-import math
 from abc import abstractmethod
 
 import numpy as np
@@ -9,14 +8,15 @@ from ...core.cache import cached_property
 from ...core.types import Bools, Floats
 from ..calibration import Calibration
 from ..checks.masked_extremes import MaskedExtreme, masked_extremes
-from ..depths import distance_from
+from ..depths import one_swap_distance
 from ..reasons import REASONS
 from ..thresholds import Boundary, first_quartile, standard_boundary
 from .rule import Flags, Rule, ThresholdSettings
 
 # A stray value is infinitely far from a band without width, but scores stay finite.
 _ODDEST = 1e12
-_ON_SIMULATED_CURVES = 0.05
+# The share of clean simulated curves that the standard rule flags.
+_STANDARD_FALSE_RATE = 0.05
 
 
 class OutliergramRule(Rule):
@@ -30,16 +30,18 @@ class OutliergramRule(Rule):
 
     @property
     def calibration(self) -> Calibration:
+        """The factors that simulated clean samples like the reference give."""
         return self.ranking.calibration(self.seed)
 
     def usual_share(self, settings: ThresholdSettings) -> float:
+        """The share of clean curves that the rule expects to flag; NaN if it cannot say."""
         is_narrowed = (
             not isinstance(settings.magnitude_factor, str) and settings.magnitude_factor < 1.5
         )
         return np.nan if is_narrowed or self.case.reference.central < 0.5 else settings.false_rate
 
     @cached_property
-    def _wild(self) -> list[MaskedExtreme]:
+    def _masked_extremes(self) -> list[MaskedExtreme]:
         return masked_extremes(self.case.anchors, self.ranking.bands, self.case.query)
 
     def judge(self, settings: ThresholdSettings) -> Flags:
@@ -52,11 +54,9 @@ class OutliergramRule(Rule):
         shape = boundary.flags(tested, factor)
         magnitude, threshold = reach > magnitude_factor, boundary.threshold(factor)
         evidence = {
-            "shape": _score(
-                tested, threshold or distance_from(np.array(0.25), scores.plain.n), shape
-            ),
+            "shape": _oddness(tested, threshold or one_swap_distance(scores.plain.n), shape),
             # Counted from the band's middle, so that curves inside the band are ranked too.
-            "magnitude": _score(reach + 0.5, magnitude_factor + 0.5, magnitude),
+            "magnitude": _oddness(reach + 0.5, magnitude_factor + 0.5, magnitude),
         }
         oddness = np.maximum(*evidence.values())
         by_shape = evidence["shape"] >= evidence["magnitude"]
@@ -74,11 +74,13 @@ class OutliergramRule(Rule):
             factor=factor,
             magnitude_factor=magnitude_factor,
             usual_share=self.usual_share(settings),
-            overlooked=[wild for wild in self._wild if oddness[wild.curve] < 1],
+            overlooked=[extreme for extreme in self._masked_extremes if oddness[extreme.curve] < 1],
         )
 
 
 class Standard(OutliergramRule):
+    """Tukey's upper fence on the distances."""
+
     @staticmethod
     def ignored_settings(settings: ThresholdSettings) -> tuple[str, ...]:
         return () if isinstance(settings.magnitude_factor, str) else ("false_rate", "seed")
@@ -91,18 +93,20 @@ class Standard(OutliergramRule):
         return self._boundary, settings.factor
 
     def usual_share(self, settings: ThresholdSettings) -> float:
-        if settings.factor < 1.5 or math.isnan(super().usual_share(settings)):
-            return math.nan
-        return _ON_SIMULATED_CURVES
+        if settings.factor < 1.5 or np.isnan(super().usual_share(settings)):
+            return np.nan
+        return _STANDARD_FALSE_RATE
 
 
 class Adjusted(OutliergramRule):
+    """A multiple of the distances' first quartile, chosen by simulation."""
+
     def boundary(self, settings: ThresholdSettings) -> tuple[Boundary, float]:
         unit = float(first_quartile(self.ranking.core_distance, self.case.reference.n))
         return Boundary(0.0, unit), self.calibration.shape_factor(settings.false_rate)
 
 
-def _score(measure: Floats, limit: Floats | float, flagged: Bools) -> Floats:
-    """A measure in units of its limit. At the limit itself, the verdict settles the side of 1."""
+def _oddness(measure: Floats, limit: Floats | float, flagged: Bools) -> Floats:
+    """``measure / limit``, made 1 or more for the flagged curves and under 1 for the others."""
     ratio = np.fmax(np.minimum(measure, _ODDEST * limit) / limit, 0)
     return np.where(flagged, np.maximum(ratio, 1), np.minimum(ratio, np.nextafter(1, 0)))

@@ -22,7 +22,7 @@ from .rule import ThresholdSettings
 # for this share of the false-alarm rate brings the real rate close to the requested one.
 FALSE_RATE_SHARE = 1 / 3
 
-_SEED_SHARE = 0.55
+_LEAST_CORE_SHARE = 0.55
 _CONCENTRATION_STEPS = 3
 # The fourth root of a sum of squares is close to normal.
 _NORMALISING_POWER = 0.25
@@ -36,9 +36,11 @@ _TRIAL_RATE, _TRIAL_DRAWS = 0.007, 40
 class Resistant(OutliergramRule):
     @cached_property
     def ranking(self) -> Ranking:
-        return self.case.cached(("core", self.seed), self._against_core).for_query(self.case.query)
+        return self.case.cached(("core", self.seed), self._rank_against_core).for_query(
+            self.case.query
+        )
 
-    def _against_core(self) -> Ranking:
+    def _rank_against_core(self) -> Ranking:
         with stage("Finding the clean core"):
             core = find_core(self.case.reference, self.seed)
         return Ranking(self.case.reference, core)
@@ -54,7 +56,7 @@ class Resistant(OutliergramRule):
 
 
 def find_core(curves: Curves, seed: int) -> Bools:
-    """Choose by the size of each curve's departure in shape, then confirm by ranks."""
+    """A mask of the clean curves: those alike in shape, confirmed by their distances."""
     alike = _alike_in_shape(curves)
     scores = score_against_core(curves, alike)
     trial = calibrate(
@@ -62,16 +64,16 @@ def find_core(curves: Curves, seed: int) -> Bools:
     )
     unit = first_quartile(np.nan_to_num(scores.plain.distance[alike]), curves.n)
     core = scores.worst_distance() < trial.shape_factor(_TRIAL_RATE) * unit
-    return core if core.sum() >= _seed_size(curves.n) else alike
+    return core if core.sum() >= _least_core_size(curves.n) else alike
 
 
-def _seed_size(n: int) -> int:
-    return max(FEWEST_TO_RANK, math.ceil(_SEED_SHARE * n))
+def _least_core_size(n: int) -> int:
+    return max(FEWEST_TO_RANK, math.ceil(_LEAST_CORE_SHARE * n))
 
 
 def _alike_in_shape(curves: Curves) -> Bools:
-    """Start from the closest curves, and grow while the next ones fit the law of those within."""
-    size = _seed_size(curves.n)
+    """A mask of the curves nearest the median in shape, grown while the next ones still fit."""
+    size = _least_core_size(curves.n)
     departure = np.zeros(curves.n)
     members = np.arange(curves.n)
     for _ in range(_CONCENTRATION_STEPS):
@@ -88,7 +90,7 @@ def _alike_in_shape(curves: Curves) -> Bools:
 
 
 def _departure(curves: Curves, members: Ints) -> Floats:
-    """How much each curve less the members' median curve varies, which ignores its level."""
+    """How far each curve's shape is from the median curve of the ``members``, level aside."""
     total = np.zeros(curves.n)
     for matrix, weights, share in zip(
         curves.components, curves.weights, curves.shares, strict=True
@@ -99,9 +101,13 @@ def _departure(curves: Curves, members: Ints) -> Floats:
 
 
 def _residual_variance(matrix: Matrix, members: Ints, weights: Floats) -> Floats:
-    def sums(block: Floats, at: slice) -> RankSums:
+    """The weighted variance over the grid of each curve less the ``members``' median curve."""
+
+    def block_sums(block: Floats, at: slice) -> RankSums:
         return RankSums.of(
             block - SortedBlock.of(block[:, members]).median()[:, None], 0.0, weights[at]
         )
 
-    return np.nan_to_num(matrix.reduce_points(sums, operator.add).moments(0.0, matrix.n).variance)
+    return np.nan_to_num(
+        matrix.reduce_points(block_sums, operator.add).depths(0.0, matrix.n).variance
+    )

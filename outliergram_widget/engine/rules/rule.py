@@ -27,9 +27,9 @@ class ThresholdSettings(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Flags:
-    """Over the query curves. Most names are those of the result's variables.
+    """A rule's answer for each query curve. Most names are those of the result's variables.
 
-    ``evidence`` scores each way of looking at a curve, and the largest score is its ``oddness``.
+    ``evidence`` has the curves' scores by each measure, and the largest is a curve's ``oddness``.
     """
 
     evidence: dict[str, Floats]
@@ -43,7 +43,7 @@ class Flags:
     threshold: float
     factor: float
     magnitude_factor: float
-    # What the verdicts can be reference for: the share of clean curves that the rule expects to
+    # How far the flags can be relied on: the share of clean curves that the rule expects to
     # flag (NaN if it makes no promise), wild values that it let pass, and what may mislead it.
     usual_share: float
     overlooked: list[MaskedExtreme]
@@ -51,9 +51,9 @@ class Flags:
 
 
 class Rule(ABC):
-    """Making one does the slow work; `judge` then applies any settings to it."""
+    """Decides which curves are flagged. Making one does the slow work, and `judge` is quick."""
 
-    # With fewer reference curves than this, verdicts are unreliable.
+    # With fewer reference curves than this, flags are unreliable.
     fewest_curves, fewest_in_reference = 20, 20
 
     def __init__(self, case: Case, seed: int) -> None:
@@ -62,7 +62,7 @@ class Rule(ABC):
     @staticmethod
     @abstractmethod
     def ignored_settings(settings: ThresholdSettings) -> tuple[str, ...]:
-        """The settings that have no bearing on what it flags."""
+        """The names of the settings that have no effect on what this rule flags."""
 
     @property
     def ranking(self) -> Ranking:
@@ -70,4 +70,5 @@ class Rule(ABC):
         return self.case.ranking
 
     @abstractmethod
-    def judge(self, settings: ThresholdSettings) -> Flags: ...
+    def judge(self, settings: ThresholdSettings) -> Flags:
+        """Flag the query curves at the thresholds that these settings give."""

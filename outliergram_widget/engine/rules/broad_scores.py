@@ -1,0 +1,129 @@
+"""The broad rule's slow work: scoring one component of the query curves by every measure."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...core.matrix import Matrix
+from ...core.types import Floats, Ints
+from ..depths import one_swap_distance
+from ..incomplete.windows import Window
+from ..measures.measure import Tail
+from ..measures.scorer import SCORES, Scorer
+from ..scores import Curves, Scores, score
+from .case import Case
+
+_ANCHORS = 500
+_LEAST_DISTANCE_SPREAD, _LEAST_BLEND_SPREAD = 0.03, 0.7
+
+
+@dataclass(frozen=True, eq=False)
+class _WindowDepths:
+    """The depths of the query curves in one window, and of the peers they were ranked among."""
+
+    curves: Ints
+    scores: Scores
+    peer_scores: Scores
+    peers: Ints  # positions in ``peer_scores``, as are the anchors
+    anchors: Ints
+    values_of_anchors: Floats  # the anchors' scores by the measure "values"
+
+
+class _OutliergramMeasure:
+    """The mean of a curve's scores by distance and by values.
+
+    Ranks make much of small crossings, so the values must agree that the curve is odd.
+    """
+
+    def __init__(self, depths: _WindowDepths, shift: bool) -> None:
+        distance = depths.peer_scores.worst_distance(shift)
+        of_peers = distance[depths.peers]
+        self._small = 0.1 * np.median(np.nan_to_num(of_peers)) + one_swap_distance(len(of_peers))
+        self._distance = Tail.of(self._log_distance(of_peers), _LEAST_DISTANCE_SPREAD)
+        scores = self._distance.score(self._log_distance(distance[depths.anchors]))
+        self._blend = Tail.of((scores + depths.values_of_anchors) / 2, _LEAST_BLEND_SPREAD)
+
+    def _log_distance(self, distance: Floats) -> Floats:
+        return np.log(np.nan_to_num(distance) + self._small) / 2
+
+    def score(self, distance: Floats, values: Floats) -> Floats:
+        """Each curve's score, from its distance and its score by the measure "values"."""
+        by_distance = self._distance.score(self._log_distance(distance))
+        return self._blend.score((by_distance + np.maximum(values, 0)) / 2)
+
+    def distance_at(self, score: float) -> float:
+        """The distance that gives this score even to a curve of ordinary values."""
+        return float(np.exp(2 * self._distance.value(2 * self._blend.value(score))) - self._small)
+
+
+class ComponentScores:
+    """The scores of the query curves in one component. Each curve is scored on its window."""
+
+    def __init__(self, case: Case, component: int) -> None:
+        repeats, query = case.repeats(component), case.query.components[component]
+        ranking = case.ranking
+
+        def fit_scorer(window: Window) -> Scorer:
+            is_peer = repeats.without_redundant(window.is_peer)
+            return Scorer(case.anchors_in(component, replace(window, is_peer=is_peer), _ANCHORS))
+
+        whole, *parts = case.windows(component)
+        scorer = case.cached((Scorer, component), lambda: fit_scorer(whole))
+        self.anchors = scorer.anchors
+        scores = np.empty((len(SCORES), query.n))
+        if len(whole.curves):
+            scores[:, whole.curves] = query.only_curves(whole.curves).map_curves(scorer.scores)
+        # All curves have depths on the whole grid. Those in a later window replace them.
+        self._depths = [
+            _WindowDepths(
+                np.arange(query.n),
+                ranking.scores,
+                ranking.reference_scores,
+                np.flatnonzero(repeats.without_redundant(whole.is_peer)),
+                scorer.anchors.chosen,
+                scorer.values_of_anchors,
+            )
+        ]
+        for window in parts:
+            matrix = query.only_curves(window.curves).only_points(window.points)
+            scorer = fit_scorer(window)
+            scores[:, window.curves] = matrix.map_curves(scorer.scores)
+            self._depths.append(
+                _rank_among_anchors(case.reference, component, window, matrix, scorer)
+            )
+        self._scores = dict(zip(SCORES, scores, strict=True))
+
+    def by_measure(self, shift: bool) -> dict[str, Floats]:
+        """Each query curve's score, for every name in SCORES and for "outliergram"."""
+        values = self._scores["values"]
+        scores = np.empty_like(values)
+        for depths in self._depths:
+            measure, distance = (
+                _OutliergramMeasure(depths, shift),
+                depths.scores.worst_distance(shift),
+            )
+            scores[depths.curves] = measure.score(distance, values[depths.curves])
+        return self._scores | {"outliergram": scores}
+
+    def distance_at(self, score: float, shift: bool) -> float:
+        """The distance that alone gives a complete curve this score by the outliergram."""
+        return _OutliergramMeasure(self._depths[0], shift).distance_at(score)
+
+
+def _rank_among_anchors(
+    reference: Curves, component: int, window: Window, query: Matrix, scorer: Scorer
+) -> _WindowDepths:
+    """The depths of a window's ``query`` curves among its anchors, on its grid points alone."""
+    anchors = scorer.anchors
+    peers = Curves(
+        [Matrix(anchors.raw_values, query.precision)],
+        [reference.grids[component][window.points]],
+        [reference.weights[component][window.points]],
+        np.ones(1),
+        reference.ties,
+    )
+    scores = score(peers, replace(peers, components=[query]), anchors.n)
+    everyone = np.arange(anchors.n)
+    return _WindowDepths(
+        window.curves, scores, score(peers), everyone, everyone, scorer.values_of_anchors
+    )
