@@ -1,11 +1,11 @@
-"""Reading curves from files. `reading.Reading` runs three steps:
+"""Reading curves from files. `api` opens the user's source, and `pipeline` runs these steps:
 
-1. Bytes to cells: `formats`, `text`, `excel` and `cells`. `parquet` and `arrays` need no cells.
-2. Cells to a `plan`: all of `guess`, which fills in whatever keywords the user left out.
-3. Cells and plan to curves, without guessing: `cutting` and `body` give a `table` of `column`s,
-   and `build` arranges them. `sense` then checks the result, and changes nothing.
+1. `formats` turns bytes into text, a table or arrays.
+2. `sniff` guesses the keywords that the user left out, which completes the `plan`.
+3. `tables` cuts the table out of the text, and `table_to_curves` arranges it. Neither guesses.
+4. `checks` adds remarks if the curves seem misread.
 
-`numbers`, `times` and `positions` read cells for all three, and `stamps` joins columns of them.
+`parse` turns the text of cells into numbers and times, for all of these steps.
 """
 
 from .api import read_curves

@@ -1,4 +1,4 @@
-"""`read_curves`, and the sources that it takes."""
+"""`read_curves`, and the opening of its sources: paths, folders, archives, streams and bytes."""
 
 import os
 from collections import Counter
@@ -13,9 +13,9 @@ from .formats import identify
 from .formats.size_limits import Limits
 from .multiple_files import read_several
 from .pipeline import File, Reading
+from .plan import Curves
 
 Source = str | os.PathLike[str] | IO[Any] | bytes
-_UNLIMITED = Limits()
 
 
 def read_curves(
@@ -91,55 +91,61 @@ def read_curves(
     reading = Reading({name: given for name, given in locals().items() if name != "source"})
     if isinstance(source, list | tuple):
         curves = read_several(_openers(source), reading)
-    elif isinstance(source, str | os.PathLike) and (folder := Path(source).expanduser()).is_dir():
-        names = identify.in_order(path.name for path in folder.iterdir() if path.is_file())
-        names = _alike(names, reading)
+    elif isinstance(source, str | os.PathLike) and Path(source).expanduser().is_dir():
+        folder = Path(source).expanduser()
+        names = identify.visible_in_order(path.name for path in folder.iterdir() if path.is_file())
+        names = _with_usual_suffix(names, reading)
         curves = read_several(_openers([folder / name for name in names]), reading)
     else:
-        curves = read_file(_opened(source), reading)
+        curves = read_file(_open_source(source), reading)
     tell(reading.plan.remarks)
     return curves
 
 
-def read_file(file: File, reading: Reading) -> Any:
+def read_file(file: File, reading: Reading) -> Curves:
+    """The curves in one opened file. A zip archive is read like a folder, one curve a file."""
     if file.format != "archive":
         return reading.run(file)
-    members, room = identify.members(file.data), file.limits
+    members = identify.unzip(file.data)
     if not members:
         raise ValueError("The zip archive holds no files.")
-    members = {name: members[name] for name in _alike(list(members), reading)}
-    if len(members) == 1 and (only := File(next(iter(members.values())), room)).format != "archive":
+    members = {name: members[name] for name in _with_usual_suffix(list(members), reading)}
+    only = File(next(iter(members.values())), file.limits) if len(members) == 1 else None
+    if only and only.format != "archive":
         return reading.run(only)
-    share = room.shared_by(len(members))
-    return read_several({name: partial(File, own, share) for name, own in members.items()}, reading)
+    share = file.limits.shared_by(len(members))
+    return read_several(
+        {name: partial(File, data, share) for name, data in members.items()}, reading
+    )
 
 
-def _alike(names: list[str], reading: Reading) -> list[str]:
-    """The files with the usual ending, since notes and pictures often lie among them."""
+def _with_usual_suffix(names: list[str], reading: Reading) -> list[str]:
+    """The file names with the suffix that most have, and a remark on the rest; else all names."""
     endings = [Path(name).suffix.lower() for name in names]
     usual, count = max(Counter(endings).items(), key=lambda pair: pair[1], default=("", 0))
     if 2 * count <= len(names):
         return names
-    if others := [name for name, own in zip(names, endings, strict=True) if own != usual]:
+    if others := [name for name, ending in zip(names, endings, strict=True) if ending != usual]:
         reading.plan.remark(f"Read the {usual} files, and left out {quoted(others, 4)}.")
-    return [name for name, own in zip(names, endings, strict=True) if own == usual]
+    return [name for name, ending in zip(names, endings, strict=True) if ending == usual]
 
 
-def _openers(paths: Sequence[Any]) -> dict[str, Callable[[], File]]:
+def _openers(paths: Sequence[object]) -> dict[str, Callable[[], File]]:
+    """For each path, as text, a function that opens the file. A bad list of paths raises."""
     if not all(isinstance(path, str | os.PathLike) for path in paths):
         raise TypeError("A list must hold the paths of files. Curves in memory go to detect.")
     if not paths:
         raise ValueError("There are no files to read.")
     if len(set(map(str, paths))) < len(paths):
         raise ValueError("The list names a file twice.")
-    return {str(path): partial(_opened, path) for path in paths}
+    return {str(path): partial(_open_source, path) for path in paths}
 
 
-def _opened(source: Any) -> File:
+def _open_source(source: object) -> File:
     if isinstance(source, str | os.PathLike):
-        return File(Path(source).expanduser().read_bytes(), _UNLIMITED)
+        return File(Path(source).expanduser().read_bytes(), Limits())
     if isinstance(source, bytes | bytearray | memoryview):
-        return File(bytes(source), _UNLIMITED)
+        return File(bytes(source), Limits())
     if hasattr(source, "read"):
-        return File(source.read(), _UNLIMITED)
+        return File(source.read(), Limits())
     raise TypeError(f"Expected a path, an open file or bytes; got {type(source).__name__}.")

@@ -18,8 +18,8 @@ from ..inputs.series.periods import is_dated
 from .parse.numeric_dates import dates_from_years
 from .parse.positions import counts_up, points_in
 from .plan import LAYOUTS, Curves, Plan, layout_choices
-from .sniff.series import periods_for, ways_to_cut
-from .sniff.wide import quantities
+from .sniff.series import offers_to_cut, periods_for
+from .sniff.wide import measured_columns
 from .table_to_curves import value_columns
 from .tables.column import Column
 from .tables.table import Table
@@ -111,7 +111,9 @@ def check_array(curves: Curves, plan: Plan, given: Plan) -> None:
     stamps = curves.get_index(plan.along)
     if curves.size < 10 * len(stamps) and (periods := periods_for(stamps, fewest=3)):
         count = counted(curves.size // len(stamps), "long curve")
-        plan.remark(f"This looks like a time series, and makes {count}.", *ways_to_cut(periods, []))
+        plan.remark(
+            f"This looks like a time series, and makes {count}.", *offers_to_cut(periods, [])
+        )
 
 
 def _remark_on_uncut_series(
@@ -127,12 +129,12 @@ def _remark_on_uncut_series(
     if not (periods := periods_for(stamps)):
         return None
     is_named = given.value or plan.layout == "long"
-    values = columns if is_named else quantities(table, table.columns_for("along"))
+    values = columns if is_named else measured_columns(table, table.columns_for("along"))
     if plan.layout == "columns" and len(curves) == 1:
-        ways = ways_to_cut(periods, values)
+        offers = offers_to_cut(periods, values)
         if not is_dated(grid):
-            ways.append(offer("these are no years", layout="columns"))
-        raise InputError("The file holds one long time series.", *ways)
+            offers.append(offer("these are no years", layout="columns"))
+        raise InputError("The file holds one long time series.", *offers)
     is_unlike = plan.layout == "columns" and _are_different_quantities(curves, columns)
     periods = [] if given.layout else periods_for(stamps, fewest=1 if is_unlike else 3)
     if not periods:
@@ -141,17 +143,19 @@ def _remark_on_uncut_series(
     most = {"day": np.inf, "week": 2, "year": 9}[periods[0]] if plan.layout == "columns" else 2
     if len(curves) > most and not is_unlike:
         return None
-    ways = ways_to_cut(periods, values)
+    offers = offers_to_cut(periods, values)
     if len(values) > 2 and not is_unlike:
-        ways.insert(0, offer(f"every column, one curve a {periods[0]}", period=periods[0]))
+        offers.insert(0, offer(f"every column, one curve a {periods[0]}", period=periods[0]))
     if plan.layout == "long" and len(curves) > 1 and isinstance(plan.curve, str):
         for name in table.named(plan.curve, "curve").distinct.tolist():
             where = {**(plan.where or {}), plan.curve: name}
-            ways.append(offer(f"{name}, one curve a {periods[0]}", period=periods[0], where=where))
+            offers.append(
+                offer(f"{name}, one curve a {periods[0]}", period=periods[0], where=where)
+            )
     return Remark(
         f"This looks like a time series, to be cut into {periods[0]}s. As it is, each of "
         f"{quoted(curves.get_index(curves.dims[0]), 4)} is one long curve.",
-        *ways,
+        *offers,
     )
 
 
@@ -184,10 +188,10 @@ def _may_be_grid(column: Column, curve: Column) -> bool:
     """Whether ``column`` is monotonic and, unlike ``curve``, named like a grid or evenly spaced."""
     if not column.is_parsed or len(column.cells) < 4:
         return False
-    cells = (pd.to_numeric(own.cells.iloc[:500], errors="coerce") for own in (column, curve))
-    steps, others = (own.astype(float).diff().to_numpy()[1:] for own in cells)
+    cells = (pd.to_numeric(each.cells.iloc[:500], errors="coerce") for each in (column, curve))
+    steps, others = (each.astype(float).diff().to_numpy()[1:] for each in cells)
     is_named = column.role == "grid" != curve.role and column.header.lower() != "x"
-    is_even, are_both = (np.allclose(own, own[0], rtol=0.01, atol=0) for own in (steps, others))
+    is_even, are_both = (np.allclose(each, each[0], rtol=0.01, atol=0) for each in (steps, others))
     is_ordered = (steps > 0).all() or (steps < 0).all()
     return bool(is_ordered and (is_named or (len(steps) > 10 and is_even and not are_both)))
 
@@ -198,12 +202,12 @@ def _remark_on_unlike_columns(
     """A remark if the columns taken as curves differ in quantity or unit, or may be points."""
     if _are_different_quantities(curves, columns):
         names = [column.name for column in columns]
-        ways = choices("value", names) if plan.period else []
+        offers = choices("value", names) if plan.period else []
         return Remark(
             f"The columns {quoted(names, 4)} look like different quantities, which are no sample "
             "of curves. Choose the columns to use.",
-            *ways,
-            hint="" if ways else "Name them with value=[...], or the others with drop=[...].",
+            *offers,
+            hint="" if offers else "Name them with value=[...], or the others with drop=[...].",
         )
     if not given.layout and _may_be_rows(curves, columns, plan):
         return Remark(
@@ -211,7 +215,7 @@ def _remark_on_unlike_columns(
             "the dates. They may instead be the points of one curve a date.",
             *layout_choices("rows"),
         )
-    if len(columns) > 2 and not columns[0].unit and all(own.unit for own in columns[1:]):
+    if len(columns) > 2 and not columns[0].unit and all(column.unit for column in columns[1:]):
         return Remark(
             f"{columns[0].name!r} has no unit, unlike the other curves.",
             offer("leave it out", drop=[*plan.drop, columns[0].name]),
@@ -247,14 +251,14 @@ def _are_different_quantities(curves: xr.DataArray, columns: Sequence[Column]) -
     names = [column.header for column in columns]
     if len(names) < 2 or (len(set(map(pattern, names))) < 2 and names[0]):
         return False
-    units = {own for column in columns if (own := column.unit or unit(column.header))}
-    are_units = all(len(own) < 12 and not own[0].isdigit() for own in units)
+    units = {each for column in columns if (each := column.unit or unit(column.header))}
+    are_units = all(len(each) < 12 and not each[0].isdigit() for each in units)
     quantities_named = set(map(quantity, names)) - {""}
     if (1 < len(units) < 30 and are_units) or len(quantities_named) > 1:
         return True
     if len(columns) > 20 or misfits(names):
         return False
-    sizes = [max(map(abs, _nan_min_max(own))) for own in curves.to_numpy()]
+    sizes = [max(map(abs, _nan_min_max(each))) for each in curves.to_numpy()]
     sizes = [size for size in sizes if 0 < size < np.inf]
     return len(sizes) > 1 and max(sizes) > 20 * min(sizes)
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from pathlib import PurePath
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,23 +13,27 @@ from ..core.remarks import InputError, Remark, choices, remark_of
 from ..inputs.convert import coordinates
 from ..inputs.long import curves_of_long
 from .pipeline import File, Reading
-from .plan import record
-from .table_to_curves import stacked, value_columns
+from .plan import Curves, record_plan
+from .table_to_curves import stack_series, value_columns
 
 _DIM = "file"
 
 
-def read_several(files: Mapping[str, Callable[[], File]], whole: Reading) -> Any:
-    """The keywords apply to each file. ``whole`` shows the first, and gets the remarks of all."""
+def read_several(files: Mapping[str, Callable[[], File]], whole: Reading) -> Curves:
+    """The curves of all files, over a dimension "file". The keywords apply to each file.
+
+    ``whole`` supplies the keywords. It is given the first file's table and plan, and the remarks on
+    all files.
+    """
     given, plan = whole.given, whole.plan
     keywords = {"layout": "columns"} | given.keywords()
     keywords.pop("grid", None)
     parts, plans, remarked = [], [], dict[str, tuple[Remark, list[str]]]()
-    for at, (name, opened) in enumerate(files.items()):
-        one = Reading(keywords)
+    for at, (name, open_file) in enumerate(files.items()):
+        reading = Reading(keywords)
         try:
             with reporting(False):
-                parts.append(_one_curve(one, opened()))
+                parts.append(_one_curve(reading, open_file()))
         except ValueError as error:
             remark = remark_of(error)
             named = InputError(f"In {name}: {remark.text}", *remark.offers)
@@ -38,52 +41,54 @@ def read_several(files: Mapping[str, Callable[[], File]], whole: Reading) -> Any
             raise named from error
         finally:
             if at == 0:
-                whole.cells, whole.table = one.cells, one.table
-                vars(plan).update(vars(one.plan), remarks=plan.remarks, grid=given.grid)
-        plans.append(one.plan.keywords())
-        for remark in one.plan.remarks:
+                whole.cells, whole.table = reading.cells, reading.table
+                vars(plan).update(vars(reading.plan), remarks=plan.remarks, grid=given.grid)
+        plans.append(reading.plan.keywords())
+        for remark in reading.plan.remarks:
             remarked.setdefault(remark.text, (remark, []))[1].append(name)
         report((at + 1) / len(files))
     for remark, names in list(remarked.values())[:5]:
-        others = f" and {counted(len(names) - 1, 'other file')}" * (len(names) > 1)
+        others = f" and {counted(len(names) - 1, 'other file')}" if len(names) > 1 else ""
         plan.remark(f"In {names[0]}{others}: {remark.text}", *remark.offers)
     if len(remarked) > 5:
         plan.remark(f"There are {len(remarked) - 5} more such remarks on single files.")
-    curves = _joined(parts, _labels(list(files)), whole)
-    shared = {k: v for k, v in plans[0].items() if all(own.get(k) == v for own in plans)}
-    record(curves, given.keywords() | shared)
+    curves = _join_files(parts, _labels_from_file_names(list(files)), whole)
+    shared = {k: v for k, v in plans[0].items() if all(other.get(k) == v for other in plans)}
+    record_plan(curves, given.keywords() | shared)
     return curves
 
 
 def _one_curve(reading: Reading, file: File) -> xr.DataArray:
+    """Read a file that must hold one curve, or one series to cut into periods; else raise."""
     if file.format == "archive":
         raise ValueError("This is an archive. Unpack it first.")
     curves = reading.run(file)
     if not isinstance(curves, xr.DataArray):
         raise ValueError("Read one value from each file.")
-    own = 2 if reading.plan.period else 1
-    if curves.size > np.prod(curves.shape[-own:]):
+    dims_of_one = 2 if reading.plan.period else 1
+    if curves.size > np.prod(curves.shape[-dims_of_one:]):
         names = [str(name) for name in curves.get_index(curves.dims[0])]
         if reading.table and not reading.table.has_header:
             names = [column.name for column in value_columns(reading.table, reading.plan)]
         raise InputError(
             "A file must hold one curve, and this has several.", *choices("value", names)
         )
-    return curves[(0,) * (curves.ndim - own)].reset_coords(drop=True)
+    return curves[(0,) * (curves.ndim - dims_of_one)].reset_coords(drop=True)
 
 
-def _labels(names: list[str]) -> pd.Index:
-    """The names without folders and endings, as far as they stay distinct."""
+def _labels_from_file_names(names: list[str]) -> pd.Index:
+    """The names without folders and suffixes; or in full, if that would make two of them equal."""
     stems = [PurePath(name.removesuffix(".gz")).stem for name in names]
     return pd.Index(stems if len(set(stems)) == len(stems) else names, dtype=object)
 
 
-def _joined(parts: list[xr.DataArray], labels: pd.Index, whole: Reading) -> Any:
+def _join_files(parts: list[xr.DataArray], labels: pd.Index, whole: Reading) -> Curves:
+    """The files' curves as one array. Different grids are merged as those of a long table are."""
     plan, along = whole.plan, parts[0].dims[-1]
     if plan.period:
         if len({part.dims for part in parts}) > 1:
             raise ValueError("The series in these files have different steps.")
-        return stacked(parts, _DIM, labels)
+        return stack_series(parts, _DIM, labels)
     grids = [part.get_index(part.dims[-1]) for part in parts]
     if plan.grid is None and all(grid.equals(grids[0]) for grid in grids):
         coords = coordinates(_DIM, labels) | coordinates(along, grids[0])

@@ -26,20 +26,20 @@ DECIMALS = {".": "a decimal point", ",": "a decimal comma"}
 
 @dataclass
 class Plan:
-    """It starts as what the user said. None stands for what is still to be guessed."""
+    """The keywords of `read_curves`, and the remarks made in reading. None is still to guess."""
 
     sheet: str | int | None = None
     encoding: str | None = None
     sep: str | None = None
     skiprows: int = 0
     block: int | None = None
-    lines: Any = None
+    lines: tuple[int, int] | None = None
     header: bool | None = None
     unit_rows: int | None = None
     decimal: str | None = None
     dayfirst: bool | None = None
     na_values: Any = ()
-    where: Any = None
+    where: Mapping[str, object] | None = None
     drop: Any = ()
     layout: str | None = None
     curve: Any = None
@@ -83,32 +83,35 @@ class Plan:
         self.coords = None if self.coords is None else as_list(self.coords)
 
     def remark(self, text: str, *offers: Offer, hint: str = "") -> None:
+        """Add a remark, with its offers, to those that the user gets after the reading."""
         self.remarks.append(Remark(text, *offers, hint=hint))
 
     def keywords(self) -> dict[str, Any]:
-        """What is settled, in plain values."""
+        """The keywords of `read_curves` that are set and not at their defaults, as JSON values."""
         settled = {
-            own.name: _plain(value)
-            for own in fields(self)
-            if own.repr and (value := getattr(self, own.name)) is not None
+            keyword.name: _as_json_value(value)
+            for keyword in fields(self)
+            if keyword.repr and (value := getattr(self, keyword.name)) is not None
         }
-        idle = {"na_values": [], "drop": [], "where": {}, "duplicates": "raise", "skiprows": 0}
+        defaults = {"na_values": [], "drop": [], "where": {}, "duplicates": "raise", "skiprows": 0}
         outdated = ("skiprows", "block") if self.lines else ()
-        return {k: v for k, v in settled.items() if k not in outdated and v != idle.get(k)}
+        return {k: v for k, v in settled.items() if k not in outdated and v != defaults.get(k)}
 
 
 def layout_choices(*layouts: str) -> list[Offer]:
+    """An offer of ``layout=`` for each of these layouts, with its meaning in words."""
     return choices("layout", {name: LAYOUTS[name] for name in layouts})
 
 
-def as_list(given: Any) -> list[Any]:
-    """One name or value, or several."""
+def as_list(given: object) -> list[Any]:
+    """One value or several as a list. None and False give an empty list."""
     if given is None or given is False:
         return []
     return [given] if isinstance(given, str) or not np.iterable(given) else list(given)
 
 
-def _checked_lines(lines: Any) -> tuple[int, int]:
+def _checked_lines(lines: object) -> tuple[int, int]:
+    """The ``lines`` keyword as (first, last), counted from 1, with -1 for the end; or raise."""
     pair = as_list(lines)
     if len(pair) == 2 and pair[1] is None:
         pair[1] = -1
@@ -120,20 +123,21 @@ def _checked_lines(lines: Any) -> tuple[int, int]:
     return int(pair[0]), int(pair[1])
 
 
-def _plain(value: Any) -> Any:
+def _as_json_value(value: object) -> object:
     if isinstance(value, Mapping):
-        return {str(name): _plain(own) for name, own in value.items()}
+        return {str(name): _as_json_value(item) for name, item in value.items()}
     if np.iterable(value) and not isinstance(value, str):
-        return [_plain(own) for own in value]
+        return [_as_json_value(item) for item in value]
     return plain(canonical(value))
 
 
-def record(curves: Curves, keywords: Mapping[str, Any]) -> None:
-    """As JSON, since a NetCDF attribute cannot hold a dict."""
+def record_plan(curves: Curves, keywords: Mapping[str, object]) -> None:
+    """Store the keywords in the curves' attributes; as JSON, since NetCDF cannot hold a dict."""
     curves.attrs[PLAN] = json.dumps(keywords, ensure_ascii=False)
 
 
-def reading_call(path: str, keywords: Mapping[str, Any]) -> str:
+def reading_call(path: str, keywords: Mapping[str, object]) -> str:
+    """Python source text for the call ``ow.read_curves(path, **keywords)``."""
     arguments = [repr(path), *(f"{name}={value!r}" for name, value in keywords.items())]
     line = f"ow.read_curves({', '.join(arguments)})"
     return line if len(line) <= 80 else "ow.read_curves(\n    " + ",\n    ".join(arguments) + ",\n)"

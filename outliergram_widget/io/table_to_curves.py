@@ -1,7 +1,6 @@
-"""A table and a finished plan as curves. Nothing is guessed here."""
+"""Arranging a table's columns as curves, as a completed plan says. Nothing is guessed here."""
 
 from collections.abc import Hashable, Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,31 +20,37 @@ from ..inputs.series.calendars import Calendar
 from ..inputs.series.periods import cut_series, usual_step
 from ..inputs.series.zones import ZONE, zone_of_stamps
 from .parse.numeric_dates import dates_from_years
-from .parse.positions import as_labels, past_midnight, points_in
-from .plan import Plan, layout_choices
+from .parse.positions import as_labels, points_in, unwrap_midnight
+from .plan import Curves, Plan, layout_choices
 from .tables.column import Column
 from .tables.joint_columns import joint_labels, joint_positions
 from .tables.table import Table
 
 
-def build(table: Table, plan: Plan) -> Any:
+def build_curves(table: Table, plan: Plan) -> Curves:
+    """The table's curves in the plan's layout, cut into periods if the plan has a period."""
     if (plan.grid is not None and plan.layout != "long") or (plan.period and plan.layout == "rows"):
         raise InputError(
             "Only long tables take common points, and only series that run down columns are cut.",
             hint="Leave out grid= or period=.",
         )
-    layouts = {"rows": _from_rows, "columns": _from_columns, "long": _from_long}
-    curves = layouts[str(plan.layout)](table, plan)
+    if plan.layout == "rows":
+        return _curves_from_rows(table, plan)
+    curves = (
+        _curves_from_long(table, plan)
+        if plan.layout == "long"
+        else _curves_from_columns(table, plan)
+    )
     if plan.period:
         plan.remarks += absences(curves.get_index(plan.period), plan.period)
         stamps = table.columns_for("along")[-1].cells
         if zone := zone_of_stamps([*stamps.iloc[:: 1 + len(stamps) // 1000], stamps.iloc[-1]]):
-            curves[curves.dims[-1]].attrs[ZONE] = zone
+            curves[list(curves.dims)[-1]].attrs[ZONE] = zone
     return curves
 
 
 def value_columns(table: Table, plan: Plan) -> list[Column]:
-    """Those that the plan names, or else all that have no other part."""
+    """The columns of measurements: ``plan.value``, or else all but labels, grid and coords."""
     if plan.value:
         return table.columns_for("value")
     key = "curve" if plan.layout == "rows" else "along"
@@ -53,16 +58,17 @@ def value_columns(table: Table, plan: Plan) -> list[Column]:
     return [column for column in table.columns if column not in taken]
 
 
-def _from_rows(table: Table, plan: Plan) -> xr.DataArray:
+def _curves_from_rows(table: Table, plan: Plan) -> xr.DataArray:
+    """A (curve, point) array from a table with one curve a row and the grid in its header."""
     points, keys = value_columns(table, plan), table.columns_for("curve")
     if len(points) < 2:
-        raise _no_numbers("under two columns", "columns")
+        raise _too_few_numbers_error("under two columns", "columns")
     grid, along = pd.RangeIndex(len(points)), None
     if table.has_header:
         found = points_in([column.header for column in points], plan, any_prefix=True)
         grid = pd.Index([column.header or column.name for column in points], dtype=object)
         if found and found.among.all():
-            grid, along = past_midnight(found.grid, plan), found.name
+            grid, along = unwrap_midnight(found.grid, plan), found.name
     curve, labels = "curve", pd.RangeIndex(1, len(table) + 1)
     if keys:
         curve = "_".join(key.name for key in keys) if keys[0].header else curve
@@ -70,15 +76,17 @@ def _from_rows(table: Table, plan: Plan) -> xr.DataArray:
         names_points = role(curve) in ALONG or is_counter(curve)
         if plan.unit_rows and names_points and labels.dtype.kind == "O":
             curve, along = "curve", curve  # the corner names the header, as "Cycle" over wells does
-    along = _name(plan.along, along if along and along != curve else "point")
-    curves = _labelled(table.values(points).T, curve, labels, along, grid)
-    return _with_coordinates(curves, curve, table.columns_for("coords") + keys * (len(keys) > 1))
+    along = _dimension_name(plan.along, along if along and along != curve else "point")
+    curves = _as_curve_array(table.values(points).T, curve, labels, along, grid)
+    label_parts = keys if len(keys) > 1 else []
+    return _with_coordinates(curves, curve, table.columns_for("coords") + label_parts)
 
 
-def _from_columns(table: Table, plan: Plan) -> xr.DataArray:
+def _curves_from_columns(table: Table, plan: Plan) -> xr.DataArray:
+    """A (curve, point) array from a table with one curve a column; or series cut into periods."""
     measured, keys = value_columns(table, plan), table.columns_for("along")
     if not measured:
-        raise _no_numbers("no column", "rows")
+        raise _too_few_numbers_error("no column", "rows")
     labels: pd.Index = pd.RangeIndex(1, len(measured) + 1)
     if table.has_header:
         which, names = pd.factorize(np.array([c.header or c.name for c in measured], object))
@@ -87,18 +95,20 @@ def _from_columns(table: Table, plan: Plan) -> xr.DataArray:
     if keys:
         along = keys[0].name if plan.period else keys[0].header or along
         rows, grid = joint_positions(keys, plan)
-        _report_unplaced(table, rows, keys, plan)
+        _report_dropped_rows(table, rows, keys, plan)
     values = table.values(measured, rows)
-    curve, grid = _name(plan.curve, "curve"), grid if plan.period else past_midnight(grid, plan)
-    curves = _labelled(values, curve, labels, along, grid, index=not plan.period)
+    curve = _dimension_name(plan.curve, "curve")
     if not plan.period:
+        curves = _as_curve_array(values, curve, labels, along, unwrap_midnight(grid, plan))
         return _with_coordinates(curves, along, table.columns_for("coords"), rows)
+    curves = _as_curve_array(values, curve, labels, along, grid=None)
     if len(curves) == 1:
         curves = curves[0].rename(canonical(labels[0]) if table.has_header else measured[0].name)
-    return _cut(curves, grid, plan)
+    return _cut_into_periods(curves, grid, plan)
 
 
-def _from_long(table: Table, plan: Plan) -> Any:
+def _curves_from_long(table: Table, plan: Plan) -> Curves:
+    """Curves from a table with one measurement a row; a Dataset if ``plan.value`` is a list."""
     keys, places, measured = (table.columns_for(name) for name in ("curve", "along", "value"))
     curve, along = "_".join(key.name for key in keys), places[0].name
     if len(set(keys + places + measured)) < len(keys + places + measured):
@@ -106,34 +116,37 @@ def _from_long(table: Table, plan: Plan) -> Any:
     labels = joint_labels(keys)
     placed, positions = joint_positions(places, plan)
     rows = placed & (labels.codes >= 0)
-    _report_unplaced(table, rows, keys + places, plan)
+    _report_dropped_rows(table, rows, keys + places, plan)
     if not rows.all():
         labels, positions = labels[rows], positions[rows[placed]]
     values = table.values(measured, rows)
     if plan.period:
         return _cut_each(values, labels, positions.rename(along), curve, measured[0].name, plan)
-    frame = {column.name: column.attribute[rows] for column in table.columns_for("coords")}
+    frame = {column.name: column.as_coordinate[rows] for column in table.columns_for("coords")}
     frame |= {curve: labels, along: positions}
-    frame |= {column.name: own for column, own in zip(measured, values, strict=True)}
-    names = [column.name for column in measured]
-    value: Any = names if isinstance(plan.value, list) else names[0]
+    frame |= {
+        column.name: measurements for column, measurements in zip(measured, values, strict=True)
+    }
+    names: list[Hashable] = [column.name for column in measured]
+    value = names if isinstance(plan.value, list) else names[0]
     long = pd.DataFrame(frame, copy=False)
     return curves_of_long(long, curve, along, value, plan.grid, plan.duplicates, plan.remarks)
 
 
-def _no_numbers(found: str, other_layout: str) -> InputError:
+def _too_few_numbers_error(found: str, other_layout: str) -> InputError:
     return InputError(
         f"Found {found} of numbers. Check the separator, the decimal mark and the layout.",
         *layout_choices(other_layout),
     )
 
 
-def _name(given: Any, usual: str) -> str:
-    """Where the layout gives a keyword no column to name, it names the dimension."""
+def _dimension_name(given: object, usual: str) -> str:
+    """The keyword's value if it is a text, which then names the dimension; otherwise ``usual``."""
     return given if given and isinstance(given, str) else usual
 
 
-def _report_unplaced(table: Table, rows: Bools, keys: Sequence[Column], plan: Plan) -> None:
+def _report_dropped_rows(table: Table, rows: Bools, keys: Sequence[Column], plan: Plan) -> None:
+    """Remark on the rows outside the mask ``rows``, whose ``keys`` are empty. Raise if most are."""
     if rows.all():
         return
     line, names = table.frame.index[~rows][0], " or no ".join(repr(key.name) for key in keys)
@@ -145,7 +158,8 @@ def _report_unplaced(table: Table, rows: Bools, keys: Sequence[Column], plan: Pl
     plan.remark(f"Left out {counted((~rows).sum(), 'row')} with no {names}, from line {line} on.")
 
 
-def _as_dates(stamps: pd.Index, along: Hashable, plan: Plan) -> pd.DatetimeIndex:
+def _require_dates(stamps: pd.Index, along: Hashable, plan: Plan) -> pd.DatetimeIndex:
+    """The stamps as dates, converting years with fractions. Anything else raises."""
     if (dates := dates_from_years(stamps)) is not None:
         plan.remark(f"Read {along!r} as years with fractions.")
         stamps = dates
@@ -159,10 +173,13 @@ def _as_dates(stamps: pd.Index, along: Hashable, plan: Plan) -> pd.DatetimeIndex
     return stamps
 
 
-def _cut(series: xr.DataArray, stamps: pd.Index, plan: Plan, fleet_step: int = 0) -> xr.DataArray:
+def _cut_into_periods(
+    series: xr.DataArray, stamps: pd.Index, plan: Plan, fleet_step: int = 0
+) -> xr.DataArray:
+    """One curve a period. ``fleet_step`` is the step of related series in microseconds, or 0."""
     along = series.dims[-1]
-    stamps = _as_dates(stamps, along, plan)
-    keep = ~_other_events(stamps, series.to_numpy().reshape(-1, len(stamps)))
+    stamps = _require_dates(stamps, along, plan)
+    keep = ~_stray_empty_rows(stamps, series.to_numpy().reshape(-1, len(stamps)))
     if not keep.all():
         plan.remark(f"Left out {counted((~keep).sum(), 'row')} without a value.")
         series, stamps = series[..., keep], stamps[keep]
@@ -171,8 +188,8 @@ def _cut(series: xr.DataArray, stamps: pd.Index, plan: Plan, fleet_step: int = 0
     return cut_series(series, str(plan.period), along, plan.remarks, average, fleet_step)
 
 
-def _other_events(stamps: pd.DatetimeIndex, values: Floats) -> Bools:
-    """Rows without a value that would disturb the step: off the schedule, or doubling a stamp."""
+def _stray_empty_rows(stamps: pd.DatetimeIndex, values: Floats) -> Bools:
+    """A mask of the rows without a value whose stamp is off the schedule or occurs twice."""
     is_empty = np.isnan(values).all(axis=0)
     if not is_empty.any() or is_empty.all():
         return np.zeros(len(stamps), bool)
@@ -185,47 +202,48 @@ def _other_events(stamps: pd.DatetimeIndex, values: Floats) -> Bools:
 def _cut_each(
     values: Floats, labels: pd.Categorical, stamps: pd.Index, key: str, name: str, plan: Plan
 ) -> xr.DataArray:
-    """Several series in one long table, such as one a meter, each cut into periods."""
+    """Several series of one long table as a (series, period, point) array, by their labels."""
     if len(values) > 1:
         raise ValueError("Several series are cut for one column of values at a time. Choose one.")
-    given = len(plan.remarks)
+    earlier = len(plan.remarks)
     members = pd.Series(np.arange(len(labels))).groupby(labels.codes, sort=False).indices
-    longest = _as_dates(stamps[max(members.values(), key=len)], stamps.name, plan)
+    longest = _require_dates(stamps[max(members.values(), key=len)], stamps.name, plan)
     step, cuts = usual_step(Calendar(longest).instants), []
     for rows in members.values():
         series = xr.DataArray(values[0, rows], dims=[stamps.name], name=name)
-        cuts.append(_cut(series, stamps[rows], plan, step))
+        cuts.append(_cut_into_periods(series, stamps[rows], plan, step))
         report(0.9 + 0.1 * len(cuts) / len(members))
-    if more := len(plan.remarks[given + 3 :]):
-        del plan.remarks[given + 3 :]
+    if more := len(plan.remarks[earlier + 3 :]):
+        del plan.remarks[earlier + 3 :]
         plan.remark(f"The other series needed {counted(more, 'more change')} like these.")
-    return stacked(cuts, key, labels.categories[list(members)])
+    return stack_series(cuts, key, labels.categories[list(members)])
 
 
-def stacked(parts: Sequence[xr.DataArray], dim: str, labels: pd.Index) -> xr.DataArray:
-    """Over a new first dimension, with gaps where a part lacks a period or a point."""
-    sizes = [len(set().union(*(part.get_index(own) for part in parts))) for own in parts[0].dims]
+def stack_series(parts: Sequence[xr.DataArray], dim: str, labels: pd.Index) -> xr.DataArray:
+    """The arrays joined along a new first ``dim``, with NaN where one lacks a period or point."""
+    sizes = [len(set().union(*(part.get_index(name) for part in parts))) for name in parts[0].dims]
     count, cure = sum(part.size for part in parts), "The series hardly share their times."
     require_filled(len(parts) * int(np.prod(sizes[:-1])), sizes[-1], count, cure)
     whole = xr.concat(parts, dim, join="outer", coords="minimal", compat="override")
     return whole.assign_coords(coordinates(dim, labels))
 
 
-def _labelled(
-    values: Floats, curve: str, labels: pd.Index, along: Any, grid: pd.Index, index: bool = True
+def _as_curve_array(
+    values: Floats, curve: str, labels: pd.Index, along: str, grid: pd.Index | None
 ) -> xr.DataArray:
     along = f"{along}_" if along == curve else along
-    coords = coordinates(curve, labels) | (coordinates(along, grid) if index else {})
+    coords = coordinates(curve, labels) | ({} if grid is None else coordinates(along, grid))
     return xr.DataArray(np.require(values, requirements="W"), coords, (curve, along))
 
 
 def _with_coordinates(
-    curves: xr.DataArray, dim: str, columns: Sequence[Column], rows: Any = slice(None)
+    curves: xr.DataArray, dim: str, columns: Sequence[Column], rows: Bools | slice = slice(None)
 ) -> xr.DataArray:
-    found: dict[str, Any] = {}
+    """The curves with these ``rows`` of each column as a further coordinate over ``dim``."""
+    found: dict[str, tuple[str, np.ndarray]] = {}
     for column in columns:
         name = column.header or column.name
         while name in curves.dims or name in found:
             name += "_"
-        found[name] = (dim, column.attribute[rows])
+        found[name] = (dim, column.as_coordinate[rows])
     return curves.assign_coords(found)

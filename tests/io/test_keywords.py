@@ -50,9 +50,9 @@ def test_a_table_with_no_hints_at_all():
 def test_a_plan_leaves_nothing_to_guess(monkeypatch):
     text = "A title\n\n" + TABLE + "\nA footer\n"
     plan = json.loads(read(text).attrs["read_plan"])
-    guesses = ["pipeline.guess_lines", "sniff.layout._layout", "sniff.wide._points"]
+    guesses = ["pipeline.guess_lines", "sniff.layout._guess_layout", "sniff.wide._point_columns"]
     guesses += [f"pipeline.guess_{part}" for part in ("encoding", "separator", "decimal")]
-    for guess in [*guesses, "sniff.header_rows._has_header", "sniff.header_rows._unit_rows"]:
+    for guess in [*guesses, "sniff.header_rows._has_header", "sniff.header_rows._count_unit_rows"]:
         monkeypatch.setattr(f"outliergram_widget.io.{guess}", None)
     np.testing.assert_array_equal(ow.read_curves(text.encode(), **plan), VALUES)
 

@@ -45,8 +45,8 @@ _FOREIGN = {
 
 
 @contextmanager
-def damage_named(message: str) -> Iterator[None]:
-    """Libraries raise errors of every kind on a damaged file. ``message`` has {} for theirs."""
+def explain_damage(message: str) -> Iterator[None]:
+    """Turn a library's error on a damaged file into a ValueError: ``message``, with it at {}."""
     try:
         # cftime takes over such an axis, and openpyxl's remarks are about styles, not values.
         with silenced("Unable to decode time axis"), silenced(module="openpyxl"):
@@ -59,53 +59,57 @@ def damage_named(message: str) -> Iterator[None]:
         raise ValueError(message.format(error)) from error
 
 
-def unpacked(content: bytes, limits: Limits) -> bytes:
+def decompress(content: bytes, limits: Limits) -> bytes:
+    """The content of a gzip, bzip2 or xz file; any other content as it is."""
     for mark, opener in _PACKED.items():
         if re.match(mark, content):
             pieces, size = [], 0
-            with damage_named("The file is compressed but damaged: {}."):
+            with explain_damage("The file is compressed but damaged: {}."):
                 file = opener(io.BytesIO(content))  # type: ignore[operator]
                 while piece := file.read(1 << 22):
-                    limits.check("unpacked", size := size + len(piece))
+                    size += len(piece)
+                    limits.check("unpacked", size)
                     pieces.append(piece)
             return b"".join(pieces)
     return content
 
 
 def format_of(content: bytes, limits: Limits) -> str:
-    """ "text", "excel", "parquet", "netcdf", "numpy" or "archive"."""
+    """One of "text", "excel", "parquet", "netcdf", "numpy", "archive". Other formats raise."""
     for mark, (kind, reader) in _FOREIGN.items():
         if re.match(mark, content[:8000].removeprefix(b"\xef\xbb\xbf"), re.S):
             way = reader and f"Or load it with {reader} and pass the result to detect."
             raise InputError(f"This is {kind}, and cannot be read as it is. {_SAVE}", hint=way)
     if not content.startswith(b"PK\x03\x04"):
         return next((name for name, marks in _FORMATS.items() if content.startswith(marks)), "text")
-    parts = _archive(content).infolist()
+    parts = _open_zip(content).infolist()
     limits.check("files", len(parts))
     names = [part.filename for part in parts]
     if "[Content_Types].xml" not in names:
         limits.check("unpacked", sum(part.file_size for part in parts))
         return "numpy" if all(name.endswith(".npy") for name in names) else "archive"
-    # Sheets are streamed. Styles and the like are held whole, at many times their size.
-    weights = (
-        1 if "worksheets/" in n else 4 if "Strings" in n else 20 * n.endswith((".xml", ".rels"))
-        for n in names
-    )
-    limits.check(
-        "unpacked", sum(w * part.file_size for w, part in zip(weights, parts, strict=True))
-    )
+    limits.check("unpacked", sum(_memory_factor(part.filename) * part.file_size for part in parts))
     return "excel"
 
 
-def members(content: bytes) -> dict[str, bytes]:
-    """The files in a zip archive, which is read like a folder."""
-    archive = _archive(content)
-    with damage_named("The zip archive is damaged or locked: {}."):
-        return {name: archive.read(name) for name in in_order(archive.namelist())}
+def _memory_factor(part: str) -> int:
+    """Bytes of memory for each byte of this part of a workbook. Only sheets are streamed."""
+    if "worksheets/" in part:
+        return 1
+    if "Strings" in part:
+        return 4
+    return 20 if part.endswith((".xml", ".rels")) else 0
 
 
-def in_order(names: Iterable[str]) -> list[str]:
-    """Without hidden files and folders, and with s2 before s10."""
+def unzip(content: bytes) -> dict[str, bytes]:
+    """The bytes of each visible file in a zip archive, by its name, in natural order."""
+    archive = _open_zip(content)
+    with explain_damage("The zip archive is damaged or locked: {}."):
+        return {name: archive.read(name) for name in visible_in_order(archive.namelist())}
+
+
+def visible_in_order(names: Iterable[str]) -> list[str]:
+    """The file names without hidden files and folders, sorted so that s2 comes before s10."""
     shown = [
         name
         for name in names
@@ -115,6 +119,6 @@ def in_order(names: Iterable[str]) -> list[str]:
     return sorted(shown, key=lambda name: re.sub(r"\d+", lambda n: n[0].zfill(20), name))
 
 
-def _archive(content: bytes) -> zipfile.ZipFile:
-    with damage_named("This is not a readable Excel workbook or zip archive ({}). " + _SAVE):
+def _open_zip(content: bytes) -> zipfile.ZipFile:
+    with explain_damage("This is not a readable Excel workbook or zip archive ({}). " + _SAVE):
         return zipfile.ZipFile(io.BytesIO(content))

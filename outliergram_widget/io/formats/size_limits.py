@@ -8,11 +8,13 @@ import pandas as pd
 
 
 class TooLargeError(ValueError):
-    """No keyword helps with this."""
+    """A file exceeds one of the `Limits`. No keyword cures this."""
 
 
 @dataclass(frozen=True)
 class Limits:
+    """The most that a file may hold: bytes when unpacked, and counts. By default, no limit."""
+
     unpacked: float = math.inf
     cells: float = math.inf
     lines: float = math.inf
@@ -22,22 +24,24 @@ class Limits:
     texts: float = math.inf  # distinct ones, each of which costs as much as dozens of numbers
 
     def check(self, what: str, amount: float) -> None:
+        """Raise TooLargeError if ``amount`` exceeds the limit in the field named ``what``."""
         if amount > (most := getattr(self, what)):
-            size = f"{most / 1e6:g} MB unpacked" if what == "unpacked" else f"{most:,.0f} {what}"
-            size = size.replace("texts", "different texts")
+            noun = "different texts" if what == "texts" else what
+            size = f"{most / 1e6:g} MB unpacked" if what == "unpacked" else f"{most:,.0f} {noun}"
             raise TooLargeError(
                 f"It holds more than {size}, which is the limit for an upload. Upload a part of "
                 "it, or put it beside the notebook and open it from there."
             )
 
     def check_texts(self, table: pd.DataFrame) -> None:
+        """Raise TooLargeError if the table's text columns hold too many distinct texts."""
         texts = [key for key, kind in table.dtypes.items() if kind.kind == "O"]
         if len(texts) * len(table) > self.texts:
             for count in accumulate(table[key].nunique() for key in texts):
                 self.check("texts", count)
 
     def shared_by(self, files: int) -> "Limits":
-        """For each of several files. They are alike, so each gets twice an even share."""
+        """The limits for each of so many files in an archive: twice an even share of the bytes."""
         share = min(1, 2 / files)
         return replace(self, unpacked=self.unpacked * share, cells=self.cells * share / 4)
 

@@ -29,6 +29,8 @@ WRITTEN_WITH = {
 # Flags such as "estimated" and "provisional". Letters that may scale a number (k, M) are none.
 MARKED = re.compile(r"(-?)([$€£] ?)?(.*?[\d.])( ?(?:[bcdefprsuz]{1,3}|[AEPR]|[*#†‡+]+|[%€]))?")
 
+_PLAIN, _TEXT, _MARKED = range(3)  # what a cell holds; a gap counts as plain
+
 
 class Numbers(NamedTuple):
     values: Floats  # NaN where there is none
@@ -36,7 +38,8 @@ class Numbers(NamedTuple):
     is_marked: Bools  # a number with a flag, such as "59 p"
 
 
-def bare(text: str) -> str:
+def plain_digits(text: str) -> str:
+    """A number's text with ASCII digits and signs, and without spaces or ' between thousands."""
     if not text.isascii():
         # Full-width digits become plain ones; superscripts, as in 10², must not.
         text = re.sub("[！-～]+", lambda match: unicodedata.normalize("NFKC", match[0]), text)
@@ -45,41 +48,45 @@ def bare(text: str) -> str:
 
 
 def is_gap(text: str) -> bool:
+    """Whether the text spells a missing value, such as "", "NA", "-" or "#DIV/0!"."""
     return bool(_GAP.fullmatch(text))
 
 
-def numbers(texts: Texts, plan: Plan) -> Numbers:
-    """Read tidied texts."""
+def parse_numbers(texts: Texts, plan: Plan) -> Numbers:
+    """The number in each text, by the plan's decimal mark and ``na_values``; NaN if none."""
     cells = np.asarray(texts, dtype=object)
     mark = plan.decimal or "."
     missing = {str(value).lower() for value in plan.na_values}
     which, distinct = pd.factorize(cells.ravel())
-    read = [part for text in distinct for part in _number(text, mark, missing)]
+    read = [part for text in distinct for part in _parse_number(text, mark, missing)]
     values, state = np.array(read, float).reshape(-1, 2)[which].T.reshape(2, *cells.shape)
-    return Numbers(without_codes(values, plan), state == 1, state == 2)
+    return Numbers(without_codes(values, plan), state == _TEXT, state == _MARKED)
 
 
-def _number(text: str, mark: str, missing: set[str]) -> tuple[float, int]:
+def _parse_number(text: str, mark: str, missing: set[str]) -> tuple[float, int]:
+    """One cell's value, or NaN; and _PLAIN, _TEXT or _MARKED. ``mark`` is the decimal mark."""
     if text[:1].isalpha() and text.isascii() and text.lower() not in ("inf", "infinity"):
-        return np.nan, int(not (text.lower() in missing or is_gap(text)))
+        return np.nan, _PLAIN if text.lower() in missing or is_gap(text) else _TEXT
     if "_" not in text and (mark == "." or "." not in text):
         try:
-            return float(text if mark == "." else text.replace(",", ".")), 0
+            return float(text if mark == "." else text.replace(",", ".")), _PLAIN
         except ValueError:
             pass
-    if text.lower() in missing or is_gap(text := bare(text)):
-        return np.nan, 0
+    is_listed, text = text.lower() in missing, plain_digits(text)
+    if is_listed or is_gap(text):
+        return np.nan, _PLAIN
     if text.lstrip("+-") == "inf" and len(text) < 5:
-        return float(text), 0
+        return float(text), _PLAIN
     match = MARKED.fullmatch(text) if len(text) < 400 else None
-    if not match or not WRITTEN_WITH[mark].fullmatch(digits := match[1] + match[3]):
-        return np.nan, 1
+    digits = match[1] + match[3] if match else ""
+    if not match or not WRITTEN_WITH[mark].fullmatch(digits):
+        return np.nan, _TEXT
     value = float(digits.replace("." if mark == "," else ",", "").replace(",", "."))
-    return value, 2 * bool(match[2] or match[4])
+    return value, _MARKED if match[2] or match[4] else _PLAIN
 
 
 def without_codes(values: Floats, plan: Plan) -> Floats:
-    """With NaN for the numbers that the plan lists as missing."""
+    """The values with NaN for the numbers in ``plan.na_values``, such as -999."""
     if not plan.na_values:
         return values
     texts = [str(value).replace(",", ".") for value in plan.na_values]
@@ -89,5 +96,6 @@ def without_codes(values: Floats, plan: Plan) -> Floats:
 
 
 def whole_if_possible(values: Floats) -> pd.Index:
+    """The values as an index: of int64 if all are whole numbers, else of floats."""
     is_whole = (np.abs(values) < 2**53).all() and (values == np.round(values)).all()
     return pd.Index(values.astype(np.int64) if is_whole else values)

@@ -47,7 +47,7 @@ def dates_from_years(index: pd.Index) -> pd.Index | None:
         dates = np.floor(12 * (years - 1970) + 0.1).astype(np.int64).astype("datetime64[M]")
     else:
         year = np.floor(years - 1970).astype(np.int64).astype("datetime64[Y]")
-        start, end = (own.astype("datetime64[D]") for own in (year, year + 1))
+        start, end = (edge.astype("datetime64[D]") for edge in (year, year + 1))
         length = (end - start).astype(int)
         days, usual = (np.floor(years % 1 * n + 0.2).astype(np.int64) for n in (length, 365))
         # Equal parts of every year, such as R's 52 weeks, keep their places in a leap year.

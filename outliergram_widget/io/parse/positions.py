@@ -1,4 +1,4 @@
-"""Texts as the points of a grid, or as labels."""
+"""Parsing a header or a column of text as the points of a grid, or as labels."""
 
 import re
 from collections import Counter
@@ -13,7 +13,7 @@ import pandas as pd
 from ...core.types import Bools
 from ...inputs.column_names import ALONG, CALENDAR_NAME, role
 from ..plan import Plan
-from .numbers import Texts, numbers, whole_if_possible
+from .numbers import Texts, parse_numbers, whole_if_possible
 from .times import is_span, is_time, parse_spans, parse_times, restore_r_times, span_units
 
 _NUMBERED = re.compile(r"([^\W\d]+[ _=]?)?(-?\d[\d.,]*|\.\d[\d.]*)( ?[^\W\d]+| ?[%°]\w?)?\+?")
@@ -28,16 +28,16 @@ class Points(NamedTuple):
 
 
 def as_grid(texts: Texts, plan: Plan) -> pd.Index | None:
-    """Numbers, dates or durations, if all the texts are."""
+    """The texts as an index of numbers, dates or durations; None unless all are of one kind."""
     if not len(texts):
         return None
     if is_time(texts[0]):
         return parse_times(texts, plan)
     if is_span(texts[0]) and all(map(is_span, texts)):
         return parse_spans(texts)[0]
-    if np.isnan(numbers(texts[:1], plan).values[0]):
+    if np.isnan(parse_numbers(texts[:1], plan).values[0]):
         return None
-    values, _, is_marked = numbers(texts, plan)
+    values, _, is_marked = parse_numbers(texts, plan)
     # 110+ is an open class, but 1b is a name.
     if np.isnan(values).any() or any(text[-1].isalpha() for text in np.asarray(texts)[is_marked]):
         return None
@@ -45,7 +45,7 @@ def as_grid(texts: Texts, plan: Plan) -> pd.Index | None:
 
 
 def strays_among(names: pd.Index, plan: Plan) -> list[str]:
-    """The first few entries that keep numbers or dates from being a grid."""
+    """Up to 8 texts that are no number or date, if most of ``names`` are; else an empty list."""
     some = names[:: max(1, len(names) // 200)]
     if not len(names) or _are_positions(some, plan).mean() <= 0.5:
         return []
@@ -58,8 +58,9 @@ def strays_among(names: pd.Index, plan: Plan) -> list[str]:
 
 
 def _are_positions(texts: Texts, plan: Plan) -> Bools:
+    """A mask of the texts that are numbers, dates, times of day or lengths of time."""
     is_timed = [is_time(text) or is_span(text) for text in texts]
-    return ~np.isnan(numbers(texts, plan).values) | np.array(is_timed, bool)
+    return ~np.isnan(parse_numbers(texts, plan).values) | np.array(is_timed, bool)
 
 
 def _is_in_calendar(text: str) -> bool:
@@ -72,25 +73,27 @@ def _is_in_calendar(text: str) -> bool:
 
 
 def as_labels(distinct: Texts, plan: Plan) -> pd.Index:
-    """Like a grid, but text stays text where a number or a date would lose something, as in 007."""
+    """Distinct texts as labels: numbers or dates if that loses nothing (007 would), else text."""
     texts = pd.Index(distinct, dtype=object)
     if not len(texts):
         return texts
     if is_time(texts[0]):
         typed = None if re.fullmatch(r"\d{4}.?[WQM]\d+", texts[0]) else parse_times(distinct, plan)
         return texts if typed is None else typed
-    if np.isnan(numbers(texts[:1], plan).values[0]) or any(map(_LOSES_AS_NUMBER.match, texts)):
+    if np.isnan(parse_numbers(texts[:1], plan).values[0]) or any(
+        map(_LOSES_AS_NUMBER.match, texts)
+    ):
         return texts
-    values, _, is_marked = numbers(texts, plan)
+    values, _, is_marked = parse_numbers(texts, plan)
     if np.isnan(values).any() or is_marked.any() or len(set(values)) < len(values):
         return texts
     return whole_if_possible(values)
 
 
 def points_in(header: Sequence[str], plan: Plan, any_prefix: bool = False) -> Points | None:
-    """The headers that are grid points. ``any_prefix`` admits V1 and V2 as well as day_1."""
+    """Which headers are grid points, and their grid; or None. ``any_prefix`` admits V1, V2, …."""
     texts = np.array([_NOTE.sub("", t) if t.endswith(("]", ")")) else t for t in header], object)
-    values, is_text, is_marked = numbers(texts, plan)
+    values, is_text, is_marked = parse_numbers(texts, plan)
     spelt, is_dated = np.array(restore_r_times(header), dtype=object), is_text.copy()
     is_dated[is_text] = list(map(is_time, spelt[is_text]))
     if is_dated.sum() >= 2 and (dates := parse_times(spelt[is_dated], plan)) is not None:
@@ -105,11 +108,11 @@ def points_in(header: Sequence[str], plan: Plan, any_prefix: bool = False) -> Po
     spans = np.array([is_span(text) for text in texts], bool)
     if len(span_units(texts[spans])) > 1:
         return Points(spans, *parse_spans(texts[spans]))
-    return _numbered(texts, any_prefix)
+    return _numbered_points(texts, any_prefix)
 
 
-def _numbered(texts: np.ndarray, any_prefix: bool) -> Points | None:
-    """Headers such as X1.25, day_3 or 900 nm."""
+def _numbered_points(texts: np.ndarray, any_prefix: bool) -> Points | None:
+    """The grid in headers such as X1.25, day_3 or 900 nm, by their commonest affixes; or None."""
     matches = [_NUMBERED.fullmatch(text) if len(text) < 100 else None for text in texts]
     affixes = [match and (match[1] or "", match[3] or "") for match in matches]
     counts = Counter(affix for affix in affixes if affix)
@@ -133,8 +136,8 @@ def _numbered(texts: np.ndarray, any_prefix: bool) -> Points | None:
     return Points(among, whole_if_possible(np.asarray(values, float)), name)
 
 
-def past_midnight(grid: pd.Index, plan: Plan) -> pd.Index:
-    """Times of day that run 22:00, 23:00, 0:00 go on as 24:00, or they would be sorted first."""
+def unwrap_midnight(grid: pd.Index, plan: Plan) -> pd.Index:
+    """The grid with 23:00, 0:00, 1:00 as 23:00, 24:00, 25:00. Other grids are returned as given."""
     if not isinstance(grid, pd.TimedeltaIndex) or len(grid) < 3:
         return grid
     day, falls = pd.Timedelta(days=1), np.flatnonzero(grid[1:] <= grid[:-1])

@@ -160,7 +160,7 @@ def _is_day_first(parts: list[re.Match[str]], plan: Plan) -> bool:
     """Whether 01/02/2024 means 1 February here. Sets ``plan.dayfirst``, or raises if unclear."""
     first, second = (max(parts, key=lambda match: int(match[k])) for k in (1, 3))
     only_days_first, only_months_first = int(first[1]) > 12, int(second[3]) > 12
-    ways = {True: "day first", False: "month first"}
+    orders = {True: "day first", False: "month first"}
     if plan.dayfirst is None:
         differing = [match[0] for match in parts if int(match[1]) != int(match[3])]
         if not differing:
@@ -168,14 +168,14 @@ def _is_day_first(parts: list[re.Match[str]], plan: Plan) -> bool:
         if not (only_days_first or only_months_first or all(match[2] == "." for match in parts)):
             raise InputError(
                 f"In dates such as {differing[0]!r}, the day or the month may come first.",
-                *choices("dayfirst", ways),
+                *choices("dayfirst", orders),
             )
         plan.dayfirst = not only_months_first
     if only_months_first if plan.dayfirst else only_days_first:
-        other = {not plan.dayfirst: ways[not plan.dayfirst]}
+        other = {not plan.dayfirst: orders[not plan.dayfirst]}
         raise InputError(
             f"The date {(second if plan.dayfirst else first)[0]!r} does not have the "
-            f"{ways[plan.dayfirst]}. All dates must be written one way.",
+            f"{orders[plan.dayfirst]}. All dates must be written one way.",
             *choices("dayfirst", {} if only_days_first and only_months_first else other),
         )
     return plan.dayfirst
@@ -200,11 +200,13 @@ def parse_spans(texts: Texts) -> tuple[pd.Index, str | None]:
     parts = [_SPAN.findall(text.lower()) for text in texts]
     units = span_units(texts)
     if len(units) == 1:
-        return whole_if_possible(np.array([float(own[0][0]) for own in parts])), None
+        return whole_if_possible(np.array([float(terms[0][0]) for terms in parts])), None
     sizes = {u: size for u in units for form, size in _SECONDS.items() if re.fullmatch(form, u)}
     in_years = max(sizes.values()) >= _YEAR / 12
     sizes["m"] = _YEAR / 12 if in_years else 60
-    seconds = np.array([sum(float(count) * sizes[unit] for count, unit in own) for own in parts])
+    seconds = np.array(
+        [sum(float(count) * sizes[unit] for count, unit in terms) for terms in parts]
+    )
     if in_years or seconds.max() > 200 * _YEAR:
         return whole_if_possible(seconds / _YEAR), "years"
     return pd.to_timedelta(seconds, unit="s"), None
@@ -279,8 +281,8 @@ def _factorize_byte_rows(letters: np.ndarray) -> tuple[Ints, list[str]]:
     padded[:] = letters.view(f"S{width}")[:, 0]
     first, *others = padded.view(np.int64).reshape(count, -1).T
     codes = factorize(first)[0]
-    for own in others:
-        codes = factorize(codes * count + factorize(own)[0])[0]
+    for word in others:
+        codes = factorize(codes * count + factorize(word)[0])[0]
     rows = np.empty(codes.max() + 1, np.intp)
     rows[codes] = np.arange(count)
     return codes, [text.decode(errors="replace") for text in padded[rows]]

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from itertools import islice
 
 from ...core.remarks import InputError, choices
-from ..parse.numbers import MARKED, WRITTEN_WITH, bare
+from ..parse.numbers import MARKED, WRITTEN_WITH, plain_digits
 from ..plan import DECIMALS
 from ..tables.cells import Cells
 
@@ -14,23 +14,24 @@ _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
 
 def guess_decimal(cells: Cells, lines: range) -> str:
+    """The decimal mark, "." or ",", of the numbers in these lines. Raises if both are possible."""
     comma = rb'"[-+$\d. ]*\d,\d' if cells.sep == "," else rb",\d"
-    may_have_commas = (b'"' if cells.sep == "," else b",") in cells.text
-    with_comma = list(islice(cells.matching(comma, lines.start, lines.stop), 300 * may_have_commas))
+    most = 300 if (b'"' if cells.sep == "," else b",") in cells.text else 0
+    with_comma = list(islice(cells.lines_matching(comma, lines.start, lines.stop), most))
     if not with_comma and cells.sep != ";":
         return "."
-    with_point = list(islice(cells.matching(rb"\.\d", lines.start, lines.stop), 300))
+    with_point = list(islice(cells.lines_matching(rb"\.\d", lines.start, lines.stop), 300))
     texts = (cell for at in {*with_comma, *with_point} for cell in cells.row(at, 60))
     # Semicolons are the mark of locales in which 1.234 is a thousand and more.
     return decimal_of(texts, points_may_group=cells.sep == ";")
 
 
 def decimal_of(texts: Iterable[str], points_may_group: bool = False) -> str:
-    """Decide between 1.5 and 1,5 from the cells that can only be read one way."""
+    """The decimal mark, "." or ",", that most of the texts need. Raises if all are like 1,234."""
     sure, unsure = Counter[str](), dict[str, str]()
     for cell in texts:
         has_mark = len(cell) <= 40 and ("," in cell or "." in cell)
-        if not (has_mark and (match := MARKED.fullmatch(bare(cell)))):
+        if not (has_mark and (match := MARKED.fullmatch(plain_digits(cell)))):
             continue
         if _EITHER_WAY.fullmatch(text := match[3]):
             unsure.setdefault(text[-4], cell)

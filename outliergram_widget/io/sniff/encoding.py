@@ -24,7 +24,7 @@ _MARKS = (
 
 
 def guess_encoding(content: bytes, plan: Plan) -> str | None:
-    """None for UTF-8 with a few Western letters pasted in, and for what is no text at all."""
+    """The name of the text's encoding; None for UTF-8 with stray bytes, or for binary content."""
     head = content[:2000]
     if marked := next((name for mark, name in _MARKS if head.startswith(mark)), None):
         return marked

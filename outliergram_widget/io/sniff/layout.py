@@ -15,15 +15,15 @@ from ..tables.column import Column
 from ..tables.joint_columns import joint_positions
 from ..tables.table import Table
 from .long import guess_long, key_of_series, looks_long
-from .series import periods_for, stamp_columns, ways_to_cut
-from .wide import first_rows, guess_columns, guess_rows, likely_grid, quantities
+from .series import offers_to_cut, periods_for, stamp_columns
+from .wide import first_rows, guess_columns, guess_rows, likely_grid, measured_columns
 
 # Hours, half hours and quarters of a day; days of a week or a year; weeks and months of a year.
 _PARTS_OF = {"date": (24, 48, 96), "day": (24, 48, 96), "week": (7,), "year": (12, 52, 365, 366)}
 
 
 def guess_roles(table: Table, plan: Plan) -> None:
-    """The layout, and the part that each column plays in it."""
+    """Complete the plan: its layout, and which columns are labels, grid, values and coords."""
     if len(table.columns) < 2:
         raise ValueError("The file has no table: it needs two columns, a header and some rows.")
     points = points_in([column.header for column in table.columns], plan)
@@ -31,12 +31,12 @@ def guess_roles(table: Table, plan: Plan) -> None:
         points = _drop_row_numbers(table, plan, points)
     if plan.period and plan.layout != "rows":
         _plan_series(table, plan)
-    plan.layout = plan.layout or _layout(table, plan, points)
+    plan.layout = plan.layout or _guess_layout(table, plan, points)
     {"rows": guess_rows, "columns": guess_columns, "long": guess_long}[plan.layout](table, plan)
 
 
 def _drop_row_numbers(table: Table, plan: Plan, points: Points | None) -> Points | None:
-    """pandas and R write them by default, before the real labels."""
+    """Drop a first column of row numbers, as pandas and R write; return ``points`` without it."""
     first, second = table.columns[:2]
     is_unnamed = re.fullmatch(r"(Unnamed: 0|X|index|#|(?i:row.?names?))?", first.header)
     is_wanted = first.name in (*as_list(plan.curve), *as_list(plan.along), *as_list(plan.value))
@@ -67,10 +67,12 @@ def _drop_row_numbers(table: Table, plan: Plan, points: Points | None) -> Points
 
 
 def _is_group(column: Column) -> bool:
+    """Whether the column looks like a grouping of the curves, such as a sex or a site."""
     return column.repeats and (column.role == "group" or not (column.role or column.is_numeric))
 
 
 def _plan_series(table: Table, plan: Plan) -> None:
+    """For a series to cut into periods, set ``plan.along`` to its stamps, and ``plan.layout``."""
     if plan.along is None or isinstance(plan.along, str):
         names = [column.name for column in stamp_columns(table, table.columns_for("value"))]
         if names and plan.along in (None, *names):
@@ -84,11 +86,12 @@ def _plan_series(table: Table, plan: Plan) -> None:
         plan.layout = "long" if is_long else "columns"
 
 
-def _layout(table: Table, plan: Plan, points: Points | None) -> str:
+def _guess_layout(table: Table, plan: Plan, points: Points | None) -> str:
+    """One of "rows", "columns", "long"; raises if unclear. ``points`` is the header's grid."""
     if plan.curve and plan.along:
         return "long"
     if points is None or plan.value:
-        if plan.curve is None and (layout := _of_a_series(table, plan)):
+        if plan.curve is None and (layout := _layout_of_series(table, plan)):
             return layout
         others = [
             column for column in table.columns[:12] if column not in table.columns_for("value")
@@ -112,9 +115,9 @@ def _layout(table: Table, plan: Plan, points: Points | None) -> str:
         return "columns"
     if down is None or (points and not down.is_unique and first.role != "grid"):
         return "rows"
-    if points and (layout := _between_two_grids(first, points.grid, down)):
+    if points and (layout := _layout_of_two_grids(first, points.grid, down)):
         return layout
-    if not table.has_header and (layout := _of_bare_numbers(table, down)):
+    if not table.has_header and (layout := _layout_without_header(table, down)):
         return layout
     is_ordered = down.is_monotonic_increasing or down.is_monotonic_decreasing
     is_grid = table.has_header and (first.header or not counts_up(down)) and is_ordered
@@ -133,12 +136,12 @@ def _layout(table: Table, plan: Plan, points: Points | None) -> str:
     raise InputError(
         f"The curves may run along the rows or down the columns: the first column "
         f"({first.name!r}) could hold labels or a grid.",
-        *layout_choices("rows", "columns", *["long"] * first.repeats),
+        *layout_choices("rows", "columns", *(["long"] if first.repeats else [])),
     )
 
 
-def _of_a_series(table: Table, plan: Plan) -> str | None:
-    """For a table with one row a time stamp. Others get None."""
+def _layout_of_series(table: Table, plan: Plan) -> str | None:
+    """For a table with a time stamp a row: "columns" or "long", also setting roles. Else None."""
     stamps = stamp_columns(table, table.columns_for("value"))
     if not stamps or plan.along not in (None, stamps[0].name) or key_of_series(table, stamps):
         return None
@@ -153,17 +156,18 @@ def _of_a_series(table: Table, plan: Plan) -> str | None:
             return None  # the date of each curve
         plan.along = stamps[0].name
         return "columns"
-    values = table.columns_for("value") or quantities(table, stamps)
+    values = table.columns_for("value") or measured_columns(table, stamps)
     if len(stamps) == 2 and len(values) == 1 and stamps[0].repeats:
         plan.curve, plan.along = (column.name for column in stamps)  # a date and an hour
         plan.value = plan.value or values[0].name
         return "long"
     if periods := periods_for(times):
-        raise InputError("The file holds one long time series.", *ways_to_cut(periods, values))
+        raise InputError("The file holds one long time series.", *offers_to_cut(periods, values))
     return None
 
 
-def _of_bare_numbers(table: Table, down: pd.Index) -> str | None:
+def _layout_without_header(table: Table, down: pd.Index) -> str | None:
+    """Either "rows" or "columns", or None if unclear. ``down`` holds the first column's values."""
     if len(table.columns) == 2:
         return "columns"
     is_years = down.dtype.kind == "i" and 1500 < down[0] < 2500 and (np.diff(down) == 1).all()
@@ -174,8 +178,8 @@ def _of_bare_numbers(table: Table, down: pd.Index) -> str | None:
     return "rows" if not table.columns[-1].is_numeric and table.columns[-1].repeats else None
 
 
-def _between_two_grids(first: Column, across: pd.Index, down: pd.Index) -> str | None:
-    """Both the header and the first column hold numbers or dates. Which are the labels?"""
+def _layout_of_two_grids(first: Column, across: pd.Index, down: pd.Index) -> str | None:
+    """Either "rows", "columns" or None, when both header and first column could be the grid."""
     corner = first.header.lower()
     if across.dtype.kind in "mO" or down.dtype.kind == "m":
         return "columns" if down.dtype.kind == "m" else "rows"

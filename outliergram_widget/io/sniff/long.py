@@ -20,6 +20,7 @@ _LEADING = 40
 
 
 def looks_long(table: Table) -> bool:
+    """Whether the table seems to have one measurement a row, as its labels or positions recur."""
     columns, first = table.columns, table.columns[0]
     if len(columns) < 3 or (not table.has_header and len(columns) > 4):
         return False
@@ -40,11 +41,11 @@ def looks_long(table: Table) -> bool:
 def _keys_of(grid: Column, columns: Sequence[Column]) -> list[Column]:
     """The columns of names or whole numbers within which no position repeats."""
     codes = [c for c in columns if c is not grid and c.repeats and (c.is_whole or not c.is_numeric)]
-    return [column for column in codes if not _repeated(grid.codes, column.codes)]
+    return [column for column in codes if not _count_repeats(grid.codes, column.codes)]
 
 
 def key_of_series(table: Table, stamps: Sequence[Column]) -> Column | None:
-    """The column that tells several stacked series apart, if there is one."""
+    """The column that tells several series in one table apart, such as a meter's id; or None."""
     others = [
         c for c in table.columns[:_LEADING] if c not in (*stamps, *table.columns_for("value"))
     ]
@@ -60,21 +61,26 @@ def key_of_series(table: Table, stamps: Sequence[Column]) -> Column | None:
         return None
     when = joint_codes(stamps)
     if when.max() <= 0.6 * len(when):
-        return next((c for c in keys + whole if _repeated(when, c.codes) < 0.1 * len(when)), None)
+        return next(
+            (c for c in keys + whole if _count_repeats(when, c.codes) < 0.1 * len(when)), None
+        )
     return next((c for c in keys if c.varies and _take_turns(c.codes)), None)
 
 
 def _take_turns(codes: Ints) -> bool:
+    """Whether the codes mostly change from row to row, and none fills much over half the rows."""
     counts = np.bincount(codes + 1)
     return bool((np.diff(codes) != 0).mean() > 0.7 and counts.max() < 0.55 * len(codes))
 
 
-def _repeated(first: Ints, second: Ints) -> int:
-    """How many rows have the same pair as an earlier one."""
+def _count_repeats(first: Ints, second: Ints) -> int:
+    """How many rows have the same pair of codes as an earlier row."""
     return len(first) - len(pd.unique(first * (second.max(initial=0) + 2) + second))
 
 
 def guess_long(table: Table, plan: Plan) -> None:
+    """Set the plan's ``curve``, ``along``, ``value`` and ``coords`` where they are not given."""
+
     def free() -> list[Column]:
         named = {
             c for part in ("curve", "along", "value", "coords") for c in table.columns_for(part)
@@ -101,12 +107,12 @@ def guess_long(table: Table, plan: Plan) -> None:
         plan.value = _value_column([c for c in varying if c.name != plan.along], free()).name
     if plan.coords is None:
         keys = table.columns_for("curve")
-        plan.coords = [
-            c.name for c in free() + keys * (len(keys) > 1) if c in constant or c in keys
-        ]
+        label_parts = keys if len(keys) > 1 else []
+        plan.coords = [c.name for c in free() + label_parts if c in constant or c in keys]
 
 
 def _curve_column(free: list[Column]) -> Column:
+    """The one of the unassigned columns that labels the curves. Raises if that is unclear."""
     several = [column for column in free if column.varies]
     if len(list(islice((column for column in several if column.repeats), 2))) > 1:
         free = several  # one station's name on every row tells no curves apart
@@ -136,11 +142,13 @@ def _curve_column(free: list[Column]) -> Column:
                 return candidates[0]
     # Groups in front of a wide table repeat too.
     wide = sum(column.is_numeric for column in free) > 3
-    _ask(finest or repeating or free, "curve", "says which curve a row belongs to", wide)
+    _raise_column_choice(
+        finest or repeating or free, "curve", "says which curve a row belongs to", wide
+    )
 
 
 def _doubt_direction(curve: Column, along: Column, plan: Plan) -> None:
-    """Seasons or half hours were taken for curves, though the rows run through them in turn."""
+    """Add a remark if the columns of labels and of positions seem to be the wrong way round."""
     is_in_runs = np.count_nonzero(np.diff(along.codes)) < len(along.distinct)
     if is_counter(curve.header) and is_in_runs:
         plan.remark(
@@ -150,6 +158,7 @@ def _doubt_direction(curve: Column, along: Column, plan: Plan) -> None:
 
 
 def _along_column(varying: list[Column]) -> Column:
+    """The one of these columns that holds the positions along a curve. Raises if unclear."""
     named = [c for c in varying if c.role in ALONG or is_counter(c.header)]
     dated = [column for column in varying if column.is_timed]
     for candidates in (named, dated):
@@ -163,10 +172,13 @@ def _along_column(varying: list[Column]) -> Column:
     if len(regular) == 1 and (regular[0] in named if named else len(regular[0].distinct) > 2):
         return regular[0]
     counts = [c for c in varying if c not in named and c.is_whole and c.repeats]
-    _ask(named + counts if named else varying, "along", "holds the position along the curve")
+    _raise_column_choice(
+        named + counts if named else varying, "along", "holds the position along the curve"
+    )
 
 
 def _value_column(varying: list[Column], free: list[Column]) -> Column:
+    """The one of the ``varying`` columns that holds the measurements. Raises if unclear."""
     numeric = [column for column in varying if column.is_numeric and column.role != "label"]
     named = [column for column in numeric if column.role == "value"]
     for candidates in (numeric, named, varying):
@@ -174,10 +186,15 @@ def _value_column(varying: list[Column], free: list[Column]) -> Column:
             return candidates[0]
     # Whole numbers are more often counters and codes, and what repeats is a condition.
     likely = sorted(numeric, key=lambda column: (column.is_whole, column.repeats))
-    _ask(likely or varying or [c for c in free if c.is_numeric], "value", "holds the measurements")
+    _raise_column_choice(
+        likely or varying or [c for c in free if c.is_numeric], "value", "holds the measurements"
+    )
 
 
-def _ask(candidates: list[Column], keyword: str, purpose: str, wide: bool = False) -> NoReturn:
+def _raise_column_choice(
+    candidates: list[Column], keyword: str, purpose: str, wide: bool = False
+) -> NoReturn:
+    """Raise an InputError that offers each candidate as ``keyword=``; if ``wide``, also rows."""
     if not candidates:
         raise InputError(
             f"This looks like a long table, but no column {purpose}.",
@@ -186,29 +203,30 @@ def _ask(candidates: list[Column], keyword: str, purpose: str, wide: bool = Fals
     numbered = [c for c in candidates if "0" in pattern(c.header) and c.is_numeric]  # d1 to d31
     raise InputError(
         f"This looks like a long table, and it is not evident which column {purpose}.",
-        *layout_choices("rows") * (len(numbered) > 6 or wide),
+        *(layout_choices("rows") if len(numbered) > 6 or wide else []),
         *choices(keyword, [column.name for column in candidates]),
     )
 
 
-def ways_to_part_repeats(table: Table, plan: Plan) -> list[Offer]:
-    """Filters and further labels under which no position repeats within a curve."""
-    keys, places = table.columns_for("curve") * (plan.layout == "long"), table.columns_for("along")
+def offers_against_repeats(table: Table, plan: Plan) -> list[Offer]:
+    """Offers of ``where=`` or ``curve=`` that leave the fewest repeated positions in a curve."""
+    keys = table.columns_for("curve") if plan.layout == "long" else []
+    places = table.columns_for("along")
     cell, taken = joint_codes(keys + places), {*keys, *places, *table.columns_for("value")}
     columns = [c for c in table.columns[:_LEADING] if c not in taken and c.varies]
     columns = [c for c in columns if (c.is_whole or not c.is_numeric) and c.repeats]
-    before, filters, labels = _repeated(cell, 0 * cell), [], []
+    before, filters, labels = len(cell) - len(pd.unique(cell)), [], []
     for column in columns:
-        left = _repeated(cell, column.codes)
+        left = _count_repeats(cell, column.codes)
         if left < before and keys:
-            joint = [own.name for own in (*keys, column)]
+            joint = [part.name for part in (*keys, column)]
             labels.append((left, offer(f"a curve for each {' and '.join(joint)}", curve=joint)))
         if len(column.distinct) > 200:
             continue
         for code in np.argsort(-np.bincount(column.codes + 1)[1:], kind="stable")[:6]:
-            own = cell[column.codes == code]
-            fills = len(pd.unique(own)) > 0.5 * (len(cell) - before)
-            if fills and (repeats := _repeated(own, 0 * own)) < before:
-                filters.append((repeats, table.only_rows(column, code)))
+            kept = cell[column.codes == code]
+            fills = len(pd.unique(kept)) > 0.5 * (len(cell) - before)
+            if fills and (repeats := len(kept) - len(pd.unique(kept))) < before:
+                filters.append((repeats, table.offer_only_rows(column, code)))
     fewest = min((left for left, _ in filters + labels), default=0)
-    return [way for left, way in (filters + labels) if left <= fewest]
+    return [cure for left, cure in (filters + labels) if left <= fewest]

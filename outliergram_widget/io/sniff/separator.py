@@ -6,7 +6,7 @@ from collections import Counter
 from ...core.remarks import InputError
 from ..parse.times import is_time
 from ..plan import Plan
-from ..tables.cells import COMMENT_MARKS, split
+from ..tables.cells import COMMENT_MARKS, split_line
 from ..tables.extract_table import NO_TABLE
 
 # The comma comes late, since decimal commas split a file evenly too.
@@ -14,9 +14,10 @@ _SEPARATORS = ("\t", ";", "|", ",", " ")
 
 
 def guess_separator(text: bytes, plan: Plan) -> str:
+    """The character between cells: tab, ";", "|", "," or " "; ",:" if both of those separate."""
     if declared := re.match(rb'"?sep=(.)"?\n', text):
         return declared[1].decode(errors="replace")
-    lines = _some_lines(text, plan)
+    lines = _sample_lines(text, plan)
     if len(lines) < 2:
         raise ValueError(NO_TABLE)
     # Titles and remarks have a say only where nothing else has digits enough.
@@ -28,7 +29,7 @@ def guess_separator(text: bytes, plan: Plan) -> str:
     lines = numeric if 3 * len(numeric) >= len(lines) and len(numeric) > 1 else lines
     shares = {}
     for sep in _SEPARATORS:
-        widths = Counter(width for line in lines if (width := len(split(line, sep))) > 1)
+        widths = Counter(width for line in lines if (width := len(split_line(line, sep))) > 1)
         if widths:
             # Rows that are cut short still show the separator; equal widths confirm it.
             shares[sep] = widths.total() + 0.2 * max(widths.values())
@@ -50,8 +51,8 @@ def _ends_in_class(line: str) -> bool:
     return line.count(":") == 1 == last.count(":") and not is_time(last.strip(' "'))
 
 
-def _some_lines(text: bytes, plan: Plan) -> list[str]:
-    """From all over the part of the file that the plan leaves."""
+def _sample_lines(text: bytes, plan: Plan) -> list[str]:
+    """Non-empty lines from all over the part of the file that the plan allows, without comments."""
     first, last = plan.lines or (plan.skiprows + 1, -1)
     if first > 1 or last > 0 or len(text) < 50_000:
         every = text.split(b"\n", max(last, first + 2000))[first - 1 : max(last, 0) or None][:2000]

@@ -28,11 +28,11 @@ _RANGES = {"month": (1, 12), "day": (1, 31), "doy": (1, 366), "hour": (0, 2400),
 
 
 def stamp_columns(table: Table, taken: Sequence[Column] = ()) -> list[Column]:
-    """The columns that together give each row's time, in the order of a stamp."""
+    """The columns that together give each row's time, from year to second; empty if none do."""
     ends = table.columns[:_LEADING] + table.columns[_LEADING:][-2:]
     leading = [column for column in ends if column not in taken]
-    timed = [c for c in leading if c.may_hold_stamps and c.is_placed.mean() > 0.5]
-    dated = [column for column in timed if _kind(column) == "M"]
+    timed = [c for c in leading if c.may_hold_stamps and c.has_position.mean() > 0.5]
+    dated = [column for column in timed if _dtype_kind(column) == "M"]
     if whole := next(filter(_has_clock, dated), None):
         return [whole]
     parts = _parts_by_name(leading) if table.has_header else _parts_by_range(leading, dated)
@@ -49,20 +49,23 @@ def stamp_columns(table: Table, taken: Sequence[Column] = ()) -> list[Column]:
     # A measured time, such as sunrise, is no schedule: it takes more values than a day has rows.
     rows_a_day = np.bincount(date[-1].codes + 1).max()
     for column in timed:
-        if _kind(column) == "m" and (column.role == "grid" or len(column.distinct) <= rows_a_day):
+        if _dtype_kind(column) == "m" and (
+            column.role == "grid" or len(column.distinct) <= rows_a_day
+        ):
             return [*date, column]
     clock = takewhile(parts.__contains__, ("hour", "minute", "second"))
     return date + [parts[part] for part in clock]
 
 
-def _kind(column: Column) -> str:
-    """NumPy's letter: "M" for dates, "m" for times of day."""
+def _dtype_kind(column: Column) -> str:
+    """NumPy's letter for the column's parsed cells: "M" dates, "m" times of day, "O" text, …."""
     if column.grid is None:
         return "M" if column.is_timed else "O"
     return column.grid.dtype.kind
 
 
 def _parts_by_name(columns: Sequence[Column]) -> dict[str, Column]:
+    """The columns whose headers name a part of a stamp, by that part: "year", "month", …."""
     parts: dict[str, Column] = {}
     for column in columns:
         name = re.split(r" ?[(/\[]", column.header)[0]  # without a note, as in Hour (UTC)
@@ -73,45 +76,53 @@ def _parts_by_name(columns: Sequence[Column]) -> dict[str, Column]:
 
 
 def _parts_by_range(columns: list[Column], dated: list[Column]) -> dict[str, Column]:
-    """Without a header: a year or a date, and then the columns that count through it in turn."""
-    start = dated[0] if dated else next((c for c in columns if _lies_in(c, 1600, 2200)), None)
+    """Without a header: the columns whose values fit a part of a stamp, by "year", "month", …."""
+    start = (
+        dated[0]
+        if dated
+        else next((c for c in columns if _holds_integers_between(c, 1600, 2200)), None)
+    )
     if start is None or not start.repeats:
         return {}
     parts, used = {} if dated else {"year": start}, [start]
     at, order = columns.index(start), ["hour", "minute"]
-    after, before = columns[at + 1 :], [c for c in columns[:at][-2:] if _lies_in(c, 1, 31)]
+    after, before = (
+        columns[at + 1 :],
+        [c for c in columns[:at][-2:] if _holds_integers_between(c, 1, 31)],
+    )
     if not dated:
         before.sort(key=lambda column: column.cells.max())
         if len(before) == 2 and before[0].cells.max() <= 12 and before[1].cells.max() >= 28:
             after = before + after  # the year comes last
-        is_by_month = not after or _lies_in(after[0], *_RANGES["month"])
+        is_by_month = not after or _holds_integers_between(after[0], *_RANGES["month"])
         order = ["month", "day", *order] if is_by_month else ["doy", *order]
     for column in after:
-        so_far = pd.DataFrame({own.name: own.codes[:5000] for own in used})
+        so_far = pd.DataFrame({part.name: part.codes[:5000] for part in used})
         if not order or not so_far.duplicated().any():
             break
         if "doy" in parts and not column.varies_within(joint_codes(used)):
             continue  # the month and the day, said again
-        if not _lies_in(column, *_RANGES[order[0]]):
+        if not _holds_integers_between(column, *_RANGES[order[0]]):
             break
         parts[order.pop(0)] = column
         used.append(column)
     return parts
 
 
-def _lies_in(column: Column, low: int, high: int) -> bool:
+def _holds_integers_between(column: Column, low: int, high: int) -> bool:
     return column.is_parsed and column.is_whole and bool(column.cells.between(low, high).all())
 
 
 def _has_clock(column: Column) -> bool:
+    """Whether a column of dates also has times of day, and so is a whole time stamp."""
     if column.grid is None:
         return True  # dates with a stray among them, which is reported when they are used
     some = column.grid[:: max(1, len(column.grid) // 1000) | 1]
-    return any((own != own.normalize()).any() for own in (some, column.grid[:50]))
+    return any((dates != dates.normalize()).any() for dates in (some, column.grid[:50]))
 
 
 def periods_for(stamps: pd.Index, fewest: int = 1) -> list[str]:
-    """The periods that these stamps can be cut into, the most natural first."""
+    """Those of "day", "week", "year" that fit the stamps ``fewest`` times, the likeliest first."""
     if not is_dated(stamps) or not len(stamps) or stamps.hasnans:
         return []
     instants = Calendar(stamps).instants
@@ -123,8 +134,8 @@ def periods_for(stamps: pd.Index, fewest: int = 1) -> list[str]:
     return [p for p in fit if p == fit[0] or span >= lengths[p]]
 
 
-def ways_to_cut(periods: Sequence[str], values: Sequence[Column]) -> list[Offer]:
-    """Each period for one column of values; the natural period for each of several."""
+def offers_to_cut(periods: Sequence[str], values: Sequence[Column]) -> list[Offer]:
+    """Offers of ``period=``: each period for one column of values, or the first for each column."""
     if len(values) <= 1:
         return period_choices(periods)
     period = periods[0]

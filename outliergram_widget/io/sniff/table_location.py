@@ -18,6 +18,8 @@ _UNUSED = re.compile(r"[0:.]+")  # the time of a reading that was planned but ne
 
 
 def guess_sheet(book: Workbook) -> str:
+    """The name of the one sheet that holds a table, or of the first if none does. Several raise."""
+
     def holds_a_table(name: str) -> bool:
         """Cover sheets and notes have a few numbers at most."""
         rows = [row[:200] for row in book.head(name) if len(row) > 1]
@@ -31,7 +33,10 @@ def guess_sheet(book: Workbook) -> str:
 
 
 def guess_lines(cells: Cells, plan: Plan) -> tuple[int, int]:
-    """By default the first table that is at least a third the size of the largest."""
+    """The table's first and last line, counted from 1, with -1 for the end of the file.
+
+    Unless ``plan.block`` chooses, it is the first table of at least a third the largest's size.
+    """
     lines = Lines(cells)
     blocks = blocks_in(lines, plan.skiprows)
     if not blocks:
@@ -45,7 +50,7 @@ def guess_lines(cells: Cells, plan: Plan) -> tuple[int, int]:
     block = tables[place - 1]
     first = (block.first if plan.header is False else block.top).at + 1
     last = _last_row(lines, block).at + 1
-    footer = list(islice(lines.starting(last), 4))
+    footer = list(islice(lines.scan(last), 4))
     above = lines.above(block.top)
     if above and above.at == first - 2 and above.values == above.filled > 1:
         text = cells.line(above.at).strip()[:40]
@@ -57,43 +62,46 @@ def guess_lines(cells: Cells, plan: Plan) -> tuple[int, int]:
         )
     elif footer and block is tables[-1]:
         texts = quoted((cells.line(line.at).strip(" \t,;")[:40] for line in footer), 3)
-        ways = [offer("read it too", lines=(first, -1))] if footer[0].span == block.span else []
-        plan.remark(f"Skipped the footer from line {footer[0].at + 1} on: {texts}.", *ways)
+        offers = [offer("read it too", lines=(first, -1))] if footer[0].width == block.width else []
+        plan.remark(f"Skipped the footer from line {footer[0].at + 1} on: {texts}.", *offers)
     return first, last if footer else -1
 
 
 def _is_table(block: Block, largest: Block) -> bool:
+    """Whether the block is large or wide enough, beside the largest, to count as a table."""
     if block is largest or (block.rows > 1 and 3 * block.size >= largest.size):
         return True
     is_numeric = 2 * block.last.values > block.last.filled
-    is_large = block.rows > 2 and block.span > 2 and 20 * block.size >= largest.size
-    is_as_wide = block.rows > 1 and block.span == largest.span > 2
+    is_large = block.rows > 2 and block.width > 2 and 20 * block.size >= largest.size
+    is_as_wide = block.rows > 1 and block.width == largest.width > 2
     return is_numeric and (is_large or is_as_wide)
 
 
 def _last_row(lines: Lines, block: Block) -> Line:
-    """Totals and remarks with numbers are no rows. A label without values is one."""
+    """The block's last row of data: before totals and notes, after labels without values."""
     line, first = block.last, block.first_row(lines) or block.last
-    is_labelled = first.starts_with != VALUE
+    is_labelled = first.first_kind != VALUE
     while line.at > first.at and (above := lines.above(line)):
         has_words_there = is_labelled or _words_are_usual(lines, above)
-        is_stray = line.starts_with == WORD and (line.corner.endswith(":") or not has_words_there)
-        if not (is_stray or _TOTALS.fullmatch(line.corner)):
+        is_stray = line.first_kind == WORD and (
+            line.first_cell.endswith(":") or not has_words_there
+        )
+        if not (is_stray or _TOTALS.fullmatch(line.first_cell)):
             break
         line = above
     if line is not block.last:
         return line
     while (below := lines.below(line)) and below.at == line.at + 1:
-        is_label = below.kinds.strip() == line.starts_with and lines.cells.sep != " "
-        is_label &= not (_SENTENCE.search(below.corner) or _UNUSED.fullmatch(below.corner))
-        is_full = is_labelled and below.span == block.span and EMPTY not in below.kinds.lstrip()
-        if not (is_label or is_full) or _TOTALS.fullmatch(below.corner):
+        is_label = below.kinds.strip() == line.first_kind and lines.cells.sep != " "
+        is_label &= not (_SENTENCE.search(below.first_cell) or _UNUSED.fullmatch(below.first_cell))
+        is_full = is_labelled and below.width == block.width and EMPTY not in below.kinds.lstrip()
+        if not (is_label or is_full) or _TOTALS.fullmatch(below.first_cell):
             break
         line = below
     return line
 
 
 def _words_are_usual(lines: Lines, line: Line) -> bool:
-    """In the first column, by the lines from here up."""
-    kinds = [own.starts_with for own in islice(lines.starting(line.at, -1), 12)]
+    """Whether the rows from this line upwards mostly start with a word, not a value."""
+    kinds = [above.first_kind for above in islice(lines.scan(line.at, -1), 12)]
     return len(kinds) < 3 or kinds.count(WORD) > kinds.count(VALUE) + 4

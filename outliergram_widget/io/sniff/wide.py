@@ -1,4 +1,4 @@
-"""The parts that columns play in a wide table."""
+"""Wide tables, with a curve a row or a column: which columns hold labels, grid and values."""
 
 import re
 from collections.abc import Sequence
@@ -20,11 +20,12 @@ from ..tables.table import Table
 
 
 def guess_rows(table: Table, plan: Plan) -> None:
+    """For one curve a row, set ``plan.curve`` and ``plan.coords`` where they are not given."""
     if plan.coords is not None and plan.curve is not None:
         return
     taken = {*table.columns_for("curve"), *table.columns_for("coords")}
     rest = [column for column in table.columns if column not in taken]
-    points = table.columns_for("value") or _points(table, rest, plan)
+    points = table.columns_for("value") or _point_columns(table, rest, plan)
     chosen = set(points)
     others = [column for column in rest if column not in chosen]
     if plan.curve is None:
@@ -33,20 +34,21 @@ def guess_rows(table: Table, plan: Plan) -> None:
         plan.curve = label.name if label else False
         others = [column for column in others if column is not label]
     if plan.coords is None:
-        plan.coords = [column.name for column in others] * (not plan.value)
+        plan.coords = [] if plan.value else [column.name for column in others]
         if points and not plan.value:
             _check_strays(table, others, points, plan)
 
 
 def _may_label(table: Table, column: Column) -> bool:
-    """A class in a bare matrix labels nothing, and nor does a measurement after the points."""
+    """Whether the column may label the rows: it is no measurement, and no unnamed class."""
     if column is table.columns[0] and not column.is_numeric:
         return True
     is_measured = column.is_numeric and not column.is_whole and column is not table.columns[0]
     return not is_measured and bool(column.header or not column.repeats)
 
 
-def _points(table: Table, rest: list[Column], plan: Plan) -> list[Column]:
+def _point_columns(table: Table, rest: list[Column], plan: Plan) -> list[Column]:
+    """The columns among ``rest`` that hold the curves' values, one for each grid point."""
     if found := points_in([column.header for column in rest], plan, any_prefix=True):
         return [column for column, is_point in zip(rest, found.among, strict=True) if is_point]
     points = [c for c in rest if c.is_numeric and (plan.curve is False or _is_measured(table, c))]
@@ -54,7 +56,7 @@ def _points(table: Table, rest: list[Column], plan: Plan) -> list[Column]:
         names = quoted((column.name for column in points), 12)
         plan.remark(f"Took the columns {names} as the points of a curve.")
     elif points and plan.coords is None:
-        aside, looks_like = _no_points(table, points)
+        aside, looks_like = _code_columns_at_ends(table, points)
         if aside:
             plan.remark(
                 f"The whole numbers in {listed(c.name for c in aside)} look like {looks_like}, so "
@@ -66,11 +68,12 @@ def _points(table: Table, rest: list[Column], plan: Plan) -> list[Column]:
 
 
 def first_rows(table: Table, columns: list[Column]) -> Floats:
+    """The numbers in the first 500 rows of these columns, of shape (rows, columns)."""
     return table.values(columns, np.arange(len(table)) < 500).T
 
 
-def _no_points(table: Table, columns: list[Column]) -> tuple[list[Column], str]:
-    """Without a header: a class at either end, or codes such as a year before or after."""
+def _code_columns_at_ends(table: Table, columns: list[Column]) -> tuple[list[Column], str]:
+    """Without a header: the end columns that are no points, and "a class", "labels" or ""."""
     rows = first_rows(table, columns)
     if (at := class_column(rows)) is not None:
         return [columns[at]], "a class"
@@ -82,11 +85,13 @@ def _no_points(table: Table, columns: list[Column]) -> tuple[list[Column], str]:
     if not np.isfinite(inner).any():
         return [], ""
     is_apart = (rows > 2 * inner[np.isfinite(inner)].max()).all(axis=0)
-    ends = slice(front * (front < 6)), slice(len(columns) - back * (back < 6), None)
+    front, back = (count if count < 6 else 0 for count in (front, back))
+    ends = slice(front), slice(len(columns) - back, None)
     return [column for end in ends if is_apart[end].any() for column in columns[end]], "labels"
 
 
 def _is_measured(table: Table, column: Column) -> bool:
+    """Whether the column holds measurements, and not labels, row numbers or a grid."""
     if column.role not in ("", "value") and len(column.name) > 1:
         return False
     if not column.is_numeric or column is not table.columns[0]:
@@ -99,12 +104,12 @@ def _is_measured(table: Table, column: Column) -> bool:
 
 
 def _check_strays(table: Table, others: list[Column], points: list[Column], plan: Plan) -> None:
-    """A column of numbers beside the grid may be a covariate, or a point with a spoilt header."""
+    """Remark on numeric columns that are not grid points; raise if a header looks mistyped."""
     strays = [c for c in others if table.has_header and not c.is_empty and _is_measured(table, c)]
     for column in strays:
         is_inside = points[0].key < column.key < points[-1].key
         if is_inside or is_gap(column.header) or re.search(r"\b\d", column.header):
-            names = [own.name for own in strays]
+            names = [stray.name for stray in strays]
             raise InputError(
                 f"The header {column.header!r} of column {table.every_column.index(column) + 1} "
                 "is not a grid point. Mend it, unless the column is no part of the curves.",
@@ -119,15 +124,17 @@ def _check_strays(table: Table, others: list[Column], points: list[Column], plan
 
 
 def guess_columns(table: Table, plan: Plan) -> None:
+    """For one curve a column, set ``plan.along`` and ``plan.coords`` where they are not given."""
     if plan.along is None:
-        plan.along = grid.name if (grid := _grid_column(table)) else False
+        grid = _grid_column(table)
+        plan.along = grid.name if grid else False
     if plan.coords is not None or plan.value:
         return
     keys = table.columns_for("along")
     if len(keys) == 1:
         _drop_further_grids(table, keys[0], plan)
     measured = [c for c in table.columns if c not in keys and _is_curve(c)]
-    measured = quantities(table, keys) if plan.period else measured
+    measured = measured_columns(table, keys) if plan.period else measured
     taken = {*keys, *measured}
     plan.coords = [column.name for column in table.columns if column not in taken]
     odd = [measured[at] for at in misfits([column.header for column in measured])]
@@ -142,7 +149,7 @@ def guess_columns(table: Table, plan: Plan) -> None:
 
 
 def _drop_further_grids(table: Table, grid: Column, plan: Plan) -> None:
-    """Spectrometers write the grid again before each curve."""
+    """Drop repeats of the grid's column, as spectrometers write them. Raise if they differ."""
     again = [c for c in table.columns if c.header == grid.header != "" and c is not grid]
     if not again or not all(column.is_numeric for column in (grid, *again)):
         return
@@ -159,13 +166,13 @@ def _drop_further_grids(table: Table, grid: Column, plan: Plan) -> None:
     table.columns = [column for column in table.columns if column.name not in plan.drop]
 
 
-def quantities(table: Table, stamps: Sequence[Column]) -> list[Column]:
+def measured_columns(table: Table, stamps: Sequence[Column]) -> list[Column]:
     """The columns of a series that hold measurements. Counters and clocks hold none."""
     numeric = [c for c in table.columns if c not in stamps and _is_curve(c) and not c.is_empty]
-    return [column for column in numeric if not _keeps_count(column)] or numeric
+    return [column for column in numeric if not _is_counter_or_clock(column)] or numeric
 
 
-def _keeps_count(column: Column) -> bool:
+def _is_counter_or_clock(column: Column) -> bool:
     if not column.is_parsed or len(column.cells) < 4:
         return False
     head = column.cells.to_numpy()[:50]
@@ -180,24 +187,26 @@ def _keeps_count(column: Column) -> bool:
 
 
 def _is_curve(column: Column) -> bool:
-    return column.is_numeric and not _is_bookkeeping(column)
+    """Whether the column is numeric, and not named as a label, a group or a grid."""
+    return column.is_numeric and not _is_named_as_key(column)
 
 
-def _is_bookkeeping(column: Column) -> bool:
-    """A column called just "id", "group" or "hour" is no curve; one called "Station A" is."""
+def _is_named_as_key(column: Column) -> bool:
+    """Whether the column is called just "id", "group" or "hour", unlike a curve's "Station A"."""
     if not column.name.isalpha() or len(column.name) == 1 or column.role in ("", "value"):
         return False
     return column.role in ALONG or not column.is_numeric or column.is_whole
 
 
 def likely_grid(table: Table) -> Column:
-    """The first column, unless only a later one is evidently a grid."""
+    """The first column, unless only a later one is named like a grid."""
     first = table.columns[0]
-    evident = (c for c in table.columns if _is_bookkeeping(c) and c.role in ALONG)
+    evident = (c for c in table.columns if _is_named_as_key(c) and c.role in ALONG)
     return first if first.role or not first.header else next(evident, first)
 
 
 def _grid_column(table: Table) -> Column | None:
+    """The column with the grid, or None if all columns are curves. Raises if that is unclear."""
     column = likely_grid(table)
     grid, is_index = column.grid, table.has_header and not column.header
     if grid is None or grid.dtype.kind in "mM" or is_index or column.role in ALONG:

@@ -4,7 +4,6 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,12 +21,14 @@ _DIGITS_AS_ZERO = bytes.maketrans(b"123456789E", b"000000000e")
 
 
 def tidy_cell(cell: str) -> str:
+    """A cell's text without surrounding spaces, and without a spreadsheet's ="…" wrapping."""
     cell = tidy(cell)
     # Spreadsheets keep text as text with ="007".
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
 
 
-def tidied(texts: np.ndarray) -> np.ndarray:
+def tidy_cells(texts: np.ndarray) -> np.ndarray:
+    """`tidy_cell` of each text; the very same array if a quick look finds nothing to change."""
     whole = "\n".join(texts)
     is_tidy = whole.isascii() and not any(s in whole for s in (" \n", "\n ", "\t", '="'))
     if is_tidy and whole == whole.strip(" "):
@@ -36,7 +37,7 @@ def tidied(texts: np.ndarray) -> np.ndarray:
 
 
 class Cells:
-    """UTF-8 text in which every line ends with a line feed. Lines count from 0 here."""
+    """A file's UTF-8 text, as lines that are split at ``sep`` on demand. Lines count from 0."""
 
     def __init__(self, text: bytes, sep: str, limits: Limits) -> None:
         if len(sep) > 1 or not sep.isascii():  # each of the characters separates
@@ -50,15 +51,16 @@ class Cells:
         ends = np.flatnonzero(is_end) + 1
         if b'"' in text:
             limits.check("cells", text.count(b'"') / 2)
-            ends = self._outside_quotes(ends)
+            ends = self._line_ends_outside_quotes(ends)
         self.starts = np.r_[0, ends]
         limits.check("columns", np.diff(self.starts).max(initial=0) / _LONGEST_CELLS)
 
     def __len__(self) -> int:
+        """The number of lines."""
         return len(self.starts) - 1
 
-    def _outside_quotes(self, ends: np.ndarray) -> np.ndarray:
-        """A line break within a quoted cell ends no line."""
+    def _line_ends_outside_quotes(self, ends: np.ndarray) -> np.ndarray:
+        """The byte offsets in ``ends`` without those of line breaks within a quoted cell."""
         quotes = np.flatnonzero(np.frombuffer(self.text, np.uint8) == 34)
         if not (np.searchsorted(quotes, ends) % 2).any():
             return ends
@@ -71,13 +73,15 @@ class Cells:
         return ends[keep]
 
     def line(self, at: int) -> str:
+        """The text of the line with this number, without its line feed."""
         return self.text[self.starts[at] : self.starts[at + 1] - 1].decode(errors="replace")
 
     def row(self, at: int, most: int | None = None) -> list[str]:
-        return [tidy_cell(cell) for cell in split(self.line(at), self.sep, most)]
+        """The tidied cells of the line with this number, or only the first ``most`` of them."""
+        return [tidy_cell(cell) for cell in split_line(self.line(at), self.sep, most)]
 
-    def matching(self, pattern: bytes, start: int, stop: int) -> Iterator[int]:
-        """The lines in which the pattern occurs. It may begin with the line feed before a line."""
+    def lines_matching(self, pattern: bytes, start: int, stop: int) -> Iterator[int]:
+        """The numbers of the lines from ``start`` up to ``stop`` in which the regex is found."""
         search, end = re.compile(pattern).search, self.starts[stop]
         before = int(pattern.startswith(b"\n"))
         while start < stop and (hit := search(self.text, max(0, self.starts[start] - before), end)):
@@ -86,8 +90,8 @@ class Cells:
                 yield line
             start = line + 1
 
-    def breaks(self, start: int, stop: int, header: int | None = None) -> Iterator[int]:
-        """The lines that are empty, may be comments, or begin as the header does."""
+    def possible_breaks(self, start: int, stop: int, header: int | None = None) -> Iterator[int]:
+        """The numbers of the lines that are empty, may be comments, or begin like the header."""
         starts = [re.escape(mark.encode()) for mark in COMMENT_MARKS]
         if header is not None and (corner := re.match(r"[\W]*[^\W\d]{2,}", self.line(header))):
             starts.append(re.escape(corner[0].encode()))
@@ -100,22 +104,24 @@ class Cells:
         letters = marks.encode() + (b"" if header is None else self.line(header).encode()[:2])
         suspect = stop
         for letter in letters:
-            found = self.initials.find(letter, start, suspect)
+            found = self.first_bytes.find(letter, start, suspect)
             suspect = suspect if found < 0 else found
-        return self.matching(pattern, suspect, stop)
+        return self.lines_matching(pattern, suspect, stop)
 
     @cached_property
-    def initials(self) -> bytes:
+    def first_bytes(self) -> bytes:
         """The first byte of each line."""
         return np.frombuffer(self.text, np.uint8)[self.starts[:-1]].tobytes()
 
-    def joined(self, lines: np.ndarray) -> bytes:
+    def text_of_lines(self, lines: np.ndarray) -> bytes:
+        """The text of the lines with these ascending numbers, as one run of bytes."""
         runs = np.split(lines, np.flatnonzero(np.diff(lines) > 1) + 1)
         view = memoryview(self.text)
         return b"".join(view[self.starts[run[0]] : self.starts[run[-1] + 1]] for run in runs)
 
 
-def split(line: str, sep: str, most: int | None = None) -> list[str]:
+def split_line(line: str, sep: str, most: int | None = None) -> list[str]:
+    """A line's cells, or the first ``most``. Quotes are respected; " " means any run of blanks."""
     if '"' not in line:
         return (re.findall(r"[^ \t]+", line) if sep == " " else line.split(sep, most or -1))[:most]
     line = line.replace("\t", " ").strip() if sep == " " else line
@@ -125,8 +131,10 @@ def split(line: str, sep: str, most: int | None = None) -> list[str]:
         return line.split(sep)[:most]
 
 
-def parse(body: bytes, sep: str, shape: tuple[int, int], **options: Any) -> pd.DataFrame | int:
-    """The lines as columns; or the width that is needed, if a line has more cells."""
+def parse_csv(
+    body: bytes, sep: str, shape: tuple[int, int], **options: object
+) -> pd.DataFrame | int:
+    """``body`` as a frame of this shape; or the number of columns needed, if a line has more."""
     if _ROUNDS_LONG_NUMBERS and "dtype" not in options:
         digits = body.translate(_DIGITS_AS_ZERO, b".," if sep != "," else b".")
         if b"0" * 16 in digits or b"0e" in digits:
@@ -146,7 +154,7 @@ def parse(body: bytes, sep: str, shape: tuple[int, int], **options: Any) -> pd.D
     except (pd.errors.ParserError, OverflowError) as error:
         if re.search(r"fields in line \d+, saw", str(error)):
             widest = max(
-                len(split(line, sep)) for line in body.decode(errors="replace").split("\n")
+                len(split_line(line, sep)) for line in body.decode(errors="replace").split("\n")
             )
             if widest > shape[1]:
                 return widest
@@ -156,11 +164,8 @@ def parse(body: bytes, sep: str, shape: tuple[int, int], **options: Any) -> pd.D
     return frame
 
 
-def cut_by_position(body: bytes) -> bytes | None:
-    """Space-aligned lines with tabs between their columns, so that an empty cell keeps its place.
-
-    None if the lines are not aligned.
-    """
+def aligned_to_tabs(body: bytes) -> bytes | None:
+    """Space-aligned lines with tabs between their columns, so empty cells show; else None."""
     lines = body.decode(errors="replace").expandtabs().split("\n")[:-1]
     length = max(map(len, lines))
     if length * len(lines) > 3 * len(body) or b'"' in body:

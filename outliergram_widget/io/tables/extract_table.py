@@ -9,9 +9,9 @@ import pandas as pd
 from ...core.remarks import InputError, offer
 from ...core.types import Ints
 from ...inputs.column_names import ALONG, role
-from ..parse.numbers import is_gap, numbers
+from ..parse.numbers import is_gap, parse_numbers
 from ..plan import Plan
-from .cells import COMMENT_MARKS, Cells, split, tidy_cell
+from .cells import COMMENT_MARKS, Cells, split_line, tidy_cell
 from .parse_rows import Body
 from .table import Table
 
@@ -19,17 +19,18 @@ NO_TABLE = "The file has no table: it needs a header and at least one row of val
 
 
 def table_lines(plan: Plan, count: int) -> range:
-    """The plan's lines, counted from 0."""
-    first, last = plan.lines
+    """The line numbers, from 0, that ``plan.lines`` covers in a file of ``count`` lines."""
+    first, last = plan.lines or (1, -1)
     return range(min(first - 1, count), min(last, count) if last > 0 else count + last + 1)
 
 
 def filled_lines(cells: Cells, lines: range, most: int) -> list[int]:
+    """The numbers of the first ``most`` of these lines that have a filled cell."""
     return list(islice((at for at in lines if any(cells.row(at, 300))), most))
 
 
 def is_comment(row: list[str]) -> bool:
-    """It starts with a mark and is mostly words. A row labelled #1 or #N/A is none."""
+    """Whether the row starts with a mark such as # and is mostly words. A row #1 or #N/A is not."""
     if not row or not row[0].startswith(COMMENT_MARKS):
         return False
     filled = [cell for cell in row if cell]
@@ -40,7 +41,7 @@ def is_comment(row: list[str]) -> bool:
 
 
 def header_row(cells: Cells, at: int, most: int | None = None) -> list[str]:
-    """A header may be written as a comment, as NumPy does."""
+    """The cells of line ``at`` as names, without the comment mark that NumPy puts before them."""
     row = cells.row(at, most)
     if row and cells.sep == " " and row[0] in COMMENT_MARKS:
         return row[1:]
@@ -48,6 +49,7 @@ def header_row(cells: Cells, at: int, most: int | None = None) -> list[str]:
 
 
 def cut_table(cells: Cells, plan: Plan) -> Table:
+    """The Table in the plan's lines: its header, its units, and its rows as typed columns."""
     span = table_lines(plan, len(cells))
     top = filled_lines(cells, span, bool(plan.header) + (plan.unit_rows or 0))
     header = header_row(cells, top[0]) if plan.header and top else None
@@ -60,17 +62,17 @@ def cut_table(cells: Cells, plan: Plan) -> Table:
     body = Body(cells, lines, plan, len(header or ()))
     frame = body.frame
     if header is not None:
-        if cells.sep == " " and len(header) > frame.shape[1] - body.spare:
+        if cells.sep == " " and len(header) > frame.shape[1] - body.spare_names:
             spaced = re.split(r"\s{2,}", cells.line(top[0]).strip("#% \t"))  # several words a name
-            header = spaced if len(spaced) == frame.shape[1] - body.spare else header
-        elif cells.sep == "\t" and body.spare and plan.sheet is None:
-            header = _closed_up(header, sorted(body.glanced), plan)
-        header = _over_their_columns(header, frame, plan)
+            header = spaced if len(spaced) == frame.shape[1] - body.spare_names else header
+        elif cells.sep == "\t" and body.spare_names and plan.sheet is None:
+            header = _without_padding_tabs(header, sorted(body.seen_filled), plan)
+        header = _fit_header_to_frame(header, frame, plan)
     names = header or [""] * frame.shape[1]
     used = [
         key
         for key, name in enumerate(names)
-        if name or key in body.glanced or frame[key].notna().any()
+        if name or key in body.seen_filled or frame[key].notna().any()
     ]
     if header is not None and units and len(used) > 1:
         _take_index_name(header, units[-1], used[0])
@@ -83,20 +85,20 @@ def cut_table(cells: Cells, plan: Plan) -> Table:
 
 
 def _body_lines(cells: Cells, start: int, stop: int, header: int | None) -> Ints:
-    """Without empty lines, comments and repeats of the header."""
+    """The line numbers from ``start`` up to ``stop``, except blanks, comments, repeated headers."""
     keep = np.ones(max(0, stop - start), bool)
     again = None if header is None else cells.line(header)
     first = [start] if start == 0 and stop > 0 else []
-    for at in (*first, *cells.breaks(start, stop, header)):
+    for at in (*first, *cells.possible_breaks(start, stop, header)):
         line = cells.line(at)
-        row = split(line, cells.sep) if line else []
+        row = split_line(line, cells.sep) if line else []
         is_idle = line == again or not any(map(tidy_cell, row))
         keep[at - start] = not (is_idle or is_comment([tidy_cell(cell) for cell in row[:300]]))
     return start + np.flatnonzero(keep)
 
 
-def _closed_up(header: list[str], filled: list[int], plan: Plan) -> list[str]:
-    """People line names up with several tabs, which pushes them past their columns."""
+def _without_padding_tabs(header: list[str], filled: list[int], plan: Plan) -> list[str]:
+    """The header with its names moved over the ``filled`` columns, if extra tabs displaced them."""
     names = [name for name in header if name]
     if not header[0] or len(names) != len(filled) or not any(header[filled[-1] + 1 :]):
         return header
@@ -105,7 +107,8 @@ def _closed_up(header: list[str], filled: list[int], plan: Plan) -> list[str]:
     return [placed.get(at, "") for at in range(len(header))]
 
 
-def _over_their_columns(header: list[str], frame: pd.DataFrame, plan: Plan) -> list[str]:
+def _fit_header_to_frame(header: list[str], frame: pd.DataFrame, plan: Plan) -> list[str]:
+    """A name, or "", for each column. Raises if a few lines have more values than the header."""
     header = [*header[: frame.shape[1]], *[""] * (frame.shape[1] - len(header))]
     named = max((at + 1 for at, name in enumerate(header) if name), default=0)
     beyond = [key for key in range(named, frame.shape[1]) if frame[key].notna().any()]
@@ -115,7 +118,9 @@ def _over_their_columns(header: list[str], frame: pd.DataFrame, plan: Plan) -> l
             return ["", *header[:-1]]  # R leaves out the header of its row names
     for key in beyond:
         filled = frame[key].dropna()
-        is_remark = numbers([tidy_cell(str(cell)) for cell in filled[:50]], plan).is_text.all()
+        is_remark = parse_numbers(
+            [tidy_cell(str(cell)) for cell in filled[:50]], plan
+        ).is_text.all()
         if not is_remark and f"column {key + 1}" not in plan.drop and len(filled) <= len(frame) / 2:
             raise InputError(
                 f"Line {filled.index[0]} has more values than the header has names. Mend that "
@@ -126,7 +131,7 @@ def _over_their_columns(header: list[str], frame: pd.DataFrame, plan: Plan) -> l
 
 
 def _take_index_name(header: list[str], below: list[str], corner: int) -> None:
-    """A pivot table has the grid's name in its corner, and the labels' name on a line below."""
+    """Put the labels' name from the line ``below`` into a pivot table's header, in place."""
     filled = [at for at, cell in enumerate(below) if not is_gap(cell)]
     if role(header[corner]) in ALONG and filled == [corner]:
         header[corner] = below[corner]

@@ -25,9 +25,9 @@ def joint_labels(keys: Sequence[Column]) -> pd.Categorical:
     """Each row's label: one column's cell, or several cells as one text. NaN if any is empty."""
     codes, labels = keys[0].label_codes
     for column in keys[1:]:
-        own, names = column.label_codes
-        is_empty = (codes < 0) | (own < 0)
-        codes, pairs = pd.factorize(np.where(is_empty, np.nan, codes * len(names) + own))
+        next_codes, names = column.label_codes
+        is_empty = (codes < 0) | (next_codes < 0)
+        codes, pairs = pd.factorize(np.where(is_empty, np.nan, codes * len(names) + next_codes))
         firsts, seconds = np.divmod(pairs.astype(np.intp), max(1, len(names)))
         texts = [as_text((a, b)) for a, b in zip(labels[firsts], names[seconds], strict=True)]
         merged, labels = pd.factorize(pd.Index(texts, dtype=object))
@@ -41,10 +41,10 @@ def joint_positions(columns: Sequence[Column], plan: Plan) -> tuple[Bools, pd.In
     Several columns come in the order of a stamp: a date, or year, month and day, or year and day of
     the year; then a time of day, or hour, minute and second.
     """
-    placed = np.logical_and.reduce([column.is_placed for column in columns])
+    placed = np.logical_and.reduce([column.has_position for column in columns])
     if len(columns) == 1:
         return placed, columns[0].positions
-    parts = [column.positions[placed[column.is_placed]] for column in columns]
+    parts = [column.positions[placed[column.has_position]] for column in columns]
     kinds = "".join(part.dtype.kind for part in parts)
     if not placed.any() or kinds.lstrip("Mi") not in ("", "m") or "M" in kinds[1:]:
         names = quoted(column.name for column in columns)

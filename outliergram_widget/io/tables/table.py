@@ -15,9 +15,9 @@ from ...core.messages import counted, quoted
 from ...core.remarks import InputError, Offer, choices, offer
 from ...core.threads import spans
 from ...core.types import Bools, Floats
-from ..parse.numbers import numbers, without_codes
+from ..parse.numbers import parse_numbers, without_codes
 from ..plan import DECIMALS, Plan, as_list
-from .cells import tidied, tidy_cell
+from .cells import tidy_cell, tidy_cells
 from .column import Column
 
 # pandas takes longer to pick a column of so few rows than to convert its cells twice.
@@ -25,7 +25,7 @@ SHORT = 50
 
 
 class Table:
-    """``frame`` is indexed by line numbers. ``respell`` gives a column's cells as written."""
+    """Named columns over a ``frame`` indexed by line number. ``columns`` omits dropped ones."""
 
     def __init__(
         self,
@@ -54,16 +54,18 @@ class Table:
         return len(self.frame)
 
     def named(self, name: object, keyword: str) -> Column:
+        """The column with this name, or "column 3". The error for none cites the ``keyword``."""
         text = tidy_cell(str(name))
         if text in self._named:
             return self._named[text]
-        if len(alike := [own for own in self._named if own.lower() == text.lower()]) == 1:
+        alike = [known for known in self._named if known.lower() == text.lower()]
+        if len(alike) == 1:
             return self._named[alike[0]]
         if (place := re.fullmatch(r"column (\d+)", text)) and 0 < int(place[1]) <= len(self._named):
             return self.every_column[int(place[1]) - 1]
-        near = [own for own in self._named if text.lower() in own.lower()]
+        near = [known for known in self._named if text.lower() in known.lower()]
         near = near or get_close_matches(text, self._named)
-        guess = f" Is {quoted(near, 3)} meant?" * bool(near)
+        guess = f" Is {quoted(near, 3)} meant?" if near else ""
         raise InputError(
             f"{name!r} is not a column. The file has {quoted(self._named, 12)}.{guess}",
             hint=f"Check {keyword}=.",
@@ -74,17 +76,20 @@ class Table:
         return [self.named(name, keyword) for name in as_list(getattr(self.plan, keyword))]
 
     def filtered(self) -> Table:
-        """With only the rows that the plan's ``where`` keeps."""
+        """The table with only the rows that ``plan.where`` keeps."""
         if not self.plan.where:
             return self
         keep = np.ones(len(self), bool)
         for name, wanted in self.plan.where.items():
             column = self.named(name, "where")
-            keep &= self._matches(column, as_list(wanted) or [wanted])
+            keep &= self._rows_equal_to(column, as_list(wanted) or [wanted])
             if not keep.any():
                 raise InputError(
                     f"No row is left with {wanted!r} in the column {name!r}.",
-                    *(self.only_rows(column, code) for code in range(len(column.distinct[:8]))),
+                    *(
+                        self.offer_only_rows(column, code)
+                        for code in range(len(column.distinct[:8]))
+                    ),
                 )
         header = [column.header for column in self.every_column] if self.has_header else None
         table = Table(self.frame[keep], header, self.plan, self._read_as_written)
@@ -92,15 +97,16 @@ class Table:
             new.unit = old.unit
         return table
 
-    def _matches(self, column: Column, wanted: list[object]) -> Bools:
-        texts = tidied(np.array([str(value) for value in wanted], object))
+    def _rows_equal_to(self, column: Column, wanted: list[object]) -> Bools:
+        """A mask of the rows whose cell in the column is one of the wanted values."""
+        texts = tidy_cells(np.array([str(value) for value in wanted], object))
         if column.is_parsed and not np.isnan(codes := pd.to_numeric(texts, errors="coerce")).any():
             return column.cells.isin(codes).to_numpy()
         spelt = column.as_written.astype(object).fillna("").astype(str).to_numpy(object)
-        return np.isin(tidied(spelt), texts)
+        return np.isin(tidy_cells(spelt), texts)
 
     def values(self, columns: Sequence[Column], rows: Bools | None = None) -> Floats:
-        """One row for each column."""
+        """The columns' numbers, of shape (columns, rows), with NaN for gaps. Other text raises."""
         frame = self.frame if rows is None or rows.all() else self.frame[rows]
         is_parsed = np.array([column.is_parsed for column in columns])
         keys = np.array([column.key for column in columns])
@@ -112,29 +118,31 @@ class Table:
         texts, marked = np.flatnonzero(~is_parsed), Counter[str]()
         for some in spans(len(texts), len(frame)):
             part = [columns[at] for at in texts[some]]
-            values[texts[some]] = self._numbers(frame[keys[texts[some]]], part, marked)
+            values[texts[some]] = self._parse_text_columns(frame[keys[texts[some]]], part, marked)
         if marked:
             count = counted(marked.total(), "number")
             self.plan.remark(f"Read {count} without the mark beside it: {quoted(marked, 3)}.")
         return values
 
-    def _numbers(self, frame: pd.DataFrame, columns: list[Column], marked: Counter[str]) -> Floats:
-        """Columns of text, each distinct cell read once. ``marked`` counts those with a flag."""
+    def _parse_text_columns(
+        self, frame: pd.DataFrame, columns: list[Column], marked: Counter[str]
+    ) -> Floats:
+        """Text columns as numbers, (columns, rows). Counts cells like "59 p" into ``marked``."""
         cells = frame.astype(object).to_numpy(object, na_value="")
         which, distinct = pd.factorize(cells.ravel())
-        texts = tidied(np.array(list(map(str, distinct)), object))
-        read = numbers(texts, self.plan)
+        texts = tidy_cells(np.array(list(map(str, distinct)), object))
+        read = parse_numbers(texts, self.plan)
         if read.is_text.any():
             row, at = divmod(int(read.is_text[which].argmax()), len(columns))
-            raise self._not_a_number(frame.index[row], columns[at], list(texts[read.is_text]))
+            raise self._not_a_number_error(frame.index[row], columns[at], list(texts[read.is_text]))
         if read.is_marked.any():
             examples = texts[read.is_marked][:4]
             marked.update(dict.fromkeys(examples, 0))
             marked[examples[0]] += int(read.is_marked[which].sum())
         return read.values[which].reshape(cells.shape).T
 
-    def _without_rows_like(self, line: int) -> list[Offer]:
-        """Where the first cell tells the kind of a row, and this row is not of the usual kind."""
+    def _offer_usual_rows(self, line: int) -> list[Offer]:
+        """An offer to keep only the usual kind of row, if this line's first cell is another."""
         first = self.every_column[0]
         usual = int(np.bincount(first.codes + 1).argmax()) - 1
         is_usual = first.codes == usual
@@ -143,15 +151,16 @@ class Table:
         row, others = self.frame.loc[line], self.frame[is_usual][:50]
         if 3 * row.count() > 2 * others.count(axis=1).median():
             return []
-        return [self.only_rows(first, usual)]
+        return [self.offer_only_rows(first, usual)]
 
-    def only_rows(self, column: Column, code: int) -> Offer:
+    def offer_only_rows(self, column: Column, code: int) -> Offer:
+        """An offer of ``where=`` that keeps the rows with the value ``column.distinct[code]``."""
         value = column.distinct[code : code + 1].tolist()[0]
         where = {**(self.plan.where or {}), column.name: value}
         return offer(f"only rows whose {column.name} is {value}", where=where)
 
-    def _not_a_number(self, line: int, column: Column, texts: list[str]) -> InputError:
-        plan, offers = self.plan, self._without_rows_like(line)
+    def _not_a_number_error(self, line: int, column: Column, texts: list[str]) -> InputError:
+        plan, offers = self.plan, self._offer_usual_rows(line)
         is_other_kind = bool(offers)
         if len(texts) <= 12 and not is_other_kind:
             meaning = f"read {quoted(texts, 3)} as missing"
@@ -174,6 +183,7 @@ class Table:
 
 
 def _floats(frame: pd.DataFrame, keys: np.ndarray) -> Floats:
+    """The frame's numeric columns ``keys`` as an array of shape (rows, columns)."""
     if len(frame) > SHORT:
         return frame[keys].to_numpy(float)
     return frame.to_numpy(object)[:, frame.columns.get_indexer(keys)].astype(float)
