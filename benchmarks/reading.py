@@ -162,7 +162,7 @@ def upload(path: Path, answer: Any) -> None:
     screen = views_of(w).data_picker.screen
     for _ in range(2):
         start = time.perf_counter()
-        screen.take("file", path.read_bytes())
+        screen.read_upload("file", path.read_bytes())
         if screen.page and any(message["offers"] for message in screen.page["messages"]):
             tell(screen, "offer", at=0, edition=screen.page["edition"])
         if screen.page and screen.page["is_usable"]:

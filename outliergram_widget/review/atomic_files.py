@@ -13,17 +13,17 @@ import uuid
 from collections.abc import Iterator
 from pathlib import Path
 
-_PATIENCE_SECONDS = 5.0
+_LOCK_TIMEOUT_SECONDS = 5.0
 _RETRY_SECONDS = 0.002
 
 
 def resolved(path: str | os.PathLike[str]) -> Path:
-    """The path in one spelling, which holds whatever the working folder later is."""
+    """The absolute path, with ``~`` and links resolved."""
     return Path(path).expanduser().resolve()
 
 
-def content_of(path: Path) -> bytes:
-    """The file's bytes, or none if there is no file."""
+def read_or_empty(path: Path) -> bytes:
+    """The file's bytes, or ``b""`` if there is no file."""
     try:
         return path.read_bytes()
     except FileNotFoundError:
@@ -48,7 +48,7 @@ def write_atomically(path: str | os.PathLike[str], content: bytes) -> None:
 
 
 def back_up(path: Path) -> Path:
-    """Copy a file to a free name beside it."""
+    """Copy a file to the first free ``name.backup-N`` beside it, and return that path."""
     names = (path.with_name(f"{path.stem}.backup-{n}{path.suffix}") for n in itertools.count(1))
     return Path(shutil.copy2(path, next(name for name in names if not name.exists())))
 
@@ -61,7 +61,7 @@ def locked(path: Path) -> Iterator[None]:
     """
     _require_folder(path)
     lock = path.with_name(f".{path.name[:50]}.lock")  # a name has at most 255 bytes
-    deadline = time.monotonic() + _PATIENCE_SECONDS
+    deadline = time.monotonic() + _LOCK_TIMEOUT_SECONDS
     while (handle := _acquire(lock)) is None:
         if time.monotonic() > deadline:
             raise TimeoutError(f"Another program has not finished writing {path.name}.")
@@ -84,8 +84,8 @@ def _require_folder(path: Path) -> None:
 
 
 def _acquire(lock: Path) -> int | None:
-    """The open lock file, or None if another writer holds it."""
-    handle = _opened(lock)
+    """Open and lock the lock file. Returns its descriptor, or None if another writer has it."""
+    handle = _open_lock_file(lock)
     with contextlib.suppress(FileNotFoundError):
         # The last holder may have deleted the file since it was opened.
         if _try_lock(handle) and os.path.samestat(os.fstat(handle), lock.stat()):
@@ -94,7 +94,8 @@ def _acquire(lock: Path) -> int | None:
     return None
 
 
-def _opened(lock: Path) -> int:
+def _open_lock_file(lock: Path) -> int:
+    """Open or create the lock file, and return its descriptor."""
     # Network file systems lock only what is open for writing, which another user's file can't be.
     for mode in (os.O_RDWR, os.O_RDONLY):
         with contextlib.suppress(PermissionError):
@@ -103,6 +104,7 @@ def _opened(lock: Path) -> int:
 
 
 def _try_lock(handle: int) -> bool:
+    """Lock an open file without waiting. Returns False only if another writer holds it."""
     try:
         if sys.platform == "win32":
             import msvcrt

@@ -31,19 +31,19 @@ Changes = dict[int, dict[str, Any]]
 
 
 def changes_between(old: dict[int, Decision], new: dict[int, Decision]) -> Changes:
-    """What turns ``old`` into ``new``. A curve that ``new`` does not name is left alone."""
+    """The fields that differ from ``old``, for each curve that ``new`` has."""
     changes = {}
-    for curve, made in new.items():
-        if made != old.get(curve):
+    for curve, decision in new.items():
+        if decision != old.get(curve):
             before = vars(old.get(curve, UNDECIDED))
-            changes[curve] = {k: value for k, value in vars(made).items() if value != before[k]}
+            changes[curve] = {k: value for k, value in vars(decision).items() if value != before[k]}
     return changes
 
 
 class Review:
-    """Decisions by position in one sample, where each position has exactly one label.
+    """The decisions on one sample, by the curves' positions, with a history for undo.
 
-    ``entries`` are the ``decisions``, and an empty one for each that was withdrawn.
+    ``entries`` holds the ``decisions``, and also an empty one for each that was withdrawn.
     """
 
     def __init__(self) -> None:
@@ -52,7 +52,7 @@ class Review:
         self._history: list[Changes] = []
         self._undone: set[int] = set()
 
-    def __getitem__(self, curve: Any) -> Decision:
+    def __getitem__(self, curve: int | np.intp) -> Decision:
         return self.decisions.get(int(curve), UNDECIDED)
 
     @property
@@ -60,58 +60,66 @@ class Review:
         return bool(self._history)
 
     @property
-    def settled(self) -> dict[int, Decision]:
-        """The entries that older decisions must not replace: all but those that undo emptied."""
-        return {
-            c: made for c, made in self.entries.items() if c not in self._undone
-        } | self.decisions
+    def entries_not_undone(self) -> dict[int, Decision]:
+        """The entries without those that undo emptied. Loading must not replace them."""
+        kept = {curve: entry for curve, entry in self.entries.items() if curve not in self._undone}
+        return kept | self.decisions
 
     @property
     def decided(self) -> Ints:
-        """The curves with a verdict. A note alone decides nothing."""
-        return np.array([curve for curve, made in self.decisions.items() if made.verdict], np.intp)
+        """The positions of the curves with a verdict. A note alone decides nothing."""
+        return np.array(
+            [curve for curve, decision in self.decisions.items() if decision.verdict], np.intp
+        )
 
     def with_verdict(self, verdict: str) -> Ints:
-        found = [curve for curve, made in self.decisions.items() if made.verdict == verdict]
+        """The sorted positions of the curves marked "keep", or of those marked "remove"."""
+        found = [curve for curve, decision in self.decisions.items() if decision.verdict == verdict]
         return np.array(sorted(found), np.intp)
 
     def undecided(self, curves: Ints) -> Ints:
+        """Those of these curves that have no verdict, in the same order."""
         return curves[~np.isin(curves, self.decided)]
 
     def tally(self, flagged: Ints) -> str:
+        """A text such as "2 removed, 1 kept, 4 undecided". Only flags count as undecided."""
         kept, removed = (len(self.with_verdict(verdict)) for verdict in ("keep", "remove"))
         return f"{removed:,} removed, {kept:,} kept, {len(self.undecided(flagged)):,} undecided"
 
     def decide(self, decisions: dict[int, Decision]) -> None:
-        """One step, for undo, however many curves it covers."""
-        new = {int(curve): made for curve, made in decisions.items() if made != self[curve]}
+        """Store these decisions as one step of undo."""
+        new = {
+            int(curve): decision for curve, decision in decisions.items() if decision != self[curve]
+        }
         if new:
             self._history.append(changes_between(new, {curve: self[curve] for curve in new}))
-            self._enter(new)
+            self._store(new)
 
     def replace_all(self, decisions: dict[int, Decision]) -> None:
+        """Store these decisions and withdraw all others, as one step of undo."""
         self.decide(dict.fromkeys(self.decisions, UNDECIDED) | decisions)
 
     def undo(self) -> Ints:
-        """Take back the last step, and tell which curves it covered."""
+        """Take back the last step. Returns the positions of the curves that it covered."""
         step = self._history.pop() if self._history else {}
-        self._apply(step)
+        self._apply_changes(step)
         self._undone |= {curve for curve, fields in step.items() if fields}
         return np.array(list(step), np.intp)
 
-    def take_over(self, changes: Changes) -> None:
-        """Apply changes that were made elsewhere, and put them out of reach of undo."""
+    def apply_external(self, changes: Changes) -> None:
+        """Apply changes that another widget made. Undo does not take them back."""
         for step in self._history:
             for curve in step.keys() & changes.keys():
                 step[curve] = {k: old for k, old in step[curve].items() if k not in changes[curve]}
-        self._apply(changes)
+        self._apply_changes(changes)
 
-    def _apply(self, changes: Changes) -> None:
+    def _apply_changes(self, changes: Changes) -> None:
         if changes:
-            self._enter({c: replace(self[c], **fields) for c, fields in changes.items()})
+            self._store({c: replace(self[c], **fields) for c, fields in changes.items()})
 
-    def _enter(self, decisions: dict[int, Decision]) -> None:
+    def _store(self, decisions: dict[int, Decision]) -> None:
+        """Put these decisions into ``entries`` and ``decisions``, with no step of undo."""
         self._undone.difference_update(decisions)
         # New dicts, so that a reader on another thread never sees one half changed.
         self.entries = self.entries | decisions
-        self.decisions = {c: made for c, made in self.entries.items() if made.verdict or made.note}
+        self.decisions = {c: d for c, d in self.entries.items() if d.verdict or d.note}

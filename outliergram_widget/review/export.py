@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from ..analysis.settings import Settings
-from ..core.types import Ints
+from ..core.types import Dim, Ints
 from ..inputs.drop_curves import drop_curves
 from ..inputs.labels import as_text
 from ..inputs.sample import Sample
@@ -20,11 +20,11 @@ _AFTER_SEPARATOR = re.compile(r"([;\t\r\n][\s\"]*)(?=[=+\-@])")
 
 
 def without_curves(data: Any, sample: Sample, removed: Ints) -> Any:
-    """A copy of the user's data, of the same type. In a cube the removed cells become NaN."""
+    """A copy of the user's data without the removed curves. In a cube they become NaN."""
     keep = np.ones(sample.n, bool)
     keep[removed] = False
-    if (own := drop_curves(data, sample, keep)) is not None:
-        return own
+    if (remaining := drop_curves(data, sample, keep)) is not None:
+        return remaining
     is_xarray = isinstance(data, xr.DataArray | xr.Dataset)
     if len(sample.curve_dims) > 1:
         mask = xr.DataArray(keep.reshape(sample.labels.shape), dims=sample.curve_dims)
@@ -43,20 +43,23 @@ def without_curves(data: Any, sample: Sample, removed: Ints) -> Any:
     return rows.tolist() if isinstance(data, list | tuple) else rows
 
 
-def detect_call(name: str, dim: Any, settings: Settings, others: dict[str, str]) -> str:
-    """``others`` are further keywords, with their values already as code."""
+def detect_call(name: str, dim: Dim, settings: Settings, code_keywords: dict[str, str]) -> str:
+    """The code of an ``ow.detect`` call on the variable ``name``, without default settings.
+
+    ``code_keywords`` are further keywords, with their values already as code.
+    """
     defaults = asdict(Settings())
     keywords = {"dim": repr(dim)}
     keywords |= {
         key: repr(value) for key, value in asdict(settings).items() if value != defaults[key]
     }
-    arguments = [name, *(f"{key}={code}" for key, code in (keywords | others).items())]
+    arguments = [name, *(f"{key}={code}" for key, code in (keywords | code_keywords).items())]
     line = f"ow.detect({', '.join(arguments)})"
     return line if len(line) <= 88 else "ow.detect(\n    " + ",\n    ".join(arguments) + ",\n)"
 
 
 def wide_table(sample: Sample, curves: Ints) -> pd.DataFrame:
-    """These curves as they came, one a row; with components, one row for each."""
+    """The original values of these curves, one a row; with components, one row for each."""
     columns = sample.array.get_index(sample.dim).to_flat_index().rename(None)
     index = sample.labels.index(curves)
     frames = [
@@ -77,28 +80,28 @@ def safe_csv(table: pd.DataFrame) -> bytes:
     table = table.reset_index(allow_duplicates=True)
     for at, dtype in enumerate(table.dtypes):
         if dtype.kind == "m" and _are_times_of_day(table.iloc[:, at]):
-            table.isetitem(at, table.iloc[:, at].map(_as_clock, na_action="ignore"))
+            table.isetitem(at, table.iloc[:, at].map(_as_clock_text, na_action="ignore"))
         elif dtype.kind not in "biufmM":
-            table.isetitem(at, table.iloc[:, at].astype(object).map(_as_inert))
-    if _are_times_of_day(
-        pd.Series([c for c in table.columns if isinstance(c, pd.Timedelta)], dtype="m8[ns]")
-    ):
-        table.columns = table.columns.map(
-            lambda c: _as_clock(c) if isinstance(c, pd.Timedelta) else c
-        )
-    table.columns = pd.Index([_as_inert(header) for header in table.columns], dtype=object)
+            table.isetitem(at, table.iloc[:, at].astype(object).map(_escape_formula))
+    durations = [header for header in table.columns if isinstance(header, pd.Timedelta)]
+    if _are_times_of_day(pd.Series(durations, dtype="m8[ns]")):
+        table.columns = table.columns.map(_as_clock_text)
+    table.columns = pd.Index([_escape_formula(header) for header in table.columns], dtype=object)
     return table.to_csv(index=False, lineterminator="\r\n").encode("utf-8-sig")
 
 
 def _are_times_of_day(durations: pd.Series) -> bool:
+    """Whether every duration is at least 0 and under 24 hours."""
     return bool((durations.dropna().dt.days == 0).all())
 
 
-def _as_clock(duration: pd.Timedelta) -> str:
-    return str(duration).removeprefix("0 days ")
+def _as_clock_text(cell: object) -> object:
+    """A duration under a day as "HH:MM:SS". Anything else stays as it is."""
+    return str(cell).removeprefix("0 days ") if isinstance(cell, pd.Timedelta) else cell
 
 
-def _as_inert(cell: Any) -> Any:
+def _escape_formula(cell: object) -> object:
+    """The cell, with an apostrophe wherever a spreadsheet might start a formula."""
     if isinstance(cell, tuple):
         cell = as_text(cell)
     if not isinstance(cell, str):

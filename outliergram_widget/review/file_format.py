@@ -24,11 +24,15 @@ _SETTINGS_OF_VERSION_1 = {
     *("factor", "shift", "smoothing", "rule", "magnitude_factor"),
     *("false_rate", "ties", "weights", "missing", "seed"),
 }
-_KINDS = {bool: "true or false", int: "a whole number", list: "a list", dict: "an object"}
+_OTHER_TRAITS = ("exclude_removed", "view", "color_by")
+SAVED_TRAITS = [*NAMES, *_OTHER_TRAITS]
+_TYPE_NAMES = {bool: "true or false", int: "a whole number", list: "a list", dict: "an object"}
 
 
 @dataclass(frozen=True)
 class SavedReview:
+    """What a review file holds: settings, drawing options, and decisions by position."""
+
     settings: Settings
     exclude_removed: bool
     decisions: dict[int, Decision]
@@ -38,13 +42,12 @@ class SavedReview:
     @property
     def traits(self) -> dict[str, Any]:
         """All but the decisions, by the names of the widget's traits."""
-        own = {name: getattr(self, name) for name in ("exclude_removed", "view", "color_by")}
-        return asdict(self.settings) | own
+        return asdict(self.settings) | {name: getattr(self, name) for name in _OTHER_TRAITS}
 
 
 @dataclass(frozen=True, eq=False)
 class DataIdentity:
-    """The data that a review is about. ``inputs`` shape the analysis besides the settings."""
+    """The data that a review is about. ``inputs`` are keywords such as by and reference."""
 
     sample: Sample
     inputs: dict[str, Any]
@@ -55,10 +58,12 @@ class DataIdentity:
 
     @cached_property
     def sha256(self) -> str:
+        """The `fingerprint` of the data."""
         return fingerprint(self.sample)
 
 
 def to_json(saved: SavedReview, identity: DataIdentity) -> bytes:
+    """The content of a review file, as UTF-8 JSON."""
     labels = map(plain, identity.sample.labels.keys(saved.decisions))
     head = {
         "format": FORMAT,
@@ -81,13 +86,19 @@ def to_json(saved: SavedReview, identity: DataIdentity) -> bytes:
 
 
 def from_json(text: bytes, identity: DataIdentity, force: bool = False) -> tuple[SavedReview, str]:
-    """What was saved, and a warning if there is reason for one."""
-    content = _opened(text)
+    """Read a review file for these data. Returns the review, and a warning or "".
+
+    A file of other data is refused, unless ``force``: then its decisions are matched by label.
+    """
+    content = _parse_json(text)
     try:
-        saved, entries = _checked(content)
-        then, inputs = _entry(content, "data", dict), _entry(content, "inputs", dict)
-        size = {name: _entry(then, name, int) for name in identity.size}
-        is_same = size == identity.size and then["sha256"] == identity.sha256
+        saved, entries = _parse_review(content)
+        saved_data, inputs = (
+            _typed_entry(content, "data", dict),
+            _typed_entry(content, "inputs", dict),
+        )
+        size = {name: _typed_entry(saved_data, name, int) for name in identity.size}
+        is_same = size == identity.size and saved_data["sha256"] == identity.sha256
         changed = [name for name, value in identity.inputs.items() if inputs[name] != value]
     except (KeyError, TypeError, ValueError) as error:
         why = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
@@ -122,8 +133,9 @@ def holds_other_decisions(text: bytes, than: bytes) -> bool:
     """Whether ``text`` is a review file with a decision that the review file ``than`` lacks."""
 
     def decisions(content: bytes) -> set[tuple[str, Decision]]:
-        entries = _checked(_opened(content))[1]
-        return {(repr(label), made) for label, made in entries if made != UNDECIDED}
+        """The file's decisions, each with the repr of its label."""
+        entries = _parse_review(_parse_json(content))[1]
+        return {(repr(label), decision) for label, decision in entries if decision != UNDECIDED}
 
     try:
         return not decisions(text) <= decisions(than)
@@ -131,7 +143,8 @@ def holds_other_decisions(text: bytes, than: bytes) -> bool:
         return f'"{FORMAT}"'.encode() in text
 
 
-def _opened(text: bytes) -> dict[str, Any]:
+def _parse_json(text: bytes) -> dict[str, Any]:
+    """The file's JSON object, after checking its format and version."""
     try:
         content = json.loads(text)
     except (ValueError, RecursionError) as error:
@@ -149,28 +162,29 @@ def _opened(text: bytes) -> dict[str, Any]:
     return content
 
 
-def _checked(content: dict[str, Any]) -> tuple[SavedReview, list[tuple[Any, Decision]]]:
-    """All but the decisions, and those by label."""
-    settings, view, color_by = _entry(content, "settings", dict), SavedReview.view, None
+def _parse_review(content: dict[str, Any]) -> tuple[SavedReview, list[tuple[Any, Decision]]]:
+    """The saved review without its decisions, and those as (label, decision) pairs."""
+    settings, view, color_by = _typed_entry(content, "settings", dict), SavedReview.view, None
     is_first = content["version"] == 1
     if unknown := set(settings) - (_SETTINGS_OF_VERSION_1 if is_first else set(NAMES)):
         raise ValueError(f"version {content['version']} has no setting {quoted(sorted(unknown))}")
     if not is_first:
-        drawing = _entry(content, "drawing", dict)
+        drawing = _typed_entry(content, "drawing", dict)
         view, color_by = checked_view(drawing["view"]), drawing["color_by"]
         if not isinstance(color_by, str | None):
             raise TypeError(f"'color_by' must be text or null; got {color_by!r}")
     entries = [
         (entry["label"], Decision(entry["verdict"], entry["note"]))
-        for entry in _entry(content, "decisions", list)
+        for entry in _typed_entry(content, "decisions", list)
     ]
-    exclude_removed = _entry(content, "exclude_removed", bool)
+    exclude_removed = _typed_entry(content, "exclude_removed", bool)
     return SavedReview(Settings(**settings), exclude_removed, {}, view, color_by), entries
 
 
-def _entry(content: dict[str, Any], key: str, kind: type) -> Any:
+def _typed_entry(content: dict[str, Any], key: str, kind: type) -> Any:
+    """``content[key]``, or a TypeError if it is not exactly of this type."""
     if type(content[key]) is not kind:
-        raise TypeError(f"{key!r} must be {_KINDS[kind]}; got {content[key]!r:.40}")
+        raise TypeError(f"{key!r} must be {_TYPE_NAMES[kind]}; got {content[key]!r:.40}")
     return content[key]
 
 
@@ -183,10 +197,12 @@ def fingerprint(sample: Sample) -> str:
         # One spelling for the many NaNs and the two zeros.
         rows = np.where(np.isnan(values), np.inf, values + 0.0).astype("<f8", order="C")
         for label, row in zip(labels[curves], rows, strict=True):
-            digests.append(hashlib.sha256(_encoded(label) + row.tobytes()).digest())
+            digests.append(hashlib.sha256(_as_json_bytes(label) + row.tobytes()).digest())
     grid = sample.grid.positions.tolist() if sample.grid.kind == "number" else sample.grid.labels
-    return hashlib.sha256(_encoded(canonical(list(grid))) + b"".join(sorted(digests))).hexdigest()
+    return hashlib.sha256(
+        _as_json_bytes(canonical(list(grid))) + b"".join(sorted(digests))
+    ).hexdigest()
 
 
-def _encoded(label: Any) -> bytes:
-    return json.dumps(plain(label)).encode()
+def _as_json_bytes(value: object) -> bytes:
+    return json.dumps(plain(value)).encode()

@@ -6,7 +6,6 @@ import operator
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,9 +13,9 @@ import pandas as pd
 from ..analysis.findings import blank_values
 from ..analysis.pipeline import Outcome
 from ..core.cache import cached_property
-from ..core.types import Bools, Ints
+from ..core.types import Bools, GroupKey, Ints
 from ..display.coordinates import coordinate_at, texts_of
-from .session import Session, flagged_by
+from .session import Session, flagged_curves
 
 # A column is "label", "verdict", "note", a variable of the result, or this and a coordinate.
 COORDINATE = "@"
@@ -27,6 +26,8 @@ _OPERATORS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": opera
 
 @dataclass(frozen=True)
 class Search:
+    """What the user asked of the list: a label to find, a filter for each column, an order."""
+
     find: str = ""
     filters: Mapping[str, str] = field(default_factory=dict)
     sort: str = ""
@@ -34,11 +35,12 @@ class Search:
 
     @property
     def narrows(self) -> bool:
+        """Whether there is a text to find or a filter. Sorting alone hides nothing."""
         return bool(self.find.strip() or any(map(str.strip, self.filters.values())))
 
 
 class Listing:
-    """Curves are positions in the whole sample, whichever group is on view."""
+    """An outcome as columns over all groups. Curves are positions in the whole sample."""
 
     def __init__(self, session: Session, outcome: Outcome) -> None:
         self._session, self.outcome = session, outcome
@@ -46,27 +48,33 @@ class Listing:
 
     @cached_property
     def flagged(self) -> Ints:
-        return flagged_by(self.outcome)
+        """The positions of the flagged curves: group by group, worst first."""
+        return flagged_curves(self.outcome)
 
     @cached_property
-    def _homes(self) -> Ints:
-        homes = np.full(self.outcome.sample.n, -1)
+    def _group_numbers(self) -> Ints:
+        """For each curve the number of its group, or -1 if it is in none."""
+        numbers = np.full(self.outcome.sample.n, -1)
         for number, members in enumerate(self.outcome.sample.groups.values()):
-            homes[members] = number
-        return homes
+            numbers[members] = number
+        return numbers
 
-    def group_and_position(self, curve: int) -> tuple[Any, int] | None:
-        """A curve's group, and its position there."""
+    def group_and_position(self, curve: int) -> tuple[GroupKey, int] | None:
+        """The key of a curve's group and its position there, or None if it is in no group."""
         groups = self.outcome.sample.groups
-        if self._homes[curve] < 0:
+        if self._group_numbers[curve] < 0:
             return None
-        key = list(groups)[self._homes[curve]]
+        key = list(groups)[self._group_numbers[curve]]
         return key, int(np.searchsorted(groups[key], curve))
 
     def count_by_group(self, curves: Ints) -> Ints:
-        return np.bincount(self._homes[curves] + 1, minlength=len(self.outcome.groups) + 1)[1:]
+        """How many of these curves are in each group, in the order of the groups."""
+        return np.bincount(self._group_numbers[curves] + 1, minlength=len(self.outcome.groups) + 1)[
+            1:
+        ]
 
     def variable(self, name: str) -> np.ndarray:
+        """A variable of the result, such as "oddness", with a value for every curve."""
         groups = self.outcome.groups
         if self.outcome.sample.by is None:
             return getattr(groups[None].findings, name)
@@ -78,15 +86,14 @@ class Listing:
         return self._variables[name]
 
     def column(self, key: str, curves: Ints) -> pd.Index:
+        """The values that the column ``key`` shows for these curves."""
         sample, review = self.outcome.sample, self._session.review
         if key.startswith(COORDINATE):
             return coordinate_at(sample, key[1:], curves)
         if key == "label":
             return sample.labels.index(curves).to_flat_index()
         if key == "verdict":
-            return pd.Index(
-                [review[curve].verdict or "undecided" for curve in curves], dtype=object
-            )
+            return pd.Index([review[c].verdict or "undecided" for c in curves], dtype=object)
         if key == "note":
             return pd.Index([review[curve].note for curve in curves], dtype=object)
         values = self.variable(key)[curves]
@@ -96,11 +103,14 @@ class Listing:
         return pd.Index(values)
 
     def rows(self, search: Search) -> Ints:
-        """The flagged curves and those decided on. A name or an oddness is sought among all."""
+        """The positions of the curves to list, filtered and sorted.
+
+        They are the flagged curves and those decided on. A label or an oddness is sought among all.
+        """
         others = np.array(list(self._session.review.decisions), np.intp)
-        if sought := _loosely(search.find.strip()):
-            names = self._session.names
-            hits = [curve for curve, name in enumerate(names) if sought in _loosely(name)]
+        if sought := _search_form(search.find.strip()):
+            names = self._session.label_texts
+            hits = [curve for curve, name in enumerate(names) if sought in _search_form(name)]
             curves = np.array(sorted(hits, key=lambda curve: len(names[curve])), np.intp)
         else:
             if search.filters.get("oddness", "").strip():
@@ -108,21 +118,24 @@ class Listing:
             curves = np.concatenate([self.flagged, others[~self.variable("outlier")[others]]])
         for key, wanted in search.filters.items():
             if wanted := wanted.strip():
-                is_least = key == "oddness" and wanted[0] not in "<>" and ".." not in wanted
-                curves = curves[matches(self.column(key, curves), ">=" * is_least + wanted)]
+                if key == "oddness" and wanted[0] not in "<>" and ".." not in wanted:
+                    wanted = f">={wanted}"
+                curves = curves[matches(self.column(key, curves), wanted)]
         if search.sort:
-            curves = curves[_order(self.column(search.sort, curves), search.descending)]
+            curves = curves[_sort_order(self.column(search.sort, curves), search.descending)]
         return curves
 
 
-def _loosely(name: str) -> str:
+def _search_form(name: str) -> str:
+    """A label in lower case and without spaces after commas, for comparing."""
     return name.casefold().replace(", ", ",")
 
 
 def matches(values: pd.Index, wanted: str) -> Bools:
-    """``=a`` is exactly a; ``>2``, ``<=2`` and ``2..5`` compare numbers or dates.
+    """Which values pass the filter text ``wanted``.
 
-    Anything else is that number, or a part of a text.
+    ``=a`` is exactly a; ``>2``, ``<=2`` and ``2..5`` compare numbers or dates. Anything else is
+    that number, or a part of a text.
     """
     is_number, is_date = values.dtype.kind in "iuf", isinstance(values, pd.DatetimeIndex)
     wanted = _DECIMAL_COMMA.sub(".", wanted) if is_number else wanted
@@ -144,10 +157,10 @@ def matches(values: pd.Index, wanted: str) -> Bools:
     return np.array([wanted.casefold() in text.casefold() for text in texts], bool)
 
 
-def _order(values: pd.Index, descending: bool) -> Ints:
-    """Stable, with missing values last."""
+def _sort_order(values: pd.Index, descending: bool) -> Ints:
+    """The indices that sort the values: stable, with missing values last."""
     try:
         ordered = pd.Series(values).sort_values(ascending=not descending, kind="stable")
     except TypeError:  # labels of mixed types
-        return _order(pd.Index(texts_of(values)), descending)
+        return _sort_order(pd.Index(texts_of(values)), descending)
     return ordered.index.to_numpy()

@@ -7,6 +7,7 @@ import copy
 import pickle
 import tempfile
 import threading
+import uuid
 import weakref
 from collections.abc import Callable
 from typing import IO, Any
@@ -22,7 +23,7 @@ from ..analysis.result.summary import flagged_positions, summary_table
 from ..analysis.settings import Settings
 from ..core.cache import cached_property
 from ..core.messages import counted, listed, warn
-from ..core.types import Ints
+from ..core.types import Dim, Ints
 from ..display.coordinates import varying_coordinates
 from ..display.scene import SceneCache
 from ..inputs.labels import canonical, plain
@@ -31,53 +32,61 @@ from .decisions import Decision, Review
 from .export import detect_call, without_curves
 from .file_format import DataIdentity
 
-_UNDECIDED = ("warn", "keep", "remove", "raise")
+_UNDECIDED_CHOICES = ("warn", "keep", "remove", "raise")
 
 
-def flagged_by(outcome: Outcome) -> Ints:
+def flagged_curves(outcome: Outcome) -> Ints:
     """The flagged curves as positions in the sample: group by group, worst first."""
     groups = outcome.groups.values()
     return np.concatenate([group.screening.members[group.findings.flagged] for group in groups])
 
 
-class _Loaded:
-    """All of a session that grows with the data."""
+class _DataInMemory:
+    """The parts of a session that grow with the data, and that eviction frees."""
 
-    def __init__(self, data: Any, dim: Any, inputs: dict[str, Any]) -> None:
+    def __init__(self, data: object, dim: Dim | None, inputs: dict[str, Any]) -> None:
         self.given = (data, dim, inputs)
         self.analysis = Analysis(data, dim, **inputs)
         self.analysis.sample.require_in_memory("The widget")
         self.scenes = SceneCache()
 
     @cached_property
-    def names(self) -> list[str]:
+    def label_texts(self) -> list[str]:
+        """Every curve's label as text."""
         sample = self.analysis.sample
         return [sample.labels.text(curve) for curve in range(sample.n)]
 
     @cached_property
     def shown_coordinates(self) -> list[str]:
+        """The names of the coordinates that are shown beside a curve's label."""
         return varying_coordinates(self.analysis.sample)
 
 
 class Session:
-    """A session can `rest`: its data then wait in a temporary file until they are next needed."""
+    """One data set with its analysis and the user's decisions.
 
-    def __init__(self, data: Any, dim: Any = None, **inputs: Any) -> None:
+    `evict` frees the memory: the data then wait in a temporary file until they are next needed.
+    """
+
+    def __init__(self, data: object, dim: Dim | None = None, **inputs: Any) -> None:
         # Copies, so that later changes to the user's objects cannot move labels or values.
         components: Any = inputs.get("components")
         self._components = (
             list(components) if is_list_like(components) else plain(canonical(components))
         )
         inputs = copy.deepcopy(inputs | {"components": self._components})
-        self._in_memory: _Loaded | None = _Loaded(copy.deepcopy(data), dim, inputs)
+        self._in_memory: _DataInMemory | None = _DataInMemory(copy.deepcopy(data), dim, inputs)
         self._file: IO[bytes] | None = None
         self._loading = threading.Lock()  # two readers would move each other's place in the file
         self.review = Review()
-        self.origin = ""  # the call that reads the data, if they were uploaded
-        self.remarks: list[str] = []  # what the reader said of the file
+        self.reading_call = ""  # the call that reads the data, if they were uploaded
+        self.remarks: list[str] = []  # the reader's warnings about the uploaded file
+        self.loaded_decisions: dict[int, Decision] = {}  # those of the review file last loaded
+        self.known_file_hashes: set[bytes] = set()  # of review files it saved, or loaded whole
+        self.recovery_name = uuid.uuid4().hex[:8]  # names its recovery copy in the browser
 
-    def rest(self) -> bool:
-        """Free the memory. Data that cannot be written, as on a full disk, stay where they are."""
+    def evict(self) -> bool:
+        """Move the data to a temporary file. Returns False if that fails, as on a full disk."""
         if self._file is None:
             try:
                 with contextlib.ExitStack() as unless_written:
@@ -93,16 +102,17 @@ class Session:
         return True
 
     @property
-    def _loaded(self) -> _Loaded:
+    def _loaded(self) -> _DataInMemory:
+        """The data in memory, read back from the temporary file if they were evicted."""
         with self._loading:
             if (loaded := self._in_memory) is None:
                 assert self._file is not None
                 self._file.seek(0)
-                loaded = self._in_memory = _Loaded(*pickle.load(self._file))
+                loaded = self._in_memory = _DataInMemory(*pickle.load(self._file))
         return loaded
 
     @property
-    def original(self) -> Any:
+    def original_data(self) -> object:
         return self._loaded.given[0]
 
     @property
@@ -118,22 +128,23 @@ class Session:
         return self._loaded.scenes
 
     @property
-    def names(self) -> list[str]:
-        """Every curve's label as it is shown."""
-        return self._loaded.names
+    def label_texts(self) -> list[str]:
+        """Every curve's label as text."""
+        return self._loaded.label_texts
 
     @property
     def shown_coordinates(self) -> list[str]:
-        """The coordinates that are shown beside a curve's label."""
+        """The names of the coordinates that are shown beside a curve's label."""
         return self._loaded.shown_coordinates
 
     @cached_property
     def identity(self) -> DataIdentity:
+        """What a review file stores to recognise these data."""
         return DataIdentity(self.sample, self.inputs)
 
     @property
     def inputs(self) -> dict[str, Any]:
-        """What shapes the analysis besides the settings, in plain values."""
+        """The keywords by, components, component_weights and reference, as JSON values."""
         weights, reference = self.analysis.weights, self.analysis.reference
         return {
             "by": plain(self.sample.by),
@@ -143,18 +154,25 @@ class Session:
         }
 
     def excluded(self, exclude_removed: bool) -> Ints:
+        """The positions to leave out of the analysis: those marked remove, if so asked."""
         return self.review.with_verdict("remove") if exclude_removed else np.array([], np.intp)
 
+    def count_and_name(self, curves: list[int]) -> str:
+        """These curves for a message, as in "2 curves (a, b)"."""
+        return f"{counted(len(curves), 'curve')} ({listed(map(self.sample.labels.text, curves))})"
+
     def mark(self, curves: Ints, verdict: str | None, note: str | None = None) -> None:
+        """Give these curves a verdict as one step of undo. A ``note`` of None keeps theirs."""
         self.review.decide(
             {c: Decision(verdict, self.review[c].note if note is None else note) for c in curves}
         )
 
     def cleaned(self, analyse: Callable[[], Outcome], undecided: str) -> Any:
-        if undecided not in _UNDECIDED:
-            raise ValueError(f"undecided must be one of {_UNDECIDED}; got {undecided!r}.")
+        """The original data without removed curves. See `OutliergramWidget.cleaned`."""
+        if undecided not in _UNDECIDED_CHOICES:
+            raise ValueError(f"undecided must be one of {_UNDECIDED_CHOICES}; got {undecided!r}.")
         removed = self.review.with_verdict("remove")
-        flagged = removed[:0] if undecided == "keep" else flagged_by(analyse())
+        flagged = removed[:0] if undecided == "keep" else flagged_curves(analyse())
         open_flags = self.review.undecided(flagged)
         names = listed(map(self.sample.labels.text, open_flags))
         flags = f"{counted(len(open_flags), 'flagged curve')} without a verdict ({names})"
@@ -164,10 +182,13 @@ class Session:
             raise ValueError(f"The review is not finished: {flags}. Mark each keep or remove.")
         elif undecided == "warn" and len(open_flags):
             warn(f"Kept {flags}. Mark them, or pass undecided='keep' or 'remove'.")
-        return without_curves(self.original, self.sample, removed)
+        return without_curves(self.original_data, self.sample, removed)
 
     def with_all_curves(self, outcome: Outcome) -> tuple[Outcome, Ints] | None:
-        """If curves were left out: the outcome with them, and those of them that it flags."""
+        """The outcome if no curve were excluded, and the removed curves that it flags.
+
+        None if no curve was excluded, or if the settings refuse the whole sample.
+        """
         if not any(group.screening.excluded.any() for group in outcome.groups.values()):
             return None
         data, dim, inputs = self._loaded.given
@@ -176,9 +197,10 @@ class Session:
             whole = Analysis(data, dim, **inputs).run(outcome.settings)
         except ValueError:  # they may be what the settings refuse
             return None
-        return whole, np.intersect1d(self.excluded(True), flagged_by(whole))
+        return whole, np.intersect1d(self.excluded(True), flagged_curves(whole))
 
     def table(self, outcome: Outcome) -> pd.DataFrame:
+        """The summary of the flagged and the decided curves, with verdict and note."""
         result = to_dataset(outcome)
         flagged = flagged_positions(result, self.sample)
         others = np.setdiff1d(np.array(list(self.review.decisions), np.intp), flagged)
@@ -195,10 +217,11 @@ class Session:
         return table
 
     def code(self, name: str, settings: Settings, exclude_removed: bool) -> str:
+        """Python code that repeats the analysis on data in the variable ``name``."""
         others = {key: repr(value) for key, value in self.inputs.items() if value is not None}
         if "reference" in others:
             others["reference"] = "reference"
         if len(excluded := self.excluded(exclude_removed)):
             others["exclude"] = repr([plain(key) for key in self.sample.labels.keys(excluded)])
-        reading = f"{name} = {self.origin}\n" if self.origin else ""
+        reading = f"{name} = {self.reading_call}\n" if self.reading_call else ""
         return reading + detect_call(name, plain(self.sample.dim), settings, others)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from dataclasses import replace
 
-from .atomic_files import content_of, locked, resolved, write_atomically
+from .atomic_files import locked, read_or_empty, resolved, write_atomically
 from .decisions import Decision, changes_between
 from .file_format import SavedReview, from_json, to_json
 from .session import Session
@@ -28,10 +28,11 @@ class SharedFile:
         self._content = b""
         self.stored: SavedReview | None = None
         # The settings that this widget last wrote. They are not written again over another's.
-        self._own_traits: dict[str, object] | None = None
+        self._written_traits: dict[str, object] | None = None
 
     @property
     def entries(self) -> dict[int, Decision]:
+        """The decisions that the file held when last seen, with the withdrawn ones."""
         return self.stored.decisions if self.stored else {}
 
     @property
@@ -40,8 +41,8 @@ class SharedFile:
         return bool(self._content) and self.entries == self._session.review.entries
 
     def read(self) -> str:
-        """Take over what has changed in the file. Returns a warning, or nothing."""
-        content, warning = content_of(self.path), ""
+        """Apply to the review what has changed in the file. Returns a warning, or ""."""
+        content, warning = read_or_empty(self.path), ""
         if content and content != self._content:
             try:
                 saved, warning = from_json(content, self._session.identity)
@@ -49,25 +50,28 @@ class SharedFile:
                 raise ValueError(
                     f"{self.path.name} is left as it is; give review= another path. {error}"
                 ) from error
-            self._session.review.take_over(changes_between(self.entries, saved.decisions))
+            self._session.review.apply_external(changes_between(self.entries, saved.decisions))
             self.stored = saved
         self._content = content
         return warning
 
-    def write(self, own: SavedReview, with_settings: bool = False) -> None:
-        """Add the decisions that the file lacks, and the settings of ``own`` if they changed."""
-        if with_settings:
-            self._own_traits = None
+    def write(self, current: SavedReview, force_settings: bool = False) -> None:
+        """Add the decisions that the file lacks, and the current settings if they changed."""
+        if force_settings:
+            self._written_traits = None
         self.read()
-        if not self.is_complete or self._to_store(own) != self.stored:
+        if not self.is_complete or self._merged(current) != self.stored:
             with locked(self.path):
                 self.read()
-                saved = self._to_store(own)
+                saved = self._merged(current)
                 content = to_json(saved, self._session.identity)
                 write_atomically(self.path, content)
             self._content, self.stored = content, saved
-        self._own_traits = own.traits
+        self._written_traits = current.traits
 
-    def _to_store(self, own: SavedReview) -> SavedReview:
-        settings = self.stored if self.stored and own.traits == self._own_traits else own
+    def _merged(self, current: SavedReview) -> SavedReview:
+        """What to write: all decisions, with the file's settings unless ours have changed."""
+        settings = (
+            self.stored if self.stored and current.traits == self._written_traits else current
+        )
         return replace(settings, decisions=self._session.review.entries)

@@ -1,46 +1,57 @@
-"""Letting older widgets rest.
+"""Freeing the memory of older widgets.
 
 Jupyter keeps every widget alive, even after its cell has been run again, and there is no telling
-which ones the user still wants. So none is closed: the least recently used put their data away.
+which ones the user still wants. So none is closed: the least recently used move their data to disk.
 """
-
-from __future__ import annotations
 
 import ctypes
 import sys
 import weakref
-from typing import TYPE_CHECKING
+from typing import Protocol
 
-if TYPE_CHECKING:
-    from .state import State
+from ..analysis.pipeline import Analysis
 
 # For the widgets besides the one in use. Each holds its values twice: as given, and as analysed.
 BUDGET_BYTES = 20_000_000
 
-_sizes: weakref.WeakKeyDictionary[State, int] = weakref.WeakKeyDictionary()
+
+class Evictable(Protocol):
+    """What eviction needs of a widget's state."""
+
+    last_used: float
+
+    @property
+    def has_data(self) -> bool: ...
+    def evict(self) -> bool: ...
 
 
-def loaded(state: State) -> None:
-    analysis = state.session.analysis
+_sizes: weakref.WeakKeyDictionary[Evictable, int] = weakref.WeakKeyDictionary()
+
+
+def register(state: Evictable, analysis: Analysis) -> None:
+    """Record how many bytes of data this widget now holds in memory."""
     samples = [sample for sample in (analysis.sample, analysis.reference) if sample]
     _sizes[state] = sum(sample.array.nbytes + 8 * sample.array.size for sample in samples)
 
 
 def make_room(spare_last: bool = False) -> None:
-    """``spare_last`` lets a user go back and forth between two large widgets without waiting."""
+    """Evict the least recently used widgets' data until the others fit the budget.
+
+    ``spare_last`` lets a user go back and forth between two large widgets without waiting.
+    """
     # keyrefs() copies in one step, so another thread cannot change the dictionary meanwhile.
-    awake = [state for ref in _sizes.keyrefs() if (state := ref()) and state.has_data]
+    in_memory = [state for ref in _sizes.keyrefs() if (state := ref()) and state.has_data]
     total = 0
-    for state in sorted(awake, key=lambda state: -state.last_used)[spare_last:]:
+    for state in sorted(in_memory, key=lambda state: -state.last_used)[spare_last:]:
         size = _sizes.get(state, 0)
-        if total + size > BUDGET_BYTES and state.rest():
+        if total + size > BUDGET_BYTES and state.evict():
             _sizes.pop(state, None)
         else:
             total += size
-    _return_freed()
+    _release_freed_memory()
 
 
-def _return_freed() -> None:
-    """glibc keeps what each thread has freed, and Binder counts that against its limit."""
+def _release_freed_memory() -> None:
+    """Hand freed memory back to Linux. glibc keeps it, and Binder counts it as used."""
     if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
         trim(0)

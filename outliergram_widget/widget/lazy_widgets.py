@@ -21,44 +21,46 @@ _closed_at: deque[float] = deque(maxlen=_MOST_CLOSED)
 
 
 class Lazy(widgets.Widget):
-    """Sent when something on the page first refers to it: once, with all that it holds by then."""
+    """A widget that is not sent to the browser until something on the page refers to it."""
 
-    _is_wanted = False
+    _is_referenced = False
 
     def open(self) -> None:
-        if self._is_wanted:
+        """Send the widget to the browser, but only once something refers to it."""
+        if self._is_referenced:
             super().open()
 
     @property
     def model_id(self) -> str:
-        if not self._is_wanted:
-            self._is_wanted = True
+        """The widget's id. Asking for it sends the widget to the browser."""
+        if not self._is_referenced:
+            self._is_referenced = True
             self.open()
         return super().model_id
 
 
 @functools.cache
 def lazy(kind: type, styled: bool = True) -> Any:
-    """Without a layout and a style of its own, a widget is one model instead of three."""
+    """A `Lazy` subclass of a widget class. Unless ``styled``, it is one model instead of three."""
     unused = [] if styled else [name for name in _STYLING if hasattr(kind, name)]
     nothing = {name: traitlets.Any(None, allow_none=True).tag(sync=True) for name in unused}
     return type(kind.__name__, (Lazy, kind), nothing)
 
 
-def parts_of(root: Any, seen: set[int] | None = None) -> Iterator[widgets.Widget]:
+def widgets_within(root: Any, seen: set[int] | None = None) -> Iterator[widgets.Widget]:
     """Every widget reachable from ``root``, parents first: layouts, scales and marks too."""
     seen = set() if seen is None else seen
     if isinstance(root, widgets.Widget) and id(root) not in seen:
         seen.add(id(root))
         yield root
-        yield from parts_of([getattr(root, name) for name in root.keys], seen)
+        yield from widgets_within([getattr(root, name) for name in root.keys], seen)
     elif isinstance(root, list | tuple | dict):
         for part in root.values() if isinstance(root, dict) else root:
-            yield from parts_of(part, seen)
+            yield from widgets_within(part, seen)
 
 
-def close_all(parts: Iterable[widgets.Widget]) -> None:
-    """Waits if dozens of widgets close at once, so that the next one still appears."""
+def close_slowly(parts: Iterable[widgets.Widget]) -> None:
+    """Close these widgets, pausing where Jupyter would drop the messages that follow."""
     in_kernel = not sys.is_finalizing() and hasattr(get_ipython(), "kernel")
     for part in parts:
         if in_kernel and part.comm is not None:

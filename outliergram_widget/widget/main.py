@@ -1,4 +1,4 @@
-"""`OutliergramWidget`, the public face of the widget."""
+"""`OutliergramWidget`: the widget's constructor and public methods."""
 
 from __future__ import annotations
 
@@ -20,6 +20,7 @@ from ..analysis.result.build import to_dataset
 from ..analysis.settings import NAMES, Settings
 from ..core.messages import listed, quoted, warn
 from ..core.progress import Progress, reporting
+from ..core.types import Label
 from ..display.coordinates import checked_coordinate
 from ..display.value_scale import checked_view
 from ..inputs.sample import choose_label
@@ -28,15 +29,15 @@ from ..review.export import safe_csv
 from ..review.session import Session
 from ..review.shared_file import SharedFile
 from . import eviction
-from .autosave import Autosave, AutosavedState
+from .autosave import Autosave
 from .fallback import fallback_output, hidden_while_live
-from .lazy_widgets import close_all, parts_of
+from .lazy_widgets import close_slowly, widgets_within
 from .state import CLOSED, State
 from .traits import Traits, as_trait_error, checked_height
 from .views.layout import Views
 
 _INPUTS = ("by", "components", "component_weights", "reference")
-_ON_VIEW = ("group", "component", "selected", "color_by")
+_VIEW_TRAITS = ("group", "component", "selected", "color_by")
 _OTHER_TRAITS = ("exclude_removed", "view", "height", "layout")
 
 
@@ -70,7 +71,7 @@ class OutliergramWidget(Traits, widgets.VBox):
         **settings: Any,
     ) -> None:
         inputs = {name: settings.pop(name, None) for name in _INPUTS}
-        if unknown := set(settings) - {*NAMES, *_ON_VIEW, *_OTHER_TRAITS}:
+        if unknown := set(settings) - {*NAMES, *_VIEW_TRAITS, *_OTHER_TRAITS}:
             raise TypeError(
                 f"Unknown setting {quoted(sorted(unknown))}. Known: {quoted(NAMES, len(NAMES))}."
             )
@@ -82,25 +83,24 @@ class OutliergramWidget(Traits, widgets.VBox):
         if data is not None:
             eviction.make_room()
             session = Session(data, dim, **inputs)
-            for name in set(_ON_VIEW) & set(settings):
-                _valid_on_view(session, name, settings[name])
+            for name in set(_VIEW_TRAITS) & set(settings):
+                _checked_view_trait(session, name, settings[name])
             shared_file = None if review is None else SharedFile(review, session)
             with reporting(progress):
-                settings, outcome = _taken_up(session, shared_file, exclude, settings)
-        elif set(_ON_VIEW) & set(settings) or any(
+                settings, outcome = _start_review(session, shared_file, exclude, settings)
+        elif set(_VIEW_TRAITS) & set(settings) or any(
             value is not None for value in (dim, exclude, review, *inputs.values())
         ):
             raise ValueError(
                 "Only settings such as factor or rule can be given without data. After an upload, "
                 "the browser keeps a recovery copy, and Save review makes a file."
             )
-        on_view = {name: settings.pop(name) for name in _ON_VIEW if name in settings}
+        on_view = {name: settings.pop(name) for name in _VIEW_TRAITS if name in settings}
         super().__init__(**settings)
-        self._state = AutosavedState(self)
+        self._state = State(self)
         self._views = Views(self._state, offer_data=data is None)
-        self._state.autosave = self._views.autosave
         if data is not None:
-            with self._state.one_frame():
+            with self._state.one_redraw():
                 self._state.open(session, outcome)
                 for name, value in on_view.items():
                     self.set_trait(name, value)
@@ -108,24 +108,26 @@ class OutliergramWidget(Traits, widgets.VBox):
             self._autosave.start(shared_file)
             self._autosave.warn_of_failure()
             self._view_count = 0  # a number here asks the browser to count the views
-            self.observe(self._autosave.follow_views, "_view_count")
+            self.observe(self._autosave.on_view_count, "_view_count")
         self._live_class = f"ow-{self.model_id}"
         with self.hold_sync():
             self.children = self._views.children
             self.add_class("ow-root").add_class(self._live_class)
 
-    @traitlets.validate(*_ON_VIEW)
-    def _check_on_view(self, proposal: Any) -> Any:
+    @traitlets.validate(*_VIEW_TRAITS)
+    def _validate_view_trait(self, proposal: traitlets.Bunch) -> Any:
+        """Check a new value of group, component, selected or color_by against the data."""
         name, value = proposal.trait.name, proposal.value
         if name == "selected" and isinstance(value, list) and not value:
             return value
-        return as_trait_error(lambda: _valid_on_view(self._awake.session, name, value))
+        return as_trait_error(lambda: _checked_view_trait(self._loaded_state.session, name, value))
 
     @property
-    def _awake(self) -> State:
+    def _loaded_state(self) -> State:
+        """The state, with its data in memory. Raises ValueError once the widget is closed."""
         if (state := self._state) is None:  # read once: another thread may be closing the widget
             raise ValueError(CLOSED)
-        state.wake()
+        state.ensure_loaded()
         return state
 
     @property
@@ -135,21 +137,23 @@ class OutliergramWidget(Traits, widgets.VBox):
         return views.autosave
 
     @property
-    def _live(self) -> State:
+    def _synced_state(self) -> State:
         """The state, in step with the review file. Every public method starts here."""
-        state = self._awake
-        self._autosave.catch_up()
+        state = self._loaded_state
+        self._autosave.sync()
         self._autosave.warn_of_failure(again=False)
         return state
 
     @contextmanager
-    def _deciding(self) -> Iterator[Session]:
+    def _changing_decisions(self) -> Iterator[Session]:
+        """As `State.changing_decisions`, and warns if the review file could not be written."""
         autosave = self._autosave
-        with self._awake.deciding() as session:
+        with self._loaded_state.changing_decisions() as session:
             yield session
         autosave.warn_of_failure()
 
     def _export(self, path: str | os.PathLike[str], content: bytes) -> None:
+        """Write a file, unless the path is that of the widget's review file."""
         if self._autosave.is_review_file(target := resolved(path)):
             raise ValueError(f"{target.name} holds this widget's review. Export to another path.")
         write_atomically(target, content)
@@ -157,30 +161,32 @@ class OutliergramWidget(Traits, widgets.VBox):
     @property
     def result(self) -> xr.Dataset:
         """What `detect` returns for the current settings. Waits for a calibration under way."""
-        return to_dataset(self._live.current(), read_only=True)
+        return to_dataset(self._synced_state.current_outcome(), read_only=True)
 
     @property
     def data(self) -> Any:
         """A copy of the data as they were given or uploaded."""
-        return copy.deepcopy(self._live.session.original)
+        return copy.deepcopy(self._synced_state.session.original_data)
 
     @property
-    def decisions(self) -> dict[Any, dict[str, Any]]:
+    def decisions(self) -> dict[Label, dict[str, Any]]:
         """``{label: {"verdict": "keep", "remove" or None, "note": text}}``, as a copy."""
-        session = self._live.session
-        made = session.review.decisions
-        return dict(zip(session.sample.labels.keys(made), map(asdict, made.values()), strict=True))
+        session = self._synced_state.session
+        decisions = session.review.decisions
+        return dict(
+            zip(session.sample.labels.keys(decisions), map(asdict, decisions.values()), strict=True)
+        )
 
     def mark(
         self, labels: Any, verdict: Literal["keep", "remove"] | None, note: str | None = None
     ) -> None:
         """Decide on one curve or a list. None withdraws a verdict; a note stays unless given."""
-        with self._deciding() as session:
+        with self._changing_decisions() as session:
             session.mark(session.sample.labels.positions(labels), verdict, note)
 
     def undo(self) -> None:
         """Take back the last decision made in this widget."""
-        with self._deciding() as session:
+        with self._changing_decisions() as session:
             session.review.undo()
 
     def cleaned(self, undecided: Literal["warn", "keep", "remove", "raise"] = "warn") -> Any:
@@ -189,13 +195,13 @@ class OutliergramWidget(Traits, widgets.VBox):
         Flagged curves without a verdict are kept, with a warning, unless ``undecided`` says
         otherwise. A cube keeps its shape, and its removed cells become NaN.
         """
-        state = self._live
-        return state.session.cleaned(state.current, undecided)
+        state = self._synced_state
+        return state.session.cleaned(state.current_outcome, undecided)
 
     def table(self) -> pd.DataFrame:
         """The `summary`, with each verdict and note, and with any other curves decided on."""
-        state = self._live
-        return state.session.table(state.current())
+        state = self._synced_state
+        return state.session.table(state.current_outcome())
 
     def to_csv(self, path: str | os.PathLike[str]) -> None:
         """Write `table`. Text that a spreadsheet would take for a formula gets an apostrophe."""
@@ -203,11 +209,11 @@ class OutliergramWidget(Traits, widgets.VBox):
 
     def to_html(self, path: str | os.PathLike[str]) -> None:
         """Write the review as one page that opens offline: pictures, reasons, verdicts, notes."""
-        self._export(path, self._live.report())
+        self._export(path, self._synced_state.report())
 
     def to_code(self, name: str = "data") -> str:
         """The `detect` call that reproduces the view, for data in the variable ``name``."""
-        state = self._live
+        state = self._synced_state
         return state.session.code(name, state.settings, self.exclude_removed)
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -215,7 +221,7 @@ class OutliergramWidget(Traits, widgets.VBox):
 
         If that would write over decisions of another review, its file is first copied to a backup.
         """
-        with self._live.lock:
+        with self._synced_state.lock:
             warning = self._autosave.save(resolved(path))
         if warning:
             warn(warning)
@@ -226,7 +232,7 @@ class OutliergramWidget(Traits, widgets.VBox):
         With ``review=`` the decisions already made stay. Without it, the file's replace them.
         """
         autosave = self._autosave
-        with self._awake.lock:
+        with self._loaded_state.lock:
             warning = autosave.load_file(resolved(path), force)
         if warning:
             warn(warning)
@@ -241,11 +247,11 @@ class OutliergramWidget(Traits, widgets.VBox):
         with state.lock:
             views.autosave.close()
             state.close()
-            parts = list(parts_of([self, views.parts]))[1:]
+            parts = list(widgets_within([self, views.detachable_widgets]))[1:]
             self.unobserve_all()
             super().close()
             self.children = []
-            close_all(parts)
+            close_slowly(parts)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}>"
@@ -253,7 +259,7 @@ class OutliergramWidget(Traits, widgets.VBox):
     def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
         if self._state is None:
             return {"text/plain": "OutliergramWidget, closed"}
-        return super()._repr_mimebundle_(**kwargs) | fallback_output(self._live.shown)
+        return super()._repr_mimebundle_(**kwargs) | fallback_output(self._synced_state.shown)
 
     def _ipython_display_(self) -> None:
         if self._state is None:
@@ -261,19 +267,23 @@ class OutliergramWidget(Traits, widgets.VBox):
             return
         # The widget goes first: the browser draws it while the kernel draws the picture.
         text = {"text/plain": "Run the notebook for the interactive outliergram."}
-        shown = self._live.shown
+        shown = self._synced_state.shown
         display(super()._repr_mimebundle_() | text, raw=True)
         display(hidden_while_live(fallback_output(shown), self._live_class), raw=True)
 
 
 def _settings_in(traits: dict[str, Any]) -> Settings:
+    """The checked `Settings` among these traits."""
     return Settings(**{name: traits[name] for name in NAMES if name in traits})
 
 
-def _taken_up(
+def _start_review(
     session: Session, shared_file: SharedFile | None, exclude: Any, given: dict[str, Any]
 ) -> tuple[dict[str, Any], Outcome]:
-    """The traits to start with, and their outcome. What the call gives wins over the file."""
+    """Read the review file and apply ``exclude``. Returns the first traits and their outcome.
+
+    The traits that the call gives win over the file's.
+    """
     if shared_file and (warning := shared_file.read()):
         warn(warning)
     saved = shared_file.stored if shared_file else None
@@ -286,19 +296,21 @@ def _taken_up(
             names = listed(map(session.sample.labels.text, kept))
             warn(f"Not excluded, since the review file says keep: {names}. Mark them remove.")
 
-    def analysed(traits: dict[str, Any]) -> tuple[dict[str, Any], Outcome]:
+    def with_outcome(traits: dict[str, Any]) -> tuple[dict[str, Any], Outcome]:
+        """These traits, and the outcome of the analysis under them."""
         excluded = session.excluded(traits.get("exclude_removed", False))
         return traits, session.analysis.run(_settings_in(traits), excluded)
 
     if saved is not None:
         try:
-            return analysed(saved.traits | implied | given)
+            return with_outcome(saved.traits | implied | given)
         except ValueError as error:
             warn(f"The saved decisions are taken up, but not the settings. {error}")
-    return analysed(implied | given)
+    return with_outcome(implied | given)
 
 
-def _valid_on_view(session: Session, name: str, value: Any) -> Any:
+def _checked_view_trait(session: Session, name: str, value: Any) -> Any:
+    """A value of group, component, selected or color_by, spelt as in the data, or an error."""
     sample = session.sample
     if name == "selected":
         return sample.labels.keys(sample.labels.positions([] if value is None else value))

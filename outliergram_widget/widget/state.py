@@ -19,7 +19,8 @@ from ..analysis.pipeline import Outcome
 from ..analysis.settings import NAMES, Settings
 from ..core.types import Ints
 from ..display.coordinates import coordinates_of
-from ..review.file_format import SavedReview, to_json
+from ..review.decisions import UNDECIDED
+from ..review.file_format import SAVED_TRAITS, SavedReview, to_json
 from ..review.listing import Search
 from ..review.report import report
 from ..review.session import Session
@@ -29,21 +30,21 @@ from .traits import Traits
 from .view_state import NO_CURVES, ViewState, next_view_state
 
 _log = logging.getLogger("outliergram_widget")
-_SAVED = [*NAMES, "exclude_removed", "view", "color_by"]
 CLOSED = "This widget is closed. Make a new one."
 
 
 class State(traitlets.HasTraits):
     """Views observe these traits and call the methods, with positions in the whole sample.
 
-    ``shown`` is None without data, and while the widget rests. Views then let go of the data,
-    but keep their picture.
+    ``inputs`` is the widget itself, for its public traits. ``shown`` is None without data, and
+    while they are evicted. Views then let go of the data, but keep their picture.
     """
 
     shown = traitlets.Instance(ViewState, allow_none=True)
     hovered = traitlets.Int(None, allow_none=True, help="A position in the group on view.")
-    problem = traitlets.Unicode()
-    progress: Any = traitlets.Any(None, allow_none=True)
+    problem = traitlets.Unicode(help="The error of the last thing done in the browser.")
+    notice = traitlets.Unicode(help="A message that is shown until the next decision.")
+    progress: Any = traitlets.Any(None, allow_none=True, help="(stage, share done) or None.")
     edits = traitlets.Int(0, help="Counts the changes to what a review file holds.")
 
     def __init__(self, inputs: Traits) -> None:
@@ -52,18 +53,21 @@ class State(traitlets.HasTraits):
         self.lock = threading.RLock()
         self.selected, self.search = NO_CURVES, Search()
         self.pointed = NO_CURVES
+        # Autosave sets these two, if the review is in a file that other widgets may write.
+        self.read_shared_file: Callable[[], None] = lambda: None
+        self.has_undrawn_decisions = False
         self.last_used = time.monotonic()
         self._session: Session | None = None
-        self._without_data = "The widget has no data. Upload a file or choose an example in it."
+        self._no_data_error = "The widget has no data. Upload a file or choose an example in it."
         self._outcome: Outcome | None = None
-        self._requested: tuple[Any, ...] = ()
+        self._requested: tuple[Settings, bytes] | None = None
         self._analysed: tuple[Settings, Ints] = (Settings(), NO_CURVES)
         self._bookmark = -1
-        self._changes_under_way = 0
+        self._open_batches = 0
         self._runner = BackgroundRunner(functools.partial(self.set_trait, "progress"), self.lock)
-        inputs.observe(self._shielded(self._follow_setting), _SAVED)
-        inputs.observe(self._shielded(lambda _: self.redraw()), ["group", "component"])
-        inputs.observe(self._shielded(self._follow_selected), "selected")
+        inputs.observe(self._guard_if_data(self._on_setting_change), SAVED_TRAITS)
+        inputs.observe(self._guard_if_data(lambda _: self.redraw()), ["group", "component"])
+        inputs.observe(self._guard_if_data(self._on_selection_change), "selected")
 
     @property
     def has_data(self) -> bool:
@@ -71,8 +75,9 @@ class State(traitlets.HasTraits):
 
     @property
     def session(self) -> Session:
+        """The data under review. Raises ValueError if there are none."""
         if (session := self._session) is None:
-            raise ValueError(self._without_data)
+            raise ValueError(self._no_data_error)
         return session
 
     @property
@@ -81,32 +86,37 @@ class State(traitlets.HasTraits):
 
     @property
     def excluded(self) -> Ints:
+        """The positions of the curves that the analysis leaves out."""
         return self.session.excluded(self.inputs.exclude_removed)
 
     @property
-    def saved(self) -> SavedReview:
+    def saved_review(self) -> SavedReview:
         inputs, decisions = self.inputs, self.session.review.decisions
         return SavedReview(
             self.settings, inputs.exclude_removed, decisions, inputs.view, inputs.color_by
         )
 
     def report(self) -> bytes:
-        return report(self.session, self.current(), self.inputs.view, self.inputs.exclude_removed)
+        """The HTML report on the review."""
+        return report(
+            self.session, self.current_outcome(), self.inputs.view, self.inputs.exclude_removed
+        )
 
-    def review_file(self) -> bytes:
-        return to_json(self.saved, self.session.identity)
+    def review_json(self) -> bytes:
+        """The content of a review file, with the current settings and decisions."""
+        return to_json(self.saved_review, self.session.identity)
 
-    def current(self) -> Outcome:
+    def current_outcome(self) -> Outcome:
         """The outcome for the traits as they are now, even if the view still lags."""
         return self.session.analysis.run(self.settings, self.excluded)
 
     def guard(self, callback: Callable[..., None]) -> Callable[..., None]:
-        """Wrap a callback from the browser, so that its error shows in the widget."""
+        """Wrap a callback so that it holds the lock, has the data, and shows its error."""
 
-        def guarded(*arguments: Any) -> None:
+        def guarded(*arguments: object) -> None:
             with self.lock:
                 try:
-                    self.wake()
+                    self.ensure_loaded()
                     callback(*arguments)
                 except Exception as error:
                     _log.debug("Error in a widget callback", exc_info=True)
@@ -115,72 +125,76 @@ class State(traitlets.HasTraits):
 
         return guarded
 
-    def _shielded(self, action: Callable[[Any], None]) -> Callable[..., None]:
+    def _guard_if_data(self, action: Callable[[traitlets.Bunch], None]) -> Callable[..., None]:
+        """As `guard`, for an observer of a trait. Without data it does nothing."""
         return self.guard(lambda change: action(change) if self.has_data else None)
 
     @contextmanager
-    def one_frame(self) -> Iterator[None]:
-        """The changes inside are drawn together, at the end."""
+    def one_redraw(self) -> Iterator[None]:
+        """Draw all the changes made inside this block together, at its end."""
         with self.lock:
-            self._changes_under_way += 1
+            self._open_batches += 1
             try:
                 yield
             finally:
-                self._changes_under_way -= 1
+                self._open_batches -= 1
                 self.redraw()
 
     def open(self, session: Session, outcome: Outcome) -> None:
         """Show other data. The caller has analysed them, so bad data never get this far."""
-        with self.one_frame():
+        with self.one_redraw():
             self._runner.cancel()
             self._session, self.shown, self.hovered = session, None, None
             self.selected, self.search, self._bookmark = NO_CURVES, Search(), -1
             self._requested, self.problem = (outcome.settings, self.excluded.tobytes()), ""
-            self._take(outcome, self.excluded)
+            self._store_outcome(outcome, self.excluded)
             with self.inputs.hold_trait_notifications():
                 self.inputs.selected = []
                 self.inputs.group = next(iter(session.sample.groups))
                 self.inputs.component = session.sample.components[0]
                 if self.inputs.color_by not in coordinates_of(session.sample):
                     self.inputs.color_by = None
-        eviction.loaded(self)
+        eviction.register(self, session.analysis)
 
-    def rest(self) -> bool:
-        """Free the data until the widget is next used, unless it is at work."""
+    def evict(self) -> bool:
+        """Move the data to disk unless the widget is busy. Returns whether they are gone."""
         if self.progress or not self.lock.acquire(blocking=False):
             return False
         try:
-            if self._session is not None and self._session.rest():
+            if self._session is not None and self._session.evict():
                 self._runner.close()
                 self._outcome = self.shown = None
             return self._outcome is None
         finally:
             self.lock.release()
 
-    def wake(self) -> None:
+    def ensure_loaded(self) -> None:
+        """Bring evicted data back into memory, and read other widgets' decisions."""
         self.last_used = time.monotonic()
         with self.lock:
             if self._session is not None and self._outcome is None:
                 eviction.make_room(spare_last=True)
                 self._outcome = self._session.analysis.run(*self._analysed)
-                eviction.loaded(self)
+                eviction.register(self, self._session.analysis)
                 self.redraw()
+        self.read_shared_file()
 
     def close(self) -> None:
         with self.lock:
             self._runner.close()
-            self._without_data = CLOSED
+            self._no_data_error = CLOSED
             self._session = self._outcome = self.shown = None
             self.unobserve_all()
 
     def hover(self, curve: int | None) -> None:
-        here = (
-            NO_CURVES if curve is None or not self.shown else self.shown.in_group(np.array([curve]))
-        )
-        self.hovered = int(here[0]) if len(here) else None
+        """Highlight the curve under the mouse, if it is in the group on view."""
+        found = NO_CURVES
+        if self.shown is not None and curve is not None:
+            found = self.shown.in_group(np.array([curve]))
+        self.hovered = int(found[0]) if len(found) else None
 
     def select(self, curves: Ints, extend: bool = False) -> None:
-        """Extending by one curve that is already selected takes it out."""
+        """Select these curves, or add them. Adding a single selected curve takes it out."""
         if extend and len(curves) == 1 and curves[0] in self.selected:
             curves = self.selected[~np.isin(self.selected, curves)]
         elif extend:
@@ -189,10 +203,10 @@ class State(traitlets.HasTraits):
 
     @contextmanager
     def pointing_at(self, curves: Ints) -> Iterator[None]:
-        """The change inside comes from touching these curves on screen, so the user saw them."""
+        """Mark the changes inside as coming from a click on these curves, which the user saw."""
         self.pointed = curves
         try:
-            with self.one_frame():
+            with self.one_redraw():
                 yield
         finally:
             self.pointed = NO_CURVES
@@ -200,14 +214,16 @@ class State(traitlets.HasTraits):
     def go_to(self, curve: int, select: bool = True) -> None:
         """Make a curve the subject, in its group, and in the component where it is odd."""
         assert self.shown is not None
-        with self.one_frame():
+        with self.one_redraw():
             self.select(np.array([curve]) if select else NO_CURVES)
             self._bookmark = curve
-            if home := self.shown.listing.group_and_position(curve):
-                self.inputs.group, at = home
-                found = self.shown.outcome.groups[home[0]].findings
-                if found.outlier[at]:
-                    self.inputs.component = self.session.sample.components[found.odd_component[at]]
+            if place := self.shown.listing.group_and_position(curve):
+                self.inputs.group, at = place
+                findings = self.shown.outcome.groups[place[0]].findings
+                if findings.outlier[at]:
+                    self.inputs.component = self.session.sample.components[
+                        findings.odd_component[at]
+                    ]
 
     def change_search(self, **changes: Any) -> None:
         """Change what is listed, or its order. The review starts again from the top.
@@ -215,60 +231,73 @@ class State(traitlets.HasTraits):
         Curves that a search or filter hides leave the selection, so that no key decides on them.
         """
         assert self.shown is not None
-        with self.one_frame():
+        with self.one_redraw():
             self.search, self._bookmark = replace(self.search, **changes), -1
             if self.search.narrows and len(self.selected):
                 listed = self.shown.listing.rows(self.search)
                 self.select(self.selected[np.isin(self.selected, listed)])
 
     @contextmanager
-    def deciding(self) -> Iterator[Session]:
-        """Whatever changes decisions does so in here."""
-        with self.one_frame():
+    def changing_decisions(self) -> Iterator[Session]:
+        """The block for any change of decisions. At its end: save, analyse, redraw."""
+        with self.one_redraw():
             yield self.session
             self.edits += 1
-            self._analyse()
+            self._start_analysis()
 
     def mark(self, curves: Ints, verdict: str | None, note: str | None = None) -> None:
-        with self.deciding() as session:
-            session.mark(curves, verdict, note)
+        """Give a verdict from the browser, except where it would overrule one not yet drawn."""
+        conflicts = []
+        if self.shown is not None and self.has_undrawn_decisions:
+            for curve in dict.fromkeys(curves.tolist()):
+                drawn = self.shown.decisions.get(curve, UNDECIDED).verdict
+                if self.session.review[curve].verdict not in (None, drawn, verdict):
+                    conflicts.append(curve)
+        with self.changing_decisions() as session:
+            session.mark(curves[~np.isin(curves, conflicts)], verdict, note)
+        if conflicts:
+            self.notice = f"Another widget has just decided on {session.count_and_name(conflicts)}."
 
     def restore(self, saved: SavedReview) -> None:
-        """Take over a saved review as one step of undo."""
-        with self.deciding() as session, self.inputs.hold_trait_notifications():
+        """Replace the settings and decisions by saved ones, as one step of undo."""
+        with self.changing_decisions() as session, self.inputs.hold_trait_notifications():
             session.review.replace_all(saved.decisions)
             for name, value in saved.traits.items():
                 self.inputs.set_trait(name, value)
 
-    def _follow_setting(self, change: Any) -> None:
+    def _on_setting_change(self, change: traitlets.Bunch) -> None:
         self.edits += 1
         if change.name in ("view", "color_by"):
             self.redraw()
         else:
-            self._analyse()
+            self._start_analysis()
 
-    def _analyse(self) -> None:
+    def _start_analysis(self) -> None:
+        """Analyse in the background, unless settings and excluded curves are unchanged."""
         settings, excluded = self.settings, self.excluded
         if self._requested == (settings, excluded.tobytes()):
             return
         self._requested, self.problem = (settings, excluded.tobytes()), ""
         slow_part = replace(settings, factor=0, shift=True, false_rate=Settings.false_rate)
         job = functools.partial(self.session.analysis.run, settings, excluded)
-        deliver = self.guard(functools.partial(self._deliver, excluded))
+        deliver = self.guard(functools.partial(self._show_outcome, excluded))
         self._runner.submit(job, (slow_part, excluded.tobytes()), deliver)
 
-    def _deliver(self, excluded: Ints, done: Future[Outcome]) -> None:
+    def _show_outcome(self, excluded: Ints, done: Future[Outcome]) -> None:
+        """Draw the outcome of a finished background analysis, or raise its error."""
         try:
-            self._take(done.result(), excluded)
+            self._store_outcome(done.result(), excluded)
         except ValueError as error:
             raise ValueError(f"{error} The view still shows the previous settings.") from error
         self.redraw()
 
-    def _take(self, outcome: Outcome, excluded: Ints) -> None:
+    def _store_outcome(self, outcome: Outcome, excluded: Ints) -> None:
+        """Keep the outcome, and the arguments that compute it again after an eviction."""
         self._outcome, self._analysed = outcome, (outcome.settings, excluded)
 
     def redraw(self) -> None:
-        if self._outcome is None or self._changes_under_way:
+        """Build the next `ViewState`, which makes every view draw."""
+        if self._outcome is None or self._open_batches:
             return
         before = self.shown
         shown = next_view_state(
@@ -287,15 +316,14 @@ class State(traitlets.HasTraits):
             if before is None or before.scene.members is not shown.scene.members:
                 self.hovered = None
 
-    def _follow_selected(self, _: Any) -> None:
+    def _on_selection_change(self, _: traitlets.Bunch) -> None:
+        """Follow the trait ``selected``, into another group if the selection is there."""
         sample = self.session.sample
-        with self.one_frame():
+        with self.one_redraw():
             self.selected = selected = sample.labels.positions(self.inputs.selected)
-            if (
-                self.shown
-                and len(selected)
-                and (home := self.shown.listing.group_and_position(selected[-1]))
-            ):
+            if self.shown is None or not len(selected):
+                return
+            if place := self.shown.listing.group_and_position(selected[-1]):
                 on_view = sample.groups[self.inputs.group]
                 if len(selected) == 1 or not np.isin(selected, on_view).any():
-                    self.inputs.group = home[0]
+                    self.inputs.group = place[0]

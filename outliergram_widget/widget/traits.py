@@ -7,20 +7,22 @@ from typing import TYPE_CHECKING, Any
 import traitlets
 
 from ..analysis.settings import NAMES, Settings, checked
+from ..core.types import Label
 from ..display.value_scale import checked_view
 
 _HEIGHTS = range(200, 4001)
 
 
 class BadValueError(traitlets.TraitError, ValueError):
-    """What `detect` would raise, in the form that traitlets expects too."""
+    """The ValueError that `detect` would raise, which traitlets can catch too."""
 
 
 class BadTypeError(traitlets.TraitError, TypeError):
-    pass
+    """The same for a TypeError."""
 
 
 def as_trait_error(check: Callable[[], Any]) -> Any:
+    """Return ``check()``. Its ValueError or TypeError is raised as a TraitError as well."""
     try:
         return check()
     except (ValueError, TypeError) as error:
@@ -28,7 +30,7 @@ def as_trait_error(check: Callable[[], Any]) -> Any:
         raise kind(str(error)) from None
 
 
-class _Checked(traitlets.TraitType[Any, Any]):
+class _AnyValue(traitlets.TraitType[Any, Any]):
     """Any value, for a validator to judge. traitlets.Any would let None past it."""
 
 
@@ -38,7 +40,7 @@ else:
     _SettingTraits = type(
         "_SettingTraits",
         (traitlets.HasTraits,),
-        {name: _Checked(getattr(Settings, name)) for name in NAMES},
+        {name: _AnyValue(getattr(Settings, name)) for name in NAMES},
     )
 
 
@@ -46,31 +48,32 @@ class Traits(_SettingTraits):
     """One trait for each of the settings, and these."""
 
     exclude_removed = traitlets.Bool(False, help="Analyse without the curves marked 'remove'.")
-    selected = _Checked(help="The labels of the selected curves.")
-    group = _Checked(None, help="The group on view, with by=.")
-    component = _Checked(None, help="The component on view.")
-    view = _Checked("values", help="How curves are drawn: 'values', 'difference' or 'log'.")
-    color_by = _Checked(None, help="A coordinate over the curves, to colour them by.")
-    height = _Checked(None, help="The panels' height in pixels. None follows the window.")
+    selected = _AnyValue(help="The labels of the selected curves.")
+    group = _AnyValue(None, help="The group on view, with by=.")
+    component = _AnyValue(None, help="The component on view.")
+    view = _AnyValue("values", help="How curves are drawn: 'values', 'difference' or 'log'.")
+    color_by = _AnyValue(None, help="A coordinate over the curves, to colour them by.")
+    height = _AnyValue(None, help="The panels' height in pixels. None follows the window.")
 
     @traitlets.default("selected")
-    def _nothing_selected(self) -> list[Any]:
+    def _nothing_selected(self) -> list[Label]:
         return []
 
     @traitlets.validate(*NAMES)
-    def _check_setting(self, proposal: Any) -> Any:
+    def _check_setting(self, proposal: traitlets.Bunch) -> Any:
         return as_trait_error(lambda: checked(proposal.trait.name, proposal.value))
 
     @traitlets.validate("view")
-    def _check_view(self, proposal: Any) -> Any:
+    def _check_view(self, proposal: traitlets.Bunch) -> Any:
         return as_trait_error(lambda: checked_view(proposal.value))
 
     @traitlets.validate("height")
-    def _check_height(self, proposal: Any) -> Any:
+    def _check_height(self, proposal: traitlets.Bunch) -> Any:
         return as_trait_error(lambda: checked_height(proposal.value))
 
 
-def checked_height(height: Any) -> int | None:
+def checked_height(height: object) -> int | None:
+    """The panels' height in pixels as an int, or None. Anything else is a ValueError."""
     if height is not None and not (isinstance(height, Integral) and int(height) in _HEIGHTS):
         raise ValueError(
             f"height must be {_HEIGHTS[0]} to {_HEIGHTS[-1]} pixels, or None; got {height!r}."

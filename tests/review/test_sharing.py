@@ -209,7 +209,7 @@ def test_two_processes_writing_at_once(on_file, path):
 
 
 def test_a_lock_that_is_held_for_good_does_not_hang_the_widget(on_file, path, monkeypatch):
-    monkeypatch.setattr(atomic_files, "_PATIENCE_SECONDS", 0.01)
+    monkeypatch.setattr(atomic_files, "_LOCK_TIMEOUT_SECONDS", 0.01)
     w = on_file()
     with atomic_files.locked(path), pytest.warns(ow.DataWarning, match="not finished writing"):
         w.mark(3, "keep")

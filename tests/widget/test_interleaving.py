@@ -33,7 +33,7 @@ def test_a_verdict_that_is_stored_just_before_closing_raises_nothing(make_widget
 
 def test_two_threads_that_need_resting_data_read_them_once(monkeypatch):
     session, load, loads = Session(flags_in_groups()), pickle.load, []
-    assert session.rest()
+    assert session.evict()
 
     def load_beside_another(file):
         loads.append(file)

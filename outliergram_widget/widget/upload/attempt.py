@@ -3,7 +3,8 @@
 import json
 import re
 from dataclasses import dataclass
-from typing import Any
+
+import xarray as xr
 
 from ...core.messages import counted
 from ...core.remarks import Offer, Remark, remark_of
@@ -13,8 +14,9 @@ from ...io.formats.size_limits import UPLOAD
 from ...io.pipeline import File, Reading
 from ...io.plan import PLAN
 from .edits import Keywords
-from .fields import fields_of, filter_of
-from .preview import first_array, first_lines, first_rows, parts_of_columns, sketch
+from .fields import form_fields, row_filter
+from .preview import first_lines, first_rows, first_variable, parts_of_columns, sketch
+from .protocol import ReadingPage
 
 _FEWEST_CURVES = 3
 _CODE = re.compile(r"\w=|\s\.\w|\w_\w")
@@ -22,25 +24,22 @@ _CODE = re.compile(r"\w=|\s\.\w|\w_\w")
 
 @dataclass(frozen=True)
 class Attempt:
-    """It holds on to the curves alone, not to the table that they came from."""
+    """The result of reading a file once. It keeps the curves, but not their source table."""
 
     plan: Keywords
-    curves: Any  # None if they cannot be analysed
+    curves: xr.DataArray | xr.Dataset | None  # None if they cannot be analysed
     parts: dict[str, str]
     offers: list[Offer]
-    page: dict[str, Any]
-
-    @property
-    def is_in_doubt(self) -> bool:
-        return bool(self.page["messages"])
+    page: ReadingPage
 
 
-def attempt(file: File, said: Keywords) -> Attempt:
+def attempt(file: File, chosen: Keywords) -> Attempt:
+    """Read the file with the keywords that the user chose. An error goes into the page."""
     reading, curves = Reading({}), None
     try:
-        reading = Reading(said)
+        reading = Reading(chosen)
         curves = read_file(file, reading)
-        problem = _unusable(curves)
+        problem = _why_unusable(curves)
     except (ValueError, ImportError) as error:
         problem = remark_of(error)
     remarks = list({remark.text: remark for remark in reading.plan.remarks}.values())
@@ -49,27 +48,28 @@ def attempt(file: File, said: Keywords) -> Attempt:
         remarks = [problem, *sorted(remarks, key=lambda remark: not remark.offers)]
     plan = json.loads(curves.attrs[PLAN]) if curves is not None else reading.plan.keywords()
     parts = parts_of_columns(reading)
-    page = {
+    page: ReadingPage = {
         "messages": [
             {
                 "text": remark.text,
                 "is_error": remark is problem,
-                "offers": [way.meaning for way in remark.offers],
+                "offers": [offer.meaning for offer in remark.offers],
             }
             for remark in remarks
         ],
-        "fields": fields_of(file, reading),
-        "filter": filter_of(reading),
+        "fields": form_fields(file, reading),
+        "filter": row_filter(reading),
         "table": first_rows(reading, parts),
         "lines": first_lines(reading),
         "sketch": None if curves is None else sketch(curves),
     }
-    offers = [way for remark in remarks for way in remark.offers]
+    offers = [offer for remark in remarks for offer in remark.offers]
     return Attempt(plan, None if problem else curves, parts, offers, page)
 
 
-def _unusable(curves: Any) -> Remark | None:
-    array = first_array(curves)
+def _why_unusable(curves: xr.DataArray | xr.Dataset) -> Remark | None:
+    """A remark if these curves are too few or their grid is faulty, or else None."""
+    array = first_variable(curves)
     points = array.shape[-1]
     count = array.size // max(1, points)
     UPLOAD.check("curves", count)

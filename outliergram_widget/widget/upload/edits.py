@@ -9,8 +9,8 @@ Keywords = dict[str, Any]
 PARTS = ("curve", "along", "value", "coords", "drop")
 _ABOUT_COLUMNS = (*PARTS, "where", "layout", "period", "grid", "duplicates")
 _ABOUT_LINES = ("lines", "block", "header", "unit_rows", *_ABOUT_COLUMNS)
-# What was said about one table means nothing for another.
-_OUTDATES = {
+# A change of the key drops these keywords: choices for one table mean nothing for another.
+_RESETS = {
     "sheet": ("decimal", "dayfirst", *_ABOUT_LINES),
     "block": _ABOUT_LINES,
     "sep": _ABOUT_LINES,
@@ -22,42 +22,51 @@ _OUTDATES = {
 }
 
 
-def changed(said: Keywords, changes: Mapping[str, Any]) -> Keywords:
-    outdated = {name for changed in changes for name in _OUTDATES.get(changed, ())}
-    kept = {name: value for name, value in said.items() if name not in outdated}
+def changed(chosen: Keywords, changes: Mapping[str, Any]) -> Keywords:
+    """The chosen keywords after these changes, without those that are None or now outdated."""
+    outdated = {name for keyword in changes for name in _RESETS.get(keyword, ())}
+    kept = {name: value for name, value in chosen.items() if name not in outdated}
     return {name: value for name, value in (kept | dict(changes)).items() if value is not None}
 
 
-def with_field(said: Keywords, plan: Keywords, name: str, value: Any) -> Keywords:
-    """``plan`` is what was said or guessed, and ``value`` is as the screen's field holds it."""
+def with_field(chosen: Keywords, plan: Keywords, name: str, value: Any) -> Keywords:
+    """The chosen keywords after the form's field ``name`` was set to ``value``.
+
+    ``plan`` has all the keywords of the last reading, chosen or guessed.
+    """
     if name in ("first", "last"):
         first, last = plan.get("lines", (1, -1))
         if name == "last":
-            return changed(said, {"lines": [first, value or -1]})
+            return changed(chosen, {"lines": [first, value or -1]})
         last = last if last > (value or 1) else -1
-        return changed(said, {"header": None, "lines": [value or 1, last]})
+        return changed(chosen, {"header": None, "lines": [value or 1, last]})
     if name == "na_values":
         value = [text for text in re.split(r"\s*;\s*", value.strip()) if text]
-    return changed(said, {name: value})
+    return changed(chosen, {name: value})
 
 
-def with_part(said: Keywords, plan: Keywords, parts: Keywords, column: str, part: str) -> Keywords:
-    """Give a column a part. ``parts`` has every column's present one.
+def with_part(
+    chosen: Keywords, plan: Keywords, parts: Keywords, column: str, part: str
+) -> Keywords:
+    """The chosen keywords after a column was given a part, such as "curve" or "along".
 
-    "+curve" adds the column to those that have that part, and "curve" puts it in their place.
+    ``parts`` has every column's present one. "+curve" adds the column to those that have that part,
+    and "curve" puts it in their place.
     """
     keyword, layout = part.removeprefix("+"), plan.get("layout")
     after = parts | {column: keyword}
     if part in ("curve", "along", "value"):
-        rivals = [name for name, own in parts.items() if own == keyword and name != column]
+        rivals = [
+            name for name, other_part in parts.items() if other_part == keyword and name != column
+        ]
         after |= dict.fromkeys(rivals, "" if part == "value" or layout == "long" else "coords")
-    keywords = said | {"layout": layout}
-    for own in PARTS:
-        names = [name for name in after if after[name] == own]
-        if own in ("coords", "drop"):
-            keywords[own] = names
+    keywords = chosen | {"layout": layout}
+    for each_part in PARTS:
+        names = [name for name in after if after[name] == each_part]
+        if each_part in ("coords", "drop"):
+            keywords[each_part] = names
         else:
-            keywords[own] = names if len(names) > 1 else next(iter(names), None)
+            keywords[each_part] = names if len(names) > 1 else next(iter(names), None)
     if layout in ("rows", "columns"):
         key = "curve" if layout == "rows" else "along"
         keywords[key] = keywords[key] or False

@@ -1,7 +1,6 @@
 """A glance at a file as it was read: its first lines, its first rows, and some of the curves."""
 
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,6 +15,7 @@ from ...io.pipeline import Reading
 from ...io.table_to_curves import value_columns
 from ...io.tables.extract_table import table_lines
 from .edits import PARTS
+from .protocol import PreviewColumn, PreviewTable, Sketch
 
 _ROWS, _FIRST_COLUMNS, _LAST_COLUMNS = 5, 150, 20
 _LINES, _LINE_LENGTH, _CELL_LENGTH = 80, 160, 40
@@ -47,14 +47,15 @@ def parts_of_columns(reading: Reading) -> dict[str, str]:
     return parts
 
 
-def first_rows(reading: Reading, parts: dict[str, str]) -> dict[str, Any] | None:
+def first_rows(reading: Reading, parts: dict[str, str]) -> PreviewTable | None:
+    """The table's first rows as text, with each column's part; None if there is no table."""
     table = reading.table
     if table is None:
         return None
     every = table.every_column
     shown = every[:_FIRST_COLUMNS] + every[_FIRST_COLUMNS:][-_LAST_COLUMNS:]
     head = table.frame.iloc[:_ROWS]
-    columns = []
+    columns: list[PreviewColumn] = []
     for column in shown:
         part = parts[column.name]
         cells = column.as_written.iloc[:_ROWS] if part == "curve" else head[column.key]
@@ -67,27 +68,29 @@ def first_rows(reading: Reading, parts: dict[str, str]) -> dict[str, Any] | None
                 ],
             }
         )
-    unshown = len(every) - len(shown)
+    size = f"{counted(len(table), 'row')} of {counted(len(every), 'column')}"
+    if unshown := len(every) - len(shown):
+        size += f", of which {unshown:,} in the middle are not shown"
     return {
         "lines": head.index.tolist(),
         "columns": columns,
-        "parts": [*_titles(reading.plan.layout, set(parts.values())).items()],
-        "size": f"{counted(len(table), 'row')} of {counted(len(every), 'column')}"
-        + f", of which {unshown:,} in the middle are not shown" * bool(unshown),
+        "parts": [*_part_titles(reading.plan.layout, set(parts.values())).items()],
+        "size": size,
     }
 
 
-def _titles(layout: str | None, taken: set[str]) -> dict[str, str]:
-    """The parts that a column can play in this layout."""
-    idle = {f"+{keyword}" for keyword in ("curve", "along") if keyword not in taken}
-    idle |= {"rows": {"along", "+along", "value"}, "columns": {"curve", "+curve"}}.get(
-        str(layout), set()
-    )
-    return {part: title for part, title in _TITLES.items() if part not in idle}
+def _part_titles(layout: str | None, taken: set[str]) -> dict[str, str]:
+    """The parts that a column can play in this layout, each with its title in the menu."""
+    unavailable = {f"+{keyword}" for keyword in ("curve", "along") if keyword not in taken}
+    if layout == "rows":
+        unavailable |= {"along", "+along", "value"}
+    elif layout == "columns":
+        unavailable |= {"curve", "+curve"}
+    return {part: title for part, title in _TITLES.items() if part not in unavailable}
 
 
 def first_lines(reading: Reading) -> list[tuple[int, str, bool]]:
-    """Each line's number, its text, and whether it is in the table: at both ends of both."""
+    """(number, text, is in the table) for lines near the ends of the file and its table."""
     cells = reading.cells
     if cells is None:
         return []
@@ -97,13 +100,14 @@ def first_lines(reading: Reading) -> list[tuple[int, str, bool]]:
     return [(at + 1, cells.line(at)[:_LINE_LENGTH], at in span) for at in shown]
 
 
-def first_array(curves: Any) -> xr.DataArray:
+def first_variable(curves: xr.DataArray | xr.Dataset) -> xr.DataArray:
+    """A Dataset's first data variable, or the DataArray itself."""
     return next(iter(curves.data_vars.values())) if isinstance(curves, xr.Dataset) else curves
 
 
-def sketch(curves: Any) -> dict[str, Any] | None:
+def sketch(curves: xr.DataArray | xr.Dataset) -> Sketch | None:
     """Some of the curves as SVG paths in a square of 1,000, and the texts around them."""
-    array = first_array(curves)
+    array = first_variable(curves)
     if not array.size:
         return None
     rows = array.to_numpy().reshape(-1, array.shape[-1])
@@ -118,19 +122,24 @@ def sketch(curves: Any) -> dict[str, Any] | None:
     down = 1000 - 1000 * ((y / 2 - low / 2) / ((high / 2 - low / 2) or 1))
     return {
         "caption": f"{counted(len(rows), 'curve')} of {counted(rows.shape[1], 'point')}",
-        "paths": [_path(across, own) for own in down],
-        "x": [_position(grid[order[0]]), str(array.dims[-1]), _position(grid[order[-1]])],
+        "paths": [_svg_path(across, heights) for heights in down],
+        "x": [
+            _grid_label_text(grid[order[0]]),
+            str(array.dims[-1]),
+            _grid_label_text(grid[order[-1]]),
+        ],
         "y": [f"{high:.4g}", f"{low:.4g}"],
     }
 
 
-def _position(label: Any) -> str:
+def _grid_label_text(label: object) -> str:
+    """A grid point's label as a short text for the end of an axis."""
     text = as_text(canonical(label))
     return text.removeprefix("0 days ").removesuffix(":00") if "days" in text else text[:20]
 
 
-def _path(x: np.ndarray, y: np.ndarray) -> str:
-    """A gap lifts the pen, and "h0" leaves a dot between two gaps."""
+def _svg_path(x: np.ndarray, y: np.ndarray) -> str:
+    """The SVG path of one curve. A gap lifts the pen, and "h0" leaves a dot between gaps."""
     is_seen = np.isfinite(y)
     starts = is_seen & ~np.r_[False, is_seen[:-1]]
     steps = zip(starts[is_seen], x[is_seen], y[is_seen], strict=True)

@@ -1,10 +1,9 @@
-"""The fold that asks the other detectors."""
+"""The "Second opinions" fold: which curves the other detectors flag."""
 
 from concurrent.futures import Future
 from dataclasses import replace
 from functools import partial
 from html import escape
-from typing import Any
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from ...core.types import Ints
 from ...detectors.comparison import CONTAMINATION, METHODS, TITLES, Comparison, run_methods
 from ..background import BackgroundRunner
 from ..frontend import button, markup, row, stack
+from ..protocol import Column
 from ..state import State
 from ..view_state import NO_CURVES, ViewState
 from .table import CurveTable, column
@@ -22,11 +22,11 @@ _INVITATION = "Do other methods agree? Some seek magnitude, not shape."
 class ComparePane(CurveTable):
     def __init__(self, state: State) -> None:
         self.opinions: Comparison | None = None
-        self._asked: tuple[Any, ...] = ()
+        self._asked_key: tuple[object, ...] = ()
         super().__init__(state)
         self.runner = BackgroundRunner(self._show_progress, state.lock)
         self.ask = button(
-            f"Ask {len(METHODS)} methods", "Takes a few seconds", state.guard(self._ask)
+            f"Ask {len(METHODS)} methods", "Takes a few seconds", state.guard(self._run_detectors)
         )
         self.caption = markup("ow-quiet ow-grow")
         self.caption.value = _INVITATION
@@ -38,45 +38,53 @@ class ComparePane(CurveTable):
                 f'<progress value="{progress[1]}"></progress> {escape(progress[0])}…'
             )
 
-    def _question(self) -> tuple[Any, ...]:
-        """All that the answers depend on."""
+    def _inputs_key(self) -> tuple[object, ...]:
+        """The data, settings and excluded curves that the opinions depend on, for comparing."""
         state = self.state
         return state.session, replace(state.settings, rule="boxplot"), state.excluded.tobytes()
 
     def refresh(self) -> None:
+        """Draw the table, after dropping opinions that the settings or data have outdated."""
         if self.state.shown is None:
             self.runner.close()
             if self.opinions is None:  # any work under way has just ended
-                self._asked, self.caption.value = (), _INVITATION
+                self._asked_key, self.caption.value = (), _INVITATION
             return
-        if self._asked and self._asked != self._question():
+        if self._asked_key and self._asked_key != self._inputs_key():
             self.runner.cancel()
-            self.opinions, self._asked = None, ()
+            self.opinions, self._asked_key = None, ()
             self.caption.value = "The settings or data have changed. Ask again."
         if self.opinions is not None:
-            self._explain(self.opinions.problems[self.state.inputs.group])
+            self._show_caption(self.opinions.problems[self.state.inputs.group])
         super().refresh()
 
-    def _ask(self) -> None:
+    def _run_detectors(self) -> None:
+        """Start all the other detectors in the background."""
         state = self.state
-        self._asked = self._question()
+        self._asked_key = self._inputs_key()
         job = partial(run_methods, state.session.analysis, state.settings, state.excluded, METHODS)
-        self.runner.submit(job, self._asked, state.guard(self._deliver))
+        self.runner.submit(job, self._asked_key, state.guard(self._show_opinions))
 
-    def _deliver(self, done: Future[Comparison]) -> None:
+    def _show_opinions(self, done: Future[Comparison]) -> None:
+        """Fill the table from the finished background job, or raise its error."""
         self.caption.value = _INVITATION
         self.opinions = done.result()
         self.refresh()
 
-    def _explain(self, problems: dict[str, str]) -> None:
+    def _show_caption(self, problems: dict[str, str]) -> None:
+        """Say beside the button what the methods assume, and why any gave no answer."""
         remarks = [f"The HDR boxplot and both trimmings assume {CONTAMINATION:.0%} outliers."]
-        silent: dict[str, list[str]] = {}
+        titles_by_problem: dict[str, list[str]] = {}
         for name, problem in problems.items():
-            silent.setdefault(problem, []).append(TITLES[name])
-        remarks += [f"No answer from {', '.join(who)}: {why}." for why, who in silent.items()]
+            titles_by_problem.setdefault(problem, []).append(TITLES[name])
+        remarks += [
+            f"No answer from {', '.join(titles)}: {problem}."
+            for problem, titles in titles_by_problem.items()
+        ]
         self.caption.value = escape(" ".join(remarks))
 
-    def _listed(self, shown: ViewState, selected: Ints) -> Ints:
+    def _listed_curves(self, shown: ViewState, selected: Ints) -> Ints:
+        """The group's curves that any method flags, most votes first, then selected ones."""
         if self.opinions is None:
             return NO_CURVES
         members = shown.scene.members
@@ -84,11 +92,13 @@ class ComparePane(CurveTable):
         flagged = np.argsort(-votes, kind="stable")[: np.count_nonzero(votes)]
         return members[np.concatenate([flagged, selection[votes[selection] == 0]])]
 
-    def _columns(self, shown: ViewState) -> list[dict[str, str]]:
+    def _columns(self, shown: ViewState) -> list[Column]:
+        """The number of votes, then a column for each method."""
         methods = [column(TITLES[name], "centre", name) for name in METHODS]
         return [column("votes", "number"), *methods]
 
     def _cells(self, shown: ViewState, curves: Ints) -> list[list[str]]:
+        """A list of texts for each column: the votes, then ● flagged, · not flagged, or n/a."""
         opinions = self.opinions
         assert opinions is not None
         flags, problems = opinions.flags[:, curves], opinions.problems[shown.group_key]

@@ -6,12 +6,14 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import ipywidgets as widgets
+import traitlets
 
 from ...analysis.settings import CHOICES, NAMES, Settings
 from ...core.messages import counted
 from ...display.coordinates import coordinates_of
 from ...inputs.labels import as_text
 from ..frontend import Slider, bare, markup, row, show, stack
+from ..protocol import SliderPage
 from ..state import State
 from ..view_state import ViewState
 
@@ -35,52 +37,61 @@ _MENUS: dict[str, tuple[str, dict[str, Any]]] = {
 
 
 def _slider(text: str, tooltip: str, steps: Sequence[float], digits: int | None = 2) -> Slider:
-    """Without ``digits`` it shows a percentage."""
-    return Slider(page={"text": text, "help": tooltip, "steps": steps, "digits": digits})
+    """A slider over these values. Without ``digits`` it shows a percentage."""
+    return Slider(page=SliderPage(text=text, help=tooltip, steps=steps, digits=digits))
 
 
 def _steps(top: float, step: float = 0.05) -> list[float]:
+    """The values from 0 to ``top``, ``step`` apart."""
     return [round(k * step, 10) for k in range(round(top / step) + 1)]
 
 
-def _slide(slider: Slider, given: float | str, chosen: float) -> None:
-    """Where the analysis chooses the value, the slider shows its choice."""
+def _set_slider(slider: Slider, given: float | str, chosen: float) -> None:
+    """Show the given number, or for a word such as "auto" the value that the analysis chose."""
     if math.isfinite(value := chosen if isinstance(given, str) else given):
         slider.value = value
 
 
-def _menu(text: str, options: Any = (), tooltip: str = "") -> Any:
+def _menu(text: str, options: Any = (), tooltip: str = "") -> widgets.Dropdown:
     return bare(widgets.Dropdown, description=text, options=options, tooltip=tooltip)
 
 
-def _toggle(text: str, tooltip: str) -> Any:
+def _toggle(text: str, tooltip: str) -> widgets.ToggleButton:
     return bare(widgets.ToggleButton, description=text, tooltip=tooltip)
 
 
-def _checkbox(text: str, tooltip: str) -> Any:
+def _checkbox(text: str, tooltip: str) -> widgets.Checkbox:
     return bare(widgets.Checkbox, description=text, tooltip=tooltip, indent=False)
 
 
-def _choose(menu: Any, texts: list[str], labels: list[Any], current: Any) -> None:
-    """A menu's values are positions, as labels can be anything. With one choice it is hidden."""
+def _set_menu(
+    menu: widgets.Dropdown, texts: list[str], labels: Sequence[object], current: object
+) -> None:
+    """Fill a menu and choose ``current``. It is hidden if its only label is None.
+
+    Its values are positions, since labels can be anything.
+    """
     with menu.hold_sync():
         if (options := tuple((text, at) for at, text in enumerate(texts))) != menu.options:
             menu.options = options
         menu.value = labels.index(current) if current in labels else None
-    show(menu, labels != [None])
+    show(menu, list(labels) != [None])
 
 
-class _Linked(ABC):
+class _LinkedControls(ABC):
     def __init__(self, state: State) -> None:
         self._state, self._updating = state, False
         state.inputs.observe(state.guard(self._update), [*NAMES, "exclude_removed"])
         state.observe(self._update, "shown")
 
     @abstractmethod
-    def _show(self, settings: Settings, shown: ViewState) -> None: ...
+    def _show_values(self, settings: Settings, shown: ViewState) -> None:
+        """Set each control to the value of its trait."""
 
     def _link(self, control: Any, name: str, value_of: Callable[[Any], Any] = lambda x: x) -> Any:
-        def set_trait(change: Any) -> None:
+        """Make a control set the widget's trait ``name`` to ``value_of(value)``. Returns it."""
+
+        def set_trait(change: traitlets.Bunch) -> None:
             if not self._updating:
                 try:
                     self._state.inputs.set_trait(name, value_of(change.new))
@@ -90,17 +101,20 @@ class _Linked(ABC):
         control.observe(self._state.guard(set_trait), "value")
         return control
 
-    def _update(self, _: Any = None) -> None:
+    def _update(self, _: object = None) -> None:
+        """Show the traits' values, without the controls setting the traits in turn."""
         if self._state.shown is None:
             return
         self._updating = True
         try:
-            self._show(self._state.settings, self._state.shown)
+            self._show_values(self._state.settings, self._state.shown)
         finally:
             self._updating = False
 
 
-class Controls(_Linked):
+class Controls(_LinkedControls):
+    """The controls above the panels."""
+
     def __init__(self, state: State) -> None:
         super().__init__(state)
         link = self._link
@@ -129,13 +143,14 @@ class Controls(_Linked):
         )
         self._first, self._second = row(), row()
         self.box = stack(self._first, self._second.add_class("ow-choosers"))
-        self.parts = [self.factor, self.unit, self.shift, self.false_rate]
+        self.detachable_widgets = [self.factor, self.unit, self.shift, self.false_rate]
 
-    def _show(self, settings: Settings, shown: ViewState) -> None:
-        found, is_broad = shown.scene.findings, settings.rule == "broad"
+    def _show_values(self, settings: Settings, shown: ViewState) -> None:
+        """Set each control to its trait, and show those that the rule uses."""
+        findings, is_broad = shown.scene.findings, settings.rule == "broad"
         calibrated = settings.rule != "boxplot"
-        _slide(self.smoothing, settings.smoothing, found.bandwidth)
-        _slide(self.factor, "chosen" if calibrated else settings.factor, found.factor)
+        _set_slider(self.smoothing, settings.smoothing, findings.bandwidth)
+        _set_slider(self.factor, "chosen" if calibrated else settings.factor, findings.factor)
         self.factor.disabled = calibrated
         self.unit.value = _UNITS.get(settings.rule, "")
         self.auto.value = settings.smoothing == "auto"
@@ -143,33 +158,43 @@ class Controls(_Linked):
         self.false_rate.value = settings.false_rate
         self.exclude.value = self._state.inputs.exclude_removed
         show(self.unit, self.unit.value)
-        knob = [self.false_rate] if is_broad else [self.factor, self.unit]
-        self._first.children = [self.smoothing, self.auto, *knob, self.shift, self.rule]
+        threshold = [self.false_rate] if is_broad else [self.factor, self.unit]
+        self._first.children = [self.smoothing, self.auto, *threshold, self.shift, self.rule]
         has_both = not is_broad and (calibrated or settings.magnitude_factor == "adjusted")
-        self._second.children = [self.group, self.component, *[self.false_rate] * has_both]
-        self._show_choosers(shown)
+        extra = [self.false_rate] if has_both else []
+        self._second.children = [self.group, self.component, *extra]
+        self._show_group_and_component(shown)
 
-    def _show_choosers(self, shown: ViewState) -> None:
+    def _show_group_and_component(self, shown: ViewState) -> None:
+        """Fill the menus of groups, with their counts of flags, and of components."""
         sample, listing = shown.scene.sample, shown.listing
         groups, components = list(sample.groups), sample.components
         texts = [""]
         if sample.by is not None:
-            counts = (listing.count_by_group(own) for own in (listing.flagged, shown.undecided))
+            counts = (
+                listing.count_by_group(curves) for curves in (listing.flagged, shown.undecided)
+            )
             texts = [
                 f"{as_text(key)}: {counted(flags, 'flag') if flags else 'no flags'}"
-                + f", {left:,} left" * (left < flags)
-                for key, flags, left in zip(groups, *(own.tolist() for own in counts), strict=True)
+                + (f", {left:,} left" if left < flags else "")
+                for key, flags, left in zip(
+                    groups, *(curves.tolist() for curves in counts), strict=True
+                )
             ]
-        _choose(self.group, texts, groups, shown.group_key)
+        _set_menu(self.group, texts, groups, shown.group_key)
         current = components[shown.scene.component]
-        _choose(self.component, list(map(as_text, components)), components, current)
+        _set_menu(self.component, list(map(as_text, components)), components, current)
 
 
-class MoreControls(_Linked):
+class MoreControls(_LinkedControls):
+    """The controls in the "More settings" fold."""
+
     def __init__(self, state: State) -> None:
         super().__init__(state)
         link = self._link
-        self.color_by = link(_menu("Colour by"), "color_by", lambda at: self._colourings()[at])
+        self.color_by = link(
+            _menu("Colour by"), "color_by", lambda at: self._color_by_choices()[at]
+        )
         magnitude = _slider("Magnitude factor", "Band widths to the fences", _steps(5))
         self.magnitude = link(magnitude, "magnitude_factor")
         self.adjusted = link(
@@ -190,11 +215,14 @@ class MoreControls(_Linked):
         )
         self._update()
 
-    def _colourings(self) -> list[str | None]:
+    def _color_by_choices(self) -> list[str | None]:
         return [None, *coordinates_of(self._state.session.sample)]
 
-    def _show(self, settings: Settings, shown: ViewState) -> None:
-        _slide(self.magnitude, settings.magnitude_factor, shown.scene.findings.magnitude_factor)
+    def _show_values(self, settings: Settings, shown: ViewState) -> None:
+        """Set each control to the value of its trait."""
+        _set_slider(
+            self.magnitude, settings.magnitude_factor, shown.scene.findings.magnitude_factor
+        )
         self.adjusted.value = settings.magnitude_factor == "adjusted"
         show(self._fences, settings.rule != "broad")
         self.central.value = settings.central
@@ -202,6 +230,6 @@ class MoreControls(_Linked):
         self.seed.value = settings.seed
         for name, menu in self.menus.items():
             menu.value = getattr(settings, name)
-        names = self._colourings()
+        names = self._color_by_choices()
         texts = [name or "nothing" for name in names]
-        _choose(self.color_by, texts, names, self._state.inputs.color_by)
+        _set_menu(self.color_by, texts, names, self._state.inputs.color_by)

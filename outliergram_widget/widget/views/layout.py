@@ -1,7 +1,5 @@
 """The layout of all the views."""
 
-from typing import Any
-
 import ipywidgets as widgets
 
 from ...core.cache import cached_property
@@ -13,7 +11,8 @@ from .controls import Controls, MoreControls
 from .curves import CurvePanel
 from .data_picker import DataPicker
 from .evidence import Evidence
-from .folds import Exports, Folds
+from .export_pane import ExportPane
+from .folds import Folds
 from .map import MapPanel, has_map
 from .outliergram import OutliergramPanel
 from .rank_strip import RankStrip
@@ -22,7 +21,7 @@ from .status import StatusPane
 
 
 class Views:
-    """What is not on the first screen is made when it is first needed."""
+    """Makes and arranges the views. Those in the folds are made when first needed."""
 
     def __init__(self, state: State, offer_data: bool) -> None:
         self._state = state
@@ -69,21 +68,22 @@ class Views:
         return ComparePane(self._state)
 
     @cached_property
-    def exports(self) -> Exports:
-        return Exports(self._state)
+    def exports(self) -> ExportPane:
+        return ExportPane(self._state, self.autosave)
 
     @property
-    def parts(self) -> list[Any]:
-        """Those that may not be on the page."""
+    def detachable_widgets(self) -> list[widgets.Widget]:
+        """The widgets that may be off the page, so that closing finds them too."""
         made = [vars(self).get(name) for name in ("map", "more", "compare_pane", "exports")]
         swapped = [
-            *self.controls.parts,
+            *self.controls.detachable_widgets,
             self.review_pane.table.rows,
             self.review_pane.gallery.cards,
         ]
         return [*self._body, *swapped, *(view.box for view in made if view)]
 
-    def _arrange(self, _: Any) -> None:
+    def _arrange(self, _: object) -> None:
+        """Put the views on the page once there are data, with a map if they have one."""
         if (shown := self._state.shown) is None:
             return
         if has_map(shown) and self.map is None:

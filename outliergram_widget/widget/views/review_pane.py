@@ -1,7 +1,5 @@
 """Under the panels: the legend, the subject's sentence, the buttons, and the table or gallery."""
 
-from typing import Any
-
 import numpy as np
 
 from ...core.messages import counted
@@ -10,8 +8,9 @@ from ...display.coordinates import coordinates_of, texts_of
 from ...display.sentences import explanation
 from ...inputs.labels import as_text
 from ...review.listing import COORDINATE
-from ..frontend import BrowserBridge, Message, Toolbar, stack
+from ..frontend import BrowserBridge, Toolbar, stack
 from ..navigation import Navigation
+from ..protocol import Action, Editions, Filter, ReviewMessage, SubjectLine
 from ..state import State
 from ..view_state import NO_CURVES, ViewState
 from .flag_table import FlagTable
@@ -26,14 +25,15 @@ class ReviewPane:
     def __init__(self, state: State, bridge: BrowserBridge) -> None:
         self._state, self.navigation = state, Navigation(state)
         self._has_filters = False
-        self._refused_at: dict[str, int] = {}
+        self._refused_at: Editions | None = None
         self.toolbar, self.table, self.gallery = Toolbar(), FlagTable(state), Gallery(state)
         self.box = stack(self.toolbar, self.table.rows)
         for part in (self.toolbar, bridge):
-            part.on_msg(state.guard(self._on_message))
+            part.on_message(state.guard(self._on_message))
         state.observe(lambda _: self._update(), "shown")
 
-    def _on_message(self, _: Any, message: Message, buffers: Any) -> None:
+    def _on_message(self, message: ReviewMessage) -> None:
+        """Handle a button, a key, or a change of the search or filters."""
         state, shown, kind = self._state, self._state.shown, message["type"]
         if shown is None:
             return
@@ -55,37 +55,41 @@ class ReviewPane:
         elif kind == "gallery":
             self._show_gallery(message["open"])
 
-    def _act(self, action: str, seen: dict[str, int]) -> None:
+    def _act(self, action: Action, seen: Editions) -> None:
+        """Carry out a press, or refuse it if it covers curves that were not yet on screen."""
         if self.navigation.is_premature(action, seen):
             self._refused_at = self.navigation.editions
             self._update()
         else:
-            self._refused_at = {}
+            self._refused_at = None
             self.navigation.act(action)
 
     def _show_gallery(self, is_open: bool) -> None:
-        self.gallery.is_open, self.navigation.selects = is_open, not is_open
-        with self._state.one_frame():
+        """Switch to the gallery, or back to the table."""
+        self.gallery.is_open, self.navigation.selects_subject = is_open, not is_open
+        with self._state.one_redraw():
             # The curve that the review had come to is no pick of the user's.
             if is_open and len(self._state.selected) == 1:
                 self._state.select(NO_CURVES)
         self.box.children = [self.toolbar, self.gallery.cards if is_open else self.table.rows]
 
     def _update(self) -> None:
+        """Send the toolbar its page: legend, subject, and the state of each button."""
         state, shown = self._state, self._state.shown
         if shown is None:
             return
         navigation = self.navigation
-        navigation.follow(shown)
-        self.toolbar.page = self._subject(shown) | {
+        navigation.update_scopes(shown)
+        self.toolbar.page = {
+            **self._subject_line(shown),
             "legend": legend(shown),
             "editions": navigation.editions,
             "refusal": _TOO_EARLY if self._refused_at == navigation.editions else "",
             "targets": len(navigation.targets.curves),
-            "selection": self._about_selection(shown, navigation.targets.curves),
+            "selection": self._selection_text(shown, navigation.targets.curves),
             "listed": len(shown.rows),
             "rest": len(navigation.rest.curves),
-            "about_rest": _about_rest(shown, navigation.rest.curves),
+            "about_rest": _keep_the_rest_text(shown, navigation.rest.curves),
             "undo": state.session.review.can_undo,
             "gallery": self.gallery.is_open,
             "find": shown.search.find,
@@ -93,8 +97,8 @@ class ReviewPane:
             "empty": "No curve matches." if shown.search.narrows and not len(shown.rows) else "",
         }
 
-    def _about_selection(self, shown: ViewState, curves: Ints) -> str:
-        """How many curves Keep and Remove cover, and those among them that might surprise."""
+    def _selection_text(self, shown: ViewState, curves: Ints) -> str:
+        """A text such as "5 selected: 2 not flagged" on what Keep and Remove cover, or ""."""
         off_page = (~np.isin(curves, self.gallery.on_page)).sum() if self.gallery.is_open else 0
         if len(curves) < 2:
             return "Picked, but not on this page" if off_page else ""
@@ -109,25 +113,28 @@ class ReviewPane:
         parts = ", ".join(f"{count:,} {text}" for text, count in counts.items() if count)
         return f"{len(curves):,} selected: {parts}" if parts else f"{len(curves):,} selected"
 
-    def _subject(self, shown: ViewState) -> dict[str, str]:
+    def _subject_line(self, shown: ViewState) -> SubjectLine:
+        """The subject's name and the sentence on what is odd about it."""
         scene, subject = shown.scene, shown.highlights.subject
         if subject is None:
-            return {"name": "", "why": self._without_subject(shown), "elsewhere": ""}
+            return {"name": "", "why": self._text_without_subject(shown), "elsewhere": ""}
         odd = self._state.session.scenes.oddest_scene(
             shown.outcome, shown.group_key, subject, scene.scale.view
         )
         is_elsewhere = scene.findings.outlier[subject] and odd.component != scene.component
-        is_number = scene.name(subject).isdigit()  # "3" alone could be anything
+        name = shown.highlights.tag(scene, subject)
+        if scene.name(subject).isdigit():  # "3" alone could be anything
+            name = f"{scene.sample.curve_dims[0]} {name}"
         return {
-            "name": f"{scene.sample.curve_dims[0]} " * is_number
-            + shown.highlights.tag(scene, subject),
+            "name": name,
             "why": explanation(odd, subject),
             "elsewhere": as_text(scene.sample.components[odd.component]) if is_elsewhere else "",
         }
 
-    def _without_subject(self, shown: ViewState) -> str:
-        if len(ahead := shown.ahead) and (home := shown.listing.group_and_position(int(ahead[0]))):
-            return f"No flag is waiting in this group. Next goes on to {as_text(home[0])}."
+    def _text_without_subject(self, shown: ViewState) -> str:
+        """The sentence that says why there is no subject, and what to do next."""
+        if len(ahead := shown.ahead) and (place := shown.listing.group_and_position(int(ahead[0]))):
+            return f"No flag is waiting in this group. Next goes on to {as_text(place[0])}."
         if len(shown.undecided):
             hidden = counted(len(shown.undecided), "undecided flag")
             return f"The search or filter hides {hidden}. Clear it to go on."
@@ -137,13 +144,13 @@ class ReviewPane:
             )
         return "This rule flags no curve. Click any curve to look at it."
 
-    def _filters(self, shown: ViewState) -> list[dict[str, Any]]:
-        """A column with few values gets a menu of them, and any other a box to type in."""
+    def _filters(self, shown: ViewState) -> list[Filter]:
+        """The filters of the list. A column with few values gets a menu, any other a text box."""
         listing, sample = shown.listing, shown.scene.sample
         names = list(coordinates_of(sample))[:_MOST_FILTERS]
         titles = {"odd_reason": "reason", "verdict": "verdict", "oddness": "oddness"}
         curves = np.union1d(listing.flagged, np.array(list(shown.decisions), np.intp))
-        filters = []
+        filters: list[Filter] = []
         for key, title in (titles | {COORDINATE + name: name for name in names}).items():
             text, hint, choices = shown.search.filters.get(key, ""), "at least", []
             if key == "verdict":
@@ -160,7 +167,8 @@ class ReviewPane:
         return filters
 
 
-def _about_rest(shown: ViewState, curves: Ints) -> str:
+def _keep_the_rest_text(shown: ViewState, curves: Ints) -> str:
+    """The sentence that says which curves "Keep all the rest" would keep."""
     text = f"Keeps {counted(len(curves), 'undecided flag')} from all pages"
     if elsewhere := len(curves) - len(shown.in_group(curves)):
         text += f", {elsewhere:,} of them in other groups"

@@ -1,13 +1,13 @@
 """A paged table of curves that is linked to the selection."""
 
 from abc import ABC, abstractmethod
-from typing import Any
 
 import numpy as np
 
 from ...core.types import Ints
 from ...display.style import GREY
-from ..frontend import Message, TableRows
+from ..frontend import TableRows
+from ..protocol import Column, ListMessage, Pager
 from ..state import State
 from ..view_state import NO_CURVES, ViewState
 from .marks import FLAG
@@ -15,21 +15,21 @@ from .marks import FLAG
 PAGE_ROWS = 5
 
 
-def column(title: str, kind: str = "text", help: str = "", key: str = "") -> dict[str, str]:
-    """A column with a ``key`` can be sorted by."""
+def column(title: str, kind: str = "text", help: str = "", key: str = "") -> Column:
+    """A column's heading for the script. With a ``key`` it can be sorted by."""
     return {"title": title, "kind": kind, "help": help, "key": key}
 
 
-def pager(page: int, size: int, count: int) -> tuple[int, slice, dict[str, Any]]:
+def pager(page: int, size: int, count: int) -> tuple[int, slice, Pager]:
     """The nearest page that exists, its rows, and what the buttons for turning it show."""
     page = max(0, min(page, (count - 1) // size))
     start, end = page * size, min((page + 1) * size, count)
-    turning = {"pages": [start > 0, end < count], "text": f"{start + 1:,}–{end:,} of {count:,}"}
-    return page, slice(start, end), turning
+    text = f"{start + 1:,}–{end:,} of {count:,}"
+    return page, slice(start, end), {"pages": [start > 0, end < count], "text": text}
 
 
 class CurveTable(ABC):
-    """Only one page is ever sent, however many rows there are. It turns to a new subject."""
+    """A table that sends one page at a time, and turns to the page of a new subject."""
 
     label_key = ""
 
@@ -38,39 +38,44 @@ class CurveTable(ABC):
         self.rows = TableRows()
         self._page = 0
         self._selection = self._selected_rows = NO_CURVES
-        self._followed: tuple[Any, ...] = ()
-        self.rows.on_msg(state.guard(self._on_message))
+        self._last_followed: tuple[object, ...] = ()
+        self.rows.on_message(state.guard(self._on_message))
         state.observe(lambda _: self.refresh(), "shown")
 
     @abstractmethod
-    def _listed(self, shown: ViewState, selected: Ints) -> Ints: ...
+    def _listed_curves(self, shown: ViewState, selected: Ints) -> Ints:
+        """The positions of the curves on all pages, in order."""
+
     @abstractmethod
-    def _columns(self, shown: ViewState) -> list[dict[str, str]]: ...
+    def _columns(self, shown: ViewState) -> list[Column]:
+        """The columns after the label."""
+
     @abstractmethod
     def _cells(self, shown: ViewState, curves: Ints) -> list[list[str]]:
-        """A list for each column."""
+        """The texts of these curves' cells: a list for each column after the label."""
 
     def refresh(self) -> None:
+        """Send the current page to the browser."""
         shown, selected = self.state.shown, self.state.selected
         if shown is None:
             return
         if selected is not self._selection:
             # Touching a row that is listed only for being selected must not take its neighbours.
-            is_touch = len(selected) == 1 and selected[0] in self.state.pointed
-            if not (is_touch and selected[0] in self._selected_rows):
+            is_click = len(selected) == 1 and selected[0] in self.state.pointed
+            if not (is_click and selected[0] in self._selected_rows):
                 self._selected_rows = selected
             self._selection = selected
-        curves, sample = self._listed(shown, self._selected_rows), shown.scene.sample
+        curves, sample = self._listed_curves(shown, self._selected_rows), shown.scene.sample
         wanted = (shown.subject, selected.tobytes(), shown.search)
-        if wanted != self._followed:
-            is_new_order = self._followed[2:] != wanted[2:]
+        if wanted != self._last_followed:
+            is_new_order = self._last_followed[2:] != wanted[2:]
             found = np.flatnonzero(curves == shown.subject)
             if len(found) and (len(selected) or not is_new_order):
                 self._page = int(found[0]) // PAGE_ROWS
             elif is_new_order:
                 self._page = 0
-            self._followed = wanted
-        self._page, rows, turning = pager(self._page, PAGE_ROWS, len(curves))
+            self._last_followed = wanted
+        self._page, rows, buttons = pager(self._page, PAGE_ROWS, len(curves))
         curves = curves[rows]
         colours = {
             int(shown.scene.members[c]): colour for c, colour in shown.highlights.colours.items()
@@ -78,41 +83,42 @@ class CurveTable(ABC):
         flagged = shown.listing.variable("outlier")
         label = column(", ".join(map(str, sample.curve_dims)), "label", key=self.label_key)
         cells = self._cells(shown, curves) if len(curves) else []
-        self.rows.page = turning | {
+        self.rows.page = {
+            **buttons,
             "source": id(self.state.session),
             "columns": [label, *self._columns(shown)],
-            "sort": [shown.search.sort, shown.search.descending],
+            "sort": (shown.search.sort, shown.search.descending),
             "rows": [
                 {
                     "curve": curve,
-                    "cells": [sample.labels.text(curve), *own],
+                    "cells": [sample.labels.text(curve), *texts],
                     "colour": colours.get(curve, FLAG if flagged[curve] else GREY),
                     "selected": bool(curve in selected),
                     "subject": curve == shown.subject,
                 }
-                for curve, *own in zip(curves.tolist(), *cells, strict=True)
+                for curve, *texts in zip(curves.tolist(), *cells, strict=True)
             ],
         }
 
-    def _on_message(self, _: Any, message: Message, buffers: Any) -> None:
+    def _on_message(self, message: ListMessage) -> None:
+        """Handle paging, sorting, hovering, or a click, verdict or note in a row."""
         state, kind, curve = self.state, message["type"], message.get("curve", 0)
         if message.get("source", id(state.session)) != id(state.session):
             if kind in ("verdict", "note"):
-                raise ValueError(
-                    f"Other data were opened meanwhile, so {message[kind]!r} was not saved."
-                )
+                lost = message.get(kind)
+                raise ValueError(f"Other data were opened meanwhile, so {lost!r} was not saved.")
         elif kind == "turn":
             self._page += message["by"]
             self.refresh()
         elif kind == "sort":
             self._sort(message["key"], message["largest_first"])
         elif kind in ("click", "verdict", "note"):
-            self._touch(curve, message)
+            self._on_row_action(curve, message)
         else:
             state.hover(message.get("curve"))
 
-    def _touch(self, curve: int, message: Message) -> None:
-        """Whatever is done in a row makes its curve the subject, so the next key is for it."""
+    def _on_row_action(self, curve: int, message: ListMessage) -> None:
+        """Apply a row's click, verdict or note, and make its curve the subject."""
         state, one = self.state, np.array([curve])
         with state.pointing_at(one):
             if message["type"] != "click":
@@ -124,9 +130,9 @@ class CurveTable(ABC):
                 state.go_to(curve)
 
     def _sort(self, key: str, largest_first: bool) -> None:
-        """Clicks on a heading sort one way, then the other, then not at all."""
+        """Sort by a clicked heading: one way, on the next click the other, then not at all."""
         state, search = self.state, self.state.search
-        with state.one_frame():
+        with state.one_redraw():
             if len(state.selected) == 1:  # the subject becomes the first flag in the new order
                 state.select(NO_CURVES)
             if search.sort != key:

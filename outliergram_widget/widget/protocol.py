@@ -1,0 +1,150 @@
+"""What Python and the scripts in static/ send each other. upload/protocol.py has the upload's.
+
+A page is all that a script shows. A message comes from a script, and has the keys that its type
+needs. ``curve`` is a position in the sample, and ``source`` identifies the data on view.
+"""
+
+from collections.abc import Sequence
+from typing import Literal, TypedDict
+
+Action = Literal["keep", "remove", "keep the rest", "undo", "next", "previous"]
+
+
+class Editions(TypedDict):
+    """The editions of the `ActionScope` of Keep and Remove, and of "Keep all the rest"."""
+
+    targets: int
+    rest: int
+
+
+class Filter(TypedDict):
+    key: str
+    title: str
+    text: str
+    hint: str
+    choices: list[str]  # for a menu; without any, the filter is a box to type in
+
+
+class SubjectLine(TypedDict):
+    name: str
+    why: str
+    elsewhere: str  # the component in which the subject is odd, if another is on view
+
+
+class ToolbarPage(SubjectLine):
+    legend: Sequence[Sequence[tuple[str, str, str]]]
+    editions: Editions
+    refusal: str
+    targets: int
+    selection: str
+    listed: int
+    rest: int
+    about_rest: str
+    undo: bool
+    gallery: bool
+    find: str
+    filters: list[Filter]
+    empty: str
+
+
+class ReviewMessage(TypedDict, total=False):
+    """From toolbar.js and browser_bridge.js."""
+
+    type: Literal[
+        "act", "find", "first", "filter", "filters", "component", "gallery", "copies", "no storage"
+    ]
+    action: Action
+    seen: Editions
+    key: str
+    text: str
+    open: bool
+    copies: list[tuple[str, str]]
+
+
+class StatusPage(TypedDict):
+    summary: str
+    tally: str
+    advice: str
+    tone: Literal["quiet", "doubt", "offer"]
+    tall: bool
+    actions: list[str]
+    link: str
+
+
+class StatusMessage(TypedDict):
+    action: str  # the text of the button or link
+
+
+class SliderPage(TypedDict):
+    text: str
+    help: str
+    steps: Sequence[float]
+    digits: int | None  # None shows a percentage
+
+
+class Pager(TypedDict):
+    pages: list[bool]  # whether there is a page before, and one after
+    text: str
+
+
+class Column(TypedDict):
+    title: str
+    kind: str  # "text", "number", "centre", "label", "verdict" or "note"
+    help: str
+    key: str  # its key in the listing, if it can be sorted by
+
+
+class Row(TypedDict):
+    curve: int
+    cells: list[str]
+    colour: str
+    selected: bool
+    subject: bool
+
+
+class TablePage(Pager):
+    source: int
+    columns: list[Column]
+    sort: tuple[str, bool]  # a column's key, and whether descending
+    rows: list[Row]
+
+
+class Card(TypedDict):
+    curve: int
+    name: str
+    verdict: str | None
+    open: bool  # flagged and undecided
+    picked: bool
+    subject: bool
+
+
+class Section(TypedDict):
+    reason: str
+    count: int  # on all pages
+    cards: list[Card]
+
+
+class GalleryPage(Pager):
+    source: int
+    sections: list[Section]
+
+
+class ListMessage(TypedDict, total=False):
+    """From table.js and gallery.js."""
+
+    type: Literal["turn", "sort", "click", "verdict", "note", "pick", "hover", "leave"]
+    source: int
+    curve: int
+    curves: list[int]
+    by: int
+    key: str
+    largest_first: bool
+    extend: bool
+    verdict: str | None
+    note: str
+
+
+class UploadPiece(TypedDict):
+    name: str
+    size: int  # of the whole file, in bytes
+    offset: int
