@@ -56,4 +56,5 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "__version__"] + ["OutliergramDetector"] * bool(_find_spec("sklearn"))
+    optional = ["OutliergramDetector"] if _find_spec("sklearn") else []
+    return [*__all__, "__version__", *optional]

@@ -43,11 +43,11 @@ class OutliergramAccessor:
         return compare(self._data, dim, **settings)
 
     def summary(self, dim: Hashable | None = None, **settings: Any) -> pd.DataFrame:
-        """`detect`, then `summary`."""
+        """The table of flagged curves: `detect`, then `summary`."""
         return summary(self.detect(dim, **settings))
 
     def plot(self, dim: Hashable | None = None, **settings: Any) -> Figure:
-        """`detect`, then `plot`."""
+        """A matplotlib figure of the curves and their outliergram: `detect`, then `plot`."""
         shown = {name: settings.pop(name, None) for name in ("group", "component")}
         return plot(self.detect(dim, **settings), **shown)
 

@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 import xarray as xr
 
-from .analysis.pipeline import Analysis, Outcome
+from .analysis.pipeline import INPUT_KEYWORDS, Analysis, Outcome
 from .analysis.preparation import Preparation
 from .analysis.result.build import to_dataset, warning_text
 from .analysis.result.curves import prepared_curves
@@ -19,8 +19,6 @@ from .core.progress import Progress, reporting
 from .core.threads import one_blas_thread
 from .inputs.convert import as_dataarray
 from .inputs.sample import Sample
-
-_ROLES = ("by", "components", "component_weights", "reference")
 
 
 @public_call()
@@ -42,9 +40,9 @@ def detect(
     central: float = 0.5,
     by: Hashable | None = None,
     components: Hashable | Sequence[Hashable] | None = None,
-    component_weights: Sequence[float] | Mapping[Any, float] | None = None,
+    component_weights: Sequence[float] | Mapping[Hashable, float] | None = None,
     reference: Any = None,
-    exclude: Iterable[Any] | None = None,
+    exclude: Iterable[Hashable] | None = None,
     progress: Progress = None,
 ) -> xr.Dataset:
     """Find the curves of unusual shape, and those of unusual magnitude.
@@ -89,7 +87,7 @@ def detect(
     component_weights : list or dict, optional
         The components' weights. Equal by default.
     reference : optional
-        A trusted sample on the same grid. It alone sets the ranks, threshold and fences.
+        A sample of usual curves on the same grid. It alone sets the ranks, threshold and fences.
     exclude : list of labels, optional
         Curves that take no part and get no verdict.
     progress : bool or function(stage, share), optional
@@ -135,8 +133,9 @@ def detect(
 
 
 def _run(
-    analysis: Analysis, settings: Settings, exclude: Iterable[Any] | None, progress: Progress
+    analysis: Analysis, settings: Settings, exclude: Iterable[Hashable] | None, progress: Progress
 ) -> Outcome:
+    """Run the analysis once, without the curves labelled in ``exclude``, showing its progress."""
     excluded = None if exclude is None else analysis.sample.labels.positions(exclude)
     with reporting(progress):
         return analysis.run(settings, excluded, keep_work=False)
@@ -144,11 +143,11 @@ def _run(
 
 @public_call()
 def _depth(name: str, data: Any, dim: Hashable | None, keywords: dict[str, Any]) -> xr.DataArray:
-    """Doubts about verdicts do not concern those who ask for depths."""
-    roles = {role: keywords.pop(role, None) for role in _ROLES}
+    """The variable ``name`` ("mbd" or "mei") of `detect`'s result, without doubts about flags."""
+    inputs = {name: keywords.pop(name, None) for name in INPUT_KEYWORDS}
     exclude, progress = keywords.pop("exclude", None), keywords.pop("progress", None)
     settings = Settings(**keywords)
-    outcome = _run(Analysis(data, dim, **roles), settings, exclude, progress)
+    outcome = _run(Analysis(data, dim, **inputs), settings, exclude, progress)
     if notes := warning_text(outcome, with_doubts=False):
         warn(notes)
     return to_dataset(outcome)[name]
@@ -157,8 +156,18 @@ def _depth(name: str, data: Any, dim: Hashable | None, keywords: dict[str, Any])
 def mbd(data: Any, dim: Hashable | None = None, **settings: Any) -> xr.DataArray:
     """The modified band depth of each curve: about 0.5 at the centre, near 0 at the edge.
 
-    Takes the keywords of `detect`, such as ``ties``, ``weights`` and ``missing``.
+    Parameters
+    ----------
+    data, dim, **settings
+        As for `detect`, such as ``ties``, ``weights`` and ``missing``.
 
+    Returns
+    -------
+    xarray.DataArray
+        One number for each curve.
+
+    Examples
+    --------
     >>> mbd([[0, 0], [1, 1], [2, 2]]).values.round(2).tolist()
     [0.67, 1.0, 0.67]
     """
@@ -168,8 +177,18 @@ def mbd(data: Any, dim: Hashable | None = None, **settings: Any) -> xr.DataArray
 def mei(data: Any, dim: Hashable | None = None, **settings: Any) -> xr.DataArray:
     """The modified epigraph index of each curve: the mean share of curves at or above it.
 
-    Takes the keywords of `detect`, such as ``ties``, ``weights`` and ``missing``.
+    Parameters
+    ----------
+    data, dim, **settings
+        As for `detect`, such as ``ties``, ``weights`` and ``missing``.
 
+    Returns
+    -------
+    xarray.DataArray
+        One number for each curve.
+
+    Examples
+    --------
     >>> mei([[0, 0], [1, 1], [2, 2]]).values.round(2).tolist()
     [1.0, 0.67, 0.33]
     """
@@ -187,9 +206,21 @@ def smooth(
 ) -> xr.DataArray:
     """Smooth every curve with a cubic spline and one shared penalty, as `detect` does.
 
-    The result has the shape and labels of the input, and the bandwidth in ``attrs["smoothing"]``.
-    Gaps stay gaps. The variables of a Dataset come back along a ``component`` dimension.
+    Parameters
+    ----------
+    data, dim, components
+        As for `detect`. The variables of a Dataset come back along a ``component`` dimension.
+    smoothing : float or "auto"
+        Spline bandwidth as a fraction of the grid's length.
 
+    Returns
+    -------
+    xarray.DataArray
+        Shaped and labelled like the input, with gaps kept, and the bandwidth in
+        ``attrs["smoothing"]``.
+
+    Examples
+    --------
     >>> smooth([[0, 1, 0, 1, 0]], smoothing=1).values.round(1).tolist()
     [[0.4, 0.4, 0.4, 0.4, 0.4]]
     """

@@ -39,7 +39,7 @@ class OutliergramDetector(OutlierMixin, BaseEstimator):
     called ``transformation``, since scikit-learn takes anything with that attribute for a
     transformer.
 
-    A curve that equals a fitted one, up to rounding, gets the verdict of ``detect(fitted)``. Any
+    A curve that equals a fitted one, up to rounding, gets the flag of ``detect(fitted)``. Any
     other gets that of ``detect(X, reference=fitted)``.
 
     Attributes
@@ -89,7 +89,7 @@ class OutliergramDetector(OutlierMixin, BaseEstimator):
         """Take these curves, which may hold outliers, as the reference. ``y`` is ignored."""
         settings = self.get_params()
         settings["transform"] = settings.pop("transformation")
-        self._fit(self._table(X, reset=True), settings)
+        self._fit(self._checked_table(X, reset=True), settings)
         self.offset_ = np.nextafter(-1.0, 0.0)  # an oddness of exactly 1 is an outlier's
         if remarks := self._outcome.remarks:
             warn(" ".join(remark.text for remark in remarks))
@@ -98,7 +98,7 @@ class OutliergramDetector(OutlierMixin, BaseEstimator):
     def score_samples(self, X: Any) -> Floats:
         """Minus each curve's ``oddness``, so lower is odder. NaN if it has too many gaps."""
         check_is_fitted(self)
-        table = self._table(X, reset=False)
+        table = self._checked_table(X, reset=False)
         sample, _ = with_reference(Sample.of(table), self._outcome.sample.array, None)
         fitted, notes = self._fitted.find(_rows(sample)), list(map(str, sample.remarks))
         oddness, is_new = self._outcome.groups[None].findings.oddness[fitted], fitted < 0
@@ -111,7 +111,7 @@ class OutliergramDetector(OutlierMixin, BaseEstimator):
         return -oddness
 
     def decision_function(self, X: Any) -> Floats:
-        """Negative for outliers."""
+        """Each curve's score less ``offset_``: negative for outliers."""
         return self.score_samples(X) - self.offset_
 
     def predict(self, X: Any) -> Ints:
@@ -119,15 +119,19 @@ class OutliergramDetector(OutlierMixin, BaseEstimator):
         return np.where(self.decision_function(X) < 0, -1, 1)
 
     def _fit(self, table: pd.DataFrame, settings: dict[str, Any]) -> None:
+        """Analyse checked curves and keep the outcome. Unpickling repeats this."""
         self._outcome = Analysis(table).run(Settings(**settings))
         self._fitted = CurveLookup(_rows(self._outcome.sample))
         self._learnt_from, self._lock = (table, settings), threading.Lock()
 
-    def _table(self, X: Any, reset: bool) -> pd.DataFrame:
-        """A checked copy, with the grid as its columns. Bare arrays are on the fitted grid."""
-        X, attrs = _unwrapped(X)
+    def _checked_table(self, X: Any, reset: bool) -> pd.DataFrame:
+        """``X`` as a checked copy with the grid as its columns. ``reset`` is True when fitting.
+
+        A bare array is taken to be on the fitted grid.
+        """
+        X, attrs = _curves_and_attrs(X)
         has_grid = isinstance(X, pd.DataFrame) and (
-            reset or not _is_bare(X.columns, self._learnt_from[0])
+            reset or not _lacks_grid(X.columns, self._learnt_from[0])
         )
         checks = {"dtype": [float, np.float32], "ensure_all_finite": False, "copy": True}
         if reset:
@@ -174,24 +178,24 @@ class OutliergramDetector(OutlierMixin, BaseEstimator):
         return tags
 
 
-def _is_bare(columns: pd.Index, fitted: pd.DataFrame) -> bool:
+def _lacks_grid(columns: pd.Index, fitted: pd.DataFrame) -> bool:
     """Whether the new or the fitted curves came without a grid."""
     return any(c.equals(pd.RangeIndex(len(c))) for c in (columns, fitted.columns))
 
 
-def _unwrapped(X: Any) -> tuple[Any, dict[str, str]]:
+def _curves_and_attrs(X: Any) -> tuple[Any, dict[str, str]]:
     """The curves with NaN in all gaps, as scikit-learn takes them; and their unit and time zone."""
     if isinstance(X, pd.DataFrame):
         attrs, has_objects = X.attrs, any(kind == np.dtype(object) for kind in X.dtypes)
         if has_objects:
-            X = pd.DataFrame(_without_na(X.to_numpy(object)), X.index, X.columns)
+            X = pd.DataFrame(_na_to_nan(X.to_numpy(object)), X.index, X.columns)
     elif _is_container(X):
         array = as_dataarray(X)[0]
         attrs = array.attrs | {ZONE: zone_of(array)}
         X = array.to_pandas() if array.ndim == 2 else array.to_numpy()
     else:
         # scikit-learn's own errors are due for sparse, complex and other unfit arrays.
-        return _without_na(X) if isinstance(X, np.ndarray) and X.dtype == object else X, {}
+        return _na_to_nan(X) if isinstance(X, np.ndarray) and X.dtype == object else X, {}
     return X, {name: str(attrs[name]) for name in ("units", ZONE) if attrs.get(name)}
 
 
@@ -206,7 +210,8 @@ def _is_container(X: Any) -> bool:
     )
 
 
-def _without_na(objects: np.ndarray) -> np.ndarray:
+def _na_to_nan(objects: np.ndarray) -> np.ndarray:
+    """An object array with NaN in place of None and ``pd.NA``."""
     return np.where(pd.isna(objects), np.nan, objects)
 
 

@@ -27,13 +27,13 @@ _USUAL_CURVES = 200
 
 @dataclass(frozen=True, eq=False)
 class Preparation:
-    """What is done to each curve on its own. It is small, so it can travel to Dask workers."""
+    """How each curve is bridged, smoothed and transformed. Small, so it can go to Dask workers."""
 
     grid: Floats
     bridge_gaps: bool
     bandwidth: float
     # For each component; empty without smoothing, and without a transform.
-    kept_points: list[Bools]
+    kept_points: list[Bools]  # the grid points that smoothing leaves as they are
     transforms: list[Transform]
 
     @classmethod
@@ -44,6 +44,7 @@ class Preparation:
         bridge_gaps: bool,
         transform: str | None = None,
     ) -> Preparation:
+        """Choose the bandwidth and fit the transform, on the screened curves that take part."""
         grid = screening.sample.grid.positions
         matrices = [matrix.only_curves(screening.taking_part) for matrix in screening.raw]
         if isinstance(smoothing, str):
@@ -57,17 +58,21 @@ class Preparation:
         return replace(plain, transforms=[TRANSFORMS[transform](values, grid) for values in usual])
 
     def changes_values(self, has_gaps: bool) -> bool:
+        """Whether preparing alters any value, of curves with or without gaps."""
         return bool(self.bandwidth or self.transforms) or (self.bridge_gaps and has_gaps)
 
     @property
     def aligns(self) -> bool:
+        """Whether the transform moves curves in time."""
         return any(isinstance(transform, Aligner) for transform in self.transforms)
 
     def apply(self, values: Floats, component: int) -> Floats:
+        """Bridge, smooth and transform one component's curves, of shape (points, curves)."""
         smoothed = self._smoothed(values, component)
         return self.transforms[component](smoothed) if self.transforms else smoothed
 
     def _smoothed(self, values: Floats, component: int) -> Floats:
+        """Curves of shape (points, curves) after bridging and smoothing, before the transform."""
         if self.bridge_gaps:
             values = interpolate(values, self.grid)
         if not self.bandwidth:
@@ -79,7 +84,7 @@ class Preparation:
         return np.where(kept[:, None], values, smoothed) if kept.any() else smoothed
 
     def prepare(self, screening: Screening) -> list[Matrix]:
-        """Every curve of the group on the whole grid, as it will be analysed."""
+        """For each component, all of a group's curves on the whole grid, after `apply`."""
         if not self.changes_values(screening.sample.has_gaps):
             return screening.raw
         if logarithm in self.transforms:
@@ -95,12 +100,14 @@ class Preparation:
         return np.where(screening.included, shifts, np.nan)
 
     def _shifts(self, component: int, values: Floats) -> Floats:
+        """How far aligning moves each of these curves, which have the shape (points, curves)."""
         aligner = self.transforms[component]
         assert isinstance(aligner, Aligner)
         return aligner.shifts(self._smoothed(values, component))
 
 
 def _require_positive(screening: Screening) -> None:
+    """Raise `GroupError` if a curve that takes part has a value without a logarithm."""
     for raw in screening.raw:
         counts = raw.reduce_points(lambda block, _: (block <= 0).sum(axis=0), np.add)
         counts = counts * screening.included
@@ -110,7 +117,7 @@ def _require_positive(screening: Screening) -> None:
             raise GroupError(
                 "A logarithm needs values above 0. The curves have "
                 f"{counted(counts.sum(), 'value')} of 0 or less, first in "
-                f"{screening.place(curve, point)}. Add a constant to all values, make those values "
-                "missing, or choose another transform.",
+                f"{screening.describe_place(curve, point)}. Add a constant to all values, make "
+                "those values missing, or choose another transform.",
                 "a logarithm needs values above 0",
             )

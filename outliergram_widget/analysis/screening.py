@@ -24,23 +24,25 @@ class GroupError(ValueError):
 
 @dataclass(frozen=True, eq=False)
 class Screening:
-    """Over the curves of one group."""
+    """Which of one group's curves take part in the analysis. Arrays are over those curves."""
 
     sample: Sample
     members: Ints  # their positions in the sample
-    raw: list[Matrix]
+    raw: list[Matrix]  # for each component, their values as given
     usable: list[Ints]  # for each component, the points that coverage refers to
-    coverage: Floats
+    coverage: Floats  # the observed share of those points
     excluded: Bools  # at the user's wish
-    included: Bools
+    included: Bools  # neither excluded, nor left out for its gaps
     gaps: int  # missing values in the included curves
 
     @property
     def taking_part(self) -> Ints:
+        """The positions, within the group, of the curves that are included."""
         return np.flatnonzero(self.included)
 
-    def place(self, curve: int, point: int) -> str:
-        return _place(self.sample, self.members[curve], point)
+    def describe_place(self, curve: int, point: int) -> str:
+        """Such as "curve 8 at age=3". ``curve`` counts within the group."""
+        return _describe_place(self.sample, self.members[curve], point)
 
 
 def screen(
@@ -50,7 +52,10 @@ def screen(
     excluded: Bools | None = None,
     usable: list[Ints] | None = None,
 ) -> Screening:
-    """``usable`` points are given when they come from a reference."""
+    """Decide which of the curves at the positions ``members`` are observed enough to be judged.
+
+    ``missing`` is `detect`'s setting. ``usable`` points are given when they come from a reference.
+    """
     raw = [matrix.only_curves(members) for matrix in sample.matrices]
     excluded = np.zeros(len(members), bool) if excluded is None else excluded
     if not sample.has_gaps:
@@ -62,7 +67,7 @@ def screen(
     usable = usable or [rankable_points(matrix.only_curves(wanted)) for matrix in raw]
     gaps = sum(matrix.p - observed_per_curve(matrix) for matrix in raw) * ~excluded
     if missing == "raise" and gaps.any():
-        raise ValueError(_gap_error(sample, members, raw, gaps))
+        raise ValueError(_gap_error_text(sample, members, raw, gaps))
     coverage = np.ones(len(members))
     for matrix, points in zip(raw, usable, strict=True):
         observed = observed_per_curve(matrix.only_points(points))
@@ -74,19 +79,22 @@ def screen(
 
 
 def rankable_points(matrix: Matrix) -> Ints:
+    """The positions of the grid points at which enough curves are observed to rank them."""
     return np.flatnonzero(observed_per_point(matrix) >= FEWEST_TO_RANK)
 
 
-def _gap_error(sample: Sample, members: Ints, raw: list[Matrix], gaps: Ints) -> str:
+def _gap_error_text(sample: Sample, members: Ints, raw: list[Matrix], gaps: Ints) -> str:
+    """The message for ``missing='raise'``. ``gaps`` counts each member's missing values."""
     curve = np.flatnonzero(gaps)[:1]
     holes = np.any([np.isnan(matrix.of_curves(curve)) for matrix in raw], axis=(0, 2))
     return (
         f"Values are missing or infinite ({gaps.sum():,} in all), first in "
-        f"{_place(sample, members[curve[0]], int(holes.argmax()))}. Fill them, or use "
+        f"{_describe_place(sample, members[curve[0]], int(holes.argmax()))}. Fill them, or use "
         "missing='available', 'interpolate' or 'drop'."
     )
 
 
-def _place(sample: Sample, curve: int, point: int) -> str:
+def _describe_place(sample: Sample, curve: int, point: int) -> str:
+    """Such as "curve 8 at age=3". ``curve`` is a position in the whole sample."""
     position = as_text(canonical(sample.grid.labels[point]))
     return f"curve {sample.labels.text(curve)} at {sample.dim}={position}"

@@ -11,6 +11,7 @@ import pandas as pd
 import xarray as xr
 
 from ..core.messages import quoted
+from ..core.types import Floats, Label
 from ..engine.preprocessing.transforms import TRANSFORMS
 from ..engine.rules import RULES
 
@@ -28,6 +29,8 @@ LOWEST_FALSE_RATE = 0.0001
 
 @dataclass(frozen=True)
 class Settings:
+    """The keywords of `detect` that steer the method. Making one checks every value."""
+
     factor: float = 1.5
     shift: bool = True
     smoothing: float | str = 0.0
@@ -47,7 +50,7 @@ class Settings:
 
     @property
     def ignored(self) -> tuple[str, ...]:
-        """Those that have no bearing on what this rule flags."""
+        """The names of the settings that have no bearing on what the chosen rule flags."""
         return RULES[self.rule].ignored_settings(self)
 
 
@@ -55,7 +58,7 @@ NAMES = tuple(field.name for field in fields(Settings))
 
 
 def checked(name: str, value: Any) -> Any:
-    """A setting as a plain Python value, or an error that says what it may be."""
+    """The setting ``name`` as a plain Python value. Raises an error that says what it may be."""
     if getattr(value, "shape", None) == ():
         value = np.asarray(value).item()
     if name in CHOICES:
@@ -72,10 +75,11 @@ def checked(name: str, value: Any) -> Any:
         return int(value)
     if isinstance(value, str) and value == _WORDS.get(name):
         return value
-    return _number(name, value)
+    return _checked_number(name, value)
 
 
-def _number(name: str, value: Any) -> float:
+def _checked_number(name: str, value: Any) -> float:
+    """A numeric setting as a float. Raises an error if it is no number, or out of its range."""
     low, high, wanted = {
         "smoothing": (0.0, 1.0, "a fraction of the grid's length from 0 (off) to 1, or 'auto'"),
         "false_rate": (LOWEST_FALSE_RATE, 0.5, f"a share from {LOWEST_FALSE_RATE} to 0.5"),
@@ -91,8 +95,8 @@ def _number(name: str, value: Any) -> float:
     return float(value)
 
 
-def checked_weights(components: list[Any], weights: Any) -> np.ndarray:
-    """One weight a component, from a list or a mapping."""
+def checked_weights(components: list[Label], weights: Any) -> Floats:
+    """``component_weights`` (a list, a mapping or None) as one weight for each component."""
     if weights is None:
         return np.ones(len(components))
     problem = ValueError(

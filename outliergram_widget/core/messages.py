@@ -13,7 +13,7 @@ class DataWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    """Warn at the user's own line, however deep in the package the cause was found."""
+    """Issue a `DataWarning` at the user's own line, however deep in the package it arose."""
     frame, level = sys._getframe(), 1
     # contextlib holds the wrappers of our public functions.
     inner = (__name__.partition(".")[0], "contextlib")
@@ -23,15 +23,18 @@ def warn(message: str) -> None:
 
 
 def counted(count: int, noun: str) -> str:
+    """A number with its noun, such as "1 curve" or "1,200 curves"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def listed(items: Iterable[object], most: int = 5) -> str:
+    """The first ``most`` items with commas between them, then "…" if there are more."""
     first = [str(item) for item in islice(items, most + 1)]
-    return ", ".join(first[:most] + ["…"] * (len(first) > most))
+    return ", ".join([*first[:most], "…"] if len(first) > most else first)
 
 
 def quoted(items: Iterable[object], most: int = 8) -> str:
+    """Like `listed`, but with quotes around the items that are text."""
     return listed((repr(str(item)) if isinstance(item, str) else item for item in items), most)
 
 

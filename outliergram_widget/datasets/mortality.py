@@ -19,11 +19,16 @@ _TIMEOUT_SECONDS = 20
 
 
 def australian_mortality() -> xr.DataArray:
-    """Log death rates of Australian males aged 0-100 in 1901-2003, over (year, age).
+    """Log death rates of Australian males.
 
     From the Australian Demographic Data Bank, via Shang and Hyndman's R package fds. The file is
     downloaded once, checked against its hash and kept in the user's cache folder, or in the one
     that ``OUTLIERGRAM_DATA`` names. Needs the ``data`` extra.
+
+    Returns
+    -------
+    xarray.DataArray
+        Over (year, age), for 1901-2003 and ages 0-100.
     """
     rdata = require("rdata", "data", "Reading the mortality data")
     path = _fetch()
@@ -46,6 +51,7 @@ def australian_mortality() -> xr.DataArray:
 
 
 def _fetch() -> Path:
+    """The path of the cached mortality file, which is downloaded if it is absent or damaged."""
     pooch = require("pooch", "data", "Downloading the mortality data")
     folder = Path(os.environ.get("OUTLIERGRAM_DATA") or pooch.os_cache("outliergram-widget"))
     path = folder / _FILE

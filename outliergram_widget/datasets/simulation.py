@@ -20,12 +20,26 @@ def simulate(
 ) -> xr.DataArray:
     """Draw ``n`` curves on 50 points from one of the paper's three models.
 
-    The last ``ceil(contamination * n)`` curves have a late peak (model 1), a narrow bump (2) or
-    a wave (3), and are marked by the boolean coordinate ``contaminated``.
+    Parameters
+    ----------
+    model : 1, 2 or 3
+        The outliers have a late peak, a narrow bump or a wave.
+    n : int
+        The number of curves.
+    contamination : float
+        The share of outliers, rounded up to whole curves. They come last.
+    seed : int or numpy.random.Generator, optional
+    variant : "tables" or "text"
+        "text" follows the paper's text. "tables" is what we infer from its tables: noise
+        covariance 0.5 exp(-|s - t|) throughout, and model 2's bump set against its offset.
 
-    ``variant="text"`` follows the paper's text. ``"tables"`` is what we infer from its tables:
-    noise covariance 0.5 exp(-|s - t|) throughout, and model 2's bump set against its offset.
+    Returns
+    -------
+    xarray.DataArray
+        Over (curve, t). The boolean coordinate ``contaminated`` marks the outliers.
 
+    Examples
+    --------
     >>> int(simulate(2, n=50, seed=0).contaminated.sum())
     5
     """
@@ -42,14 +56,16 @@ def simulate(
     count = math.ceil(round(contamination * n, 9))
     odd = np.arange(n) >= n - count
     mean = model_means(model, odd, t, rng, variant)
-    variance, reach = (0.5, 1.0) if variant == "tables" else (0.3, 0.3) if model == 1 else (1, 1)
+    variance, reach = 0.5, 1.0
+    if variant == "text":
+        variance, reach = (0.3, 0.3) if model == 1 else (1.0, 1.0)
     return _labelled(mean + _noise(rng, n, t, variance, reach), t, odd)
 
 
 def model_means(
     model: int, odd: Bools, t: Floats, rng: np.random.Generator, variant: str
 ) -> Floats:
-    """The curves before noise is added."""
+    """A model's curves before noise, of shape (curves, points). ``odd`` marks the outliers."""
     n, count = len(odd), int(odd.sum())
     mean = np.tile(30 * t * (1 - t) ** 1.5 if model == 1 else 4 * t, (n, 1))
     place = rng.uniform(0.25, 0.75, (count, 1))
@@ -65,11 +81,21 @@ def model_means(
 
 
 def illustration(figure: int, seed: Seed = 0) -> xr.DataArray:
-    """The sample in the paper's figure 1 or 3, with a boolean ``contaminated`` coordinate.
+    """The sample in the paper's figure 1 or 3.
 
-    Figure 1 has 15 parallel sine waves, a flat curve and a cosine. Figure 3 has 50 noisy sine
-    waves and four outliers. The paper gives no formula for those four, so they are ours: two
-    out of level, which the eye finds, and two out of shape, which hide in the crowd.
+    Parameters
+    ----------
+    figure : 1 or 3
+        Figure 1 has 15 parallel sine waves, a flat curve and a cosine. Figure 3 has 50 noisy sine
+        waves and four outliers. The paper gives no formula for those four, so they are ours: two
+        out of level, which the eye finds, and two out of shape, which hide in the crowd.
+    seed : int or numpy.random.Generator, optional
+        For the noise in figure 3.
+
+    Returns
+    -------
+    xarray.DataArray
+        Over (curve, t). The boolean coordinate ``contaminated`` marks the outliers.
     """
     t = np.linspace(0, 1, 100)
     wave = np.sin(4 * np.pi * t)
@@ -86,11 +112,13 @@ def illustration(figure: int, seed: Seed = 0) -> xr.DataArray:
 
 
 def _noise(rng: np.random.Generator, n: int, t: Floats, variance: float, reach: float) -> Floats:
+    """``n`` Gaussian curves on ``t``, with the covariance variance · exp(-|s - t| / reach)."""
     covariance = variance * np.exp(-np.abs(t[:, None] - t) / reach)
     return rng.standard_normal((n, len(t))) @ np.linalg.cholesky(covariance).T
 
 
 def _labelled(values: Floats, t: Floats, contaminated: Bools) -> xr.DataArray:
+    """Simulated values as an array over (curve, t), with the curves numbered from 1."""
     coords = {
         "curve": np.arange(1, len(values) + 1),
         "t": t,

@@ -1,4 +1,8 @@
-"""Robust estimates of the scatter of points, one point a row."""
+"""Robust estimates of the scatter of points, one point a row.
+
+scikit-learn has a minimum covariance determinant estimate too, but it changes the whole process's
+warning filters at every step.
+"""
 
 from typing import NamedTuple
 
@@ -17,22 +21,22 @@ def mad(points: Floats) -> Floats:
     return np.median(np.abs(points - np.median(points, axis=0)), axis=0)
 
 
-def tamed(points: Floats) -> Floats:
-    """With values such as 1e36 drawn in: still far out, but no longer rounding the rest away."""
+def clip_extremes(points: Floats) -> Floats:
+    """The points with values such as 1e36 clipped: still far out, but harmless to rounding."""
     median = np.median(points, axis=0)
     sizes = np.abs(points - median).max(axis=1)
     reach = np.median(sizes[sizes > 0]) / THINNEST if sizes.any() else 0
     return np.clip(points, median - reach, median + reach)
 
 
-def squared_distances(points: Floats, trusted: Floats) -> Floats:
-    """Mahalanobis distances under the mean and covariance of the ``trusted`` points."""
-    centre = trusted.mean(axis=0)
-    _, sizes, axes = np.linalg.svd(trusted - centre, full_matrices=False)
+def squared_distances(points: Floats, reference: Floats) -> Floats:
+    """Squared Mahalanobis distances, under the mean and covariance of ``reference`` points."""
+    centre = reference.mean(axis=0)
+    _, sizes, axes = np.linalg.svd(reference - centre, full_matrices=False)
     if sizes[0] <= ROUNDING:
         raise UnsuitableError("needs more than half of the curves to differ")
     sizes = np.maximum(sizes, THINNEST * sizes[0])
-    return np.square((points - centre) @ axes.T / sizes).sum(axis=1) * (len(trusted) - 1)
+    return np.square((points - centre) @ axes.T / sizes).sum(axis=1) * (len(reference) - 1)
 
 
 _STARTS, _FIRST_STEPS = 30, 2
@@ -42,6 +46,8 @@ _MOST_FITTED = 20_000
 
 
 class _Subset(NamedTuple):
+    """Some of the points, and the logarithm of their covariance's determinant."""
+
     points: Floats
     log_determinant: float
 
@@ -54,15 +60,15 @@ class _Subset(NamedTuple):
         return cls(points, size if sign > 0 else -np.inf)
 
 
-def tightest(points: Floats, share: float, rng: np.random.Generator) -> Floats:
-    """This share of the points: those whose covariance has the least determinant.
+def tightest_subset(points: Floats, share: float, rng: np.random.Generator) -> Floats:
+    """The ``share`` of the points whose covariance has the least determinant.
 
-    There is one point a row, and their spread should be about 1.
+    The search is Rousseeuw and Van Driessen's (1999). The points' spread should be about 1.
     """
     starts = np.random.RandomState(int(rng.integers(2**31)))
     if len(points) > _MOST_FITTED:
         points = rng.choice(points, _MOST_FITTED, replace=False)
-    points, n = tamed(points), len(points)
+    points, n = clip_extremes(points), len(points)
     size = round(share * n)
     subsets = [_Subset.of(points[starts.permutation(n)[:size]]) for _ in range(_STARTS)]
     subsets = [_concentrated(subset, points, _FIRST_STEPS) for subset in subsets]

@@ -8,7 +8,7 @@ from .interface import Answer, Task, UnsuitableError
 
 
 def flag_outliers(task: Task) -> Answer:
-    """Tukey's upper fence on each of the three indices."""
+    """Flag curves beyond Tukey's upper fence in the index of shape, amplitude or magnitude."""
     task.require_curves(5)
     task.require_points(3)
     return Answer.any_of(
@@ -18,7 +18,7 @@ def flag_outliers(task: Task) -> Answer:
 
 
 def indices(curves: Floats, weights: Floats) -> tuple[Floats, Floats, Floats]:
-    """Of shape, amplitude and magnitude, from each curve's regression on the pointwise median.
+    """Each curve's shape, amplitude and magnitude index, from a regression on the median curve.
 
     The last is the intercept, in units of the median's largest value.
     """

@@ -14,6 +14,8 @@ ROUNDING = 1e-9
 
 @dataclass(frozen=True, eq=False)
 class Task:
+    """The curves that a detector is to judge, with their grid."""
+
     curves: Floats  # (curves, points), without gaps
     grid: Floats
     weights: Floats  # of the points; they sum to 1
@@ -22,9 +24,11 @@ class Task:
 
     @property
     def expected_outliers(self) -> int:
+        """The number of curves that ``contamination`` stands for."""
         return round(self.contamination * len(self.curves))
 
     def require_curves(self, fewest: int, most: int | None = None) -> None:
+        """Raise `UnsuitableError` unless the number of curves is within these bounds."""
         n = len(self.curves)
         if n < fewest:
             raise UnsuitableError(f"needs at least {fewest} curves, and there are {n}")
@@ -34,11 +38,14 @@ class Task:
             )
 
     def require_points(self, fewest: int) -> None:
+        """Raise `UnsuitableError` if the grid has fewer points than this."""
         if (p := len(self.grid)) < fewest:
             raise UnsuitableError(f"needs at least {fewest} points a curve, and there are {p}")
 
 
 class Answer(NamedTuple):
+    """A detector's flag and score for each curve."""
+
     flags: Bools
     scores: Floats  # larger is odder
 
@@ -50,6 +57,7 @@ class Answer(NamedTuple):
 
     @classmethod
     def any_of(cls, answers: Iterable["Answer"]) -> "Answer":
+        """Combine answers: a curve is flagged if any flags it, and gets its highest score."""
         flags, scores = zip(*answers, strict=True)
         return cls(np.any(flags, axis=0), np.max(scores, axis=0))
 

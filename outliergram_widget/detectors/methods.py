@@ -9,22 +9,21 @@ from ..analysis.groups import GroupOutcome
 from ..analysis.settings import Settings
 from ..engine.calibration import DRAWS, calibrate
 from ..engine.incomplete.gaps import interpolate
-from ..engine.ranking import Ranking
-from . import (
-    ehyout,
-    fast_muod,
-    modal_depth,
-    ms_plot,
-    projection_trimming,
-    robust_pca,
-    tvdmss,
-)
+from ..engine.rules import Flags
+from . import ehyout, fast_muod, modal_depth, ms_plot, projection_trimming, robust_pca, tvdmss
 from .interface import Answer, Detector, Task, UnsuitableError
+
+_FACTORS = np.arange(0.5, 2.75, 0.25)  # the adjusted boxplot's candidates
+# The paper draws 200 samples. For few curves that leaves the choice of a factor to the seed.
+_SIMULATED_CURVES = 600_000
 
 
 @dataclass(frozen=True, eq=False)
 class Question:
+    """All that a method may need to judge one group of curves."""
+
     group: GroupOutcome  # under the method's rule
+    flags: Flags  # that rule's answer
     settings: Settings
     contamination: float
     rng: np.random.Generator
@@ -32,41 +31,52 @@ class Question:
 
 @dataclass(frozen=True)
 class Method:
+    """A method's title for display, its function, and the rule whose analysis it starts from."""
+
     title: str
     answer: Callable[[Question], Answer]  # over the curves that take part
     rule: str = "boxplot"
 
 
-def _shape(question: Question) -> Answer:
-    flags = question.group.flags
-    assert flags is not None
-    return Answer(flags.shape_outlier, flags.evidence["shape"])
+def _shape_outliers(question: Question) -> Answer:
+    """The shape outliers and shape scores that the group's own analysis found."""
+    return Answer(question.flags.shape_outlier, question.flags.evidence["shape"])
 
 
-def _magnitude(question: Question) -> Answer:
-    flags = question.group.flags
-    assert flags is not None
-    return Answer(flags.magnitude_outlier, flags.evidence["magnitude"])
+def _magnitude_outliers(question: Question) -> Answer:
+    """The functional boxplot's outliers and scores, from the group's own analysis."""
+    return Answer(question.flags.magnitude_outlier, question.flags.evidence["magnitude"])
 
 
-def _oddness(question: Question) -> Answer:
-    flags = question.group.flags
-    assert flags is not None
+def _all_outliers(question: Question) -> Answer:
+    """The outliers of either kind that the group's own analysis found, scored by oddness."""
+    flags = question.flags
     return Answer(flags.shape_outlier | flags.magnitude_outlier, flags.oddness)
 
 
-def _adjusted_magnitude(question: Question) -> Answer:
+def _adjusted_boxplot(question: Question) -> Answer:
+    """The adjusted functional boxplot (Sun and Genton, 2012), as the outliergram's paper ran it.
+
+    Its factor is the candidate that flags the share of clean curves nearest to ``false_rate``.
+    """
     ranking, settings = question.group.ranking, question.settings
     assert ranking is not None
-    factor = _adjusted_factor(ranking, settings.seed, settings.false_rate)
-    return Answer(ranking.reach > factor, _magnitude(question).scores)
+    peers, mei = ranking.peers, ranking.reference_scores.plain.mei
+    draws = max(DRAWS, _SIMULATED_CURVES // peers.n)
+    reach = calibrate(peers, mei, settings.seed, draws=draws, bands=ranking.bands).magnitude
+    rates = 1 - np.searchsorted(reach, _FACTORS, "right") / len(reach)
+    factor = _FACTORS[np.abs(rates - settings.false_rate).argmin()]
+    return Answer(ranking.reach > factor, question.flags.evidence["magnitude"])
 
 
 def _joined(detector: Detector) -> Callable[[Question], Answer]:
-    """Components end to end, scaled so that distances carry their weights and the points'."""
+    """Adapt a detector to run once, on the components laid end to end as one long curve.
+
+    Values are scaled so that distances carry the weights of the components and the points.
+    """
 
     def answer(question: Question) -> Answer:
-        tasks, parts = _tasks(question), []
+        tasks, parts = _component_tasks(question), []
         for task, share in tasks:
             values = task.curves
             if len(tasks) > 1:
@@ -80,15 +90,15 @@ def _joined(detector: Detector) -> Callable[[Question], Answer]:
     return answer
 
 
-def _apart(detector: Detector) -> Callable[[Question], Answer]:
-    """Each component that has any weight on its own. A flag in one flags the curve."""
+def _separately(detector: Detector) -> Callable[[Question], Answer]:
+    """Adapt a detector to run on each component that has weight. A flag in one flags the curve."""
     return lambda question: Answer.any_of(
-        detector(task) for task, share in _tasks(question) if share
+        detector(task) for task, share in _component_tasks(question) if share
     )
 
 
-def _tasks(question: Question) -> list[tuple[Task, float]]:
-    """One for each component, with its share of the weight."""
+def _component_tasks(question: Question) -> list[tuple[Task, float]]:
+    """A task and a weight for each component. Raises `UnsuitableError` for unfit curves."""
     group = question.group
     assert group.prepared is not None and group.ranking is not None
     if group.reference:
@@ -109,8 +119,8 @@ def _tasks(question: Question) -> list[tuple[Task, float]]:
 
 # A method's place here seeds its generator, so new ones go last.
 METHODS = {
-    "functional_boxplot": Method("boxplot", _magnitude),
-    "adjusted_boxplot": Method("adjusted boxplot", _adjusted_magnitude),
+    "functional_boxplot": Method("boxplot", _magnitude_outliers),
+    "adjusted_boxplot": Method("adjusted boxplot", _adjusted_boxplot),
     "hdr_boxplot": Method("HDR boxplot", _joined(robust_pca.flag_by_density)),
     "robust_mahalanobis": Method("Mahalanobis", _joined(robust_pca.flag_by_mahalanobis_distance)),
     "integrated_squared_error": Method("squared error", _joined(robust_pca.flag_by_squared_error)),
@@ -119,26 +129,12 @@ METHODS = {
     "projection_trimming": Method(
         "projection trimming", _joined(projection_trimming.flag_outliers)
     ),
-    "outliergram": Method("outliergram", _shape),
-    "adjusted_outliergram": Method("adjusted outliergram", _shape, "adjusted"),
-    "resistant_outliergram": Method("resistant outliergram", _shape, "resistant"),
-    "ms_plot": Method("MS-plot", _apart(ms_plot.flag_outliers)),
-    "tvdmss": Method("TVDMSS", _apart(tvdmss.flag_outliers)),
-    "fast_muod": Method("Fast-MUOD", _apart(fast_muod.flag_outliers)),
-    "ehyout": Method("EHyOut", _apart(ehyout.flag_outliers)),
-    "broad_outliergram": Method("broad rule", _oddness, "broad"),
+    "outliergram": Method("outliergram", _shape_outliers),
+    "adjusted_outliergram": Method("adjusted outliergram", _shape_outliers, "adjusted"),
+    "resistant_outliergram": Method("resistant outliergram", _shape_outliers, "resistant"),
+    "ms_plot": Method("MS-plot", _separately(ms_plot.flag_outliers)),
+    "tvdmss": Method("TVDMSS", _separately(tvdmss.flag_outliers)),
+    "fast_muod": Method("Fast-MUOD", _separately(fast_muod.flag_outliers)),
+    "ehyout": Method("EHyOut", _separately(ehyout.flag_outliers)),
+    "broad_outliergram": Method("broad rule", _all_outliers, "broad"),
 }
-
-
-FACTORS = np.arange(0.5, 2.75, 0.25)
-# The paper draws 200 samples. For few curves that leaves the choice of a factor to the seed.
-_SIMULATED_CURVES = 600_000
-
-
-def _adjusted_factor(ranking: Ranking, seed: int, false_rate: float) -> float:
-    """The candidate that flags a share of clean simulated curves nearest to ``false_rate``."""
-    peers, mei = ranking.peers, ranking.reference_scores.plain.mei
-    draws = max(DRAWS, _SIMULATED_CURVES // peers.n)
-    reach = calibrate(peers, mei, seed, draws=draws, bands=ranking.bands).magnitude
-    rates = 1 - np.searchsorted(reach, FACTORS, "right") / len(reach)
-    return float(FACTORS[np.abs(rates - false_rate).argmin()])

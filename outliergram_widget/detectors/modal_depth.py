@@ -15,7 +15,7 @@ _MOST_REMOVED = 0.2
 
 
 def modal_depth(curves: Floats) -> Floats:
-    """The sum of a Gaussian kernel over the L2 distances to all curves."""
+    """Each curve's modal depth: the sum of a Gaussian kernel over its distances to all curves."""
     gram = curves @ curves.T
     squares = np.diag(gram)
     squared = np.maximum(squares[:, None] + squares - 2 * gram, 0)
@@ -26,8 +26,11 @@ def modal_depth(curves: Floats) -> Floats:
     return np.exp(squared * (-0.5 / bandwidth_squared)).sum(axis=1)
 
 
-def flag_shallow(task: Task, chances: Callable[[Floats], Floats]) -> Answer:
-    """Remove curves below the cut-off until none is. ``chances`` weighs curves by their depth."""
+def _flag_shallow(task: Task, chances: Callable[[Floats], Floats]) -> Answer:
+    """Flag curves whose modal depth is below a bootstrap cut-off, and repeat on the rest.
+
+    ``chances`` turns the depths into each curve's weight in the bootstrap.
+    """
     task.require_curves(10, 1500)
     n = len(task.curves)
     curves = task.curves - task.curves.mean(axis=0)
@@ -56,10 +59,11 @@ def flag_shallow(task: Task, chances: Callable[[Floats], Floats]) -> Answer:
 
 
 def flag_by_trimmed_bootstrap(task: Task) -> Answer:
-    """The pool is the curves at or above the expected share's quantile of the depths."""
+    """Flag shallow curves, with a cut-off bootstrapped from all but the expected outliers."""
     cut = max(0, task.expected_outliers - 1)
-    return flag_shallow(task, lambda depth: 1.0 * (depth >= np.sort(depth)[cut]))
+    return _flag_shallow(task, lambda depth: 1.0 * (depth >= np.sort(depth)[cut]))
 
 
 def flag_by_weighted_bootstrap(task: Task) -> Answer:
-    return flag_shallow(task, lambda depth: depth)
+    """Flag shallow curves, with a cut-off bootstrapped from all in proportion to their depth."""
+    return _flag_shallow(task, lambda depth: depth)

@@ -4,14 +4,14 @@ import numpy as np
 from scipy.special import chdtri, fdtri
 
 from ..core.types import Floats
-from .covariance import MAD_TO_SD, mad, squared_distances, tightest
+from .covariance import MAD_TO_SD, mad, squared_distances, tightest_subset
 from .interface import ROUNDING, Answer, Task, UnsuitableError
 
 _LEVEL = 0.993
 
 
 def flag_outliers(task: Task) -> Answer:
-    """The robust distance of a curve's two measures, against a quantile of the F distribution."""
+    """Flag curves whose mean and variance of outlyingness lie far from the others' (F test)."""
     task.require_curves(10)
     points = np.column_stack(outlyingness(task.curves, task.weights))
     if np.median(points[:, 1]) < ROUNDING:
@@ -20,7 +20,7 @@ def flag_outliers(task: Task) -> Answer:
     n = len(points)
     half = (n + 3) // 2 / n
     # As in fdaoutlier, the estimate is made again from all points that lie near the closest half.
-    squared = squared_distances(points, tightest(points, half, task.rng))
+    squared = squared_distances(points, tightest_subset(points, half, task.rng))
     near = points[squared < np.quantile(squared, half) * chdtri(2, 0.025) / chdtri(2, 1 - half)]
     return Answer.beyond(squared_distances(points, near), cutoff(n))
 

@@ -1,4 +1,4 @@
-"""Robust principal components by projection pursuit (Croux and Ruiz-Gazen, 2005)."""
+"""Three detectors on two robust principal components (Croux and Ruiz-Gazen, 2005)."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from ..core.matrix import evenly_by
 from ..core.types import Floats
 from ..engine.numerics.covariance import tau_scale
 from ..engine.thresholds import standard_boundary
-from .covariance import squared_distances, tamed, tightest
+from .covariance import clip_extremes, squared_distances, tightest_subset
 from .interface import Answer, Task, UnsuitableError
 
 # Trying a direction costs the square of this.
@@ -21,30 +21,33 @@ _MOST_CURVES = 300
 class Components(NamedTuple):
     scores: Floats  # (curves, 2)
     residuals: Floats  # what the two components leave of each curve
-    guides: list[int]  # the curves that gave the directions
+    sources: list[int]  # the curves that gave the directions
 
 
-def two_components(curves: Floats, not_guides: Sequence[int] = ()) -> Components:
-    """Each direction is that of the curve along which the sample spreads most."""
+def two_components(curves: Floats, barred: Sequence[int] = ()) -> Components:
+    """The first two robust principal components of the curves, by projection pursuit.
+
+    Each direction is that of the curve, not ``barred``, along which the sample spreads most.
+    """
     residuals = curves - np.median(curves, axis=0)
     size = np.abs(residuals).max()
-    scores, guides = [], []
+    scores, sources = [], []
     for _ in range(2):
         lengths = np.linalg.norm(residuals, axis=1)
         chosen = evenly_by(lengths, _MOST_CURVES)
-        pointing = chosen[(lengths[chosen] > 1e-9 * size) & ~np.isin(chosen, not_guides)]
+        pointing = chosen[(lengths[chosen] > 1e-9 * size) & ~np.isin(chosen, barred)]
         if not len(pointing):
             raise UnsuitableError("needs curves that vary in at least two directions")
         directions = residuals[pointing] / lengths[pointing, None]
-        best = _qn(directions @ residuals[chosen].T).argmax()
-        guides.append(int(pointing[best]))
+        best = _qn_scale(directions @ residuals[chosen].T).argmax()
+        sources.append(int(pointing[best]))
         scores.append(residuals @ directions[best])
         residuals = residuals - np.outer(scores[-1], directions[best])
-    return Components(np.column_stack(scores), residuals, guides)
+    return Components(np.column_stack(scores), residuals, sources)
 
 
-def _qn(rows: Floats) -> Floats:
-    """Rousseeuw and Croux's Qn, up to a constant: about the first quartile of all differences."""
+def _qn_scale(rows: Floats) -> Floats:
+    """Each row's Qn scale, up to a constant: about the first quartile of all its differences."""
     ordered, half = np.sort(rows, axis=1), rows.shape[1] // 2 + 1
     low, high = np.triu_indices(rows.shape[1], 1)
     rank = half * (half - 1) // 2 - 1
@@ -52,7 +55,10 @@ def _qn(rows: Floats) -> Floats:
 
 
 def flag_by_density(task: Task) -> Answer:
-    """The expected share of curves whose two robust scores have the lowest kernel density."""
+    """The functional highest-density-region boxplot (Hyndman and Shang, 2010).
+
+    It flags the expected share of curves whose two robust scores have the lowest kernel density.
+    """
     task.require_curves(5, 5000)
     scores = two_components(task.curves).scores
     n = len(scores)
@@ -65,16 +71,16 @@ def flag_by_density(task: Task) -> Answer:
 
 
 def flag_by_mahalanobis_distance(task: Task) -> Answer:
-    """The boxplot rule on distances under the minimum covariance determinant estimate.
+    """Flag by the boxplot rule on the robust Mahalanobis distances of two robust scores.
 
     The paper's text has a χ² cut-off. But in its tables false alarms fall as outliers are added,
     as they do under the boxplot rule and not under a fixed cut-off.
     """
     task.require_curves(6)
-    scores = two_components(tamed(task.curves)).scores
+    scores = two_components(clip_extremes(task.curves)).scores
     scores /= tau_scale(scores.T)
     share = (len(scores) + 4) // 2 / len(scores)
-    closest = tightest(scores, share, task.rng)
+    closest = tightest_subset(scores, share, task.rng)
     # Of normal points, the closest have this part of the variance.
     part = chdtr(4, chdtri(2, 1 - share)) / share * len(closest) / (len(closest) - 1)
     # The estimate is made again from all points that lie near them.
@@ -84,11 +90,14 @@ def flag_by_mahalanobis_distance(task: Task) -> Answer:
 
 
 def flag_by_squared_error(task: Task) -> Answer:
-    """Errors above s + 3.29 √s, with s their median. The rule depends on the data's unit."""
+    """Flag curves that two robust components fit badly (Hyndman and Ullah, 2007).
+
+    The limit is s + 3.29 √s, with s the median squared error. It depends on the data's unit.
+    """
     task.require_curves(5)
-    _, residuals, guides = two_components(task.curves)
+    _, residuals, sources = two_components(task.curves)
     # A curve that gave a direction fits perfectly by construction, so it gets a fit without it.
-    residuals[guides] = two_components(task.curves, not_guides=guides).residuals[guides]
+    residuals[sources] = two_components(task.curves, barred=sources).residuals[sources]
     errors = np.square(residuals).sum(axis=1)
     typical = np.median(errors)
     return Answer(errors > typical + 3.29 * np.sqrt(typical), errors)

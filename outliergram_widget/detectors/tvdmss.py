@@ -13,7 +13,7 @@ _SHAPE_FACTOR, _MAGNITUDE_FACTOR = 3.0, 1.5
 
 
 def flag_outliers(task: Task) -> Answer:
-    """A boxplot of the similarities, then a functional boxplot of the curves that it leaves."""
+    """Flag by a boxplot of the shape similarities, then by a functional boxplot of the rest."""
     task.require_curves(15)
     similarity = shape_similarity(task.curves)
     q1, q3 = hinges(similarity)
@@ -27,7 +27,7 @@ def flag_outliers(task: Task) -> Answer:
 
 
 def total_variation_depth(curves: Floats, weights: Floats) -> Floats:
-    """The variance of "another curve lies below this one", averaged over the grid."""
+    """For each curve, the variance of "another curve lies below it", averaged over the grid."""
     n = len(curves)
     centred = SortedBlock.of(np.ascontiguousarray(curves.T)).ranks(n, "average")
     below = (centred + (n + 1) / 2) / n
@@ -35,19 +35,23 @@ def total_variation_depth(curves: Floats, weights: Floats) -> Floats:
 
 
 def shape_similarity(curves: Floats) -> Floats:
-    """How well lying below a curve at one point foretells lying below it at the next.
+    """For each curve, how well lying below it at one point foretells lying below it at the next.
 
     Steps count by their size, and alike for a curve that never moves.
     """
     points = np.ascontiguousarray(curves.T)
-    explained = np.array(list(map(_explained, points[:-1], points[1:])))
+    explained = np.array(list(map(_explained_share, points[:-1], points[1:])))
     sizes = np.abs(np.diff(points, axis=0))
     sizes[:, ~sizes.any(axis=0)] = 1
     return np.average(explained, axis=0, weights=sizes)
 
 
-def _explained(before: Floats, after: Floats) -> Floats:
-    """The explained share of the variance, with each curve's step moved to end on the median."""
+def _explained_share(before: Floats, after: Floats) -> Floats:
+    """For each curve, the share of the variance of lying below it that the last point explains.
+
+    ``before`` and ``after`` are all curves' values at two neighbouring grid points. Each curve's
+    step is first moved to end on the median.
+    """
     n = len(after)
     median = np.partition(after, n // 2)[n // 2]
     starts, ends_low = before - (after - median), after <= median

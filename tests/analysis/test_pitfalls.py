@@ -93,3 +93,12 @@ def test_ordinary_samples_get_no_warning(seed):
 
 def test_a_century_of_falling_mortality_is_not_taken_for_two_units(real):
     assert judge(real("mortality_australia_male"))[1] == ""
+
+
+def test_a_label_that_reads_like_a_cure_stays_as_it_is():
+    curves = np.random.default_rng(0).normal(size=(40, 30))
+    curves[0] = 0
+    labels = ["the broad rule", *map(str, range(39))]
+    data = xr.DataArray(curves, {"curve": labels}, ("curve", "point"))
+    with pytest.warns(ow.DataWarning, match=r"Constant throughout: 1 curve \(the broad rule\)"):
+        ow.detect(data, rule="broad")

@@ -8,7 +8,7 @@ import outliergram_widget as ow
 from outliergram_widget.analysis.pipeline import Analysis
 from outliergram_widget.analysis.settings import Settings
 from outliergram_widget.detectors.comparison import METHODS, run_methods
-from outliergram_widget.detectors.covariance import tightest
+from outliergram_widget.detectors.covariance import tightest_subset
 from outliergram_widget.detectors.modal_depth import modal_depth
 from outliergram_widget.detectors.robust_pca import two_components
 
@@ -115,7 +115,7 @@ def test_a_method_that_cannot_run_says_why_and_the_rest_answer(data, settings, r
 def test_the_tightest_points_are_those_that_scikit_learn_finds(seed):
     points = np.random.default_rng(seed).standard_normal((100, 2))
     points[:30] += 8
-    found = tightest(points, 0.6, np.random.default_rng(seed))
+    found = tightest_subset(points, 0.6, np.random.default_rng(seed))
     same_starts = int(np.random.default_rng(seed).integers(2**31))
     support = MinCovDet(support_fraction=0.6, random_state=same_starts).fit(points).raw_support_
     assert sorted(found.tolist()) == sorted(points[support].tolist()) and not support[:30].any()

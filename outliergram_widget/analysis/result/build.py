@@ -1,8 +1,5 @@
 """Building the result Dataset from an outcome."""
 
-from __future__ import annotations
-
-from collections.abc import Hashable
 from dataclasses import asdict
 from typing import Any
 
@@ -10,6 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ...core.types import Dim
 from ...inputs.convert import coordinates
 from ...inputs.sample import Sample
 from ..findings import (
@@ -24,32 +22,28 @@ from ..findings import (
 from ..pipeline import Outcome
 from ..storable import storable
 from .curves import TRANSFORM_TITLES, prepared_curves, transformed_unit
-from .labels import component_dims, labels_at, over_groups_of, renamed
+from .labels import component_dims, group_dim_name, labels_at, renamed_coordinates
 
 
 def to_dataset(outcome: Outcome, read_only: bool = False) -> xr.Dataset:
-    """``curves`` shares memory with the analysis: make it ``read_only`` if that lives on."""
+    """The Dataset that `detect` returns.
+
+    Its ``curves`` share memory with the analysis: make them ``read_only`` if that lives on.
+    """
     sample = outcome.sample
-    groups = [(g.screening.members, g.values, g.preparation) for g in outcome.groups.values()]
-    variables = _over_curves(outcome) | _over_groups(outcome)
-    variables["curves"] = prepared_curves(sample, groups)
+    variables = _variables_over_curves(outcome) | _variables_over_groups(outcome)
+    variables["curves"] = _curves_variable(outcome)
     if read_only:
         variables["curves"].data.flags.writeable = False
-    if sample.array.name is not None:
-        variables["curves"].attrs.setdefault("long_name", str(sample.array.name))
     attrs = variables["curves"].attrs
-    if transform := outcome.settings.transform:
-        attrs["long_name"] = TRANSFORM_TITLES[transform].format(attrs.get("long_name", "value"))
-        if unit := transformed_unit(transform, str(attrs.pop("units", "")), sample):
-            attrs["units"] = unit
     for name, description in LONG_NAMES.items():
         variables[name].attrs["long_name"] = description
         if name in PER_COMPONENT and "units" in attrs:
             variables[name].attrs["units"] = attrs["units"]
-    if transform == "aligned":
+    if outcome.settings.transform == "aligned":
         is_taken = "time_shift" in (*sample.array.dims, *sample.array.coords)
-        variables["time_shift" + "_" * is_taken] = _time_shift(outcome)
-    names = renamed(sample)
+        variables["time_shift_" if is_taken else "time_shift"] = _time_shift(outcome)
+    names = renamed_coordinates(sample)
     array = sample.array
     if names:
         array = array.rename(names)
@@ -66,13 +60,14 @@ def warning_text(outcome: Outcome, with_doubts: bool = True) -> str:
     """The notes, the result's renamed coordinates and the doubts, as one text for Python users."""
     clashes = [
         f"In the result, {old!r} is called {new!r}: the name is taken."
-        for old, new in renamed(outcome.sample).items()
+        for old, new in renamed_coordinates(outcome.sample).items()
     ]
     doubts = map(str, outcome.doubts if with_doubts else [])
     return " ".join([outcome.notes, *clashes, *doubts]).strip()
 
 
-def _attributes(outcome: Outcome, names: dict[Hashable, str]) -> dict[str, Any]:
+def _attributes(outcome: Outcome, names: dict[Dim, str]) -> dict[str, object]:
+    """The result's attrs: settings, dimension names (``names`` renames some) and warnings."""
     sample = outcome.sample
     # NetCDF has neither booleans nor None.
     attributes = {
@@ -90,11 +85,28 @@ def _attributes(outcome: Outcome, names: dict[Hashable, str]) -> dict[str, Any]:
     return attributes
 
 
-def _group_dim(sample: Sample) -> Hashable:
-    return sample.by if sample.by in sample.curve_dims else over_groups_of(sample.by)
+def _group_dim(sample: Sample) -> Dim:
+    """The name of the result's dimension over the groups."""
+    return sample.by if sample.by in sample.curve_dims else group_dim_name(sample.by)
 
 
-def _over_curves(outcome: Outcome) -> dict[str, xr.Variable]:
+def _curves_variable(outcome: Outcome) -> xr.Variable:
+    """The result's ``curves``: the analysed values, with the name and unit that they now have."""
+    sample = outcome.sample
+    groups = [(g.screening.members, g.values, g.preparation) for g in outcome.groups.values()]
+    curves = prepared_curves(sample, groups)
+    attrs = curves.attrs
+    if sample.array.name is not None:
+        attrs.setdefault("long_name", str(sample.array.name))
+    if transform := outcome.settings.transform:
+        attrs["long_name"] = TRANSFORM_TITLES[transform].format(attrs.get("long_name", "value"))
+        if unit := transformed_unit(transform, str(attrs.pop("units", "")), sample):
+            attrs["units"] = unit
+    return curves
+
+
+def _variables_over_curves(outcome: Outcome) -> dict[str, xr.Variable]:
+    """The result's variables with a value for each curve, gathered from all groups, by name."""
     sample, variables = outcome.sample, {}
     for name in OVER_CURVES:
         parts = [getattr(group.findings, name) for group in outcome.groups.values()]
@@ -106,13 +118,12 @@ def _over_curves(outcome: Outcome) -> dict[str, xr.Variable]:
                 values[..., members] = part
         if name in PLACES:
             values = labels_at(values, sample, name)
-        leading = component_dims(sample, name)
-        shape = values.shape[: len(leading)] + sample.labels.shape
-        variables[name] = xr.Variable(leading + sample.curve_dims, values.reshape(shape))
+        variables[name] = _unflatten(values, sample, component_dims(sample, name))
     return variables
 
 
 def _time_shift(outcome: Outcome) -> xr.Variable:
+    """The result's ``time_shift``: how far aligning moved each curve, in the grid's unit."""
     sample = outcome.sample
     shifts: Any = np.full((len(sample.components), sample.n), np.nan)
     for group in outcome.groups.values():
@@ -123,16 +134,23 @@ def _time_shift(outcome: Outcome) -> xr.Variable:
         shifts = pd.to_timedelta(shifts.ravel().round(6), unit="s").to_numpy().reshape(shifts.shape)
     elif "units" in sample.array[sample.dim].attrs:
         attrs["units"] = sample.array[sample.dim].attrs["units"]
-    leading = component_dims(sample, "shift_offset")
-    shape = shifts.shape[: len(leading)] + sample.labels.shape
-    return xr.Variable(leading + sample.curve_dims, shifts.reshape(shape), attrs)
+    variable = _unflatten(shifts, sample, component_dims(sample, "shift_offset"))
+    variable.attrs = attrs
+    return variable
 
 
-def _over_groups(outcome: Outcome) -> dict[str, xr.Variable]:
+def _unflatten(values: np.ndarray, sample: Sample, leading: tuple[Dim, ...]) -> xr.Variable:
+    """Values whose last axis counts curves, as a variable over ``leading`` and the curves' dims."""
+    shape = values.shape[: len(leading)] + sample.labels.shape
+    return xr.Variable(leading + sample.curve_dims, values.reshape(shape))
+
+
+def _variables_over_groups(outcome: Outcome) -> dict[str, xr.Variable]:
+    """The result's variables with a number or a line over the grid for each group, by name."""
     sample, variables = outcome.sample, {}
     for name in OVER_GRID + OVER_NEITHER:
         values = np.array([getattr(group.findings, name) for group in outcome.groups.values()])
-        dims: tuple[Hashable, ...] = ()
+        dims: tuple[Dim, ...] = ()
         if name in OVER_GRID:
             dims = (*component_dims(sample, name), sample.dim)
             values = (values if len(dims) == 2 else values[:, 0])[..., sample.grid.back]

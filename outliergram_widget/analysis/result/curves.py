@@ -1,6 +1,4 @@
-"""The analysed curves, laid out like the input."""
-
-from __future__ import annotations
+"""The analysed curves of a result: their values laid out like the input, their name and unit."""
 
 from collections.abc import Hashable, Sequence
 from typing import Any
@@ -13,7 +11,16 @@ from ...core.types import Floats, Ints
 from ...inputs.sample import Sample
 from ..preparation import Preparation
 
+# A group's positions in the sample, its analysed values for each component, and their preparation.
 Group = tuple[Ints, list[Matrix], Preparation | None]
+TRANSFORM_TITLES = {
+    None: "{}",
+    "centred": "{}, centred",
+    "normalised": "{}, normalised",
+    "slope": "slope of {}",
+    "log": "log of {}",
+    "aligned": "{}, aligned",
+}
 
 
 def prepared_curves(sample: Sample, groups: Sequence[Group]) -> xr.Variable:
@@ -38,12 +45,11 @@ def prepared_curves(sample: Sample, groups: Sequence[Group]) -> xr.Variable:
 
 
 def _lazy_curves(sample: Sample, groups: Sequence[Group]) -> xr.Variable:
+    """`prepared_curves` for a Dask-backed sample: each chunk is prepared when it is computed."""
     curves = sample.array.variable.astype(float)
     curves = curves.where(np.isfinite(curves))
     preparations = [preparation for _, _, preparation in groups]
-    if any(
-        preparation and preparation.changes_values(sample.has_gaps) for preparation in preparations
-    ):
+    if any(each and each.changes_values(sample.has_gaps) for each in preparations):
         group = np.full(sample.n, -1)
         for number, (members, _, _) in enumerate(groups):
             group[members] = number
@@ -70,6 +76,10 @@ def _prepare_chunk(
     preparations: list[Preparation | None],
     order: Ints | None,
 ) -> Floats:
+    """Smooth and transform a chunk of whole curves, each as its group and component require.
+
+    The grid is the last axis, and ``order`` sorts it. Group -1 stays as it is.
+    """
     rows = values.reshape(-1, values.shape[-1]).copy()
     group, component = (np.broadcast_to(a, values.shape[:-1]).ravel() for a in (group, component))
     points = np.arange(rows.shape[1]) if order is None else order
@@ -80,17 +90,8 @@ def _prepare_chunk(
     return rows.reshape(values.shape)
 
 
-TRANSFORM_TITLES = {
-    None: "{}",
-    "centred": "{}, centred",
-    "normalised": "{}, normalised",
-    "slope": "slope of {}",
-    "log": "log of {}",
-    "aligned": "{}, aligned",
-}
-
-
 def transformed_unit(transform: str | None, unit: str, sample: Sample) -> str:
+    """The unit of the values after a transform, such as "cm/years"; empty if they have none."""
     if transform == "slope" and unit:
         step = sample.array[sample.dim].attrs.get("units") or sample.dim
         return f"{unit}/{'s' if sample.grid.kind in ('date', 'duration') else step}"

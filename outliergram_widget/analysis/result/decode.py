@@ -1,14 +1,13 @@
 """Reading findings back from a result, which may have been saved or narrowed since."""
 
-from __future__ import annotations
-
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ...core.types import Dim, GroupKey
 from ...inputs.labels import canonical
 from ...inputs.sample import Sample
 from ..findings import (
@@ -22,10 +21,11 @@ from ..findings import (
     Findings,
     blank_values,
 )
-from .labels import VARIABLES, component_dims, labels_at, over_groups_of, positions_of
+from .labels import VARIABLES, component_dims, group_dim_name, labels_at, positions_of_labels
 
 
-def check_result(result: Any) -> None:
+def check_result(result: object) -> None:
+    """Raise an error unless this is a whole result of `detect`, with its attributes."""
     # Results stored by the first release have no explanation.
     if not isinstance(result, xr.Dataset) or VARIABLES - {*result.data_vars, *EXPLANATION}:
         raise TypeError(
@@ -42,7 +42,7 @@ def sample_of(result: xr.Dataset) -> Sample:
     by, components = (result.attrs.get(role) for role in ("by", "components"))
     # A coordinate with a space in its name comes back from a file as a variable.
     curves = (result.set_coords([by]) if by in result.data_vars else result)["curves"]
-    if by is not None and (groups := over_groups_of(by)) in curves.dims:
+    if by is not None and (groups := group_dim_name(by)) in curves.dims:
         raise ValueError(
             f"The curves are repeated along {groups!r}. Narrow the result by a condition over "
             f"the curves, such as result[{by!r}] == ..., not by one over the groups."
@@ -52,48 +52,53 @@ def sample_of(result: xr.Dataset) -> Sample:
     return Sample.of(curves, result.attrs["dim"], components, by)
 
 
-def _over(variable: xr.DataArray, dims: Sequence[Hashable]) -> np.ndarray:
-    """A variable over those of ``dims`` that it has, in their order.
+def _values_over(variable: xr.DataArray, dims: Sequence[Dim]) -> np.ndarray:
+    """A variable's values over those of ``dims`` that it has, in their order.
 
     ``where`` repeats variables along the dimensions of its condition, and blanks some repeats.
     """
-    own = [dim for dim in dims if dim in variable.dims]
-    values = variable.transpose(*own, ...).to_numpy()
-    if values.ndim == len(own):
+    present = [dim for dim in dims if dim in variable.dims]
+    values = variable.transpose(*present, ...).to_numpy()
+    if values.ndim == len(present):
         return values
-    repeats = values.reshape(*values.shape[: len(own)], -1)
+    repeats = values.reshape(*values.shape[: len(present)], -1)
     first = (~pd.isna(repeats)).argmax(axis=-1, keepdims=True)
     return np.take_along_axis(repeats, first, axis=-1)[..., 0]
 
 
-def flat(result: xr.Dataset, sample: Sample, name: str) -> np.ndarray:
-    """A variable over the curves, in the sample's flat order."""
+def flat_values(result: xr.Dataset, sample: Sample, name: str) -> np.ndarray:
+    """The result's per-curve variable ``name``, with one axis for all curves; blank if absent."""
     if name not in result.data_vars:
         nothing = blank_values(name, (sample.n,))
         return labels_at(nothing, sample, name) if name in PLACES else nothing
-    values = _over(result[name], (*component_dims(sample, name), *sample.curve_dims))
+    values = _values_over(result[name], (*component_dims(sample, name), *sample.curve_dims))
     if name in (*FLAGS, "odd_reason") and values.dtype.kind not in "bU":
         nothing = blank_values(name, ())
         values = np.where(pd.isna(values), nothing, values).astype(nothing.dtype)
     return values.reshape(-1, sample.n) if name in PER_COMPONENT else values.reshape(-1)
 
 
-def findings_of(result: xr.Dataset, sample: Sample, group: Any) -> Findings:
+def findings_of(result: xr.Dataset, sample: Sample, group: GroupKey) -> Findings:
+    """One group's findings, read back from a result. ``sample`` is ``sample_of(result)``."""
     members = sample.groups[group]
-    found: dict[str, Any] = {name: flat(result, sample, name)[..., members] for name in OVER_CURVES}
-    found |= {name: positions_of(found[name], sample, name) for name in PLACES}
-    result = _of_group(result, sample, group)
+    found: dict[str, Any] = {
+        name: flat_values(result, sample, name)[..., members] for name in OVER_CURVES
+    }
+    found |= {name: positions_of_labels(found[name], sample, name) for name in PLACES}
+    result = _select_group(result, group)
     for name in OVER_GRID:
-        values = np.atleast_2d(_over(result[name], (*component_dims(sample, name), sample.dim)))
+        dims = (*component_dims(sample, name), sample.dim)
+        values = np.atleast_2d(_values_over(result[name], dims))
         found[name] = values if sample.grid.order is None else values[:, sample.grid.order]
-    found |= {name: _over(result[name], ()).item() for name in OVER_NEITHER}
+    found |= {name: _values_over(result[name], ()).item() for name in OVER_NEITHER}
     found["sample_size"] = int(np.nan_to_num(found["sample_size"]))
     return Findings(**found)
 
 
-def _of_group(result: xr.Dataset, sample: Sample, group: Any) -> xr.Dataset:
+def _select_group(result: xr.Dataset, group: GroupKey) -> xr.Dataset:
+    """The result with its per-group variables, such as the threshold, narrowed to one group."""
     by = result.attrs.get("by")
-    dim = by if by in result.dims else over_groups_of(by)
+    dim = by if by in result.dims else group_dim_name(by)
     if by is None or dim not in result["threshold"].dims:
         return result
     if group is None:

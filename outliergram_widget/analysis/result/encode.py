@@ -3,8 +3,6 @@
 The result keeps the user's own labels, so that they still select. Only the file gets others.
 """
 
-from __future__ import annotations
-
 import json
 import re
 from collections.abc import Hashable, Mapping
@@ -27,7 +25,7 @@ def is_storable(result: xr.Dataset) -> bool:
     """Whether xarray can save the result as it is, both to NetCDF and to Zarr."""
     variables = result.variables.values()
     return (
-        not any(_names(result, refused) for refused in (NOT_IN_NETCDF, NOT_IN_ZARR))
+        not any(_new_variable_names(result, refused) for refused in (NOT_IN_NETCDF, NOT_IN_ZARR))
         and all(map(_has_plain_values, variables))
         and all(_has_plain_attributes(variable.attrs) for variable in variables)
         and _has_plain_attributes(result.attrs)
@@ -35,20 +33,22 @@ def is_storable(result: xr.Dataset) -> bool:
 
 
 def as_class(kind: type[xr.Dataset], result: xr.Dataset) -> xr.Dataset:
+    """The same variables, coordinates and attributes in a Dataset of the class ``kind``."""
     made = kind({name: result.variables[name] for name in result}, result.coords, result.attrs)
     made.encoding = result.encoding
     return made
 
 
 def encoded(result: xr.Dataset, refused: re.Pattern[str]) -> xr.Dataset:
+    """A copy of the result that a file can hold. ``refused`` matches the format's bad names."""
     saved = as_class(xr.Dataset, result).copy()
     stacked = [dim for dim in saved.dims if isinstance(saved.indexes.get(dim), pd.MultiIndex)]
     saved = saved.reset_index(stacked)
     for name, variable in list(saved.variables.items()):
         if not _has_plain_values(variable):
-            values, remarks = _plain_values(_objects(variable))
-            saved[name] = variable.dims, values.reshape(variable.shape), variable.attrs | remarks
-    names = _names(saved, refused)
+            values, attrs = _plain_values(_flat_objects(variable))
+            saved[name] = variable.dims, values.reshape(variable.shape), variable.attrs | attrs
+    names = _new_variable_names(saved, refused)
     for name in names.keys() & saved.variables.keys():
         saved.variables[name].attrs.setdefault("long_name", str(name))
     saved = saved.rename(names)
@@ -61,12 +61,13 @@ def encoded(result: xr.Dataset, refused: re.Pattern[str]) -> xr.Dataset:
     return saved
 
 
-def _names(result: xr.Dataset, refused: re.Pattern[str]) -> dict[Hashable, str]:
+def _new_variable_names(result: xr.Dataset, refused: re.Pattern[str]) -> dict[Hashable, str]:
+    """Old name to new, for the dimensions and variables whose names ``refused`` matches."""
     return _new_names([*result.dims, *result.variables], refused)
 
 
-def _new_names(names: list[Any], refused: re.Pattern[str]) -> dict[Hashable, str]:
-    """For those that need one: an underscore for each refused character, more if it is taken."""
+def _new_names(names: list[Hashable], refused: re.Pattern[str]) -> dict[Hashable, str]:
+    """Old name to new, for names that are refused or no text. Bad characters become "_"."""
     new: dict[Hashable, str] = {}
     for name in dict.fromkeys(names):
         if not isinstance(name, str) or refused.search(name):
@@ -78,6 +79,7 @@ def _new_names(names: list[Any], refused: re.Pattern[str]) -> dict[Hashable, str
 
 
 def _has_plain_values(variable: xr.Variable) -> bool:
+    """Whether xarray can write this variable's values to a file as they are."""
     if not isinstance(variable.dtype, np.dtype):
         return False
     if variable.dtype != object:
@@ -88,13 +90,14 @@ def _has_plain_values(variable: xr.Variable) -> bool:
     return kind in ("string", "bytes") or all(hasattr(value, "calendar") for value in values)
 
 
-def _objects(variable: xr.Variable) -> np.ndarray:
+def _flat_objects(variable: xr.Variable) -> np.ndarray:
+    """A variable's values as a 1-D array of Python objects, keeping time zones and periods."""
     labels = variable.to_index() if variable.ndim == 1 else variable.to_numpy().ravel()
     return np.asarray(labels.astype(object))
 
 
 def _plain_values(values: np.ndarray) -> tuple[np.ndarray, dict[str, str]]:
-    """Numbers, times or text, and attributes that say what was lost on the way."""
+    """Objects converted to numbers, times or text, and attrs with any lost zone or period."""
     known = values[~pd.isna(values)]
     kind = infer_dtype(known)
     try:
@@ -118,12 +121,13 @@ def _plain_values(values: np.ndarray) -> tuple[np.ndarray, dict[str, str]]:
 
 
 def _has_plain_attributes(attributes: Mapping[Any, Any]) -> bool:
+    """Whether NetCDF can hold all these attributes' names and values."""
     names = _new_names(list(attributes), NOT_IN_NETCDF)
     return not names and all(map(_fits_netcdf, attributes.values()))
 
 
 def _plain_attributes(attributes: Mapping[Any, Any], refused: re.Pattern[str]) -> dict[Any, Any]:
-    """Values that the format cannot hold become text. Zarr holds whatever JSON does."""
+    """Attributes that a file can hold: unfit values become text. Zarr holds what JSON does."""
     is_netcdf = refused is NOT_IN_NETCDF
     names = _new_names(list(attributes), refused) if is_netcdf else {}
     return {
@@ -135,6 +139,7 @@ def _plain_attributes(attributes: Mapping[Any, Any], refused: re.Pattern[str]) -
 
 
 def _fits_netcdf(value: Any) -> bool:
+    """Whether NetCDF can hold this as an attribute: text, a number, or a flat list of them."""
     if isinstance(value, str):
         return True
     if isinstance(value, list | tuple):

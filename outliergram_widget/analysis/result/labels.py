@@ -1,32 +1,34 @@
-"""Where a curve is odd: positions in the findings, and the user's own labels in the result."""
-
-from collections.abc import Hashable
+"""Names and labels in a result: of its dimensions, and of the places where curves are odd."""
 
 import numpy as np
 import pandas as pd
 
-from ...core.types import Ints
+from ...core.types import Dim, Ints
 from ...inputs.sample import Sample
 from ..findings import OVER_CURVES, OVER_GRID, OVER_NEITHER, PER_COMPONENT
 
 VARIABLES = {*OVER_CURVES, *OVER_GRID, *OVER_NEITHER, "curves"}
 
 
-def renamed(sample: Sample) -> dict[Hashable, str]:
+def renamed_coordinates(sample: Sample) -> dict[Dim, str]:
     """New names for the coordinates that are called like a variable of the result."""
     array = sample.array
     return {name: f"{name}_" for name in (*array.dims, *array.coords) if name in VARIABLES}
 
 
-def over_groups_of(by: Hashable) -> str:
+def group_dim_name(by: Dim) -> str:
+    """The name of the dimension that a result gets for the groups of ``by``: "<by>_group"."""
     return f"{str(by).rstrip('_')}_group"
 
 
-def component_dims(sample: Sample, name: str) -> tuple[Hashable, ...]:
-    return (sample.component_dim,) * (sample.component_dim is not None and name in PER_COMPONENT)
+def component_dims(sample: Sample, name: str) -> tuple[Dim, ...]:
+    """The components' dimension, if the result's variable ``name`` has it; else no dimension."""
+    has_components = sample.component_dim is not None and name in PER_COMPONENT
+    return (sample.component_dim,) if has_components else ()
 
 
-def _labels(sample: Sample, name: str) -> pd.Index:
+def _possible_labels(sample: Sample, name: str) -> pd.Index:
+    """The components' labels if ``name`` is "odd_component", else the ascending grid's."""
     if name != "odd_component":
         index = sample.array.get_index(sample.dim).to_flat_index()
         return index if sample.grid.order is None else index[sample.grid.order]
@@ -36,8 +38,11 @@ def _labels(sample: Sample, name: str) -> pd.Index:
 
 
 def labels_at(positions: Ints, sample: Sample, name: str) -> np.ndarray:
-    """The position -1 gives the blank that suits the labels: NaN, NaT, "" or None."""
-    labels = _labels(sample, name).to_numpy()
+    """Positions in "odd_from", "odd_to" or "odd_component" (``name``) as the user's labels.
+
+    The position -1 gives the blank that suits the labels: NaN, NaT, "" or None.
+    """
+    labels = _possible_labels(sample, name).to_numpy()
     if labels.dtype.kind in "iuf":
         return np.append(labels.astype(float), np.nan)[positions]
     if labels.dtype.kind in "mM":
@@ -46,8 +51,9 @@ def labels_at(positions: Ints, sample: Sample, name: str) -> np.ndarray:
     return np.append(labels.astype(object), np.array(blank, object))[positions]
 
 
-def positions_of(labels: np.ndarray, sample: Sample, name: str) -> Ints:
-    known = _labels(sample, name)
+def positions_of_labels(labels: np.ndarray, sample: Sample, name: str) -> Ints:
+    """The inverse of `labels_at`: -1 for a blank label, and for all if the labels repeat."""
+    known = _possible_labels(sample, name)
     if not known.is_unique:
         return np.full(len(labels), -1)
     return known.get_indexer(pd.Index(labels, tupleize_cols=False))

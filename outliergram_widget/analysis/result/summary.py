@@ -7,7 +7,7 @@ import xarray as xr
 from ...core.types import Ints
 from ...inputs.sample import Sample
 from ..findings import EXPLANATION, RANKED_BY, outlier_kind, worst_first
-from .decode import check_result, flat, sample_of
+from .decode import check_result, flat_values, sample_of
 
 _COLUMNS = ("distance", "shifted_distance", "critical_factor", "found_by_shift", "mei", "mbd")
 
@@ -16,10 +16,21 @@ def summary(result: xr.Dataset) -> pd.DataFrame:
     """The flagged curves, worst first, indexed by label.
 
     Shape outliers come first, by ``critical_factor``. Magnitude outliers follow, by how far they
-    leave the central band. Under the broad rule the order is that of ``oddness``. If labels repeat,
-    a ``position`` column says which curve is meant. The result may have been saved, or narrowed
-    with ``sel`` or ``where``.
+    leave the central band. Under the broad rule the order is that of ``oddness``.
 
+    Parameters
+    ----------
+    result : xarray.Dataset
+        From `detect`. It may have been saved, or narrowed with ``sel`` or ``where``.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Each curve's ``kind`` of outlier, ``oddness``, reason, odd stretch and depths. If labels
+        repeat, a ``position`` column says which curve is meant.
+
+    Examples
+    --------
     >>> import outliergram_widget as ow
     >>> ow.summary(ow.detect(ow.datasets.berkeley_growth("girls"))).kind.to_dict()
     {3: 'shape', 8: 'shape + magnitude', 32: 'shape'}
@@ -32,16 +43,22 @@ def summary(result: xr.Dataset) -> pd.DataFrame:
 
 
 def flagged_positions(result: xr.Dataset, sample: Sample) -> Ints:
-    flagged = np.flatnonzero(flat(result, sample, "outlier"))
-    return flagged[worst_first({name: flat(result, sample, name)[flagged] for name in RANKED_BY})]
+    """The flat positions of a result's flagged curves in the sample, worst first."""
+    flagged = np.flatnonzero(flat_values(result, sample, "outlier"))
+    return flagged[
+        worst_first({name: flat_values(result, sample, name)[flagged] for name in RANKED_BY})
+    ]
 
 
 def summary_table(result: xr.Dataset, sample: Sample, curves: Ints) -> pd.DataFrame:
+    """The table that `summary` returns, with a row for each of the curves at these positions."""
     shape, magnitude = (
-        flat(result, sample, name)[curves] for name in ("shape_outlier", "magnitude_outlier")
+        flat_values(result, sample, name)[curves] for name in ("shape_outlier", "magnitude_outlier")
     )
     columns = {"kind": np.array(list(map(outlier_kind, shape, magnitude)), dtype=object)}
-    columns |= {name: flat(result, sample, name)[curves] for name in (*EXPLANATION, *_COLUMNS)}
+    columns |= {
+        name: flat_values(result, sample, name)[curves] for name in (*EXPLANATION, *_COLUMNS)
+    }
     table = pd.DataFrame(columns, index=sample.labels.index(curves))
     if sample.labels.repeated:
         table.insert(0, "position", curves)
