@@ -11,8 +11,9 @@ from ..core.remarks import InputError, Remark, as_code, remark_of
 from ..inputs.long import AVERAGE, RepeatsError
 from ..inputs.series.periods import SharedTimesError
 from .checks import check_array, check_missing_codes, check_table
-from .formats import arrays, identify
+from .formats import arrays
 from .formats.excel import Workbook
+from .formats.identify import decompress, format_of
 from .formats.parquet import parquet_table
 from .formats.size_limits import Limits, TooLargeError
 from .formats.text import as_utf8
@@ -35,14 +36,10 @@ class File:
 
     def __init__(self, content: bytes | str, limits: Limits) -> None:
         self.limits = limits
-        self.content = (
-            identify.decompress(content, limits) if isinstance(content, bytes) else content
-        )
+        self.content = decompress(content, limits) if isinstance(content, bytes) else content
         if not self.content or self.content.isspace():
             raise InputError("The file is empty.", hint="If it is open, rewind it with .seek(0).")
-        self.format = (
-            "text" if isinstance(self.content, str) else identify.format_of(self.content, limits)
-        )
+        self.format = "text" if isinstance(self.content, str) else format_of(self.content, limits)
 
     @property
     def data(self) -> bytes:
@@ -85,16 +82,17 @@ class Reading:
         return curves
 
     def _read_by_format(self, file: File) -> Curves:
+        """The file's curves, by the steps that its format needs. Completes ``plan`` on the way."""
         plan = self.plan
         if file.format == "netcdf":
             with arrays.open_netcdf(file.data, file.limits) as dataset:
                 return self._curves_from_arrays(dataset, file)
         if file.format == "numpy":
             return self._curves_from_arrays(arrays.open_numpy(file.data), file)
-        is_parquet = file.format == "parquet"
-        self.table = (
-            parquet_table(file.data, file.limits, plan) if is_parquet else self._find_table(file)
-        )
+        if file.format == "parquet":
+            self.table = parquet_table(file.data, file.limits, plan)
+        else:
+            self.table = self._find_table(file)
         file.limits.check_texts(self.table.frame)
         self.table = self.table.filtered()
         report(0.8)
@@ -130,17 +128,15 @@ class Reading:
         explained = InputError(remark.text, *remark.offers, hint=remark.hint)
         lines = [str(remark), *(str(earlier) for earlier in self.plan.remarks if earlier.offers)]
         given, settled = self.given.keywords(), self.plan.keywords()
-        if assumed := {k: v for k, v in settled.items() if v not in (given.get(k), [])}:
-            lines.append(f"Assumed so far: {as_code(_shorten_long_lists(assumed))}.")
+        assumed = {
+            name: [*value[:8], "…"] if isinstance(value, list) and len(value) > 9 else value
+            for name, value in settled.items()
+            if value not in (given.get(name), [])
+        }
+        if assumed:
+            lines.append(f"Assumed so far: {as_code(assumed)}.")
         explained.args = ("\n".join(lines),)
         return explained
-
-
-def _shorten_long_lists(keywords: dict[str, object]) -> dict[str, object]:
-    return {
-        name: [*value[:8], "…"] if isinstance(value, list) and len(value) > 9 else value
-        for name, value in keywords.items()
-    }
 
 
 def _text_cells(file: File, plan: Plan) -> Cells:

@@ -38,11 +38,11 @@ class Plan:
     unit_rows: int | None = None
     decimal: str | None = None
     dayfirst: bool | None = None
-    na_values: Any = ()
+    na_values: Any = ()  # a list after __post_init__, as are drop and coords
     where: Mapping[str, object] | None = None
     drop: Any = ()
     layout: str | None = None
-    curve: Any = None
+    curve: Any = None  # curve, along and value: a column's name, a list of names, or False
     along: Any = None
     value: Any = None
     coords: Any = None

@@ -36,11 +36,8 @@ def build_curves(table: Table, plan: Plan) -> Curves:
         )
     if plan.layout == "rows":
         return _curves_from_rows(table, plan)
-    curves = (
-        _curves_from_long(table, plan)
-        if plan.layout == "long"
-        else _curves_from_columns(table, plan)
-    )
+    arrange = _curves_from_long if plan.layout == "long" else _curves_from_columns
+    curves = arrange(table, plan)
     if plan.period:
         plan.remarks += absences(curves.get_index(plan.period), plan.period)
         stamps = table.columns_for("along")[-1].cells
@@ -121,7 +118,9 @@ def _curves_from_long(table: Table, plan: Plan) -> Curves:
         labels, positions = labels[rows], positions[rows[placed]]
     values = table.values(measured, rows)
     if plan.period:
-        return _cut_each(values, labels, positions.rename(along), curve, measured[0].name, plan)
+        return _cut_each_series(
+            values, labels, positions.rename(along), curve, measured[0].name, plan
+        )
     frame = {column.name: column.as_coordinate[rows] for column in table.columns_for("coords")}
     frame |= {curve: labels, along: positions}
     frame |= {
@@ -174,9 +173,9 @@ def _require_dates(stamps: pd.Index, along: Hashable, plan: Plan) -> pd.Datetime
 
 
 def _cut_into_periods(
-    series: xr.DataArray, stamps: pd.Index, plan: Plan, fleet_step: int = 0
+    series: xr.DataArray, stamps: pd.Index, plan: Plan, step: int = 0
 ) -> xr.DataArray:
-    """One curve a period. ``fleet_step`` is the step of related series in microseconds, or 0."""
+    """One curve a period. ``step`` is that of related series, in microseconds; 0 if none."""
     along = series.dims[-1]
     stamps = _require_dates(stamps, along, plan)
     keep = ~_stray_empty_rows(stamps, series.to_numpy().reshape(-1, len(stamps)))
@@ -185,7 +184,7 @@ def _cut_into_periods(
         series, stamps = series[..., keep], stamps[keep]
     series = series.assign_coords({along: stamps.rename(along)})
     average = plan.duplicates == "mean"
-    return cut_series(series, str(plan.period), along, plan.remarks, average, fleet_step)
+    return cut_series(series, str(plan.period), along, plan.remarks, average, step)
 
 
 def _stray_empty_rows(stamps: pd.DatetimeIndex, values: Floats) -> Bools:
@@ -199,7 +198,7 @@ def _stray_empty_rows(stamps: pd.DatetimeIndex, values: Floats) -> Bools:
     return is_empty & (is_rare | stamps.isin(stamps[~is_empty]))
 
 
-def _cut_each(
+def _cut_each_series(
     values: Floats, labels: pd.Categorical, stamps: pd.Index, key: str, name: str, plan: Plan
 ) -> xr.DataArray:
     """Several series of one long table as a (series, period, point) array, by their labels."""
@@ -231,6 +230,7 @@ def stack_series(parts: Sequence[xr.DataArray], dim: str, labels: pd.Index) -> x
 def _as_curve_array(
     values: Floats, curve: str, labels: pd.Index, along: str, grid: pd.Index | None
 ) -> xr.DataArray:
+    """The values as a DataArray over the dimensions named ``curve`` and ``along``."""
     along = f"{along}_" if along == curve else along
     coords = coordinates(curve, labels) | ({} if grid is None else coordinates(along, grid))
     return xr.DataArray(np.require(values, requirements="W"), coords, (curve, along))

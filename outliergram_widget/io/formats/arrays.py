@@ -1,4 +1,4 @@
-"""Files that hold arrays, not tables: NetCDF and NumPy's own."""
+"""Files that hold arrays, not tables: NetCDF, .npy and .npz."""
 
 import io
 import math

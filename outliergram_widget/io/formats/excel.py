@@ -54,9 +54,7 @@ class Workbook:
         """The named sheet as tab-separated UTF-8, with numbers written with this decimal mark."""
         if (name, decimal) not in self._texts:
             with explain_damage(_DAMAGED):
-                lines = [
-                    "\t".join(_cell_as_text(c, decimal) for c in row) for row in self._rows(name)
-                ]
+                lines = ["\t".join(_as_field(c, decimal) for c in row) for row in self._rows(name)]
             text = "\n".join(lines).rstrip("\n") + "\n"
             self._texts = {(name, decimal): text.encode(errors="replace")}
         return self._texts[name, decimal]
@@ -92,7 +90,7 @@ class Workbook:
         return None if cell.ctype == self._engine.XL_CELL_ERROR else cell.value
 
 
-def _cell_as_text(cell: object, decimal: str) -> str:
+def _as_field(cell: object, decimal: str) -> str:
     """An Excel cell's value as a field of tab-separated text, quoted where needed."""
     if isinstance(cell, float):
         return repr(cell).removesuffix(".0").replace(".", decimal)

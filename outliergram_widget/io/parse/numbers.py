@@ -33,6 +33,8 @@ _PLAIN, _TEXT, _MARKED = range(3)  # what a cell holds; a gap counts as plain
 
 
 class Numbers(NamedTuple):
+    """What `parse_numbers` found: three arrays of the shape of its texts."""
+
     values: Floats  # NaN where there is none
     is_text: Bools  # neither a number nor a gap
     is_marked: Bools  # a number with a flag, such as "59 p"

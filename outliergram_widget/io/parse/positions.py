@@ -22,6 +22,8 @@ _LOSES_AS_NUMBER = re.compile(r"0\d+$|\d{16}|\d+[eE]\d+$")
 
 
 class Points(NamedTuple):
+    """A grid that was found in a header, and a name for its dimension if the header has one."""
+
     among: Bools  # which of the headers are grid points
     grid: pd.Index
     name: str | None = None

@@ -89,11 +89,9 @@ def _extend(lines: Lines, block: Block) -> None:
         if _is_preamble(lines, block, line):
             return
         is_next = line.at == block.last.at + 1
-        if (
-            _starts_table_under_settings(lines, line, block)
-            if is_next
-            else _starts_anew(lines, line, block, pauses)
-        ):
+        if is_next and _starts_table_under_settings(lines, line, block):
+            return
+        if not is_next and _starts_anew(lines, line, block, pauses):
             return
         pauses += not is_next
         block.last, block.rows = line, block.rows + 1
@@ -109,12 +107,8 @@ def _extend_by_leaps(lines: Lines, block: Block, past_breaks: bool) -> int:
     target = (count if past_breaks else next(breaks, count)) - 1
     while target > at + 1:
         line = next(lines.scan(target, -1), None)
-        if (
-            line
-            and line.has_values
-            and _have_like_start_and_width(line, block.last)
-            and not line.is_header_of(block.last)
-        ):
+        is_like_last = line is not None and line.has_values and _are_alike(line, block.last)
+        if line and is_like_last and not line.is_header_of(block.last):
             block.last, block.rows = line, block.rows + line.at - block.last.at
             at = target if line.at > at else at
             break
@@ -162,9 +156,7 @@ def _starts_anew(lines: Lines, line: Line, block: Block, pauses: int) -> bool:
         return starts_over and (has_blank or len(between) > 1)
     names = names_above(lines, line, last.at + 1)
     if names and not names.is_comment:
-        is_row_of_words = (
-            not has_blank and names.width == block.width and _have_like_start_and_width(line, last)
-        )
+        is_row_of_words = not has_blank and names.width == block.width and _are_alike(line, last)
         return not is_row_of_words or names.first_cell == block.top.first_cell
     if lines.is_grid(line) and (has_blank or between):
         return True
@@ -174,7 +166,8 @@ def _starts_anew(lines: Lines, line: Line, block: Block, pauses: int) -> bool:
     return is_young and line.first_kind != last.first_kind
 
 
-def _have_like_start_and_width(line: Line, other: Line) -> bool:
+def _are_alike(line: Line, other: Line) -> bool:
+    """Whether two lines start with the same kind of cell and are about equally wide."""
     return line.first_kind == other.first_kind and _are_as_wide(line.width, other.width)
 
 

@@ -67,11 +67,8 @@ def _count_unit_rows(lines: list[Line], header: Line, plan: Plan) -> int:
     odd = misfits([line.first_cell for line in lines])
     count = 0
     for at, line in enumerate(lines[:-1]):
-        is_extra = (
-            at in odd
-            and line.values
-            and (role(line.first_cell) == "grid" or quantity(line.first_cell))
-        )
+        names_a_quantity = role(line.first_cell) == "grid" or quantity(line.first_cell)
+        is_extra = at in odd and line.values and names_a_quantity
         has_words = WORD in line.kinds[values.indent + 1 :] or line.indent > values.indent
         has_words_only = not line.has_values and not line.values and (has_words or line.is_units)
         is_units = has_words_only or (line.is_header_of(values) and line.values < 2)

@@ -93,9 +93,7 @@ def _guess_layout(table: Table, plan: Plan, points: Points | None) -> str:
     if points is None or plan.value:
         if plan.curve is None and (layout := _layout_of_series(table, plan)):
             return layout
-        others = [
-            column for column in table.columns[:12] if column not in table.columns_for("value")
-        ]
+        others = [c for c in table.columns[:12] if c not in table.columns_for("value")]
         is_keyed = plan.value and not points and any(c.repeats for c in others) and len(others) > 1
         if is_keyed or (points is None and looks_long(table)):
             return "long"

@@ -112,9 +112,7 @@ class Line:
 
     def is_header_of(self, below: Line) -> bool:
         """Whether this line has words over most of the values of the line ``below``."""
-        over = [
-            above for above, kind in zip(self.kinds, below.kinds, strict=False) if kind == VALUE
-        ]
+        over = [top for top, kind in zip(self.kinds, below.kinds, strict=False) if kind == VALUE]
         return over.count(WORD) > over.count(VALUE)
 
 

@@ -46,9 +46,8 @@ def _keys_of(grid: Column, columns: Sequence[Column]) -> list[Column]:
 
 def key_of_series(table: Table, stamps: Sequence[Column]) -> Column | None:
     """The column that tells several series in one table apart, such as a meter's id; or None."""
-    others = [
-        c for c in table.columns[:_LEADING] if c not in (*stamps, *table.columns_for("value"))
-    ]
+    taken = {*stamps, *table.columns_for("value")}
+    others = [column for column in table.columns[:_LEADING] if column not in taken]
     keys = [
         c for c in others if (c.role == "label" and c.is_whole) or not (c.is_numeric or c.is_timed)
     ]
@@ -89,9 +88,8 @@ def guess_long(table: Table, plan: Plan) -> None:
 
     is_open = not (plan.curve or plan.along)
     if not plan.curve:
-        key = (
-            key_of_series(table, table.columns_for("along")) if plan.period and plan.along else None
-        )
+        is_series = plan.period and plan.along
+        key = key_of_series(table, table.columns_for("along")) if is_series else None
         key = key if key and key.role != "label" and key.is_numeric else None
         plan.curve = (key or _curve_column(free()[:_LEADING])).name
     curves = joint_codes(table.columns_for("curve"))

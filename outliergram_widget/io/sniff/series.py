@@ -48,10 +48,8 @@ def stamp_columns(table: Table, taken: Sequence[Column] = ()) -> list[Column]:
         return []
     # A measured time, such as sunrise, is no schedule: it takes more values than a day has rows.
     rows_a_day = np.bincount(date[-1].codes + 1).max()
-    for column in timed:
-        if _dtype_kind(column) == "m" and (
-            column.role == "grid" or len(column.distinct) <= rows_a_day
-        ):
+    for column in (c for c in timed if _dtype_kind(c) == "m"):
+        if column.role == "grid" or len(column.distinct) <= rows_a_day:
             return [*date, column]
     clock = takewhile(parts.__contains__, ("hour", "minute", "second"))
     return date + [parts[part] for part in clock]
@@ -77,24 +75,18 @@ def _parts_by_name(columns: Sequence[Column]) -> dict[str, Column]:
 
 def _parts_by_range(columns: list[Column], dated: list[Column]) -> dict[str, Column]:
     """Without a header: the columns whose values fit a part of a stamp, by "year", "month", …."""
-    start = (
-        dated[0]
-        if dated
-        else next((c for c in columns if _holds_integers_between(c, 1600, 2200)), None)
-    )
+    start = dated[0] if dated else next((c for c in columns if _is_whole_in(c, 1600, 2200)), None)
     if start is None or not start.repeats:
         return {}
     parts, used = {} if dated else {"year": start}, [start]
     at, order = columns.index(start), ["hour", "minute"]
-    after, before = (
-        columns[at + 1 :],
-        [c for c in columns[:at][-2:] if _holds_integers_between(c, 1, 31)],
-    )
+    after = columns[at + 1 :]
+    before = [c for c in columns[:at][-2:] if _is_whole_in(c, 1, 31)]
     if not dated:
         before.sort(key=lambda column: column.cells.max())
         if len(before) == 2 and before[0].cells.max() <= 12 and before[1].cells.max() >= 28:
             after = before + after  # the year comes last
-        is_by_month = not after or _holds_integers_between(after[0], *_RANGES["month"])
+        is_by_month = not after or _is_whole_in(after[0], *_RANGES["month"])
         order = ["month", "day", *order] if is_by_month else ["doy", *order]
     for column in after:
         so_far = pd.DataFrame({part.name: part.codes[:5000] for part in used})
@@ -102,14 +94,15 @@ def _parts_by_range(columns: list[Column], dated: list[Column]) -> dict[str, Col
             break
         if "doy" in parts and not column.varies_within(joint_codes(used)):
             continue  # the month and the day, said again
-        if not _holds_integers_between(column, *_RANGES[order[0]]):
+        if not _is_whole_in(column, *_RANGES[order[0]]):
             break
         parts[order.pop(0)] = column
         used.append(column)
     return parts
 
 
-def _holds_integers_between(column: Column, low: int, high: int) -> bool:
+def _is_whole_in(column: Column, low: int, high: int) -> bool:
+    """Whether all the column's cells are whole numbers from ``low`` to ``high``."""
     return column.is_parsed and column.is_whole and bool(column.cells.between(low, high).all())
 
 

@@ -83,9 +83,8 @@ def _last_row(lines: Lines, block: Block) -> Line:
     is_labelled = first.first_kind != VALUE
     while line.at > first.at and (above := lines.above(line)):
         has_words_there = is_labelled or _words_are_usual(lines, above)
-        is_stray = line.first_kind == WORD and (
-            line.first_cell.endswith(":") or not has_words_there
-        )
+        is_note = line.first_cell.endswith(":") or not has_words_there
+        is_stray = line.first_kind == WORD and is_note
         if not (is_stray or _TOTALS.fullmatch(line.first_cell)):
             break
         line = above

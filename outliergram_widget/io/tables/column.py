@@ -71,11 +71,9 @@ class Column:
         """Whether most cells are numbers. One typing error does not turn values into labels."""
         if not self._is_text:
             return self.is_parsed
-        values, is_text, is_marked = parse_numbers(self._sampled_texts, self._plan)
-        if (
-            is_marked.all()
-            and len({text[-1] for text in self._sampled_texts if text[-1].isalpha()}) > 1
-        ):
+        texts = self._sampled_texts
+        values, is_text, is_marked = parse_numbers(texts, self._plan)
+        if is_marked.all() and len({text[-1] for text in texts if text[-1].isalpha()}) > 1:
             return False  # 1b, 1c and 2b are names
         return bool(is_text.sum() <= np.count_nonzero(~np.isnan(values)))
 
@@ -106,18 +104,19 @@ class Column:
         return not any(np.nan_to_num(np.modf(part)[0]).any() for part in parts)
 
     @cached_property
-    def _codes_and_distinct(self) -> tuple[Ints, pd.Index]:
+    def _factorized(self) -> tuple[Ints, pd.Index]:
+        """The pair of `codes` and `distinct`."""
         return _factorize_cells(self.cells)
 
     @property
     def codes(self) -> Ints:
         """Each row's position in `distinct`, or -1 where its cell is empty."""
-        return self._codes_and_distinct[0]
+        return self._factorized[0]
 
     @property
     def distinct(self) -> pd.Index:
         """The different values of the filled cells, in the order of their first appearance."""
-        return self._codes_and_distinct[1]
+        return self._factorized[1]
 
     @property
     def repeats(self) -> bool:
@@ -143,10 +142,8 @@ class Column:
     @cached_property
     def label_codes(self) -> tuple[Ints, pd.Index]:
         """Each row's position among the distinct labels (-1 if empty), and those labels."""
-        spelt = self.as_written
-        codes, distinct = (
-            self._codes_and_distinct if spelt is self.cells else _factorize_cells(spelt)
-        )
+        cells = self.as_written
+        codes, distinct = self._factorized if cells is self.cells else _factorize_cells(cells)
         if distinct.dtype.kind == "O":
             distinct = as_labels(distinct.to_numpy(), self._plan)
         elif distinct.dtype.kind == "f":
@@ -176,11 +173,8 @@ class Column:
         if not self._is_text:
             index = pd.Index(self.cells.array[filled] if not filled.all() else self.cells.array)
             is_exact = index.dtype == np.int64 and -(2**53) < index.min() <= index.max() < 2**53
-            index = (
-                whole_if_possible(index.to_numpy(float))
-                if self.is_parsed and not is_exact
-                else index
-            )
+            if self.is_parsed and not is_exact:
+                index = whole_if_possible(index.to_numpy(float))
             return filled, self._numbers_as_dates(index) if len(index) else None
         if filled.all() and self.is_timed and not self._plan.na_values:
             # A logger's stamps are all distinct, so it would not pay to sort them out first.

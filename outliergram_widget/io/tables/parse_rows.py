@@ -5,6 +5,7 @@ from itertools import zip_longest
 
 import numpy as np
 import pandas as pd
+from pandas.api.types import infer_dtype
 
 from ...core.cache import cached_property
 from ...core.types import Ints
@@ -45,15 +46,13 @@ class Body:
         if cells.sep == " ":
             self._realign_short_rows()
         # pandas reads True and False, and overlong whole numbers, as objects that are no text.
-        if loose := [
-            key for key, kind in self.frame.dtypes.items() if self._holds_other_objects(key, kind)
-        ]:
+        objects = [
+            key
+            for key, kind in self.frame.dtypes.items()
+            if isinstance(kind, np.dtype) and kind.kind in "bO"
+        ]
+        if loose := [key for key in objects if infer_dtype(self.frame[key]) != "string"]:
             self.frame[loose] = self._parse_again(usecols=loose, dtype=object, na_values=[""])
-
-    def _holds_other_objects(self, key: int, kind: np.dtype) -> bool:
-        """Whether pandas made the column booleans or Python objects other than strings."""
-        is_object = isinstance(kind, np.dtype) and kind.kind in "bO"
-        return is_object and pd.api.types.infer_dtype(self.frame[key]) != "string"
 
     def _parse_all_columns(self, width: int) -> pd.DataFrame:
         """All rows as a frame of at least ``width`` typed columns, indexed by line from 1."""
@@ -86,26 +85,20 @@ class Body:
     def _separate_glued_numbers(self) -> None:
         """Put a space into the text where fixed-width numbers touch, as in 17.8-99.9."""
         parted, count = re.subn(rb"(\.\d+)(?=-\d+\.\d)", rb"\1 ", self._text)
-        if (
-            count
-            and np.ptp(_count_words_per_line(self._text))
-            and not np.ptp(_count_words_per_line(parted))
-        ):
+        if count and np.ptp(_words_per_line(self._text)) and not np.ptp(_words_per_line(parted)):
             self._text = parted
 
     def _realign_short_rows(self) -> None:
         """If space-separated rows lack cells, parse them again by alignment, or add a remark."""
-        counts = _count_words_per_line(self._text)
+        counts = _words_per_line(self._text)
         if counts.min() == counts.max() or b'"' in self._text:
             return
         if (aligned := aligned_to_tabs(self._text)) is not None:
             names = self._width if self.spare_names else 0
             self._text, self._sep = aligned, "\t"
             width = aligned[: aligned.index(b"\n")].count(b"\t") + 1
-            self.frame, self.spare_names = (
-                self._parse_all_columns(max(width, names)),
-                max(0, names - width),
-            )
+            self.frame = self._parse_all_columns(max(width, names))
+            self.spare_names = max(0, names - width)
             self.seen_filled = set(range(width))
         elif (short := counts < np.bincount(counts).argmax()).any():
             self._plan.remark(
@@ -144,7 +137,7 @@ class Body:
         return written.loc[cells.index] if len(cells) < len(written) else written
 
 
-def _count_words_per_line(text: bytes) -> Ints:
+def _words_per_line(text: bytes) -> Ints:
     letters = np.frombuffer(text, np.uint8)
     word_ends = np.flatnonzero((letters[:-1] > 32) & (letters[1:] <= 32))
     return np.diff(np.searchsorted(word_ends, np.flatnonzero(letters == 10)), prepend=0)
