@@ -173,7 +173,7 @@ def _remark_on_second_grid(
         is_counted = grid.grid is not None and counts_up(grid.grid) and not is_counter(grid.header)
         if given.along or other in columns or grid.role == "period" or not is_counted:
             return None
-    if other not in columns:
+    elif other not in columns:
         return None
     if not _may_be_grid(other, table.columns[2]):
         return None
