@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..core.cache import cached_property
-from ..core.remarks import Remark
+from ..core.remarks import InputError, Remark
 from ..core.threads import one_blas_thread
 from ..core.types import Dim, Floats, GroupKey, Ints
 from ..inputs.reference import with_reference
@@ -104,5 +104,5 @@ class Analysis:
         problems = [group.problem for group in groups.values() if group.problem]
         if len(problems) == len(groups):
             where = "" if self.sample.by is None else f"In every group of {self.sample.by!r}: "
-            raise ValueError(where + str(problems[0]))
+            raise InputError(where + problems[0].remark.text, hint=problems[0].remark.hint)
         return Outcome(self.sample, self.reference, self.shares, settings, groups)

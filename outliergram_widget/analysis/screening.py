@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.matrix import Matrix
+from ..core.remarks import InputError
 from ..core.types import Bools, Floats, Ints
 from ..engine.incomplete.gaps import observed_per_curve, observed_per_point
 from ..engine.ranks import FEWEST_TO_RANK
@@ -14,11 +15,11 @@ from ..inputs.sample import Sample
 LEAST_COVERAGE = 0.5
 
 
-class GroupError(ValueError):
+class GroupError(InputError):
     """One group cannot be analysed. The others go on, and a note gives the short ``cause``."""
 
-    def __init__(self, message: str, cause: str = "too few curves") -> None:
-        super().__init__(message)
+    def __init__(self, text: str, cause: str = "too few curves", hint: str = "") -> None:
+        super().__init__(text, hint=hint)
         self.cause = cause
 
 
@@ -67,7 +68,7 @@ def screen(
     usable = usable or [rankable_points(matrix.only_curves(wanted)) for matrix in raw]
     gaps = sum(matrix.p - observed_per_curve(matrix) for matrix in raw) * ~excluded
     if missing == "raise" and gaps.any():
-        raise ValueError(_gap_error_text(sample, members, raw, gaps))
+        raise _gap_error(sample, members, raw, gaps)
     coverage = np.ones(len(members))
     for matrix, points in zip(raw, usable, strict=True):
         observed = observed_per_curve(matrix.only_points(points))
@@ -83,14 +84,14 @@ def rankable_points(matrix: Matrix) -> Ints:
     return np.flatnonzero(observed_per_point(matrix) >= FEWEST_TO_RANK)
 
 
-def _gap_error_text(sample: Sample, members: Ints, raw: list[Matrix], gaps: Ints) -> str:
-    """The message for ``missing='raise'``. ``gaps`` counts each member's missing values."""
+def _gap_error(sample: Sample, members: Ints, raw: list[Matrix], gaps: Ints) -> InputError:
+    """The error for ``missing='raise'``. ``gaps`` counts each member's missing values."""
     curve = np.flatnonzero(gaps)[:1]
     holes = np.any([np.isnan(matrix.of_curves(curve)) for matrix in raw], axis=(0, 2))
-    return (
+    return InputError(
         f"Values are missing or infinite ({gaps.sum():,} in all), first in "
-        f"{_describe_place(sample, members[curve[0]], int(holes.argmax()))}. Fill them, or use "
-        "missing='available', 'interpolate' or 'drop'."
+        f"{_describe_place(sample, members[curve[0]], int(holes.argmax()))}.",
+        hint="Fill them, or use missing='available', 'interpolate' or 'drop'.",
     )
 
 

@@ -18,7 +18,7 @@ from ..engine.ranks import FEWEST_TO_RANK
 from ..engine.rules import RULES, Case, Rule
 from ..engine.rules.case import PreparePart
 from ..engine.scores import Curves
-from ..inputs.layout_checks import STAGGERED_CURE
+from ..inputs.layout_checks import ELAPSED_CURE, STRETCH_CURE
 from ..inputs.sample import FEWEST_POINTS, Sample
 from .preparation import Preparation
 from .screening import GroupError, Screening, rankable_points, screen
@@ -82,8 +82,9 @@ class PreparedGroup:
         if min(map(len, self.points)) < FEWEST_POINTS:
             raise GroupError(
                 f"Too few points: fewer than {FEWEST_POINTS} have {FEWEST_TO_RANK} or more curves "
-                f"observed. {STAGGERED_CURE}",
+                f"observed. {STRETCH_CURE}",
                 "too few points",
+                hint=ELAPSED_CURE,
             )
         self._cases = Cache[Case](3)
         self._rules = Cache[Rule](2 * len(RULES))
@@ -141,16 +142,18 @@ def _too_few_curves(screening: Screening, settings: Settings, is_reference: bool
     total, count = len(screening.members), len(screening.taking_part)
     where = " in the reference" if is_reference else ""
     detail = f"of {counted(total, 'curve')} only {count} can take part."
-    cure = STAGGERED_CURE
+    hint = ""
     if count == total:
         detail = f"there {'is' if count == 1 else 'are'} {count}."
-        cure = (
+        hint = (
             f"Curves lie along {screening.sample.dim!r}; name another dimension with dim=, or "
             "score a few new curves against a trusted sample with reference=."
         )
     elif screening.excluded.any():
-        cure = "Exclude fewer curves."
+        detail += " Exclude fewer curves."
     elif settings.missing == "drop":
-        cure = "missing='available' keeps curves with gaps."
-    message = f"Too few curves{where}: at least {FEWEST_TO_RANK} are needed, and {detail} {cure}"
-    return GroupError(message, f"too few curves{where}")
+        hint = "missing='available' keeps curves with gaps."
+    else:
+        detail, hint = f"{detail} {STRETCH_CURE}", ELAPSED_CURE
+    text = f"Too few curves{where}: at least {FEWEST_TO_RANK} are needed, and {detail}"
+    return GroupError(text, f"too few curves{where}", hint)

@@ -14,9 +14,9 @@ from .column_names import ALONG, CALENDAR_NAME, are_points, misfits, role
 from .grid import Grid
 from .parsing import parse_index
 
-STAGGERED_CURE = (
-    "To compare trials of different durations, put each on 0 to 100% with stretch(data). To count "
-    "time from each curve's start, pass grid='elapsed' to from_long or read_curves."
+STRETCH_CURE = "To compare trials of different durations, put each on 0 to 100% with stretch(data)."
+ELAPSED_CURE = (
+    "To count time from each curve's start, pass grid='elapsed' to from_long or read_curves."
 )
 _ROWS_CHECKED = 500
 _PLACE = re.compile(
@@ -60,7 +60,7 @@ def _staggered_warning(rows: Floats) -> str | None:
     spreads = [np.subtract(*np.percentile(edges, [75, 25])) for edges in (starts, ends)]
     if max(spreads) <= max(1, 0.05 * seen.shape[1]):
         return None
-    return f"The curves start or end at different points. {STAGGERED_CURE}"
+    return f"The curves start or end at different points. {STRETCH_CURE} {ELAPSED_CURE}"
 
 
 def _bare_axes_warning(array: xr.DataArray, curve_dims: Sequence[Dim]) -> str | None:

@@ -225,3 +225,14 @@ def test_an_upload_is_limited_by_what_it_unpacks_to(make_widget, kind):
     w, content = make_widget(), _packed(kind)
     upload(w, "small", content)
     assert len(content) < 1e6 and "limit for an upload" in said(w)
+
+
+@pytest.mark.parametrize(
+    ("missing", "ending"), [("raise", "first in curve a at point=3."), ("drop", "can take part.")]
+)
+def test_an_error_of_the_analysis_is_shown_without_its_cure_in_code(make_widget, missing, ending):
+    w = make_widget(missing=missing)
+    upload(w, "a.csv", b"id,1,2,3,4,5\na,1,2,,4,5\nb,2,,3,4,5\nc,1,1,2,,4\nd,1,5,2,3,4\n")
+    if page(w)["is_usable"]:
+        do(w, "use")
+    assert page(w)["messages"][0]["text"].endswith(ending)

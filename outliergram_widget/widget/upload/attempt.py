@@ -1,7 +1,6 @@
 """One reading of an uploaded file, with all that the screen shows of it."""
 
 import json
-import re
 from dataclasses import dataclass
 
 import xarray as xr
@@ -19,7 +18,6 @@ from .preview import first_lines, first_rows, first_variable, parts_of_columns, 
 from .protocol import ReadingPage
 
 _FEWEST_CURVES = 3
-_CODE = re.compile(r"\w=|\s\.\w|\w_\w")
 
 
 @dataclass(frozen=True)
@@ -81,9 +79,3 @@ def _why_unusable(curves: xr.DataArray | xr.Dataset) -> Remark | None:
     if grid.hasnans or not parse_index(grid).is_unique:
         return Remark("Read this way, positions along the curves repeat or are missing.")
     return None
-
-
-def without_code(message: str) -> str:
-    """The analysis words its errors for programmers. Their first sentence names the cause."""
-    first, *others = re.split(r"(?<=\.) (?=[A-Z])", message)
-    return " ".join([first, *(sentence for sentence in others if not _CODE.search(sentence))])

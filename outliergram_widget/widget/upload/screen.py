@@ -18,7 +18,7 @@ from ..background import BackgroundRunner
 from ..frontend import ScriptWidget, read_static
 from ..state import State
 from . import edits
-from .attempt import Attempt, attempt, without_code
+from .attempt import Attempt, attempt
 from .edits import Keywords
 from .protocol import ReadingMessage, ReadingPage, ShownRemark
 
@@ -89,7 +89,7 @@ class ReadingScreen(ScriptWidget):
                     callback(*arguments)
                 except Exception as error:
                     _log.debug("Error in reading an upload", exc_info=True)
-                    self._send_page(without_code(remark_of(error).text or type(error).__name__))
+                    self._send_page(remark_of(error).text or type(error).__name__)
 
         return guarded
 
