@@ -102,34 +102,18 @@ def show(w):
 
 def curve_marks(w):
     """The bqplot marks of the curve panel."""
-    panel = w._views.curves
-    return SimpleNamespace(
-        sample=panel._sample,
-        density=panel._density.mark,
-        flags=panel._flags,
-        companions=panel._companions,
-        subject=panel._subject,
-        raw=panel._raw,
-        stretch=panel._stretch,
-        fences=panel._fences,
-        labels=panel._cast_labels,
-    )
+    return SimpleNamespace(**w._views.curves.canvas.marks)
 
 
 def outliergram_marks(w):
     """The bqplot marks of the outliergram, and where its labels were placed."""
     panel = w._views.outliergram
-    return SimpleNamespace(
-        points=panel._points,
-        density=panel._density.mark,
-        labels=panel._cast_labels,
-        placed_labels=panel._labels,
-    )
+    return SimpleNamespace(**panel.canvas.marks, placed_labels=panel._labels)
 
 
 def rank_strip(w):
     strip = w._views.strip
-    return SimpleNamespace(title=strip._title.value, ranks=strip._rank.y)
+    return SimpleNamespace(title=strip._title.value, ranks=strip.canvas.marks["rank"].y)
 
 
 def status(w):

@@ -1,1 +1,1 @@
-"""What to draw, worked out once for the widget and for matplotlib."""
+"""What to draw and to say about a result, worked out once for the widget, plot and report."""

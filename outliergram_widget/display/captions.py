@@ -9,18 +9,17 @@ import numpy as np
 from ..analysis.findings import Findings
 from ..analysis.result.curves import TRANSFORM_TITLES, transformed_unit
 from ..core.messages import counted, listed
-from ..inputs.labels import as_text, canonical
+from ..inputs.labels import as_text
 from ..inputs.sample import Sample
-from .ticks import clock
+from .ticks import clock_text, grid_label_text
 
-MEI_TITLE = "MEI (high curves ← → low curves)"
-MBD_TITLE = "MBD (depth)"
 _FEW_FLAGS = 30
 _UNNAMED = ("point", "columns", "index")
-_TIMES = ((86400, "days"), (3600, "h"), (60, "min"))
+_TIME_UNITS = ((86400, "days"), (3600, "h"), (60, "min"))
 
 
-def sentence(findings: Findings, rule: str) -> str:
+def summary_sentence(findings: Findings, rule: str) -> str:
+    """Counts the curves and flags, as in "54 curves: 3 shape outliers, 1 magnitude outlier"."""
     judged = np.count_nonzero(~np.isnan(findings.distance))
     curves = counted(len(findings.distance), "curve")
     if judged < len(findings.distance):
@@ -31,37 +30,44 @@ def sentence(findings: Findings, rule: str) -> str:
         named = reasons[0][0] if len(reasons) == 1 else named
         flags = f"{len(findings.flagged):,} flagged ({named})" if reasons else "none flagged"
         return f"{curves}: {flags}"
-    shape, magnitude = (
-        counted(count, f"{kind} outlier") if (count := int(own.sum())) else f"no {kind} outliers"
-        for kind, own in (
-            ("shape", findings.shape_outlier),
-            ("magnitude", findings.magnitude_outlier),
-        )
-    )
-    if (by_shift := int(findings.found_by_shift.sum())) and len(findings.flagged) <= _FEW_FLAGS:
+    shape = _outlier_count_text(int(findings.shape_outlier.sum()), "shape")
+    magnitude = _outlier_count_text(int(findings.magnitude_outlier.sum()), "magnitude")
+    by_shift = int(findings.found_by_shift.sum())
+    if by_shift and len(findings.flagged) <= _FEW_FLAGS:
         shape += f" ({by_shift:,} by the shift step)"
     both = int((findings.shape_outlier & findings.magnitude_outlier).sum())
-    return f"{curves}: {shape}, {magnitude}" + f", {both:,} in both" * bool(both)
+    return f"{curves}: {shape}, {magnitude}" + (f", {both:,} in both" if both else "")
+
+
+def _outlier_count_text(count: int, kind: str) -> str:
+    return counted(count, f"{kind} outlier") if count else f"no {kind} outliers"
 
 
 def grid_title(sample: Sample) -> str:
+    """The title of the grid's axis, with its unit: "Age (years)"."""
     attrs = sample.array[sample.dim].attrs
-    return _with_unit(attrs.get("long_name") or _spaced(sample.dim), attrs.get("units"))
+    return _title_with_unit(
+        attrs.get("long_name") or _dimension_words(sample.dim), attrs.get("units")
+    )
 
 
-def _spaced(name: object) -> str:
-    """The names that `from_series` gives, as words."""
+def _dimension_words(name: object) -> str:
+    """A dimension's name as text, with spaces in those like "hour_of_day" from `from_series`."""
     return str(name).replace("_", " ") if "_of_" in str(name) else str(name)
 
 
 def grid_name(sample: Sample) -> str:
-    """The grid's name for use in a sentence; empty if it has none of its own."""
+    """The grid's name for use in a sentence; empty if it has none of its found."""
     name = str(sample.dim)
-    return "" if name in _UNNAMED or name.startswith("dim_") or name.isdigit() else _spaced(name)
+    return (
+        ""
+        if name in _UNNAMED or name.startswith("dim_") or name.isdigit()
+        else _dimension_words(name)
+    )
 
 
 class Quantity(NamedTuple):
-    """What the value axis shows."""
+    """The name and unit of what the value axis shows."""
 
     name: str
     unit: str
@@ -70,7 +76,7 @@ class Quantity(NamedTuple):
     def of(
         cls, sample: Sample, component: int, transform: str | None, is_result: bool = False
     ) -> "Quantity":
-        """The attributes of a result's curves have been through the transform already."""
+        """A component's quantity after the transform, which a result's attributes have had."""
         array, dim = sample.array, sample.component_dim
         pending = None if is_result else transform
         unit = transformed_unit(pending, str(array.attrs.get("units") or ""), sample)
@@ -86,17 +92,17 @@ class Quantity(NamedTuple):
             )
         return cls(TRANSFORM_TITLES[transform].format(name), unit)
 
-    def title(self, view: str = "values") -> str:
+    def axis_title(self, view: str) -> str:
         suffix = {"difference": " − median", "log": ", log axis"}.get(view, "")
-        return _with_unit(self.name + suffix, self.unit)
+        return _title_with_unit(self.name + suffix, self.unit)
 
 
-def _with_unit(title: object, unit: object) -> str:
+def _title_with_unit(title: object, unit: object) -> str:
     return f"{title} ({unit})" if unit else str(title)
 
 
-def amount(value: float, unit: str = "", apart: float | None = None) -> str:
-    """Three digits, or as many as tell it from a value that is this far ``apart``."""
+def amount_text(value: float, unit: str = "", apart: float | None = None) -> str:
+    """A value and its unit, to three digits or as many as show a difference of ``apart``."""
     digits = 3
     if value and apart:
         digits = min(15, max(3, 2 + math.ceil(math.log10(abs(value)) - math.log10(abs(apart)))))
@@ -105,42 +111,48 @@ def amount(value: float, unit: str = "", apart: float | None = None) -> str:
 
 
 def score_text(score: float) -> str:
-    """An oddness. One just short of a flag never reads as 1."""
+    """An oddness as text, such as "1.25". One just short of a flag never reads as 1."""
     if not math.isfinite(score):
         return "–" if math.isnan(score) else "∞"
     return f"{min(score, 0.99) if score < 1 else score:.2f}" if score < 100 else f"{score:.3g}"
 
 
 def point_text(sample: Sample, point: int) -> str:
+    """A grid point's number, time or label as text: "12.5", "06:30", "day 3"."""
     grid = sample.grid
     if grid.kind == "number":
         value = grid.positions[point]
         step = np.diff(grid.positions[max(0, point - 1) : point + 2]).min()
-        return str(int(value)) if value % 1 == 0 else amount(value, "", step).replace(",", "")
+        return str(int(value)) if value % 1 == 0 else amount_text(value, "", step).replace(",", "")
     if grid.kind == "duration":
         seconds = grid.positions[point]
         if seconds % 1 or np.abs(grid.positions[[0, -1]]).max() < 60:
             return f"{seconds:g} s"
         is_days = seconds % 86400 == 0 and grid.positions[-1] > 2 * 86400
-        return f"day {seconds / 86400:g}" if is_days else clock(int(seconds), bool(seconds % 60))
-    return as_text(canonical(grid.labels[point])).removesuffix(" 00:00:00")
+        return (
+            f"day {seconds / 86400:g}" if is_days else clock_text(int(seconds), bool(seconds % 60))
+        )
+    return grid_label_text(grid, point)
 
 
-def position_text(sample: Sample, point: int) -> str:
+def named_point_text(sample: Sample, point: int) -> str:
+    """A grid point as text, after the grid's name if it is a number: "age 12.5", "06:30"."""
     grid = sample.grid
     only_counts = grid.positions[0] in (0, 1) and (np.diff(grid.positions) == 1).all()
-    name = (grid_name(sample) or "point" * bool(only_counts)) if grid.kind == "number" else ""
-    return f"{name} {point_text(sample, point)}".strip()
+    name = grid_name(sample) or ("point" if only_counts else "")
+    text = point_text(sample, point)
+    return f"{name} {text}".strip() if grid.kind == "number" else text.strip()
 
 
 def length_text(sample: Sample, length: float) -> str:
-    """A distance along the grid."""
+    """A distance along the grid as text with a unit. On a grid of times it is given in seconds."""
     if sample.grid.kind in ("date", "duration"):
-        size, unit = next((own for own in _TIMES if length >= 2 * own[0]), (1, "s"))
-        return amount(length / size, unit)
-    return amount(length, str(sample.array[sample.dim].attrs.get("units") or ""))
+        size, unit = next((pair for pair in _TIME_UNITS if length >= 2 * pair[0]), (1, "s"))
+        return amount_text(length / size, unit)
+    return amount_text(length, str(sample.array[sample.dim].attrs.get("units") or ""))
 
 
 def span_text(sample: Sample, first: int, last: int) -> str:
-    start = position_text(sample, first)
+    """Where a run of grid points lies: "at age 3", or "from age 3 to 5"."""
+    start = named_point_text(sample, first)
     return f"at {start}" if first == last else f"from {start} to {point_text(sample, last)}"

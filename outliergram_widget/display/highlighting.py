@@ -1,4 +1,4 @@
-"""Who gets how much ink: the subject, then undecided flags, decided ones, and the sample."""
+"""Which curves stand out from the sample, and in which colours."""
 
 from __future__ import annotations
 
@@ -11,14 +11,14 @@ from ..core.cache import cached_property
 from ..core.types import Ints
 from .label_placement import shortened
 from .scene import Scene
-from .style import COMPANIONS, SUBJECT, assign_colours
+from .style import COMPANIONS, SUBJECT
 
 _SIGNS = {"keep": " ✓", "remove": " ✕"}
 
 
 @dataclass(frozen=True, eq=False)
 class Highlights:
-    """Positions in the group. ``companions`` are a few more flags, each in a colour of its own."""
+    """Curves by position in the group. ``companions`` are a few flags, each with its colour."""
 
     subject: int | None
     companions: dict[int, str]
@@ -36,26 +36,31 @@ class Highlights:
         earlier: Highlights | None,
         in_colour: bool = True,
     ) -> Highlights:
-        """Many flags get no companions: colour would only pick a few at random."""
+        """Give a few undecided flags a colour each, the same as they had in ``earlier``."""
         flagged = scene.findings.flagged
         undecided = flagged[~np.isin(flagged, list(verdicts))]
         others = undecided[undecided != subject]
+        # Among many flags, colour would only pick a few at random.
         chosen = others.tolist() if in_colour and len(others) <= len(COMPANIONS) else []
-        companions = assign_colours(chosen, earlier.companions if earlier else {}, COMPANIONS)
+        before = earlier.companions if earlier else {}
+        free = (colour for colour in COMPANIONS if colour not in map(before.get, chosen))
+        companions = {curve: before.get(curve) or next(free) for curve in chosen}
         return cls(subject, companions, undecided, verdicts, selection)
 
     @property
     def colours(self) -> dict[int, str]:
-        """The subject comes first."""
+        """The colour of each curve that has one: the subject first, then the companions."""
         return ({} if self.subject is None else {self.subject: SUBJECT}) | self.companions
 
     @cached_property
-    def plain(self) -> Ints:
+    def uncoloured(self) -> Ints:
         """The undecided flags without a colour of their own."""
         return self.undecided[~np.isin(self.undecided, list(self.colours))]
 
     def with_verdict(self, verdict: str) -> Ints:
+        """The curves whose verdict is this one, "keep" or "remove"."""
         return np.array([c for c, made in self.verdicts.items() if made == verdict], np.intp)
 
-    def tag(self, scene: Scene, curve: int) -> str:
+    def label_with_verdict(self, scene: Scene, curve: int) -> str:
+        """A curve's shortened label, followed by ✓ if it is kept or ✕ if it is removed."""
         return shortened(scene.name(curve)) + _SIGNS.get(self.verdicts.get(curve, ""), "")

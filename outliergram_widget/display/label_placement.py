@@ -14,10 +14,17 @@ _Box = tuple[float, float, float, float]  # in pixels: the centre, half the widt
 _LONGEST, _MOST_CHOICES = 22, 24
 _LETTER, _LINE = 7.8, 14.0
 _DIRECTIONS = ((0, 1), (1, 0), (-1, 0), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1))
-NOTHING = np.empty((3, 0))
+NO_OBSTACLES = np.empty((3, 0))
 
 
-class Placed(NamedTuple):
+class LabelRequest(NamedTuple):
+    curve: int
+    text: str
+    spots: Sequence[Point]  # the points that the label may stand beside, the best first
+    side: int = 1  # to try first: 1 for above, -1 for below
+
+
+class PlacedLabel(NamedTuple):
     """A label and its centre, in data coordinates."""
 
     curve: int
@@ -27,59 +34,60 @@ class Placed(NamedTuple):
 
 
 def shortened(text: str) -> str:
+    """The text, with its middle replaced by "…" if it has more than 22 characters."""
     return text if len(text) <= _LONGEST else f"{text[: _LONGEST - 7]}…{text[-6:]}"
 
 
-def place(
-    wanted: Iterable[tuple[int, str, Sequence[Point], int]],
+def place_labels(
+    requests: Iterable[LabelRequest],
     view: Viewport,
-    placed: Sequence[Placed] = (),
+    placed: Sequence[PlacedLabel] = (),
     markers: Iterable[Point] = (),
     gap: float = 5.0,
-    avoided: np.ndarray = NOTHING,
-) -> list[Placed]:
-    """Put each (curve, text, anchors, side) by its first anchor with room, or leave it out.
+    obstacles: np.ndarray = NO_OBSTACLES,
+) -> list[PlacedLabel]:
+    """Put each label ``gap`` pixels from its first spot with room, or leave it out.
 
-    The side to try first is 1 for above and -1 for below. A label covers no marker, and does
-    the least harm to the ``avoided`` points, whose rows are x, y and the harm of covering them.
+    A label covers no marker and no label already ``placed``. It covers as little weight as it can
+    of the ``obstacles``, whose rows are x, y and weight.
     """
     taken: list[_Box] = [
-        (*view.to_pixels(p.x, p.y), _half_width(p.text), _LINE / 2) for p in placed
+        (*view.to_pixels(p.x, p.y), _half_width_pixels(p.text), _LINE / 2) for p in placed
     ]
-    taken += [(*view.to_pixels(*marker), 4.0, 4.0) for marker in markers if view.holds(*marker)]
-    points, harm = view.to_pixels(*avoided[:2]), avoided[2]
+    taken += [(*view.to_pixels(*marker), 4.0, 4.0) for marker in markers if view.contains(*marker)]
+    points, weights = view.to_pixels(*obstacles[:2]), obstacles[2]
     labels = []
-    for curve, text, anchors, side in wanted:
-        half = _half_width(text)
+    for curve, text, spots, side in requests:
+        half = _half_width_pixels(text)
         boxes = (
             (x + right * (half + gap), y + side * up * (_LINE / 2 + gap), half, _LINE / 2)
-            for x, y in (view.to_pixels(*anchor) for anchor in anchors if view.holds(*anchor))
+            for x, y in (view.to_pixels(*spot) for spot in spots if view.contains(*spot))
             for right, up in _DIRECTIONS
         )
-        free = (box for box in boxes if _fits(box, view) and not _overlaps(box, taken))
-        choices = list(islice(free, _MOST_CHOICES if len(harm) else 1))
+        free = (box for box in boxes if _fits_in_view(box, view) and not _overlaps_any(box, taken))
+        choices = list(islice(free, _MOST_CHOICES if len(weights) else 1))
         if choices:
-            best = choices[int((_covers(choices, *points) @ harm).argmin())]
+            best = choices[int((_covers(choices, *points) @ weights).argmin())]
             taken.append(best)
-            labels.append(Placed(curve, text, *view.to_data(*best[:2])))
+            labels.append(PlacedLabel(curve, text, *view.to_data(*best[:2])))
     return labels
 
 
-def _fits(box: _Box, view: Viewport) -> bool:
+def _fits_in_view(box: _Box, view: Viewport) -> bool:
     x, y, wide, high = box
     return wide <= x <= view.width - wide and high <= y <= view.height - high
 
 
-def _overlaps(box: _Box, others: Sequence[_Box]) -> bool:
+def _overlaps_any(box: _Box, others: Sequence[_Box]) -> bool:
     x, y, wide, high = box
     return any(abs(x - a) < wide + w and abs(y - b) < high + h for a, b, w, h in others)
 
 
 def _covers(boxes: Sequence[_Box], x: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """For each box, which of the points it covers or touches."""
+    """A mask (boxes, points) of the points, in pixels, that each box covers or touches."""
     across, up, wide, high = np.array(boxes).T[:, :, None]
     return (np.abs(x - across) < wide + 3) & (np.abs(y - up) < high + 3)
 
 
-def _half_width(text: str) -> float:
+def _half_width_pixels(text: str) -> float:
     return sum(_LETTER if letter.isascii() else 1.7 * _LETTER for letter in text) / 2 + 1

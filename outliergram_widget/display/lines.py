@@ -8,19 +8,20 @@ from ..core.types import Floats, Ints
 from .viewport import Limits, Viewport
 
 MOST_POINTS = 800
-REACH_PIXELS = 10.0
+_REACH_PIXELS = 10.0
 
 
-def value_at(values: Matrix, grid: Floats, x: float) -> Floats:
+def _interpolated_at(values: Matrix, grid: Floats, x: float) -> Floats:
+    """Each curve's value at ``x``, interpolated between the two grid points around it."""
     right = int(np.clip(np.searchsorted(grid, x), 1, len(grid) - 1))
     share = np.clip((x - grid[right - 1]) / (grid[right] - grid[right - 1]), 0, 1)
     before, after = values.at_points(slice(right - 1, right + 1))
     return before if share == 0 else after if share == 1 else before + share * (after - before)
 
 
-def extent(values: Matrix, grid: Floats, stretch: Limits) -> tuple[Floats, Floats]:
+def value_range(values: Matrix, grid: Floats, stretch: Limits) -> tuple[Floats, Floats]:
     """The lowest and highest value of each curve over a stretch of the grid."""
-    first, last = (value_at(values, grid, x) for x in stretch)
+    first, last = (_interpolated_at(values, grid, x) for x in stretch)
     low, high = np.fmin(first, last), np.fmax(first, last)
     inner = slice(*np.searchsorted(grid, stretch))
     if inner.start < inner.stop:
@@ -30,27 +31,28 @@ def extent(values: Matrix, grid: Floats, stretch: Limits) -> tuple[Floats, Float
 
 
 def pixels_away(values: Matrix, grid: Floats, view: Viewport, x: float, y: float) -> Floats:
-    """Roughly how far each curve passes from a point; NaN in a gap."""
+    """Roughly how many pixels each curve passes from the point (x, y); NaN in a gap."""
     pixel = (view.x[1] - view.x[0]) / view.width
     per_unit = view.height / (view.y[1] - view.y[0])
-    away = np.abs(value_at(values, grid, x) - y) * per_unit
+    away = np.abs(_interpolated_at(values, grid, x) - y) * per_unit
     # A steep line is near though its value straight above or below is not.
     for sideways in (1, 4):
-        low, high = extent(values, grid, (x - sideways * pixel, x + sideways * pixel))
+        low, high = value_range(values, grid, (x - sideways * pixel, x + sideways * pixel))
         beside = np.hypot(np.maximum(np.maximum(low - y, y - high), 0) * per_unit, sideways)
         away = np.fmin(away, beside)
     return away
 
 
-def nearest(away: Floats, on_top: Ints) -> int | None:
-    """The closest curve within reach. Those drawn ``on_top`` win over a near miss."""
+def nearest_within_reach(away: Floats, on_top: Ints) -> int | None:
+    """The index of the least distance in pixels, if within 10. Those ``on_top`` win a near tie."""
     away = np.nan_to_num(away, nan=np.inf)
     away[on_top] -= 2.5
     best = int(away.argmin())
-    return best if away[best] <= REACH_PIXELS else None
+    return best if away[best] <= _REACH_PIXELS else None
 
 
-def in_view(grid: Floats, limits: Limits) -> slice:
+def points_in_view(grid: Floats, limits: Limits) -> slice:
+    """The grid points within the limits, and one more on each side."""
     low, high = np.searchsorted(grid, limits)
     return slice(max(0, low - 1), high + 1)
 
@@ -58,9 +60,9 @@ def in_view(grid: Floats, limits: Limits) -> slice:
 def thinned(
     grid: Floats, values: Floats, limits: Limits, most: int = MOST_POINTS
 ) -> tuple[Floats, Floats]:
-    """x and (curves, points) y to draw. Keeping each stretch's extremes lets spikes survive."""
+    """x and (curves, points) y, cut to ``most`` points. Keeping extremes lets spikes survive."""
     if len(grid) > most:
-        visible = in_view(grid, limits)
+        visible = points_in_view(grid, limits)
         grid, values = grid[visible], values[visible]
     if len(grid) <= most:
         return grid, values.T
@@ -84,24 +86,17 @@ def running_mean(values: Floats) -> Floats:
     return np.divide(total, count, out=np.full(len(values), np.nan), where=known)
 
 
-def envelope(
+def thinned_band(
     grid: Floats, lower: Floats, upper: Floats, limits: Limits, most: int = MOST_POINTS
 ) -> tuple[Floats, Floats, Floats]:
-    """A band without its gaps, on at most ``most`` points, and nowhere narrower than it is."""
+    """x, lower and upper of a band without its gaps, cut to ``most`` points but never narrowed."""
     known = np.flatnonzero(~np.isnan(lower + upper))
     if len(known) <= most:
         return grid[known], lower[known], upper[known]
-    known = known[in_view(grid[known], limits)]
+    known = known[points_in_view(grid[known], limits)]
     starts = evenly(len(known), most)
     return (
         grid[known[starts]],
         np.minimum.reduceat(lower[known], starts),
         np.maximum.reduceat(upper[known], starts),
     )
-
-
-def with_lone_points(x: Floats, y: Floats) -> tuple[Floats, Floats]:
-    """A line shows no point that has gaps on both sides, unless that point is given twice."""
-    known = np.pad(~np.isnan(y), ((0, 0), (1, 1)))
-    lone = (known[:, 1:-1] & ~known[:, :-2] & ~known[:, 2:]).any(axis=0)
-    return (x.repeat(1 + lone, axis=-1), y.repeat(1 + lone, axis=-1)) if lone.any() else (x, y)

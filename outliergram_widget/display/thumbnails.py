@@ -1,126 +1,139 @@
-"""Small pictures as SVG, for the gallery and the report. They are styled by thumbnails.css."""
+"""Small pictures as SVG, for the gallery and the report. thumbnails.css styles their layers."""
 
 import base64
+from collections.abc import Mapping
 from html import escape
 from importlib.resources import files
-from typing import Any
 
 import numpy as np
 
 from ..core.matrix import evenly
-from ..core.types import Floats, Ints
-from . import captions
+from ..core.types import Floats
+from .curve_layers import CurveLayers
 from .density import as_png, curve_density
-from .lines import envelope, thinned
-from .scene import MEI_LIMITS, Scene
+from .layers import Area, Image, Layer, Lines, Markers
+from .outliergram_layers import AXIS_TITLES, OutliergramLayers, outliergram_limits
+from .scene import Scene
 from .ticks import Ticks, number_ticks
-from .viewport import Viewport
+from .viewport import Viewport, padded
 
 STYLE = (files(__package__) / "thumbnails.css").read_text(encoding="utf-8")
-_MARGINS = {"left": 52, "top": 6, "right": 14, "bottom": 20}
 _MOST_FLAGGED_LINES, _MOST_DOTS = 30, 3000
 
 
 def curve_svg(scene: Scene, curve: int, width: int, height: int, with_axes: bool = False) -> str:
     """One curve against the central band and the median, with its odd stretch shaded."""
-    own = scene.curve(curve)
-    ends = [f.reduce(values) for values in (own, *scene.band) for f in (np.fmin, np.fmax)]
-    low, high = np.nan_to_num([np.fmin.reduce(ends), np.fmax.reduce(ends)])
-    margin = max(0.08 * (high - low) or 0.08 * abs(high) or 1.0, 1e-12 * abs(high))
-    view = Viewport((scene.grid[0], scene.grid[-1]), (low - margin, high + margin), width, height)
-    parts = []
-    if stretch := scene.stretch(curve):
-        left, right = (view.to_pixels(x, 0)[0] for x in stretch)
-        wide = max(right - left, 3)
-        style = "odd" + " throughout" * scene.is_odd_throughout(curve)
-        parts.append(f'<rect class="{style}" x="{left:.1f}" width="{wide:.1f}" height="{height}"/>')
-    parts += [_band(scene, view), _line("median", scene.grid, scene.median, view)]
-    parts.append(_line("subject", scene.grid, own, view))
-    if not with_axes:
-        return _svg(parts, f"0 0 {width} {height}", 'preserveAspectRatio="none"')
-    return _framed(parts, view, *_curve_ticks(scene, view))
+    values = np.concatenate([scene.curve(curve), *scene.band])
+    low, high = np.nan_to_num([np.fmin.reduce(values), np.fmax.reduce(values)])
+    view = Viewport(scene.grid_limits, padded(low, high, 0.08), width, height)
+    layers = CurveLayers(scene, view, width)
+    shade = "odd throughout" if scene.is_odd_throughout(curve) else "odd"
+    picture = {
+        shade: layers.odd_stretch(curve, least_pixels=3),
+        "band": CurveLayers(scene, view, round(width / 2)).band(*scene.band),
+        "median": layers.lines(scene.median),
+        "subject": layers.curves([curve]),
+    }
+    if with_axes:
+        return _svg_with_axes(picture, view, _curve_ticks(scene, view))
+    return _svg(_paint(picture, view), f"0 0 {width} {height}", 'preserveAspectRatio="none"')
 
 
-def outliergram(scene: Scene, width: int, height: int) -> str:
-    found = scene.findings
-    view = Viewport(MEI_LIMITS, scene.mbd_limits(), width, height)
-    mei, top, boundary = scene.parabolas()
-    bottom = view.y[0]
-    outline = np.r_[np.maximum(boundary, bottom), bottom, bottom]
-    region = _path(np.r_[mei, mei[-1], mei[0]], outline, view)
-    parts = [f'<path class="region" d="{region}"/>', _line("median", mei, top, view)]
-    parts.append(_line("median dashed", mei, np.where(boundary > bottom, boundary, np.nan), view))
-    for style, curves in (("dots", np.flatnonzero(~found.outlier)), ("dots flag", found.flagged)):
-        some = curves[evenly(len(curves), _MOST_DOTS)]
-        x, y = view.to_pixels(found.mei[some], found.mbd[some])
-        spots = {f"M{a:.0f} {height - b:.0f}h0" for a, b in zip(x, y, strict=True) if a == a}
-        parts.append(f'<path class="{style}" d="{"".join(sorted(spots))}"/>')
+def outliergram_svg(scene: Scene, width: int, height: int) -> str:
+    view = Viewport(*outliergram_limits(scene), width, height)
+    layers = OutliergramLayers(scene, view)
+    picture: dict[str, Layer] = {
+        "region": layers.outlier_region(view.y[0]),
+        "median": layers.parabola(),
+        "median dashed": layers.boundary(view.y[0]),
+        "dots": layers.points(np.flatnonzero(~scene.findings.outlier)),
+        "dots flag": layers.points(scene.findings.flagged),
+    }
     ticks = number_ticks(*view.x, 6), number_ticks(*view.y, 6)
-    return _framed(parts, view, *ticks, (captions.MEI_TITLE, captions.MBD_TITLE))
+    return _svg_with_axes(picture, view, ticks, AXIS_TITLES)
 
 
-def crowd(scene: Scene, flagged: Ints, width: int, height: int) -> str:
+def sample_svg(scene: Scene, width: int, height: int) -> str:
     """All the curves as a density, with the worst flagged ones on top."""
-    view = Viewport((scene.grid[0], scene.grid[-1]), scene.scale.limits(*scene.band), width, height)
-    image = base64.b64encode(as_png(curve_density(scene.values, scene.grid, view))).decode()
-    parts = [
-        f'<image width="{width}" height="{height}" preserveAspectRatio="none" '
-        f'href="data:image/png;base64,{image}"/>'
-    ]
-    most = 3 if scene.scale.typical.is_rough else _MOST_FLAGGED_LINES
-    parts += [_line("flag", scene.grid, scene.curve(curve), view) for curve in flagged[:most]]
-    return _framed(parts, view, *_curve_ticks(scene, view), scene.titles)
+    view = Viewport(scene.grid_limits, scene.scale.limits(*scene.band), width, height)
+    most = 3 if scene.is_rough else _MOST_FLAGGED_LINES
+    picture = {
+        "density": curve_density(scene.values, scene.grid, view),
+        "flag": CurveLayers(scene, view, width).curves(scene.findings.flagged[:most]),
+    }
+    return _svg_with_axes(picture, view, _curve_ticks(scene, view), scene.axis_titles)
 
 
 def _curve_ticks(scene: Scene, view: Viewport) -> tuple[Ticks, Ticks]:
     return scene.ticks(view, max(3, round(view.width / 55)), max(4, round(view.height / 30)))
 
 
-def _band(scene: Scene, view: Viewport) -> str:
-    x, lower, upper = envelope(scene.grid, *scene.band, view.x, round(view.width / 2))
-    outline = _path(np.r_[x, x[::-1]], np.r_[upper, lower[::-1]], view)
-    return f'<path class="band" d="{outline}"/>'
+def _paint(picture: Mapping[str, Layer | None], view: Viewport) -> str:
+    """SVG elements for the layers, lowest first. A layer's key becomes its CSS class."""
+    elements = []
+    for css_class, layer in picture.items():
+        paths = []
+        match layer:
+            case Lines(x, y):
+                rows = np.broadcast_arrays(*np.atleast_2d(x, y))
+                paths = [_line_path(xs, ys, view) for xs, ys in zip(*rows, strict=True)]
+            case Area(x, lower, upper):
+                paths = [_line_path(np.r_[x, x[::-1]], np.r_[upper, lower[::-1]], view)]
+            case Markers(x, y):
+                paths = [_dots_path(x, y, view)]
+            case Image(rgba):
+                elements.append(
+                    f'<image width="{view.width}" height="{view.height}" preserveAspectRatio="none"'
+                    f' href="data:image/png;base64,{base64.b64encode(as_png(rgba)).decode()}"/>'
+                )
+        elements += [f'<path class="{css_class}" d="{path}"/>' for path in paths]
+    return "".join(elements)
 
 
-def _line(style: str, x: Floats, y: Floats, view: Viewport) -> str:
-    thin_x, thin_y = thinned(x, y[:, None], view.x, round(view.width))
-    return f'<path class="{style}" d="{_path(thin_x.ravel(), thin_y.ravel(), view)}"/>'
-
-
-def _path(x: Floats, y: Floats, view: Viewport) -> str:
-    """A gap lifts the pen. "h0" leaves a dot, so that a point between two gaps shows."""
+def _line_path(x: Floats, y: Floats, view: Viewport) -> str:
+    """SVG path data for one line. After a gap, "h0" leaves a dot, so that a lone point shows."""
     across, up = view.to_pixels(x, y)
-    down = np.clip(view.height - up, -1e4, 1e4)
-    steps, is_lifted = [], True
-    for a, b in zip(across.tolist(), down.tolist(), strict=True):
-        if b == b:
-            steps.append(
-                f"M{a:.1f} {b:.1f}h0L{a:.1f} {b:.1f}" if is_lifted else f" {a:.1f} {b:.1f}"
-            )
-        is_lifted = b != b
+    down, is_known = np.clip(view.height - up, -1e4, 1e4), ~np.isnan(up)
+    follows_gap = np.append(True, ~is_known)[:-1]
+    points = zip(*(part[is_known].tolist() for part in (across, down, follows_gap)), strict=True)
+    steps = (
+        f"M{a:.1f} {b:.1f}h0L{a:.1f} {b:.1f}" if starts else f" {a:.1f} {b:.1f}"
+        for a, b, starts in points
+    )
     return "".join(steps).replace(".0", "")
 
 
-def _framed(
-    parts: list[str], view: Viewport, x: Ticks, y: Ticks, titles: tuple[str, str] | None = None
+def _dots_path(x: Floats, y: Floats, view: Viewport) -> str:
+    """SVG path data for dots at an even choice of the points, at most one on a pixel."""
+    some = evenly(len(x), _MOST_DOTS)
+    some = some[~np.isnan(x[some])]
+    pixels = zip(*view.to_pixels(x[some], y[some]), strict=True)
+    return "".join(sorted({f"M{across:.0f} {view.height - up:.0f}h0" for across, up in pixels}))
+
+
+def _svg_with_axes(
+    picture: Mapping[str, Layer | None],
+    view: Viewport,
+    ticks: tuple[Ticks, Ticks],
+    titles: tuple[str, str] | None = None,
 ) -> str:
     width, height = view.width, view.height
-    framed = [f'<svg width="{width}" height="{height}">{"".join(parts)}</svg>']
-    framed.append(f'<path class="axis" d="M0 0V{height}H{width}"/>')
-    framed += [_text(text, view.to_pixels(at, 0)[0], height + 13) for at, text in x.items()]
-    for at, text in y.items():
-        framed.append(_text(text, -4, height - view.to_pixels(0, at)[1] + 3, 'class="end"'))
-    left, top, right, bottom = _MARGINS.values()
+    parts = [f'<svg width="{width}" height="{height}">{_paint(picture, view)}</svg>']
+    parts.append(f'<path class="axis" d="M0 0V{height}H{width}"/>')
+    for at, text in ticks[0].items():
+        parts.append(_svg_text(text, view.to_pixels(at, 0)[0], height + 13))
+    for at, text in ticks[1].items():
+        parts.append(_svg_text(text, -4, height - view.to_pixels(0, at)[1] + 3, 'class="end"'))
+    left, top, right, bottom = (64, 6, 14, 34) if titles else (52, 6, 14, 20)
     if titles:
-        left, bottom = left + 12, bottom + 14
-        framed.append(_text(titles[0], width / 2, height + 29))
-        framed.append(_text(titles[1], -height / 2, 12 - left, 'transform="rotate(-90)"'))
-    return _svg(framed, f"{-left} {-top} {left + width + right} {top + height + bottom}")
+        parts.append(_svg_text(titles[0], width / 2, height + 29))
+        parts.append(_svg_text(titles[1], -height / 2, 12 - left, 'transform="rotate(-90)"'))
+    return _svg("".join(parts), f"{-left} {-top} {left + width + right} {top + height + bottom}")
 
 
-def _text(text: str, x: Any, y: Any, attributes: str = "") -> str:
+def _svg_text(text: str, x: float, y: float, attributes: str = "") -> str:
     return f'<text x="{x:.0f}" y="{y:.0f}" {attributes}>{escape(text)}</text>'
 
 
-def _svg(parts: list[str], box: str, attributes: str = "") -> str:
-    return f'<svg class="ow-sketch" role="img" viewBox="{box}" {attributes}>{"".join(parts)}</svg>'
+def _svg(elements: str, view_box: str, attributes: str = "") -> str:
+    return f'<svg class="ow-sketch" role="img" viewBox="{view_box}" {attributes}>{elements}</svg>'

@@ -8,7 +8,7 @@ import pandas as pd
 from ..inputs.grid import Grid
 from ..inputs.labels import as_text, canonical
 
-Ticks = dict[float, str]
+Ticks = dict[float, str]  # the text at each position
 
 _MINUTE, _HOUR, _DAY = 60, 3600, 86400
 _CLOCK_STEPS = (
@@ -20,9 +20,9 @@ _CLOCK_STEPS = (
 
 
 def number_ticks(low: float, high: float, most: int) -> Ticks:
-    step = _round_step((high - low) / most)
+    step = _round_step_above((high - low) / most)
     places = max(0, -math.floor(math.log10(step)))
-    values = [round(value, places) + 0.0 for value in _multiples(low, high, step)]
+    values = [round(value, places) + 0.0 for value in _multiples_between(low, high, step)]
     largest = max(abs(low), abs(high))
     if largest >= 1e7 or largest < 1e-3:
         digits = max(1, math.ceil(math.log10(largest / step)) + 1)
@@ -31,7 +31,7 @@ def number_ticks(low: float, high: float, most: int) -> Ticks:
 
 
 def value_ticks(view: str, low: float, high: float, most: int) -> Ticks:
-    """On a log axis the limits and positions are logarithms, and the texts are not."""
+    """Ticks for the value axis. In the "log" view, limits and positions are logarithms."""
     if view != "log":
         return number_ticks(low, high, most)
     low, high = max(low, -300), min(high, 300)
@@ -53,53 +53,67 @@ def grid_ticks(grid: Grid, low: float, high: float, most: int) -> Ticks:
     if grid.kind == "date":
         return _date_ticks(grid.labels[0], low, high, max(2, round(most * 0.7)))
     inside = np.flatnonzero((grid.positions >= low) & (grid.positions <= high))
-    texts = [as_text(canonical(grid.labels[at])).removesuffix(" 00:00:00") for at in inside[:1]]
-    room = max(2, round(most * 7 / (3 + max(map(len, texts), default=1))))
-    return {
-        float(grid.positions[at]): as_text(canonical(grid.labels[at])).removesuffix(" 00:00:00")
-        for at in inside[:: max(1, math.ceil(len(inside) / room))]
-    }
+    letters = len(grid_label_text(grid, inside[0])) if len(inside) else 1
+    room = max(2, round(most * 7 / (3 + letters)))
+    points = inside[:: max(1, math.ceil(len(inside) / room))]
+    return {float(grid.positions[point]): grid_label_text(grid, point) for point in points}
 
 
-def _round_step(least: float) -> float:
+def grid_label_text(grid: Grid, point: int) -> str:
+    return as_text(canonical(grid.labels[point])).removesuffix(" 00:00:00")
+
+
+def _round_step_above(least: float) -> float:
+    """The smallest of 1, 2 or 5 times a power of ten that is ``least`` or more."""
     power = 10.0 ** math.floor(math.log10(least))
     return next(power * k for k in (1, 2, 5, 10) if power * k >= least * (1 - 1e-9))
 
 
-def _multiples(low: float, high: float, step: float) -> list[float]:
+def _multiples_between(low: float, high: float, step: float) -> list[float]:
     return [k * step for k in range(math.ceil(low / step), math.floor(high / step) + 1)]
 
 
 def _duration_ticks(low: float, high: float, most: int) -> Ticks:
+    """Ticks in seconds, clock times or days, for an axis whose positions are seconds."""
     least = (high - low) / most
     if least < 1 and max(abs(low), abs(high)) < _MINUTE:
         return {value: f"{text} s" for value, text in number_ticks(low, high, most).items()}
     if least > 12 * _HOUR:
-        days = _multiples(low / _DAY, high / _DAY, max(1.0, _round_step(least / _DAY)))
+        days = _multiples_between(
+            low / _DAY, high / _DAY, max(1.0, _round_step_above(least / _DAY))
+        )
         return {day * _DAY: f"{day:g} d" for day in days}
     step = next(step for step in _CLOCK_STEPS if step >= least)
-    return {float(at): clock(int(at), step < _MINUTE) for at in _multiples(low, high, step)}
+    return {
+        float(at): clock_text(int(at), step < _MINUTE) for at in _multiples_between(low, high, step)
+    }
 
 
-def clock(seconds: int, with_seconds: bool) -> str:
+def clock_text(seconds: int, with_seconds: bool) -> str:
+    """A duration as "HH:MM" or "HH:MM:SS"."""
     minutes, second = divmod(abs(seconds), _MINUTE)
-    text = f"{'-' * (seconds < 0)}{minutes // 60:02}:{minutes % 60:02}"
+    text = f"{'-' if seconds < 0 else ''}{minutes // 60:02}:{minutes % 60:02}"
     return f"{text}:{second:02}" if with_seconds else text
 
 
 def _date_ticks(first: pd.Timestamp, low: float, high: float, most: int) -> Ticks:
+    """Ticks at round times or dates, for an axis whose positions are seconds after ``first``."""
     least = (high - low) / most
     start, end = ((first + pd.Timedelta(seconds=s)).tz_localize(None) for s in (low, high))
+    months = next((k for k in (1, 2, 3, 6) if k * 30.5 * _DAY >= least), 0)
     if least <= _CLOCK_STEPS[-1]:
         step = next(step for step in _CLOCK_STEPS if step >= least)
         dates = pd.date_range(start.ceil(f"{min(step, _DAY)}s"), end, freq=f"{step}s")
         pattern = "%d %b" if step >= _DAY else "%H:%M" if step >= _MINUTE else "%H:%M:%S"
-    elif months := next((k for k in (1, 2, 3, 6) if k * 30.5 * _DAY >= least), 0):
+    elif months:
         dates = pd.date_range(start.ceil("D"), end, freq="MS")
         dates, pattern = dates[(dates.month - 1) % months == 0], "%b %Y"
     else:
         dates = pd.date_range(start.ceil("D"), end, freq="YS")
-        dates, pattern = dates[dates.year % max(1, _round_step(least / 365 / _DAY)) == 0], "%Y"
+        dates, pattern = (
+            dates[dates.year % max(1, _round_step_above(least / 365 / _DAY)) == 0],
+            "%Y",
+        )
     local = dates.tz_localize(first.tz, ambiguous="NaT", nonexistent="NaT").dropna()
     return {
         (date - first).total_seconds(): date.strftime(

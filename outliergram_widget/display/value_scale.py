@@ -1,7 +1,4 @@
-"""Looking at curves as values, as differences from the median, or on a log axis.
-
-A view changes the drawing only.
-"""
+"""The value axis: plain values, differences from the median, or logarithms. For drawing only."""
 
 from __future__ import annotations
 
@@ -13,8 +10,8 @@ import numpy as np
 from ..core.cache import cached_property
 from ..core.matrix import Matrix, evenly
 from ..core.messages import quoted
-from ..core.types import Floats
-from .viewport import Limits
+from ..core.types import Floats, Ints
+from .viewport import Limits, padded
 
 VIEWS = ("values", "difference", "log")
 _MOST_PEERS, _MOST_VALUES = 2000, 2_000_000
@@ -24,13 +21,14 @@ _WILD = 4.0
 _RARE = 200
 
 
-def checked_view(view: Any) -> str:
+def checked_view(view: object) -> str:
+    """The view, if it is "values", "difference" or "log". Otherwise raises ValueError."""
     if not isinstance(view, str) or view not in VIEWS:
         raise ValueError(f"view must be one of {quoted(VIEWS)}; got {view!r}.")
     return view
 
 
-def quantiles(values: Floats, shares: Any, axis: int) -> Floats:
+def _nanquantile(values: Floats, shares: list[float], axis: int) -> Floats:
     """Like ``np.nanquantile``, which is far slower and warns of empty rows."""
     ordered = np.moveaxis(np.sort(values, axis), axis, 0)
     last = np.maximum(np.count_nonzero(~np.isnan(ordered), axis=0) - 1, 0)
@@ -46,7 +44,8 @@ class TypicalValues:
     peers: Matrix
 
     @property
-    def _some(self) -> Floats:
+    def _some_peers(self) -> Floats:
+        """An even choice of up to 2,000 peers, as (points, curves)."""
         most = int(np.clip(_MOST_VALUES // self.peers.p, 5, _MOST_PEERS))
         if not self.peers.n:
             return np.full((self.peers.p, 1), np.nan)
@@ -54,90 +53,88 @@ class TypicalValues:
 
     @cached_property
     def _quantiles(self) -> Floats:
-        return quantiles(self._some, [0.01, 0.25, 0.5, 0.75, 0.99], axis=1)
-
-    @property
-    def _quartiles(self) -> Floats:
-        return self._quantiles[1:4]
+        """The peers' 1, 25, 50, 75 and 99% quantiles, as (5, points)."""
+        return _nanquantile(self._some_peers, [0.01, 0.25, 0.5, 0.75, 0.99], axis=1)
 
     @property
     def bulk(self) -> Floats:
-        """At each point, the range of all but the highest and the lowest percent."""
+        """The peers' 1% and 99% quantiles, as (2, points)."""
         return self._quantiles[[0, -1]]
 
     @property
     def median(self) -> Floats:
-        return self._quartiles[1]
+        """The peers' median at each grid point."""
+        return self._quantiles[2]
 
     @cached_property
     def spread(self) -> Floats:
         """The interquartile range at each point, kept away from zero."""
-        spread = np.nan_to_num(self._quartiles[2] - self._quartiles[0])
+        spread = np.nan_to_num(self._quantiles[3] - self._quantiles[1])
         return np.maximum(spread, 0.2 * spread.mean() or 1.0)
 
     @cached_property
     def swing(self) -> float:
-        """The median curve itself swings less, since the curves' own ups and downs cancel in it."""
-        return float(np.ma.median(np.ma.masked_invalid(self._some).std(axis=0)))
+        """The median, over the peers, of a curve's standard deviation along the grid."""
+        return float(np.ma.median(np.ma.masked_invalid(self._some_peers).std(axis=0)))
 
     @cached_property
     def is_rough(self) -> bool:
         """Whether curves jump about so much that several at once make a tangle."""
         if self.peers.p < 60:
             return False
-        away = (self._some[:, :50] - self.median[:, None]) / self.spread[:, None]
+        away = (self._some_peers[:, :50] - self.median[:, None]) / self.spread[:, None]
         steps = np.abs(np.diff(away, axis=0))
         return bool(np.nansum(steps) > 0.4 * np.count_nonzero(~np.isnan(steps)))
 
     @cached_property
-    def suited_view(self) -> str:
-        """The view in which the middle half of the curves has the most room, if values hide it."""
-        low, _, high = self._quartiles[:, evenly(self.peers.p, 500)]
-        some = self._some[evenly(self.peers.p, 500)]
+    def suggested_view(self) -> str:
+        """ "difference" or "log" if the middle half of the curves needs its room, else "values"."""
+        points = evenly(self.peers.p, 500)
+        low, median, high = self._quantiles[1:4, points]
+        some = self._some_peers[points]
         known = ~np.isnan(high - low) & (high > low)
         if not known.any():
             return "values"
 
-        def room(gaps: Floats, values: Floats) -> float:
+        def middle_share(gaps: Floats, values: Floats) -> float:
+            """The median of the ``gaps`` between quartiles, as a share of the range of values."""
             span = np.ptp(np.nanquantile(values, [0.001, 0.999]))
             return float(np.median(gaps[known]) / span) if span else 0.0
 
-        plain = room(high - low, some)
-        rooms = {
-            "difference": room(high - low, some - self.median[evenly(self.peers.p, 500), None])
-        }
+        plain = middle_share(high - low, some)
+        shares = {"difference": middle_share(high - low, some - median[:, None])}
         positive = known & (low > 0)
         if np.nanmin(some) >= 0 and positive.sum() >= 0.25 * len(known):
             logs = np.log(some[some > 0])
-            rooms["log"] = float(np.median(np.log(high[positive] / low[positive])) / np.ptp(logs))
-        best = max(rooms, key=rooms.__getitem__)
-        return best if plain < 0.035 and rooms[best] > 2 * plain else "values"
+            shares["log"] = float(np.median(np.log(high[positive] / low[positive])) / np.ptp(logs))
+        best = max(shares, key=shares.__getitem__)
+        return best if plain < 0.035 and shares[best] > 2 * plain else "values"
 
 
 @dataclass(frozen=True, eq=False)
 class ValueScale:
-    """``values`` as they are drawn in one view. ``shown`` ones, unsmoothed, set the axis."""
+    """Maps analysed ``values`` to drawn ones. ``axis_values``, unsmoothed, set the limits."""
 
     values: Matrix
-    shown: Matrix
+    axis_values: Matrix
     typical: TypicalValues
     view: str = "values"
 
     @property
     def drawn(self) -> Matrix:
+        """All the values on this scale, worked out as they are read."""
         if self.view == "values":
             return self.values
-        return replace(self.values, store=_Seen(self.values.store, self))
+        return replace(self.values, store=_ScaledStore(self.values.store, self))
 
-    def apply(self, values: Floats, points: Any = slice(None)) -> Floats:
-        """``values`` have a row for each of the ``points``."""
+    def apply(self, values: Floats, points: slice | Ints = slice(None)) -> Floats:
+        """Put values on this scale. They have a row for each of the grid ``points``."""
         if self.view == "difference":
             return values - self.typical.median[points].reshape(-1, *[1] * (values.ndim - 1))
         return np.log10(np.maximum(values, self._floor)) if self.view == "log" else values
 
     @cached_property
-    def _least(self) -> tuple[float, float]:
-        """The least value, and the least positive one."""
+    def _least_and_least_positive(self) -> tuple[float, float]:
 
         def least(block: Floats, _: slice) -> tuple[float, float]:
             return np.fmin.reduce(block, None), block.min(initial=np.inf, where=block > 0)
@@ -146,26 +143,33 @@ class ValueScale:
 
     @property
     def _floor(self) -> float:
-        return self._least[1] / 2 if np.isfinite(self._least[1]) else 1.0
+        """The value at which a log axis draws zeros and negative values."""
+        return (
+            self._least_and_least_positive[1] / 2
+            if np.isfinite(self._least_and_least_positive[1])
+            else 1.0
+        )
 
     @property
     def has_floor(self) -> bool:
         """Whether some values have no logarithm, and are drawn along the bottom."""
-        return self.view == "log" and bool(self._least[0] <= 0)
+        return self.view == "log" and bool(self._least_and_least_positive[0] <= 0)
 
     def without_floor(self, drawn: Floats) -> Floats:
-        """Gaps in place of those values, as many lines that drop to the bottom hide the rest."""
+        """Drawn values with NaN for those along the bottom of a log axis, which hide the rest."""
         return np.where(drawn > np.log10(self._floor), drawn, np.nan) if self.has_floor else drawn
 
     @cached_property
-    def _range(self) -> Floats:
-        def ends(block: Floats, at: slice) -> tuple[Floats, Floats]:
+    def _bulk_range(self) -> Floats:
+        """The lowest and highest drawn value, wild curves aside. Empty if there are no values."""
+
+        def lowest_and_highest(block: Floats, at: slice) -> tuple[Floats, Floats]:
             block = self.apply(block, at)
             return np.fmin.reduce(block), np.fmax.reduce(block)
 
-        shown = self.shown if self.shown.n else self.values
-        lows = highs = np.full(shown.n, np.nan)
-        for low, high in shown.map_points(ends):
+        axis_values = self.axis_values if self.axis_values.n else self.values
+        lows = highs = np.full(axis_values.n, np.nan)
+        for low, high in axis_values.map_points(lowest_and_highest):
             lows, highs = np.fmin(lows, low), np.fmax(highs, high)
         lows, highs = np.sort(lows[~np.isnan(lows)]), np.sort(highs[~np.isnan(highs)])
         if not len(lows):
@@ -177,16 +181,14 @@ class ValueScale:
         return np.array([max(tame[0], lows[rare]), min(tame[1], highs[-1 - rare])])
 
     def limits(self, *others: Floats) -> Limits:
-        """An axis for the bulk of the curves and for ``others``, which are as drawn."""
-        known = np.concatenate([self._range, *map(np.ravel, others)])
+        """The range of the value axis: for the bulk of the curves, and these drawn ``others``."""
+        known = np.concatenate([self._bulk_range, *map(np.ravel, others)])
         known = known[~np.isnan(known)]
         low, high = (float(known.min()), float(known.max())) if len(known) else (0.0, 1.0)
-        margin = 0.06 * (high - low) or 0.06 * abs(high) or 1.0
-        margin = max(margin, 1e-12 * abs(high))
-        return low - margin, high + margin
+        return padded(low, high, 0.06)
 
 
-class _Seen:
+class _ScaledStore:
     """A store that works out what is drawn as it is read, and so takes no memory."""
 
     def __init__(self, store: Any, scale: ValueScale) -> None:

@@ -28,25 +28,34 @@ class Viewport:
         (left, right), (bottom, top) = self.x, self.y
         return left + x / self.width * (right - left), bottom + y / self.height * (top - bottom)
 
-    def holds(self, x: Any, y: Any) -> Any:
+    def contains(self, x: Any, y: Any) -> Any:
+        """Whether the point, or each of an array of points, lies inside. In data coordinates."""
         return (x >= self.x[0]) & (x <= self.x[1]) & (y >= self.y[0]) & (y <= self.y[1])
 
     def part(self, x: Limits, y: Limits) -> Viewport:
-        """The view of a rectangle given in shares of this one."""
-        return replace(self, x=_part(self.x, x), y=_part(self.y, y))
+        """The viewport of a rectangle whose edges are given as shares, 0 to 1, of this one."""
+        return replace(self, x=_part_of_range(self.x, x), y=_part_of_range(self.y, y))
 
-    def within(self, home: Viewport) -> Viewport:
-        return replace(self, x=_within(self.x, home.x), y=_within(self.y, home.y))
+    def moved_within(self, outer: Viewport) -> Viewport:
+        """This viewport, moved and if need be shrunk so that it lies inside ``outer``."""
+        return replace(self, x=_moved_within(self.x, outer.x), y=_moved_within(self.y, outer.y))
 
 
-def _part(limits: Limits, shares: Limits) -> Limits:
+def padded(low: float, high: float, share: float) -> Limits:
+    """The range widened at each end by this share of its length. It is never empty."""
+    margin = max(share * (high - low) or share * abs(high) or 1.0, 1e-12 * abs(high))
+    return low - margin, high + margin
+
+
+def _part_of_range(limits: Limits, shares: Limits) -> Limits:
+    """The range between two shares of ``limits``; or ``limits``, if that would be too narrow."""
     low, high = (limits[0] + share * (limits[1] - limits[0]) for share in sorted(shares))
     return (low, high) if high - low > _NARROWEST * max(abs(low), abs(high), 1e-200) else limits
 
 
-def _within(limits: Limits, home: Limits) -> Limits:
+def _moved_within(limits: Limits, outer: Limits) -> Limits:
     span = limits[1] - limits[0]
-    if span >= (home[1] - home[0]) * (1 - 1e-9):
-        return home
-    low = min(max(limits[0], home[0]), home[1] - span)
+    if span >= (outer[1] - outer[0]) * (1 - 1e-9):
+        return outer
+    low = min(max(limits[0], outer[0]), outer[1] - span)
     return low, low + span

@@ -12,11 +12,11 @@ import numpy as np
 from ..analysis.pipeline import Outcome
 from ..core.messages import counted
 from ..core.types import Ints
-from ..display import thumbnails
 from ..display.captions import score_text
-from ..display.coordinates import coordinate_at, texts_of
+from ..display.coordinates import coordinate_text
 from ..display.scene import SceneCache
 from ..display.sentences import explanation
+from ..display.thumbnails import STYLE, curve_svg, outliergram_svg, sample_svg
 from ..inputs.labels import as_text
 from .listing import Listing, Search
 from .session import Session
@@ -39,49 +39,55 @@ _PAGE = """<!doctype html>
 _SECTIONS = {"remove": "Removed", "undecided": "Undecided", "keep": "Kept"}
 
 
-class _Earlier:
-    """The removed curves that are flagged as long as they take part."""
+class _WithRemoved:
+    """An analysis that includes the removed curves, and those of them that it flags."""
 
     def __init__(self, session: Session, with_all: Outcome, curves: Ints) -> None:
         self.listing, self.scenes, self.curves = Listing(session, with_all), SceneCache(), curves
 
 
 def report(session: Session, outcome: Outcome, view: str, exclude_removed: bool) -> bytes:
+    """The review as one HTML page, encoded as UTF-8. ``view`` names the value scale."""
     listing, sample = Listing(session, outcome), outcome.sample
     name = sample.array.attrs.get("long_name") or sample.array.name
     size = f"{counted(sample.n, 'curve')} of {counted(len(sample.grid.positions), 'point')}"
     tally = session.review.tally(listing.flagged)
     summary = f"{size}, {len(listing.flagged):,} flagged. {tally}."
     whole = session.with_all_curves(outcome)
-    earlier = _Earlier(session, *whole) if whole else None
-    flagged = np.union1d(listing.flagged, earlier.curves) if earlier else listing.flagged
+    with_removed = _WithRemoved(session, *whole) if whole else None
+    flagged = np.union1d(listing.flagged, with_removed.curves) if with_removed else listing.flagged
     unflagged = len(np.setdiff1d(session.review.decided, flagged))
     notes = [
         f"The verdicts include {counted(unflagged, 'curve')} that these settings do not flag. "
-        "Such curves were picked by hand, or flagged under other settings." * bool(unflagged),
+        "Such curves were picked by hand, or flagged under other settings."
+        if unflagged
+        else "",
         "The removed curves were left out of this analysis. Their reasons are from one with all "
-        "curves." * bool(earlier),
+        "curves."
+        if with_removed
+        else "",
         *(f"On reading the file: {text}" for text in session.remarks if text not in outcome.notes),
         outcome.notes,
         *(doubt.text for doubt in outcome.doubts),
         str(sample.array.attrs.get("source", "")),
     ]
     body = [
-        _tag("p", summary, "lead"),
-        *(_tag("p", note, "quiet") for note in notes if note),
-        *_overview(session, listing, view),
-        *_curves(session, listing, earlier, view),
-        *_method(session, outcome, exclude_removed),
+        _element("p", summary, "lead"),
+        *(_element("p", note, "quiet") for note in notes if note),
+        *_overview_html(session, listing, view),
+        *_verdict_sections_html(session, listing, with_removed, view),
+        *_settings_and_code_html(session, outcome, exclude_removed),
     ]
     page = _PAGE.format(
-        title=_text(f"Review of {name or 'curves'}"),
-        style=(files(__package__) / "report.css").read_text(encoding="utf-8") + thumbnails.STYLE,
+        title=_escaped(f"Review of {name or 'curves'}"),
+        style=(files(__package__) / "report.css").read_text(encoding="utf-8") + STYLE,
         body="\n".join(body),
     )
     return page.encode("utf-8", "replace")
 
 
-def _overview(session: Session, listing: Listing, view: str) -> list[str]:
+def _overview_html(session: Session, listing: Listing, view: str) -> list[str]:
+    """HTML for the outliergram and curves of each group, or of those with the most flags."""
     outcome, parts = listing.outcome, ["<h2>Overview</h2>"]
     keys = list(outcome.groups)
     shown = np.sort(
@@ -91,10 +97,10 @@ def _overview(session: Session, listing: Listing, view: str) -> list[str]:
         flagged = outcome.groups[key].findings.flagged
         scene = session.scenes.oddest_scene(outcome, key, flagged[0] if len(flagged) else 0, view)
         title = ("" if key is None else f"{as_text(key)}, ") + scene.summary
-        pictures = thumbnails.outliergram(scene, 340, 230) + thumbnails.crowd(
-            scene, flagged, 460, 230
+        pictures = outliergram_svg(scene, 340, 230) + sample_svg(scene, 460, 230)
+        parts.append(
+            f'<section>{_element("h3", title)}<div class="pair">{pictures}</div></section>'
         )
-        parts.append(f'<section>{_tag("h3", title)}<div class="pair">{pictures}</div></section>')
     rule = (
         "The broad rule looks at a curve in many ways, so a flag may lie anywhere in this picture."
         if outcome.settings.rule == "broad"
@@ -107,10 +113,13 @@ def _overview(session: Session, listing: Listing, view: str) -> list[str]:
     )
     if len(shown) < len(keys):
         key += f" These are the {len(shown)} of {len(keys):,} groups with the most flags."
-    return [*parts, _tag("p", key, "quiet")]
+    return [*parts, _element("p", key, "quiet")]
 
 
-def _curves(session: Session, listing: Listing, earlier: _Earlier | None, view: str) -> list[str]:
+def _verdict_sections_html(
+    session: Session, listing: Listing, with_removed: _WithRemoved | None, view: str
+) -> list[str]:
+    """HTML for the removed, undecided and kept curves: cards, then a table if there are many."""
     curves = listing.rows(Search())
     verdicts = listing.column("verdict", curves).to_numpy()
     # Where there is no room for all, what a person wrote about or removed comes first.
@@ -119,9 +128,9 @@ def _curves(session: Session, listing: Listing, earlier: _Earlier | None, view: 
     rank[np.lexsort((verdicts == "keep", verdicts != "remove", ~has_note))] = np.arange(len(curves))
 
     def card(curve: int) -> str:
-        if earlier and curve in earlier.curves:
-            return _card(session, earlier.listing, earlier.scenes, curve, view)
-        return _card(session, listing, session.scenes, curve, view)
+        if with_removed and curve in with_removed.curves:
+            return _card_html(session, with_removed.listing, with_removed.scenes, curve, view)
+        return _card_html(session, listing, session.scenes, curve, view)
 
     parts = []
     for verdict, title in _SECTIONS.items():
@@ -129,43 +138,41 @@ def _curves(session: Session, listing: Listing, earlier: _Earlier | None, view: 
             continue
         pictured = curves[here & (rank < MOST_PICTURES)]
         listed = curves[here & (rank >= MOST_PICTURES) & (rank < MOST_PICTURES + MOST_ROWS)]
-        parts.append(_tag("h2", f"{title} ({here.sum():,})"))
+        parts.append(_element("h2", f"{title} ({here.sum():,})"))
         cards = "\n".join(card(curve) for curve in pictured.tolist())
-        parts += [f'<div class="cards">{cards}</div>', _table(session, listing, listed)]
+        parts += [f'<div class="cards">{cards}</div>', _table_html(session, listing, listed)]
         if rest := here.sum() - len(pictured) - len(listed):
-            parts.append(_tag("p", f"{rest:,} more are only in the table's CSV file.", "quiet"))
+            parts.append(_element("p", f"{rest:,} more are only in the table's CSV file.", "quiet"))
     key = "Each curve is drawn against the central band and the median. Its odd stretch is shaded."
-    return [*parts[:1], _tag("p", key, "quiet"), *parts[1:]] if parts else []
+    return [*parts[:1], _element("p", key, "quiet"), *parts[1:]] if parts else []
 
 
-def _card(session: Session, listing: Listing, scenes: SceneCache, curve: int, view: str) -> str:
-    sample, decision, one = session.sample, session.review[curve], np.array([curve])
+def _card_html(
+    session: Session, listing: Listing, scenes: SceneCache, curve: int, view: str
+) -> str:
+    """An HTML card with a curve's label, verdict, picture, explanation and note."""
+    sample, decision = session.sample, session.review[curve]
     facts = [
-        f"{name} {texts_of(coordinate_at(sample, name, one))[0]}"
-        for name in session.shown_coordinates[:4]
+        f"{name} {coordinate_text(sample, name, curve)}" for name in session.shown_coordinates[:4]
     ]
     picture, why = "", "In no group, so it has no verdict."
     if home := listing.group_and_position(curve):
-        scene = scenes.oddest_scene(listing.outcome, *home, view)
-        picture, why = (
-            thumbnails.curve_svg(scene, home[1], 240, 100, True),
-            explanation(scene, home[1]),
-        )
-        if scene.findings.outlier[home[1]]:
-            found = scene.findings
-            facts[:0] = [
-                str(found.odd_reason[home[1]]),
-                f"oddness {score_text(found.oddness[home[1]])}",
-            ]
+        key, in_group = home
+        scene = scenes.oddest_scene(listing.outcome, key, in_group, view)
+        picture = curve_svg(scene, in_group, 240, 100, with_axes=True)
+        why, findings = explanation(scene, in_group), scene.findings
+        if findings.outlier[in_group]:
+            oddness = f"oddness {score_text(findings.oddness[in_group])}"
+            facts = [str(findings.odd_reason[in_group]), oddness, *facts]
     verdict = decision.verdict or "undecided"
-    return (
-        f"<article><header>{_tag('b', sample.labels.text(curve))}{_tag('span', verdict, verdict)}"
-        f"</header>{picture}{_tag('p', why)}{_tag('p', ' · '.join(facts), 'quiet')}"
-        f"{_tag('blockquote', decision.note) if decision.note else ''}</article>"
-    )
+    header = _element("b", sample.labels.text(curve)) + _element("span", verdict, verdict)
+    text = _element("p", why) + _element("p", " · ".join(facts), "quiet")
+    note = _element("blockquote", decision.note) if decision.note else ""
+    return f"<article><header>{header}</header>{picture}{text}{note}</article>"
 
 
-def _table(session: Session, listing: Listing, curves: Ints) -> str:
+def _table_html(session: Session, listing: Listing, curves: Ints) -> str:
+    """An HTML table of the curves that get no card; empty if there are none."""
     if not len(curves):
         return ""
     columns = {
@@ -175,19 +182,19 @@ def _table(session: Session, listing: Listing, curves: Ints) -> str:
         "note": listing.column("note", curves),
     }
     rows = [
-        "<tr>" + "".join(_tag("td", cell, longest=150) for cell in row)
+        "<tr>" + "".join(_element("td", cell, longest=150) for cell in row)
         for row in zip(*columns.values(), strict=True)
     ]
-    head = "".join(_tag("th", title) for title in columns)
-    remark = _tag("p", f"{len(curves):,} without a picture, to keep this page small:", "quiet")
+    head = "".join(_element("th", title) for title in columns)
+    remark = _element("p", f"{len(curves):,} without a picture, to keep this page small:", "quiet")
     return f"{remark}<table><thead><tr>{head}<tbody>{''.join(rows)}</table>"
 
 
-def _method(session: Session, outcome: Outcome, exclude_removed: bool) -> list[str]:
+def _settings_and_code_html(session: Session, outcome: Outcome, exclude_removed: bool) -> list[str]:
     used = {name: value for name, value in session.inputs.items() if value is not None}
     settings = asdict(outcome.settings) | used | {"exclude_removed": exclude_removed}
     pairs = "".join(
-        f"<div>{_tag('dt', name)}{_tag('dd', str(value))}</div>"
+        f"<div>{_element('dt', name)}{_element('dd', str(value))}</div>"
         for name, value in settings.items()
         if name not in outcome.settings.ignored
     )
@@ -195,16 +202,18 @@ def _method(session: Session, outcome: Outcome, exclude_removed: bool) -> list[s
     made = f"Made with outliergram-widget {version('outliergram-widget')}."
     return [
         f"<section><h2>Settings</h2><dl>{pairs}</dl></section><section><h2>Code</h2>",
-        _tag("pre", f"import outliergram_widget as ow\n\n{code}", longest=_LONGEST_CODE),
-        _tag("p", f"{made} SHA-256 of the data: {session.identity.sha256}", "quiet"),
+        _element("pre", f"import outliergram_widget as ow\n\n{code}", longest=_LONGEST_CODE),
+        _element("p", f"{made} SHA-256 of the data: {session.identity.sha256}", "quiet"),
         "</section>",
     ]
 
 
-def _tag(name: str, text: str, style: str = "", longest: int = _LONGEST_TEXT) -> str:
-    attribute = f' class="{style}"' if style else ""
-    return f"<{name}{attribute}>{_text(text, longest)}</{name}>"
+def _element(name: str, text: str, css_class: str = "", longest: int = _LONGEST_TEXT) -> str:
+    """An HTML element that holds the text, escaped and cut to ``longest`` characters."""
+    attribute = f' class="{css_class}"' if css_class else ""
+    return f"<{name}{attribute}>{_escaped(text, longest)}</{name}>"
 
 
-def _text(text: str, longest: int = _LONGEST_TEXT) -> str:
+def _escaped(text: str, longest: int = _LONGEST_TEXT) -> str:
+    """The text escaped for HTML, and cut to ``longest`` characters."""
     return escape(text if len(text) <= longest else f"{text[:longest]}… (cut short)")

@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from ..analysis.groups import GroupOutcome
 from ..analysis.pipeline import Outcome
 from ..core.cache import cached_property
-from ..core.matrix import Matrix
-from ..core.types import Ints
+from ..core.types import GroupKey, Ints
 from ..display.coordinates import ColourClasses
 from ..display.highlighting import Highlights
 from ..display.scene import Scene
@@ -28,7 +26,7 @@ class ViewState:
     """Scene and highlights use positions in the group; all else, positions in the sample."""
 
     scene: Scene
-    group_key: Any  # of the group
+    group_key: GroupKey
     highlights: Highlights
     classes: ColourClasses | None
     listing: Listing
@@ -48,32 +46,32 @@ class ViewState:
 
     @property
     def subject(self) -> int | None:
-        return (
-            None
-            if self.highlights.subject is None
-            else int(self.scene.members[self.highlights.subject])
-        )
+        """The curve under review, by position in the sample."""
+        in_group = self.highlights.subject
+        return None if in_group is None else int(self.scene.members[in_group])
+
+    @property
+    def shifted_in_colour(self) -> list[int]:
+        """Those of the subject and companions that the shift step flagged, by group position."""
+        return [c for c in self.highlights.colours if self.scene.findings.found_by_shift[c]]
 
     @cached_property
     def included(self) -> Ints:
-        """The group's curves in the background: all but those that the user excluded."""
+        """The curves that the user has not excluded, by position in the group."""
         return np.flatnonzero(~self.group.screening.excluded)
 
     @property
-    def raw(self) -> Matrix:
-        return self.group.screening.raw[self.scene.component]
-
-    @property
     def is_broad(self) -> bool:
+        """Whether the rule is the broad one."""
         return self.outcome.settings.rule == "broad"
 
     def in_group(self, curves: Ints) -> Ints:
         """Positions in the sample as positions in the group, without those of other groups."""
-        return _local(self.scene.members, curves)
+        return _positions_in_group(self.scene.members, curves)
 
     @cached_property
     def ahead(self) -> Ints:
-        """The listed flags without a verdict, from the bookmark on and round to it again."""
+        """The listed flags without a verdict, in the order of the review from the bookmark on."""
         rows = np.roll(self.rows, -int(np.argmax(np.append(self.rows == self.bookmark, True))))
         is_open = np.zeros(self.scene.sample.n, bool)
         is_open[self.undecided] = True
@@ -89,7 +87,7 @@ def next_view_state(
     selected: Ints,
     bookmark: int,
 ) -> ViewState:
-    """The subject is the curve last selected, or else the group's next undecided flag."""
+    """What to show now. The subject is the curve last selected, or the next undecided flag."""
     sample, decisions = outcome.sample, session.review.decisions
     component = sample.components.index(inputs.component)
     scene = session.scenes.scene(outcome, inputs.group, component, inputs.view)
@@ -98,33 +96,43 @@ def next_view_state(
         is_same = before.search == search and before.decisions is decisions
         rows = before.rows if is_same else listing.rows(search)
     else:
-        rows = (listing := Listing(session, outcome)).rows(search)
+        listing = Listing(session, outcome)
+        rows = listing.rows(search)
     classes = before.classes if before else None
     if inputs.color_by != (classes and classes.title):
         classes = inputs.color_by and ColourClasses.by(sample, inputs.color_by)
-    decided, selection = session.review.decided, _local(scene.members, selected)
+    decided, selection = session.review.decided, _positions_in_group(scene.members, selected)
     undecided = session.review.undecided(listing.flagged)
     if len(selection) and scene.members[selection[-1]] in rows:
         bookmark = int(scene.members[selection[-1]])
-    own = _local(scene.members, decided)
+    in_group = _positions_in_group(scene.members, decided)
     verdicts = {
         curve: str(decisions[position].verdict)
-        for curve, position in zip(own.tolist(), scene.members[own].tolist(), strict=True)
+        for curve, position in zip(in_group.tolist(), scene.members[in_group].tolist(), strict=True)
     }
-    nobody = Highlights(None, {}, NO_CURVES, verdicts, selection)
+    no_subject = Highlights(None, {}, NO_CURVES, verdicts, selection)
     shown = ViewState(
-        scene, inputs.group, nobody, classes, listing, search, decisions, rows, undecided, bookmark
+        scene,
+        inputs.group,
+        no_subject,
+        classes,
+        listing,
+        search,
+        decisions,
+        rows,
+        undecided,
+        bookmark,
     )
     candidates = selection[-1:] if len(selection) else shown.in_group(shown.ahead)
     subject = int(candidates[0]) if len(candidates) else None
     earlier = before.highlights if before and before.group_key == inputs.group else None
-    in_colour = classes is None and not scene.scale.typical.is_rough
-    return replace(
-        shown, highlights=Highlights.of(scene, subject, verdicts, selection, earlier, in_colour)
-    )
+    in_colour = classes is None and not scene.is_rough
+    highlights = Highlights.of(scene, subject, verdicts, selection, earlier, in_colour)
+    return replace(shown, highlights=highlights)
 
 
-def _local(members: Ints, curves: Ints) -> Ints:
+def _positions_in_group(members: Ints, curves: Ints) -> Ints:
+    """The positions in sorted ``members`` of those ``curves`` that are among them."""
     if members[-1] == len(members) - 1:  # as without groups; a search takes a while on many flags
         return curves[curves < len(members)]
     at = np.minimum(np.searchsorted(members, curves), len(members) - 1)

@@ -13,8 +13,9 @@ from oracles import walks
 import outliergram_widget as ow
 from outliergram_widget.core.matrix import Matrix
 from outliergram_widget.display.density import as_png, curve_density
+from outliergram_widget.display.layers import Markers
 from outliergram_widget.display.lines import MOST_POINTS, thinned
-from outliergram_widget.display.markers import glyphs
+from outliergram_widget.display.markers import markers_as_line
 from outliergram_widget.display.ticks import grid_ticks, number_ticks, value_ticks
 from outliergram_widget.display.viewport import Viewport
 from outliergram_widget.inputs.grid import Grid
@@ -71,7 +72,7 @@ def test_plot_of_transformed_components_and_of_a_narrowed_result(girls):
 def test_a_crowd_of_dots_covers_its_points_and_nothing_else():
     view, rng = Viewport((0, 1), (0, 1), 300, 200), np.random.default_rng(0)
     points = np.hstack([rng.normal(0.5, 0.05, (2, 5000)), rng.random((2, 40))])
-    x, y = (own.reshape(-1, 3) for own in view.to_pixels(*glyphs("dot", *points, view)))
+    x, y = (own.reshape(-1, 3) for own in view.to_pixels(*markers_as_line(Markers(*points), view)))
     across, up = (own[:, None] for own in view.to_pixels(*points))
     away = np.hypot(across - np.clip(across, x[:, 0], x[:, 1]), up - y[:, 0])
     assert len(x) < 200 and away.min(axis=1).max() < 4.3
@@ -92,7 +93,7 @@ def test_density_shows_a_lone_spike_where_it_is():
     image = curve_density(
         Matrix(values), np.linspace(0, 1, 1001), Viewport((0, 1), (-1, 1), 200, 100)
     )
-    rows, columns = np.nonzero(plt.imread(io.BytesIO(as_png(image)))[:45, :, 3])
+    rows, columns = np.nonzero(plt.imread(io.BytesIO(as_png(image.rgba)))[:45, :, 3])
     assert rows.min() in (4, 5) and set(columns) <= {49, 50}
 
 

@@ -44,11 +44,11 @@ def test_decided_curves_do_not_bury_the_subject(make_widget):
 
 def test_the_shade_is_the_stretch_in_the_result(make_widget, girls):
     w = make_widget(girls, selected=[3])
-    found, ages, shade = w.result.sel(child=3), girls.age.values, curve_marks(w).stretch.x
+    found, ages, shade = w.result.sel(child=3), girls.age.values, curve_marks(w).odd_stretch.x
     inside = ages[(ages >= shade.min()) & (ages <= shade.max())]
     assert (inside[0], inside[-1]) == (found.odd_from, found.odd_to)
     w.selected = [1]
-    assert not curve_marks(w).stretch.x.size and "odd stretch" not in legend(w)
+    assert not curve_marks(w).odd_stretch.x.size and "odd stretch" not in legend(w)
 
 
 @pytest.mark.parametrize(
@@ -108,7 +108,7 @@ def test_the_sentence_names_the_component_and_the_review_goes_there(make_widget)
     w = make_widget(xr.Dataset({"speed": (dims, calm), "heat": (dims, faulty)}))
     assert toolbar(w)["why"].startswith("In heat: ")
     w.component = "speed"
-    assert toolbar(w)["elsewhere"] == "heat" and not curve_marks(w).stretch.x.size
+    assert toolbar(w)["elsewhere"] == "heat" and not curve_marks(w).odd_stretch.x.size
     act(w, "next")
     assert (w.component, w.selected) == ("heat", [7])
 
@@ -229,14 +229,14 @@ def test_a_cube_has_a_linked_map_and_labels_that_can_be_typed(make_widget):
 def test_millions_of_points_get_a_picture_and_no_picture_stops_the_widget(make_widget, monkeypatch):
     w = make_widget(np.random.default_rng(0).standard_normal((3, 2_000_000), np.float32))
     assert "image/png" in mimebundle(w)
-    monkeypatch.setattr(fallback, "draw", None)
+    monkeypatch.setattr(fallback, "draw_scene", None)
     assert "application/vnd.jupyter.widget-view+json" in mimebundle(w)
     assert "3 curves" in status(w)
 
 
 def test_the_widget_is_shown_before_the_picture_is_drawn(make_widget, girls, monkeypatch):
     events = []
-    monkeypatch.setattr(fallback, "draw", lambda *_: events.append("drawing"))
+    monkeypatch.setattr(fallback, "draw_scene", lambda *_: events.append("drawing"))
     monkeypatch.setattr(
         "outliergram_widget.widget.main.display",
         lambda bundle, raw: events.append("picture" if "image/png" in bundle else "widget"),

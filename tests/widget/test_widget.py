@@ -94,7 +94,7 @@ def test_factor_and_shift_neither_rank_nor_resend_the_sample(make_widget, monkey
     monkeypatch.setattr(Widget, "_send", lambda self, *_, **__: sent.append(self))
     w.factor, w.shift, w.magnitude_factor = 0.7, False, 0.5
     curves, points = curve_marks(w), outliergram_marks(w)
-    background = [curves.sample, curves.density, points.points, points.density]
+    background = [curves.sample, curves.density, points.sample, points.density]
     assert sent and not set(sent) & set(background) and problem(w) == ""
 
 

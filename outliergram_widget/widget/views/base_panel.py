@@ -3,149 +3,169 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
 from ...core.types import Ints
 from ...display.captions import score_text
-from ...display.coordinates import coordinate_at, texts_of
-from ...display.label_placement import Placed
+from ...display.coordinates import coordinate_text
+from ...display.label_placement import PlacedLabel
 from ...display.ticks import Ticks, number_ticks
 from ...display.viewport import Limits, Viewport
 from ..frontend import Message, Pointer, stack
 from ..state import State
 from ..view_state import NO_CURVES, ViewState
-from .marks import MARGIN, Canvas, set_ticks, write
+from .marks import INK, LABELS, MARGIN, Canvas, Style, set_ticks
 
 _MOST_SELECTION_LABELS, _MOST_COORDINATES = 5, 6
 
 
-class Panel(ABC):
-    """Three layers, redrawn ever more often: the sample, the highlights, and the hovered curve."""
+class Heading(TypedDict, total=False):
+    """What pointer.js shows above a panel."""
 
-    def __init__(self, state: State, width: int, height: int) -> None:
-        """The size of the plot area is a guess, until the browser tells."""
+    title: str
+    hint: str
+    help: str  # the title's tooltip
+    views: tuple[str, ...]  # a button for each value scale
+    view: str
+    suggested: dict[str, str]  # a value scale that would show more, and why
+
+
+class Panel(ABC):
+    """A linked plot. A subclass names its layers in ``styles``, and paints them on the canvas.
+
+    The sample is redrawn seldom, the highlights with each view state, and the hovered curve as
+    the mouse moves.
+    """
+
+    def __init__(self, state: State, styles: Mapping[str, Style], width: int, height: int) -> None:
+        """``width`` and ``height`` guess the plot area's pixels, until the browser reports them."""
         self.state = state
-        self.canvas = Canvas(MARGIN)
+        self.canvas = Canvas({**styles, "labels": LABELS, "hovered_label": LABELS}, MARGIN)
         self.pointer = Pointer()
         self.box = stack(self.pointer, self.canvas.figure, classes="ow-panel")
-        self.view = self._home = Viewport((0, 1), (0, 1), width, height)
+        self.view = self._full_view = Viewport((0, 1), (0, 1), width, height)
         self.view_listeners: list[Callable[[], None]] = []
-        self._topic: tuple[Any, ...] = ()
-        self._background: tuple[Any, ...] = ()
-        self._edition = 0  # of the background
-        self._labels: list[Placed] = []
-        self._around_box = (NO_CURVES, NO_CURVES)
-        with self.canvas.figure.hold_sync():
-            self._make_marks()
-            self._cast_labels, self._hover_label = self.canvas.labels(), self.canvas.labels()
-        self.pointer.on_msg(state.guard(self._on_message))
+        self._zoom_key: tuple[object, ...] = ()
+        self._sample_key: tuple[object, ...] = ()
+        self._edition = 0  # counts the times that the sample was drawn
+        self._labels: list[PlacedLabel] = []
+        self._selections_around_box = (NO_CURVES, NO_CURVES)
+        self.pointer.on_msg(state.guard(self._on_pointer_message))
         state.observe(lambda _: self.draw(), "shown")
-        state.observe(lambda _: self._draw_hover(), "hovered")
+        state.observe(lambda _: self._update_hover(), "hovered")
 
     @abstractmethod
-    def _make_marks(self) -> None: ...
+    def _heading(self, shown: ViewState) -> Heading: ...
     @abstractmethod
-    def _heading(self, shown: ViewState) -> dict[str, Any]: ...
-    @abstractmethod
-    def _limits(self, shown: ViewState) -> tuple[Limits, Limits]: ...
-    @abstractmethod
-    def _titles(self, shown: ViewState) -> tuple[str, str]: ...
-    @abstractmethod
-    def _background_source(self, shown: ViewState) -> tuple[Any, ...]:
-        """The objects whose replacement calls for a new background."""
+    def _full_limits(self, shown: ViewState) -> tuple[Limits, Limits]:
+        """The ranges of x and y when the panel is not zoomed."""
 
+    @abstractmethod
+    def _axis_titles(self, shown: ViewState) -> tuple[str, str]: ...
+    @abstractmethod
+    def _redraw_sample_on_change_of(self, shown: ViewState) -> tuple[object, ...]: ...
     @abstractmethod
     def _draw_sample(self, shown: ViewState) -> None: ...
     @abstractmethod
-    def _draw_cast(self, shown: ViewState) -> None: ...
+    def _draw_highlights(self, shown: ViewState) -> None: ...
     @abstractmethod
-    def _draw_hovered(self, shown: ViewState, curves: list[int]) -> None: ...
-    @abstractmethod
-    def _place(
-        self, shown: ViewState, tags: Mapping[int, str], placed: list[Placed]
-    ) -> list[Placed]: ...
-    @abstractmethod
-    def _nearest(self, shown: ViewState, x: float, y: float) -> int | None:
-        """A position in the sample, as are those `_inside` a box."""
+    def _draw_hovered(self, shown: ViewState, curves: list[int], colours: list[str]) -> None:
+        """Paint the hovered curve, by position in the group. The lists hold one item or none."""
 
     @abstractmethod
-    def _inside(self, shown: ViewState, box: Viewport) -> Ints: ...
+    def _curve_near(self, shown: ViewState, x: float, y: float) -> int | None:
+        """The position in the sample of the curve at these data coordinates, if there is one."""
 
-    def _reading(self, shown: ViewState, curve: int, x: float) -> str:
-        """What the tooltip says of the place that the mouse points at."""
+    @abstractmethod
+    def _curves_in_box(self, shown: ViewState, box: Viewport) -> Ints:
+        """The positions in the sample of the curves that touch the box."""
+
+    def _place_labels(
+        self, shown: ViewState, texts: Mapping[int, str], placed: list[PlacedLabel]
+    ) -> list[PlacedLabel]:
+        """Place the curves' labels clear of those already ``placed``. By default, none."""
+        return []
+
+    def _tooltip_values(self, shown: ViewState, curve: int, x: float) -> str:
+        """The tooltip's line with the curve's values under the mouse. By default, empty."""
         return ""
 
-    def _about(self, shown: ViewState) -> tuple[Any, ...]:
-        """A zoom lasts while this stays the same."""
+    def _reset_zoom_on_change_of(self, shown: ViewState) -> tuple[object, ...]:
         return self.state.session, shown.group_key
 
-    def _ticks(self, shown: ViewState, across: int, up: int) -> tuple[Ticks, Ticks]:
-        return number_ticks(*self.view.x, across), number_ticks(*self.view.y, up)
+    def _axis_ticks(self, shown: ViewState, most_x: int, most_y: int) -> tuple[Ticks, Ticks]:
+        return number_ticks(*self.view.x, most_x), number_ticks(*self.view.y, most_y)
 
     def draw(self) -> None:
+        """Bring the panel up to date with the view state."""
         shown = self.state.shown
         if shown is None:
-            self._background = ()
+            self._sample_key = ()
             return
-        x, y = self._limits(shown)
-        self._home, topic = replace(self.view, x=x, y=y), self._about(shown)
-        keeps_zoom = self.pointer.zoomed and topic == self._topic
-        self.view, self._topic = self.view.within(self._home) if keeps_zoom else self._home, topic
-        background = (*self._background_source(shown), shown.classes)
-        is_new = background != self._background
+        x, y = self._full_limits(shown)
+        self._full_view = replace(self.view, x=x, y=y)
+        zoom_key = self._reset_zoom_on_change_of(shown)
+        keeps_zoom = self.pointer.zoomed and zoom_key == self._zoom_key
+        self.view = self.view.moved_within(self._full_view) if keeps_zoom else self._full_view
+        self._zoom_key = zoom_key
+        sample_key = (*self._redraw_sample_on_change_of(shown), shown.classes)
+        is_new = sample_key != self._sample_key
         self._edition += is_new
         self._draw_axes(shown)
         if is_new:
             self._draw_sample(shown)
-            self._background = background
-        self._draw_cast(shown)
-        highlights = shown.highlights
-        few = (
-            highlights.selection.tolist()
-            if len(highlights.selection) <= _MOST_SELECTION_LABELS
-            else []
-        )
-        tags = {curve: highlights.tag(shown.scene, curve) for curve in [*highlights.colours, *few]}
-        self._labels = self._place(shown, tags, [])
-        write(self._cast_labels, self._labels, highlights.colours)
-        self._draw_hover()
+            self._sample_key = sample_key
+        self._draw_highlights(shown)
+        selection = shown.highlights.selection
+        few = selection.tolist() if len(selection) <= _MOST_SELECTION_LABELS else []
+        self._labels = self._write_labels(shown, "labels", [*shown.highlights.colours, *few], [])
+        self._update_hover()
+
+    def _write_labels(
+        self, shown: ViewState, mark: str, curves: list[int], placed: list[PlacedLabel]
+    ) -> list[PlacedLabel]:
+        """Label these curves in the named mark, and return the labels that found room."""
+        texts = {curve: shown.highlights.label_with_verdict(shown.scene, curve) for curve in curves}
+        labels = self._place_labels(shown, texts, placed) if texts else []
+        self.canvas.write(mark, labels, shown.highlights.colours)
+        return labels
 
     def _draw_axes(self, shown: ViewState) -> None:
         view, canvas = self.view, self.canvas
-        canvas.x_axis.label, canvas.y_axis.label = self._titles(shown)
-        ticks = self._ticks(shown, max(3, round(view.width / 50)), max(3, round(view.height / 28)))
-        for axis, own in zip((canvas.x_axis, canvas.y_axis), ticks, strict=True):
-            set_ticks(axis, own)
-        canvas.set_limits(view)
+        canvas.x_axis.label, canvas.y_axis.label = self._axis_titles(shown)
+        most_x, most_y = max(3, round(view.width / 50)), max(3, round(view.height / 28))
+        x_ticks, y_ticks = self._axis_ticks(shown, most_x, most_y)
+        set_ticks(canvas.x_axis, x_ticks)
+        set_ticks(canvas.y_axis, y_ticks)
+        canvas.set_viewport(view)
         limits = np.array([view.x, view.y], float).tolist()
         with self.pointer.hold_sync():
-            self.pointer.zoomed = (view.x, view.y) != (self._home.x, self._home.y)
-            self.pointer.page = self._heading(shown) | {
-                "margin": MARGIN,
-                "limits": limits,
-                "edition": self._edition,
-            }
+            self.pointer.zoomed = (view.x, view.y) != (self._full_view.x, self._full_view.y)
+            geometry = {"margin": MARGIN, "limits": limits, "edition": self._edition}
+            self.pointer.page = {**self._heading(shown), **geometry}
 
-    def _draw_hover(self) -> None:
+    def _update_hover(self) -> None:
+        """Draw the hovered curve and its label, or clear them."""
         shown, hovered = self.state.shown, self.state.hovered
         if shown is None:
             return
         curves = [] if hovered is None else [hovered]
-        self._draw_hovered(shown, curves)
-        named = {label.curve for label in self._labels}
-        tags = {c: shown.highlights.tag(shown.scene, c) for c in curves if c not in named}
-        write(self._hover_label, self._place(shown, tags, self._labels), shown.highlights.colours)
+        self._draw_hovered(shown, curves, [shown.highlights.colours.get(c, INK) for c in curves])
+        is_labelled = any(label.curve == hovered for label in self._labels)
+        self._write_labels(shown, "hovered_label", [] if is_labelled else curves, self._labels)
 
-    def _on_message(self, _: Any, message: Message, buffers: Any) -> None:
+    def _on_pointer_message(self, _: Pointer, message: Message, buffers: object) -> None:
+        """Act on a message from pointer.js, and always answer it, with a tooltip or None."""
         tip = None
         try:
-            tip = self._handle(message["type"], message)
+            tip = self._handle_pointer(message["type"], message)
         finally:
             self.pointer.send({"tip": tip})
 
-    def _handle(self, kind: str, message: Message) -> list[str] | None:
+    def _handle_pointer(self, kind: str, message: Message) -> list[str] | None:
+        """Hover, select, zoom or resize, as ``kind`` says. Returns the tooltip's lines, if any."""
         state, shown, view = self.state, self.state.shown, self.view
         if seen := message.get("limits"):
             view = replace(view, x=tuple(seen[0]), y=tuple(seen[1]))
@@ -156,8 +176,9 @@ class Panel(ABC):
             state.hovered = None
         elif kind in ("hover", "click"):
             x, y = view.to_data(message["x"] * view.width, message["y"] * view.height)
-            state.hover(curve := self._nearest(shown, x, y))
-            tip = None if curve is None else self._tip(shown, curve, x)
+            curve = self._curve_near(shown, x, y)
+            state.hover(curve)
+            tip = None if curve is None else self._tooltip_lines(shown, curve, x)
             if kind == "click":
                 clicked = NO_CURVES if curve is None else np.array([curve])
                 # On an older picture, the same place may have held another curve.
@@ -168,23 +189,26 @@ class Panel(ABC):
         elif kind == "box":
             before = state.selected
             state.select(
-                self._inside(shown, view.part(message["x"], message["y"])), message["extend"]
+                self._curves_in_box(shown, view.part(message["x"], message["y"])), message["extend"]
             )
-            self._around_box = (before, state.selected)
+            self._selections_around_box = (before, state.selected)
         elif kind == "zoom":
-            shares = (message["x"], message["y"]) if "x" in message else self._around_subject()
-            before, after = self._around_box
+            shares = (
+                (message["x"], message["y"]) if "x" in message else self._shares_around_subject()
+            )
+            before, after = self._selections_around_box
             # The box turns out to be for zooming, so what it selected is taken back.
             if message.get("boxed") and after is state.selected:
                 state.select(before)
-            self._look_at(view.part(*shares).within(self._home))
+            self._look_at(view.part(*shares).moved_within(self._full_view))
         elif kind == "reset":
-            self._look_at(replace(view, x=self._home.x, y=self._home.y))
+            self._look_at(replace(view, x=self._full_view.x, y=self._full_view.y))
         elif kind == "view":
             state.inputs.view = message["view"]
         return None
 
-    def _tip(self, shown: ViewState, curve: int, x: float) -> list[str]:
+    def _tooltip_lines(self, shown: ViewState, curve: int, x: float) -> list[str]:
+        """A curve's label, its values at ``x``, its reason and verdict, and its coordinates."""
         sample, one = shown.scene.sample, np.array([curve])
         reason, oddness, verdict = (
             shown.listing.column(key, one)[0] for key in ("odd_reason", "oddness", "verdict")
@@ -192,14 +216,14 @@ class Panel(ABC):
         standing = reason if np.isnan(oddness) else f"{reason}, oddness {score_text(oddness)}"
         standing += {"keep": ", kept", "remove": ", removed"}.get(verdict, "")
         known = [
-            f"{name}: {texts_of(coordinate_at(sample, name, one))[0]}"
+            f"{name}: {coordinate_text(sample, name, curve)}"
             for name in self.state.session.shown_coordinates[:_MOST_COORDINATES]
         ]
-        lines = [self._reading(shown, curve, x), standing, *known]
+        lines = [self._tooltip_values(shown, curve, x), standing, *known]
         return [sample.labels.text(curve), *filter(None, lines)]
 
-    def _around_subject(self) -> tuple[Limits, Limits]:
-        """Half the view, about the first label, which is the subject's if it has one."""
+    def _shares_around_subject(self) -> tuple[Limits, Limits]:
+        """Half the view around the subject's label, as ranges of x and y in shares of the view."""
         x, y = 0.5, 0.5
         if self._labels:
             across, up = self.view.to_pixels(self._labels[0].x, self._labels[0].y)
@@ -207,9 +231,10 @@ class Panel(ABC):
         return (x - 0.25, x + 0.25), (y - 0.25, y + 0.25)
 
     def _look_at(self, view: Viewport) -> None:
+        """Change to this viewport, redraw, and tell the listeners."""
         if view != self.view:
             self.view = view
-            self.pointer.zoomed = (view.x, view.y) != (self._home.x, self._home.y)
+            self.pointer.zoomed = (view.x, view.y) != (self._full_view.x, self._full_view.y)
             self.draw()
             for listener in self.view_listeners:
                 listener()

@@ -1,7 +1,6 @@
 """Under the broad rule, the bars below the outliergram: what decided on the subject."""
 
 from html import escape
-from typing import Any
 
 from ...display.captions import score_text
 from ...display.label_placement import shortened
@@ -17,23 +16,25 @@ class Evidence:
     def __init__(self, state: State) -> None:
         self._state = state
         self.box = markup("ow-evidence ow-hidden")
-        state.observe(self._update, "shown")
+        state.observe(self._draw_bars, "shown")
 
-    def _update(self, _: Any) -> None:
+    def _draw_bars(self, _: object) -> None:
+        """Show a bar for each of the three measures on which the subject scores highest."""
         if (shown := self._state.shown) is None:
             return
         show(self.box, shown.is_broad)
         subject = shown.highlights.subject
-        if subject is None or not shown.is_broad or not (scores := shown.group.evidence(subject)):
+        scores = shown.group.evidence(subject) if shown.is_broad and subject is not None else None
+        if subject is None or not scores:
             self.box.value = ""
             return
-        strongest = sorted(scores.items(), key=lambda way: -way[1])[:_MOST_BARS]
+        strongest = sorted(scores.items(), key=lambda measure: -measure[1])[:_MOST_BARS]
         longest = min(max(2.0, strongest[0][1]), 8.0)
         bars = "".join(
-            f"<span>{escape(_NAMES.get(way, way))}</span>"
+            f"<span>{escape(_NAMES.get(measure, measure))}</span>"
             f'<i style="--score: {max(0, min(score / longest, 1)):.1%}" '
-            f'class="{"ow-decisive" * (score >= 1)}"></i><span>{score_text(score)}</span>'
-            for way, score in strongest
+            f'class="{"ow-decisive" if score >= 1 else ""}"></i><span>{score_text(score)}</span>'
+            for measure, score in strongest
         )
         verb = "What flagged" if strongest[0][1] >= 1 else "What is oddest in"
         title = escape(f"{verb} {shortened(shown.scene.name(subject))} (1 or more is a flag)")

@@ -1,31 +1,37 @@
 """For a cube, the oddness of each cell over the last two of its dimensions."""
 
 import math
-from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
-from ...core.types import Floats, Ints
+from ...core.types import Ints
 from ...display.coordinates import texts_of
-from ...display.density import oddness_map
-from ...display.label_placement import Placed
-from ...display.markers import glyphs
+from ...display.density import oddness_image
+from ...display.layers import Markers
 from ...display.ticks import Ticks, number_ticks
 from ...display.viewport import Limits, Viewport
 from ...inputs.sample import Sample
 from ..state import State
 from ..view_state import ViewState
-from .base_panel import Panel
-from .marks import INK, PAPER, fill
+from .base_panel import Heading, Panel
+from .marks import IMAGE, INK, PAPER, stroke
+
+_STYLES = {
+    "oddness": IMAGE,
+    "selected": stroke(3, INK, 0.7),
+    "halo": stroke(5, PAPER, 0.9),
+    "subject": stroke(2.2),
+    "hovered": stroke(1.2),
+}
 
 
 def has_map(shown: ViewState | None) -> bool:
+    """Whether the curves lie over two or more dimensions, so that a map of them is shown."""
     return shown is not None and len(shown.scene.sample.curve_dims) > 1
 
 
 class _Axis:
-    """Cells lie at 0, 1, 2 and so on, in ascending order of their numbers."""
+    """One dimension of the map. Its cells lie at 0, 1, 2 and so on, sorted if they are numbers."""
 
     def __init__(self, sample: Sample, which: int) -> None:
         self.name = sample.curve_dims[which]
@@ -51,21 +57,21 @@ class _Axis:
 
 class MapPanel(Panel):
     def __init__(self, state: State) -> None:
-        super().__init__(state, 150, 250)
+        super().__init__(state, _STYLES, 150, 250)
         self.box.add_class("ow-map")
 
     def draw(self) -> None:
         if (shown := self.state.shown) is None or has_map(shown):
             if shown is not None:
-                self._lay_out(shown)
+                self._arrange_cells(shown)
             super().draw()
 
-    def _draw_hover(self) -> None:
+    def _update_hover(self) -> None:
         if has_map(self.state.shown):
-            super()._draw_hover()
+            super()._update_hover()
 
-    def _lay_out(self, shown: ViewState) -> None:
-        """With three dimensions or more, the map is of the layer that the subject is in."""
+    def _arrange_cells(self, shown: ViewState) -> None:
+        """Work out each cell's curve. With more than two dimensions, in the subject's slice."""
         sample = shown.scene.sample
         self._across, self._up = _Axis(sample, -1), _Axis(sample, -2)
         rows, columns = sample.labels.shape[-2:]
@@ -73,68 +79,57 @@ class MapPanel(Panel):
         self._first = int(curve) // (rows * columns) * rows * columns
         self._cells = self._first + self._up.order[:, None] * columns + self._across.order
 
-    def _make_marks(self) -> None:
-        canvas = self.canvas
-        self._image = canvas.picture()
-        self._selected = canvas.lines(3, INK, 0.7)
-        self._halo, self._subject = canvas.lines(5, PAPER, 0.9), canvas.lines(2.2)
-        self._hovered = canvas.lines(1.2)
-
-    def _heading(self, shown: ViewState) -> dict[str, Any]:
+    def _heading(self, shown: ViewState) -> Heading:
         labels = shown.scene.sample.labels
         along = np.unravel_index(self._first, labels.shape)
         layer = [axis.text(int(at)) for axis, at in zip(labels.axes[:-2], along, strict=False)]
         return {"title": "Oddness", "hint": ", ".join(layer)}
 
-    def _about(self, shown: ViewState) -> tuple[Any, ...]:
+    def _reset_zoom_on_change_of(self, shown: ViewState) -> tuple[object, ...]:
         return (self.state.session,)
 
-    def _limits(self, shown: ViewState) -> tuple[Limits, Limits]:
+    def _full_limits(self, shown: ViewState) -> tuple[Limits, Limits]:
         rows, columns = self._cells.shape
         return (-0.5, columns - 0.5), (-0.5, rows - 0.5)
 
-    def _titles(self, shown: ViewState) -> tuple[str, str]:
+    def _axis_titles(self, shown: ViewState) -> tuple[str, str]:
         return str(self._across.name), str(self._up.name)
 
-    def _ticks(self, shown: ViewState, across: int, up: int) -> tuple[Ticks, Ticks]:
-        return self._across.ticks(*self.view.x, across), self._up.ticks(*self.view.y, up)
+    def _axis_ticks(self, shown: ViewState, most_x: int, most_y: int) -> tuple[Ticks, Ticks]:
+        return self._across.ticks(*self.view.x, most_x), self._up.ticks(*self.view.y, most_y)
 
-    def _background_source(self, shown: ViewState) -> tuple[Any, ...]:
+    def _redraw_sample_on_change_of(self, shown: ViewState) -> tuple[object, ...]:
         return shown.listing, self._first, self.view
 
     def _draw_sample(self, shown: ViewState) -> None:
-        """A pixel shows the oddest of its cells, so that a lone flag is never lost."""
+        """Paint the oddness. A pixel shows the oddest of its cells, so no flag is lost."""
         oddness, view = shown.listing.variable("oddness")[self._cells], self.view
         for axis, (limits, pixels) in enumerate(((view.y, view.height), (view.x, view.width))):
             edges = np.linspace(*limits, round(pixels) + 1) + 0.5
             starts = np.clip(edges.astype(int), 0, oddness.shape[axis] - 1)
             in_view = oddness.take(range(starts[-1] + 1), axis)
             oddness = np.fmax.reduceat(in_view, starts[:-1], axis)
-        self._image.show(oddness_map(oddness), view)
+        self.canvas.paint("oddness", oddness_image(oddness))
 
-    def _at(self, curves: Any, shape: str, size: float = 1) -> Floats:
+    def _markers(self, curves: Ints | list[int], shape: str, radius: float = 1) -> Markers:
+        """Markers on the cells of these curves, which are given by position in the sample."""
         rows, columns = np.nonzero(np.isin(self._cells, curves))
-        return glyphs(shape, columns.astype(float), rows.astype(float), self.view, size)
+        return Markers(columns.astype(float), rows.astype(float), shape, radius)
 
-    def _draw_cast(self, shown: ViewState) -> None:
+    def _draw_highlights(self, shown: ViewState) -> None:
         selected = self.state.selected
-        fill(self._selected, *self._at(selected[selected != shown.subject], "dot"))
-        subject = self._at([] if shown.subject is None else [shown.subject], "ring", 8)
-        fill(self._halo, *subject)
-        fill(self._subject, *subject)
+        self.canvas.paint("selected", self._markers(selected[selected != shown.subject], "dot"))
+        subject = None if shown.subject is None else self._markers([shown.subject], "ring", 8)
+        self.canvas.paint("halo", subject)
+        self.canvas.paint("subject", subject)
 
-    def _draw_hovered(self, shown: ViewState, curves: list[int]) -> None:
-        fill(self._hovered, *self._at(shown.scene.members[curves], "ring", 6))
+    def _draw_hovered(self, shown: ViewState, curves: list[int], colours: list[str]) -> None:
+        self.canvas.paint("hovered", self._markers(shown.scene.members[curves], "ring", 6))
 
-    def _place(
-        self, shown: ViewState, tags: Mapping[int, str], placed: list[Placed]
-    ) -> list[Placed]:
-        return []
-
-    def _nearest(self, shown: ViewState, x: float, y: float) -> int | None:
+    def _curve_near(self, shown: ViewState, x: float, y: float) -> int | None:
         row, column = np.clip(np.round([y, x]), 0, np.subtract(self._cells.shape, 1)).astype(int)
         return int(self._cells[row, column])
 
-    def _inside(self, shown: ViewState, box: Viewport) -> Ints:
+    def _curves_in_box(self, shown: ViewState, box: Viewport) -> Ints:
         rows, columns = np.indices(self._cells.shape)
-        return self._cells[box.holds(columns, rows)]
+        return self._cells[box.contains(columns, rows)]

@@ -1,7 +1,7 @@
-"""bqplot marks and axes, made and filled in ways that avoid its traps."""
+"""Paints layers with bqplot, in ways that avoid its traps."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import bqplot as bq
 import ipywidgets as widgets
@@ -9,21 +9,48 @@ import numpy as np
 
 from ...core.types import Floats
 from ...display.density import as_png
-from ...display.label_placement import Placed
+from ...display.label_placement import PlacedLabel
+from ...display.layers import Area, Image, Layer, Lines, Markers
+from ...display.markers import markers_as_line
 from ...display.ticks import Ticks
 from ...display.viewport import Viewport
 from ..frontend import bare
 from ..lazy_widgets import lazy
 
-INK, PAPER, FLAG = "var(--ow-text)", "var(--ow-paper)", "var(--ow-flag)"
-QUIET = "var(--ow-quiet)"
+INK, PAPER, FLAG, QUIET = "var(--ow-text)", "var(--ow-paper)", "var(--ow-flag)", "var(--ow-quiet)"
 MARGIN = {"top": 4, "right": 16, "bottom": 38, "left": 56}
 
 
-class Canvas:
-    """A figure with two linear scales. Marks are drawn in the order in which they are made."""
+class Style(NamedTuple):
+    """The class of the bqplot mark that draws a layer, and the traits that it starts with."""
 
-    def __init__(self, margin: dict[str, int], x_scale: Any = None) -> None:
+    kind: type
+    traits: dict[str, object]
+
+
+def stroke(width: float, colour: str = INK, opacity: float = 1, **traits: object) -> Style:
+    """The style of `Lines` or `Markers`. The width, in pixels, is also a dot's diameter."""
+    return Style(
+        bq.Lines, {"stroke_width": width, "colors": [colour], "opacities": [opacity]} | traits
+    )
+
+
+def shade(colour: str, opacity: float) -> Style:
+    """The style of an `Area`."""
+    return stroke(0, colour, fill="inside", fill_colors=[colour], fill_opacities=[opacity])
+
+
+IMAGE = Style(bq.Image, {"pixelated": False, "visible": False})
+LABELS = Style(bq.Label, {"default_size": 12, "align": "middle", "font_weight": "bold"})
+
+
+class Canvas:
+    """A bqplot figure with one mark for each of the named ``styles``, the lowest first."""
+
+    def __init__(
+        self, styles: Mapping[str, Style], margin: dict[str, int], x_scale: bq.Scale | None = None
+    ) -> None:
+        self._view = Viewport((0, 1), (0, 1), 1, 1)
         self.scales = {
             "x": x_scale or lazy(bq.LinearScale)(min=0, max=1, allow_padding=False),
             "y": lazy(bq.LinearScale)(min=0, max=1, allow_padding=False),
@@ -32,7 +59,9 @@ class Canvas:
         self.y_axis = lazy(bq.Axis)(
             scale=self.scales["y"], grid_lines="none", side="left", label_offset="44px"
         )
+        self.marks = {name: self._new_mark(style) for name, style in styles.items()}
         self.figure = lazy(bq.Figure)(
+            marks=list(self.marks.values()),
             axes=[self.x_axis, self.y_axis],
             fig_margin=margin,
             padding_y=0,
@@ -42,112 +71,123 @@ class Canvas:
             layout=lazy(widgets.Layout)(width="auto", height="auto", min_width="0", min_height="0"),
         )
 
-    def lines(self, width: float, colour: str = INK, opacity: float = 1, **style: Any) -> Any:
-        style |= {"stroke_width": width, "colors": [colour], "opacities": [opacity]}
-        return self._added(lazy(bq.Lines)(scales=self.scales, **style))
+    def _new_mark(self, style: Style) -> bq.Mark:
+        traits = style.traits
+        if style.kind is bq.Image:
+            traits = traits | {"image": _image_widget(np.zeros((1, 1, 4), np.uint8))}
+        return lazy(style.kind)(scales=self.scales, **traits)
 
-    def area(self, colour: str, opacity: float) -> Any:
-        return self.lines(0, colour, fill="inside", fill_colors=[colour], fill_opacities=[opacity])
-
-    def dots(self, size: int, colour: str = INK, opacity: float = 1, **style: Any) -> Any:
-        style |= {"default_size": size, "colors": [colour], "opacities": [opacity]}
-        return self._added(lazy(bq.Scatter)(scales=self.scales, **style))
-
-    def labels(self) -> Any:
-        label = lazy(bq.Label)(
-            scales=self.scales, default_size=12, align="middle", font_weight="bold"
-        )
-        return self._added(label)
-
-    def picture(self) -> "Picture":
-        picture = Picture(self.scales)
-        self._added(picture.mark)
-        return picture
-
-    def set_limits(self, view: Viewport) -> None:
+    def set_viewport(self, view: Viewport) -> None:
+        self._view = view
         for scale, limits in zip(self.scales.values(), (view.x, view.y), strict=True):
             with scale.hold_sync():
                 scale.min, scale.max = map(float, limits)
 
-    def _added(self, mark: Any) -> Any:
-        self.figure.marks = [*self.figure.marks, mark]
-        return mark
+    def paint(
+        self,
+        name: str,
+        *layers: Layer | None,
+        colours: Iterable[str] = (),
+        width: float | None = None,
+        opacity: float | None = None,
+    ) -> None:
+        """Replace what the named mark shows. With no layer, or None, it shows nothing.
+
+        ``colours`` go to the layers in turn, or to the rows of a single `Lines`. They, the width
+        and the opacity replace those of the style.
+        """
+        mark, drawn = self.marks[name], [layer for layer in layers if layer is not None]
+        if isinstance(mark, bq.Image):
+            self._set_image(mark, drawn[0] if drawn else None)
+            return
+        lines = [self._as_lines(layer) for layer in drawn]
+        x, y = lines[0] if len(lines) == 1 else _as_rows(lines)
+        with mark.hold_sync():
+            if y.size and width is not None:
+                mark.stroke_width = width
+            if y.size and opacity is not None:
+                if isinstance(drawn[0], Area):
+                    mark.fill_opacities = [opacity]
+                else:
+                    mark.opacities = [opacity] * len(mark.opacities)
+            _set_points(mark, x, y, list(colours))
+
+    def write(self, name: str, labels: Sequence[PlacedLabel], colours: Mapping[int, str]) -> None:
+        """Replace the labels of the named mark. ``colours`` are by curve."""
+        mark, texts = self.marks[name], [label.text for label in labels]
+        x, y = np.array([label.x for label in labels]), np.array([label.y for label in labels])
+        with mark.hold_sync():
+            if mark.text is None or list(mark.text) != texts:
+                mark.text = np.array(texts, dtype=str)
+            _set_points(mark, x, y, [colours.get(label.curve, INK) for label in labels])
+
+    def _as_lines(self, layer: Layer) -> Lines:
+        """Lines as they are, the outline of an area, or the strokes of markers."""
+        if isinstance(layer, Markers):
+            return markers_as_line(layer, self._view)
+        if isinstance(layer, Area):
+            x, lower, upper = (part[~np.isnan(layer.lower + layer.upper)] for part in layer)
+            return Lines(np.r_[x, x[::-1]], np.r_[upper, lower[::-1]])
+        assert isinstance(layer, Lines)
+        return layer
+
+    def _set_image(self, mark: bq.Image, layer: Layer | None) -> None:
+        with mark.hold_sync():
+            replaced, mark.visible = mark.image, isinstance(layer, Image)
+            if isinstance(layer, Image):
+                # bqplot redraws an image only when it is given another widget.
+                mark.image = _image_widget(layer.rgba)
+                mark.x, mark.y = np.array([self._view.x, self._view.y], float)
+        if replaced is not mark.image:
+            replaced.close()
 
 
-class Picture:
-    """bqplot redraws an image only when it is given another widget, so each one is new."""
-
-    def __init__(self, scales: dict[str, Any]) -> None:
-        blank = bare(widgets.Image, value=as_png(np.zeros((1, 1, 4), np.uint8)))
-        self.mark = lazy(bq.Image)(image=blank, scales=scales, pixelated=False, visible=False)
-
-    def show(self, image: np.ndarray, view: Viewport) -> None:
-        old = self.mark.image
-        with self.mark.hold_sync():
-            self.mark.image = bare(widgets.Image, value=as_png(image))
-            self.mark.x, self.mark.y = np.array(view.x, float), np.array(view.y, float)
-            self.mark.visible = True
-        old.close()
-
-    def hide(self) -> None:
-        self.mark.visible = False
+def _image_widget(rgba: np.ndarray) -> widgets.Image:
+    return bare(widgets.Image, value=as_png(rgba))
 
 
-def fill(mark: Any, x: Any = (), y: Any = (), *, colours: Sequence[str] = ()) -> None:
-    """Give a mark new points. Only floats are safe to send, and a NaN dot lands in a corner."""
-    x, y = np.array(x, dtype=float), np.array(y, dtype=float)
+def _as_rows(lines: list[Lines]) -> Floats:
+    """x and y with a row for each of these single lines. Short ones are padded with NaN."""
+    rows = np.full((2, len(lines), max((len(line.x) for line in lines), default=0)), np.nan)
+    for row, line in enumerate(lines):
+        rows[:, row, : len(line.x)] = line
+    return rows
+
+
+def _set_points(mark: Any, x: Floats, y: Floats, colours: list[str]) -> None:
+    """Give a mark new points, and new colours if there are any. What is unchanged is not sent."""
+    x, y = np.array(x, dtype=float), np.array(y, dtype=float)  # only floats are safe to send
     if not y.size and not mark.y.size:  # as most marks are, most of the time
         return
-    if y.size and isinstance(mark, bq.Lines) and np.isnan(y[..., -1]).any():
-        has_points = ~np.isnan(np.atleast_2d(y)).all(axis=1)
+    if not isinstance(mark, bq.Lines):
+        known = ~np.isnan(x + y)  # a dot at NaN would land in a corner
+        x, y = np.broadcast_to(x, y.shape)[known], y[known]
+        colours = [colour for colour, kept in zip(colours, known, strict=False) if kept]
+    elif y.size and np.isnan(y[..., -1]).any():
+        has_points = ~np.atleast_1d(np.isnan(y).all(axis=-1))
         x, y = _ending_on_points(*(np.atleast_2d(a)[has_points] for a in np.broadcast_arrays(x, y)))
         if len(colours) > 1:
             colours = [colour for colour, kept in zip(colours, has_points, strict=True) if kept]
     if not y.size:
         x = y = np.array([])
-    elif not isinstance(mark, bq.Lines):
-        known = ~np.isnan(x + y)
-        x, y = x[known], y[known]
-        colours = [colour for colour, kept in zip(colours, known, strict=False) if kept]
-    with mark.hold_sync():
-        for name, values in (("x", x), ("y", y)):
-            values = values[0] if values.shape[:-1] == (1,) else values  # as bqplot stores it
-            if not np.array_equal(getattr(mark, name), values, equal_nan=True):
-                setattr(mark, name, values)
-        if colours:
-            mark.colors = list(colours)
-        if isinstance(mark, bq.Lines) and y.ndim == 2:
-            mark.opacities = mark.opacities[:1] * len(y)
+    for name, values in (("x", x), ("y", y)):
+        values = values[0] if values.shape[:-1] == (1,) else values  # as bqplot stores it
+        if not np.array_equal(getattr(mark, name), values, equal_nan=True):
+            setattr(mark, name, values)
+    if colours:
+        mark.colors = colours
+    if y.ndim == 2:
+        mark.opacities = mark.opacities[:1] * len(y)
 
 
 def _ending_on_points(x: Floats, y: Floats) -> tuple[Floats, Floats]:
-    """bqplot reports an error for a line that ends in a gap, so its last point is repeated."""
+    """Rows of x and y in which a line's last point fills its final gap, which bqplot rejects."""
     last = y.shape[1] - 1 - np.isnan(y[:, ::-1]).argmin(axis=1)
     points = np.minimum(np.arange(last.max(initial=0) + 1), last[:, None])
     return np.take_along_axis(x, points, 1), np.take_along_axis(y, points, 1)
 
 
-def fill_area(mark: Any, x: Any = (), lower: Any = (), upper: Any = ()) -> None:
-    x, lower, upper = (np.array(values, float) for values in (x, lower, upper))
-    known = ~np.isnan(lower + upper)
-    fill(mark, np.r_[x[known], x[known][::-1]], np.r_[upper[known], lower[known][::-1]])
-
-
-def restyle(mark: Any, width: float, opacity: float) -> None:
-    if (mark.stroke_width, mark.opacities[0]) != (width, opacity):
-        with mark.hold_sync():
-            mark.stroke_width, mark.opacities = width, [opacity] * len(mark.opacities)
-
-
-def write(mark: Any, labels: Sequence[Placed], colours: dict[int, str]) -> None:
-    with mark.hold_sync():
-        if mark.text is None or list(mark.text) != [label.text for label in labels]:
-            mark.text = np.array([label.text for label in labels], dtype=str)
-        x, y = [label.x for label in labels], [label.y for label in labels]
-        fill(mark, x, y, colours=[colours.get(label.curve, INK) for label in labels])
-
-
-def set_ticks(axis: Any, ticks: Ticks) -> None:
+def set_ticks(axis: bq.Axis, ticks: Ticks) -> None:
     labels = {_as_javascript_key(value): text for value, text in ticks.items()}
     if labels == axis.tick_labels:
         return
@@ -158,6 +198,7 @@ def set_ticks(axis: Any, ticks: Ticks) -> None:
 
 
 def _as_javascript_key(value: float) -> str:
+    """A number as JavaScript's ``String`` writes it."""
     if value == 0 or 1e-6 <= abs(value) < 1e21:
         return np.format_float_positional(value + 0.0, trim="-")
     return np.format_float_scientific(value, trim="-", exp_digits=1)

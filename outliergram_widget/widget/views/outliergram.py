@@ -1,190 +1,164 @@
-"""The outliergram panel."""
+"""The panel that shows the outliergram."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
-from ...core.types import Floats, Ints
-from ...display.captions import MBD_TITLE, MEI_TITLE
-from ...display.density import point_density
-from ...display.label_placement import Placed
-from ...display.lines import nearest
-from ...display.markers import glyphs, stacked
-from ...display.scene import MEI_LIMITS
+from ...core.types import Ints
+from ...display.label_placement import PlacedLabel
+from ...display.layers import Markers
+from ...display.lines import nearest_within_reach
+from ...display.outliergram_layers import AXIS_TITLES, OutliergramLayers, outliergram_limits
 from ...display.style import GREY, SUBJECT
 from ...display.viewport import Limits, Viewport
 from ..state import State
 from ..view_state import ViewState
-from .base_panel import Panel
-from .marks import FLAG, INK, PAPER, QUIET, fill, restyle
+from .base_panel import Heading, Panel
+from .marks import FLAG, IMAGE, INK, PAPER, QUIET, stroke
 
-_FEW = 300
-# The shape, its size and its stroke: for most flags, and for those of magnitude alone.
-_FLAGS = (("dot", 1.0, 7.0), ("square", 1.6, 3.2))
-_HOLLOW_FLAGS = (("ring", 4.5, 1.3), ("square", 4.0, 1.3))
-
-
+_FEW_POINTS = 300
 _HELP = (
     "Each point is a curve. A curve that crosses no other lies on the solid parabola. The more it "
     "crosses, the further below: past the dashed line, its shape is flagged."
 )
-
-
-def _hint(shown: ViewState) -> str:
-    """If the subject is flagged outside the shaded region, this says why."""
-    scene, found, subject = shown.scene, shown.scene.findings, shown.highlights.subject
-    if subject is not None and found.outlier[subject] and found.distance[subject] < found.threshold:
-        if shown.is_broad:
-            return "the bars say why"
-        return "odd once shifted: ○" if found.found_by_shift[subject] else "odd in size, not shape"
-    return "shaded = odd shape" if scene.parabolas()[2].max() > 0 else "far below = odd"
+_STYLES = {
+    "density": IMAGE,
+    "parabola": stroke(1.1, INK, 0.65),
+    "boundary": stroke(
+        1.1,
+        INK,
+        0.65,
+        line_style="dashed",
+        fill="bottom",
+        fill_colors=[GREY],
+        fill_opacities=[0.14],
+    ),
+    "sample": stroke(5, GREY, 0.7),
+    "decided": stroke(1.5, QUIET),
+    "flags": stroke(6.5, FLAG),
+    "magnitude_flags": stroke(3, FLAG),
+    "selected": stroke(1.2),
+    "companions": stroke(9),
+    "halo": stroke(19, PAPER, 0.9),
+    "shifts": stroke(1.6),
+    "subject": stroke(13, SUBJECT),
+    "hovered": stroke(2),
+}
+# A flag's shape, radius and stroke width. With color_by it is hollow, to show the point's colour.
+_SOLID_FLAGS = {"flags": ("dot", 1.0, 7.0), "magnitude_flags": ("square", 1.6, 3.2)}
+_HOLLOW_FLAGS = {"flags": ("ring", 4.5, 1.3), "magnitude_flags": ("square", 4.0, 1.3)}
 
 
 class OutliergramPanel(Panel):
     def __init__(self, state: State) -> None:
-        super().__init__(state, 320, 250)
+        super().__init__(state, _STYLES, 320, 250)
 
-    def _make_marks(self) -> None:
-        canvas = self.canvas
-        self._density = canvas.picture()
-        self._parabola = canvas.lines(1.1, opacity=0.65)
-        self._boundary = canvas.lines(
-            1.1,
-            opacity=0.65,
-            line_style="dashed",
-            fill="bottom",
-            fill_colors=[GREY],
-            fill_opacities=[0.14],
-        )
-        self._points = canvas.lines(5, GREY, 0.7)
-        self._decided = canvas.lines(1.5, QUIET)
-        self._flags = canvas.lines(6.5, FLAG)
-        self._squares = canvas.lines(3, FLAG)
-        self._selected = canvas.lines(1.2)
-        self._companions = canvas.lines(9)
-        self._halo = canvas.lines(19, PAPER, 0.9)
-        self._shifts = canvas.lines(1.6)
-        self._subject = canvas.lines(13, SUBJECT)
-        self._hovered = canvas.lines(2)
+    def _layers(self, shown: ViewState) -> OutliergramLayers:
+        return OutliergramLayers(shown.scene, self.view)
 
-    def _heading(self, shown: ViewState) -> dict[str, Any]:
-        return {"title": "Outliergram", "hint": _hint(shown), "help": _HELP}
+    def _heading(self, shown: ViewState) -> Heading:
+        return {"title": "Outliergram", "hint": self._hint(shown), "help": _HELP}
 
-    def _limits(self, shown: ViewState) -> tuple[Limits, Limits]:
-        return MEI_LIMITS, shown.scene.mbd_limits()
+    def _hint(self, shown: ViewState) -> str:
+        """Words beside the title: how to read the panel, or why a flag is outside the shade."""
+        findings, subject = shown.scene.findings, shown.highlights.subject
+        is_flagged = subject is not None and findings.outlier[subject]
+        if is_flagged and findings.distance[subject] < findings.threshold:
+            if shown.is_broad:
+                return "the bars say why"
+            is_shifted = findings.found_by_shift[subject]
+            return "odd once shifted: ○" if is_shifted else "odd in size, not shape"
+        has_shade = self._layers(shown).boundary().y.max() > 0
+        return "shaded = odd shape" if has_shade else "far below = odd"
 
-    def _titles(self, shown: ViewState) -> tuple[str, str]:
-        return MEI_TITLE, MBD_TITLE
+    def _full_limits(self, shown: ViewState) -> tuple[Limits, Limits]:
+        return outliergram_limits(shown.scene)
 
-    def _background_source(self, shown: ViewState) -> tuple[Any, ...]:
-        return shown.group.ranking or shown.group.screening, len(
-            shown.included
-        ) > _FEW and self.view
+    def _axis_titles(self, shown: ViewState) -> tuple[str, str]:
+        return AXIS_TITLES
 
-    def _at(self, shown: ViewState, curves: Any, shape: str = "dot", size: float = 1) -> Floats:
-        found, curves = shown.scene.findings, np.array(curves, np.intp)
-        return glyphs(shape, found.mei[curves], found.mbd[curves], self.view, size)
+    def _redraw_sample_on_change_of(self, shown: ViewState) -> tuple[object, ...]:
+        follows_view = len(shown.included) > _FEW_POINTS
+        return shown.group.ranking or shown.group.screening, self.view if follows_view else None
 
     def _draw_sample(self, shown: ViewState) -> None:
         scene, classes = shown.scene, shown.classes
-        found, own = scene.findings, classes.of_curve[scene.members] if classes else 0
-        count = np.count_nonzero(self.view.holds(found.mei, found.mbd))
+        layers, paint = self._layers(shown), self.canvas.paint
+        in_view = np.count_nonzero(self.view.contains(scene.findings.mei, scene.findings.mbd))
         # Zoomed in far enough, a crowd resolves into its points.
-        if scene.points_are_dense and count > _FEW:
-            colouring: Any = (own, classes.colours) if classes else ()
-            self._density.show(
-                point_density(found.mei, found.mbd, self.view, *colouring), self.view
-            )
-            fill(self._points)
+        if scene.points_are_dense and in_view > _FEW_POINTS:
+            paint("density", layers.sample_density(classes))
+            paint("sample")
             return
-        self._density.hide()
-        colours, own = classes.colours if classes else [GREY], np.broadcast_to(own, found.mei.shape)
-        lines = [self._at(shown, np.flatnonzero(own == k)) for k in range(len(colours))]
-        with self._points.hold_sync():
-            restyle(self._points, 5 if count <= _FEW else 3, 0.9 if classes else 0.6)
-            fill(self._points, *stacked(lines), colours=colours)
+        colours = classes.colours if classes else [GREY]
+        class_of = classes.of_curve[scene.members] if classes else np.zeros(len(scene.members))
+        points = [layers.points(np.flatnonzero(class_of == k)) for k in range(len(colours))]
+        width, opacity = 5 if in_view <= _FEW_POINTS else 3, 0.9 if classes else 0.6
+        paint("density")
+        paint("sample", *points, colours=colours, width=width, opacity=opacity)
 
-    def _draw_cast(self, shown: ViewState) -> None:
-        scene, highlights = shown.scene, shown.highlights
-        mei, top, boundary = scene.parabolas()
-        fill(self._parabola, mei, top)
-        fill(self._boundary, mei, boundary)
-        decided = [self._at(shown, highlights.with_verdict(v), v, 3.4) for v in ("keep", "remove")]
-        fill(self._decided, *np.hstack(decided))
+    def _draw_highlights(self, shown: ViewState) -> None:
+        highlights, layers, paint = shown.highlights, self._layers(shown), self.canvas.paint
+        paint("parabola", layers.parabola())
+        paint("boundary", layers.boundary())
+        decided = [layers.points(highlights.with_verdict(v), v, 3.4) for v in ("keep", "remove")]
+        paint("decided", *decided)
         self._draw_flags(shown)
         others = highlights.selection[:-1]
-        is_few = len(others) <= 20
-        with self._selected.hold_sync():
-            restyle(self._selected, *((1.2, 1) if is_few else (4, 0.75)))
-            fill(self._selected, *self._at(shown, others, "ring" if is_few else "dot", 7))
-        companions = stacked([self._at(shown, [curve]) for curve in highlights.companions])
-        fill(self._companions, *companions, colours=list(highlights.companions.values()))
-        subject = self._at(shown, [] if highlights.subject is None else [highlights.subject])
-        fill(self._halo, *subject)
-        fill(self._subject, *subject)
-        moved = self._moved(shown)
-        links = stacked([self._link(shown, curve) for curve in moved])
-        fill(self._shifts, *links, colours=[highlights.colours[curve] for curve in moved])
+        shape, width, opacity = ("ring", 1.2, 1) if len(others) <= 20 else ("dot", 4, 0.75)
+        paint("selected", layers.points(others, shape, 7), width=width, opacity=opacity)
+        companions = [layers.points([curve]) for curve in highlights.companions]
+        paint("companions", *companions, colours=highlights.companions.values())
+        subject = None if highlights.subject is None else layers.points([highlights.subject])
+        paint("halo", subject)
+        paint("subject", subject)
+        shifted = shown.shifted_in_colour
+        links = [layers.shift_link(curve) for curve in shifted]
+        rings = [layers.shifted_points([curve]) for curve in shifted]
+        paint("shifts", *links, *rings, colours=2 * [highlights.colours[c] for c in shifted])
 
     def _draw_flags(self, shown: ViewState) -> None:
-        """With color_by a flag is a ring, which leaves the point's own colour to be seen."""
-        undecided = shown.highlights.plain
-        is_square, size = (
-            shown.scene.is_for_magnitude(undecided),
-            1 if len(undecided) <= 60 and not shown.scene.points_are_dense else 0.7,
-        )
-        looks = _HOLLOW_FLAGS if shown.classes else _FLAGS
-        parts = ((self._flags, undecided[~is_square]), (self._squares, undecided[is_square]))
-        for (mark, curves), (shape, reach, width) in zip(parts, looks, strict=True):
-            with mark.hold_sync():
-                if len(curves):
-                    restyle(mark, width * size, 1)
-                fill(mark, *self._at(shown, curves, shape, reach * size))
+        """Paint the undecided flags that have no colour of their own, smaller if they are many."""
+        scene, curves = shown.scene, shown.highlights.uncoloured
+        size = 1 if len(curves) <= 60 and not scene.points_are_dense else 0.7
+        for_magnitude = scene.is_magnitude_only(curves)
+        parts = {"flags": curves[~for_magnitude], "magnitude_flags": curves[for_magnitude]}
+        looks = _HOLLOW_FLAGS if shown.classes else _SOLID_FLAGS
+        for name, (shape, radius, width) in looks.items():
+            points = self._layers(shown).points(parts[name], shape, radius * size)
+            self.canvas.paint(name, points, width=width * size)
 
-    def _moved(self, shown: ViewState) -> list[int]:
-        return [
-            curve
-            for curve in shown.highlights.colours
-            if shown.scene.findings.found_by_shift[curve]
-        ]
+    def _draw_hovered(self, shown: ViewState, curves: list[int], colours: list[str]) -> None:
+        self.canvas.paint("hovered", self._layers(shown).points(curves, "ring", 9), colours=colours)
 
-    def _link(self, shown: ViewState, curve: int) -> Floats:
-        """A line from a curve's own place to a ring where the shift step flagged it."""
-        x, y = np.array(shown.scene.spots(curve)).T
-        return np.hstack([[[*x, np.nan], [*y, np.nan]], glyphs("ring", x[1:], y[1:], self.view, 5)])
+    def _place_labels(
+        self, shown: ViewState, texts: Mapping[int, str], placed: list[PlacedLabel]
+    ) -> list[PlacedLabel]:
+        return self._layers(shown).labels(texts, placed)
 
-    def _draw_hovered(self, shown: ViewState, curves: list[int]) -> None:
-        colours = [shown.highlights.colours.get(curve, INK) for curve in curves]
-        fill(self._hovered, *self._at(shown, curves, "ring", 9), colours=colours)
-
-    def _place(
-        self, shown: ViewState, tags: Mapping[int, str], placed: list[Placed]
-    ) -> list[Placed]:
-        return shown.scene.point_labels(tags, self.view, placed)
-
-    def _nearest(self, shown: ViewState, x: float, y: float) -> int | None:
-        scene, found, rings = shown.scene, shown.scene.findings, self._moved(shown)
+    def _curve_near(self, shown: ViewState, x: float, y: float) -> int | None:
+        scene, shifted = shown.scene, shown.shifted_in_colour
         across, up = self.view.to_pixels(x, y)
 
-        def pixels_away(mei: Any, mbd: Any) -> Any:
-            at_x, at_y = self.view.to_pixels(mei, mbd)
+        def pixels_away(points: Markers) -> np.ndarray:
+            at_x, at_y = self.view.to_pixels(points.x, points.y)
             return np.sqrt((at_x - across) ** 2 + (at_y - up) ** 2)
 
-        away = pixels_away(found.mei, found.mbd)
-        to_ring = pixels_away(found.shifted_mei[rings], found.shifted_mbd[rings])
-        away[rings] = np.fmin(away[rings], to_ring + 0.5)
-        curve = nearest(
-            away, np.array(list(shown.highlights.colours)[: scene.points_are_dense], np.intp)
-        )
+        away = pixels_away(Markers(scene.findings.mei, scene.findings.mbd))
+        to_ring = pixels_away(self._layers(shown).shifted_points(shifted))
+        away[shifted] = np.fmin(away[shifted], to_ring + 0.5)
+        on_top = list(shown.highlights.colours)[:1] if scene.points_are_dense else []
+        curve = nearest_within_reach(away, np.array(on_top, np.intp))
         return None if curve is None else int(scene.members[curve])
 
-    def _reading(self, shown: ViewState, curve: int, x: float) -> str:
-        found, (at,) = shown.scene.findings, shown.in_group(np.array([curve]))
-        return f"MEI {found.mei[at]:.3f}, MBD {found.mbd[at]:.3f}"
-
-    def _inside(self, shown: ViewState, box: Viewport) -> Ints:
-        found, rings = shown.scene.findings, self._moved(shown)
-        inside = box.holds(found.mei, found.mbd)
-        inside[rings] |= box.holds(found.shifted_mei[rings], found.shifted_mbd[rings])
+    def _curves_in_box(self, shown: ViewState, box: Viewport) -> Ints:
+        findings, shifted = shown.scene.findings, shown.shifted_in_colour
+        inside = box.contains(findings.mei, findings.mbd)
+        inside[shifted] |= box.contains(
+            findings.shifted_mei[shifted], findings.shifted_mbd[shifted]
+        )
         return shown.scene.members[inside]
+
+    def _tooltip_values(self, shown: ViewState, curve: int, x: float) -> str:
+        findings, (at,) = shown.scene.findings, shown.in_group(np.array([curve]))
+        return f"MEI {findings.mei[at]:.3f}, MBD {findings.mbd[at]:.3f}"

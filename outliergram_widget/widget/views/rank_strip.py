@@ -6,13 +6,20 @@ import numpy as np
 
 from ...display.captions import grid_name
 from ...display.label_placement import shortened
+from ...display.layers import Area, Lines
 from ...display.lines import thinned
 from ...display.style import BAND
 from ..frontend import markup, stack
 from ..state import State
 from ..view_state import ViewState
-from .curves import CurvePanel, shift_of
-from .marks import INK, MARGIN, Canvas, fill, fill_area, restyle, set_ticks
+from .curves import CurvePanel
+from .marks import INK, MARGIN, Canvas, set_ticks, shade, stroke
+
+_STYLES = {
+    "range": shade(BAND, 0.12),
+    "shifted": stroke(1.2, line_style="dashed"),
+    "rank": stroke(1.8),
+}
 
 
 class RankStrip:
@@ -20,13 +27,10 @@ class RankStrip:
 
     def __init__(self, state: State, above: CurvePanel) -> None:
         self._state, self._above = state, above
-        canvas = Canvas(MARGIN | {"bottom": 6}, above.canvas.scales["x"])
+        self.canvas = canvas = Canvas(_STYLES, MARGIN | {"bottom": 6}, above.canvas.scales["x"])
         canvas.x_axis.visible = False
         canvas.scales["y"].min, canvas.scales["y"].max = -0.06, 1.06
         set_ticks(canvas.y_axis, {0.0: "lowest", 1.0: "highest"})
-        self._range = canvas.area(BAND, 0.12)
-        self._shifted = canvas.lines(1.2, line_style="dashed")
-        self._rank = canvas.lines(1.8)
         self._title = markup("ow-strip-title")
         self._drawn: tuple[object, ...] = ()
         self.box = stack(self._title, canvas.figure, classes="ow-strip")
@@ -41,26 +45,27 @@ class RankStrip:
         scene, focus = shown.scene, shown.highlights.subject if hovered is None else hovered
         title = f"Rank at each {grid_name(scene.sample) or 'point'}"
         name = "" if focus is None else shortened(scene.name(focus))
-        fill_area(self._range, scene.grid[[0, -1]], np.zeros(2), np.ones(2))
+        paint = self.canvas.paint
+        paint("range", Area(scene.grid[[0, -1]], np.zeros(2), np.ones(2)))
         if focus is None or np.isnan(scene.findings.distance[focus]):
             about = "hover over a curve" if focus is None else f"{name} has no verdict"
             self._title.value, self._drawn = escape(f"{title}: {about}"), ()
-            fill(self._rank)
-            fill(self._shifted)
+            paint("rank")
+            paint("shifted")
             return
-        offset = shift_of(shown, focus)
+        offset = scene.shift_offset(focus)
         hint = "dashed once shifted" if offset else "steady is typical"
         self._title.value = f"<span>{escape(f'{title}, for {name}')}</span><span>: {hint}</span>"
         colour = shown.highlights.colours.get(focus, INK)
         wanted = (shown.group.ranking, scene.component, focus, offset, colour, self._above.view.x)
         if wanted != self._drawn:
             self._drawn = wanted
-            with self._rank.hold_sync():
-                restyle(self._rank, 0.9 if scene.scale.typical.is_rough else 1.8, 1)
-                fill(self._rank, *self._line(shown, focus, 0.0), colours=[colour])
-            shifted = self._line(shown, focus, offset) if offset else ()
-            fill(self._shifted, *shifted, colours=[colour] * bool(offset))
+            width = 0.9 if scene.is_rough else 1.8
+            paint("rank", self._rank_line(shown, focus, 0.0), colours=[colour], width=width)
+            shifted = self._rank_line(shown, focus, offset) if offset else None
+            paint("shifted", shifted, colours=[colour])
 
-    def _line(self, shown: ViewState, curve: int, offset: float) -> tuple[np.ndarray, ...]:
+    def _rank_line(self, shown: ViewState, curve: int, offset: float) -> Lines:
+        """The rank, from 0 to 1, at each grid point of the curve moved up by ``offset``."""
         ranks = shown.group.rank_over_time(curve, shown.scene.component, offset)
-        return thinned(shown.scene.grid, ranks[:, None], self._above.view.x)
+        return Lines(*thinned(shown.scene.grid, ranks[:, None], self._above.view.x))

@@ -122,7 +122,7 @@ class ReviewPane:
             shown.outcome, shown.group_key, subject, scene.scale.view
         )
         is_elsewhere = scene.findings.outlier[subject] and odd.component != scene.component
-        name = shown.highlights.tag(scene, subject)
+        name = shown.highlights.label_with_verdict(scene, subject)
         if scene.name(subject).isdigit():  # "3" alone could be anything
             name = f"{scene.sample.curve_dims[0]} {name}"
         return {
