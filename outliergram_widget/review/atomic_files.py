@@ -79,6 +79,7 @@ def locked(path: Path) -> Iterator[None]:
 
 
 def _require_folder(path: Path) -> None:
+    """Raise FileNotFoundError unless the folder that is to hold this file exists."""
     if not path.parent.is_dir():
         raise FileNotFoundError(f"The folder {str(path.parent)!r} does not exist. Create it.")
 

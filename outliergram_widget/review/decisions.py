@@ -114,6 +114,7 @@ class Review:
         self._apply_changes(changes)
 
     def _apply_changes(self, changes: Changes) -> None:
+        """Change these fields of these curves' decisions, with no step of undo."""
         if changes:
             self._store({c: replace(self[c], **fields) for c, fields in changes.items()})
 

@@ -54,6 +54,7 @@ class DataIdentity:
 
     @property
     def size(self) -> dict[str, int]:
+        """The numbers of curves and of grid points, under "curves" and "points"."""
         return {"curves": self.sample.n, "points": len(self.sample.grid.positions)}
 
     @cached_property

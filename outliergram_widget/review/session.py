@@ -42,24 +42,12 @@ def flagged_curves(outcome: Outcome) -> Ints:
 
 
 class _DataInMemory:
-    """The parts of a session that grow with the data, and that eviction frees."""
+    """The data as they were given, and their analysis."""
 
     def __init__(self, data: object, dim: Dim | None, inputs: dict[str, Any]) -> None:
         self.given = (data, dim, inputs)
         self.analysis = Analysis(data, dim, **inputs)
         self.analysis.sample.require_in_memory("The widget")
-        self.scenes = SceneCache()
-
-    @cached_property
-    def label_texts(self) -> list[str]:
-        """Every curve's label as text."""
-        sample = self.analysis.sample
-        return [sample.labels.text(curve) for curve in range(sample.n)]
-
-    @cached_property
-    def shown_coordinates(self) -> list[str]:
-        """The names of the coordinates that are shown beside a curve's label."""
-        return varying_coordinates(self.analysis.sample)
 
 
 class Session:
@@ -98,7 +86,8 @@ class Session:
                 return False
             self._file = file
         self._in_memory = None
-        vars(self).pop("identity", None)
+        for cached in ("scenes", "label_texts", "shown_coordinates", "identity"):
+            vars(self).pop(cached, None)
         return True
 
     @property
@@ -123,19 +112,20 @@ class Session:
     def sample(self) -> Sample:
         return self.analysis.sample
 
-    @property
+    @cached_property
     def scenes(self) -> SceneCache:
-        return self._loaded.scenes
+        """The cache of what was prepared for drawing these data."""
+        return SceneCache()
 
-    @property
+    @cached_property
     def label_texts(self) -> list[str]:
         """Every curve's label as text."""
-        return self._loaded.label_texts
+        return list(map(self.sample.labels.text, range(self.sample.n)))
 
-    @property
+    @cached_property
     def shown_coordinates(self) -> list[str]:
         """The names of the coordinates that are shown beside a curve's label."""
-        return self._loaded.shown_coordinates
+        return varying_coordinates(self.sample)
 
     @cached_property
     def identity(self) -> DataIdentity:
@@ -162,7 +152,7 @@ class Session:
         return f"{counted(len(curves), 'curve')} ({listed(map(self.sample.labels.text, curves))})"
 
     def mark(self, curves: Ints, verdict: str | None, note: str | None = None) -> None:
-        """Give these curves a verdict as one step of undo. A ``note`` of None keeps theirs."""
+        """Give these curves a verdict as one step of undo. A ``note`` of None keeps each note."""
         self.review.decide(
             {c: Decision(verdict, self.review[c].note if note is None else note) for c in curves}
         )

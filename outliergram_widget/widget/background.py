@@ -45,9 +45,6 @@ class BackgroundRunner:
     def close(self) -> None:
         """End the thread. A later job starts a new one."""
         self.cancel()
-        self._end_thread()
-
-    def _end_thread(self) -> None:
         if self._pool is not None:
             self._pool.shutdown(wait=False, cancel_futures=True)
         self._pool = self._newest = None
@@ -96,7 +93,7 @@ class BackgroundRunner:
                 due = time.monotonic() + _PROGRESS_SECONDS
                 call_in_loop(self._show_progress, (stage, share))
 
-        def run() -> Any:
+        def run_unless_superseded() -> Any:
             if self._newest_ticket is not ticket:
                 raise _SupersededError
             with reporting(on_progress):
@@ -104,6 +101,7 @@ class BackgroundRunner:
                 return job()
 
         def finish(done: Future[Any]) -> None:
+            """Hide the progress bar and hand the finished future to ``on_done``."""
             self._newest_ticket = self._slow_part = object()
             self._newest = None
             self._show_progress(None)
@@ -113,9 +111,9 @@ class BackgroundRunner:
         wait_seconds = _WAIT_SECONDS if was_idle else 0
         self._pool = self._pool or ThreadPoolExecutor(1, "outliergram")
         try:
-            future = self._newest = self._pool.submit(run)
+            future = self._newest = self._pool.submit(run_unless_superseded)
         except RuntimeError:  # no thread can start, as in Pyodide
-            self._end_thread()
+            self.close()
             finish(_run_on_this_thread(job))
             return
         if wait([future], None if loop is None else wait_seconds).done:

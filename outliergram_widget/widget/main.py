@@ -262,6 +262,7 @@ class OutliergramWidget(Traits, widgets.VBox):
         return super()._repr_mimebundle_(**kwargs) | fallback_output(self._synced_state.shown)
 
     def _ipython_display_(self) -> None:
+        """Show the widget, and a static picture for viewers without a kernel."""
         if self._state is None:
             display(self._repr_mimebundle_(), raw=True)
             return

@@ -17,7 +17,7 @@ class Navigation:
         self.targets, self.rest = ActionScope(), ActionScope()
 
     @property
-    def _frame(self) -> ViewState:
+    def _shown(self) -> ViewState:
         assert self._state.shown is not None
         return self._state.shown
 
@@ -60,7 +60,7 @@ class Navigation:
         """Give the verdict as one step of undo, then go to the next undecided flag."""
         if not len(curves):
             return
-        state, ahead = self._state, self._frame.ahead
+        state, ahead = self._state, self._shown.ahead
         ahead = ahead[~np.isin(ahead, curves)]
         with state.one_redraw():
             state.mark(curves, verdict)
@@ -77,7 +77,7 @@ class Navigation:
 
     def _step(self, by: int) -> None:
         """Go to the next (1) or the previous (-1) listed curve, round the ends."""
-        shown = self._frame
+        shown = self._shown
         rows = shown.rows
         if shown.subject is None and len(ahead := shown.ahead):
             self._state.go_to(int(ahead[0]))

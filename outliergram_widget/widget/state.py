@@ -180,6 +180,7 @@ class State(traitlets.HasTraits):
         self.read_shared_file()
 
     def close(self) -> None:
+        """Stop any analysis, let go of the data, and drop all observers."""
         with self.lock:
             self._runner.close()
             self._no_data_error = CLOSED
@@ -266,6 +267,7 @@ class State(traitlets.HasTraits):
                 self.inputs.set_trait(name, value)
 
     def _on_setting_change(self, change: traitlets.Bunch) -> None:
+        """Count the edit, then analyse again, or only redraw for view and color_by."""
         self.edits += 1
         if change.name in ("view", "color_by"):
             self.redraw()

@@ -1,6 +1,7 @@
 """The widget's public traits."""
 
 from collections.abc import Callable
+from functools import partial
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
@@ -59,17 +60,12 @@ class Traits(_SettingTraits):
     def _nothing_selected(self) -> list[Label]:
         return []
 
-    @traitlets.validate(*NAMES)
-    def _check_setting(self, proposal: traitlets.Bunch) -> Any:
-        return as_trait_error(lambda: checked(proposal.trait.name, proposal.value))
-
-    @traitlets.validate("view")
-    def _check_view(self, proposal: traitlets.Bunch) -> Any:
-        return as_trait_error(lambda: checked_view(proposal.value))
-
-    @traitlets.validate("height")
-    def _check_height(self, proposal: traitlets.Bunch) -> Any:
-        return as_trait_error(lambda: checked_height(proposal.value))
+    @traitlets.validate(*NAMES, "view", "height")
+    def _check_trait(self, proposal: traitlets.Bunch) -> object:
+        """The proposed value in its standard form, or a TraitError."""
+        name = proposal.trait.name
+        check = _CHECKS.get(name, partial(checked, name))
+        return as_trait_error(lambda: check(proposal.value))
 
 
 def checked_height(height: object) -> int | None:
@@ -79,3 +75,6 @@ def checked_height(height: object) -> int | None:
             f"height must be {_HEIGHTS[0]} to {_HEIGHTS[-1]} pixels, or None; got {height!r}."
         )
     return None if height is None else int(height)
+
+
+_CHECKS: dict[str, Callable[[Any], object]] = {"view": checked_view, "height": checked_height}

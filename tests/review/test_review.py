@@ -156,8 +156,8 @@ def test_version_2_file_opens_whole_and_version_1_brings_the_defaults_back(make_
 )
 def test_a_transform_is_drawn_and_cleaned_data_stay_original(make_widget, girls, transform, title):
     w = make_widget(girls, selected=[8])
-    views_of(w).more.transform.value = transform.capitalize()
-    views_of(w).more.central.value = 0.8
+    views_of(w).more_settings.transform.value = transform.capitalize()
+    views_of(w).more_settings.central.value = 0.8
     result, panel = ow.detect(girls, transform=transform, central=0.8), views_of(w).curves
     xr.testing.assert_identical(eval(w.to_code(), {"ow": ow, "data": girls}), result)
     np.testing.assert_array_equal(state_of(w).shown.scene.curve(7), result.curves.sel(child=8))
@@ -166,7 +166,7 @@ def test_a_transform_is_drawn_and_cleaned_data_stay_original(make_widget, girls,
     plt.close("all")
     act(w, "remove")
     xr.testing.assert_identical(w.cleaned("keep"), girls.drop_sel(child=8))
-    views_of(w).more.transform.value = "None"
+    views_of(w).more_settings.transform.value = "None"
     assert w.transform is None and panel.canvas.y_axis.label == "Height (cm)"
 
 

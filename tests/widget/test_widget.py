@@ -56,7 +56,7 @@ def test_traits_and_controls_follow_each_other(make_widget, girls):
 
 def test_a_dragged_slider_is_not_sent_its_own_steps_back(make_widget, girls, monkeypatch):
     w = make_widget(girls)
-    controls, more = views_of(w).controls, views_of(w).more
+    controls, more = views_of(w).controls, views_of(w).more_settings
     drags = [
         (controls.factor, "factor", 2.05),
         (controls.smoothing, "smoothing", 0.009),
@@ -190,7 +190,7 @@ def test_an_error_shows_and_leaves_the_last_good_view(make_widget, girls):
     w = make_widget(girls.assign_coords(child=[f"<b>{k}" for k in range(54)]))
     assert "1 missing or infinite value" in status(w)
     frame = state_of(w).shown
-    views_of(w).more.menus["missing"].value = "raise"
+    views_of(w).more_settings.menus["missing"].value = "raise"
     assert "<b>0" in views_of(w).bridge.problem and state_of(w).shown is frame
     with pytest.raises(ValueError, match="missing or infinite"):
         _ = w.result

@@ -50,18 +50,18 @@ class ReadingScreen(ScriptWidget):
         self.dismiss()
         self._name, self._file, self._history, self._state.problem = name, None, [{}], ""
 
-        def job() -> tuple[File, Attempt]:
+        def read_file() -> tuple[File, Attempt]:
             file = File(content, UPLOAD)
             return file, attempt(file, {})
 
-        def on_done(found: tuple[File, Attempt]) -> None:
+        def show_or_open(found: tuple[File, Attempt]) -> None:
             self._file, self._attempt = found
             if self._attempt.page["messages"]:
                 self._send_page()
             else:
                 self._open_curves()
 
-        self._submit(job, on_done)
+        self._submit(read_file, show_or_open)
 
     def read_again(self) -> None:
         """Read the file with the keywords chosen so far, and show the screen."""
@@ -143,27 +143,29 @@ class ReadingScreen(ScriptWidget):
         settings = self._state.settings
         remarks = [message["text"] for message in self._attempt.page["messages"]]
 
-        def job() -> Session:
+        def analyse() -> Session:
             session = Session(curves)
             session.reading_call, session.remarks = reading_call(name, plan), remarks
             session.analysis.run(settings)  # the session keeps the outcome's slow parts
             return session
 
-        def on_done(session: Session) -> None:
+        def close_and_hand_on(session: Session) -> None:
             self.dismiss()
             self._on_open(name, session)
 
-        self._submit(job, on_done)
+        self._submit(analyse, close_and_hand_on)
 
     def _submit(self, job: Callable[[], Any], on_done: Callable[[Any], None]) -> None:
         """Run ``job`` in the background, then call ``on_done`` with its result."""
 
-        def staged() -> Any:
+        def job_with_progress() -> Any:
             with stage("Reading"):
                 return job()
 
         eviction.make_room()
-        self._runner.submit(staged, object(), self._guarded(lambda done: on_done(done.result())))
+        self._runner.submit(
+            job_with_progress, object(), self._guarded(lambda done: on_done(done.result()))
+        )
 
     def _show_progress(self, progress: tuple[str, float] | None) -> None:
         self.progress = progress and (f"Reading {self._name}", progress[1])

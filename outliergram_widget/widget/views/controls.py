@@ -92,6 +92,7 @@ class _LinkedControls(ABC):
         """Make a control set the widget's trait ``name`` to ``value_of(value)``. Returns it."""
 
         def set_trait(change: traitlets.Bunch) -> None:
+            """Pass the user's change of the control on to the widget's trait."""
             if not self._updating:
                 try:
                     self._state.inputs.set_trait(name, value_of(change.new))
@@ -216,6 +217,7 @@ class MoreControls(_LinkedControls):
         self._update()
 
     def _color_by_choices(self) -> list[str | None]:
+        """None, then the names of the coordinates that curves can be coloured by."""
         return [None, *coordinates_of(self._state.session.sample)]
 
     def _show_values(self, settings: Settings, shown: ViewState) -> None:

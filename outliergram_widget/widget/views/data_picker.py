@@ -91,6 +91,7 @@ class DataPicker:
         self._sessions[name], self._current = session, name
 
     def _update_menu(self) -> None:
+        """List the examples and the opened data, and select those on view."""
         self._updating = True
         try:
             # The prompt stays, since a choice that is on its way names a position in the menu.

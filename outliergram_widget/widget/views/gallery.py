@@ -61,6 +61,7 @@ class Gallery:
             self.cards.page = {**buttons, "sections": sections, "source": id(state.session)}
 
     def _cards(self, shown: ViewState, curves: Ints) -> list[Card]:
+        """The label and state of each curve's card, without its picture."""
         picked, is_open = np.isin(curves, self._state.selected), np.isin(curves, shown.undecided)
         return [
             {

@@ -37,12 +37,12 @@ class Views:
         self.map: MapPanel | None = None
         self.status = StatusPane(state, self.autosave, self.bridge)
         self.review_pane = ReviewPane(state, self.bridge)
-        more = {
-            "More settings": lambda: self.more.box,
+        folded = {
+            "More settings": lambda: self.more_settings.box,
             "Second opinions": lambda: self.compare_pane.box,
             "Save and export": lambda: self.exports.box,
         }
-        self.folds = Folds(state, more, self.controls.exclude)
+        self.folds = Folds(state, folded, self.controls.exclude)
         left = stack(self.outliergram.box, self.evidence.box, classes="ow-left")
         right = stack(self.curves.box, self.strip.box, classes="ow-right")
         self._panels = bare(widgets.Box, [left, right], classes="ow-panels")
@@ -60,7 +60,7 @@ class Views:
         self.children = [*top, self.bridge, self._holder]
 
     @cached_property
-    def more(self) -> MoreControls:
+    def more_settings(self) -> MoreControls:
         return MoreControls(self._state)
 
     @cached_property
@@ -74,7 +74,9 @@ class Views:
     @property
     def detachable_widgets(self) -> list[widgets.Widget]:
         """The widgets that may be off the page, so that closing finds them too."""
-        made = [vars(self).get(name) for name in ("map", "more", "compare_pane", "exports")]
+        made = [
+            vars(self).get(name) for name in ("map", "more_settings", "compare_pane", "exports")
+        ]
         swapped = [
             *self.controls.detachable_widgets,
             self.review_pane.table.rows,
