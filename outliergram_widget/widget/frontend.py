@@ -12,7 +12,6 @@ from ..display import thumbnails
 from .lazy_widgets import Lazy, lazy
 from .protocol import GalleryPage, SliderPage, StatusPage, TablePage, ToolbarPage, UploadPiece
 
-Message = dict[str, Any]
 Guard = Callable[[Callable[..., None]], Callable[..., None]]
 
 # Reading a CSV takes about 15 times its size in memory, and Binder guarantees 1 GB.

@@ -5,7 +5,7 @@ needs. ``curve`` is a position in the sample, and ``source`` identifies the data
 """
 
 from collections.abc import Sequence
-from typing import Literal, TypedDict
+from typing import Any, Literal, TypedDict
 
 Action = Literal["keep", "remove", "keep the rest", "undo", "next", "previous"]
 
@@ -142,6 +142,21 @@ class ListMessage(TypedDict, total=False):
     extend: bool
     verdict: str | None
     note: str
+
+
+class PointerMessage(TypedDict, total=False):
+    """From pointer.js."""
+
+    type: Literal["size", "hover", "leave", "click", "box", "zoom", "reset", "view"]
+    x: Any  # a share of the plot area's width; for "box" and "zoom", a pair of them
+    y: Any
+    width: int
+    height: int
+    limits: list[tuple[float, float]]  # of the two axes, as they were on screen
+    edition: int
+    extend: bool
+    boxed: bool
+    view: str
 
 
 class UploadPiece(TypedDict):

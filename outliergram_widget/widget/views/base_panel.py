@@ -13,7 +13,8 @@ from ...display.coordinates import coordinate_text
 from ...display.label_placement import PlacedLabel
 from ...display.ticks import Ticks, number_ticks
 from ...display.viewport import Limits, Viewport
-from ..frontend import Message, Pointer, stack
+from ..frontend import Pointer, stack
+from ..protocol import PointerMessage
 from ..state import State
 from ..view_state import NO_CURVES, ViewState
 from .marks import INK, LABELS, MARGIN, Canvas, Style, set_ticks
@@ -52,7 +53,7 @@ class Panel(ABC):
         self._edition = 0  # counts the times that the sample was drawn
         self._labels: list[PlacedLabel] = []
         self._selections_around_box = (NO_CURVES, NO_CURVES)
-        self.pointer.on_msg(state.guard(self._on_pointer_message))
+        self.pointer.on_message(state.guard(self._on_pointer_message))
         state.observe(lambda _: self.draw(), "shown")
         state.observe(lambda _: self._update_hover(), "hovered")
 
@@ -156,7 +157,7 @@ class Panel(ABC):
         is_labelled = any(label.curve == hovered for label in self._labels)
         self._write_labels(shown, "hovered_label", [] if is_labelled else curves, self._labels)
 
-    def _on_pointer_message(self, _: Pointer, message: Message, buffers: object) -> None:
+    def _on_pointer_message(self, message: PointerMessage) -> None:
         """Act on a message from pointer.js, and always answer it, with a tooltip or None."""
         tip = None
         try:
@@ -164,13 +165,13 @@ class Panel(ABC):
         finally:
             self.pointer.send({"tip": tip})
 
-    def _handle_pointer(self, kind: str, message: Message) -> list[str] | None:
+    def _handle_pointer(self, kind: str, message: PointerMessage) -> list[str] | None:
         """Hover, select, zoom or resize, as ``kind`` says. Returns the tooltip's lines, if any."""
         state, shown, view = self.state, self.state.shown, self.view
         if seen := message.get("limits"):
-            view = replace(view, x=tuple(seen[0]), y=tuple(seen[1]))
+            view = replace(view, x=(seen[0][0], seen[0][1]), y=(seen[1][0], seen[1][1]))
         if kind == "size":
-            width, height = (max(40, message[side]) for side in ("width", "height"))
+            width, height = max(40, message["width"]), max(40, message["height"])
             self._look_at(replace(view, width=width, height=height))
         elif shown is None or kind == "leave":
             state.hovered = None
