@@ -89,11 +89,7 @@ class _LeakGuard:
 
     def _remove_leftovers(self, filters: Any) -> None:
         # Other new filters are the user's, set on another thread meanwhile.
-        new = [
-            entry
-            for entry in filters
-            if entry not in self._before and not _is_leftover_filter(entry)
-        ]
+        new = [f for f in filters if f not in self._before and not _is_leftover_filter(f)]
         filters[:] = new + [entry for entry in self._before if entry in filters]
 
 

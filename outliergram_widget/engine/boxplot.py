@@ -62,9 +62,8 @@ def central_band(matrix: Matrix, mbd: Floats, mostly_tied: Bools, share: float =
         # The central curves are one and the same, so the width has to come from further out.
         wide_lower, wide_upper = _central_envelope(matrix, mbd, max(share, 0.9))
         width = fence_width(wide_upper - wide_lower, mostly_tied)
-    median = matrix.only_curves(np.flatnonzero(deepest(mbd, 1))).map_points(
-        _observed_mean_per_point
-    )
+    most_central = matrix.only_curves(np.flatnonzero(deepest(mbd, 1)))
+    median = most_central.map_points(_observed_mean_per_point)
     return Band(np.concatenate(list(median)), lower, upper, width)
 
 

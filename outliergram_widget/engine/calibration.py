@@ -21,6 +21,9 @@ from .ranks import SortedBlock
 from .scores import Curves
 from .thresholds import first_quartile
 
+# From the distances of n curves, and n, to the unit that a shape factor multiplies.
+UnitOf = Callable[[Floats, int], Floats]
+
 DRAWS = 200
 # In typical sizes. Beyond it, squares would overflow.
 _WILDEST = 1e60
@@ -55,13 +58,12 @@ def calibrate(
     curves: Curves,
     mei: Floats,
     seed: int,
-    unit_of: Callable[[Floats, int], Floats] = first_quartile,
+    unit_of: UnitOf = first_quartile,
     draws: int = DRAWS,
     bands: Sequence[Band] = (),
 ) -> Calibration:
     """Simulate clean samples like ``curves``, and find the factor that flags each curve.
 
-    ``unit_of`` gives, from the distances of a sample, what the shape factor multiplies.
     A central band widens with the number of curves. So where the simulated samples are smaller
     than the real one, their curves are held against its ``bands`` instead of their own.
     """
@@ -79,9 +81,9 @@ def calibrate(
         shape = distance / unit_of(distance, n)[:, None]
         if bands and curves.n > n:
             return shape.ravel(), _reach_from_real_bands(bands, model, values.reshape(p, -1))
-        return shape.ravel(), _reach_from_simulated_bands(
-            model, values, central_curves(mbd, curves.central), mostly_tied
-        ).ravel()
+        is_central = central_curves(mbd, curves.central)
+        reaches = _reach_from_simulated_bands(model, values, is_central, mostly_tied)
+        return shape.ravel(), reaches.ravel()
 
     batches = spans(min(draws, _MOST_VALUES // (p * n)), p * n, _BATCH_VALUES)
     pooled = np.concatenate(list(in_order(simulate, batches)), axis=1)

@@ -1,6 +1,5 @@
 """A sample's depths, shifts and central bands: the slow work, which no threshold changes."""
 
-from collections.abc import Callable
 from copy import copy
 
 import numpy as np
@@ -9,11 +8,8 @@ from ..core.cache import Cache, cached_property
 from ..core.progress import stage
 from ..core.types import Bools, Floats
 from .boxplot import central_band
-from .calibration import Calibration, calibrate
+from .calibration import Calibration, UnitOf, calibrate
 from .scores import Curves, Scores, score
-from .thresholds import first_quartile
-
-UnitOf = Callable[[Floats, int], Floats]
 
 
 class Ranking:
@@ -53,7 +49,7 @@ class Ranking:
         """The distances of the core's curves, before any shift, with 0 for NaN."""
         return np.nan_to_num(self.reference_scores.plain.distance[self.core])
 
-    def calibration(self, seed: int, unit_of: UnitOf = first_quartile) -> Calibration:
+    def calibration(self, seed: int, unit_of: UnitOf) -> Calibration:
         """The factors that simulated clean samples like the core give; cached."""
 
         def simulate() -> Calibration:

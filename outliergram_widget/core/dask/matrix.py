@@ -61,9 +61,7 @@ class LazyMatrix(Matrix):
         matrices: list[Matrix], work: Work[Result], join: Join[Result], within: slice
     ) -> Result:
         """Carry out `reduce_points` on Dask's workers. Some matrices may be in memory."""
-        lead = max(
-            (matrix for matrix in matrices if matrix.is_lazy), key=lambda m: m.store.shape[1]
-        )
+        lead = max((m for m in matrices if m.is_lazy), key=lambda m: m.store.shape[1])
         rows = lead.store.by_points.chunks[0]
         points = np.arange(lead.p) if lead.point_index is None else lead.point_index
         matrices = [m if m.is_lazy else _padded_to_store(m, points, sum(rows)) for m in matrices]

@@ -139,14 +139,14 @@ def _scratch_space_error(size: int, parent: Path, error: OSError) -> OSError:
     )
 
 
-def _new_scratch_folder(size: int) -> Path:
+def _new_scratch_folder(nbytes: int) -> Path:
     # Absolute, since worker processes may have another working directory.
     parent = Path(dask.config.get("temporary-directory", None) or tempfile.gettempdir()).absolute()
     try:
         parent.mkdir(parents=True, exist_ok=True)  # as Dask's own workers do
         return Path(tempfile.mkdtemp(prefix="outliergram-", dir=parent))
     except OSError as error:
-        raise _scratch_space_error(size, parent, error) from None
+        raise _scratch_space_error(nbytes, parent, error) from None
 
 
 class _OnDisk(Stored):

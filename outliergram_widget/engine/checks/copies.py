@@ -42,14 +42,10 @@ class Repeats:
         return cls(firsts[which], constant > 0)
 
     @property
-    def is_copy(self) -> Bools:
-        """Whether each curve equals an earlier one."""
-        return self.original != np.arange(len(self.original))
-
-    @property
     def is_redundant(self) -> Bools:
         """Whether each curve is a copy of an earlier one, or constant."""
-        return self.is_copy | self.is_constant
+        is_copy = self.original != np.arange(len(self.original))
+        return is_copy | self.is_constant
 
     def without_redundant(self, wanted: Bools) -> Bools:
         """The ``wanted`` curves less constant ones and copies, if enough are then left."""

@@ -35,10 +35,8 @@ def masked_extremes(
         for point in _largest_beyond(edges, limit):
             values = usual.to_batch(query.components[k].at_points(np.array([point]))).values[:, 0]
             away = np.abs(values - usual.median[point])
-            found += [
-                MaskedExtreme(away[curve] / limit, curve, k, point)
-                for curve in _largest_beyond(away, limit)
-            ]
+            for curve in _largest_beyond(away, limit):
+                found.append(MaskedExtreme(away[curve] / limit, curve, k, point))
     return sorted(found, reverse=True)
 
 

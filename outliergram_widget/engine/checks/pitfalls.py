@@ -85,11 +85,11 @@ def sets_of_copies(repeats: dict[int, Repeats]) -> tuple[tuple[CountedCurves, ..
     for component, found in repeats.items():
         sizes = np.bincount(found.original[~found.is_constant], minlength=1)
         largest = np.argsort(-sizes, kind="stable")[:_MOST_NAMED]
-        if len(originals := largest[sizes[largest] > 1]):
+        originals = largest[sizes[largest] > 1]
+        if len(originals):
             sets = (np.flatnonzero(found.original == original) for original in originals)
-            return tuple(CountedCurves.of(component, equal) for equal in sets), int(
-                sizes[sizes > 1].sum()
-            )
+            total = int(sizes[sizes > 1].sum())
+            return tuple(CountedCurves.of(component, equal) for equal in sets), total
     return (), 0
 
 

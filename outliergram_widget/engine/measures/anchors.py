@@ -45,9 +45,8 @@ class Batch:
         tolerance = self.anchors.tolerance
         close = np.flatnonzero(np.abs(known[nearest] - keys) <= tolerance)
         rows, anchor_rows = self.values[close], self.anchors.as_batch.values[nearest[close]]
-        is_same = (np.abs(rows - anchor_rows) <= tolerance) | (
-            np.isnan(rows) & np.isnan(anchor_rows)
-        )
+        both_missing = np.isnan(rows) & np.isnan(anchor_rows)
+        is_same = (np.abs(rows - anchor_rows) <= tolerance) | both_missing
         same = close[is_same.all(axis=1)]
         same_anchor = np.full(len(keys), -1)
         same_anchor[same] = nearest[same]
@@ -94,12 +93,8 @@ class Anchors:
         self.raw_values = rows.T  # (points, curves), in the data's unit
         median = quantile(rows, 0.5)
         self._origin = float(np.median(median))
-        self._unit = (
-            typical_size(rows - median)
-            or np.ptp(median)
-            or _largest_absolute_value(rows - median)
-            or 1.0
-        )
+        away = rows - median
+        self._unit = typical_size(away) or np.ptp(median) or _largest_absolute_value(away) or 1.0
         # Anything smaller may be rounding, and must not be blown up into a difference.
         self.rounding = _ROUNDING + 20 * precision * np.abs(median).max() / self._unit
         self.finest = _FINEST + self.rounding
@@ -134,10 +129,8 @@ class Anchors:
     @cached_property
     def rare_events(self) -> RareEvents | None:
         """The model of rare events, or None unless the anchors seldom leave the median curve."""
-        everyone = (
-            self.as_batch if self._with_copies is None else self.to_batch(self._with_copies.T)
-        )
-        return RareEvents.of(everyone.values, self.median, self.rounding)
+        batch = self.as_batch if self._with_copies is None else self.to_batch(self._with_copies.T)
+        return RareEvents.of(batch.values, self.median, self.rounding)
 
     @cached_property
     def resolution(self) -> float:

@@ -49,6 +49,8 @@ class Tail:
 
 
 class Measure(ABC):
+    """One way of scoring curves for oddness. It is fitted to the anchors when it is made."""
+
     # Most measures are logarithms, so differences of under 3% never count as a spread.
     least_spread = 0.03
 

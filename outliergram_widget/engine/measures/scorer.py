@@ -7,7 +7,7 @@ import numpy as np
 from ...core.types import Floats
 from .anchors import Anchors, Batch
 from .measure import Measure, Tail
-from .similarity import Level, Pattern, Slopes, Values
+from .similarity import Level, Neighbours, Pattern, quarter_quantiles, slopes
 from .texture import Jitter, Jump, Noise, Peak, Smoothness, Stillness
 
 _SINGLE_FEATURES: dict[str, Callable[[Anchors], Measure]] = {
@@ -29,9 +29,10 @@ class Scorer:
 
     def __init__(self, anchors: Anchors) -> None:
         self.anchors = anchors
-        slopes = Slopes(anchors)
+        by_slopes = Neighbours(anchors, slopes, 1.0)
         # Size shows in the slopes too. A main axis in the values alone is level, and does no harm.
-        self._similarities = [Values(anchors, slopes.main_axis.weight), slopes, Pattern(anchors)]
+        by_values = Neighbours(anchors, quarter_quantiles, by_slopes.main_axis.weight)
+        self._similarities = [by_values, by_slopes, Pattern(anchors)]
         self._single_features = [kind(anchors) for kind in _SINGLE_FEATURES.values()]
         of_anchors = self._similarity_scores(anchors.as_batch)
         self.values_of_anchors: Floats = of_anchors[0]

@@ -1,6 +1,6 @@
 """Measures of how unlike the anchors a whole curve is."""
 
-from abc import abstractmethod
+from collections.abc import Callable
 
 import numpy as np
 
@@ -9,6 +9,9 @@ from ...core.types import Floats, Ints
 from ..numerics.robust import Standardiser, binned, squared_distances, typical_size
 from .anchors import Anchors, Batch
 from .measure import Measure, Tail
+
+# From curves, one a row, to the (curves, features) in which distances are measured.
+Features = Callable[[Floats], Floats]
 
 _NEIGHBOURS, _FEWEST_NEIGHBOURS = 0.08, 3
 # A cluster of curves is usual only if it is more than this share of the sample.
@@ -84,12 +87,13 @@ class _MainAxis:
         return rows + moves[:, None] * self._axis
 
 
-class _Neighbours(Measure):
+class Neighbours(Measure):
     """The log distance to the nearest anchors. Isolated ones do not count: they may be outliers."""
 
-    def __init__(self, anchors: Anchors, most_axis_weight: float = 1.0) -> None:
+    def __init__(self, anchors: Anchors, features_of: Features, most_axis_weight: float) -> None:
         super().__init__(anchors)
-        features = self._features(anchors.as_batch)
+        self._features_of = features_of
+        features = features_of(anchors.as_batch.coarse)
         self._standard = Standardiser(features, anchors.finest, _LEAST_SHARE)
         features = self._standard(features)
         self.main_axis = _MainAxis(features, most_axis_weight)
@@ -106,30 +110,11 @@ class _Neighbours(Measure):
     def _log_distance(self, distance: Floats) -> Floats:
         return np.log(distance / self._peers.shape[1] ** 0.5 + 0.05)
 
-    @abstractmethod
-    def _features(self, batch: Batch) -> Floats:
-        """The (curves, features) array in which distances are measured."""
-
     def __call__(self, batch: Batch) -> Floats:
-        features = self.main_axis(self._standard(self._features(batch)))
+        features = self.main_axis(self._standard(self._features_of(batch.coarse)))
         squares = squared_distances(features, self._peers)
-        return self._log_distance(
-            _mean_distance_to_nearest(squares, batch.same_anchor, self._among)
-        )
-
-
-class Values(_Neighbours):
-    """The distance to the nearest anchors, by the quantiles in each quarter of the grid."""
-
-    def _features(self, batch: Batch) -> Floats:
-        return quarter_quantiles(batch.coarse)
-
-
-class Slopes(_Neighbours):
-    """The distance to the nearest anchors, by the curve's slopes."""
-
-    def _features(self, batch: Batch) -> Floats:
-        return slopes(batch.coarse)
+        distance = _mean_distance_to_nearest(squares, batch.same_anchor, self._among)
+        return self._log_distance(distance)
 
 
 class Pattern(Measure):
@@ -144,10 +129,9 @@ class Pattern(Measure):
         for _ in range(2):
             limit = np.sort(far)[int(_PATTERN_SHARE * len(far))]
             self._members = far <= limit + 1e-6
-            self._mean = features[self._members].mean(axis=0)
-            scatter = (features[self._members] - self._mean).T @ (
-                features[self._members] - self._mean
-            )
+            members = features[self._members]
+            self._mean = members.mean(axis=0)
+            scatter = (members - self._mean).T @ (members - self._mean)
             sizes, axes = np.linalg.eigh(scatter)
             self._whiten = axes / np.sqrt(sizes + _RIDGE * sizes.mean() + 0.01)
             far = self(anchors.as_batch)

@@ -103,9 +103,8 @@ class Peak(Measure):
 
     def __call__(self, batch: Batch) -> Floats:
         """The logarithm of each curve's largest standardised departure from the median."""
-        return np.log(
-            self._excess(batch.values, batch.same_anchor).max(axis=1) + 0.5 + self._excess.slack
-        )
+        largest = self._excess(batch.values, batch.same_anchor).max(axis=1)
+        return np.log(largest + 0.5 + self._excess.slack)
 
 
 class Noise(_Profiled):
@@ -122,6 +121,7 @@ class Noise(_Profiled):
         return np.log(np.abs(np.diff(batch.steps, axis=1)) + self._small) - self._usual
 
     def summary(self, profile: Floats) -> Floats:
+        """Each curve's mean of the profile: above 0 if it is noisier than the anchors."""
         return mean_along(np.nan_to_num(profile))
 
 
@@ -137,10 +137,8 @@ class Jitter(Measure):
 
     def __init__(self, anchors: Anchors) -> None:
         super().__init__(anchors)
-        self._small = [
-            0.05 * np.median(size) + anchors.finest
-            for size in self._quick_and_slow_changes(anchors.as_batch)
-        ]
+        changes = self._quick_and_slow_changes(anchors.as_batch)
+        self._small = [0.05 * np.median(size) + anchors.finest for size in changes]
 
     def _quick_and_slow_changes(self, batch: Batch) -> tuple[Floats, Floats]:
         """Each curve's mean absolute second difference and slope, after the median is removed."""
@@ -175,10 +173,12 @@ class Stillness(_Profiled):
     def profile(self, batch: Batch) -> Floats:
         """Over (curves, steps): the share of the flat run so far. Gaps neither add nor end it."""
         moves = np.abs(batch.steps)
-        if not (is_still := moves <= self._still).any():
+        is_still = moves <= self._still
+        if not is_still.any():
             return np.zeros_like(moves)
         total = np.cumsum(is_still * self._shares, axis=1)
         return total - np.maximum.accumulate((moves > self._still) * total, axis=1)
 
     def summary(self, profile: Floats) -> Floats:
+        """Each curve's longest flat run, as a share (0 to 1) of the points where curves move."""
         return profile.max(axis=1)

@@ -53,7 +53,8 @@ def _flat_indices(order: Ints) -> Ints:
 def _integer_keys(block: Floats) -> np.ndarray:
     """Each row scaled to 31-bit integers in the same order. Close values may get one key."""
     low, high = block.min(axis=1, keepdims=True), block.max(axis=1, keepdims=True)
-    if has_gaps := np.isinf(high).any():
+    has_gaps = np.isinf(high).any()
+    if has_gaps:
         high = np.where(block == np.inf, low, block).max(axis=1, keepdims=True)
     with np.errstate(all="ignore"):
         scaled = block - low
@@ -79,9 +80,8 @@ def _finish_sorting(order: Ints, ordered: Floats, misplaced: Ints) -> None:
 def count_below(ordered: Floats, needles: Floats) -> Ints:
     """For each needle, how many values in the same sorted row are strictly smaller."""
     if needles.shape[1] >= _LOOP_FROM:
-        return np.array(
-            [row.searchsorted(sought) for row, sought in zip(ordered, needles, strict=True)]
-        )
+        rows = zip(ordered, needles, strict=True)
+        return np.array([row.searchsorted(sought) for row, sought in rows])
     # All the binary searches step together.
     length = ordered.shape[1]
     start = np.arange(len(ordered))[:, None] * length

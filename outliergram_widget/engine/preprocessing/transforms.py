@@ -49,6 +49,7 @@ class _Standardising:
         return cls(resizes, np.nan_to_num(_standardised(fullest, resizes)), grid)
 
     def __call__(self, values: Floats) -> Floats:
+        """The (points, curves) values, centred and perhaps resized. Gaps stay gaps."""
         gaps = np.isnan(values)
         if not gaps.any():
             return _standardised(values, self.resizes)

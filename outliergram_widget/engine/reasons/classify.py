@@ -64,9 +64,8 @@ class ReasonClassifier:
         kind, plateau, left_by_plateau = stretches.plateau(away)
         is_jumpy, is_still = jump >= _CLEAR, still >= _CLEAR
         *spike, is_spike, is_alone = only_for(is_jumpy, stretches.spike, away, jumps.argmax(axis=1))
-        *texture, is_burst = only_for(
-            is_jumpy | (np.abs(noise) >= _CLEAR), _odd_texture, bends, noise
-        )
+        has_odd_texture = is_jumpy | (np.abs(noise) >= _CLEAR)
+        *texture, is_burst = only_for(has_odd_texture, _odd_texture, bends, noise)
         raw = batch.values - self._anchors.median
         extent = np.fmax.reduce(raw, axis=1) - np.fmin.reduce(raw, axis=1)
         gross, is_gross, *excursion = only_for(extent >= self._gross, self._gross_excursion, raw)
@@ -89,9 +88,8 @@ class ReasonClassifier:
             ("smooth", noise <= -_CLEAR, texture),
         ]
         is_vague = ~np.any([applies for _, applies, _ in candidates], axis=0)
-        candidates.append(
-            ("shape", is_vague, only_for(is_vague, self._furthest_from_median, batch.values))
-        )
+        furthest = only_for(is_vague, self._furthest_from_median, batch.values)
+        candidates.append(("shape", is_vague, furthest))
         found = np.zeros((3, n), np.intp)
         for word, applies, stretch in reversed(candidates):
             found[0, applies] = REASONS.index(word) if isinstance(word, str) else word[applies]

@@ -53,27 +53,26 @@ class Corrections:
         self._median = _Models(anchors.median[None], _LAGS[:4])
         levels, sizes = self._all.coarse.mean(axis=1), self._all.shapes.std(axis=1)
         self._levels, self._sizes = np.quantile([levels, sizes], _USUAL, axis=1).T
-        of_anchors = self._squares_to_second_nearest(
-            np.arange(anchors.n), self._all.coarse, self._all.coarse
-        )
-        self._far = Tail.of(np.log(of_anchors) / 2, 0.1)
+        of_anchors = self._log_distance(np.arange(anchors.n), self._all.coarse)
+        self._far = Tail.of(of_anchors, 0.1)
 
     def compare(self, batch: Batch) -> Comparison:
         """For each curve: its usual counterpart, and what each correction leaves unexplained."""
         coarse, same_anchor = binned(batch.filled, _POINTS), batch.same_anchor
-        far = self._far.score(
-            np.log(self._squares_to_second_nearest(same_anchor, coarse, self._all.coarse)) / 2
-        )
+        far = self._far.score(self._log_distance(same_anchor, coarse))
         alone = np.flatnonzero(far > _FAR)
         usual = np.tile(self._anchors.median, (len(coarse), 1))
         usual[alone] = self._mean_of_neighbours(centred(coarse[alone]), same_anchor[alone])
-        left = self._left_after_corrections(
-            coarse, self._median, self._squares_to_model, self._median.shapes.std()
-        )
+        size = self._median.shapes.std()
+        left = self._left_after_corrections(coarse, self._median, self._squares_to_model, size)
         nearest = partial(self._squares_to_second_nearest, same_anchor[alone])
         for word, share in self._left_after_corrections(coarse[alone], self._all, nearest).items():
             left[word][alone] = share
         return Comparison(usual, left, far)
+
+    def _log_distance(self, same_anchor: Ints, coarse: Floats) -> Floats:
+        """The logarithm of each curve's distance to the second nearest anchor."""
+        return np.log(self._squares_to_second_nearest(same_anchor, coarse, self._all.coarse)) / 2
 
     def _squares_to_model(self, rows: Floats, model: Floats) -> Floats:
         return np.square(rows - model).sum(axis=1) + self._small

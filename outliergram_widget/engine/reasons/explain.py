@@ -51,7 +51,8 @@ class Explainer:
         Curves far from a flag are not examined: they get that word, for all that was observed.
         """
         examined = np.flatnonzero(oddness >= 1)
-        if len(examined) < (count := min(_EXAMINED, len(oddness))):
+        count = min(_EXAMINED, len(oddness))
+        if len(examined) < count:
             examined = np.flatnonzero(oddness >= np.partition(oddness, -count)[-count])
         self._examine(classifier_for, examined[~self._is_examined[examined]])
         if component is None:
@@ -79,11 +80,11 @@ class Explainer:
         with stage("Finding reasons"):
             for k, windows in self._windows.items():
                 for window in windows:
-                    if len(some := np.intersect1d(curves, window.curves, assume_unique=True)):
-                        matrix = self._query.components[k].only_curves(some)
-                        found = matrix.only_points(window.points).map_curves(
-                            classifier_for(k, window)
-                        )
-                        found[_POINTS] = window.points[found[_POINTS].astype(np.intp)]
-                        self._found[:, k, some] = found
+                    some = np.intersect1d(curves, window.curves, assume_unique=True)
+                    if not len(some):
+                        continue
+                    matrix = self._query.components[k].only_curves(some).only_points(window.points)
+                    found = matrix.map_curves(classifier_for(k, window))
+                    found[_POINTS] = window.points[found[_POINTS].astype(np.intp)]
+                    self._found[:, k, some] = found
         self._is_examined[curves] = True

@@ -102,11 +102,8 @@ def excursion(away: Floats) -> tuple[Stretch, Floats, Floats]:
     furthest = away[np.arange(len(away)), size.argmax(axis=1)]
     height = np.abs(furthest)[:, None]
     high = size > height / 2
-    return (
-        largest_sum(np.where(high, size, -2 * height * away.shape[1])),
-        furthest,
-        high.mean(axis=1),
-    )
+    run = largest_sum(np.where(high, size, -2 * height * away.shape[1]))
+    return run, furthest, high.mean(axis=1)
 
 
 def plateau(away: Floats) -> tuple[Ints, Stretch, Floats]:

@@ -104,6 +104,7 @@ class Broad(Rule):
         return np.array(evidence), min(thresholds)
 
     def judge(self, settings: ThresholdSettings) -> Flags:
+        """Flag the curves that any measure finds odd. Level and scale count as magnitude."""
         evidence, threshold = self._evidence(settings.false_rate, settings.shift)
         by_measure = evidence.max(axis=0)
         oddness, measure = by_measure.max(axis=0), by_measure.argmax(axis=0)
@@ -133,7 +134,7 @@ class Broad(Rule):
             threshold=threshold,
             factor=np.nan,
             magnitude_factor=_USUAL_FENCES if isinstance(fences, str) else fences,
-            usual_share=np.nan if not self.case.has_separate_query else settings.false_rate,
+            usual_share=settings.false_rate if self.case.has_separate_query else np.nan,
             overlooked=[],
             pitfalls=self._pitfalls(flagged),
         )

@@ -88,9 +88,8 @@ class ComponentScores:
             matrix = query.only_curves(window.curves).only_points(window.points)
             scorer = fit_scorer(window)
             scores[:, window.curves] = matrix.map_curves(scorer.scores)
-            self._depths.append(
-                _rank_among_anchors(case.reference, component, window, matrix, scorer)
-            )
+            depths = _rank_among_anchors(case.reference, component, window, matrix, scorer)
+            self._depths.append(depths)
         self._scores = dict(zip(SCORES, scores, strict=True))
 
     def by_measure(self, shift: bool) -> dict[str, Floats]:
@@ -98,10 +97,8 @@ class ComponentScores:
         values = self._scores["values"]
         scores = np.empty_like(values)
         for depths in self._depths:
-            measure, distance = (
-                _OutliergramMeasure(depths, shift),
-                depths.scores.worst_distance(shift),
-            )
+            measure = _OutliergramMeasure(depths, shift)
+            distance = depths.scores.worst_distance(shift)
             scores[depths.curves] = measure.score(distance, values[depths.curves])
         return self._scores | {"outliergram": scores}
 

@@ -50,25 +50,23 @@ class Case:
     def ranking(self) -> Ranking:
         """The depths and central bands, with all reference curves as peers."""
         everyone = np.ones(self.reference.n, bool)
-        return self.cached("ranking", lambda: Ranking(self.reference, everyone)).for_query(
-            self.query
-        )
+        ranking = self.cached("ranking", lambda: Ranking(self.reference, everyone))
+        return ranking.for_query(self.query)
 
     @property
     def order(self) -> Ints:
         """The positions of the reference curves from high to low, whatever order they came in."""
-        return self.cached(
-            "order", lambda: _canonical_order(self.reference.components[0], self.ranking)
-        )
+        matrix = self.reference.components[0]
+        return self.cached("order", lambda: _canonical_order(matrix, self.ranking))
 
     @property
     def anchors(self) -> dict[int, Anchors]:
         """Up to 100 reference curves that stand for all, for each component with a weight."""
 
-        def fit() -> dict[int, Anchors]:
+        def fit_anchors() -> dict[int, Anchors]:
             return {k: self.anchors_in(k, self.windows(k)[0], _ANCHORS) for k in self.coverage}
 
-        return self.cached("anchors", fit)
+        return self.cached("anchors", fit_anchors)
 
     @cached_property
     def coverage(self) -> dict[int, Coverage]:
@@ -110,9 +108,7 @@ class Case:
         band = self.ranking.bands[component].only_points(window.points)
         if window.is_whole:
             anchors = self.anchors[component]
-            return self.cached(
-                (ReasonClassifier, component), lambda: ReasonClassifier(anchors, band)
-            )
+            return self.cached(("classifier", component), lambda: ReasonClassifier(anchors, band))
         return ReasonClassifier(self.anchors_in(component, window, _ANCHORS), band)
 
     @cached_property

@@ -20,6 +20,11 @@ _STANDARD_FALSE_RATE = 0.05
 
 
 class OutliergramRule(Rule):
+    """Flags shape by the distance below the parabola, and magnitude by the functional boxplot."""
+
+    # What a simulated shape factor multiplies.
+    unit_of = staticmethod(first_quartile)
+
     @staticmethod
     def ignored_settings(settings: ThresholdSettings) -> tuple[str, ...]:
         return ("factor",)
@@ -31,13 +36,12 @@ class OutliergramRule(Rule):
     @property
     def calibration(self) -> Calibration:
         """The factors that simulated clean samples like the reference give."""
-        return self.ranking.calibration(self.seed)
+        return self.ranking.calibration(self.seed, self.unit_of)
 
     def usual_share(self, settings: ThresholdSettings) -> float:
         """The share of clean curves that the rule expects to flag; NaN if it cannot say."""
-        is_narrowed = (
-            not isinstance(settings.magnitude_factor, str) and settings.magnitude_factor < 1.5
-        )
+        fences = settings.magnitude_factor
+        is_narrowed = not isinstance(fences, str) and fences < 1.5
         return np.nan if is_narrowed or self.case.reference.central < 0.5 else settings.false_rate
 
     @cached_property
@@ -101,9 +105,12 @@ class Standard(OutliergramRule):
 class Adjusted(OutliergramRule):
     """A multiple of the distances' first quartile, chosen by simulation."""
 
+    false_rate_share = 1.0  # the share of the false-alarm rate that the simulation is asked for
+
     def boundary(self, settings: ThresholdSettings) -> tuple[Boundary, float]:
-        unit = float(first_quartile(self.ranking.core_distance, self.case.reference.n))
-        return Boundary(0.0, unit), self.calibration.shape_factor(settings.false_rate)
+        unit = float(self.unit_of(self.ranking.core_distance, self.case.reference.n))
+        rate = settings.false_rate * self.false_rate_share
+        return Boundary(0.0, unit), self.calibration.shape_factor(rate)
 
 
 def _oddness(measure: Floats, limit: Floats | float, flagged: Bools) -> Floats:

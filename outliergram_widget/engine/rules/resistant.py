@@ -9,14 +9,13 @@ from ...core.cache import cached_property
 from ...core.matrix import Matrix, evenly_by
 from ...core.progress import stage
 from ...core.types import Bools, Floats, Ints
-from ..calibration import Calibration, calibrate
+from ..calibration import calibrate
 from ..depths import RankSums
 from ..ranking import Ranking, score_against_core
 from ..ranks import FEWEST_TO_RANK, SortedBlock
 from ..scores import Curves
-from ..thresholds import Boundary, first_quartile, mean_distance
-from .paper import OutliergramRule
-from .rule import ThresholdSettings
+from ..thresholds import first_quartile, mean_distance
+from .paper import Adjusted
 
 # The draws know neither the shift step nor that the core was chosen from the data. Asking them
 # for this share of the false-alarm rate brings the real rate close to the requested one.
@@ -33,7 +32,12 @@ _MEDIAN_CURVES = 2000
 _TRIAL_RATE, _TRIAL_DRAWS = 0.007, 40
 
 
-class Resistant(OutliergramRule):
+class Resistant(Adjusted):
+    """The adjusted rule, with the clean core as peers and their mean distance as the unit."""
+
+    unit_of = staticmethod(mean_distance)
+    false_rate_share = FALSE_RATE_SHARE
+
     @cached_property
     def ranking(self) -> Ranking:
         return self.case.cached(("core", self.seed), self._rank_against_core).for_query(
@@ -44,15 +48,6 @@ class Resistant(OutliergramRule):
         with stage("Finding the clean core"):
             core = find_core(self.case.reference, self.seed)
         return Ranking(self.case.reference, core)
-
-    @property
-    def calibration(self) -> Calibration:
-        return self.ranking.calibration(self.seed, mean_distance)
-
-    def boundary(self, settings: ThresholdSettings) -> tuple[Boundary, float]:
-        unit = float(mean_distance(self.ranking.core_distance, self.case.reference.n))
-        rate = settings.false_rate * FALSE_RATE_SHARE
-        return Boundary(0.0, unit), self.calibration.shape_factor(rate)
 
 
 def find_core(curves: Curves, seed: int) -> Bools:
@@ -104,9 +99,8 @@ def _residual_variance(matrix: Matrix, members: Ints, weights: Floats) -> Floats
     """The weighted variance over the grid of each curve less the ``members``' median curve."""
 
     def block_sums(block: Floats, at: slice) -> RankSums:
-        return RankSums.of(
-            block - SortedBlock.of(block[:, members]).median()[:, None], 0.0, weights[at]
-        )
+        residuals = block - SortedBlock.of(block[:, members]).median()[:, None]
+        return RankSums.of(residuals, 0.0, weights[at])
 
     return np.nan_to_num(
         matrix.reduce_points(block_sums, operator.add).depths(0.0, matrix.n).variance
