@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 import xarray as xr
 
-from .analysis.pipeline import INPUT_KEYWORDS, Analysis, Outcome
+from .analysis.pipeline import INPUT_KEYWORDS, Analysis
 from .analysis.preparation import Preparation
 from .analysis.result.build import to_dataset, warning_text
 from .analysis.result.curves import prepared_curves
@@ -89,7 +89,7 @@ def detect(
     reference : optional
         A sample of usual curves on the same grid. It alone sets the ranks, threshold and fences.
     exclude : list of labels, optional
-        Curves that take no part and get no verdict.
+        Curves that take no part and are not judged.
     progress : bool or function(stage, share), optional
         By default a line of progress appears after two seconds.
 
@@ -126,19 +126,23 @@ def detect(
         central,
     )
     analysis = Analysis(data, dim, by, components, component_weights, reference)
-    outcome = _run(analysis, settings, exclude, progress)
-    if notes := warning_text(outcome):
-        warn(notes)
-    return to_dataset(outcome)
+    return _result_of(analysis, settings, exclude, progress)
 
 
-def _run(
-    analysis: Analysis, settings: Settings, exclude: Iterable[Hashable] | None, progress: Progress
-) -> Outcome:
-    """Run the analysis once, without the curves labelled in ``exclude``, showing its progress."""
+def _result_of(
+    analysis: Analysis,
+    settings: Settings,
+    exclude: Iterable[Hashable] | None,
+    progress: Progress,
+    with_doubts: bool = True,
+) -> xr.Dataset:
+    """Run the analysis once, showing its progress; warn of its remarks; return its Dataset."""
     excluded = None if exclude is None else analysis.sample.labels.positions(exclude)
     with reporting(progress):
-        return analysis.run(settings, excluded, keep_work=False)
+        outcome = analysis.run(settings, excluded, keep_work=False)
+    if text := warning_text(outcome, with_doubts):
+        warn(text)
+    return to_dataset(outcome)
 
 
 @public_call()
@@ -147,10 +151,8 @@ def _depth(name: str, data: Any, dim: Hashable | None, keywords: dict[str, Any])
     inputs = {name: keywords.pop(name, None) for name in INPUT_KEYWORDS}
     exclude, progress = keywords.pop("exclude", None), keywords.pop("progress", None)
     settings = Settings(**keywords)
-    outcome = _run(Analysis(data, dim, **inputs), settings, exclude, progress)
-    if notes := warning_text(outcome, with_doubts=False):
-        warn(notes)
-    return to_dataset(outcome)[name]
+    analysis = Analysis(data, dim, **inputs)
+    return _result_of(analysis, settings, exclude, progress, with_doubts=False)[name]
 
 
 def mbd(data: Any, dim: Hashable | None = None, **settings: Any) -> xr.DataArray:

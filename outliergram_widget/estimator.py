@@ -1,7 +1,5 @@
 """`detect` as a scikit-learn estimator. This module is loaded on first use."""
 
-from __future__ import annotations
-
 import threading
 from collections.abc import Mapping, Sequence
 from typing import Any, Self

@@ -1,7 +1,5 @@
 """Analysing one group of curves, and the record of what came out."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 

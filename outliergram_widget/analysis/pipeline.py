@@ -1,7 +1,5 @@
 """Running the stages over every group of a sample. `detect` and the widget both come here."""
 
-from __future__ import annotations
-
 import threading
 from dataclasses import dataclass
 from typing import Any

@@ -20,7 +20,7 @@ from ..engine.preprocessing.smoothing import (
     smooth,
 )
 from ..engine.preprocessing.transforms import TRANSFORMS, Transform, logarithm
-from .screening import GroupError, Screening
+from .screening import GroupError, Screening, describe_place
 
 _USUAL_CURVES = 200
 
@@ -114,10 +114,10 @@ def _require_positive(screening: Screening) -> None:
         if counts.any():
             curve = int(np.flatnonzero(counts)[0])
             point = int((raw.of_curves(np.array([curve])) <= 0).argmax())
+            place = describe_place(screening.sample, screening.members[curve], point)
             raise GroupError(
                 "A logarithm needs values above 0. The curves have "
-                f"{counted(counts.sum(), 'value')} of 0 or less, first in "
-                f"{screening.describe_place(curve, point)}. Add a constant to all values, make "
-                "those values missing, or choose another transform.",
+                f"{counted(counts.sum(), 'value')} of 0 or less, first in {place}. Add a constant "
+                "to all values, make those values missing, or choose another transform.",
                 "a logarithm needs values above 0",
             )

@@ -41,10 +41,6 @@ class Screening:
         """The positions, within the group, of the curves that are included."""
         return np.flatnonzero(self.included)
 
-    def describe_place(self, curve: int, point: int) -> str:
-        """Such as "curve 8 at age=3". ``curve`` counts within the group."""
-        return _describe_place(self.sample, self.members[curve], point)
-
 
 def screen(
     sample: Sample,
@@ -90,12 +86,12 @@ def _gap_error(sample: Sample, members: Ints, raw: list[Matrix], gaps: Ints) -> 
     holes = np.any([np.isnan(matrix.of_curves(curve)) for matrix in raw], axis=(0, 2))
     return InputError(
         f"Values are missing or infinite ({gaps.sum():,} in all), first in "
-        f"{_describe_place(sample, members[curve[0]], int(holes.argmax()))}.",
+        f"{describe_place(sample, members[curve[0]], int(holes.argmax()))}.",
         hint="Fill them, or use missing='available', 'interpolate' or 'drop'.",
     )
 
 
-def _describe_place(sample: Sample, curve: int, point: int) -> str:
+def describe_place(sample: Sample, curve: int, point: int) -> str:
     """Such as "curve 8 at age=3". ``curve`` is a position in the whole sample."""
     position = as_text(canonical(sample.grid.labels[point]))
     return f"curve {sample.labels.text(curve)} at {sample.dim}={position}"

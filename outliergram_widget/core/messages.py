@@ -9,7 +9,7 @@ from types import ModuleType
 
 
 class DataWarning(UserWarning):
-    """Data were left out, filled in or renamed, or the verdicts are in doubt."""
+    """Data were left out, filled in or renamed, or the flags are in doubt."""
 
 
 def warn(message: str) -> None:

@@ -1,7 +1,5 @@
 """Warnings and errors that carry their cure: as keywords for code, as buttons for the widget."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import groupby
