@@ -57,7 +57,7 @@ def _dimension_words(name: object) -> str:
 
 
 def grid_name(sample: Sample) -> str:
-    """The grid's name for use in a sentence; empty if it has none of its found."""
+    """The grid's name for use in a sentence; empty if it has only a default name."""
     name = str(sample.dim)
     return (
         ""

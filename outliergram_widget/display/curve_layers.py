@@ -28,7 +28,7 @@ class CurveLayers:
     most_points: int = MOST_POINTS
 
     def lines(self, drawn: Floats) -> Lines | None:
-        """Any values on the grid, one line or (points, lines), that are on the value scale."""
+        """Lines from drawn values at the grid points: one array, or (points, lines)."""
         if not drawn.size:
             return None
         columns = drawn.reshape(len(drawn), -1)

@@ -20,6 +20,7 @@ _CLOCK_STEPS = (
 
 
 def number_ticks(low: float, high: float, most: int) -> Ticks:
+    """About ``most`` ticks at round numbers from ``low`` to ``high``."""
     step = _round_step_above((high - low) / most)
     places = max(0, -math.floor(math.log10(step)))
     values = [round(value, places) + 0.0 for value in _multiples_between(low, high, step)]

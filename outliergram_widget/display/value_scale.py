@@ -195,6 +195,7 @@ class _ScaledStore:
         self._store, self._lens, self.shape = store, scale, store.shape
 
     def __getitem__(self, key: Any) -> Floats:
+        """The drawn values at an index of grid points, or of (points, curves)."""
         points = key[0] if isinstance(key, tuple) else key
         return self._lens.apply(self._store[key], points)
 

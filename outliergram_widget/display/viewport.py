@@ -38,7 +38,9 @@ class Viewport:
 
     def moved_within(self, outer: Viewport) -> Viewport:
         """This viewport, moved and if need be shrunk so that it lies inside ``outer``."""
-        return replace(self, x=_moved_within(self.x, outer.x), y=_moved_within(self.y, outer.y))
+        return replace(
+            self, x=_range_moved_within(self.x, outer.x), y=_range_moved_within(self.y, outer.y)
+        )
 
 
 def padded(low: float, high: float, share: float) -> Limits:
@@ -53,7 +55,7 @@ def _part_of_range(limits: Limits, shares: Limits) -> Limits:
     return (low, high) if high - low > _NARROWEST * max(abs(low), abs(high), 1e-200) else limits
 
 
-def _moved_within(limits: Limits, outer: Limits) -> Limits:
+def _range_moved_within(limits: Limits, outer: Limits) -> Limits:
     span = limits[1] - limits[0]
     if span >= (outer[1] - outer[0]) * (1 - 1e-9):
         return outer

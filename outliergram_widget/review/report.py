@@ -57,15 +57,18 @@ def report(session: Session, outcome: Outcome, view: str, exclude_removed: bool)
     with_removed = _WithRemoved(session, *whole) if whole else None
     flagged = np.union1d(listing.flagged, with_removed.curves) if with_removed else listing.flagged
     unflagged = len(np.setdiff1d(session.review.decided, flagged))
-    notes = [
-        f"The verdicts include {counted(unflagged, 'curve')} that these settings do not flag. "
-        "Such curves were picked by hand, or flagged under other settings."
-        if unflagged
-        else "",
-        "The removed curves were left out of this analysis. Their reasons are from one with all "
-        "curves."
-        if with_removed
-        else "",
+    notes = []
+    if unflagged:
+        notes.append(
+            f"The verdicts include {counted(unflagged, 'curve')} that these settings do not flag. "
+            "Such curves were picked by hand, or flagged under other settings."
+        )
+    if with_removed:
+        notes.append(
+            "The removed curves were left out of this analysis. "
+            "Their reasons are from one with all curves."
+        )
+    notes += [
         *(f"On reading the file: {text}" for text in session.remarks if text not in outcome.notes),
         outcome.notes,
         *(doubt.text for doubt in outcome.doubts),
@@ -90,9 +93,8 @@ def _overview_html(session: Session, listing: Listing, view: str) -> list[str]:
     """HTML for the outliergram and curves of each group, or of those with the most flags."""
     outcome, parts = listing.outcome, ["<h2>Overview</h2>"]
     keys = list(outcome.groups)
-    shown = np.sort(
-        np.argsort(-listing.count_by_group(listing.flagged), kind="stable")[:_MOST_GROUPS]
-    )
+    counts = listing.count_by_group(listing.flagged)
+    shown = np.sort(np.argsort(-counts, kind="stable")[:_MOST_GROUPS])
     for key in (keys[at] for at in shown):
         flagged = outcome.groups[key].findings.flagged
         scene = session.scenes.oddest_scene(outcome, key, flagged[0] if len(flagged) else 0, view)
@@ -127,7 +129,7 @@ def _verdict_sections_html(
     rank = np.empty(len(curves), int)
     rank[np.lexsort((verdicts == "keep", verdicts != "remove", ~has_note))] = np.arange(len(curves))
 
-    def card(curve: int) -> str:
+    def card_html(curve: int) -> str:
         if with_removed and curve in with_removed.curves:
             return _card_html(session, with_removed.listing, with_removed.scenes, curve, view)
         return _card_html(session, listing, session.scenes, curve, view)
@@ -139,7 +141,7 @@ def _verdict_sections_html(
         pictured = curves[here & (rank < MOST_PICTURES)]
         listed = curves[here & (rank >= MOST_PICTURES) & (rank < MOST_PICTURES + MOST_ROWS)]
         parts.append(_element("h2", f"{title} ({here.sum():,})"))
-        cards = "\n".join(card(curve) for curve in pictured.tolist())
+        cards = "\n".join(card_html(curve) for curve in pictured.tolist())
         parts += [f'<div class="cards">{cards}</div>', _table_html(session, listing, listed)]
         if rest := here.sum() - len(pictured) - len(listed):
             parts.append(_element("p", f"{rest:,} more are only in the table's CSV file.", "quiet"))

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import TypedDict
+from typing import NamedTuple, TypedDict
 
 import numpy as np
 
@@ -33,6 +33,17 @@ class Heading(TypedDict, total=False):
     suggested: dict[str, str]  # a value scale that would show more, and why
 
 
+class PanelSetup(NamedTuple):
+    """What a panel needs for one view state, besides its layers."""
+
+    heading: Heading
+    limits: tuple[Limits, Limits]  # of x and y, when not zoomed
+    axis_titles: tuple[str, str]
+    zoom_key: object  # a zoom ends when this changes
+    sample_key: object  # the sample is redrawn when this changes
+    sample_follows_zoom: bool  # and also when the viewport does
+
+
 class Panel(ABC):
     """A linked plot. A subclass names its layers in ``styles``, and paints them on the canvas.
 
@@ -58,15 +69,7 @@ class Panel(ABC):
         state.observe(lambda _: self._update_hover(), "hovered")
 
     @abstractmethod
-    def _heading(self, shown: ViewState) -> Heading: ...
-    @abstractmethod
-    def _full_limits(self, shown: ViewState) -> tuple[Limits, Limits]:
-        """The ranges of x and y when the panel is not zoomed."""
-
-    @abstractmethod
-    def _axis_titles(self, shown: ViewState) -> tuple[str, str]: ...
-    @abstractmethod
-    def _redraw_sample_on_change_of(self, shown: ViewState) -> tuple[object, ...]: ...
+    def _panel_setup(self, shown: ViewState) -> PanelSetup: ...
     @abstractmethod
     def _draw_sample(self, shown: ViewState) -> None: ...
     @abstractmethod
@@ -89,12 +92,9 @@ class Panel(ABC):
         """Place the curves' labels clear of those already ``placed``. By default, none."""
         return []
 
-    def _tooltip_values(self, shown: ViewState, curve: int, x: float) -> str:
+    def _tooltip_value_text(self, shown: ViewState, curve: int, x: float) -> str:
         """The tooltip's line with the curve's values under the mouse. By default, empty."""
         return ""
-
-    def _reset_zoom_on_change_of(self, shown: ViewState) -> tuple[object, ...]:
-        return self.state.session, shown.group_key
 
     def _axis_ticks(self, shown: ViewState, most_x: int, most_y: int) -> tuple[Ticks, Ticks]:
         return number_ticks(*self.view.x, most_x), number_ticks(*self.view.y, most_y)
@@ -105,16 +105,20 @@ class Panel(ABC):
         if shown is None:
             self._sample_key = ()
             return
-        x, y = self._full_limits(shown)
-        self._full_view = replace(self.view, x=x, y=y)
-        zoom_key = self._reset_zoom_on_change_of(shown)
+        setup = self._panel_setup(shown)
+        self._full_view = Viewport(*setup.limits, self.view.width, self.view.height)
+        zoom_key = (self.state.session, setup.zoom_key)
         keeps_zoom = self.pointer.zoomed and zoom_key == self._zoom_key
         self.view = self.view.moved_within(self._full_view) if keeps_zoom else self._full_view
         self._zoom_key = zoom_key
-        sample_key = (*self._redraw_sample_on_change_of(shown), shown.classes)
+        sample_key = (
+            setup.sample_key,
+            shown.classes,
+            self.view if setup.sample_follows_zoom else None,
+        )
         is_new = sample_key != self._sample_key
         self._edition += is_new
-        self._draw_axes(shown)
+        self._draw_axes_and_heading(shown, setup)
         if is_new:
             self._draw_sample(shown)
             self._sample_key = sample_key
@@ -133,9 +137,9 @@ class Panel(ABC):
         self.canvas.write(mark, labels, shown.highlights.colours)
         return labels
 
-    def _draw_axes(self, shown: ViewState) -> None:
+    def _draw_axes_and_heading(self, shown: ViewState, setup: PanelSetup) -> None:
         view, canvas = self.view, self.canvas
-        canvas.x_axis.label, canvas.y_axis.label = self._axis_titles(shown)
+        canvas.x_axis.label, canvas.y_axis.label = setup.axis_titles
         most_x, most_y = max(3, round(view.width / 50)), max(3, round(view.height / 28))
         x_ticks, y_ticks = self._axis_ticks(shown, most_x, most_y)
         set_ticks(canvas.x_axis, x_ticks)
@@ -145,7 +149,7 @@ class Panel(ABC):
         with self.pointer.hold_sync():
             self.pointer.zoomed = (view.x, view.y) != (self._full_view.x, self._full_view.y)
             geometry = {"margin": MARGIN, "limits": limits, "edition": self._edition}
-            self.pointer.page = {**self._heading(shown), **geometry}
+            self.pointer.page = {**setup.heading, **geometry}
 
     def _update_hover(self) -> None:
         """Draw the hovered curve and its label, or clear them."""
@@ -220,7 +224,7 @@ class Panel(ABC):
             f"{name}: {coordinate_text(sample, name, curve)}"
             for name in self.state.session.shown_coordinates[:_MOST_COORDINATES]
         ]
-        lines = [self._tooltip_values(shown, curve, x), standing, *known]
+        lines = [self._tooltip_value_text(shown, curve, x), standing, *known]
         return [sample.labels.text(curve), *filter(None, lines)]
 
     def _shares_around_subject(self) -> tuple[Limits, Limits]:

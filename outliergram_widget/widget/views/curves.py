@@ -10,15 +10,15 @@ from ...core.types import Floats, Ints
 from ...display import captions
 from ...display.curve_layers import CurveLayers
 from ...display.label_placement import PlacedLabel
-from ...display.layers import Area, Lines
+from ...display.layers import Lines
 from ...display.lines import MOST_POINTS, nearest_within_reach, pixels_away, value_range
 from ...display.style import BAND, GREY, SUBJECT
 from ...display.ticks import Ticks
 from ...display.value_scale import VIEWS
-from ...display.viewport import Limits, Viewport
+from ...display.viewport import Viewport
 from ..state import State
 from ..view_state import NO_CURVES, ViewState
-from .base_panel import Heading, Panel
+from .base_panel import Panel, PanelSetup
 from .marks import FLAG, IMAGE, INK, PAPER, QUIET, Style, shade, stroke
 
 _MOST_SELECTED_LINES, _MOST_FLAG_LINES, _MOST_LABELLED_COMPANIONS = 40, 8, 2
@@ -88,30 +88,22 @@ class CurvePanel(Panel):
     def __init__(self, state: State) -> None:
         super().__init__(state, _STYLES, 390, 176)
 
-    def _heading(self, shown: ViewState) -> Heading:
-        scale = shown.scene.scale
+    def _panel_setup(self, shown: ViewState) -> PanelSetup:
+        scene, scale, subject = shown.scene, shown.scene.scale, shown.highlights.subject
         best = scale.typical.suggested_view if scale.view == "values" else "values"
         suggested = {best: _SUGGESTIONS[best]} if best in _SUGGESTIONS else {}
-        return {"title": "Curves", "views": VIEWS, "view": scale.view, "suggested": suggested}
-
-    def _full_limits(self, shown: ViewState) -> tuple[Limits, Limits]:
-        scene, subject = shown.scene, shown.highlights.subject
-        values = [] if subject is None else [_unsmoothed(shown, subject)]
-        return scene.grid_limits, scene.scale.limits(*scene.band, *values)
-
-    def _axis_titles(self, shown: ViewState) -> tuple[str, str]:
-        return shown.scene.axis_titles
+        subject_values = [] if subject is None else [_unsmoothed(shown, subject)]
+        return PanelSetup(
+            heading={"title": "Curves", "views": VIEWS, "view": scale.view, "suggested": suggested},
+            limits=(scene.grid_limits, scale.limits(*scene.band, *subject_values)),
+            axis_titles=scene.axis_titles,
+            zoom_key=(shown.group_key, scene.component, scale.view, scene.transform),
+            sample_key=scale,
+            sample_follows_zoom=scene.curves_are_dense or len(scene.grid) > MOST_POINTS,
+        )
 
     def _axis_ticks(self, shown: ViewState, most_x: int, most_y: int) -> tuple[Ticks, Ticks]:
         return shown.scene.ticks(self.view, most_x, most_y)
-
-    def _reset_zoom_on_change_of(self, shown: ViewState) -> tuple[object, ...]:
-        scene, of_all_panels = shown.scene, super()._reset_zoom_on_change_of(shown)
-        return *of_all_panels, scene.component, scene.scale.view, scene.transform
-
-    def _redraw_sample_on_change_of(self, shown: ViewState) -> tuple[object, ...]:
-        follows_view = shown.scene.curves_are_dense or len(shown.scene.grid) > MOST_POINTS
-        return shown.scene.scale, self.view if follows_view else None
 
     def _draw_sample(self, shown: ViewState) -> None:
         scene, curves, classes = shown.scene, shown.included, shown.classes
@@ -154,7 +146,7 @@ class CurvePanel(Panel):
         paint("subject", line, width=1.3 if is_rough else 2.8)
         paint("raw", layers.lines(_unsmoothed(shown, subject)) if has_raw_dots(shown) else None)
         stretch = layers.odd_stretch(subject, least_pixels=6)
-        is_widened = isinstance(stretch, Area) and tuple(stretch.x) != scene.odd_stretch(subject)
+        is_widened = stretch is not None and tuple(stretch.x) != scene.odd_stretch(subject)
         opacity = 0.04 if scene.is_odd_throughout(subject) else 0.3 if is_widened else 0.12
         paint("odd_stretch", stretch, opacity=opacity)
         # More rough lines would only make a tangle, so running means and markers replace them.
@@ -188,7 +180,7 @@ class CurvePanel(Panel):
         low, high = value_range(scene.values.only_curves(curves), scene.grid, box.x)
         return scene.members[curves[(high >= box.y[0]) & (low <= box.y[1])]]
 
-    def _tooltip_values(self, shown: ViewState, curve: int, x: float) -> str:
+    def _tooltip_value_text(self, shown: ViewState, curve: int, x: float) -> str:
         scene, point = shown.scene, int(np.abs(shown.scene.grid - x).argmin())
         values = scene.scale.values.only_curves(shown.in_group(np.array([curve])))
         value = float(values.at_points(slice(point, point + 1))[0, 0])

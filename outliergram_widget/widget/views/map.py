@@ -9,11 +9,11 @@ from ...display.coordinates import texts_of
 from ...display.density import oddness_image
 from ...display.layers import Markers
 from ...display.ticks import Ticks, number_ticks
-from ...display.viewport import Limits, Viewport
+from ...display.viewport import Viewport
 from ...inputs.sample import Sample
 from ..state import State
 from ..view_state import ViewState
-from .base_panel import Heading, Panel
+from .base_panel import Panel, PanelSetup
 from .marks import IMAGE, INK, PAPER, stroke
 
 _STYLES = {
@@ -61,9 +61,7 @@ class MapPanel(Panel):
         self.box.add_class("ow-map")
 
     def draw(self) -> None:
-        if (shown := self.state.shown) is None or has_map(shown):
-            if shown is not None:
-                self._arrange_cells(shown)
+        if self.state.shown is None or has_map(self.state.shown):
             super().draw()
 
     def _update_hover(self) -> None:
@@ -79,27 +77,22 @@ class MapPanel(Panel):
         self._first = int(curve) // (rows * columns) * rows * columns
         self._cells = self._first + self._up.order[:, None] * columns + self._across.order
 
-    def _heading(self, shown: ViewState) -> Heading:
-        labels = shown.scene.sample.labels
+    def _panel_setup(self, shown: ViewState) -> PanelSetup:
+        self._arrange_cells(shown)
+        labels, (rows, columns) = shown.scene.sample.labels, self._cells.shape
         along = np.unravel_index(self._first, labels.shape)
-        layer = [axis.text(int(at)) for axis, at in zip(labels.axes[:-2], along, strict=False)]
-        return {"title": "Oddness", "hint": ", ".join(layer)}
-
-    def _reset_zoom_on_change_of(self, shown: ViewState) -> tuple[object, ...]:
-        return (self.state.session,)
-
-    def _full_limits(self, shown: ViewState) -> tuple[Limits, Limits]:
-        rows, columns = self._cells.shape
-        return (-0.5, columns - 0.5), (-0.5, rows - 0.5)
-
-    def _axis_titles(self, shown: ViewState) -> tuple[str, str]:
-        return str(self._across.name), str(self._up.name)
+        others = [axis.text(int(at)) for axis, at in zip(labels.axes[:-2], along, strict=False)]
+        return PanelSetup(
+            heading={"title": "Oddness", "hint": ", ".join(others)},
+            limits=((-0.5, columns - 0.5), (-0.5, rows - 0.5)),
+            axis_titles=(str(self._across.name), str(self._up.name)),
+            zoom_key=None,
+            sample_key=(shown.listing, self._first),
+            sample_follows_zoom=True,
+        )
 
     def _axis_ticks(self, shown: ViewState, most_x: int, most_y: int) -> tuple[Ticks, Ticks]:
         return self._across.ticks(*self.view.x, most_x), self._up.ticks(*self.view.y, most_y)
-
-    def _redraw_sample_on_change_of(self, shown: ViewState) -> tuple[object, ...]:
-        return shown.listing, self._first, self.view
 
     def _draw_sample(self, shown: ViewState) -> None:
         """Paint the oddness. A pixel shows the oddest of its cells, so no flag is lost."""

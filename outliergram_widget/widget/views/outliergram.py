@@ -10,10 +10,10 @@ from ...display.layers import Markers
 from ...display.lines import nearest_within_reach
 from ...display.outliergram_layers import AXIS_TITLES, OutliergramLayers, outliergram_limits
 from ...display.style import GREY, SUBJECT
-from ...display.viewport import Limits, Viewport
+from ...display.viewport import Viewport
 from ..state import State
 from ..view_state import ViewState
-from .base_panel import Heading, Panel
+from .base_panel import Panel, PanelSetup
 from .marks import FLAG, IMAGE, INK, PAPER, QUIET, stroke
 
 _FEW_POINTS = 300
@@ -56,8 +56,15 @@ class OutliergramPanel(Panel):
     def _layers(self, shown: ViewState) -> OutliergramLayers:
         return OutliergramLayers(shown.scene, self.view)
 
-    def _heading(self, shown: ViewState) -> Heading:
-        return {"title": "Outliergram", "hint": self._hint(shown), "help": _HELP}
+    def _panel_setup(self, shown: ViewState) -> PanelSetup:
+        return PanelSetup(
+            heading={"title": "Outliergram", "hint": self._hint(shown), "help": _HELP},
+            limits=outliergram_limits(shown.scene),
+            axis_titles=AXIS_TITLES,
+            zoom_key=shown.group_key,
+            sample_key=shown.group.ranking or shown.group.screening,
+            sample_follows_zoom=len(shown.included) > _FEW_POINTS,
+        )
 
     def _hint(self, shown: ViewState) -> str:
         """Words beside the title: how to read the panel, or why a flag is outside the shade."""
@@ -70,16 +77,6 @@ class OutliergramPanel(Panel):
             return "odd once shifted: ○" if is_shifted else "odd in size, not shape"
         has_shade = self._layers(shown).boundary().y.max() > 0
         return "shaded = odd shape" if has_shade else "far below = odd"
-
-    def _full_limits(self, shown: ViewState) -> tuple[Limits, Limits]:
-        return outliergram_limits(shown.scene)
-
-    def _axis_titles(self, shown: ViewState) -> tuple[str, str]:
-        return AXIS_TITLES
-
-    def _redraw_sample_on_change_of(self, shown: ViewState) -> tuple[object, ...]:
-        follows_view = len(shown.included) > _FEW_POINTS
-        return shown.group.ranking or shown.group.screening, self.view if follows_view else None
 
     def _draw_sample(self, shown: ViewState) -> None:
         scene, classes = shown.scene, shown.classes
@@ -159,6 +156,6 @@ class OutliergramPanel(Panel):
         )
         return shown.scene.members[inside]
 
-    def _tooltip_values(self, shown: ViewState, curve: int, x: float) -> str:
+    def _tooltip_value_text(self, shown: ViewState, curve: int, x: float) -> str:
         findings, (at,) = shown.scene.findings, shown.in_group(np.array([curve]))
         return f"MEI {findings.mei[at]:.3f}, MBD {findings.mbd[at]:.3f}"

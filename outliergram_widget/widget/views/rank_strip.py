@@ -34,10 +34,10 @@ class RankStrip:
         self._title = markup("ow-strip-title")
         self._drawn: tuple[object, ...] = ()
         self.box = stack(self._title, canvas.figure, classes="ow-strip")
-        state.observe(lambda _: self._draw(), ["shown", "hovered"])
-        above.view_listeners.append(self._draw)
+        state.observe(lambda _: self._draw_ranks_and_title(), ["shown", "hovered"])
+        above.view_listeners.append(self._draw_ranks_and_title)
 
-    def _draw(self) -> None:
+    def _draw_ranks_and_title(self) -> None:
         shown, hovered = self._state.shown, self._state.hovered
         if shown is None:
             self._drawn = ()
