@@ -20,7 +20,7 @@ import driving
 import nbformat
 from playwright.sync_api import expect, sync_playwright
 
-from outliergram_widget.widget.views.marks import MARGIN
+from outliergram_widget.widget.views.canvas import MARGIN
 
 expect.set_options(timeout=30_000)
 

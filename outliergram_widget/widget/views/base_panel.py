@@ -17,7 +17,7 @@ from ..frontend import Pointer, stack
 from ..protocol import PointerMessage
 from ..state import State
 from ..view_state import NO_CURVES, ViewState
-from .marks import INK, LABELS, MARGIN, Canvas, Style, set_ticks
+from .canvas import INK, LABELS, MARGIN, Canvas, Style, set_ticks
 
 _MOST_SELECTION_LABELS, _MOST_COORDINATES = 5, 6
 

@@ -19,7 +19,7 @@ from ...display.viewport import Viewport
 from ..state import State
 from ..view_state import NO_CURVES, ViewState
 from .base_panel import Panel, PanelSetup
-from .marks import FLAG, IMAGE, INK, PAPER, QUIET, Style, shade, stroke
+from .canvas import FLAG, IMAGE, INK, PAPER, QUIET, Style, shade, stroke
 
 _MOST_SELECTED_LINES, _MOST_FLAG_LINES, _MOST_LABELLED_COMPANIONS = 40, 8, 2
 _SUGGESTIONS = {

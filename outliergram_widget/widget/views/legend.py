@@ -6,9 +6,9 @@ from ...display.density import REDDEST
 from ...display.label_placement import shortened
 from ...display.style import BAND, FLAG_RAMP, GREY, SUBJECT
 from ..view_state import ViewState
+from .canvas import FLAG, INK
 from .curves import has_raw_dots
 from .map import has_map
-from .marks import FLAG, INK
 
 Entry = tuple[str, str, str]  # a swatch in widget.css, its colour, and the text
 

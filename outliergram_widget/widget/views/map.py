@@ -14,7 +14,7 @@ from ...inputs.sample import Sample
 from ..state import State
 from ..view_state import ViewState
 from .base_panel import Panel, PanelSetup
-from .marks import IMAGE, INK, PAPER, stroke
+from .canvas import IMAGE, INK, PAPER, stroke
 
 _STYLES = {
     "oddness": IMAGE,

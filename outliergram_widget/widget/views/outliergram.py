@@ -14,7 +14,7 @@ from ...display.viewport import Viewport
 from ..state import State
 from ..view_state import ViewState
 from .base_panel import Panel, PanelSetup
-from .marks import FLAG, IMAGE, INK, PAPER, QUIET, stroke
+from .canvas import FLAG, IMAGE, INK, PAPER, QUIET, stroke
 
 _FEW_POINTS = 300
 _HELP = (

@@ -12,8 +12,8 @@ from ...display.style import BAND
 from ..frontend import markup, stack
 from ..state import State
 from ..view_state import ViewState
+from .canvas import INK, MARGIN, Canvas, set_ticks, shade, stroke
 from .curves import CurvePanel
-from .marks import INK, MARGIN, Canvas, set_ticks, shade, stroke
 
 _STYLES = {
     "range": shade(BAND, 0.12),

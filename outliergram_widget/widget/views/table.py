@@ -10,7 +10,7 @@ from ..frontend import TableRows
 from ..protocol import Column, ListMessage, Pager
 from ..state import State
 from ..view_state import NO_CURVES, ViewState
-from .marks import FLAG
+from .canvas import FLAG
 
 PAGE_ROWS = 5
 
