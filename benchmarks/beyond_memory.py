@@ -79,7 +79,7 @@ def measured(data: xr.DataArray, **settings: Any) -> tuple[xr.Dataset, float, st
 
 def same(result: xr.Dataset, data: xr.DataArray, **settings: Any) -> str:
     in_memory = ow.detect(data.compute(scheduler="threads"), progress=False, **settings)
-    return f"verdicts of memory: {result.outlier.equals(in_memory.outlier)}"
+    return f"flags of memory: {result.outlier.equals(in_memory.outlier)}"
 
 
 def scaling() -> None:

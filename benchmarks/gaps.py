@@ -1,4 +1,4 @@
-"""How gaps change the standard rule's shape verdicts on the simulation models."""
+"""How gaps change the standard rule's shape flags on the simulation models."""
 
 import warnings
 
@@ -25,7 +25,7 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", ow.DataWarning)
     header = [
         "model",
-        "verdicts changed by 10% blanks",
+        "flags changed by 10% blanks",
         "flagged, one long gap",
         "flagged, complete",
     ]

@@ -19,7 +19,7 @@ def shared():
     """Real curves that may not be redistributed, so they lie outside the repository."""
     folder = Path(os.environ.get("OUTLIERGRAM_TEST_DATA", _DEFAULT_SHARED))
     if not folder.is_dir():
-        pytest.skip("the reference data are not distributed; see docs/architecture.md")
+        pytest.skip("the reference data are not distributed; see docs/contributing.md")
     return folder
 
 
