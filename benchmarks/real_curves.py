@@ -53,7 +53,12 @@ def labelled_draw(name: str, rng: np.random.Generator) -> tuple[np.ndarray, np.n
 def faulty_draw(name: str, fault: str, rng: np.random.Generator) -> tuple[np.ndarray, slice]:
     """Ordinary curves of which the first has the fault; and the points that it touches."""
     curves = rng.permutation(_ordinary_and_odd(name)[0])[:MOST_ORDINARY]
-    curve, p, median = curves[0], curves.shape[1], np.median(curves, axis=0)
+    return curves, plant(curves, 0, fault, rng)
+
+
+def plant(curves: np.ndarray, number: int, fault: str, rng: np.random.Generator) -> slice:
+    """Give one of the curves a fault, and return the points that it touches."""
+    curve, p, median = curves[number], curves.shape[1], np.median(curves, axis=0)
     low, high = np.quantile(curves, [0.01, 0.99])
     where = slice(0, p)
     match fault:
@@ -77,7 +82,7 @@ def faulty_draw(name: str, fault: str, rng: np.random.Generator) -> tuple[np.nda
             curve += rng.normal(0, (high - low) / 10, p)
         case "unit":
             curve *= 10
-    return curves, where
+    return where
 
 
 def _window(median: np.ndarray, share: float, measure: Callable[..., np.ndarray]) -> slice:

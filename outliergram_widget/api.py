@@ -38,6 +38,7 @@ def detect(
     seed: int = 0,
     transform: Literal["centred", "normalised", "slope", "log", "aligned"] | None = None,
     central: float = 0.5,
+    context: str | Sequence[str] | None = None,
     by: Hashable | None = None,
     components: Hashable | Sequence[Hashable] | None = None,
     component_weights: Sequence[float] | Mapping[Hashable, float] | None = None,
@@ -80,8 +81,12 @@ def detect(
         deviation; its slope; its logarithm; or the curve moved in time towards the others.
     central : float
         The share of the curves that span the central band of the functional boxplot.
+    context : str or list of str, optional
+        Coordinates over the curves: dates, numbers or categories. Each curve is then judged
+        against those in like circumstances, which give the result's ``expected``.
     by : optional
-        A dimension or coordinate whose groups are analysed apart.
+        A dimension or coordinate whose groups are analysed apart. Here and in ``context``, a part
+        of a date is written as "day.month".
     components : optional
         The dimension that holds each curve's components, or the variables of a Dataset.
     component_weights : list or dict, optional
@@ -124,6 +129,7 @@ def detect(
         seed,
         transform,
         central,
+        checked("context", context),
     )
     analysis = Analysis(data, dim, by, components, component_weights, reference)
     return _result_of(analysis, settings, exclude, progress)

@@ -15,6 +15,7 @@ from ..core.progress import reporting, stage
 from ..core.types import Bools, Floats, GroupKey
 from ..core.warning_filters import filters_kept
 from ..inputs.sample import Sample
+from .context import GroupCoordinates
 from .groups import GroupOutcome, analyse_group
 from .screening import Screening
 from .settings import Settings
@@ -34,7 +35,11 @@ class _Job:
     dtypes: list[Any]  # of the sample and its reference, which say how exact the values are
 
     def run(
-        self, excluded: list[Bools], sizes: list[list[int]], *blocks: Floats
+        self,
+        excluded: list[Bools],
+        coordinates: list[GroupCoordinates | None],
+        sizes: list[list[int]],
+        *blocks: Floats,
     ) -> list[GroupOutcome | None]:
         """Analyse a batch of groups, whose curves lie side by side in one block a component.
 
@@ -46,16 +51,22 @@ class _Job:
             for components, counts, dtype in zip(by_sample, sizes, self.dtypes, strict=False)
         ]
         with reporting(False), filters_kept:
-            return [self._analyse(*group) for group in zip(excluded, *parts, strict=True)]
+            return [
+                self._analyse(*group) for group in zip(excluded, coordinates, *parts, strict=True)
+            ]
 
     def _analyse(
-        self, excluded: Bools, query: Floats, reference: Floats | None = None
+        self,
+        excluded: Bools,
+        coordinates: GroupCoordinates | None,
+        query: Floats,
+        reference: Floats | None = None,
     ) -> GroupOutcome | None:
         """One group's outcome without its curves, to send back; None if it raised an error."""
         samples = self._as_sample(query), None if reference is None else self._as_sample(reference)
         stages = Stages(*samples, None)
         try:
-            group = analyse_group(stages, self.settings, self.shares, excluded)
+            group = analyse_group(stages, self.settings, self.shares, excluded, coordinates)
         except ValueError:
             # The caller meets the same error, and knows the curves' labels.
             return None
@@ -65,6 +76,8 @@ class _Job:
             screening=replace(group.screening, **bare),
             reference=group.reference and replace(group.reference, **bare),
             prepared=None,
+            group_context=None,
+            case=None,
             ranking=None,
             flags=None,
         )
@@ -76,7 +89,12 @@ class _Job:
 
 
 def analyse_small_groups(
-    sample: Sample, reference: Sample | None, settings: Settings, shares: Floats, excluded: Bools
+    sample: Sample,
+    reference: Sample | None,
+    settings: Settings,
+    shares: Floats,
+    excluded: Bools,
+    coordinates: dict[GroupKey, GroupCoordinates],
 ) -> dict[GroupKey, GroupOutcome]:
     """The outcomes of the groups that fit one task. The caller analyses those that are absent."""
     samples = [sample] if reference is None else [sample, reference]
@@ -91,7 +109,8 @@ def analyse_small_groups(
     for keys, *values in zip(batches, *blocks, strict=True):
         left_out = [excluded[sample.groups[key]] for key in keys]
         sizes = [[len(part.groups[key]) for key in keys] for part in samples]
-        tasks.append(job.run(shared(left_out), shared(sizes), *values))
+        contexts = shared([coordinates.get(key) for key in keys])
+        tasks.append(job.run(shared(left_out), contexts, shared(sizes), *values))
     with stage("Analysing groups"):
         answers = computed(*tasks)
     return {

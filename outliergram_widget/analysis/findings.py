@@ -10,9 +10,8 @@ import numpy as np
 
 from ..core.cache import cached_property
 from ..core.types import Bools, Floats, Ints
-from ..engine.ranking import Ranking
 from ..engine.reasons import REASONS
-from ..engine.rules import Flags
+from ..engine.rules import Flags, Rule
 from .screening import Screening
 from .stages import PreparedGroup
 
@@ -67,17 +66,20 @@ class Findings:
     sample_size: int = _variable("neither", "number of curves that the ranks refer to")
 
     @classmethod
-    def of(cls, prepared: PreparedGroup, ranking: Ranking, flags: Flags, shift: bool) -> Findings:
+    def of(cls, prepared: PreparedGroup, rule: Rule, flags: Flags, shift: bool) -> Findings:
         """Collect a rule's flags and depths. ``shift`` says whether the shift step was used."""
-        scores, depths = ranking.scores, ("mei", "mbd", "distance")
+        scores, depths = rule.ranking.scores, ("mei", "mbd", "distance")
         found = {name: value for name, value in vars(flags).items() if name in LONG_NAMES}
         found |= {name: getattr(scores.plain, name) for name in depths}
         if shift:
             found |= {f"shifted_{name}": getattr(scores.shifted, name) for name in depths}
             found["shift_offset"] = scores.offsets
-        lines = np.full((len(OVER_GRID), len(ranking.bands), prepared.values[0].p), np.nan)
-        for k, (band, points) in enumerate(zip(ranking.bands, prepared.points, strict=True)):
-            fences = band.fences(flags.magnitude_factor)
+        # With a context the band describes the curves, and no fence holds for all of them.
+        bands = (rule.case.plain if rule.case.context else rule).ranking.bands
+        fence_factor = np.nan if rule.case.context else flags.magnitude_factor
+        lines = np.full((len(OVER_GRID), len(bands), prepared.values[0].p), np.nan)
+        for k, (band, points) in enumerate(zip(bands, prepared.points, strict=True)):
+            fences = band.fences(fence_factor)
             lines[:, k, points] = band.median, band.lower, band.upper, *fences
         found |= dict(zip(OVER_GRID, lines, strict=True))
         reasons = flags.reasons

@@ -10,7 +10,8 @@ from ..core.types import Bools, Floats
 from ..engine.checks.pitfalls import NoisyRegion, Pitfalls
 from ..engine.ranking import Ranking
 from ..engine.ranks import rank_profile
-from ..engine.rules import Flags
+from ..engine.rules import Case, Flags
+from .context import ContextUsed, GroupContext, GroupCoordinates
 from .findings import Findings
 from .preparation import Preparation
 from .screening import GroupError, Screening
@@ -43,8 +44,11 @@ class GroupOutcome:
     usual_share: float = np.nan  # of clean curves that the rule expects to flag
     wild_values: tuple[WildValue, ...] = ()
     pitfalls: Pitfalls = field(default_factory=Pitfalls)
+    context: ContextUsed | None = None  # None without context=
     # The work itself. It is large, so it stays behind if a Dask worker did it.
     prepared: PreparedGroup | None = None
+    group_context: GroupContext | None = None
+    case: Case | None = None
     ranking: Ranking | None = None
     flags: Flags | None = None
 
@@ -74,6 +78,12 @@ class GroupOutcome:
         points, peers = self.prepared.points[component], self.ranking.peers
         values = self.values[component].of_curves(np.array([curve]))[points, 0]
         included = self.screening.included
+        if self.case and self.case.context:
+            # The peers are residuals, and only a judged curve has one.
+            if not included[curve]:
+                return profile
+            at = np.array([np.count_nonzero(included[:curve])])
+            values = self.case.query.components[component].of_curves(at)[:, 0]
         is_peer = (
             self.reference is None
             and included[curve]
@@ -88,7 +98,11 @@ class GroupOutcome:
 
 
 def analyse_group(
-    stages: Stages, settings: Settings, shares: Floats, excluded: Bools
+    stages: Stages,
+    settings: Settings,
+    shares: Floats,
+    excluded: Bools,
+    coordinates: GroupCoordinates | None,
 ) -> GroupOutcome:
     """Screen, prepare and judge one group. ``shares`` are the components' weights."""
     query, reference = stages.screenings(settings.missing, excluded)
@@ -97,19 +111,23 @@ def analyse_group(
     except GroupError as error:
         problem = error.with_traceback(None)  # its frames would keep the curves in memory
         return GroupOutcome(query, reference, Findings.blank(query), problem)
-    rule, preparation = prepared.rule(settings, shares), prepared.preparation
+    context = prepared.in_context(settings.context_names, coordinates) if coordinates else None
+    rule, preparation = prepared.rule(settings, shares, context), prepared.preparation
     flags = rule.judge(settings)
     return GroupOutcome(
         query,
         reference,
-        Findings.of(prepared, rule.ranking, flags, settings.shift),
+        Findings.of(prepared, rule, flags, settings.shift),
         preparation=preparation,
         time_shifts=prepared.time_shifts if preparation.aligns else None,
         skipped_points=len(preparation.grid) - min(map(len, prepared.points)),
         usual_share=flags.usual_share,
         wild_values=_wild_values(prepared, flags),
         pitfalls=_on_whole_grid(flags.pitfalls, prepared),
+        context=context.used if context else None,
         prepared=prepared,
+        group_context=context,
+        case=rule.case,
         ranking=rule.ranking,
         flags=flags,
     )

@@ -6,12 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from ..core.cache import cached_property
+from ..core.cache import Cache, cached_property
 from ..core.remarks import InputError, Remark
 from ..core.threads import one_blas_thread
 from ..core.types import Dim, Floats, GroupKey, Ints
+from ..inputs.context import context_of
 from ..inputs.reference import with_reference
 from ..inputs.sample import Sample
+from .context import GroupCoordinates
+from .context_remarks import context_doubts, context_sentence
 from .diagnostics import doubts_about
 from .groups import GroupOutcome, analyse_group
 from .notes import notes_about
@@ -39,8 +42,15 @@ class Outcome:
             # Doubts about the input concern depths as much as flags, so here they count as notes.
             *(Remark(str(doubt)) for doubt in self.sample.doubts),
             *notes_about(self.sample, self.groups, self.settings.missing),
+            *context_doubts(self.sample, self.groups, self.settings.context_names),
             *doubts_about(self.sample, self.groups, self.settings.rule),
         ]
+
+    @property
+    def context_used(self) -> str:
+        """One or two sentences on what the curves were held against; empty without context=."""
+        names = self.settings.context_names
+        return context_sentence(self.groups, names) if names else ""
 
     @property
     def notes(self) -> str:
@@ -72,9 +82,22 @@ class Analysis:
         self.weights = checked_weights(self.sample.components, component_weights)
         self.shares = self.weights / self.weights.sum()
         self._stages = {key: Stages(self.sample, self.reference, key) for key in self.sample.groups}
+        self._coordinates = Cache[dict[GroupKey, GroupCoordinates]](1)
         self._lock = threading.Lock()
         if not self._stages:
             raise ValueError(f"by={by!r} is missing for every curve, so there are no groups.")
+
+    def _by_group(self, names: tuple[str, ...]) -> dict[GroupKey, GroupCoordinates]:
+        """The coordinates with these names, for each group; empty if there are no names."""
+        if not names:
+            return {}
+        reference = self.reference
+        found = context_of([self.sample, reference] if reference else [self.sample], names)
+        whole = GroupCoordinates(found[0], found[1] if reference else None)
+        return {
+            key: whole.only(members, reference.groups[key] if reference else None)
+            for key, members in self.sample.groups.items()
+        }
 
     def run(
         self, settings: Settings, exclude: Ints | None = None, keep_work: bool = True
@@ -87,16 +110,21 @@ class Analysis:
         if exclude is not None:
             excluded[exclude] = True
         with self._lock, one_blas_thread():
+            coordinates = self._coordinates.get(
+                settings.context, lambda: self._by_group(settings.context_names)
+            )
             done: dict[GroupKey, GroupOutcome] = {}
             if self.sample.is_lazy and not keep_work:
                 from .dask_groups import analyse_small_groups
 
                 done = analyse_small_groups(
-                    self.sample, self.reference, settings, self.shares, excluded
+                    self.sample, self.reference, settings, self.shares, excluded, coordinates
                 )
             groups = {
                 key: done.get(key)
-                or analyse_group(self._stages[key], settings, self.shares, excluded[at])
+                or analyse_group(
+                    self._stages[key], settings, self.shares, excluded[at], coordinates.get(key)
+                )
                 for key, at in self.sample.groups.items()
             }
         problems = [group.problem for group in groups.values() if group.problem]

@@ -43,10 +43,16 @@ class Settings:
     seed: int = 0
     transform: str | None = None
     central: float = 0.5
+    context: str | tuple[str, ...] | None = None
 
     def __post_init__(self) -> None:
         for name in NAMES:
             object.__setattr__(self, name, checked(name, getattr(self, name)))
+
+    @property
+    def context_names(self) -> tuple[str, ...]:
+        """The names of the coordinates in ``context``; empty without one."""
+        return (self.context,) if isinstance(self.context, str) else self.context or ()
 
     @property
     def ignored(self) -> tuple[str, ...]:
@@ -59,6 +65,8 @@ NAMES = tuple(field.name for field in fields(Settings))
 
 def checked(name: str, value: Any) -> Any:
     """The setting ``name`` as a plain Python value. Raises an error that says what it may be."""
+    if name == "context":
+        return _checked_context(value)
     if getattr(value, "shape", None) == ():
         value = np.asarray(value).item()
     if name in CHOICES:
@@ -76,6 +84,20 @@ def checked(name: str, value: Any) -> Any:
     if isinstance(value, str) and value == _WORDS.get(name):
         return value
     return _checked_number(name, value)
+
+
+def _checked_context(value: object) -> str | tuple[str, ...] | None:
+    """One name, a tuple of several, or None. Raises if it holds values instead of names."""
+    if value is None or isinstance(value, str):
+        return value
+    if not isinstance(value, list | tuple) or not all(isinstance(name, str) for name in value):
+        raise TypeError(
+            f"context must be the name of a coordinate, or a list of names; got a "
+            f"{type(value).__name__}. Give the curves the values with .assign_coords, or as the "
+            "index of a DataFrame, and pass that name."
+        )
+    names = tuple(dict.fromkeys(value))
+    return names[0] if len(names) == 1 else names or None
 
 
 def _checked_number(name: str, value: Any) -> float:

@@ -1,10 +1,12 @@
-"""The stages of one group's analysis: screen, prepare, and hand over to a rule.
+"""The stages of one group's analysis: screen, prepare, find the expected curves, and apply a rule.
 
 Each stage keeps the later ones that were built on it. A new setting redoes only what depends on
 it, and replacing a stage frees everything after it.
 """
 
 from __future__ import annotations
+
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,13 +15,15 @@ from ..core.matrix import Matrix
 from ..core.messages import counted
 from ..core.progress import stage
 from ..core.types import Bools, Floats, GroupKey, Ints
+from ..engine.context.expectation import Expectation
 from ..engine.depths import grid_weights
 from ..engine.ranks import FEWEST_TO_RANK
 from ..engine.rules import RULES, Case, Rule
-from ..engine.rules.case import PreparePart
+from ..engine.rules.case import CaseContext, PreparePart
 from ..engine.scores import Curves
 from ..inputs.layout_checks import ELAPSED_CURE, STRETCH_CURE
 from ..inputs.sample import FEWEST_POINTS, Sample
+from .context import GroupContext, GroupCoordinates
 from .preparation import Preparation
 from .screening import GroupError, Screening, rankable_points, screen
 from .settings import Settings
@@ -86,6 +90,7 @@ class PreparedGroup:
                 "too few points",
                 hint=ELAPSED_CURE,
             )
+        self._contexts = Cache[GroupContext](1)
         self._cases = Cache[Case](3)
         self._rules = Cache[Rule](2 * len(RULES))
 
@@ -94,10 +99,24 @@ class PreparedGroup:
         """(components, curves): how far aligning moves each of the group's curves."""
         return self.preparation.time_shifts(self.query)
 
-    def rule(self, settings: Settings, shares: Floats) -> Rule:
-        """Stage 3: the chosen rule, fitted to these curves. ``shares`` weigh the components."""
+    def in_context(self, names: tuple[str, ...], coordinates: GroupCoordinates) -> GroupContext:
+        """Stage 3, with context=: the expected curves. ``coordinates`` are those of ``names``."""
+
+        def compute() -> GroupContext:
+            judged, query = self.query.taking_part, None
+            if self.query is not self._reference:
+                query = [matrix.only_curves(judged) for matrix in self.values]
+            known = coordinates.only(judged, self._reference.taking_part)
+            return GroupContext(self.reference_values, query, known)
+
+        return self._contexts.get(names, compute)
+
+    def rule(self, settings: Settings, shares: Floats, context: GroupContext | None = None) -> Rule:
+        """Stage 4: the chosen rule, fitted to these curves. ``shares`` weigh the components."""
         key = (settings.ties, settings.weights, settings.central)
-        case = self._cases.get(key, lambda: self._case(settings, shares))
+        case = plain = self._cases.get(key, lambda: self._case(settings, shares))
+        if context and context.of_reference:
+            case = self._cases.get((key, context), lambda: self._residual_case(plain, context))
         return self._rules.get(
             (case, settings.rule, settings.seed), lambda: RULES[settings.rule](case, settings.seed)
         )
@@ -118,6 +137,22 @@ class PreparedGroup:
         if self.query is not self._reference:
             query = curves(self.values, self.query).only(self.query.taking_part)
         return Case(reference, query, self._part_preparer())
+
+    def _residual_case(self, plain: Case, context: GroupContext) -> Case:
+        """The case with each curve replaced by its residual from the expected curve."""
+        assert context.of_reference and context.of_query
+        has_gaps = plain.reference.has_gaps or plain.query.has_gaps
+
+        def residuals(of: Expectation) -> Curves:
+            pairs = zip(context.residuals(of), self.points, strict=True)
+            narrowed = [matrix.only_points(points) for matrix, points in pairs]
+            return replace(plain.reference, components=narrowed, has_gaps=has_gaps)
+
+        query = reference = residuals(context.of_reference)
+        if plain.has_separate_query:
+            query = residuals(context.of_query)
+        behind = CaseContext(plain, context.of_reference, context.of_query)
+        return Case(reference, query, context=behind)
 
     def _part_preparer(self) -> PreparePart | None:
         """A function that prepares reference curves as if they were observed on some points only.

@@ -117,6 +117,24 @@ class Matrix:
         list(in_order(fill_store, blocks))
         return Matrix(store, self.precision)
 
+    def transform_points(self, work: Work[Floats], beside: Matrix) -> Matrix:
+        """A new matrix shaped like ``beside``, from ``work`` as `reduce_points` would call it."""
+        runner = beside if beside.is_lazy else self
+        return runner._transform_blocks([self, beside], work)
+
+    @staticmethod
+    def _transform_blocks(matrices: list[Matrix], work: Work[Floats]) -> Matrix:
+        """Carry out `transform_points` on threads, for matrices that are all in memory."""
+        last = matrices[-1]
+        store = np.empty((last.p, last.n))
+
+        def fill_store(at: slice) -> None:
+            store[at] = work_on_block(work, matrices, at)
+
+        # Work across the curves is slow on single points, so a block has several.
+        list(in_order(fill_store, spans(last.p, min(last.n, BLOCK_VALUES // 16))))
+        return Matrix(store, last.precision)
+
 
 def work_on_block(work: Work[Result], matrices: list[Matrix], at: slice, start: int = 0) -> Result:
     """Call ``work`` on these points of all matrices, whose first point is grid point ``start``."""

@@ -19,6 +19,7 @@ from ..core.threads import in_order, spans
 from ..core.types import Dim, GroupKey, Ints, Label
 from ..engine.incomplete.gaps import observed_per_point
 from .convert import as_dataarray, dim_at
+from .coordinates import coordinate_named, for_each_curve
 from .grid import Grid
 from .labels import Labels, canonical, plain
 from .layout_checks import layout_remark
@@ -63,7 +64,7 @@ class Sample:
             raise ValueError(f"There are no curves: the sizes are {dict(array.sizes)}.")
         curve_dims = [name for name in array.dims if name not in (dim, component_dim)]
         if by is not None:
-            _check_by(array, by, curve_dims)
+            array = _with_grouping(array, by, curve_dims)
         labels = Labels(curve_dims, [array.get_index(name) for name in curve_dims])
         grid = Grid.of(array.get_index(dim), dim)
         return cls(array, dim, component_dim, by, grid, labels, axes_given)
@@ -116,16 +117,20 @@ class Sample:
         copies = [_copy_as_matrix(part.data, part.get_axis_num(dims), self.grid) for part in parts]
         return [matrix for matrix, _ in copies], any(gaps for _, gaps in copies)
 
+    def coordinate(self, name: object, keyword: str) -> pd.Index:
+        """Each curve's value of a coordinate, or of a part of a date such as "day.month".
+
+        If there is none of that name, the error speaks of ``keyword``.
+        """
+        variable = coordinate_named(self.array, self.curve_dims, name, keyword)
+        return for_each_curve(variable, dict(zip(self.curve_dims, self.labels.shape, strict=True)))
+
     @property
     def group_labels(self) -> np.ndarray:
         """Each curve's value of ``by``, in flat order."""
-        sizes = dict(zip(self.curve_dims, self.labels.shape, strict=True))
-        by = self.array[self.by].variable
-        # Older xarray gives times with a zone as numbers, except in an index.
-        is_loose = by.ndim == 1 and by.dtype == object
-        labels = np.asarray(by.to_index().astype(object)) if is_loose else by.values.ravel()
-        positions = xr.Variable(by.dims, np.arange(by.size).reshape(by.shape))
-        return labels[positions.set_dims(sizes).values.ravel()]
+        values = self.coordinate(self.by, "by")
+        is_plain = isinstance(values.dtype, np.dtype)
+        return values.to_numpy() if is_plain else np.asarray(values.astype(object))
 
     @cached_property
     def groups(self) -> dict[GroupKey, Ints]:
@@ -208,21 +213,12 @@ def _grid_dim(array: xr.DataArray, dim: Dim, component_dim: Dim, by: Dim) -> Dim
     )
 
 
-def _check_by(array: xr.DataArray, by: object, curve_dims: list[Dim]) -> None:
-    """Raise unless ``by`` names a dimension or coordinate that can group the curves."""
-    over_curves = [
-        name
-        for name in dict.fromkeys([*curve_dims, *array.coords])
-        if array[name].ndim and set(array[name].dims) <= set(curve_dims)
-    ]
-    if not isinstance(by, Hashable) or by not in over_curves:
-        shown = repr(by) if isinstance(by, str) else f"<{type(by).__name__}>"
-        raise ValueError(
-            f"by={shown} must name a dimension or coordinate over the curves: "
-            f"one of {quoted(over_curves)}. Add one with .assign_coords."
-        )
+def _with_grouping(array: xr.DataArray, by: Dim, curve_dims: list[Dim]) -> xr.DataArray:
+    """The array, with ``by`` added if it is a part of a date. Raises if it cannot group curves."""
+    variable = coordinate_named(array, curve_dims, by, "by")
     if by in curve_dims and not array.get_index(by).is_unique:
         raise ValueError(
             f"by={by!r} has repeated labels. Copy them to a coordinate of another name, with "
             ".assign_coords, and group by that."
         )
+    return array if by in (*curve_dims, *array.coords) else array.assign_coords({by: variable})

@@ -22,6 +22,7 @@ from ..findings import (
 from ..pipeline import Outcome
 from ..storable import storable
 from .curves import TRANSFORM_TITLES, prepared_curves, transformed_unit
+from .expected import expected_curves
 from .labels import component_dims, group_dim_name, labels_at, renamed_coordinates
 
 
@@ -40,9 +41,15 @@ def to_dataset(outcome: Outcome, read_only: bool = False) -> xr.Dataset:
         variables[name].attrs["long_name"] = description
         if name in PER_COMPONENT and "units" in attrs:
             variables[name].attrs["units"] = attrs["units"]
+    optional = {}
     if outcome.settings.transform == "aligned":
-        is_taken = "time_shift" in (*sample.array.dims, *sample.array.coords)
-        variables["time_shift_" if is_taken else "time_shift"] = _time_shift(outcome)
+        optional["time_shift"] = _time_shift(outcome)
+    if outcome.settings.context:
+        optional["expected"] = expected_curves(outcome)
+        optional["expected"].attrs = attrs | {"long_name": "what the curve was held against"}
+    for name, variable in optional.items():
+        is_taken = name in (*sample.array.dims, *sample.array.coords)
+        variables[f"{name}_" if is_taken else name] = variable
     names = renamed_coordinates(sample)
     array = sample.array
     if names:
@@ -74,6 +81,9 @@ def _attributes(outcome: Outcome, names: dict[Dim, str]) -> dict[str, object]:
         name: value for name, value in asdict(outcome.settings).items() if value is not None
     }
     attributes["shift"] = int(outcome.settings.shift)
+    if names_in_context := outcome.settings.context_names:
+        attributes["context"] = ", ".join(names_in_context)
+        attributes["context_used"] = outcome.context_used
     roles = {"dim": sample.dim, "by": sample.by, "components": sample.component_dim}
     attributes |= {role: names.get(name, name) for role, name in roles.items() if name is not None}
     if sample.component_dim is not None:

@@ -12,6 +12,7 @@ from typing import ClassVar, Generic
 import dask
 import dask.array as da
 import numpy as np
+from dask.delayed import Delayed
 
 from ..matrix import Join, Matrix, Result, Work, curve_spans, work_on_block
 from ..threads import spans
@@ -61,29 +62,22 @@ class LazyMatrix(Matrix):
         matrices: list[Matrix], work: Work[Result], join: Join[Result], within: slice
     ) -> Result:
         """Carry out `reduce_points` on Dask's workers. Some matrices may be in memory."""
-        lead = max((m for m in matrices if m.is_lazy), key=lambda m: m.store.shape[1])
-        rows = lead.store.by_points.chunks[0]
-        points = np.arange(lead.p) if lead.point_index is None else lead.point_index
-        matrices = [m if m.is_lazy else _padded_to_store(m, points, sum(rows)) for m in matrices]
-        arrays = [
-            m.store.by_points if m.is_lazy else da.asarray(m.store, name=False) for m in matrices
-        ]
-        chunks = [chunks_of(array.rechunk((rows, -1), method="tasks")) for array in arrays]
-        start, stop, _ = within.indices(lead.p)
-        edges = list(itertools.accumulate(rows, initial=0))
-        cuts = np.clip(np.searchsorted(points, edges), start, stop).tolist()
-        job, joined = shared(_Pass(work, join, [m.curve_index for m in matrices])), shared(join)
-        tasks = [
-            dask.delayed(_Pass.run)(job, points[first:after] - edge, first, *blocks)
-            for edge, first, after, *blocks in zip(edges, cuts, cuts[1:], *chunks, strict=False)
-            if first < after
-        ]
+        tasks = [task for task, _ in _tasks(matrices, work, join, within)]
+        joined = shared(join)
         while len(tasks) > 1:
             tasks = [
                 dask.delayed(_join_all)(joined, *tasks[at])
                 for at in spans(len(tasks), 1, _JOINED_AT_ONCE)
             ]
         return computed(*tasks)[0]
+
+    @staticmethod
+    def _transform_blocks(matrices: list[Matrix], work: Work[Floats]) -> Matrix:
+        """Carry out `transform_points` on Dask's workers, and store the new matrix there."""
+        last = matrices[-1]
+        tasks = _tasks(matrices, work, partial(np.append, axis=0), slice(None))
+        parts = [da.from_delayed(task, (points, last.n), float) for task, points in tasks]
+        return LazyMatrix(compute_and_store(da.concatenate(parts)), last.precision)
 
     def whole_curves(self, counts: tuple[int, ...] | None = None) -> da.Array:
         """A (points, curves) Dask array of whole curves, ``counts`` to a chunk if given."""
@@ -103,6 +97,27 @@ class LazyMatrix(Matrix):
         array = self.whole_curves()
         changed = array.map_blocks(_map_curve_blocks, shared(work), meta=array._meta)
         return LazyMatrix(compute_and_store(changed), self.precision)
+
+
+def _tasks(
+    matrices: list[Matrix], work: Work[Result], join: Join[Result], within: slice
+) -> list[tuple[Delayed, int]]:
+    """For each chunk of grid points: the task that reduces it, and its number of points."""
+    lead = max((matrix for matrix in matrices if matrix.is_lazy), key=lambda m: m.store.shape[1])
+    rows = lead.store.by_points.chunks[0]
+    points = np.arange(lead.p) if lead.point_index is None else lead.point_index
+    matrices = [m if m.is_lazy else _padded_to_store(m, points, sum(rows)) for m in matrices]
+    arrays = [m.store.by_points if m.is_lazy else da.asarray(m.store, name=False) for m in matrices]
+    chunks = [chunks_of(array.rechunk((rows, -1), method="tasks")) for array in arrays]
+    start, stop, _ = within.indices(lead.p)
+    edges = list(itertools.accumulate(rows, initial=0))
+    cuts = np.clip(np.searchsorted(points, edges), start, stop).tolist()
+    job = shared(_Pass(work, join, [m.curve_index for m in matrices]))
+    return [
+        (dask.delayed(_Pass.run)(job, points[first:after] - edge, first, *blocks), after - first)
+        for edge, first, after, *blocks in zip(edges, cuts, cuts[1:], *chunks, strict=False)
+        if first < after
+    ]
 
 
 def _values_in_memory(matrix: Matrix) -> Floats:

@@ -1,6 +1,6 @@
 """The broad rule, which is ours: score each curve by ten measures, and flag it if any is high."""
 
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import numpy as np
 
@@ -9,8 +9,8 @@ from ...core.progress import stage
 from ...core.types import Bools, Floats, Ints
 from ..checks import pitfalls
 from ..checks.copies import Repeats
-from ..reasons import REASONS
-from .broad_scores import ComponentScores
+from ..reasons import REASONS, Reasons
+from .broad_scores import TEXTURE, ComponentScores, ScoresInContext
 from .case import Case
 from .rule import Flags, Rule, ThresholdSettings
 
@@ -26,8 +26,11 @@ _MEASURES = {
     "smoothness": (3.6, "smooth"),
     "jitter": (4.0, "noisy"),
     "stillness": (4.5, "flat"),
+    # With a context, these three and the measures of texture are used.
+    "expected shape": (2.35, "shape"),
+    "expected values": (3.2, "shape"),
+    "expected level": (3.3, "level"),
 }
-_WORDS = np.array([REASONS.index(word) for _, word in _MEASURES.values()])
 _SIZES = [REASONS.index("level"), REASONS.index("scale")]
 # Below a flag the overall measure ranks curves best, so the others fade by this power.
 _FADING = 4
@@ -46,7 +49,12 @@ class Broad(Rule):
         super().__init__(case, seed)
         self._components = np.flatnonzero(case.reference.shares)
         with stage("Looking at each curve"):
-            self._scores = {k: ComponentScores(case, k) for k in self._components.tolist()}
+            self._scores = {
+                k: ScoresInContext(case.context, k) if case.context else ComponentScores(case, k)
+                for k in self._components.tolist()
+            }
+        scored = next(iter(self._scores.values())).by_measure(shift=False)
+        self._measures = [name for name in _MEASURES if name in scored]
 
     @staticmethod
     def ignored_settings(settings: ThresholdSettings) -> tuple[str, ...]:
@@ -58,14 +66,14 @@ class Broad(Rule):
         if self.case.has_separate_query:
             return {}
         return {
-            k: pitfalls.in_another_unit(scores.anchors, self.case.query.components[k])
+            k: pitfalls.in_another_unit(scores.anchors, self.case.plain.query.components[k])
             for k, scores in self._scores.items()
         }
 
     @cached_property
     def _sample_pitfalls(self) -> pitfalls.Pitfalls:
         """The pitfalls that do not depend on which curves are flagged."""
-        case = self.case
+        case = self.case.plain
         if case.has_separate_query:
             query, reference = case.query.components, case.reference.components
             repeats = {k: Repeats.of(query[k], reference[k]) for k in self._scores}
@@ -83,8 +91,10 @@ class Broad(Rule):
         )
         # Repeated trials only ever add flags.
         has_trials = self.case.has_separate_query and bool(flagged.any())
-        has_trials = has_trials and any(
-            pitfalls.has_repeated_trials(each.anchors) for each in self._scores.values()
+        has_trials = (
+            has_trials
+            and not self.case.context
+            and any(pitfalls.has_repeated_trials(each.anchors) for each in self._scores.values())
         )
         return replace(
             self._sample_pitfalls, other_unit=next(missed, None), has_repeated_trials=has_trials
@@ -98,10 +108,21 @@ class Broad(Rule):
             rate = false_rate * self.case.reference.shares[component]
             cut = float(np.interp(np.log(rate), np.log(_RATES), _STRENGTHS))
             scores = measured.by_measure(shift)
-            strengths = [_strength(measure, scores[measure]) for measure in _MEASURES]
+            strengths = [_strength(measure, scores[measure]) for measure in self._measures]
             evidence.append(np.minimum(strengths, scores["beyond_chance"]) / cut)
             thresholds.append(measured.distance_at(_score_at("outliergram", cut), shift))
         return np.array(evidence), min(thresholds)
+
+    def _reasons(self, oddness: Floats, measure: Ints, component: Ints) -> Reasons:
+        """Each curve's reason, given the position of the measure that finds it oddest."""
+        words = np.array([REASONS.index(_MEASURES[name][1]) for name in self._measures])[measure]
+        reasons = self.case.reasons(oddness, words, component)
+        by_texture = np.isin(self._measures, TEXTURE)[measure] & (oddness >= 1)
+        if not self.case.context or not by_texture.any():
+            return reasons
+        plain = self.case.plain.reasons(oddness, words, component)
+        pairs = zip(astuple(plain), astuple(reasons), strict=True)
+        return Reasons(*(np.where(by_texture, *pair) for pair in pairs))
 
     def judge(self, settings: ThresholdSettings) -> Flags:
         """Flag the curves that any measure finds odd. Level and scale count as magnitude."""
@@ -109,10 +130,10 @@ class Broad(Rule):
         by_measure = evidence.max(axis=0)
         oddness, measure = by_measure.max(axis=0), by_measure.argmax(axis=0)
         component = self._components[evidence.max(axis=1).argmax(axis=0)]
-        reasons = self.case.reasons(oddness, _WORDS[measure], component)
+        reasons = self._reasons(oddness, measure, component)
         flagged, by_size = oddness >= 1, np.isin(reasons.word, _SIZES)
         shape = flagged & ~by_size
-        shifted = shape & (measure == list(_MEASURES).index("outliergram")) & settings.shift
+        shifted = shape & (np.array(self._measures) == "outliergram")[measure] & settings.shift
         if shifted.any():
             shifted &= self._evidence(settings.false_rate, False)[0].max(axis=(0, 1)) < 1
         # A large distance may be ordinary for rare events or on a part of the grid, and
@@ -123,7 +144,7 @@ class Broad(Rule):
             threshold = 1.05 * furthest
         fences = settings.magnitude_factor
         return Flags(
-            evidence=dict(zip(_MEASURES, by_measure, strict=True)),
+            evidence=dict(zip(self._measures, by_measure, strict=True)),
             oddness=oddness,
             reasons=reasons,
             shape_outlier=shape,

@@ -6,13 +6,17 @@ import numpy as np
 
 from ...core.matrix import Matrix
 from ...core.types import Floats, Ints
+from ..context.departure import departures
 from ..depths import one_swap_distance
 from ..incomplete.windows import Window
 from ..measures.measure import Tail
 from ..measures.scorer import SCORES, Scorer
 from ..scores import Curves, Scores, score
-from .case import Case
+from .case import Case, CaseContext
 
+# The measures that look at the curves themselves, even with a context.
+TEXTURE = ("jump", "noise", "smoothness", "jitter", "stillness")
+_USUAL_BY_CHANCE = 0.5
 _ANCHORS = 500
 _LEAST_DISTANCE_SPREAD, _LEAST_BLEND_SPREAD = 0.03, 0.7
 
@@ -88,23 +92,52 @@ class ComponentScores:
             matrix = query.only_curves(window.curves).only_points(window.points)
             scorer = fit_scorer(window)
             scores[:, window.curves] = matrix.map_curves(scorer.scores)
-            depths = _rank_among_anchors(case.reference, component, window, matrix, scorer)
-            self._depths.append(depths)
-        self._scores = dict(zip(SCORES, scores, strict=True))
+            self._depths.append(
+                _rank_among_anchors(case.reference, component, window, matrix, scorer)
+            )
+        self.scores = dict(zip(SCORES, scores, strict=True))
 
     def by_measure(self, shift: bool) -> dict[str, Floats]:
         """Each query curve's score, for every name in SCORES and for "outliergram"."""
-        values = self._scores["values"]
+        values = self.scores["values"]
         scores = np.empty_like(values)
         for depths in self._depths:
             measure = _OutliergramMeasure(depths, shift)
             distance = depths.scores.worst_distance(shift)
             scores[depths.curves] = measure.score(distance, values[depths.curves])
-        return self._scores | {"outliergram": scores}
+        return self.scores | {"outliergram": scores}
 
     def distance_at(self, score: float, shift: bool) -> float:
         """The distance that alone gives a complete curve this score by the outliergram."""
         return _OutliergramMeasure(self._depths[0], shift).distance_at(score)
+
+
+class ScoresInContext:
+    """One component's scores with a context: its departures, and the texture of the curves.
+
+    A residual would hide a standstill and blur a spike, so texture is scored on the curves.
+    """
+
+    def __init__(self, context: CaseContext, component: int) -> None:
+        plain = context.plain
+        of_query = of_reference = ComponentScores(plain, component)
+        if plain.has_separate_query:
+            of_reference = ComponentScores(replace(plain, query=plain.reference), component)
+        self.anchors = of_query.anchors
+        self._scores = departures(context.of_reference, context.of_query, component)
+        self._scores["beyond_chance"] = of_query.scores["beyond_chance"]
+        for name in TEXTURE:
+            # What is usual in like circumstances, such as standing still on Sundays, is no fault.
+            usual = context.of_query.neighbours.median(of_reference.scores[name])
+            self._scores[name] = of_query.scores[name] - np.maximum(usual - _USUAL_BY_CHANCE, 0)
+
+    def by_measure(self, shift: bool) -> dict[str, Floats]:
+        """Each query curve's score, by the measure's name."""
+        return self._scores
+
+    def distance_at(self, score: float, shift: bool) -> float:
+        """0, since the outliergram's distance is no measure here."""
+        return 0.0
 
 
 def _rank_among_anchors(

@@ -10,6 +10,8 @@ from ...core.cache import Cache, cached_property
 from ...core.matrix import Matrix
 from ...core.types import Floats, Ints
 from ..checks.copies import Repeats
+from ..context.expectation import Expectation
+from ..context.reasons import ResidualReasons
 from ..incomplete.windows import Coverage, Window
 from ..measures.anchors import Anchors, choose_anchors
 from ..ranking import Ranking
@@ -25,21 +27,36 @@ PreparePart = Callable[[int, Ints, Ints], Floats]
 
 
 @dataclass(frozen=True, eq=False)
+class CaseContext:
+    """What lies behind a case of residuals: the curves, and what was expected of them."""
+
+    plain: "Case"
+    of_reference: Expectation
+    of_query: Expectation
+
+
+@dataclass(frozen=True, eq=False)
 class Case:
     """The input of a rule, and the work on it that rules share.
 
     The ``reference`` says what is usual, and the ``query`` is judged. Without ``reference=``,
-    they are the same object.
+    they are the same object. With a ``context``, both are residuals from the expected curves.
     """
 
     reference: Curves
     query: Curves
     prepare_part: PreparePart | None = None
+    context: CaseContext | None = None
     _reference_cache: Cache[Any] = field(default_factory=lambda: Cache(1000))
 
     def cached(self, key: Hashable, compute: Callable[[], Value]) -> Value:
         """Compute something from the reference alone, once for all queries against it."""
         return self._reference_cache.get(key, compute)
+
+    @property
+    def plain(self) -> "Case":
+        """The case of the curves themselves, if this one holds their residuals."""
+        return self.context.plain if self.context else self
 
     @property
     def has_separate_query(self) -> bool:
@@ -116,8 +133,15 @@ class Case:
         windows = {k: self.windows(k) for k in self.coverage}
         return Explainer(self.query, self.coverage, windows)
 
+    @cached_property
+    def _residual_reasons(self) -> ResidualReasons:
+        return ResidualReasons(self.query)
+
     def reasons(self, oddness: Floats, general: Ints, component: Ints | None = None) -> Reasons:
         """Each query curve's reason and odd stretch; see `Explainer.reasons`."""
+        if self.context:
+            found = self._residual_reasons
+            return found.in_components(found.oddest_component if component is None else component)
         return self._explainer.reasons(self._classifier, oddness, general, component)
 
 
