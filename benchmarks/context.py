@@ -109,7 +109,7 @@ def speed() -> None:
     rng, rows = np.random.default_rng(0), []
     for n, p in [(1_000, 48), (1_000, 500), (100_000, 48), (100_000, 100)]:
         days = pd.date_range("1800-01-01", periods=n, name="day")
-        size = (days.dayofweek < 5) + np.sin(np.arange(n) / 58)
+        size = (days.day_of_week < 5) + np.sin(np.arange(n) / 58)
         days = pd.DataFrame(np.outer(size, np.hanning(p)) + rng.normal(0, 0.2, (n, p)), days)
         tasks = {str(context): partial(broad, days, context=context) for context in (None, "day")}
         plain, judged = best_times(tasks, rounds=7 if n < 10_000 else 2).values()

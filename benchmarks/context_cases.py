@@ -24,14 +24,14 @@ def _hill(centre: float | np.ndarray, width: float | np.ndarray) -> np.ndarray:
 # mark circumstances that are far apart.
 def season(rng: np.random.Generator) -> Case:
     days = pd.date_range("2023-01-01", periods=365)
-    summer = -np.cos(2 * np.pi * days.dayofyear.to_numpy() / 365)
+    summer = -np.cos(2 * np.pi * days.day_of_year.to_numpy() / 365)
     sun = _hill(12, 3.5 + summer[:, None]) * (30 + 15 * summer[:, None])
     return days.to_numpy(), sun * rng.normal(1, 0.05, (365, 1)) + _noise(rng, 365), summer
 
 
 def weekday(rng: np.random.Generator) -> Case:
     days = pd.date_range("2023-01-01", periods=200)
-    is_open = ~days.dayofweek.isin([4, 5])
+    is_open = ~days.day_of_week.isin([4, 5])
     load = 10 + 20 * is_open[:, None] * _hill(13, 5) * rng.normal(1, 0.07, (200, 1))
     return days.to_numpy(), load + _noise(rng, 200), is_open.astype(float)
 

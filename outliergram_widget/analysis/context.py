@@ -76,7 +76,8 @@ class GroupContext:
         if self.of_query is None:
             return np.repeat(median[:, None], count, axis=1)
         work = partial(_expected_at, self.of_query.weights, median)
-        return np.concatenate(list(self._reference[component].map_points(work)))
+        expected = self._reference[component].transform_points(work, beside=self._query[component])
+        return expected.at_points(slice(None))
 
     def residuals(self, of: Expectation) -> list[Matrix]:
         """For each component: the curves less their expected ones, all brought to one spread."""
@@ -94,7 +95,9 @@ def _medians(block: Floats, _: slice) -> Floats:
     return np.where(np.isnan(block).all(axis=1), np.nan, quantile(block.T, 0.5))
 
 
-def _expected_at(weights: Weights, median: Floats, reference: Floats, at: slice) -> Floats:
+def _expected_at(
+    weights: Weights, median: Floats, reference: Floats, at: slice, _: Floats
+) -> Floats:
     return expected_block(weights, median[at], reference)
 
 

@@ -10,7 +10,7 @@ from .parsing import parse_index
 from .sample import Sample
 
 # These parts of a date are numbers, but go round, or have no order that matters to a curve.
-_CATEGORICAL_PARTS = (".dayofweek", ".weekday", ".month", ".quarter", ".hour")
+_CATEGORICAL_PARTS = (".day_of_week", ".dayofweek", ".weekday", ".month", ".quarter", ".hour")
 
 
 def context_of(samples: Sequence[Sample], names: Sequence[str]) -> list[list[Coordinate]]:

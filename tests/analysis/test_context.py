@@ -19,8 +19,8 @@ quietly = pytest.mark.filterwarnings("ignore::outliergram_widget.DataWarning")
 def office(days_off=(5, 6), start="2023-01-02", count=200, seed=0):
     """A load that is high on working days and in winter; and the same without its noise."""
     days = pd.date_range(start, periods=count, name="day")
-    winter = np.cos(2 * np.pi * days.dayofyear.to_numpy() / 365)[:, None]
-    truth = 20 + 6 * winter + 30 * OPEN * ~days.dayofweek.isin(days_off)[:, None]
+    winter = np.cos(2 * np.pi * days.day_of_year.to_numpy() / 365)[:, None]
+    truth = 20 + 6 * winter + 30 * OPEN * ~days.day_of_week.isin(days_off)[:, None]
     noise = np.random.default_rng(seed).normal(0, 1, truth.shape)
     return xr.DataArray(truth + noise, {"day": days, "hour": HOURS}), truth
 

@@ -14,6 +14,7 @@ from ..measures.measure import Tail
 from ..numerics.robust import mean_along
 from .choice import root_mean_square
 from .expectation import Expectation, log_sizes
+from .neighbours import by_blocks
 
 _MOST_PEERS, _FEWEST_PEERS = 1000, 4
 # Swings whose logarithms differ by less than this count as alike.
@@ -71,8 +72,8 @@ class _Residuals:
     ) -> None:
         self._reference, self._query = reference, query
         self._component, self._difference = component, difference
-        whole = self._rows(reference, slice(None), slice(None))
-        self.sizes = log_sizes(whole, reference.neighbours.has_any)
+        self._whole = self._rows(reference, np.arange(len(reference.weights.curves)), slice(None))
+        self.sizes = log_sizes(self._whole, reference.neighbours.has_any)
         self._spreads = {}
         swings = {each: _log_swings(each, component) for each in {reference, query}}
         for each, swing in swings.items():
@@ -83,14 +84,19 @@ class _Residuals:
 
     def in_window(self, window: Window, peers: Ints, curves: Ints) -> tuple[Floats, Floats]:
         """The residuals of these reference and query curves on a window, each in its own spread."""
-        of_peers, of_curves = (
-            self._rows(each, wanted, window.points) / self._spreads[each][wanted, None]
-            for each, wanted in ((self._reference, peers), (self._query, curves))
-        )
-        return of_peers, of_curves
 
-    def _rows(self, of: Expectation, curves: Ints | slice, points: Ints | slice) -> Floats:
+        def scaled(of: Expectation, wanted: Ints) -> Floats:
+            is_known = window.is_whole and of is self._reference
+            rows = self._whole[wanted] if is_known else self._rows(of, wanted, window.points)
+            return rows / self._spreads[of][wanted, None]
+
+        return scaled(self._reference, peers), scaled(self._query, curves)
+
+    def _rows(self, of: Expectation, curves: Ints, points: Ints | slice) -> Floats:
         """The differences of some curves on some points, with gaps bridged."""
+        return by_blocks(lambda at: self._block_of_rows(of, curves[at], points), len(curves))
+
+    def _block_of_rows(self, of: Expectation, curves: Ints, points: Ints | slice) -> Floats:
         rows = of.rows[self._component][curves][:, points]
         expected = of.expected_rows[self._component][curves][:, points]
         is_gap = np.isnan(rows + expected)

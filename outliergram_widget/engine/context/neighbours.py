@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
+from ...core.cache import cached_property
+from ...core.threads import in_order, spans
 from ...core.types import Bools, Floats, Ints
 
 MOST_NEIGHBOURS = 40
@@ -20,6 +23,11 @@ _POOLED = 4
 _TAPER = 0.8
 # These damp the trend where the neighbours lie to one side, or far away.
 _TREND_SHRINKAGE, _DISTANCE_DAMPING = 0.002, 0.003
+
+
+def by_blocks(work: Callable[[slice], np.ndarray], count: int) -> np.ndarray:
+    """Join the rows that ``work`` gives for each block of ``count`` curves, made on threads."""
+    return np.concatenate(list(in_order(work, spans(count, 2 * MOST_NEIGHBOURS) or [slice(0)])))
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,12 +78,15 @@ class Search:
 
     def _around(self, query: Circumstances, tie_breaks: Floats, itself: Ints) -> Neighbours:
         points = np.nan_to_num(np.column_stack([query.points, tie_breaks]), nan=-_CLASSES_APART)
-        _, found = self._tree.query(
-            points, MOST_NEIGHBOURS + 1, distance_upper_bound=_CLASSES_APART / 2
-        )
-        curves = np.append(self._order, -1)[found]
-        is_after_itself = np.logical_or.accumulate(curves[:, :-1] == itself[:, None], axis=1)
-        curves = np.where(is_after_itself, curves[:, 1:], curves[:, :-1])
+        positions = np.append(self._order, -1)
+
+        def search(at: slice) -> Ints:
+            count, limit = MOST_NEIGHBOURS + 1, _CLASSES_APART / 2
+            found = positions[self._tree.query(points[at], count, distance_upper_bound=limit)[1]]
+            is_after_itself = np.logical_or.accumulate(found[:, :-1] == itself[at, None], axis=1)
+            return np.where(is_after_itself, found[:, 1:], found[:, :-1])
+
+        curves = by_blocks(search, len(points))
         return Neighbours(curves, query.near, self.reference.near)
 
 
@@ -93,10 +104,16 @@ class Neighbours:
 
     def median(self, values: Floats) -> Floats:
         """The median of the reference's ``values`` around each curve, pooled if there are few."""
-        pooled = np.full((len(self.curves), _POOLED), np.median(values))
-        ordered = np.sort(np.hstack([np.append(values, np.inf)[self.curves], pooled]), axis=1)
-        count, rows = (self.curves >= 0).sum(axis=1) + _POOLED, np.arange(len(ordered))
-        return (ordered[rows, (count - 1) // 2] + ordered[rows, count // 2]) / 2
+        # Position -2 is the pooled median, and -1, which marks no neighbour, sorts last.
+        with_ends = np.append(values, [np.median(values), np.inf])
+
+        def medians(at: slice) -> Floats:
+            curves = np.pad(self.curves[at], ((0, 0), (0, _POOLED)), constant_values=-2)
+            ordered, count = np.sort(with_ends[curves], axis=1), (curves != -1).sum(axis=1)
+            rows = np.arange(len(ordered))
+            return (ordered[rows, (count - 1) // 2] + ordered[rows, count // 2]) / 2
+
+        return by_blocks(medians, len(self.curves))
 
     def nearest(self, count: int, is_wanted: Bools) -> Neighbours:
         """The nearest ``count`` wanted neighbours; a curve that has none keeps unwanted ones."""
@@ -108,12 +125,18 @@ class Neighbours:
 
     def weights(self, trust: Floats, count: int = MOST_NEIGHBOURS) -> Weights:
         """Weights for the nearest ``count``, given a positive weight for each reference curve."""
-        curves = self.curves[:, :count]
-        offsets = np.nan_to_num(self.reference_near[curves] - self.near[:, None])
+        curves, trust = self.curves[:, :count], np.append(trust, 0)
+        both = by_blocks(lambda at: self._local_fit(at, trust, count), len(curves))
+        return Weights(curves, both[:, 0], both[:, 1], len(trust) - 1)
+
+    def _local_fit(self, at: slice, trust: Floats, count: int) -> Floats:
+        """The mean and trend weights of some curves, over (curves, 2, neighbours)."""
+        curves = self.curves[at, :count]
+        offsets = np.nan_to_num(self.reference_near[curves] - self.near[at, None])
         squares = np.einsum("nkd,nkd->nk", offsets, offsets) * (curves >= 0)
         # Nearer curves weigh more, so that a bend in the trend does little harm.
         nearness = 1 - _TAPER * squares / (squares.max(axis=1, keepdims=True) + 1e-300)
-        mean = np.append(trust, 0)[curves] * nearness**2
+        mean = trust[curves] * nearness**2
         mean /= np.maximum(mean.sum(axis=1, keepdims=True), 1e-300)
         trend = np.zeros_like(mean)
         if factors := self.near.shape[1]:
@@ -126,7 +149,7 @@ class Neighbours:
             # The ridge keeps factors that move together from making the system singular.
             scatter += 1e-4 * np.einsum("ndd->n", scatter)[:, None, None] * np.eye(factors)
             trend = -(weighted @ np.linalg.solve(scatter, centre[..., None]))[..., 0]
-        return Weights(curves, mean, trend, len(trust))
+        return np.stack([mean, trend], axis=1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,7 +165,7 @@ class Weights:
     trend: Floats
     reference_size: int
 
-    @property
+    @cached_property
     def uncertainty(self) -> Floats:
         """The factor by which the error of each expected curve widens the residuals."""
         return np.sqrt(1 + np.square(self.mean + self.trend).sum(axis=1))
@@ -151,7 +174,7 @@ class Weights:
         """The expected curves, one a row; NaN at points where no neighbour was observed."""
         is_observed = ~np.isnan(reference)
         if is_observed.all():
-            expected = self._matrix(self.mean + self.trend) @ reference
+            expected = self._whole_matrix @ reference
             expected[self.curves[:, 0] < 0] = np.nan
             return expected
         mean, trend = self._matrix(self.mean), self._matrix(self.trend)
@@ -160,6 +183,10 @@ class Weights:
         level = mean @ values / np.where(total > 0, total, np.nan)
         # A trend through few of the neighbours is unsure, so it fades with their share.
         return level + (trend @ values - level * (trend @ observed)) * (total > 0.5)
+
+    @cached_property
+    def _whole_matrix(self) -> csr_array:
+        return self._matrix(self.mean + self.trend)
 
     def _matrix(self, weights: Floats) -> csr_array:
         """The weights as a sparse (curves, reference curves) matrix."""
