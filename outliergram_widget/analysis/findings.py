@@ -18,7 +18,7 @@ from .stages import PreparedGroup
 FLAGS = ("shape_outlier", "magnitude_outlier", "outlier", "found_by_shift")
 # Positions in the findings, and labels in the result.
 PLACES = ("odd_from", "odd_to", "odd_component")
-EXPLANATION = ("oddness", "odd_reason", *PLACES)
+EXPLANATION = ("oddness", "odd_reason", *PLACES, "odd_sign")
 _REASONS = np.array(REASONS)
 
 
@@ -29,7 +29,7 @@ def _variable(over: Literal["curves", "grid", "neither"], long_name: str) -> Any
 
 @dataclass(frozen=True, eq=False)
 class Findings:
-    """One group's result. Unjudged curves have NaN, False, "" or -1. The grid is ascending."""
+    """One group's result. Unjudged curves have NaN, False, "", 0 or -1. The grid is ascending."""
 
     mei: Floats = _variable("curves", "modified epigraph index")
     mbd: Floats = _variable("curves", "modified band depth")
@@ -42,6 +42,7 @@ class Findings:
     odd_from: Ints = _variable("curves", "start of the curve's oddest stretch")
     odd_to: Ints = _variable("curves", "end of the curve's oddest stretch")
     odd_component: Ints = _variable("curves", "the curve's oddest component")
+    odd_sign: Ints = _variable("curves", "+1 if too high on the oddest stretch, -1 if too low")
     found_by_shift: Bools = _variable("curves", "shape outlier only after the shift step")
     shift_offset: Floats = _variable("curves", "amount added by the shift step")
     shifted_mei: Floats = _variable("curves", "modified epigraph index after the shift step")
@@ -90,6 +91,7 @@ class Findings:
             "odd_from": every_point.take(start + reasons.first),
             "odd_to": every_point.take(start + reasons.last),
             "odd_component": reasons.component,
+            "odd_sign": rule.case.signs(flags.oddness, reasons),
             "outlier": flags.shape_outlier | flags.magnitude_outlier,
             "bandwidth": prepared.preparation.bandwidth,
             "sample_size": scores.plain.n,
@@ -163,9 +165,11 @@ def outlier_kind(shape: bool, magnitude: bool) -> str:
 
 
 def blank_values(name: str, shape: tuple[int, ...]) -> np.ndarray:
-    """An array of what the finding ``name`` is for an unjudged curve: NaN, False, "" or -1."""
+    """An array of what the finding ``name`` is for an unjudged curve: NaN, False, "", 0 or -1."""
     if name in PLACES:
         return np.full(shape, -1)
+    if name == "odd_sign":
+        return np.zeros(shape, np.int8)
     if name == "odd_reason":
         return np.zeros(shape, _REASONS.dtype)
     return np.zeros(shape, bool) if name in FLAGS else np.full(shape, np.nan)

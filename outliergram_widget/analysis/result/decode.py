@@ -26,7 +26,7 @@ from .labels import VARIABLES, component_dims, group_dim_name, labels_at, positi
 
 def check_result(result: object) -> None:
     """Raise an error unless this is a whole result of `detect`, with its attributes."""
-    # Results stored by the first release have no explanation.
+    # Results stored by earlier releases lack some or all of the explanation.
     if not isinstance(result, xr.Dataset) or VARIABLES - {*result.data_vars, *EXPLANATION}:
         raise TypeError(
             f"Expected the whole Dataset that detect returns; got {type(result).__name__}. "
@@ -72,7 +72,7 @@ def flat_values(result: xr.Dataset, sample: Sample, name: str) -> np.ndarray:
         nothing = blank_values(name, (sample.n,))
         return labels_at(nothing, sample, name) if name in PLACES else nothing
     values = _values_over(result[name], (*component_dims(sample, name), *sample.curve_dims))
-    if name in (*FLAGS, "odd_reason") and values.dtype.kind not in "bU":
+    if name in (*FLAGS, "odd_reason", "odd_sign") and values.dtype.kind not in "biU":
         nothing = blank_values(name, ())
         values = np.where(pd.isna(values), nothing, values).astype(nothing.dtype)
     return values.reshape(-1, sample.n) if name in PER_COMPONENT else values.reshape(-1)

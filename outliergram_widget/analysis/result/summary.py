@@ -26,8 +26,8 @@ def summary(result: xr.Dataset) -> pd.DataFrame:
     Returns
     -------
     pandas.DataFrame
-        Each curve's ``kind`` of outlier, ``oddness``, reason, odd stretch and depths. If labels
-        repeat, a ``position`` column says which curve is meant.
+        Each curve's ``kind`` of outlier, ``oddness``, reason, odd stretch, sign and depths. If
+        labels repeat, a ``position`` column says which curve is meant.
 
     Examples
     --------

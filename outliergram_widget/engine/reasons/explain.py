@@ -29,6 +29,14 @@ class Reasons:
     component: Ints
 
 
+def worth_examining(oddness: Floats) -> Ints:
+    """The positions of all flagged curves, and of the 200 oddest."""
+    flagged, count = np.flatnonzero(oddness >= 1), min(_EXAMINED, len(oddness))
+    if len(flagged) >= count:
+        return flagged
+    return np.flatnonzero(oddness >= np.partition(oddness, -count)[-count])
+
+
 class Explainer:
     """Finds the reasons for query curves. Each curve is examined once, when first needed."""
 
@@ -50,10 +58,7 @@ class Explainer:
 
         Curves far from a flag are not examined: they get that word, for all that was observed.
         """
-        examined = np.flatnonzero(oddness >= 1)
-        count = min(_EXAMINED, len(oddness))
-        if len(examined) < count:
-            examined = np.flatnonzero(oddness >= np.partition(oddness, -count)[-count])
+        examined = worth_examining(oddness)
         self._examine(classifier_for, examined[~self._is_examined[examined]])
         if component is None:
             component = np.full(len(oddness), next(iter(self._windows)))

@@ -17,6 +17,8 @@ from ..measures.anchors import Anchors, choose_anchors
 from ..ranking import Ranking
 from ..reasons import Explainer, Reasons
 from ..reasons.classify import ReasonClassifier
+from ..reasons.explain import worth_examining
+from ..reasons.signs import odd_signs
 from ..scores import Curves
 
 _ANCHORS = 100
@@ -143,6 +145,14 @@ class Case:
             found = self._residual_reasons
             return found.in_components(found.oddest_component if component is None else component)
         return self._explainer.reasons(self._classifier, oddness, general, component)
+
+    def signs(self, oddness: Floats, reasons: Reasons) -> Ints:
+        """For each query curve: +1 or -1 if plainly too high or too low on its stretch, else 0."""
+        signs, examined = np.zeros(len(oddness), np.int8), worth_examining(oddness)
+        for k in np.unique(reasons.component[examined]).tolist():
+            curves, query = examined[reasons.component[examined] == k], self.query.components[k]
+            signs[curves] = odd_signs(query, curves, reasons, self.anchors[k], bool(self.context))
+        return signs
 
 
 def _canonical_order(matrix: Matrix, ranking: Ranking) -> Ints:
