@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+import numpy as np
 import xarray as xr
 
 from .analysis.result.decode import findings_of, sample_of
@@ -26,7 +27,8 @@ def plot(result: xr.Dataset, *, group: GroupKey = None, component: Label = None)
     """Draw the outliergram of a `detect` result beside its curves. Needs the ``plot`` extra.
 
     Every group of a result with ``by`` gets a row, unless ``group`` names one. The curves are
-    those of ``component``, by default the first.
+    those of ``component``, by default the first. With a context, the worst flags are drawn with
+    their expected curves.
 
     >>> import outliergram_widget as ow
     >>> len(ow.plot(ow.detect(ow.datasets.berkeley_growth("girls"))).axes)
@@ -54,7 +56,12 @@ def plot(result: xr.Dataset, *, group: GroupKey = None, component: Label = None)
 def _scene_of_result(result: xr.Dataset, sample: Sample, key: GroupKey, component: int) -> Scene:
     members, transform = sample.groups[key], result.attrs.get("transform")
     values = sample.matrices[component].only_curves(members)
-    scale = ValueScale(values, values, TypicalValues(values))
     quantity = Quantity.of(sample, component, transform, is_result=True)
     findings, rule = findings_of(result, sample, key), result.attrs["rule"]
+    expected = None
+    # A context that explained nothing was left out, and then there are fences.
+    if "expected" in result.data_vars and np.isnan(findings.fence_lower).all():
+        of_all = sample_of(result.assign(curves=result["expected"])).matrices[component]
+        expected = of_all.of_curves(members)
+    scale = ValueScale(values, values, TypicalValues(values), expected=expected)
     return Scene(sample, members, findings, scale, component, quantity, rule, transform)

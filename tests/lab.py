@@ -21,6 +21,7 @@ import nbformat
 from playwright.sync_api import expect, sync_playwright
 
 from outliergram_widget.widget.views.canvas import MARGIN
+from outliergram_widget.widget.views.timeline import TIMELINE_MARGIN
 
 expect.set_options(timeout=30_000)
 
@@ -49,13 +50,14 @@ _EVALUATE = """async (code) => {
 
 # Each script loads on its own, and bqplot lays a figure out a moment after its panel,
 # but only while it is in view.
-_IS_SETTLED = """([wider, taller]) => {
+_IS_SETTLED = """([wider, taller, tallerTimeline]) => {
   const all = (selector) => [...document.querySelectorAll(selector)];
   const isLaidOut = (panel) => {
     const area = panel.querySelector(".plotarea_events")?.getBoundingClientRect();
     const figure = panel.querySelector(".bqplot")?.getBoundingClientRect();
+    const margins = panel.matches(".ow-timeline") ? tallerTimeline : taller;
     const off = area && Math.hypot(
-      figure.width - area.width - wider, figure.height - area.height - taller);
+      figure.width - area.width - wider, figure.height - area.height - margins);
     const isSeen = (y) => panel.contains(document.elementFromPoint(figure.x + 9, y));
     const isAway = figure && ![figure.top + 2, figure.bottom - 2].some(isSeen);
     return (off < 2 || isAway) && panel.querySelector(".ow-box");
@@ -228,6 +230,7 @@ class Tab:
         if self.server.app != "voila":
             self.python("None")
         margins = [MARGIN["left"] + MARGIN["right"], MARGIN["top"] + MARGIN["bottom"]]
+        margins.append(TIMELINE_MARGIN["top"] + TIMELINE_MARGIN["bottom"])
         self.page.evaluate("delete window.places")
         self.page.wait_for_function(_IS_SETTLED, arg=margins)
 
@@ -268,7 +271,7 @@ class Tab:
 
     def panel(self, which, widget=0):
         root = self.page.locator(".ow-root").nth(widget)
-        return root.locator(".ow-panel").nth(["outliergram", "curves"].index(which))
+        return root.locator(".ow-panel").nth(["outliergram", "curves", "timeline"].index(which))
 
     def pixel(self, which, x, y):
         """Where data coordinates are on the screen, by the scales that bqplot was given."""

@@ -1,6 +1,7 @@
 """Seeded samples, and faults to plant in them."""
 
 import numpy as np
+import pandas as pd
 
 HOURS = np.arange(96) / 4
 
@@ -52,3 +53,16 @@ def plant(curves, fault):
 
 
 FAULTS = ["level", "scale", "spike", "bump", "dip", "step", "flat", "noisy", "timing"]
+
+
+def office_calendar():
+    """Hourly load of an office: 20 when closed, and 50 from 08:00 to 17:00 on weekdays.
+
+    It is closed on 1 May, open on Saturday 9 March, and closes at 13:00 on 13 February.
+    """
+    days, hours = pd.date_range("2024-01-01", periods=150), np.arange(24)
+    is_open = ((days.day_of_week < 5) & (days != "2024-05-01")) | (days == "2024-03-09")
+    closes = np.where(days == "2024-02-13", 13, 18)[:, None]
+    load = 20 + 30 * (is_open[:, None] & (hours >= 8) & (hours < closes))
+    noise = np.random.default_rng(0).normal(0, 0.5, load.shape)
+    return pd.DataFrame(load + noise, pd.Index(days.strftime("%Y-%m-%d"), name="day"))

@@ -11,6 +11,7 @@ from ..analysis.result.curves import TRANSFORM_TITLES, transformed_unit
 from ..core.messages import counted, listed
 from ..inputs.labels import as_text
 from ..inputs.sample import Sample
+from .coordinates import date_coordinate
 from .ticks import clock_text, grid_label_text
 
 _FEW_FLAGS = 30
@@ -43,8 +44,25 @@ def _outlier_count_text(count: int, kind: str) -> str:
     return counted(count, f"{kind} outlier") if count else f"no {kind} outliers"
 
 
+def is_time_of_day(sample: Sample) -> bool:
+    """Whether the grid's numbers are plainly hours: they fill one day evenly, on dated curves."""
+    hours, name = sample.grid.positions, grid_name(sample).casefold()
+    unit = str(sample.array[sample.dim].attrs.get("units") or "h")
+    return bool(
+        sample.grid.kind == "number"
+        and 0 <= hours[0] <= 1
+        and 23 <= hours[-1] <= 24
+        and np.allclose(np.diff(hours), hours[1] - hours[0], atol=0.02)
+        and (not name or "hour" in name or name in ("time", "time of day"))
+        and unit in ("h", "hr", "hour", "hours")
+        and date_coordinate(sample)
+    )
+
+
 def grid_title(sample: Sample) -> str:
     """The title of the grid's axis, with its unit: "Age (years)"."""
+    if is_time_of_day(sample):
+        return "time of day"
     attrs = sample.array[sample.dim].attrs
     return _title_with_unit(
         attrs.get("long_name") or _dimension_words(sample.dim), attrs.get("units")
@@ -92,8 +110,8 @@ class Quantity(NamedTuple):
             )
         return cls(TRANSFORM_TITLES[transform].format(name), unit)
 
-    def axis_title(self, view: str) -> str:
-        suffix = {"difference": " − median", "log": ", log axis"}.get(view, "")
+    def axis_title(self, view: str, baseline: str = "median") -> str:
+        suffix = {"difference": f" − {baseline}", "log": ", log axis"}.get(view, "")
         return _title_with_unit(self.name + suffix, self.unit)
 
 
@@ -120,6 +138,10 @@ def score_text(score: float) -> str:
 def point_text(sample: Sample, point: int) -> str:
     """A grid point's number, time or label as text: "12.5", "06:30", "day 3"."""
     grid = sample.grid
+    if is_time_of_day(sample):
+        is_fine = grid.positions[1] - grid.positions[0] < 0.99 / 60
+        seconds = round(grid.positions[point] * 3600)
+        return clock_text(seconds if is_fine else round(seconds / 60) * 60, is_fine)
     if grid.kind == "number":
         value = grid.positions[point]
         step = np.diff(grid.positions[max(0, point - 1) : point + 2]).min()
@@ -141,12 +163,14 @@ def named_point_text(sample: Sample, point: int) -> str:
     only_counts = grid.positions[0] in (0, 1) and (np.diff(grid.positions) == 1).all()
     name = grid_name(sample) or ("point" if only_counts else "")
     text = point_text(sample, point)
-    return f"{name} {text}".strip() if grid.kind == "number" else text.strip()
+    is_number = grid.kind == "number" and not is_time_of_day(sample)
+    return f"{name} {text}".strip() if is_number else text.strip()
 
 
 def length_text(sample: Sample, length: float) -> str:
     """A distance along the grid as text with a unit. On a grid of times it is given in seconds."""
-    if sample.grid.kind in ("date", "duration"):
+    if (is_hours := is_time_of_day(sample)) or sample.grid.kind in ("date", "duration"):
+        length *= 3600 if is_hours else 1
         size, unit = next((pair for pair in _TIME_UNITS if length >= 2 * pair[0]), (1, "s"))
         return amount_text(length / size, unit)
     return amount_text(length, str(sample.array[sample.dim].attrs.get("units") or ""))

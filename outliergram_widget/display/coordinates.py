@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import calendar
 import itertools
+import weakref
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,8 +13,14 @@ import pandas as pd
 from ..core.messages import quoted
 from ..core.types import Dim, Ints
 from ..inputs.labels import as_text, canonical
+from ..inputs.parsing import parse_index
 from ..inputs.sample import Sample
 from .style import CATEGORIES, GREY, RAMP
+
+_DATE_PARTS = ("dayofweek", "month", "season", "year")
+# Reading dates from text is too slow to do for each redraw.
+_DATES: weakref.WeakKeyDictionary[Sample, dict[str, pd.DatetimeIndex | None]]
+_DATES = weakref.WeakKeyDictionary()
 
 
 def coordinates_of(sample: Sample) -> dict[str, Dim]:
@@ -24,6 +32,43 @@ def coordinates_of(sample: Sample) -> dict[str, Dim]:
         if coordinate.dims and set(coordinate.dims) <= dims
     ]
     return {str(name): name for name in [sample.by, *names] if name is not None}
+
+
+def dates_of(sample: Sample, name: str) -> pd.DatetimeIndex | None:
+    """Each curve's date by the local clock; None unless the named coordinate holds dates."""
+    known = _DATES.setdefault(sample, {})
+    if name not in known:
+        codes, distinct = sample.coordinate(name, "context").factorize()
+        if isinstance(distinct, pd.CategoricalIndex):
+            distinct = distinct[:0]  # the analysis too takes these as categories
+        known[name] = None
+        if len(distinct) and isinstance(parse_index(distinct[:3]), pd.DatetimeIndex):
+            dates = parse_index(distinct)
+            if isinstance(dates, pd.DatetimeIndex):
+                known[name] = dates.tz_localize(None).take(codes, fill_value=pd.NaT)
+    return known[name]
+
+
+def date_coordinate(sample: Sample) -> str | None:
+    """The name of the first coordinate over the curves that holds dates, if there is one."""
+    names = (text for text, name in coordinates_of(sample).items() if name != sample.by)
+    return next((name for name in names if dates_of(sample, name) is not None), None)
+
+
+def coordinate_choices(sample: Sample) -> list[str]:
+    """For a menu: the coordinates over the curves, and the usual parts of their dates."""
+    dates = date_coordinate(sample)
+    parts = [f"{dates}.{part}" for part in _DATE_PARTS] if dates else []
+    return list(dict.fromkeys([*coordinates_of(sample), *parts]))
+
+
+def is_coordinate(sample: Sample, name: str | None) -> bool:
+    """Whether ``name`` is None or can be used for ``color_by``."""
+    try:
+        checked_coordinate(sample, name)
+    except ValueError:
+        return False
+    return True
 
 
 def varying_coordinates(sample: Sample) -> list[str]:
@@ -42,6 +87,8 @@ def varying_coordinates(sample: Sample) -> list[str]:
 def coordinate_at(sample: Sample, name: str, curves: Ints) -> pd.Index:
     """The values of the named coordinate for curves given by position in the sample."""
     known = {str(dim): dim for dim in sample.curve_dims} | coordinates_of(sample)
+    if name not in known:
+        return sample.coordinate(name, "color_by")[curves]
     variable = sample.array[known[name]].variable
     along = dict(zip(sample.curve_dims, np.unravel_index(curves, sample.labels.shape), strict=True))
     if known[name] in along:
@@ -50,21 +97,38 @@ def coordinate_at(sample: Sample, name: str, curves: Ints) -> pd.Index:
     return pd.Index(values, tupleize_cols=False)
 
 
-def coordinate_text(sample: Sample, name: str, curve: int) -> str:
+def coordinate_text(sample: Sample, name: str, curve: int, digits: int = 6) -> str:
     """The value of the named coordinate for one curve, as text."""
-    return texts_of(coordinate_at(sample, name, np.array([curve])))[0]
+    return _named_texts(name, coordinate_at(sample, name, np.array([curve])), digits)[0]
 
 
-def texts_of(values: pd.Index) -> list[str]:
-    """Each value as text: floats to six digits, and a missing one as ""."""
-    labels = map(canonical, values)
-    return ["" if x is None else f"{x:.6g}" if isinstance(x, float) else as_text(x) for x in labels]
+def texts_of(values: pd.Index, digits: int = 6) -> list[str]:
+    """Each value as text: floats to so many digits, and a missing one as ""."""
+    return [
+        "" if x is None else f"{x:.{digits}g}" if isinstance(x, float) else as_text(x)
+        for x in map(canonical, values)
+    ]
+
+
+def _named_texts(name: str, values: pd.Index, digits: int = 6) -> list[str]:
+    """As `texts_of`, but with "Mon" or "Jan" if the coordinate is a date's weekday or month."""
+    weekdays, months = dict(enumerate(calendar.day_abbr)), dict(enumerate(calendar.month_abbr))
+    by_part = {"dayofweek": weekdays, "weekday": weekdays, "month": months}
+    words = by_part.get(name.rpartition(".")[2], {}) if "." in name else {}
+    texts = texts_of(values, digits)
+    return (
+        [words.get(value, text) for value, text in zip(values, texts, strict=True)]
+        if words
+        else texts
+    )
 
 
 def checked_coordinate(sample: Sample, name: object) -> str | None:
     """``color_by`` as text or None. Raises ValueError if it names no coordinate over the curves."""
     known = coordinates_of(sample)
-    if name is not None and str(name) not in known:
+    if isinstance(name, str) and name not in known and name.rpartition(".")[0] in (*known, "index"):
+        sample.coordinate(name, "color_by")  # raises unless it is a part of a date
+    elif name is not None and str(name) not in known:
         cure = f"one of {quoted(known)}" if known else "add one with .assign_coords"
         raise ValueError(f"color_by must name a coordinate over the curves: {cure}; got {name!r}.")
     return None if name is None else str(name)
@@ -90,13 +154,14 @@ class ColourClasses:
             shares = (np.cumsum(counts) - counts) / counts.sum()
             steps, class_of = np.unique((shares * len(RAMP)).astype(int), return_inverse=True)
             ends = [np.flatnonzero(class_of == k)[[0, -1]] for k in range(len(steps))]
-            names = [" to ".join(dict.fromkeys(_short_texts(distinct[pair]))) for pair in ends]
+            texts = (_named_texts(name, distinct[pair], 4) for pair in ends)
+            names = [" to ".join(dict.fromkeys(pair)) for pair in texts]
             colours = [RAMP[step] for step in steps]
         else:
             common = np.sort(np.argsort(-counts, kind="stable")[: len(CATEGORIES)])
             class_of = np.full(len(distinct), -1)
             class_of[common] = np.arange(len(common))
-            names, colours = texts_of(distinct[common]), list(CATEGORIES[: len(common)])
+            names, colours = _named_texts(name, distinct[common]), list(CATEGORIES[: len(common)])
         codes = np.append(class_of, -1)[codes]
         if (codes < 0).any():
             codes = np.where(codes < 0, len(names), codes)
@@ -106,8 +171,3 @@ class ColourClasses:
     def only(self, curves: Ints) -> ColourClasses:
         """The same classes, with ``of_curve`` narrowed to these curves."""
         return replace(self, of_curve=self.of_curve[curves])
-
-
-def _short_texts(values: pd.Index) -> list[str]:
-    """Each value as text, floats to four digits."""
-    return [f"{value:.4g}" for value in values] if values.dtype.kind == "f" else texts_of(values)

@@ -52,7 +52,10 @@ class CurveLayers:
         if not (scene.curves_are_dense and len(curves)):
             return None
         classes = classes.only(scene.members[curves]) if classes else None
-        return curve_density(scene.values.only_curves(curves), scene.grid, self.view, classes)
+        image = curve_density(scene.values.only_curves(curves), scene.grid, self.view, classes)
+        if scene.has_context and not classes:  # the like curves matter, so the rest steps back
+            image.rgba[..., 3] //= 2
+        return image
 
     def band(self, lower: Floats, upper: Floats) -> Area:
         return Area(*thinned_band(self.scene.grid, lower, upper, self.view.x, self.most_points))
@@ -67,17 +70,17 @@ class CurveLayers:
         return Area(np.add(stretch, (-widening, widening)), bottom, top)
 
     def shifted_curve(self, curve: int) -> Lines | None:
-        """The curve where the shift step moved it, if that step flagged it."""
+        """The curve where the shift step moved it, if that step flagged it and not its residual."""
         scene, offset = self.scene, self.scene.shift_offset(curve)
-        if not offset:
+        if not offset or scene.has_context:
             return None
         return self.lines(scene.scale.apply(scene.analysed_curve(curve) + offset))
 
     def running_means(self, curve: int) -> Lines | None:
-        """Two lines: the running mean of the median, and that of the curve."""
+        """Two lines: the running mean of the baseline, and that of the curve."""
         scale = self.scene.scale
-        both = (scale.typical.median, self.scene.analysed_curve(curve))
-        return self.lines(scale.apply(np.column_stack([running_mean(values) for values in both])))
+        both = (scale.baseline(curve), self.scene.analysed_curve(curve))
+        return self.lines(scale.beside(curve, np.column_stack(list(map(running_mean, both)))))
 
     def crossed_fences(self, curve: int) -> Lines | None:
         """The lower and the upper fence, but only near where the curve lies beyond them."""
@@ -97,18 +100,19 @@ class CurveLayers:
     def labels(
         self, texts: Mapping[int, str], placed: Sequence[PlacedLabel] = ()
     ) -> list[PlacedLabel]:
-        """Label each curve where it is furthest from the median, within its odd stretch.
+        """Label each curve where it is furthest from its baseline, within its odd stretch.
 
         If no labels are ``placed`` yet, the new ones keep off the first curve where there is room.
         """
         scene, view = self.scene, self.view
         visible = np.arange(len(scene.grid))[points_in_view(scene.grid, view.x)]
         points = visible[evenly(len(visible), 400)]
-        x, median = scene.grid[points], scene.median[points]
+        x = scene.grid[points]
         requests: list[LabelRequest] = []
         obstacles = NO_OBSTACLES
         for curve, text in texts.items():
             y = scene.values.only_curves(np.array([curve])).at_points(points)[:, 0]
+            median = scene.baseline(curve)[points]
             above_floor = scene.scale.without_floor(y)
             if not np.isnan(above_floor).all():
                 y = above_floor

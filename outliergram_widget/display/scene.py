@@ -11,10 +11,11 @@ from ..analysis.pipeline import Outcome
 from ..core.matrix import Matrix
 from ..core.types import Bools, Floats, GroupKey, Ints
 from ..inputs.sample import Sample
-from .captions import Quantity, grid_title, summary_sentence
+from .captions import Quantity, grid_title, is_time_of_day, summary_sentence
+from .expected import LikeCurves, expected_values
 from .lines import MOST_POINTS
-from .ticks import Ticks, grid_ticks, value_ticks
-from .value_scale import TypicalValues, ValueScale
+from .ticks import Ticks, grid_ticks, hour_ticks, value_ticks
+from .value_scale import TypicalValues, ValueScale, nanquantile
 from .viewport import Limits, Viewport
 
 # Past these sizes a density image is quicker to draw and easier to read (docs/performance.md).
@@ -34,6 +35,17 @@ class Scene:
     rule: str
     transform: str | None
     time_shifts: Floats | None = None  # (components, curves), if the curves were aligned
+    like_curves: LikeCurves | None = None  # with a context, unless drawn from a saved result
+
+    @property
+    def has_context(self) -> bool:
+        """Whether each curve was held against an expected curve of its own."""
+        return self.scale.expected is not None
+
+    @property
+    def baseline_name(self) -> str:
+        """What the curves are held against: "expected" or "median"."""
+        return "expected" if self.has_context else "median"
 
     @property
     def grid(self) -> Floats:
@@ -73,12 +85,16 @@ class Scene:
     @property
     def axis_titles(self) -> tuple[str, str]:
         """The titles of the grid's axis and of the value axis."""
-        return grid_title(self.sample), self.quantity.axis_title(self.scale.view)
+        return grid_title(self.sample), self.quantity.axis_title(
+            self.scale.view, self.baseline_name
+        )
 
     def ticks(self, view: Viewport, most_x: int, most_y: int) -> tuple[Ticks, Ticks]:
         """The ticks of the grid's axis and of the value axis."""
-        x, y = view.x, view.y
-        return grid_ticks(self.sample.grid, *x, most_x), value_ticks(self.scale.view, *y, most_y)
+        up = value_ticks(self.scale.view, *view.y, most_y)
+        if is_time_of_day(self.sample):
+            return hour_ticks(*view.x, most_x), up
+        return grid_ticks(self.sample.grid, *view.x, most_x), up
 
     def outlier_kind(self, curve: int) -> str:
         """For a flagged curve: "shape", "magnitude" or "shape + magnitude"."""
@@ -98,9 +114,16 @@ class Scene:
         """A curve's value at each grid point as the rule saw it, whatever the value scale."""
         return self.scale.values.of_curves(np.array([curve]))[:, 0]
 
-    @property
-    def band(self) -> list[Floats]:
-        """The drawn lower and upper edge of the central band, without single curves' spikes."""
+    def band(self, curve: int | None = None) -> list[Floats]:
+        """The drawn lower and upper edge of the central band, without single curves' spikes.
+
+        With a context, they are those of the middle 80% of this curve's like curves, or NaN.
+        """
+        if self.has_context:
+            like = np.full((len(self.grid), 1), np.nan)
+            if curve is not None and self.like_curves:
+                like = np.hstack([like, self.like_curves.values(curve)])
+            return [self.scale.beside(curve, edge) for edge in nanquantile(like, [0.1, 0.9], 1)]
         edges = self.findings.central_lower, self.findings.central_upper
         low, high = self.scale.typical.bulk
         return [self.scale.apply(np.clip(edge[self.component], low, high)) for edge in edges]
@@ -111,10 +134,9 @@ class Scene:
         fences = self.findings.fence_lower, self.findings.fence_upper
         return [self.scale.apply(fence[self.component]) for fence in fences]
 
-    @property
-    def median(self) -> Floats:
-        """The drawn median at each grid point."""
-        return self.scale.apply(self.scale.typical.median)
+    def baseline(self, curve: int | None = None) -> Floats:
+        """The drawn expected curve of this one; without a context or a curve, the median."""
+        return self.scale.beside(curve, self.scale.baseline(curve))
 
     def odd_stretch(self, curve: int) -> Limits | None:
         """The x range in which a curve is odd; None unless it is flagged for this component."""
@@ -144,7 +166,10 @@ class Scene:
         return is_magnitude & ~self.findings.shape_outlier[curves]
 
     def shift_offset(self, curve: int) -> float:
-        """What the shift step added to a curve that it flagged, or else 0."""
+        """What the shift step added to a curve that it flagged, or else 0.
+
+        With a context it moved the residual, in another unit than the curve's.
+        """
         if not self.findings.found_by_shift[curve]:
             return 0.0
         return float(np.nan_to_num(self.findings.shift_offset[self.component, curve]))
@@ -154,7 +179,7 @@ class SceneCache:
     """Makes scenes, and keeps their value scales for as long as the analysed values stay."""
 
     def __init__(self) -> None:
-        self._scales: dict[tuple[GroupKey, int], tuple[object, dict[str, ValueScale]]] = {}
+        self._scales: dict[tuple[GroupKey, int], tuple[object, object, dict[str, ValueScale]]] = {}
 
     def scene(self, outcome: Outcome, key: GroupKey, component: int, view: str) -> Scene:
         """The scene of one group and component. ``view`` is "values", "difference" or "log"."""
@@ -162,18 +187,24 @@ class SceneCache:
             group_and_component: cached
             for group_and_component, cached in self._scales.items()
             if cached[0] is outcome.groups[group_and_component[0]].values
+            and cached[1] is outcome.groups[group_and_component[0]].group_context
         }
         group = outcome.groups[key]
         transform = outcome.settings.transform if group.prepared else None
-        _, scales = self._scales.setdefault((key, component), (group.values, {}))
+        *_, scales = self._scales.setdefault(
+            (key, component), (group.values, group.group_context, {})
+        )
         if view not in scales:
             values = group.values[component]
             # The raw values set the axis, so that smoothing does not move it.
             shown = values if transform else group.screening.raw[component]
             shown = shown.only_curves(np.flatnonzero(~group.screening.excluded))
             peers = group.prepared.reference_values[component] if group.prepared else shown
-            typical = next(iter(scales.values())).typical if scales else TypicalValues(peers)
-            scales[view] = ValueScale(values, shown, typical, view)
+            other = next(iter(scales.values()), None)
+            typical = other.typical if other else TypicalValues(peers)
+            expected = other.expected if other else expected_values(group, component)
+            scales[view] = ValueScale(values, shown, typical, view, expected)
+        like_curves = LikeCurves(outcome.sample, group, component, outcome.settings.context_names)
         return Scene(
             outcome.sample,
             group.screening.members,
@@ -184,6 +215,7 @@ class SceneCache:
             outcome.settings.rule,
             transform,
             group.time_shifts,
+            None if scales[view].expected is None else like_curves,
         )
 
     def oddest_scene(self, outcome: Outcome, key: GroupKey, curve: int, view: str) -> Scene:

@@ -31,14 +31,34 @@ def _flag_sentence(scene: Scene, curve: int) -> str:
     findings = scene.findings
     if not findings.outlier[curve]:
         oddness = score_text(findings.oddness[curve])
-        return f"Ordinary with these settings: its oddness is {oddness}, and flags start at 1."
-    text = _DESCRIBERS[str(findings.odd_reason[curve])](_Deviation(scene, curve))
+        among = "with these settings"
+        if scene.like_curves:
+            among = f"beside {scene.like_curves.phrase(curve)}"
+        return f"Ordinary {among}: its oddness is {oddness}, and flags start at 1."
+    reason, odd = str(findings.odd_reason[curve]), _Deviation(scene, curve)
+    if scene.like_curves:
+        text = _describe_in_context(scene, curve, reason, odd)
+    else:
+        text = _DESCRIBERS[reason](odd)
     excess = scene.fence_excess(curve)
     if scene.is_magnitude_only(curve) and excess.any():
         text += f". {_fence_clause(scene, excess)}"
     if scene.sample.component_dim is None:
         return f"{text[0].upper()}{text[1:]}."
     return f"In {as_text(scene.sample.components[scene.component])}: {text}."
+
+
+def _describe_in_context(scene: Scene, curve: int, reason: str, odd: "_Deviation") -> str:
+    """Words for a curve against its like curves, with its weekday and what it looks like."""
+    like = scene.like_curves
+    assert like
+    is_departure = reason in ("level", "bump", "dip")
+    text = (_describe_departure if is_departure else _DESCRIBERS[reason])(odd)
+    if (is_departure or reason == "shape") and like.values(curve).size:
+        lookalike = like.lookalike(curve, scene.scale.baseline(curve))
+        text += f", like {lookalike}" if lookalike else ""
+    weekday = like.weekday(curve)
+    return f"this {weekday} {text}" if weekday else text
 
 
 def _fence_clause(scene: Scene, excess: Floats) -> str:
@@ -52,19 +72,20 @@ def _fence_clause(scene: Scene, excess: Floats) -> str:
 
 
 class _Deviation:
-    """A curve against the median of the others, at the points where both are known."""
+    """A curve against its expected one or else the median, at the points where both are known."""
 
     def __init__(self, scene: Scene, curve: int) -> None:
         self._scene = scene
         self.typical = typical = scene.scale.typical
         first, last = int(scene.findings.odd_from[curve]), int(scene.findings.odd_to[curve])
-        values = scene.analysed_curve(curve)
-        self._points = points = np.flatnonzero(~np.isnan(values + typical.median))
+        values, baseline = scene.analysed_curve(curve), scene.scale.baseline(curve)
+        self.like = scene.like_curves.phrase(curve) if scene.like_curves else ""
+        self._points = points = np.flatnonzero(~np.isnan(values + baseline))
         if not len(points):
             self._points = points = np.array([first])
         self.values, self.median = (
             np.nan_to_num(values[points]),
-            np.nan_to_num(typical.median[points]),
+            np.nan_to_num(baseline[points]),
         )
         self.away = self.values - self.median
         self.score = self.away / typical.spread[points]
@@ -89,12 +110,32 @@ class _Deviation:
             return f"a factor of {amount_text(max(values / usual, usual / values))}"
         return self.amount_text(abs(values - usual))
 
+    def share_text(self, points: Bools) -> str:
+        """As `gap_text`, but as a percentage of the baseline where the values have a true zero."""
+        scene, usual = self._scene, self.median[points].mean()
+        unit = scene.quantity.unit.casefold()
+        is_temperature = "°" in unit or "deg" in unit or "temp" in scene.quantity.name.casefold()
+        has_zero = not (scene.transform or is_temperature or (self.typical.bulk[0] < 0).any())
+        share = abs(self.away[points].mean()) / usual if has_zero and usual > 0 else 0.0
+        is_clear = 0.02 <= share <= 2 and "%" not in unit and self.values[points].min() >= 0
+        return f"{share:.0%}" if is_clear else self.gap_text(points)
+
     def amount_text(self, value: float, apart: float | None = None) -> str:
         return amount_text(value, self._scene.quantity.unit, apart)
 
 
 def _above_or_below(difference: float) -> str:
     return "above" if difference >= 0 else "below"
+
+
+def _describe_departure(odd: _Deviation) -> str:
+    """Words for how far a curve runs from its like curves, on average over its odd stretch."""
+    away = odd.away[odd.inside]
+    side = _above_or_below(away.mean())
+    gap = f"{odd.share_text(odd.inside)} {side} {odd.like}"
+    if np.mean(away * away.mean() > 0) < 0.9:
+        gap = f"mostly {side} {odd.like}, by {odd.share_text(odd.inside)} on average"
+    return f"runs {gap}{' ' if odd.is_whole else ', '}{odd.where}"
 
 
 def _describe_level(odd: _Deviation) -> str:
@@ -135,15 +176,17 @@ def _describe_shape(odd: _Deviation) -> str:
         gap = odd.gap_text(np.abs(np.arange(len(away)) - at) <= reach)
         return f"{gap} {_above_or_below(away[at])} {median} around {odd.point_text(at)}"
 
+    again = "expected" if odd.like else "it"
     share = away[near] / (away[far] or 1.0)
     if abs(share) < 0.05:
-        rest = f"but level with it around {odd.point_text(near)}"
+        rest = f"but {'as expected' if odd.like else 'level with it'} around {odd.point_text(near)}"
     elif share > 0:
-        rest = f"{'but only' if share < 0.6 else 'and'} {clause(near, 'it')}"
+        rest = f"{'but only' if share < 0.6 else 'and'} {clause(near, again)}"
     else:
         far, near = sorted((far, near))
-        rest = f"but {clause(near, 'it')}"
-    return f"has another shape: {clause(far, 'the median')}, {rest}"
+        rest = f"but {clause(near, again)}"
+    than = f" than {odd.like}" if odd.like else ""
+    return f"has another shape{than}: {clause(far, 'expected' if than else 'the median')}, {rest}"
 
 
 def _describe_spike(odd: _Deviation) -> str:
@@ -186,7 +229,9 @@ def _describe_step(odd: _Deviation) -> str:
     at = int(np.where(near, np.abs(jumps), -1).argmax())
     way = "up" if jumps[at] > 0 else "down"
     size = odd.amount_text(abs(jumps[at]))
-    return f"steps {way} by {size} at {odd.point_text(at)}, compared with the median"
+    return (
+        f"steps {way} by {size} at {odd.point_text(at)}, compared with {odd.like or 'the median'}"
+    )
 
 
 def _describe_noisy(odd: _Deviation) -> str:

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .captions import is_time_of_day
 from .curve_layers import CurveLayers
 from .label_placement import shortened
 from .layers import Area, Image, Layer, Lines, Markers
 from .outliergram_layers import AXIS_TITLES, OutliergramLayers, outliergram_limits
 from .scene import Scene
 from .style import BAND, GREY, PALETTE
-from .ticks import grid_ticks
 from .viewport import Viewport
 
 if TYPE_CHECKING:
@@ -23,6 +23,8 @@ FIGURE_SIZE = (10.0, 4.2)
 _PANEL_PIXELS = (400, 320)
 # Magnitude outliers show by themselves, and a trend makes many that would bury the odd shapes.
 _MOST_MAGNITUDE_ONLY = 3
+# With a context each has its expected curve too, and more would make a tangle.
+_MOST_IN_CONTEXT = 3
 _MARKERS = {"shape": "d", "magnitude": "s", "shape + magnitude": "^"}
 _DASHES = {"shape": "-", "magnitude": "--", "shape + magnitude": "-."}
 # Users' labels are text, never TeX.
@@ -32,7 +34,8 @@ _PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
 def draw_scene(figure: FigureBase, scene: Scene, title_prefix: str = "") -> None:
     """Draw the outliergram on the left and the curves on the right, the worst flags in colour."""
     findings = scene.findings
-    most = np.count_nonzero(findings.shape_outlier) + _MOST_MAGNITUDE_ONLY
+    most = int(findings.shape_outlier.sum()) + _MOST_MAGNITUDE_ONLY
+    most = _MOST_IN_CONTEXT if scene.has_context else most
     colours = dict(zip(findings.flagged[:most].tolist(), PALETTE, strict=False))
     left, right = figure.subplots(1, 2)
     _draw_outliergram(left, scene, colours)
@@ -62,21 +65,29 @@ def _draw_outliergram(axes: Axes, scene: Scene, colours: dict[int, str]) -> None
         marker = _MARKERS[scene.outlier_kind(curve)]
         paint(layers.points([curve]), marker=marker, color=colour, markersize=7)
     _add_labels_and_axes(axes, layers, colours, AXIS_TITLES)
+    if scene.has_context:
+        axes.set_title("Differences from the expected curves", size=9, color="0.35")
 
 
 def _draw_curves(axes: Axes, scene: Scene, colours: dict[int, str]) -> None:
     findings, everyone = scene.findings, np.arange(scene.values.n)
     band = findings.central_lower[scene.component], findings.central_upper[scene.component]
-    limits = scene.scale.limits(*band, *map(scene.curve, colours))
+    expected = {curve: scene.baseline(curve) for curve in colours if scene.has_context}
+    limits = scene.scale.limits(*band, *map(scene.curve, colours), *expected.values())
     layers = CurveLayers(scene, Viewport(scene.grid_limits, limits, *_PANEL_PIXELS))
     paint = _Painter(axes, layers.view)
-    paint(layers.band(*band), color=BAND, alpha=0.3)
+    paint(None if scene.has_context else layers.band(*band), color=BAND, alpha=0.3)
     paint(layers.sample_density(everyone))
     paint(layers.sample_lines(everyone), color=GREY, lw=0.6, alpha=0.5)
     for curve, colour in reversed(colours.items()):
-        paint(layers.curves([curve]), color=colour, lw=1.6, ls=_DASHES[scene.outlier_kind(curve)])
-    if scene.sample.grid.kind != "number":
-        ticks = grid_ticks(scene.sample.grid, *scene.grid_limits, 7)
+        dashes = "-" if expected else _DASHES[scene.outlier_kind(curve)]
+        paint(layers.curves([curve]), color=colour, lw=1.6, ls=dashes)
+        if expected:
+            paint(layers.lines(expected[curve]), color=colour, lw=1.6, ls=":")
+    if expected:
+        axes.set_title("Dotted: what was expected of each", size=9, color="0.35")
+    if scene.sample.grid.kind != "number" or is_time_of_day(scene.sample):
+        ticks, _ = scene.ticks(layers.view, 7, 7)
         axes.set_xticks(list(ticks), list(ticks.values()), **_PLAIN)
     _add_labels_and_axes(axes, layers, colours, scene.axis_titles)
 

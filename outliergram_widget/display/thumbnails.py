@@ -15,6 +15,7 @@ from .layers import Area, Image, Layer, Lines, Markers
 from .outliergram_layers import AXIS_TITLES, OutliergramLayers, outliergram_limits
 from .scene import Scene
 from .ticks import Ticks, number_ticks
+from .timeline_layers import Timeline
 from .viewport import Viewport, padded
 
 STYLE = (files(__package__) / "thumbnails.css").read_text(encoding="utf-8")
@@ -22,16 +23,17 @@ _MOST_FLAGGED_LINES, _MOST_DOTS = 30, 3000
 
 
 def curve_svg(scene: Scene, curve: int, width: int, height: int, with_axes: bool = False) -> str:
-    """One curve against the central band and the median, with its odd stretch shaded."""
-    values = np.concatenate([scene.curve(curve), *scene.band])
+    """One curve against its band and baseline, with its odd stretch shaded."""
+    band, baseline = scene.band(curve), scene.baseline(curve)
+    values = np.concatenate([scene.curve(curve), *band, baseline])
     low, high = np.nan_to_num([np.fmin.reduce(values), np.fmax.reduce(values)])
     view = Viewport(scene.grid_limits, padded(low, high, 0.08), width, height)
     layers = CurveLayers(scene, view, width)
     shade = "odd throughout" if scene.is_odd_throughout(curve) else "odd"
     picture = {
         shade: layers.odd_stretch(curve, least_pixels=3),
-        "band": CurveLayers(scene, view, round(width / 2)).band(*scene.band),
-        "median": layers.lines(scene.median),
+        "band": CurveLayers(scene, view, round(width / 2)).band(*band),
+        "median expected" if scene.has_context else "median": layers.lines(baseline),
         "subject": layers.curves([curve]),
     }
     if with_axes:
@@ -53,9 +55,20 @@ def outliergram_svg(scene: Scene, width: int, height: int) -> str:
     return _svg_with_axes(picture, view, ticks, AXIS_TITLES)
 
 
+def timeline_svg(timeline: Timeline, width: int, height: int) -> str:
+    view, findings = Viewport(*timeline.limits, width, height), timeline.scene.findings
+    picture = {
+        "dots": timeline.points(np.flatnonzero(~findings.outlier)),
+        "median": timeline.trend,
+        "median dashed": timeline.threshold(),
+        "dots flag": timeline.points(findings.flagged),
+    }
+    return _svg_with_axes(picture, view, timeline.ticks(view, 12), (timeline.axis, "oddness"))
+
+
 def sample_svg(scene: Scene, width: int, height: int) -> str:
     """All the curves as a density, with the worst flagged ones on top."""
-    view = Viewport(scene.grid_limits, scene.scale.limits(*scene.band), width, height)
+    view = Viewport(scene.grid_limits, scene.scale.limits(*scene.band()), width, height)
     most = 3 if scene.is_rough else _MOST_FLAGGED_LINES
     picture = {
         "density": curve_density(scene.values, scene.grid, view),

@@ -46,13 +46,19 @@ def value_ticks(view: str, low: float, high: float, most: int) -> Ticks:
     return {math.log10(value): f"{value:g}" for value in values if low <= math.log10(value) <= high}
 
 
+def hour_ticks(low: float, high: float, most: int) -> Ticks:
+    """Ticks such as "06:00", for an axis whose positions are hours of the day."""
+    ticks = _duration_ticks(max(low * _HOUR, 0), high * _HOUR, most)
+    return {seconds / _HOUR: text for seconds, text in ticks.items()}
+
+
 def grid_ticks(grid: Grid, low: float, high: float, most: int) -> Ticks:
     if grid.kind == "number":
         return number_ticks(low, high, most)
     if grid.kind == "duration":
         return _duration_ticks(low, high, most)
     if grid.kind == "date":
-        return _date_ticks(grid.labels[0], low, high, max(2, round(most * 0.7)))
+        return date_ticks(grid.labels[0], low, high, max(2, round(most * 0.7)))
     inside = np.flatnonzero((grid.positions >= low) & (grid.positions <= high))
     letters = len(grid_label_text(grid, inside[0])) if len(inside) else 1
     room = max(2, round(most * 7 / (3 + letters)))
@@ -97,7 +103,7 @@ def clock_text(seconds: int, with_seconds: bool) -> str:
     return f"{text}:{second:02}" if with_seconds else text
 
 
-def _date_ticks(first: pd.Timestamp, low: float, high: float, most: int) -> Ticks:
+def date_ticks(first: pd.Timestamp, low: float, high: float, most: int) -> Ticks:
     """Ticks at round times or dates, for an axis whose positions are seconds after ``first``."""
     least = (high - low) / most
     start, end = ((first + pd.Timedelta(seconds=s)).tz_localize(None) for s in (low, high))

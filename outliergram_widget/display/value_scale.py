@@ -28,7 +28,7 @@ def checked_view(view: object) -> str:
     return view
 
 
-def _nanquantile(values: Floats, shares: list[float], axis: int) -> Floats:
+def nanquantile(values: Floats, shares: list[float], axis: int) -> Floats:
     """Like ``np.nanquantile``, which is far slower and warns of empty rows."""
     ordered = np.moveaxis(np.sort(values, axis), axis, 0)
     last = np.maximum(np.count_nonzero(~np.isnan(ordered), axis=0) - 1, 0)
@@ -54,7 +54,7 @@ class TypicalValues:
     @cached_property
     def _quantiles(self) -> Floats:
         """The peers' 1, 25, 50, 75 and 99% quantiles, as (5, points)."""
-        return _nanquantile(self._some_peers, [0.01, 0.25, 0.5, 0.75, 0.99], axis=1)
+        return nanquantile(self._some_peers, [0.01, 0.25, 0.5, 0.75, 0.99], axis=1)
 
     @property
     def bulk(self) -> Floats:
@@ -113,16 +113,41 @@ class TypicalValues:
 
 @dataclass(frozen=True, eq=False)
 class ValueScale:
-    """Maps analysed ``values`` to drawn ones. ``axis_values``, unsmoothed, set the limits."""
+    """Maps analysed ``values`` to drawn ones. ``axis_values``, unsmoothed, set the limits.
+
+    With a context, ``expected`` is shaped like ``values``, and differences are taken from it.
+    """
 
     values: Matrix
     axis_values: Matrix
     typical: TypicalValues
     view: str = "values"
+    expected: Floats | None = None
+
+    @cached_property
+    def _residuals(self) -> Matrix | None:
+        """The values less the expected ones, if that is what this scale draws."""
+        if self.view != "difference" or self.expected is None:
+            return None
+        return Matrix(self.values.at_points(slice(None)) - self.expected)
+
+    def baseline(self, curve: int | None) -> Floats:
+        """What a curve is held against at each point: its expected curve, or else the median."""
+        if curve is None or self.expected is None:
+            return self.typical.median
+        return self.expected[:, curve]
+
+    def beside(self, curve: int | None, values: Floats) -> Floats:
+        """Put values over the whole grid on the scale on which this curve is drawn."""
+        if self.view == "difference":
+            return values - self.baseline(curve).reshape(-1, *[1] * (values.ndim - 1))
+        return self.apply(values)
 
     @property
     def drawn(self) -> Matrix:
         """All the values on this scale, worked out as they are read."""
+        if self._residuals:
+            return self._residuals
         if self.view == "values":
             return self.values
         return replace(self.values, store=_ScaledStore(self.values.store, self))
@@ -164,10 +189,10 @@ class ValueScale:
         """The lowest and highest drawn value, wild curves aside. Empty if there are no values."""
 
         def lowest_and_highest(block: Floats, at: slice) -> tuple[Floats, Floats]:
-            block = self.apply(block, at)
+            block = block if self._residuals else self.apply(block, at)
             return np.fmin.reduce(block), np.fmax.reduce(block)
 
-        axis_values = self.axis_values if self.axis_values.n else self.values
+        axis_values = self._residuals or (self.axis_values if self.axis_values.n else self.values)
         lows = highs = np.full(axis_values.n, np.nan)
         for low, high in axis_values.map_points(lowest_and_highest):
             lows, highs = np.fmin(lows, low), np.fmax(highs, high)

@@ -13,7 +13,7 @@ from ..analysis.settings import NAMES, Settings
 from ..core.cache import cached_property
 from ..core.messages import counted, quoted
 from ..core.threads import spans
-from ..display.coordinates import coordinates_of
+from ..display.coordinates import is_coordinate
 from ..display.value_scale import checked_view
 from ..inputs.labels import canonical, plain
 from ..inputs.sample import Sample
@@ -126,7 +126,7 @@ def from_json(text: bytes, identity: DataIdentity, force: bool = False) -> tuple
     if changed:
         used = ", ".join(f"{name}={inputs[name]!r}" for name in changed)
         remarks.append(f"The review was made with {used}, unlike this widget, so flags may differ.")
-    is_known = saved.color_by in coordinates_of(identity.sample)
+    is_known = is_coordinate(identity.sample, saved.color_by)
     return saved if is_known else replace(saved, color_by=None), " ".join(remarks)
 
 

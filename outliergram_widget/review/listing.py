@@ -19,6 +19,7 @@ from .session import Session, flagged_curves
 
 # A column is "label", "verdict", "note", a variable of the result, or this and a coordinate.
 COORDINATE = "@"
+DIRECTIONS = ("too high", "too low", "neither")  # the texts for odd_sign
 _COMPARISON = re.compile(r"(<=|>=|<|>)\s*(.*)")
 _DECIMAL_COMMA = re.compile(r",(?!\d{3}\b)")
 _OPERATORS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
@@ -100,6 +101,8 @@ class Listing:
         if key == "odd_reason":
             values = np.where(self.variable("outlier")[curves], values, "not flagged")
             values = np.where(np.isnan(self.variable("oddness")[curves]), "left out", values)
+        if key == "odd_sign":
+            values = np.array(DIRECTIONS)[np.select([values > 0, values < 0], [0, 1], 2)]
         return pd.Index(values)
 
     def rows(self, search: Search) -> Ints:

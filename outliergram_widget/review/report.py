@@ -14,9 +14,11 @@ from ..core.messages import counted
 from ..core.types import Ints
 from ..display.captions import score_text
 from ..display.coordinates import coordinate_text
+from ..display.expected import uses_context
 from ..display.scene import SceneCache
 from ..display.sentences import explanation
-from ..display.thumbnails import STYLE, curve_svg, outliergram_svg, sample_svg
+from ..display.thumbnails import STYLE, curve_svg, outliergram_svg, sample_svg, timeline_svg
+from ..display.timeline_layers import Timeline, timeline_axes
 from ..inputs.labels import as_text
 from .listing import Listing, Search
 from .session import Session
@@ -57,7 +59,7 @@ def report(session: Session, outcome: Outcome, view: str, exclude_removed: bool)
     with_removed = _WithRemoved(session, *whole) if whole else None
     flagged = np.union1d(listing.flagged, with_removed.curves) if with_removed else listing.flagged
     unflagged = len(np.setdiff1d(session.review.decided, flagged))
-    notes = []
+    notes = [outcome.context_used]
     if unflagged:
         notes.append(
             f"The verdicts include {counted(unflagged, 'curve')} that these settings do not flag. "
@@ -93,6 +95,7 @@ def _overview_html(session: Session, listing: Listing, view: str) -> list[str]:
     """HTML for the outliergram and curves of each group, or of those with the most flags."""
     outcome, parts = listing.outcome, ["<h2>Overview</h2>"]
     keys = list(outcome.groups)
+    has_timeline = uses_context(outcome) or outcome.settings.rule == "broad"
     counts = listing.count_by_group(listing.flagged)
     shown = np.sort(np.argsort(-counts, kind="stable")[:_MOST_GROUPS])
     for key in (keys[at] for at in shown):
@@ -100,9 +103,11 @@ def _overview_html(session: Session, listing: Listing, view: str) -> list[str]:
         scene = session.scenes.oddest_scene(outcome, key, flagged[0] if len(flagged) else 0, view)
         title = ("" if key is None else f"{as_text(key)}, ") + scene.summary
         pictures = outliergram_svg(scene, 340, 230) + sample_svg(scene, 460, 230)
-        parts.append(
-            f'<section>{_element("h3", title)}<div class="pair">{pictures}</div></section>'
-        )
+        pictures = f'<div class="pair">{pictures}</div>'
+        if has_timeline:
+            axis = next(iter(timeline_axes(scene, outcome.settings.context_names).items()))
+            pictures += timeline_svg(Timeline(scene, *axis), 880, 90)
+        parts.append(f"<section>{_element('h3', title)}{pictures}</section>")
     rule = (
         "The broad rule looks at a curve in many ways, so a flag may lie anywhere in this picture."
         if outcome.settings.rule == "broad"
@@ -113,6 +118,10 @@ def _overview_html(session: Session, listing: Listing, view: str) -> list[str]:
         f"Flagged curves are orange. On the left each curve is a point. {rule} "
         "On the right the worst flags are drawn over all the curves."
     )
+    if uses_context(outcome):
+        key += " The points on the left stand for the differences from the expected curves."
+    if has_timeline:
+        key += " Below them is each curve's oddness: flags start at the dashed line."
     if len(shown) < len(keys):
         key += f" These are the {len(shown)} of {len(keys):,} groups with the most flags."
     return [*parts, _element("p", key, "quiet")]
@@ -145,7 +154,10 @@ def _verdict_sections_html(
         parts += [f'<div class="cards">{cards}</div>', _table_html(session, listing, listed)]
         if rest := here.sum() - len(pictured) - len(listed):
             parts.append(_element("p", f"{rest:,} more are only in the table's CSV file.", "quiet"))
-    key = "Each curve is drawn against the central band and the median. Its odd stretch is shaded."
+    against = "the central band and the median"
+    if uses_context(listing.outcome):
+        against = "its expected curve (dashed) and the band of its like curves"
+    key = f"Each curve is drawn against {against}. Its odd stretch is shaded."
     return [*parts[:1], _element("p", key, "quiet"), *parts[1:]] if parts else []
 
 

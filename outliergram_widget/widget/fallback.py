@@ -22,7 +22,8 @@ def fallback_output(shown: ViewState | None) -> dict[str, str]:
     lines = [f"  {scene.name(curve)}: {reasons[curve]}" for curve in worst]
     if len(scene.findings.flagged) > _MOST_LISTED:
         lines.append("  …")
-    bundle = {"text/plain": "\n".join([scene.summary, *lines, shown.outcome.notes]).strip()}
+    remarks = shown.outcome.context_used, shown.outcome.notes
+    bundle = {"text/plain": "\n".join([scene.summary, *lines, *filter(None, remarks)])}
     try:
         bundle["image/png"] = _base64_png(scene)
     except Exception:  # whatever it is, it must not stop the widget
@@ -36,7 +37,9 @@ def _base64_png(scene: Scene) -> str:
     figure, png = Figure(FIGURE_SIZE), io.BytesIO()
     draw_scene(figure, replace(scene, scale=replace(scene.scale, view="values")))
     # Fixed margins, since a layout engine draws everything twice.
-    figure.subplots_adjust(left=0.07, right=0.98, bottom=0.16, top=0.91, wspace=0.22)
+    figure.subplots_adjust(
+        left=0.07, right=0.98, bottom=0.16, top=0.87 if scene.has_context else 0.91, wspace=0.22
+    )
     figure.supxlabel("A picture. Run the cell for the interactive widget.", size=8, color="0.45")
     figure.savefig(png, format="png", dpi=90)
     return base64.b64encode(png.getvalue()).decode()

@@ -69,6 +69,8 @@ class StatusPage(TypedDict):
     tall: bool
     actions: list[str]
     link: str
+    context: str  # the context that was used, or one that is offered
+    context_link: str
 
 
 class StatusMessage(TypedDict):

@@ -18,7 +18,8 @@ import traitlets
 from ..analysis.pipeline import Outcome
 from ..analysis.settings import NAMES, Settings
 from ..core.types import Ints
-from ..display.coordinates import coordinates_of
+from ..display.coordinates import is_coordinate
+from ..inputs.context import context_of
 from ..review.decisions import UNDECIDED
 from ..review.file_format import SAVED_TRAITS, SavedReview, to_json
 from ..review.listing import Search
@@ -31,6 +32,7 @@ from .view_state import NO_CURVES, ViewState, next_view_state
 
 _log = logging.getLogger("outliergram_widget")
 CLOSED = "This widget is closed. Make a new one."
+_NO_CONTEXT = "These data have no coordinate for context={!r}, so it is turned off."
 
 
 class State(traitlets.HasTraits):
@@ -65,6 +67,7 @@ class State(traitlets.HasTraits):
         self._bookmark = -1
         self._open_batches = 0
         self._runner = BackgroundRunner(functools.partial(self.set_trait, "progress"), self.lock)
+        inputs._check_context = self._check_context
         inputs.observe(self._guard_if_data(self._on_setting_change), SAVED_TRAITS)
         inputs.observe(self._guard_if_data(lambda _: self.redraw()), ["group", "component"])
         inputs.observe(self._guard_if_data(self._on_selection_change), "selected")
@@ -110,6 +113,15 @@ class State(traitlets.HasTraits):
         """The outcome for the traits as they are now, even if the view still lags."""
         return self.session.analysis.run(self.settings, self.excluded)
 
+    def settings_for(self, session: Session) -> Settings:
+        """The settings for other data: without the context, if they lack its coordinates."""
+        return _with_usable_context(self.settings, session)
+
+    def _check_context(self, context: Any) -> None:
+        """Raise ValueError unless the data on view have this context's coordinates."""
+        if self._session is not None:
+            _require_context(Settings(context=context), self._session)
+
     def guard(self, callback: Callable[..., None]) -> Callable[..., None]:
         """Wrap a callback so that it holds the lock, has the data, and shows its error."""
 
@@ -144,16 +156,20 @@ class State(traitlets.HasTraits):
         """Show other data. The caller has analysed them, so bad data never get this far."""
         with self.one_redraw():
             self._runner.cancel()
+            context = self.settings.context
             self._session, self.shown, self.hovered = session, None, None
             self.selected, self.search, self._bookmark = NO_CURVES, Search(), -1
             self._requested, self.problem = (outcome.settings, self.excluded.tobytes()), ""
             self._store_outcome(outcome, self.excluded)
             with self.inputs.hold_trait_notifications():
+                self.inputs.set_trait("context", outcome.settings.context)
                 self.inputs.selected = []
                 self.inputs.group = next(iter(session.sample.groups))
                 self.inputs.component = session.sample.components[0]
-                if self.inputs.color_by not in coordinates_of(session.sample):
+                if not is_coordinate(session.sample, self.inputs.color_by):
                     self.inputs.color_by = None
+            if context != outcome.settings.context:
+                self.notice = _NO_CONTEXT.format(context)
         eviction.register(self, session.analysis)
 
     def evict(self) -> bool:
@@ -263,8 +279,11 @@ class State(traitlets.HasTraits):
         """Replace the settings and decisions by saved ones, as one step of undo."""
         with self.changing_decisions() as session, self.inputs.hold_trait_notifications():
             session.review.replace_all(saved.decisions)
-            for name, value in saved.traits.items():
+            usable = _with_usable_context(saved.settings, session)
+            for name, value in (saved.traits | {"context": usable.context}).items():
                 self.inputs.set_trait(name, value)
+        if usable != saved.settings:
+            self.problem = _NO_CONTEXT.format(saved.settings.context)
 
     def _on_setting_change(self, change: traitlets.Bunch) -> None:
         """Count the edit, then analyse again, or only redraw for view and color_by."""
@@ -329,3 +348,18 @@ class State(traitlets.HasTraits):
                 on_view = sample.groups[self.inputs.group]
                 if len(selected) == 1 or not np.isin(selected, on_view).any():
                     self.inputs.group = place[0]
+
+
+def _require_context(settings: Settings, session: Session) -> None:
+    """Raise ValueError unless the data, and any reference, have the context's coordinates."""
+    samples = [each for each in (session.sample, session.analysis.reference) if each]
+    context_of(samples, settings.context_names)
+
+
+def _with_usable_context(settings: Settings, session: Session) -> Settings:
+    """The settings, without their context if these data cannot supply it."""
+    try:
+        _require_context(settings, session)
+    except ValueError:
+        return replace(settings, context=None)
+    return settings

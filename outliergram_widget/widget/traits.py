@@ -56,6 +56,9 @@ class Traits(_SettingTraits):
     color_by = _AnyValue(None, help="A coordinate over the curves, to colour them by.")
     height = _AnyValue(None, help="The panels' height in pixels. None follows the window.")
 
+    # The state sets this. It raises an error unless the data have the named coordinates.
+    _check_context: Callable[[object], None] | None = None
+
     @traitlets.default("selected")
     def _nothing_selected(self) -> list[Label]:
         return []
@@ -65,7 +68,10 @@ class Traits(_SettingTraits):
         """The proposed value in its standard form, or a TraitError."""
         name = proposal.trait.name
         check = _CHECKS.get(name, partial(checked, name))
-        return as_trait_error(lambda: check(proposal.value))
+        value = as_trait_error(lambda: check(proposal.value))
+        if name == "context" and self._check_context:
+            as_trait_error(partial(self._check_context, value))
+        return value
 
 
 def checked_height(height: object) -> int | None:

@@ -126,7 +126,8 @@ def next_view_state(
     candidates = selection[-1:] if len(selection) else shown.in_group(shown.ahead)
     subject = int(candidates[0]) if len(candidates) else None
     earlier = before.highlights if before and before.group_key == inputs.group else None
-    in_colour = classes is None and not scene.is_rough
+    # With a context, other flags would be read against an expected curve that is not theirs.
+    in_colour = classes is None and not scene.is_rough and not scene.has_context
     highlights = Highlights.of(scene, subject, verdicts, selection, earlier, in_colour)
     return replace(shown, highlights=highlights)
 

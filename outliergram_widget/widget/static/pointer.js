@@ -6,7 +6,7 @@ const ANSWER_TIMEOUT = 400;
 
 const VIEW_HELP = {
   values: "The values themselves",
-  difference: "Each curve minus the median. The analysis stays the same",
+  difference: "Each curve minus the median, or with a context minus its expected curve. The analysis stays the same",
   log: "A logarithmic axis. The analysis stays the same",
 };
 
@@ -187,7 +187,7 @@ function render({ model, el }) {
       const choose = () => model.send({ type: "view", view });
       const button = views.children[at] ?? addButton(views, "", "", choose);
       const why = page.suggested[view];
-      Object.assign(button, { textContent: why ? `try ${view}` : view, title: why ?? VIEW_HELP[view] });
+      Object.assign(button, { textContent: why ? `try ${view}` : view, title: why ?? VIEW_HELP[view] ?? "" });
       button.ariaPressed = view === page.view;
       button.classList.toggle("ow-suggested", Boolean(why));
     });

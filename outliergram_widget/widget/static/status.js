@@ -16,6 +16,9 @@ function render({ model, el }) {
   const buttons = add(second, "div");
   const link = add(second, "button", "ow-link ow-end", { title: LINK_HELP });
   link.onclick = () => model.send({ action: link.textContent });
+  const third = add(root, "div", "ow-line ow-context", { hidden: true });
+  const context = add(third, "span");
+  const contextLink = add(third, "button", "ow-link", { onclick: () => model.send({ action: contextLink.textContent }) });
   const showMore = () => {
     const isUnfolded = second.classList.contains("ow-unfolded");
     more.textContent = isUnfolded ? "less" : "more";
@@ -39,6 +42,11 @@ function render({ model, el }) {
     if (progress) [stage.textContent, bar.value] = [`${progress[0]}…`, progress[1]];
     second.classList.toggle("ow-tall", Boolean(page.tall));
     [link.textContent, link.hidden] = [page.link ?? "", !page.link];
+    context.textContent = context.title = page.context ?? "";
+    // It shares the second line while that is empty.
+    if (page.advice && third.parentNode !== root) root.append(third);
+    if (!page.advice && third.parentNode === root) second.prepend(third);
+    [contextLink.textContent, third.hidden] = [page.context_link ?? "", !page.context];
     const actions = page.actions ?? [];
     if (drawn === (drawn = JSON.stringify([page.advice, actions, page.link]))) return;
     advice.textContent = advice.title = page.advice ?? "";

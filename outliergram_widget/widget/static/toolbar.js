@@ -56,7 +56,7 @@ function render({ model, el }) {
     send("find", { text });
     if (go && text) send("first");
   });
-  const filter = addButton(bar, "Filter", "By reason, verdict, oddness or coordinate", () => send("filters"));
+  const filter = addButton(bar, "Filter", "By reason, direction, verdict, oddness or coordinate", () => send("filters"));
   const modes = add(bar, "span", "ow-switch");
   const table = addButton(modes, "Table", "", () => send("gallery", { open: false }));
   const gallery = addButton(modes, "Gallery", "Pick many, decide at once", () => send("gallery", { open: true }));

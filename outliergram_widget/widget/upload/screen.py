@@ -140,13 +140,13 @@ class ReadingScreen(ScriptWidget):
         name, curves, plan = self._name, self._attempt.curves, self._attempt.plan
         if curves is None:
             return
-        settings = self._state.settings
         remarks = [message["text"] for message in self._attempt.page["messages"]]
 
         def analyse() -> Session:
             session = Session(curves)
             session.reading_call, session.remarks = reading_call(name, plan), remarks
-            session.analysis.run(settings)  # the session keeps the outcome's slow parts
+            # The session keeps the outcome's slow parts.
+            session.analysis.run(self._state.settings_for(session))
             return session
 
         def close_and_hand_on(session: Session) -> None:

@@ -51,10 +51,17 @@ class Panel(ABC):
     the mouse moves.
     """
 
-    def __init__(self, state: State, styles: Mapping[str, Style], width: int, height: int) -> None:
+    def __init__(
+        self,
+        state: State,
+        styles: Mapping[str, Style],
+        width: int,
+        height: int,
+        margin: dict[str, int] = MARGIN,
+    ) -> None:
         """``width`` and ``height`` guess the plot area's pixels, until the browser reports them."""
-        self.state = state
-        self.canvas = Canvas({**styles, "labels": LABELS, "hovered_label": LABELS}, MARGIN)
+        self.state, self._margin = state, margin
+        self.canvas = Canvas({**styles, "labels": LABELS, "hovered_label": LABELS}, margin)
         self.pointer = Pointer()
         self.box = stack(self.pointer, self.canvas.figure, classes="ow-panel")
         self.view = self._full_view = Viewport((0, 1), (0, 1), width, height)
@@ -148,7 +155,7 @@ class Panel(ABC):
         limits = np.array([view.x, view.y], float).tolist()
         with self.pointer.hold_sync():
             self.pointer.zoomed = (view.x, view.y) != (self._full_view.x, self._full_view.y)
-            geometry = {"margin": MARGIN, "limits": limits, "edition": self._edition}
+            geometry = {"margin": self._margin, "limits": limits, "edition": self._edition}
             self.pointer.page = {**setup.heading, **geometry}
 
     def _update_hover(self) -> None:
@@ -209,8 +216,12 @@ class Panel(ABC):
         elif kind == "reset":
             self._look_at(replace(view, x=self._full_view.x, y=self._full_view.y))
         elif kind == "view":
-            state.inputs.view = message["view"]
+            self._choose_view(message["view"])
         return None
+
+    def _choose_view(self, view: str) -> None:
+        """Act on one of the buttons beside the title. By default, they set the value scale."""
+        self.state.inputs.view = view
 
     def _tooltip_lines(self, shown: ViewState, curve: int, x: float) -> list[str]:
         """A curve's label, its values at ``x``, its reason and verdict, and its coordinates."""

@@ -10,7 +10,7 @@ import traitlets
 
 from ...analysis.settings import CHOICES, NAMES, Settings
 from ...core.messages import counted
-from ...display.coordinates import coordinates_of
+from ...display.coordinates import coordinate_choices
 from ...inputs.labels import as_text
 from ..frontend import Slider, bare, markup, row, show, stack
 from ..protocol import SliderPage
@@ -194,7 +194,11 @@ class MoreControls(_LinkedControls):
         super().__init__(state)
         link = self._link
         self.color_by = link(
-            _menu("Colour by"), "color_by", lambda at: self._color_by_choices()[at]
+            _menu("Colour by"), "color_by", lambda at: self._choices("color_by")[at]
+        )
+        about_context = "Judge each curve against those that are like it in this coordinate"
+        self.context = link(
+            _menu("Context", (), about_context), "context", lambda at: self._choices("context")[at]
         )
         magnitude = _slider("Magnitude factor", "Band widths to the fences", _steps(5))
         self.magnitude = link(magnitude, "magnitude_factor")
@@ -212,13 +216,18 @@ class MoreControls(_LinkedControls):
         self._fences = row(self.magnitude, self.adjusted).add_class("ow-fences")
         self.box = stack(
             row(self.transform, self.central, self._fences),
-            row(*self.menus.values(), self.seed, self.color_by),
+            row(*self.menus.values(), self.seed),
+            row(self.context, self.color_by),
         )
         self._update()
 
-    def _color_by_choices(self) -> list[str | None]:
-        """None, then the names of the coordinates that curves can be coloured by."""
-        return [None, *coordinates_of(self._state.session.sample)]
+    def _choices(self, trait: str) -> list[Any]:
+        """For "context" or "color_by": None, the usual names, and the trait's value if another."""
+        sample = self._state.session.sample
+        names = [None, *coordinate_choices(sample)]
+        if trait == "context":  # a dimension without labels counts the curves in their order
+            names += map(str, sample.curve_dims)
+        return list(dict.fromkeys([*names, getattr(self._state.inputs, trait)]))
 
     def _show_values(self, settings: Settings, shown: ViewState) -> None:
         """Set each control to the value of its trait."""
@@ -232,6 +241,7 @@ class MoreControls(_LinkedControls):
         self.seed.value = settings.seed
         for name, menu in self.menus.items():
             menu.value = getattr(settings, name)
-        names = self._color_by_choices()
-        texts = [name or "nothing" for name in names]
-        _set_menu(self.color_by, texts, names, self._state.inputs.color_by)
+        for trait, menu in (("context", self.context), ("color_by", self.color_by)):
+            names = self._choices(trait)
+            texts = [", ".join(n) if isinstance(n, tuple) else n or "nothing" for n in names]
+            _set_menu(menu, texts, names, getattr(self._state.inputs, trait))

@@ -34,19 +34,21 @@ _STYLES = {
     "sample": stroke(0.8, GREY, 0.5),
     "flags": stroke(1, FLAG, 0.4),
     "median": stroke(1.2, INK, 0.6),
+    "like_band": shade(BAND, 0.5),
     "selected": stroke(1.6),
     "companions": stroke(1.3, opacity=0.85),
     "raw": Style(bq.Scatter, _RAW_DOTS),
     "halo": stroke(6, PAPER, 0.8),
     "fences": stroke(1.5, INK, 0.85, line_style="dotted"),
     "shifted": stroke(1.2, SUBJECT, 0.8, line_style="dashed"),
+    "expected": stroke(2, INK, 0.9, line_style="dashed"),
     "subject": stroke(2.8, SUBJECT),
     "running_means": stroke(3),
     "past_fences": stroke(1.3),
     "hovered": stroke(2.2),
 }
 _SUBJECT_MARKS = (
-    *("odd_stretch", "raw", "halo", "fences", "shifted"),
+    *("odd_stretch", "raw", "halo", "fences", "shifted", "expected"),
     *("subject", "running_means", "past_fences"),
 )
 
@@ -54,7 +56,7 @@ _SUBJECT_MARKS = (
 def _flags_drawn_as_lines(shown: ViewState) -> Ints:
     """The worst flags, by position in the group; none once the review starts, or if they tangle."""
     has_started = len(shown.highlights.selection) or shown.highlights.verdicts
-    if has_started or shown.classes or shown.scene.is_rough:
+    if has_started or shown.classes or shown.scene.is_rough or shown.scene.has_context:
         return NO_CURVES
     return shown.highlights.uncoloured[:_MOST_FLAG_LINES]
 
@@ -71,7 +73,7 @@ def _unsmoothed(shown: ViewState, curve: int) -> Floats:
     """A curve on the value scale, before smoothing unless the curves were transformed."""
     scene = shown.scene
     values = scene.scale.values if scene.transform else shown.group.screening.raw[scene.component]
-    return scene.scale.apply(values.of_curves(np.array([curve])))
+    return scene.scale.beside(curve, values.of_curves(np.array([curve])))
 
 
 class _Layers(CurveLayers):
@@ -93,9 +95,10 @@ class CurvePanel(Panel):
         best = scale.typical.suggested_view if scale.view == "values" else "values"
         suggested = {best: _SUGGESTIONS[best]} if best in _SUGGESTIONS else {}
         subject_values = [] if subject is None else [_unsmoothed(shown, subject)]
+        usual = [*scene.band(subject), scene.baseline(subject)]
         return PanelSetup(
             heading={"title": "Curves", "views": VIEWS, "view": scale.view, "suggested": suggested},
-            limits=(scene.grid_limits, scale.limits(*scene.band, *subject_values)),
+            limits=(scene.grid_limits, scale.limits(*usual, *subject_values)),
             axis_titles=scene.axis_titles,
             zoom_key=(shown.group_key, scene.component, scale.view, scene.transform),
             sample_key=scale,
@@ -119,9 +122,12 @@ class CurvePanel(Panel):
     def _draw_highlights(self, shown: ViewState) -> None:
         scene, highlights = shown.scene, shown.highlights
         layers, paint = _Layers(scene, self.view), self.canvas.paint
-        paint("band", layers.band(*scene.band))
+        band = layers.band(*scene.band(highlights.subject))
+        paint("band", None if scene.has_context else band)
+        paint("like_band", band if scene.has_context else None)
         width, opacity = (0.7, 0.3) if scene.is_rough else (1.3, 0.7)
-        paint("median", layers.lines(scene.median), width=width, opacity=opacity)
+        median = None if scene.has_context else layers.lines(scene.baseline())
+        paint("median", median, width=width, opacity=opacity)
         paint("flags", layers.curves(_flags_drawn_as_lines(shown)))
         companions = highlights.companions
         paint("companions", layers.curves(companions), colours=companions.values())
@@ -144,6 +150,8 @@ class CurvePanel(Panel):
         line = layers.lines(scene.scale.without_floor(values) if is_rough else values)
         paint("halo", line, width=2.5 if is_rough else 6)
         paint("subject", line, width=1.3 if is_rough else 2.8)
+        expected = layers.lines(scene.baseline(subject)) if scene.has_context else None
+        paint("expected", expected, width=1 if is_rough else 2)
         paint("raw", layers.lines(_unsmoothed(shown, subject)) if has_raw_dots(shown) else None)
         stretch = layers.odd_stretch(subject, least_pixels=6)
         is_widened = stretch is not None and tuple(stretch.x) != scene.odd_stretch(subject)
@@ -182,13 +190,17 @@ class CurvePanel(Panel):
 
     def _tooltip_value_text(self, shown: ViewState, curve: int, x: float) -> str:
         scene, point = shown.scene, int(np.abs(shown.scene.grid - x).argmin())
-        values = scene.scale.values.only_curves(shown.in_group(np.array([curve])))
+        in_group = shown.in_group(np.array([curve]))
+        values = scene.scale.values.only_curves(in_group)
         value = float(values.at_points(slice(point, point + 1))[0, 0])
         place = captions.named_point_text(scene.sample, point)
         if np.isnan(value):
             return f"no value at {place}"
         spread = float(scene.scale.typical.spread[point])
         text = f"{captions.amount_text(value, scene.quantity.unit, spread)} at {place}"
-        if scene.scale.view == "difference":
-            text += f" ({value - scene.scale.typical.median[point]:+.3g} from the median)"
+        usual = scene.scale.baseline(int(in_group[0]))[point]
+        if scene.has_context and not np.isnan(usual):
+            text += f" (expected {captions.amount_text(usual, '', spread)})"
+        elif scene.scale.view == "difference" and not scene.has_context:
+            text += f" ({value - usual:+.3g} from the median)"
         return text

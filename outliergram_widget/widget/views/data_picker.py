@@ -83,7 +83,7 @@ class DataPicker:
         """Analyse and show these data. Others are evicted, or dropped if without decisions."""
         state = self._state
         excluded = session.excluded(state.inputs.exclude_removed)
-        state.open(session, session.analysis.run(state.settings, excluded))
+        state.open(session, session.analysis.run(state.settings_for(session), excluded))
         self._sessions = {key: old for key, old in self._sessions.items() if old.review.decisions}
         for old in self._sessions.values():
             if old is not session:

@@ -9,7 +9,12 @@ from ..state import State
 
 _MOST_BARS = 3
 # The values count too, which is why this one can flag a point above the dashed line.
-_NAMES = {"outliergram": "outliergram + values"}
+_NAMES = {
+    "outliergram": "outliergram + values",
+    "expected shape": "unexpected shape",
+    "expected values": "far from expected",
+    "expected level": "too high or too low",
+}
 
 
 class Evidence:

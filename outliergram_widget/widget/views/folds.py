@@ -17,12 +17,12 @@ class Folds:
         self,
         state: State,
         contents: dict[str, Callable[[], widgets.Widget]],
-        beside: widgets.Widget,
+        *beside: widgets.Widget,
     ) -> None:
         self.toggles = {
             title: bare(widgets.ToggleButton, description=f"▸ {title}") for title in contents
         }
-        self.box = stack(row(*self.toggles.values(), beside), classes="ow-folds")
+        self.box = stack(row(*self.toggles.values(), *beside), classes="ow-folds")
         for title, toggle in self.toggles.items():
             toggle.observe(state.guard(partial(self._unfold, title, contents[title])), "value")
 

@@ -3,6 +3,7 @@
 import ipywidgets as widgets
 
 from ...core.cache import cached_property
+from ...display.expected import uses_context
 from ..autosave import Autosave
 from ..frontend import BrowserBridge, bare, stack
 from ..state import State
@@ -18,6 +19,7 @@ from .outliergram import OutliergramPanel
 from .rank_strip import RankStrip
 from .review_pane import ReviewPane
 from .status import StatusPane
+from .timeline import TimelinePanel
 
 
 class Views:
@@ -42,9 +44,15 @@ class Views:
             "Second opinions": lambda: self.compare_pane.box,
             "Save and export": lambda: self.exports.box,
         }
-        self.folds = Folds(state, folded, self.controls.exclude)
+        about = "Each curve's oddness by date, order or rank, in place of the strip of ranks"
+        self.timeline_box = bare(
+            widgets.Checkbox, description="Timeline", tooltip=about, indent=False
+        )
+        self.timeline_box.observe(state.guard(self._arrange), "value")
+        self._timeline_applies = False
+        self.folds = Folds(state, folded, self.timeline_box, self.controls.exclude)
         left = stack(self.outliergram.box, self.evidence.box, classes="ow-left")
-        right = stack(self.curves.box, self.strip.box, classes="ow-right")
+        self._right = right = stack(self.curves.box, self.strip.box, classes="ow-right")
         self._panels = bare(widgets.Box, [left, right], classes="ow-panels")
         self._body = [
             self.controls.box,
@@ -58,6 +66,10 @@ class Views:
         state.observe(self._arrange, "shown")
         top = [self.data_picker.box] if self.data_picker else []
         self.children = [*top, self.bridge, self._holder]
+
+    @cached_property
+    def timeline(self) -> TimelinePanel:
+        return TimelinePanel(self._state)
 
     @cached_property
     def more_settings(self) -> MoreControls:
@@ -75,10 +87,12 @@ class Views:
     def detachable_widgets(self) -> list[widgets.Widget]:
         """The widgets that may be off the page, so that closing finds them too."""
         made = [
-            vars(self).get(name) for name in ("map", "more_settings", "compare_pane", "exports")
+            vars(self).get(name)
+            for name in ("map", "timeline", "more_settings", "compare_pane", "exports")
         ]
         swapped = [
             *self.controls.detachable_widgets,
+            self.strip.box,
             self.review_pane.table.rows,
             self.review_pane.gallery.cards,
         ]
@@ -93,4 +107,17 @@ class Views:
             self.map.draw()
         beside = [self.map.box] if self.map and has_map(shown) else []
         self._panels.children = [*self._panels.children[:2], *beside]
+        # The timeline opens and closes by itself when it starts or stops showing what decided.
+        applies = shown.is_broad or uses_context(shown.outcome)
+        if applies != self._timeline_applies:
+            self._timeline_applies = self.timeline_box.value = applies
+        self._show_timeline(self.timeline_box.value)
         self._holder.children = self._body
+
+    def _show_timeline(self, is_open: bool) -> None:
+        """Put the timeline under the curves, or else the strip of ranks."""
+        below = self.timeline.box if is_open else self.strip.box
+        if below is not self._right.children[-1]:
+            self.timeline.is_open = is_open
+            self.timeline.draw()
+            self._right.children = [self.curves.box, below]

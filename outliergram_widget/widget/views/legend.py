@@ -21,6 +21,7 @@ def legend(shown: ViewState) -> list[list[Entry]]:
     hollow = " hollow" if classes else ""
     colours = [*highlights.companions.values(), *([] if is_square.all() else [FLAG])]
     has_subject = subject is not None
+    has_expected = has_subject and scene.has_context
     is_past_fence = subject is not None and scene.fence_excess(subject).any()
     shift_colour = SUBJECT if subject is not None and scene.shift_offset(subject) else INK
     marks = [
@@ -33,8 +34,10 @@ def legend(shown: ViewState) -> list[list[Entry]]:
         ("keep" in verdicts, "keep", "", "kept"),
         ("remove" in verdicts, "remove", "", "removed"),
         (not classes, "dot small", GREY, "others"),
-        (True, "line", INK, "median"),
-        (True, "shade", BAND, "central band"),
+        (not scene.has_context, "line", INK, "median"),
+        (not scene.has_context, "shade", BAND, "central band"),
+        (has_expected, "line dashed", INK, "expected for it"),
+        (has_expected and np.isfinite(scene.band(subject)).any(), "shade", BAND, "its like curves"),
         (is_past_fence and not scene.is_rough, "line dotted", INK, "fence"),
         (is_past_fence and scene.is_rough, "dot hollow", INK, "past its fence (–)"),
         (has_subject and scene.is_rough, "line thick", SUBJECT, "running means"),

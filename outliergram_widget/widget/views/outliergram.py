@@ -21,6 +21,7 @@ _HELP = (
     "Each point is a curve. A curve that crosses no other lies on the solid parabola. The more it "
     "crosses, the further below: past the dashed line, its shape is flagged."
 )
+_IN_CONTEXT = "With a context, a point stands for a curve's difference from its expected one."
 _STYLES = {
     "density": IMAGE,
     "parabola": stroke(1.1, INK, 0.65),
@@ -57,8 +58,9 @@ class OutliergramPanel(Panel):
         return OutliergramLayers(shown.scene, self.view)
 
     def _panel_setup(self, shown: ViewState) -> PanelSetup:
+        about = f"{_HELP} {_IN_CONTEXT}" if shown.scene.has_context else _HELP
         return PanelSetup(
-            heading={"title": "Outliergram", "hint": self._hint(shown), "help": _HELP},
+            heading={"title": "Outliergram", "hint": self._hint(shown), "help": about},
             limits=outliergram_limits(shown.scene),
             axis_titles=AXIS_TITLES,
             zoom_key=shown.group_key,
@@ -75,6 +77,8 @@ class OutliergramPanel(Panel):
                 return "the bars say why"
             is_shifted = findings.found_by_shift[subject]
             return "odd once shifted: ○" if is_shifted else "odd in size, not shape"
+        if shown.scene.has_context:
+            return "of curve − expected"
         has_shade = self._layers(shown).boundary().y.max() > 0
         return "shaded = odd shape" if has_shade else "far below = odd"
 

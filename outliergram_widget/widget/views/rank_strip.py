@@ -4,7 +4,7 @@ from html import escape
 
 import numpy as np
 
-from ...display.captions import grid_name
+from ...display.captions import grid_name, is_time_of_day
 from ...display.label_placement import shortened
 from ...display.layers import Area, Lines
 from ...display.lines import thinned
@@ -43,7 +43,8 @@ class RankStrip:
             self._drawn = ()
             return
         scene, focus = shown.scene, shown.highlights.subject if hovered is None else hovered
-        title = f"Rank at each {grid_name(scene.sample) or 'point'}"
+        point = "time" if is_time_of_day(scene.sample) else grid_name(scene.sample) or "point"
+        title = f"Rank {'of curve − expected ' if scene.has_context else ''}at each {point}"
         name = "" if focus is None else shortened(scene.name(focus))
         paint = self.canvas.paint
         paint("range", Area(scene.grid[[0, -1]], np.zeros(2), np.ones(2)))

@@ -7,7 +7,7 @@ from ...core.types import Ints
 from ...display.coordinates import coordinates_of, texts_of
 from ...display.sentences import explanation
 from ...inputs.labels import as_text
-from ...review.listing import COORDINATE
+from ...review.listing import COORDINATE, DIRECTIONS
 from ..frontend import BrowserBridge, Toolbar, stack
 from ..navigation import Navigation
 from ..protocol import Action, Editions, Filter, ReviewMessage, SubjectLine
@@ -148,13 +148,20 @@ class ReviewPane:
         """The filters of the list. A column with few values gets a menu, any other a text box."""
         listing, sample = shown.listing, shown.scene.sample
         names = list(coordinates_of(sample))[:_MOST_FILTERS]
-        titles = {"odd_reason": "reason", "verdict": "verdict", "oddness": "oddness"}
+        titles = {
+            "odd_reason": "reason",
+            "odd_sign": "direction",
+            "verdict": "verdict",
+            "oddness": "oddness",
+        }
         curves = np.union1d(listing.flagged, np.array(list(shown.decisions), np.intp))
         filters: list[Filter] = []
         for key, title in (titles | {COORDINATE + name: name for name in names}).items():
             text, hint, choices = shown.search.filters.get(key, ""), "at least", []
             if key == "verdict":
                 choices = ["undecided", "keep", "remove"]
+            elif key == "odd_sign":
+                choices = list(DIRECTIONS)
             elif key != "oddness":
                 values = listing.column(key, curves).unique()
                 is_ordered = values.dtype.kind in "iufM"

@@ -1,7 +1,10 @@
-"""The two lines above the panels: what was found, and what to bear in mind."""
+"""The lines above the panels: what was found, what to bear in mind, and the context."""
 
+from ...analysis.context_offer import best_context
+from ...display.coordinates import coordinates_of, dates_of
 from ...engine.rules import RULES
 from ...inputs.labels import as_text
+from ...review.session import Session
 from ..autosave import Autosave
 from ..frontend import BrowserBridge, StatusLines
 from ..protocol import StatusMessage, StatusPage
@@ -9,13 +12,17 @@ from ..state import State
 from ..view_state import NO_CURVES, ViewState
 
 _BROAD_RULE_LINK = "Use the broad rule"
-_SHORT_NOTE_LENGTH = 50
+_DATES_LINK, _CONTEXT_LINK = "Judge each curve by its date", "Judge each among its like"
+_NO_CONTEXT_LINK = "Turn off"
+_SHORT_NOTE_LENGTH, _MOST_TRIED = 50, 5
 
 
 class StatusPane:
     def __init__(self, state: State, autosave: Autosave, bridge: BrowserBridge) -> None:
         self._state, self._autosave, self._bridge = state, autosave, bridge
         self._recovery = autosave.recovery
+        self._offer_is_for: Session | None = None
+        self._offered, self._offer_text = "", ""
         self.lines = StatusLines()
         self.lines.on_message(state.guard(self._on_message))
         state.observe(lambda change: self.lines.set_trait("progress", change.new), "progress")
@@ -30,14 +37,17 @@ class StatusPane:
         actions = {
             "Restore": self._recovery.restore_offered_copies,
             "Discard": self._recovery.delete_offered_copies,
-            _BROAD_RULE_LINK: self._switch_to_broad_rule,
+            _BROAD_RULE_LINK: lambda: self._switch("rule", "broad"),
+            _DATES_LINK: lambda: self._switch("context", self._offered or None),
+            _CONTEXT_LINK: lambda: self._switch("context", self._offered or None),
+            _NO_CONTEXT_LINK: lambda: self._switch("context", None),
         }
         actions[message["action"]]()
 
-    def _switch_to_broad_rule(self) -> None:
-        """Switch, and start the review again, or a key might decide an unflagged curve."""
+    def _switch(self, setting: str, value: str | None) -> None:
+        """Change a setting and restart the review, or a key might decide an unflagged curve."""
         with self._state.one_redraw():
-            self._state.inputs.set_trait("rule", "broad")
+            self._state.inputs.set_trait(setting, value)
             self._state.select(NO_CURVES)
             self._state.change_search()
 
@@ -48,7 +58,7 @@ class StatusPane:
         self._bridge.problem = " ".join(filter(None, texts)).strip()
 
     def _update(self, _: object) -> None:
-        """Send both lines: summary and tally, then the doubts, notes or recovery offer."""
+        """Send the lines: summary and tally; doubts, notes or recovery offer; the context."""
         if (shown := self._state.shown) is None:
             return
         review, is_grouped = self._state.session.review, shown.scene.sample.by is not None
@@ -59,6 +69,7 @@ class StatusPane:
         notes = [outcome.notes]
         if outcome.reference is not None:
             notes.insert(0, f"Scored against {outcome.reference.n:,} reference curves.")
+        context, context_link = self._context_line(shown)
         page: StatusPage = {
             "summary": f"{as_text(shown.group_key)}, {summary}" if is_grouped else summary,
             "tally": f"All groups: {tally}" if tally and is_grouped else tally,
@@ -67,10 +78,48 @@ class StatusPane:
             "tone": "doubt" if doubts else "quiet",
             "advice": " ".join(filter(None, [*doubts, *notes])),
             "actions": [],
+            "context": context,
+            "context_link": context_link,
         }
         if offer := self._recovery.offer:
             page |= {"tone": "offer", "advice": offer, "actions": ["Restore", "Discard"]}
         self.lines.page = page
+
+    def _context_line(self, shown: ViewState) -> tuple[str, str]:
+        """The text and link that say which context was used, or offer one. The text may be ""."""
+        outcome, sample = shown.outcome, shown.scene.sample
+        if text := outcome.context_used:
+            for name in outcome.settings.context_names:
+                if dates_of(sample, name) is not None:  # its name may be "label" or "index"
+                    text = text.replace(f"nearest in {name}", "nearest in date")
+            return text, _NO_CONTEXT_LINK
+        if self._offer_is_for is not self._state.session:
+            self._offer_is_for = self._state.session
+            self._offered, self._offer_text = _offer(shown)
+        is_dates = self._offered and dates_of(sample, self._offered) is not None
+        return self._offer_text, _DATES_LINK if is_dates else _CONTEXT_LINK
+
+
+def _offer(shown: ViewState) -> tuple[str, str]:
+    """A coordinate that explains much of the sample and a sentence on it, or two empty texts."""
+    sample = shown.scene.sample
+    # Labels other than dates mostly just count the curves.
+    names = [
+        text
+        for text, name in coordinates_of(sample).items()
+        if name != sample.by
+        and (name not in sample.curve_dims or dates_of(sample, text) is not None)
+    ]
+    if (best := best_context(shown.outcome, names[:_MOST_TRIED])) is None:
+        return "", ""
+    name, choice = best
+    what = name
+    if dates_of(sample, name) is not None:
+        ways = (
+            "date" if factor.way in ("near", "same") else factor.way for factor in choice.factors
+        )
+        what = f"the {' and the '.join(ways)}"
+    return name, f"These curves vary with {what}, which can hide odd ones."
 
 
 def _could_be_broad(shown: ViewState) -> bool:
