@@ -9,8 +9,9 @@ BIN := $(VENV)/bin
 demo: $(VENV)/.demo
 	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/jupyter lab notebooks/01-quick-start.ipynb --allow-root $(ARGS)
 
+# Two processes, each with whole files, since the tests of a file share servers and clusters.
 test: $(VENV)/.test
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
 
 lint: $(VENV)/.test $(VENV)/.lint
 	$(BIN)/ruff check .
