@@ -1,4 +1,8 @@
-"""The one sentence that says what is odd about a curve."""
+"""The one sentence that says what is odd about a curve.
+
+A reason may come from a comparison that is not drawn. Its word is used only if it holds of the
+drawn curve; otherwise the sentence gives the curve's distances from the drawn baseline.
+"""
 
 from collections.abc import Callable
 
@@ -10,7 +14,7 @@ from ..inputs.labels import as_text
 from .captions import amount_text, length_text, named_point_text, score_text, span_text
 from .scene import Scene
 
-_WHOLE, _LONGEST_LAG = 0.9, 0.3
+_WHOLE, _MOSTLY, _LONGEST_LAG = 0.9, 0.75, 0.3
 _CLOSE, _APART = 0.1, 0.5  # interquartile ranges from the median
 
 
@@ -39,7 +43,7 @@ def _flag_sentence(scene: Scene, curve: int) -> str:
     if scene.like_curves:
         text = _describe_in_context(scene, curve, reason, odd)
     else:
-        text = _DESCRIBERS[reason](odd)
+        text = _DESCRIBERS[reason](odd) or _describe_shape(odd)
     excess = scene.fence_excess(curve)
     if scene.is_magnitude_only(curve) and excess.any():
         text += f". {_fence_clause(scene, excess)}"
@@ -52,11 +56,12 @@ def _describe_in_context(scene: Scene, curve: int, reason: str, odd: "_Deviation
     """Words for a curve against its like curves, with its weekday and what it looks like."""
     like = scene.like_curves
     assert like
-    is_departure = reason in ("level", "bump", "dip")
-    text = (_describe_departure if is_departure else _DESCRIBERS[reason])(odd)
-    if (is_departure or reason == "shape") and like.values(curve).size:
+    describe = _describe_departure if reason in ("level", "bump", "dip") else _DESCRIBERS[reason]
+    text = describe(odd)
+    if text is None or describe in (_describe_departure, _describe_shape):
+        text = text or _describe_shape(odd)
         lookalike = like.lookalike(curve, scene.scale.baseline(curve))
-        text += f", like {lookalike}" if lookalike else ""
+        text += f", like {lookalike}" if lookalike and like.values(curve).size else ""
     weekday = like.weekday(curve)
     return f"this {weekday} {text}" if weekday else text
 
@@ -89,6 +94,7 @@ class _Deviation:
         )
         self.away = self.values - self.median
         self.score = self.away / typical.spread[points]
+        self.others_vary = np.ptp(typical.bulk[:, points], axis=0) > 0.05 * np.ptp(self.median)
         self.inside = (points >= first) & (points <= last)
         if not self.inside.any():
             self.inside[:] = True
@@ -99,9 +105,19 @@ class _Deviation:
         """Names the ``index``-th of the known grid points, as in "age 12"."""
         return named_point_text(self._scene.sample, int(self._points[index]))
 
+    def span_text(self, first: int, last: int) -> str:
+        """Names a run of the known grid points, as in "from age 3 to 5"."""
+        return span_text(self._scene.sample, *self._points[[first, last]])
+
     def argmax_in_stretch(self, values: Floats) -> int:
         """The index of the greatest of these values within the odd stretch."""
         return int(np.where(self.inside, values, -np.inf).argmax())
+
+    def prominence(self, sign: float) -> float:
+        """How far the curve itself rises (``sign`` 1) or falls in its stretch, and comes back."""
+        values = sign * self.values[binary_dilation(self.inside)]
+        before, after = np.minimum.accumulate(values), np.minimum.accumulate(values[::-1])[::-1]
+        return float((values - np.maximum(before, after)).max())
 
     def gap_text(self, points: Bools) -> str:
         """The mean distance from the median at these points, as a factor on a log axis."""
@@ -128,22 +144,26 @@ def _above_or_below(difference: float) -> str:
     return "above" if difference >= 0 else "below"
 
 
-def _describe_departure(odd: _Deviation) -> str:
+def _describe_departure(odd: _Deviation) -> str | None:
     """Words for how far a curve runs from its like curves, on average over its odd stretch."""
     away = odd.away[odd.inside]
     side = _above_or_below(away.mean())
     gap = f"{odd.share_text(odd.inside)} {side} {odd.like}"
-    if np.mean(away * away.mean() > 0) < 0.9:
+    if (on_that_side := np.mean(away * away.mean() > 0)) <= _MOSTLY:
+        return None
+    if on_that_side < 0.9:
         gap = f"mostly {side} {odd.like}, by {odd.share_text(odd.inside)} on average"
     return f"runs {gap}{' ' if odd.is_whole else ', '}{odd.where}"
 
 
-def _describe_level(odd: _Deviation) -> str:
+def _describe_level(odd: _Deviation) -> str | None:
     if np.count_nonzero(odd.inside) <= 2 or abs(odd.score[odd.inside].mean()) < _CLOSE:
         at = odd.argmax_in_stretch(np.abs(odd.score))
         return f"{'reaches' if odd.away[at] > 0 else 'falls to'} {_value_and_median_text(odd, at)}"
     usual = float(np.mean(odd.away[odd.inside]))
     away, side = np.sign(usual) * odd.away, f"{_above_or_below(usual)} the median"
+    if np.mean(away[odd.inside] > 0) <= _MOSTLY:
+        return None
     has_exceptions = odd.is_whole and np.mean(away > 0) < 0.98
     text = f"lies mostly {side}" if has_exceptions else f"lies {side} {odd.where}"
     text += f", by {odd.gap_text(odd.inside)} on average"
@@ -152,13 +172,17 @@ def _describe_level(odd: _Deviation) -> str:
     return text
 
 
-def _describe_scale(odd: _Deviation) -> str:
-    values, usual = float(odd.values.std()), odd.typical.swing
-    if not usual or values > 50 * usual:
-        return "swings far more widely than most curves"
+def _describe_scale(odd: _Deviation) -> str | None:
+    values = float(odd.values.std())
+    usual = float(odd.median.std()) if odd.like else odd.typical.swing
+    others = odd.like or "the typical curve"
+    if 0.85 * usual <= values <= 1.15 * usual:
+        return None
+    if values > 50 * usual:
+        return f"swings far more widely than {odd.like or 'most curves'}"
     if values > usual:
-        return f"swings {values / usual:.1f} times as widely as the typical curve"
-    return f"swings only {values / usual:.0%} as widely as the typical curve"
+        return f"swings {values / usual:.1f} times as widely as {others}"
+    return f"swings only {values / usual:.0%} as widely as {others}"
 
 
 def _describe_shape(odd: _Deviation) -> str:
@@ -171,6 +195,9 @@ def _describe_shape(odd: _Deviation) -> str:
     away = total / count
     far = odd.argmax_in_stretch(np.abs(away))
     near = int((away * np.sign(away[far])).argmin())
+    if np.abs(away).max() > 1.25 * abs(away[far]):  # the eye goes to the larger gap first
+        far = int(np.abs(away).argmax())
+        near = odd.argmax_in_stretch(-away * np.sign(away[far]))
 
     def clause(at: int, median: str) -> str:
         gap = odd.gap_text(np.abs(np.arange(len(away)) - at) <= reach)
@@ -189,11 +216,14 @@ def _describe_shape(odd: _Deviation) -> str:
     return f"has another shape{than}: {clause(far, 'expected' if than else 'the median')}, {rest}"
 
 
-def _describe_spike(odd: _Deviation) -> str:
+def _describe_spike(odd: _Deviation) -> str | None:
     """Words for a spike, measured from the curve's own course and not from the median."""
     beside = binary_dilation(odd.inside) & ~odd.inside
     height = odd.away - (odd.away[beside].mean() if beside.any() else 0.0)
     at = odd.argmax_in_stretch(np.abs(height))
+    is_at_end = odd.inside[0] or odd.inside[-1]
+    if not is_at_end and odd.prominence(np.sign(height[at])) < 0.5 * abs(height[at]):
+        return None
     values, fitting = (
         odd.amount_text(odd.values[at] - less, height[at]) for less in (0, height[at])
     )
@@ -208,13 +238,13 @@ def _value_and_median_text(odd: _Deviation, at: int) -> str:
     return f"{values} at {odd.point_text(at)}, where the median is {usual}"
 
 
-def _excursion_describer(noun: str, sign: int) -> Callable[[_Deviation], str]:
+def _excursion_describer(noun: str, sign: int) -> Callable[[_Deviation], str | None]:
     """The function that describes a "bump" (``sign`` 1) or a "dip" (-1) in words."""
 
-    def describe(odd: _Deviation) -> str:
-        if (sign * odd.score[odd.inside]).max() <= _CLOSE:
-            return f"has a {noun} {odd.where}, which the curves most like it lack"
+    def describe(odd: _Deviation) -> str | None:
         at = odd.argmax_in_stretch(sign * odd.away)
+        if sign * odd.score[at] <= _CLOSE or odd.prominence(sign) < 0.25 * abs(odd.away[at]):
+            return None
         height = f"{odd.amount_text(abs(odd.away[at]))} {_above_or_below(sign)} the median"
         if np.count_nonzero(odd.inside) == 1:
             return f"has a {noun} {odd.where}, {height}"
@@ -223,10 +253,14 @@ def _excursion_describer(noun: str, sign: int) -> Callable[[_Deviation], str]:
     return describe
 
 
-def _describe_step(odd: _Deviation) -> str:
-    jumps = np.diff(odd.away, prepend=odd.away[0])
+def _describe_step(odd: _Deviation) -> str | None:
+    """Words for a jump of the curve itself, if it is far larger than those just around it."""
+    jumps, of_curve = (np.diff(values, prepend=values[0]) for values in (odd.away, odd.values))
     near = np.abs(np.arange(len(jumps)) - odd.inside.argmax() - 1) <= 2  # the stretch starts there
     at = int(np.where(near, np.abs(jumps), -1).argmax())
+    usual = np.median(np.abs(of_curve[max(1, at - 3) : at + 4]))
+    if of_curve[at] * np.sign(jumps[at]) <= max(2.5 * usual, 0.5 * abs(jumps[at])):
+        return None
     way = "up" if jumps[at] > 0 else "down"
     size = odd.amount_text(abs(jumps[at]))
     return (
@@ -245,22 +279,34 @@ def _describe_noisy(odd: _Deviation) -> str:
     return text
 
 
-def _describe_flat(odd: _Deviation) -> str:
+def _describe_flat(odd: _Deviation) -> str | None:
+    """Words for a standstill, and for the part of it in which the others can be seen to vary."""
+    if np.ptp(odd.values[odd.inside]) > 0.05 * max(np.ptp(odd.values), np.ptp(odd.median)):
+        return None
     level = odd.amount_text(float(np.median(odd.values[odd.inside])))
-    text = f"stands still at {level} {odd.where}, while others vary"
+    text = f"stands still at {level} {odd.where}"
+    varying = np.flatnonzero(odd.inside & odd.others_vary)
+    if len(varying):
+        text += ", while others vary"
+    if len(varying) and np.ptp(varying) + 1 < 0.8 * odd.inside.sum():
+        first, last = varying[[0, -1]]
+        from_start = first == odd.inside.argmax()
+        text += f" until {odd.point_text(last)}" if from_start else f" {odd.span_text(first, last)}"
     rest = 0.0 if odd.is_whole else float(odd.score[~odd.inside].mean())
     if abs(rest) > _APART:
         text += f", and is {'high' if rest > 0 else 'low'} elsewhere"
     return text
 
 
-def _describe_timing(odd: _Deviation) -> str:
+def _describe_timing(odd: _Deviation) -> str | None:
+    """Words for a lag, if moving the curve back by it removes much of its gap to the baseline."""
     values, usual = odd.values - odd.values.mean(), odd.median - odd.median.mean()
     fits = np.fft.irfft(np.fft.rfft(values) * np.fft.rfft(usual).conj(), len(values))
     lags = np.fft.fftfreq(len(values))  # as shares of the grid
     lag = lags[np.where(np.abs(lags) <= _LONGEST_LAG, fits, -np.inf).argmax()]
-    if not lag:
-        return "is out of step with the others"
+    moved_back = np.roll(values, -round(lag * len(values)))
+    if np.linalg.norm(moved_back - usual) >= 0.85 * np.linalg.norm(values - usual):
+        return None
     text = f"runs {'later' if lag > 0 else 'earlier'} than the others"
     peak, usual_peak = int(values.argmax()), int(usual.argmax())
     if 0.5 <= (peak - usual_peak) / len(values) / lag <= 2:
@@ -270,7 +316,7 @@ def _describe_timing(odd: _Deviation) -> str:
     return text
 
 
-_DESCRIBERS: dict[str, Callable[[_Deviation], str]] = {
+_DESCRIBERS: dict[str, Callable[[_Deviation], str | None]] = {
     "level": _describe_level,
     "scale": _describe_scale,
     "shape": _describe_shape,

@@ -1,0 +1,79 @@
+"""Each word's claim, checked on every flag of real data against the numbers in the result."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.signal import find_peaks
+
+from outliergram_widget.analysis.pipeline import Analysis
+from outliergram_widget.analysis.result.build import to_dataset
+from outliergram_widget.analysis.settings import Settings
+from outliergram_widget.display.scene import SceneCache
+from outliergram_widget.display.sentences import explanation
+
+SETS = ["growth_girls", "gait_hip", "electricity_sundays", "solar_days", "nox_poblenou", "el_nino"]
+
+
+def flags(data, **settings):
+    """For each flag: its label, sentence, values, baseline, and odd stretch as a slice."""
+    outcome = Analysis(data).run(Settings(**settings))
+    scene, result = SceneCache().scene(outcome, None, 0, "values"), to_dataset(outcome)
+    values, grid = result.curves.values, list(data.columns)
+    baselines = result.get("expected", np.broadcast_to(np.nanmedian(values, 0), values.shape))
+    for k in np.flatnonzero(result.outlier):
+        first, last = (grid.index(result[end].values[k]) for end in ("odd_from", "odd_to"))
+        text = explanation(scene, k).casefold()
+        yield data.index[k], text, values[k], np.asarray(baselines[k]), slice(first, last + 1)
+
+
+def assert_true(text, values, baseline, stretch):
+    away, around = (values - baseline)[stretch], slice(max(0, stretch.start - 1), stretch.stop + 1)
+    is_inner = stretch.start > 0 and stretch.stop < len(values)
+    for words, sign in [("a bump", 1), ("a dip", -1), ("spikes to", 1), ("drops to", -1)]:
+        if words in text and is_inner:
+            assert len(find_peaks(sign * values[around])[0]), text
+    if found := re.search("steps (up|down)", text):
+        jumps = np.diff(values) * (1 if found[1] == "up" else -1)
+        assert jumps[max(0, stretch.start - 3) : stretch.start + 4].max() > np.median(abs(jumps))
+    if "stands still" in text:
+        assert np.ptp(values[stretch]) < 0.1 * np.ptp([*values, *baseline]), text
+    if found := re.search(r"(lies|runs \S+) (above|below)", text):
+        assert np.mean(np.sign(away) == (1 if found[2] == "above" else -1)) > 0.75, text
+    if found := re.search(r"runs (\d+)%", text):
+        share = 100 * abs(away.sum()) / baseline[stretch].sum()
+        assert int(found[1]) == pytest.approx(share, abs=0.5), text
+    if found := re.search("swings (only)?", text):
+        assert (values.std() < baseline.std()) == bool(found[1]), text
+
+
+@pytest.mark.parametrize("name", SETS)
+def test_every_claim_holds_of_the_drawn_curve(real, name):
+    found = [flag for rule in ("boxplot", "broad") for flag in flags(real(name), rule=rule)]
+    assert found
+    for _, *flag in found:
+        assert_true(*flag)
+
+
+def test_words_that_once_misled(real):
+    def sentence(name, label, rule):
+        return next(text for at, text, *_ in flags(real(name), rule=rule) if at == label)
+
+    tall_then_short = "above the median around 11, but .* below it around 17"
+    assert re.search(tall_then_short, sentence("growth_girls", 3, "boxplot"))
+    assert "dip" not in sentence("electricity_sundays", 453, "broad")
+    assert "step" not in sentence("electricity_sundays", 493, "broad")
+    assert "while others vary until 19:00" in sentence("solar_days", "2012-06-11", "broad")
+
+
+def test_the_holidays_of_an_office_look_like_its_weekends(shared):
+    days = pd.read_csv(shared / "events/dutch_power.csv.gz", index_col=0)
+    holidays = set(days.index[days.pop("odd") > 0])
+    like_weekends = set()
+    for label, text, *numbers in flags(days, rule="broad", context="index"):
+        assert_true(text, *numbers)
+        assert text.startswith(f"this {pd.Timestamp(label).day_name().casefold()} ")
+        if re.search("like a (saturday|sunday)", text):
+            like_weekends.add(label)
+    assert like_weekends == holidays
