@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,6 +28,15 @@ def uses_context(outcome: Outcome) -> bool:
     """Whether a context was given, and explained enough to be used in some group."""
     groups = outcome.groups.values()
     return any(group.context and group.context.likeness.choice.factors for group in groups)
+
+
+def context_text(outcome: Outcome) -> str:
+    """`Outcome.context_used`, with "date" for dates, whose coordinate may be called "label"."""
+    text = outcome.context_used
+    for name in outcome.settings.context_names:
+        if dates_of(outcome.sample, name) is not None:
+            text = re.sub(rf"nearest in {re.escape(name)}(?=\.| and )", "nearest in date", text)
+    return text
 
 
 def expected_values(group: GroupOutcome, component: int) -> Floats | None:

@@ -14,7 +14,7 @@ from ..core.messages import counted
 from ..core.types import Ints
 from ..display.captions import score_text
 from ..display.coordinates import coordinate_text
-from ..display.expected import uses_context
+from ..display.expected import context_text, uses_context
 from ..display.scene import SceneCache
 from ..display.sentences import explanation
 from ..display.thumbnails import STYLE, curve_svg, outliergram_svg, sample_svg, timeline_svg
@@ -59,7 +59,7 @@ def report(session: Session, outcome: Outcome, view: str, exclude_removed: bool)
     with_removed = _WithRemoved(session, *whole) if whole else None
     flagged = np.union1d(listing.flagged, with_removed.curves) if with_removed else listing.flagged
     unflagged = len(np.setdiff1d(session.review.decided, flagged))
-    notes = [outcome.context_used]
+    notes = [context_text(outcome)]
     if unflagged:
         notes.append(
             f"The verdicts include {counted(unflagged, 'curve')} that these settings do not flag. "

@@ -6,6 +6,7 @@ import logging
 from dataclasses import replace
 from html import escape
 
+from ..display.expected import context_text
 from ..display.scene import Scene
 from ..display.static_figure import FIGURE_SIZE, draw_scene
 from .view_state import ViewState
@@ -22,7 +23,7 @@ def fallback_output(shown: ViewState | None) -> dict[str, str]:
     lines = [f"  {scene.name(curve)}: {reasons[curve]}" for curve in worst]
     if len(scene.findings.flagged) > _MOST_LISTED:
         lines.append("  …")
-    remarks = shown.outcome.context_used, shown.outcome.notes
+    remarks = context_text(shown.outcome), shown.outcome.notes
     bundle = {"text/plain": "\n".join([scene.summary, *lines, *filter(None, remarks)])}
     try:
         bundle["image/png"] = _base64_png(scene)

@@ -2,6 +2,7 @@
 
 from ...analysis.context_offer import best_context
 from ...display.coordinates import coordinates_of, dates_of
+from ...display.expected import context_text
 from ...engine.rules import RULES
 from ...inputs.labels import as_text
 from ...review.session import Session
@@ -88,10 +89,7 @@ class StatusPane:
     def _context_line(self, shown: ViewState) -> tuple[str, str]:
         """The text and link that say which context was used, or offer one. The text may be ""."""
         outcome, sample = shown.outcome, shown.scene.sample
-        if text := outcome.context_used:
-            for name in outcome.settings.context_names:
-                if dates_of(sample, name) is not None:  # its name may be "label" or "index"
-                    text = text.replace(f"nearest in {name}", "nearest in date")
+        if text := context_text(outcome):
             return text, _NO_CONTEXT_LINK
         if self._offer_is_for is not self._state.session:
             self._offer_is_for = self._state.session

@@ -75,7 +75,7 @@ class TimelinePanel(Panel):
         return PanelSetup(
             heading={
                 "title": "Oddness by",
-                "hint": "flagged from 1 up",
+                "hint": "flagged from 1 up" + ("; line = trend" if timeline.trend else ""),
                 "help": _HELP,
                 "views": tuple(self._axes(shown)),
                 "view": timeline.axis,
