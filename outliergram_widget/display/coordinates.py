@@ -38,15 +38,24 @@ def dates_of(sample: Sample, name: str) -> pd.DatetimeIndex | None:
     """Each curve's date by the local clock; None unless the named coordinate holds dates."""
     known = _DATES.setdefault(sample, {})
     if name not in known:
-        codes, distinct = sample.coordinate(name, "context").factorize()
-        if isinstance(distinct, pd.CategoricalIndex):
-            distinct = distinct[:0]  # the analysis too takes these as categories
-        known[name] = None
-        if len(distinct) and isinstance(parse_index(distinct[:3]), pd.DatetimeIndex):
-            dates = parse_index(distinct)
-            if isinstance(dates, pd.DatetimeIndex):
-                known[name] = dates.tz_localize(None).take(codes, fill_value=pd.NaT)
+        known[name] = _as_dates(sample.coordinate(name, "context"))
     return known[name]
+
+
+def _as_dates(values: pd.Index) -> pd.DatetimeIndex | None:
+    """The values as dates by the local clock, if they are dates or texts of dates."""
+    if values.dtype.kind in "iufb" or isinstance(values, pd.CategoricalIndex):
+        return None
+    try:
+        codes, distinct = values.factorize()
+    except TypeError:  # values such as lists
+        return None
+    # A few values tell quickly that many labels are no dates.
+    if not len(distinct) or not isinstance(parse_index(distinct[:3]), pd.DatetimeIndex):
+        return None
+    if not isinstance(dates := parse_index(distinct), pd.DatetimeIndex):
+        return None
+    return dates.tz_localize(None).take(codes, fill_value=pd.NaT)
 
 
 def date_coordinate(sample: Sample) -> str | None:

@@ -17,7 +17,7 @@ from ..engine.context.choice import root_mean_square
 from ..engine.context.factors import Factor
 from ..engine.numerics.robust import quantile
 from ..inputs.sample import Sample
-from .coordinates import coordinate_at, coordinate_text, dates_of, texts_of
+from .coordinates import coordinate_at, coordinate_text, dates_of
 
 # A curve is "like a Sunday" if it lies within this share of its distance from its expected curve.
 _LIKE = 0.35
@@ -128,11 +128,11 @@ class LikeCurves:
                     found[f"a {name}"] = near[on_that_day][:_NEAREST_DAYS]
             elif factor.way == "same":
                 name = self.names[factor.coordinate]
-                codes, kinds = coordinate_at(self.sample, name, screening.members).factorize()
-                for code, text in enumerate(texts_of(kinds[:_MOST_CATEGORIES])):
-                    if code != codes[curve]:
-                        examples = ordinary[codes[ordinary] == code][:_MOST_EXAMPLES]
-                        found[f"those with {name} {text}"] = examples
+                codes, _ = coordinate_at(self.sample, name, screening.members).factorize()
+                for code in np.setdiff1d(codes[ordinary], [codes[curve], -1])[:_MOST_CATEGORIES]:
+                    examples = ordinary[codes[ordinary] == code][:_MOST_EXAMPLES]
+                    text = coordinate_text(self.sample, name, screening.members[examples[0]])
+                    found[f"those with {name} {text}"] = examples
         return found
 
     def _dates(self, factor: Factor) -> pd.DatetimeIndex:

@@ -66,6 +66,6 @@ def _as_numbers(values: pd.Index, kind: Kind) -> np.ndarray:
     if values.dtype.kind == "m":
         return values.to_numpy() / np.timedelta64(1, "s")
     if values.dtype == object:  # the dates of a climate model
-        return np.array([date.toordinal(fractional=True) for date in values])
+        return np.array([date.toordinal(fractional=True) for date in values], float)
     numbers = values.to_numpy(float, na_value=np.nan)
     return np.where(np.isfinite(numbers), numbers, np.nan)

@@ -118,6 +118,14 @@ def test_the_subject_is_drawn_against_its_expected_curve(office):
     assert "unexpected shape" in views_of(office).evidence.box.value
 
 
+def test_coordinates_of_lists_or_model_dates_do_not_stop_the_offer():
+    pytest.importorskip("cftime")
+    tags = pd.Series([[k] for k in range(80)]).to_numpy()
+    dates = xr.date_range("2000", periods=80, calendar="noleap", use_cftime=True)
+    data = levels(dates.values, np.linspace(1, 5, 80), 3).assign_coords(tags=("run", tags))
+    assert "vary with setting" in status_page(ow.OutliergramWidget(data))["context"]
+
+
 def test_a_bad_name_changes_nothing(office):
     for trait, name in [("context", "week"), ("context", "day.moon"), ("color_by", "day.moon")]:
         with pytest.raises(ValueError, match=f"{trait}='{name}'"):
