@@ -39,6 +39,7 @@ def detect(
     transform: Literal["centred", "normalised", "slope", "log", "aligned"] | None = None,
     central: float = 0.5,
     context: str | Sequence[str] | None = None,
+    min_coverage: float = 0.5,
     by: Hashable | None = None,
     components: Hashable | Sequence[Hashable] | None = None,
     component_weights: Sequence[float] | Mapping[Hashable, float] | None = None,
@@ -84,6 +85,9 @@ def detect(
     context : str or list of str, optional
         Coordinates over the curves: dates, numbers or categories. Each curve is then judged
         against those in like circumstances, which give the result's ``expected``.
+    min_coverage : float
+        The share of the grid on which a curve must be observed to be judged. Lower it to judge
+        a day that is only begun.
     by : optional
         A dimension or coordinate whose groups are analysed apart. Here and in ``context``, a part
         of a date is written as "day.month".
@@ -130,6 +134,7 @@ def detect(
         transform,
         central,
         checked("context", context),
+        min_coverage,
     )
     analysis = Analysis(data, dim, by, components, component_weights, reference)
     return _result_of(analysis, settings, exclude, progress)
@@ -235,7 +240,7 @@ def smooth(
     bandwidth = checked("smoothing", smoothing)
     sample = Sample.of(data, dim, components)
     everyone = np.arange(sample.n)
-    screening = screen(sample, everyone, "available")
+    screening = screen(sample, everyone, Settings())
     if not screening.included.any():
         screening = replace(screening, included=np.ones(sample.n, bool))
     preparation = Preparation.fit(screening, bandwidth, bridge_gaps=False)

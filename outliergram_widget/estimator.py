@@ -69,6 +69,7 @@ class OutliergramDetector(OutlierMixin, BaseEstimator):
         seed: int = 0,
         transformation: str | None = None,
         central: float = 0.5,
+        min_coverage: float = 0.5,
     ) -> None:
         self.rule = rule
         self.false_rate = false_rate
@@ -82,6 +83,7 @@ class OutliergramDetector(OutlierMixin, BaseEstimator):
         self.seed = seed
         self.transformation = transformation
         self.central = central
+        self.min_coverage = min_coverage
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Take these curves, which may hold outliers, as the reference. ``y`` is ignored."""

@@ -105,7 +105,7 @@ def analyse_group(
     coordinates: GroupCoordinates | None,
 ) -> GroupOutcome:
     """Screen, prepare and judge one group. ``shares`` are the components' weights."""
-    query, reference = stages.screenings(settings.missing, excluded)
+    query, reference = stages.screenings(settings, excluded)
     try:
         prepared = stages.prepared(query, reference, settings)
     except GroupError as error:

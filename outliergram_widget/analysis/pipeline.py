@@ -41,7 +41,7 @@ class Outcome:
         return [
             # Doubts about the input concern depths as much as flags, so here they count as notes.
             *(Remark(str(doubt)) for doubt in self.sample.doubts),
-            *notes_about(self.sample, self.groups, self.settings.missing),
+            *notes_about(self.sample, self.groups, self.settings),
             *context_doubts(self.sample, self.groups, self.settings.context_names),
             *doubts_about(self.sample, self.groups, self.settings.rule),
         ]

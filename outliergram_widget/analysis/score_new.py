@@ -20,7 +20,7 @@ def oddness_of(new: Sample, fitted: Outcome) -> tuple[Floats, list[str]]:
     group, settings = fitted.groups[None], fitted.settings
     prepared = group.prepared
     assert prepared is not None
-    screening = screen(new, np.arange(new.n), settings.missing, None, group.screening.usable)
+    screening = screen(new, np.arange(new.n), settings, None, group.screening.usable)
     oddness = np.full(new.n, np.nan)
     if screening.included.any():
         case = prepared.rule(settings, fitted.shares).case
@@ -31,4 +31,4 @@ def oddness_of(new: Sample, fitted: Outcome) -> tuple[Floats, list[str]]:
         query = query.only(screening.taking_part)
         rule = RULES[settings.rule](replace(case, query=query), settings.seed)
         oddness[screening.included] = rule.judge(settings).oddness
-    return oddness, gap_notes([screening], settings.missing)
+    return oddness, gap_notes([screening], settings)

@@ -11,8 +11,7 @@ from ..engine.incomplete.gaps import observed_per_curve, observed_per_point
 from ..engine.ranks import FEWEST_TO_RANK
 from ..inputs.labels import as_text, canonical
 from ..inputs.sample import Sample
-
-LEAST_COVERAGE = 0.5
+from .settings import Settings
 
 
 class GroupError(InputError):
@@ -45,13 +44,13 @@ class Screening:
 def screen(
     sample: Sample,
     members: Ints,
-    missing: str,
+    settings: Settings,
     excluded: Bools | None = None,
     usable: list[Ints] | None = None,
 ) -> Screening:
     """Decide which of the curves at the positions ``members`` are observed enough to be judged.
 
-    ``missing`` is `detect`'s setting. ``usable`` points are given when they come from a reference.
+    ``usable`` points are given when they come from a reference.
     """
     raw = [matrix.only_curves(members) for matrix in sample.matrices]
     excluded = np.zeros(len(members), bool) if excluded is None else excluded
@@ -63,13 +62,15 @@ def screen(
     wanted = np.flatnonzero(~excluded)
     usable = usable or [rankable_points(matrix.only_curves(wanted)) for matrix in raw]
     gaps = sum(matrix.p - observed_per_curve(matrix) for matrix in raw) * ~excluded
-    if missing == "raise" and gaps.any():
+    if settings.missing == "raise" and gaps.any():
         raise _gap_error(sample, members, raw, gaps)
     coverage = np.ones(len(members))
     for matrix, points in zip(raw, usable, strict=True):
         observed = observed_per_curve(matrix.only_points(points))
         coverage = np.minimum(coverage, observed / max(1, len(points)))
-    included = ~excluded & (coverage >= (1 if missing == "drop" else LEAST_COVERAGE))
+    included = ~excluded & (
+        coverage >= (1 if settings.missing == "drop" else settings.min_coverage)
+    )
     return Screening(
         sample, members, raw, usable, coverage, excluded, included, int(gaps[included].sum())
     )

@@ -44,6 +44,7 @@ class Settings:
     transform: str | None = None
     central: float = 0.5
     context: str | tuple[str, ...] | None = None
+    min_coverage: float = 0.5
 
     def __post_init__(self) -> None:
         for name in NAMES:
@@ -106,6 +107,7 @@ def _checked_number(name: str, value: Any) -> float:
         "smoothing": (0.0, 1.0, "a fraction of the grid's length from 0 (off) to 1, or 'auto'"),
         "false_rate": (LOWEST_FALSE_RATE, 0.5, f"a share from {LOWEST_FALSE_RATE} to 0.5"),
         "central": (math.ulp(0), 1.0, "a share of the curves, above 0 and at most 1"),
+        "min_coverage": (math.ulp(0), 1.0, "a share of the grid, above 0 and at most 1"),
         "factor": (0.0, math.inf, "a finite number, 0 or more"),
         "magnitude_factor": (0.0, math.inf, "a finite number, 0 or more, or 'adjusted'"),
     }[name]

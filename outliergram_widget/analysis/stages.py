@@ -37,7 +37,7 @@ class Stages:
         self._screenings = Cache[tuple[Screening, Screening | None]](1)
         self._prepared = Cache[PreparedGroup](1)
 
-    def screenings(self, missing: str, excluded: Bools) -> tuple[Screening, Screening | None]:
+    def screenings(self, settings: Settings, excluded: Bools) -> tuple[Screening, Screening | None]:
         """Stage 1: which curves take part, in the group and in its reference (None without)."""
 
         def compute() -> tuple[Screening, Screening | None]:
@@ -45,12 +45,13 @@ class Stages:
             with stage("Reading"):
                 if self._reference:
                     reference = screen(
-                        self._reference, self._reference.groups[self._group], missing
+                        self._reference, self._reference.groups[self._group], settings
                     )
                 usable = reference.usable if reference else None
-                return screen(self._sample, members, missing, excluded, usable), reference
+                return screen(self._sample, members, settings, excluded, usable), reference
 
-        return self._screenings.get((missing, excluded.tobytes()), compute)
+        key = (settings.missing, settings.min_coverage, excluded.tobytes())
+        return self._screenings.get(key, compute)
 
     def prepared(
         self, query: Screening, reference: Screening | None, settings: Settings
@@ -188,6 +189,8 @@ def _too_few_curves(screening: Screening, settings: Settings, is_reference: bool
         detail += " Exclude fewer curves."
     elif settings.missing == "drop":
         hint = "missing='available' keeps curves with gaps."
+    elif settings.min_coverage > Settings.min_coverage:
+        hint = "A lower min_coverage= keeps more curves with gaps."
     else:
         detail, hint = f"{detail} {STRETCH_CURE}", ELAPSED_CURE
     text = f"Too few curves{where}: at least {FEWEST_TO_RANK} are needed, and {detail}"
