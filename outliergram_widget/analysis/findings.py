@@ -169,7 +169,7 @@ def blank_values(name: str, shape: tuple[int, ...]) -> np.ndarray:
     if name in PLACES:
         return np.full(shape, -1)
     if name == "odd_sign":
-        return np.zeros(shape, np.int8)
+        return np.zeros(shape, np.intp)
     if name == "odd_reason":
         return np.zeros(shape, _REASONS.dtype)
     return np.zeros(shape, bool) if name in FLAGS else np.full(shape, np.nan)

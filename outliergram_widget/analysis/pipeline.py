@@ -114,7 +114,8 @@ class Analysis:
                 settings.context, lambda: self._by_group(settings.context_names)
             )
             done: dict[GroupKey, GroupOutcome] = {}
-            if self.sample.is_lazy and not keep_work:
+            # Only values are sent with whole groups, so durations would be lost.
+            if self.sample.is_lazy and not keep_work and self.sample.durations is None:
                 from .dask_groups import analyse_small_groups
 
                 done = analyse_small_groups(

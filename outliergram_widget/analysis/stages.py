@@ -130,13 +130,24 @@ class PreparedGroup:
         def curves(matrices: list[Matrix], screening: Screening) -> Curves:
             narrowed = [m.only_points(at) for m, at in zip(matrices, self.points, strict=True)]
             has_gaps = screening.gaps > 0 or self.preparation.aligns
+            durations = screening.sample.durations
+            if durations is not None:
+                durations = durations[screening.members[screening.included]]
             return Curves(
-                narrowed, grids, weights, shares, settings.ties, settings.central, has_gaps
+                narrowed,
+                grids,
+                weights,
+                shares,
+                settings.ties,
+                settings.central,
+                has_gaps,
+                durations,
             )
 
         query = reference = curves(self.reference_values, self._reference)
         if self.query is not self._reference:
-            query = curves(self.values, self.query).only(self.query.taking_part)
+            judged = self.query.taking_part
+            query = curves([matrix.only_curves(judged) for matrix in self.values], self.query)
         return Case(reference, query, self._part_preparer())
 
     def _residual_case(self, plain: Case, context: GroupContext) -> Case:

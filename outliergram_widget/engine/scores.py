@@ -31,6 +31,7 @@ class Curves:
     ties: str = "average"
     central: float = 0.5  # the share of the curves that span the central band
     has_gaps: bool = True
+    durations: Floats | None = None  # how long each curve lasted, if the curves were stretched
 
     @property
     def n(self) -> int:
@@ -39,7 +40,9 @@ class Curves:
 
     def only(self, curves: Ints) -> Curves:
         """The same sample with only the curves at these ascending positions."""
-        return replace(self, components=[matrix.only_curves(curves) for matrix in self.components])
+        components = [matrix.only_curves(curves) for matrix in self.components]
+        durations = None if self.durations is None else self.durations[curves]
+        return replace(self, components=components, durations=durations)
 
 
 @dataclass(frozen=True, eq=False)

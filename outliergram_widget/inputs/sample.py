@@ -16,7 +16,7 @@ from ..core.matrix import DOUBLE_PRECISION, Matrix
 from ..core.messages import counted, quoted
 from ..core.remarks import Remark
 from ..core.threads import in_order, spans
-from ..core.types import Dim, GroupKey, Ints, Label
+from ..core.types import Dim, Floats, GroupKey, Ints, Label
 from ..engine.incomplete.gaps import observed_per_point
 from .convert import as_dataarray, dim_at
 from .coordinates import coordinate_named, for_each_curve
@@ -25,6 +25,8 @@ from .labels import Labels, canonical, plain
 from .layout_checks import layout_remark
 
 FEWEST_POINTS = 2
+# The grid and the coordinate that `stretch` gives its result.
+PERCENT, DURATION = "percent", "duration"
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,6 +126,16 @@ class Sample:
         """
         variable = coordinate_named(self.array, self.curve_dims, name, keyword)
         return for_each_curve(variable, dict(zip(self.curve_dims, self.labels.shape, strict=True)))
+
+    @cached_property
+    def durations(self) -> Floats | None:
+        """How long each curve lasted (times in seconds), if it came from `stretch`; else None."""
+        found = self.array.coords.get(DURATION) if self.dim == PERCENT else None
+        if found is None or found.dtype.kind not in "iufm" or {*found.dims} - {*self.curve_dims}:
+            return None
+        sizes = dict(zip(self.curve_dims, self.labels.shape, strict=True))
+        values = found.variable.set_dims(sizes).to_numpy().ravel()
+        return values / np.timedelta64(1, "s") if values.dtype.kind == "m" else values.astype(float)
 
     @property
     def group_labels(self) -> np.ndarray:

@@ -13,10 +13,9 @@ from ..core.types import Dim, Floats, Label
 from .adapters import COMPONENT, curves_and_labels, in_one_unit
 from .convert import as_numeric, coordinates
 from .grid import Grid
-from .sample import Sample
+from .sample import DURATION, PERCENT, Sample
 from .stacked import curve_of_each_row, level_along
 
-_PERCENT, _DURATION = "percent", "duration"
 _USUAL_POINTS = 101
 
 Trial = tuple[Grid, Floats]  # values over (component, point)
@@ -26,7 +25,8 @@ def stretch(curves: Any, dim: Hashable | None = None, *, points: int | None = No
     """Put curves of different durations on one grid, from 0 to 100% of each.
 
     A curve lasts from its first value to its last, and that is kept as the coordinate
-    ``duration``. Values are interpolated linearly. Gaps inside a curve stay gaps.
+    ``duration``, which the broad rule judges too. Values are interpolated linearly. Gaps inside a
+    curve stay gaps.
 
     Parameters
     ----------
@@ -150,14 +150,14 @@ def _build_result(
     template: xr.DataArray, values: Floats, durations: np.ndarray, percent: Floats
 ) -> xr.DataArray | xr.Dataset:
     """The stretched values with the template's labels; a Dataset if they have components."""
-    for name in (_PERCENT, _DURATION):
+    for name in (PERCENT, DURATION):
         if name in template.coords or name in template.dims:
             raise ValueError(f"The name {name!r} is needed for the result. Rename or drop yours.")
     curve_dims = [name for name in template.dims if name != COMPONENT]
-    result = template.expand_dims({_PERCENT: percent}, axis=-1)
+    result = template.expand_dims({PERCENT: percent}, axis=-1)
     result = result.copy(data=values.reshape(result.shape))
-    result[_PERCENT].attrs["units"] = "%"
-    result.coords[_DURATION] = (
+    result[PERCENT].attrs["units"] = "%"
+    result.coords[DURATION] = (
         curve_dims,
         durations.reshape([template.sizes[d] for d in curve_dims]),
     )

@@ -96,3 +96,30 @@ def test_verdicts_on_unfinished_curves_do_not_depend_on_their_order():
     order = rng.permutation(200)
     first, second = (ow.detect(x, rule="broad").oddness.values for x in (curves, curves[order]))
     np.testing.assert_allclose(first[order], second, rtol=1e-6)
+
+
+@pytest.mark.parametrize("rule", ["boxplot", "broad"])
+def test_min_coverage_lets_a_begun_curve_be_judged(rule):
+    today = waves(2, seed=1)
+    today[:, 20:], today[0, 8:14] = np.nan, today[0, 8:14] - 20
+    with pytest.warns(ow.DataWarning, match="under 40% of the grid.*lower min_coverage="):
+        assert ow.detect(today, reference=waves(), min_coverage=0.4).oddness.isnull().all()
+    result = ow.detect(today, reference=waves(), rule=rule, min_coverage=0.3)
+    assert result.outlier.values.tolist() == [True, False]
+    assert 6 <= result.odd_from[0] <= result.odd_to[0] <= 15
+
+
+@pytest.mark.parametrize("transform", TRANSFORMS)
+def test_curves_of_one_to_three_points_can_be_judged(transform):
+    curves = waves() + 20
+    for count in range(4):
+        curves[count, count:] = np.nan
+    for rule in ("boxplot", "broad"):
+        result = ow.detect(curves, rule=rule, transform=transform, min_coverage=0.001)
+        assert result.oddness[0].isnull() and result.oddness[2:].notnull().all()
+
+
+@pytest.mark.parametrize("share", [0, 30, np.nan, "half"])
+def test_min_coverage_must_be_a_share(share):
+    with pytest.raises(ValueError, match="min_coverage must be a share of the grid"):
+        ow.detect(waves(), min_coverage=share)

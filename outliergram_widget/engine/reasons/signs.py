@@ -25,13 +25,14 @@ def odd_signs(
     usual = Standardiser(anchors.raw_values.T, 0.0)
     middle = np.zeros(query.p) if are_residuals else usual.median
     work = partial(_sums, middle, usual.spread, reasons.first[curves], reasons.last[curves])
-    net, whole, spread = query.only_curves(curves).reduce_points(work, np.add)
+    sums: Floats = query.only_curves(curves).reduce_points(work, np.add)
+    net, whole, spread = sums
     signs = np.sign(net) * (np.abs(net) >= np.maximum(_ONE_SIDED * whole, _FAR * spread))
     if not are_residuals:
         # These leave the curve's own course, which may lie on the other side of the median.
         signs[reasons.word[curves] == REASONS.index("bump")] = 1
         signs[reasons.word[curves] == REASONS.index("dip")] = -1
-    return signs.astype(np.int8)
+    return signs.astype(np.intp)
 
 
 def _sums(

@@ -10,7 +10,13 @@ from ...core.types import Bools, Floats, Ints
 from ..checks import pitfalls
 from ..checks.copies import Repeats
 from ..reasons import REASONS, Reasons
-from .broad_scores import TEXTURE, ComponentScores, ScoresInContext
+from .broad_scores import (
+    TEXTURE,
+    ComponentScores,
+    ScoresInContext,
+    component_disagreements,
+    duration_scores,
+)
 from .case import Case
 from .rule import Flags, Rule, ThresholdSettings
 
@@ -30,10 +36,13 @@ _MEASURES = {
     "expected shape": (2.35, "shape"),
     "expected values": (3.2, "shape"),
     "expected level": (3.3, "level"),
+    # These two need related components, and curves from `stretch`.
+    "other components": (4.0, "shape"),
+    "duration": (3.0, "timing"),
 }
 _SIZES = [REASONS.index("level"), REASONS.index("scale")]
 # Below a flag the overall measure ranks curves best, so the others fade by this power.
-_FADING = 4
+_FADING, _SLOWER_FADING = 4, {"overall": 1, "duration": 2}
 # The strength that each share of the curves reaches, in clean simulated samples of many kinds.
 _RATES = (1e-6, 1e-4, 0.001, 0.003, 0.007, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5)
 _STRENGTHS = (3.5, 2.2, 1.5, 1.2, 1.0, 0.85, 0.52, 0.35, 0.27, 0.2, 0.125)
@@ -53,8 +62,19 @@ class Broad(Rule):
                 k: ScoresInContext(case.context, k) if case.context else ComponentScores(case, k)
                 for k in self._components.tolist()
             }
-        scored = next(iter(self._scores.values())).by_measure(shift=False)
+            self._disagreements = component_disagreements(case)
+        self._durations = duration_scores(case)
+        scored = self._by_measure(int(self._components[0]), shift=False)
         self._measures = [name for name in _MEASURES if name in scored]
+
+    def _by_measure(self, component: int, shift: bool) -> dict[str, Floats]:
+        """Each query curve's scores in one component, by the measure's name."""
+        scores = dict(self._scores[component].by_measure(shift))
+        if self._disagreements:
+            scores["other components"] = self._disagreements[component].score
+        if self._durations is not None:
+            scores["duration"] = self._durations
+        return scores
 
     @staticmethod
     def ignored_settings(settings: ThresholdSettings) -> tuple[str, ...]:
@@ -105,30 +125,48 @@ class Broad(Rule):
         evidence, thresholds = [], []
         for component, measured in self._scores.items():
             # Components share the false alarms as they share the depth.
-            rate = false_rate * self.case.reference.shares[component]
-            cut = float(np.interp(np.log(rate), np.log(_RATES), _STRENGTHS))
-            scores = measured.by_measure(shift)
+            cut = _strength_at(false_rate * self.case.reference.shares[component])
+            scores = self._by_measure(component, shift)
             strengths = [_strength(measure, scores[measure]) for measure in self._measures]
             evidence.append(np.minimum(strengths, scores["beyond_chance"]) / cut)
+            if self._durations is not None:
+                # The last measure belongs to the whole curve, so it has the whole rate.
+                evidence[-1][-1] = strengths[-1] / _strength_at(false_rate)
             thresholds.append(measured.distance_at(_score_at("outliergram", cut), shift))
         return np.array(evidence), min(thresholds)
 
     def _reasons(self, oddness: Floats, measure: Ints, component: Ints) -> Reasons:
         """Each curve's reason, given the position of the measure that finds it oddest."""
+
+        def is_by(*names: str) -> Bools:
+            return np.isin(self._measures, names)[measure]
+
         words = np.array([REASONS.index(_MEASURES[name][1]) for name in self._measures])[measure]
         reasons = self.case.reasons(oddness, words, component)
-        by_texture = np.isin(self._measures, TEXTURE)[measure] & (oddness >= 1)
-        if not self.case.context or not by_texture.any():
-            return reasons
-        plain = self.case.plain.reasons(oddness, words, component)
-        pairs = zip(astuple(plain), astuple(reasons), strict=True)
-        return Reasons(*(np.where(by_texture, *pair) for pair in pairs))
+        by_texture = is_by(*TEXTURE) & (oddness >= 1)
+        if self.case.context and by_texture.any():
+            plain = self.case.plain.reasons(oddness, words, component)
+            reasons = _replaced(reasons, by_texture, plain)
+        # What these two measures see does not show in one component's values.
+        for k, found in self._disagreements.items():
+            given = Reasons(words, found.first, found.last, component)
+            reasons = _replaced(reasons, is_by("other components") & (component == k), given)
+        if self._durations is not None:
+            last = np.array([matrix.p - 1 for matrix in self.case.query.components])[component]
+            whole = Reasons(words, np.zeros_like(last), last, component)
+            reasons = _replaced(reasons, is_by("duration"), whole)
+        return reasons
 
     def judge(self, settings: ThresholdSettings) -> Flags:
         """Flag the curves that any measure finds odd. Level and scale count as magnitude."""
         evidence, threshold = self._evidence(settings.false_rate, settings.shift)
         by_measure = evidence.max(axis=0)
-        oddness, measure = by_measure.max(axis=0), by_measure.argmax(axis=0)
+        oddness = by_measure.max(axis=0)
+        if self._disagreements:
+            # A fault in one component also makes the others disagree with it, so it comes first.
+            at = self._measures.index("other components")
+            evidence[:, at] *= np.delete(by_measure, at, axis=0).max(axis=0) < 1
+        measure = evidence.max(axis=0).argmax(axis=0)
         component = self._components[evidence.max(axis=1).argmax(axis=0)]
         reasons = self._reasons(oddness, measure, component)
         flagged, by_size = oddness >= 1, np.isin(reasons.word, _SIZES)
@@ -161,10 +199,21 @@ class Broad(Rule):
         )
 
 
+def _replaced(reasons: Reasons, where: Bools, others: Reasons) -> Reasons:
+    """The reasons, with ``others`` in their place for the curves of the mask ``where``."""
+    pairs = zip(astuple(others), astuple(reasons), strict=True)
+    return Reasons(*(np.where(where, *pair) for pair in pairs))
+
+
+def _strength_at(rate: float) -> float:
+    """The strength that this share of clean curves reaches."""
+    return float(np.interp(np.log(rate), np.log(_RATES), _STRENGTHS))
+
+
 def _strength(measure: str, score: Floats) -> Floats:
     """A measure's scores on a common positive scale, on which 1 flags at the default rate."""
     strength = np.logaddexp(0, score) / _MEASURES[measure][0]
-    return strength if measure == "overall" else np.minimum(strength, strength**_FADING)
+    return np.minimum(strength, strength ** _SLOWER_FADING.get(measure, _FADING))
 
 
 def _score_at(measure: str, strength: float) -> float:

@@ -1,6 +1,7 @@
 """The broad rule's slow work: scoring one component of the query curves by every measure."""
 
 from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 
@@ -9,6 +10,8 @@ from ...core.types import Floats, Ints
 from ..context.departure import departures
 from ..depths import one_swap_distance
 from ..incomplete.windows import Window
+from ..measures.agreement import FEWEST_POINTS, Disagreement, coarse_rows, disagreements
+from ..measures.anchors import choose_anchors
 from ..measures.measure import Tail
 from ..measures.scorer import SCORES, Scorer
 from ..scores import Curves, Scores, score
@@ -19,6 +22,8 @@ TEXTURE = ("jump", "noise", "smoothness", "jitter", "stillness")
 _USUAL_BY_CHANCE = 0.5
 _ANCHORS = 500
 _LEAST_DISTANCE_SPREAD, _LEAST_BLEND_SPREAD = 0.03, 0.7
+# Durations that differ by a few percent are alike, however steady the others are.
+_LEAST_DURATION_SPREAD, _FEWEST_DURATIONS = 0.04, 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,6 +143,47 @@ class ScoresInContext:
     def distance_at(self, score: float, shift: bool) -> float:
         """0, since the outliergram's distance is no measure here."""
         return 0.0
+
+
+def component_disagreements(case: Case) -> dict[int, Disagreement]:
+    """How far each component fails to go with the others; empty if none usually goes with any."""
+    reference, weighted = case.reference, list(case.coverage)
+    grid = reduce(np.intersect1d, (reference.grids[k] for k in weighted))
+    if len(weighted) < 2 or len(grid) < FEWEST_POINTS:
+        return {}
+    points = {k: reference.grids[k].searchsorted(grid) for k in weighted}
+    peers = np.sort(choose_anchors(case.order, len(grid), _ANCHORS))
+    rows, twins = coarse_rows(case.query, case.anchors, points), np.full(case.query.n, -1)
+    of_peers = coarse_rows(reference.only(peers), case.anchors, points)
+    if not case.has_separate_query:
+        twins[peers] = np.arange(len(peers))
+    if context := case.context:
+        # Residuals were divided by a spread for each component, which would upset their ratios.
+        known = context.of_reference
+        for values, of, at in ((rows, context.of_query, slice(None)), (of_peers, known, peers)):
+            spreads = np.log([of.spreads(known, k)[at] for k in weighted]).T
+            values *= np.exp(spreads - spreads.mean(axis=1, keepdims=True))[..., None]
+    found = disagreements(of_peers, rows, twins, points)
+    return found if any(np.isfinite(each.score).any() for each in found.values()) else {}
+
+
+def duration_scores(case: Case) -> Floats | None:
+    """How unusually long or short each query curve lasted; None unless durations are known."""
+    known, new = case.plain.reference.durations, case.plain.query.durations
+    if known is None or new is None:
+        return None
+    known, new = (np.log(np.where((d > 0) & (d < np.inf), d, np.nan)) for d in (known, new))
+    is_known = ~np.isnan(known)
+    if is_known.sum() < _FEWEST_DURATIONS:
+        return None
+    middle = np.median(known[is_known])
+    known, new = known - middle, new - middle
+    if context := case.context:
+        new = new - context.of_query.neighbours.median(np.nan_to_num(known))
+        known = known - context.of_reference.neighbours.median(np.nan_to_num(known))
+    # Each side has its own spread, since durations are often skewed.
+    sides = [Tail.of(s * known[is_known], _LEAST_DURATION_SPREAD).score(s * new) for s in (1, -1)]
+    return np.nan_to_num(np.maximum(*sides))
 
 
 def _rank_among_anchors(

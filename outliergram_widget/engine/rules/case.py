@@ -148,7 +148,7 @@ class Case:
 
     def signs(self, oddness: Floats, reasons: Reasons) -> Ints:
         """For each query curve: +1 or -1 if plainly too high or too low on its stretch, else 0."""
-        signs, examined = np.zeros(len(oddness), np.int8), worth_examining(oddness)
+        signs, examined = np.zeros(len(oddness), np.intp), worth_examining(oddness)
         for k in np.unique(reasons.component[examined]).tolist():
             curves, query = examined[reasons.component[examined] == k], self.query.components[k]
             signs[curves] = odd_signs(query, curves, reasons, self.anchors[k], bool(self.context))
