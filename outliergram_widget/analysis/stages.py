@@ -148,7 +148,7 @@ class PreparedGroup:
         if self.query is not self._reference:
             judged = self.query.taking_part
             query = curves([matrix.only_curves(judged) for matrix in self.values], self.query)
-        return Case(reference, query, self._part_preparer())
+        return Case(reference, query, self._part_preparer(), is_aligned=self.preparation.aligns)
 
     def _residual_case(self, plain: Case, context: GroupContext) -> Case:
         """The case with each curve replaced by its residual from the expected curve."""

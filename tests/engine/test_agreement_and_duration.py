@@ -68,6 +68,12 @@ def test_a_fault_in_one_channel_is_not_blamed_on_the_other():
     assert (found.odd_reason, found.odd_component, found.odd_from) == ("spike", 1, 40)
 
 
+def test_channels_that_aligning_moves_apart_are_not_flagged_for_it():
+    rng, data = np.random.default_rng(0), pumps(200)[1:]
+    peaks = 20 * np.exp(-(((np.arange(80) - rng.normal(40, 3, (199, 1, 1))) / 8) ** 2))
+    assert broad(data + peaks * [[1], [-1e3]], transform="aligned").outlier.mean() <= 0.02
+
+
 def trials(lengths):
     rng = np.random.default_rng(0)
     shapes = np.sin(np.linspace(0, 6, 101)) + rng.normal(0, 0.1, (len(lengths), 101))

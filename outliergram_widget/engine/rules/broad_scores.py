@@ -149,7 +149,8 @@ def component_disagreements(case: Case) -> dict[int, Disagreement]:
     """How far each component fails to go with the others; empty if none usually goes with any."""
     reference, weighted = case.reference, list(case.coverage)
     grid = reduce(np.intersect1d, (reference.grids[k] for k in weighted))
-    if len(weighted) < 2 or len(grid) < FEWEST_POINTS:
+    # Aligning moves the components apart, so that ordinary curves would disagree.
+    if len(weighted) < 2 or len(grid) < FEWEST_POINTS or case.plain.is_aligned:
         return {}
     points = {k: reference.grids[k].searchsorted(grid) for k in weighted}
     peers = np.sort(choose_anchors(case.order, len(grid), _ANCHORS))

@@ -49,6 +49,7 @@ class Case:
     query: Curves
     prepare_part: PreparePart | None = None
     context: CaseContext | None = None
+    is_aligned: bool = False  # whether each component was moved along the grid, on its own
     _reference_cache: Cache[Any] = field(default_factory=lambda: Cache(1000))
 
     def cached(self, key: Hashable, compute: Callable[[], Value]) -> Value:
