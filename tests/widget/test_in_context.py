@@ -176,6 +176,15 @@ def test_the_timeline_follows_the_group_and_copes_with_a_reference_and_gaps():
     assert sentence(w, ("b", days.index[3])).startswith("Left out") and problem(w) == ""
 
 
+def test_the_slider_of_coverage_gives_a_begun_day_a_verdict():
+    days = office_calendar()
+    days.iloc[-1, 10:] = np.nan
+    w = ow.OutliergramWidget(days, context="day")
+    assert sentence(w, days.index[-1]).startswith("Left out")
+    views_of(w).more_settings.min_coverage.value = 0.4
+    assert w.min_coverage == 0.4 and not toolbar(w)["why"].startswith("Left out")
+
+
 def test_the_filter_on_direction(office):
     for direction, wanted, unwanted in [("low", HOLIDAY, OVERTIME), ("high", OVERTIME, HOLIDAY)]:
         tell_toolbar(office, "filter", key="odd_sign", text=f"=too {direction}")

@@ -212,12 +212,15 @@ class MoreControls(_LinkedControls):
         transform = _menu("Transform", list(_TRANSFORMS), "What is analysed, after any smoothing")
         self.transform = link(transform, "transform", _TRANSFORMS.get)
         self.menus = {name: link(_menu(*menu), name) for name, menu in _MENUS.items()}
+        about_coverage = "The share of the grid on which a curve must be seen to get a verdict"
+        coverage = _slider("Least coverage", about_coverage, _steps(1)[1:], None)
+        self.min_coverage = link(coverage, "min_coverage")
         self.seed = link(bare(widgets.IntText, description="Seed", classes="ow-seed"), "seed")
         self._fences = row(self.magnitude, self.adjusted).add_class("ow-fences")
         self.box = stack(
             row(self.transform, self.central, self._fences),
             row(*self.menus.values(), self.seed),
-            row(self.context, self.color_by),
+            row(self.min_coverage, self.context, self.color_by),
         )
         self._update()
 
@@ -236,7 +239,7 @@ class MoreControls(_LinkedControls):
         )
         self.adjusted.value = settings.magnitude_factor == "adjusted"
         show(self._fences, settings.rule != "broad")
-        self.central.value = settings.central
+        self.central.value, self.min_coverage.value = settings.central, settings.min_coverage
         self.transform.index = CHOICES["transform"].index(settings.transform)
         self.seed.value = settings.seed
         for name, menu in self.menus.items():
