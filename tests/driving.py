@@ -46,7 +46,8 @@ def act(w, *actions, seen=None):
 
 
 def export_button(w, label):
-    buttons = w._views.exports.box.children[0].children
+    parts = w._views.exports.box.children[0].children
+    buttons = [button for part in parts for button in getattr(part, "children", [part])]
     return next(button for button in buttons if getattr(button, "label", "") == label)
 
 

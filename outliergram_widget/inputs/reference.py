@@ -65,7 +65,7 @@ def _on_grid_of(sample: Sample, reference: Sample) -> Sample:
         if grid.order is not None or other.order is not None:
             raise ValueError("Give both the data and the reference a grid coordinate, or neither.")
         return sample
-    places = _locate_points(grid, other)
+    places = locate_points(grid, other)
     if places.min() >= 0 and (np.diff(places) > 0).all():
         if is_as_long:
             return sample
@@ -78,7 +78,7 @@ def _on_grid_of(sample: Sample, reference: Sample) -> Sample:
     )
 
 
-def _locate_points(grid: Grid, other: Grid) -> Ints:
+def locate_points(grid: Grid, other: Grid) -> Ints:
     """For each point of ``grid``, its index among the points of ``other``, or -1."""
     if grid.kind != other.kind or (_zone_of_grid(grid) is None) != (_zone_of_grid(other) is None):
         return np.full(len(grid.labels), -1)

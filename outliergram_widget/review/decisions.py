@@ -3,40 +3,54 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..core.types import Ints
 
-VERDICTS = ("keep", "remove", None)
+VERDICTS = ("keep", "remove", "blank", None)
+
+
+class Stretch(NamedTuple):
+    """A part of one curve: positions on the ascending grid, ends included, and of a component."""
+
+    first: int
+    last: int
+    component: int = 0
 
 
 @dataclass(frozen=True)
 class Decision:
     verdict: str | None = None
     note: str = ""
+    stretch: Stretch | None = None  # what the verdict "blank" makes missing
 
     def __post_init__(self) -> None:
         if self.verdict not in VERDICTS:
-            raise ValueError(f"A verdict is 'keep', 'remove' or None; got {self.verdict!r}.")
+            raise ValueError(
+                f"A verdict is 'blank', 'keep', 'remove' or None; got {self.verdict!r}."
+            )
         if not isinstance(self.note, str):
             raise TypeError(f"A note must be text; got {self.note!r}.")
 
 
 UNDECIDED = Decision()
 
-# For each curve, the fields of its decision that change. A verdict and a note change separately.
+# For each curve, the fields of its decision that change. A note changes by itself, and a verdict
+# together with its stretch.
 Changes = dict[int, dict[str, Any]]
 
 
 def changes_between(old: dict[int, Decision], new: dict[int, Decision]) -> Changes:
     """The fields that differ from ``old``, for each curve that ``new`` has."""
-    changes = {}
+    changes: Changes = {}
     for curve, decision in new.items():
         if decision != old.get(curve):
-            before = vars(old.get(curve, UNDECIDED))
-            changes[curve] = {k: value for k, value in vars(decision).items() if value != before[k]}
+            before = old.get(curve, UNDECIDED)
+            changes[curve] = {} if decision.note == before.note else {"note": decision.note}
+            if (decision.verdict, decision.stretch) != (before.verdict, before.stretch):
+                changes[curve] |= {"verdict": decision.verdict, "stretch": decision.stretch}
     return changes
 
 
@@ -72,8 +86,13 @@ class Review:
             [curve for curve, decision in self.decisions.items() if decision.verdict], np.intp
         )
 
+    @property
+    def stretches(self) -> dict[int, Stretch]:
+        """The stretch of each curve marked "blank", by the curve's position."""
+        return {curve: made.stretch for curve, made in self.decisions.items() if made.stretch}
+
     def with_verdict(self, verdict: str) -> Ints:
-        """The sorted positions of the curves marked "keep", or of those marked "remove"."""
+        """The sorted positions of the curves with this verdict."""
         found = [curve for curve, decision in self.decisions.items() if decision.verdict == verdict]
         return np.array(sorted(found), np.intp)
 
@@ -84,7 +103,9 @@ class Review:
     def tally(self, flagged: Ints) -> str:
         """A text such as "2 removed, 1 kept, 4 undecided". Only flags count as undecided."""
         kept, removed = (len(self.with_verdict(verdict)) for verdict in ("keep", "remove"))
-        return f"{removed:,} removed, {kept:,} kept, {len(self.undecided(flagged)):,} undecided"
+        blanked = f"{len(self.stretches):,} blanked, " if self.stretches else ""
+        undecided = len(self.undecided(flagged))
+        return f"{removed:,} removed, {blanked}{kept:,} kept, {undecided:,} undecided"
 
     def decide(self, decisions: dict[int, Decision]) -> None:
         """Store these decisions as one step of undo."""

@@ -51,7 +51,9 @@ def detect_call(name: str, dim: Dim, settings: Settings, code_keywords: dict[str
     defaults = asdict(Settings())
     keywords = {"dim": repr(dim)}
     keywords |= {
-        key: repr(value) for key, value in asdict(settings).items() if value != defaults[key]
+        key: repr(list(value) if isinstance(value, tuple) else value)
+        for key, value in asdict(settings).items()
+        if value != defaults[key]
     }
     arguments = [name, *(f"{key}={code}" for key, code in (keywords | code_keywords).items())]
     line = f"ow.detect({', '.join(arguments)})"

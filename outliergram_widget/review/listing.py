@@ -118,7 +118,9 @@ class Listing:
         else:
             if search.filters.get("oddness", "").strip():
                 others = np.argsort(-self.variable("oddness"), kind="stable")
-            curves = np.concatenate([self.flagged, others[~self.variable("outlier")[others]]])
+            curves = np.concatenate(
+                [self._session.new_first(self.flagged), others[~self.variable("outlier")[others]]]
+            )
         for key, wanted in search.filters.items():
             if wanted := wanted.strip():
                 if key == "oddness" and wanted[0] not in "<>" and ".." not in wanted:

@@ -38,7 +38,7 @@ _PAGE = """<!doctype html>
 {body}
 </html>
 """
-_SECTIONS = {"remove": "Removed", "undecided": "Undecided", "keep": "Kept"}
+_SECTIONS = {"remove": "Removed", "blank": "Blanked", "undecided": "Undecided", "keep": "Kept"}
 
 
 class _WithRemoved:

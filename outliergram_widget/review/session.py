@@ -21,16 +21,21 @@ from ..analysis.pipeline import Analysis, Outcome
 from ..analysis.result.build import to_dataset
 from ..analysis.result.summary import flagged_positions, summary_table
 from ..analysis.settings import Settings
-from ..core.cache import cached_property
+from ..core.cache import Cache, cached_property
 from ..core.messages import counted, listed, warn
 from ..core.types import Dim, Ints
 from ..display.coordinates import varying_coordinates
 from ..display.scene import SceneCache
 from ..inputs.labels import canonical, plain
+from ..inputs.reference import locate_points
 from ..inputs.sample import Sample
-from .decisions import Decision, Review
+from .blanking import Stretches, blanked_data, blanked_sample, blanking_code
+from .decisions import Decision, Review, Stretch
 from .export import detect_call, without_curves
-from .file_format import DataIdentity
+from .file_format import stretch_labels
+from .history import History
+from .identity import DataIdentity
+from .source_file import SourceFile
 
 _UNDECIDED_CHOICES = ("warn", "keep", "remove", "raise")
 
@@ -41,6 +46,23 @@ def flagged_curves(outcome: Outcome) -> Ints:
     return np.concatenate([group.screening.members[group.findings.flagged] for group in groups])
 
 
+def _odd_stretch(outcome: Outcome, curve: int) -> Stretch | None:
+    """A curve's odd stretch, moved back if the curve was aligned; None if it was not judged."""
+    grid = outcome.sample.grid.positions
+    for group in outcome.groups.values():
+        for at in np.flatnonzero(group.screening.members == curve):
+            found = group.findings
+            if found.odd_from[at] < 0:
+                return None
+            component = int(found.odd_component[at])
+            ends = grid[[found.odd_from[at], found.odd_to[at]]]
+            if group.time_shifts is not None:
+                ends = ends - group.time_shifts[component, at]
+            first, last = np.abs(grid - ends[:, None]).argmin(axis=1)
+            return Stretch(int(first), int(last), component)
+    return None
+
+
 class _DataInMemory:
     """The data as they were given, and their analysis."""
 
@@ -48,6 +70,16 @@ class _DataInMemory:
         self.given = (data, dim, inputs)
         self.analysis = Analysis(data, dim, **inputs)
         self.analysis.sample.require_in_memory("The widget")
+        self.with_all_curves = Cache[Outcome | None](1)  # by its settings
+
+    def analyse_all_curves(self, settings: Settings) -> Outcome | None:
+        """The outcome with no curve excluded; None if the settings refuse the whole sample."""
+        data, dim, inputs = self.given
+        try:
+            # Another analysis, so that ours keeps what it has cached for the view.
+            return Analysis(data, dim, **inputs).run(settings)
+        except ValueError:  # the removed curves may be what the settings refuse
+            return None
 
 
 class Session:
@@ -67,7 +99,10 @@ class Session:
         self._file: IO[bytes] | None = None
         self._loading = threading.Lock()  # two readers would move each other's place in the file
         self.review = Review()
+        self.history = History()
+        self.new_curves = np.array([], np.intp)  # the positions of those new since last time
         self.reading_call = ""  # the call that reads the data, if they were uploaded
+        self.source_file: SourceFile | None = None  # the upload that they came from
         self.remarks: list[str] = []  # the reader's warnings about the uploaded file
         self.loaded_decisions: dict[int, Decision] = {}  # those of the review file last loaded
         self.known_file_hashes: set[bytes] = set()  # of review files it saved, or loaded whole
@@ -151,14 +186,72 @@ class Session:
         """These curves for a message, as in "2 curves (a, b)"."""
         return f"{counted(len(curves), 'curve')} ({listed(map(self.sample.labels.text, curves))})"
 
-    def mark(self, curves: Ints, verdict: str | None, note: str | None = None) -> None:
-        """Give these curves a verdict as one step of undo. A ``note`` of None keeps each note."""
-        self.review.decide(
-            {c: Decision(verdict, self.review[c].note if note is None else note) for c in curves}
-        )
+    def take_over(self, history: History) -> None:
+        """Add the history of a review file or a recovery copy to this review's."""
+        self.history = self.history.joined(history)
+        self.new_curves = self.history.new_curves(self.identity)
+
+    def new_first(self, curves: Ints) -> Ints:
+        """These curves with those in front that are new or changed since last time."""
+        fresh = np.r_[self.new_curves, np.array(list(self.history.changed), np.intp)]
+        return curves[np.argsort(~np.isin(curves, fresh), kind="stable")] if len(fresh) else curves
+
+    def news(self, flagged: Ints) -> str:
+        """A sentence on what is new since last time, for the status line; "" if nothing is."""
+        parts = []
+        if len(new := self.new_curves):
+            count = np.isin(flagged, new).sum()
+            parts.append(f"{counted(len(new), 'new curve')}, {count or 'none'} flagged")
+        if changed := len(self.review.undecided(np.array(list(self.history.changed), np.intp))):
+            parts.append(f"{changed:,} changed and undecided again")
+        return f"Since last time: {'; '.join(parts)}." if parts else ""
+
+    def mark(
+        self,
+        curves: Ints,
+        verdict: str | None,
+        note: str | None = None,
+        outcome: Outcome | None = None,
+    ) -> None:
+        """Give these curves a verdict as one step of undo. A ``note`` of None keeps each note.
+
+        "blank" needs the ``outcome``, for the `stretch_to_blank` of a curve that has none yet.
+        """
+        decisions = {}
+        for curve in curves:
+            stretch = self.stretch_to_blank(curve, outcome) if verdict == "blank" else None
+            text = self.review[curve].note if note is None else note
+            decisions[curve] = Decision(verdict, text, stretch)
+        self.review.decide(decisions)
+
+    def stretch_to_blank(self, curve: int, outcome: Outcome | None) -> Stretch:
+        """The curve's blanked stretch, or else its odd stretch, in the curve's own positions.
+
+        Raises ValueError if the curve was not judged.
+        """
+        if stretch := self.review[curve].stretch:
+            return stretch
+        stretch = _odd_stretch(outcome, curve) if outcome else None
+        if outcome and not stretch and (found := self.with_all_curves(outcome)):
+            stretch = _odd_stretch(found[0], curve)
+        if not stretch:
+            raise ValueError(
+                f"Curve {self.sample.labels.text(curve)} was not judged, so it has no odd stretch "
+                "to blank. Mark it keep or remove."
+            )
+        return stretch
+
+    def blank(self, curve: int, stretch: Stretch) -> None:
+        """Give a curve the verdict "blank" on exactly this stretch, as one step of undo."""
+        first, last, component = map(int, stretch)
+        points, components = len(self.sample.grid.positions), len(self.sample.components)
+        if not (0 <= first <= last < points and 0 <= component < components):
+            raise ValueError(f"{stretch} does not lie on this grid of {points:,} points.")
+        decision = Decision("blank", self.review[curve].note, Stretch(first, last, component))
+        self.review.decide({curve: decision})
 
     def cleaned(self, analyse: Callable[[], Outcome], undecided: str) -> Any:
-        """The original data without removed curves. See `OutliergramWidget.cleaned`."""
+        """The original data, less what was removed or blanked. See `OutliergramWidget.cleaned`."""
         if undecided not in _UNDECIDED_CHOICES:
             raise ValueError(f"undecided must be one of {_UNDECIDED_CHOICES}; got {undecided!r}.")
         removed = self.review.with_verdict("remove")
@@ -172,7 +265,23 @@ class Session:
             raise ValueError(f"The review is not finished: {flags}. Mark each keep or remove.")
         elif undecided == "warn" and len(open_flags):
             warn(f"Kept {flags}. Mark them, or pass undecided='keep' or 'remove'.")
-        return without_curves(self.original_data, self.sample, removed)
+        sample, stretches = self._on_given_grid()
+        data = blanked_data(self.original_data, sample, stretches)
+        return without_curves(data, blanked_sample(sample, stretches), removed)
+
+    def _on_given_grid(self) -> tuple[Sample, Stretches]:
+        """The sample and the blanked stretches, without grid points that a reference added."""
+        sample, stretches = self.sample, self.review.stretches
+        if self.analysis.reference is None:
+            return sample, stretches
+        given = Sample.of(self.original_data, sample.dim, self._components, sample.by)
+        if given.array.shape == sample.array.shape:
+            return sample, stretches
+        places, moved = locate_points(given.grid, sample.grid), {}
+        for curve, (first, last, component) in stretches.items():
+            if len(inside := np.flatnonzero((first <= places) & (places <= last))):
+                moved[curve] = Stretch(int(inside[0]), int(inside[-1]), component)
+        return given, moved
 
     def with_all_curves(self, outcome: Outcome) -> tuple[Outcome, Ints] | None:
         """The outcome if no curve were excluded, and the removed curves that it flags.
@@ -181,11 +290,9 @@ class Session:
         """
         if not any(group.screening.excluded.any() for group in outcome.groups.values()):
             return None
-        data, dim, inputs = self._loaded.given
-        try:
-            # Another analysis, so that ours keeps what it has cached for the view.
-            whole = Analysis(data, dim, **inputs).run(outcome.settings)
-        except ValueError:  # they may be what the settings refuse
+        loaded, settings = self._loaded, outcome.settings
+        whole = loaded.with_all_curves.get(settings, lambda: loaded.analyse_all_curves(settings))
+        if whole is None:
             return None
         return whole, np.intersect1d(self.excluded(True), flagged_curves(whole))
 
@@ -204,14 +311,24 @@ class Session:
                 table[name] = table[name].mask(known, earlier[name].to_numpy())
         table["verdict"] = [self.review[curve].verdict or "undecided" for curve in curves]
         table["note"] = [self.review[curve].note for curve in curves]
+        if stretches := self.review.stretches:
+            ends = {curve: stretch_labels(self.sample, part) for curve, part in stretches.items()}
+            for key in ("from", "to", *(["component"] if self.sample.component_dim else [])):
+                table[f"blank_{key}"] = [ends[c][key] if c in ends else None for c in curves]
         return table
 
     def code(self, name: str, settings: Settings, exclude_removed: bool) -> str:
-        """Python code that repeats the analysis on data in the variable ``name``."""
+        """Python code that repeats the analysis on the data ``name``, and blanks a copy."""
         others = {key: repr(value) for key, value in self.inputs.items() if value is not None}
         if "reference" in others:
             others["reference"] = "reference"
         if len(excluded := self.excluded(exclude_removed)):
             others["exclude"] = repr([plain(key) for key in self.sample.labels.keys(excluded)])
         reading = f"{name} = {self.reading_call}\n" if self.reading_call else ""
-        return reading + detect_call(name, plain(self.sample.dim), settings, others)
+        dim = plain(self.sample.dim)
+        layout = {key: others[key] for key in ("components",) if key in others}
+        plain_call = detect_call(name, dim, Settings(), layout)
+        blanks = ""
+        if self.review.stretches:
+            blanks = blanking_code(name, self.original_data, *self._on_given_grid(), plain_call)
+        return reading + blanks + detect_call(name, dim, settings, others)

@@ -8,6 +8,7 @@ from dataclasses import replace
 from .atomic_files import locked, read_or_empty, resolved, write_atomically
 from .decisions import Decision, changes_between
 from .file_format import SavedReview, from_json, to_json
+from .history import History
 from .session import Session
 
 
@@ -27,6 +28,7 @@ class SharedFile:
         # What the file held when it was last read or written.
         self._content = b""
         self.stored: SavedReview | None = None
+        self._lacks_curves = False  # whether today's data have curves that it has not seen
         # The settings that this widget last wrote. They are not written again over another's.
         self._written_traits: dict[str, object] | None = None
 
@@ -38,7 +40,9 @@ class SharedFile:
     @property
     def is_complete(self) -> bool:
         """Whether the file, when last seen, held every decision of the review."""
-        return bool(self._content) and self.entries == self._session.review.entries
+        stored = self.stored.history if self.stored else History()
+        has_others = self._session.history.set_aside.keys() <= stored.set_aside.keys()
+        return bool(self._content) and has_others and self.entries == self._session.review.entries
 
     def read(self) -> str:
         """Apply to the review what has changed in the file. Returns a warning, or ""."""
@@ -51,7 +55,8 @@ class SharedFile:
                     f"{self.path.name} is left as it is; give review= another path. {error}"
                 ) from error
             self._session.review.apply_external(changes_between(self.entries, saved.decisions))
-            self.stored = saved
+            self._session.take_over(saved.history)
+            self.stored, self._lacks_curves = saved, saved.history.lacks(self._session.identity)
         self._content = content
         return warning
 
@@ -60,13 +65,13 @@ class SharedFile:
         if force_settings:
             self._written_traits = None
         self.read()
-        if not self.is_complete or self._merged(current) != self.stored:
+        if not self.is_complete or self._lacks_curves or self._merged(current) != self.stored:
             with locked(self.path):
                 self.read()
                 saved = self._merged(current)
                 content = to_json(saved, self._session.identity)
                 write_atomically(self.path, content)
-            self._content, self.stored = content, saved
+            self._content, self.stored, self._lacks_curves = content, saved, False
         self._written_traits = current.traits
 
     def _merged(self, current: SavedReview) -> SavedReview:
@@ -74,4 +79,5 @@ class SharedFile:
         settings = (
             self.stored if self.stored and current.traits == self._written_traits else current
         )
-        return replace(settings, decisions=self._session.review.entries)
+        session = self._session
+        return replace(settings, decisions=session.review.entries, history=session.history)

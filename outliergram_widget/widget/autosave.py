@@ -14,6 +14,7 @@ from ..review.decisions import UNDECIDED, Decision
 from ..review.file_format import SavedReview, from_json, holds_other_decisions
 from ..review.shared_file import SharedFile
 from .frontend import BrowserBridge
+from .navigation import start_at_new_curves
 from .recovery import Recovery
 from .state import State
 
@@ -113,7 +114,9 @@ class Autosave(traitlets.HasTraits):
             decisions = loaded | session.review.entries_not_undone
             clashes = [curve for curve, entry in loaded.items() if decisions[curve] != entry]
             warning = "The loaded file has other decisions on {}. This review's own stay."
+        session.take_over(saved.history)
         self._state.restore(replace(saved, decisions=decisions))
+        start_at_new_curves(self._state)
         return warning.format(session.count_and_name(clashes)) if clashes else ""
 
     def _on_edit(self, _: traitlets.Bunch) -> None:

@@ -47,7 +47,6 @@ class BrowserBridge(ScriptWidget):
     _css = read_static("widget.css") + thumbnails.STYLE
     height = traitlets.Int(None, allow_none=True).tag(sync=True)
     problem = traitlets.Unicode().tag(sync=True)
-    size = traitlets.Unicode().tag(sync=True)  # of the data, as in "54x31"
     copy = traitlets.Dict().tag(sync=True)  # the "key" and "text" of the recovery copy
 
 
@@ -116,9 +115,12 @@ class Download(ScriptWidget):
     _esm = read_static("dom.js", "download.js")
     label = traitlets.Unicode().tag(sync=True)
 
-    def __init__(self, label: str, name: str, content: Callable[[], bytes], guard: Guard) -> None:
+    def __init__(
+        self, label: str, name: str | Callable[[], str], content: Callable[[], bytes], guard: Guard
+    ) -> None:
         super().__init__(label=label)
-        self.on_msg(guard(lambda *_: self.send({"name": name}, [content()])))
+        file_name = name if callable(name) else lambda: name
+        self.on_msg(guard(lambda *_: self.send({"name": file_name()}, [content()])))
 
 
 def row(*children: widgets.Widget) -> widgets.Box:

@@ -6,7 +6,6 @@ import copy
 import os
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
-from dataclasses import asdict
 from typing import Any, Literal
 
 import ipywidgets as widgets
@@ -26,12 +25,15 @@ from ..display.value_scale import checked_view
 from ..inputs.sample import choose_label
 from ..review.atomic_files import resolved, write_atomically
 from ..review.export import safe_csv
+from ..review.file_format import stretch_labels
 from ..review.session import Session
 from ..review.shared_file import SharedFile
+from ..review.similar import similar_curves
 from . import eviction
 from .autosave import Autosave
 from .fallback import fallback_output, hidden_while_live
 from .lazy_widgets import close_slowly, widgets_within
+from .navigation import start_at_new_curves
 from .state import CLOSED, State
 from .traits import Traits, as_trait_error, checked_height
 from .views.layout import Views
@@ -104,6 +106,8 @@ class OutliergramWidget(Traits, widgets.VBox):
                 self._state.open(session, outcome)
                 for name, value in on_view.items():
                     self.set_trait(name, value)
+            if not on_view.keys() - {"color_by"}:
+                start_at_new_curves(self._state)
         if shared_file is not None:
             self._autosave.start(shared_file)
             self._autosave.warn_of_failure()
@@ -170,30 +174,52 @@ class OutliergramWidget(Traits, widgets.VBox):
 
     @property
     def decisions(self) -> dict[Label, dict[str, Any]]:
-        """``{label: {"verdict": "keep", "remove" or None, "note": text}}``, as a copy."""
+        """``{label: {"verdict": "keep", "remove", "blank" or None, "note": text}}``, as a copy.
+
+        A blanked curve also has its stretch, under "from", "to" and "component".
+        """
         session = self._synced_state.session
-        decisions = session.review.decisions
-        return dict(
-            zip(session.sample.labels.keys(decisions), map(asdict, decisions.values()), strict=True)
-        )
+        sample, decisions = session.sample, session.review.decisions
+        return {
+            label: {"verdict": made.verdict, "note": made.note}
+            | (stretch_labels(sample, made.stretch) if made.stretch else {})
+            for label, made in zip(sample.labels.keys(decisions), decisions.values(), strict=True)
+        }
 
     def mark(
-        self, labels: Any, verdict: Literal["keep", "remove"] | None, note: str | None = None
+        self,
+        labels: Any,
+        verdict: Literal["keep", "remove", "blank"] | None,
+        note: str | None = None,
     ) -> None:
-        """Decide on one curve or a list. None withdraws a verdict; a note stays unless given."""
+        """Decide on one curve or a list. None withdraws a verdict; a note stays unless given.
+
+        "blank" keeps a curve, but makes its present odd stretch missing in the cleaned data.
+        """
+        outcome = self._synced_state.current_outcome() if verdict == "blank" else None
         with self._changing_decisions() as session:
-            session.mark(session.sample.labels.positions(labels), verdict, note)
+            session.mark(session.sample.labels.positions(labels), verdict, note, outcome)
 
     def undo(self) -> None:
         """Take back the last decision made in this widget."""
         with self._changing_decisions() as session:
             session.review.undo()
 
+    def similar(self, label: Label, count: int = 10) -> list[Label]:
+        """The labels of the ``count`` curves most like this one, flagged or not, nearest first.
+
+        Curves are compared within their group, after any smoothing or transform.
+        """
+        state = self._synced_state
+        labels = state.session.sample.labels
+        (curve,) = labels.positions([label])
+        return labels.keys(similar_curves(state.current_outcome(), curve, count))
+
     def cleaned(self, undecided: Literal["warn", "keep", "remove", "raise"] = "warn") -> Any:
         """The original, unsmoothed data without the curves marked "remove", in its own type.
 
-        Flagged curves without a verdict are kept, with a warning, unless ``undecided`` says
-        otherwise. A cube keeps its shape, and its removed cells become NaN.
+        Blanked stretches are missing. Flagged curves without a verdict are kept, with a warning,
+        unless ``undecided`` says otherwise. A cube keeps its shape: removed cells become NaN.
         """
         state = self._synced_state
         return state.session.cleaned(state.current_outcome, undecided)
@@ -212,7 +238,10 @@ class OutliergramWidget(Traits, widgets.VBox):
         self._export(path, self._synced_state.report())
 
     def to_code(self, name: str = "data") -> str:
-        """The `detect` call that reproduces the view, for data in the variable ``name``."""
+        """The `detect` call that reproduces the view, for data in the variable ``name``.
+
+        If curves were blanked, statements come first that make a copy without those stretches.
+        """
         state = self._synced_state
         return state.session.code(name, state.settings, self.exclude_removed)
 

@@ -9,6 +9,14 @@ from .state import State
 from .view_state import NO_CURVES, ViewState
 
 
+def start_at_new_curves(state: State) -> None:
+    """Start the review again at the first undecided flag, if curves are new or have changed."""
+    if state.shown is not None and state.session.news(NO_CURVES):
+        state.change_search()
+        if len(ahead := state.shown.ahead):
+            state.go_to(int(ahead[0]), select=False)
+
+
 class Navigation:
     def __init__(self, state: State) -> None:
         self._state = state

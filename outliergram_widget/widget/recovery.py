@@ -7,18 +7,23 @@ from dataclasses import replace
 import traitlets
 
 from ..core.messages import counted
+from ..inputs.labels import canonical, plain
 from ..review.decisions import Decision
-from ..review.file_format import SavedReview, from_json, to_json
+from ..review.file_format import SavedReview, changed_warning, from_json, to_json
 from ..review.session import Session
 from .frontend import BrowserBridge
+from .navigation import start_at_new_curves
 from .protocol import ReviewMessage
 from .state import State
+
+# A copy is sent at every key press, and the browser's storage holds only about 5 MB.
+_MOST_SEEN = 20_000
 
 
 class Recovery(traitlets.HasTraits):
     """Writes this review's copy to the browser's storage, and offers to restore earlier ones.
 
-    A copy's key is ``curves x points : hash of the data : hash of its basis : the review's name``.
+    A copy's key is ``hash of the data and of its basis : the review's name``.
     The basis is the decisions in the file that the review went on from, if there was one. The name
     keeps a new review from writing over a copy that is still on offer.
     """
@@ -40,12 +45,12 @@ class Recovery(traitlets.HasTraits):
         """Have the browser store this review. An empty text deletes the copy."""
         session = self._state.session
         review = session.review
-        if review.entries:
+        if review.entries or session.history.set_aside:
             saved = replace(self._state.saved_review, decisions=review.entries)
-            is_needed = review.decisions or self._basis()
+            is_needed = review.decisions or self._basis() or session.history.set_aside
             self._bridge.copy = {
                 "key": self._key_prefix() + session.recovery_name,
-                "text": to_json(saved, session.identity).decode() if is_needed else "",
+                "text": to_json(saved, session.identity, _MOST_SEEN).decode() if is_needed else "",
             }
 
     def delete_copy(self) -> None:
@@ -57,8 +62,14 @@ class Recovery(traitlets.HasTraits):
     def restore_offered_copies(self) -> None:
         """Add the offered copies' decisions as one step of undo, then delete those copies."""
         if copies := list(self._offered.values()):
-            decisions = self._state.session.review.decisions | self._recoverable_decisions()
-            self._state.restore(replace(copies[-1], decisions=decisions))
+            state, session = self._state, self._state.session
+            decisions = session.review.decisions | self._recoverable_decisions()
+            for history in [*(copy.history for copy in copies), session.history]:
+                session.take_over(history)
+            state.restore(replace(copies[-1], decisions=decisions))
+            start_at_new_curves(state)
+            changed = [c for c in sorted(session.history.changed) if not session.review[c].verdict]
+            state.notice = changed_warning(session.sample, changed)
         self.delete_offered_copies()
 
     def delete_offered_copies(self) -> None:
@@ -68,8 +79,9 @@ class Recovery(traitlets.HasTraits):
 
     def _key_prefix(self) -> str:
         """The key of this review's copy, up to the review's name."""
-        basis = hashlib.sha256(ascii(sorted(self._basis().items())).encode()).hexdigest()[:12]
-        return f"{self._bridge.size}:{self._state.session.identity.sha256}:{basis}:"
+        basis = ascii(sorted(self._basis().items())).encode()
+        data = self._state.session.identity.records().tobytes()
+        return f"{hashlib.sha256(data + basis).hexdigest()[:24]}:"
 
     def _recoverable_decisions(self) -> dict[int, Decision]:
         """The offered decisions that the review lacks, and has nothing newer for.
@@ -87,11 +99,10 @@ class Recovery(traitlets.HasTraits):
         return {curve: decision for curve, decision in found.items() if decision != review[curve]}
 
     def _ask_for_copies(self, _: traitlets.Bunch) -> None:
-        """When other data are opened, ask the browser for its copies of data of that size."""
+        """When other data are opened, ask the browser for its copies."""
         state = self._state
         if state.shown is not None and state.session is not self._session:
             self._session, self._offered, self.offer = state.session, {}, ""
-            self._bridge.size = "{curves}x{points}".format(**state.session.identity.size)
             self._bridge.send({"look": True})
 
     def _on_message(self, message: ReviewMessage) -> None:
@@ -107,9 +118,17 @@ class Recovery(traitlets.HasTraits):
         for key, text in copies:
             if not key.endswith(f":{session.recovery_name}"):
                 try:
-                    self._offered[key] = from_json(text.encode(), session.identity)[0]
+                    found = from_json(text.encode(), session.identity, must_overlap=True)
+                    self._offered[key] = found[0]
                 except ValueError:
                     continue  # of other data
-        new = len(self._recoverable_decisions())
+        labels = session.sample.labels.keys(self._recoverable_decisions())
+        set_aside = {
+            repr(canonical(entry["label"]))
+            for copy in self._offered.values()
+            for key, entry in copy.history.set_aside.items()
+            if key not in session.history.set_aside and (entry["verdict"] or entry["note"])
+        }
+        new = len(set_aside | {repr(plain(label)) for label in labels})
         offer = f"This browser has {counted(new, 'earlier decision')} on these data."
         self.offer = offer if new else ""

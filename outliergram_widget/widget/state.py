@@ -96,7 +96,12 @@ class State(traitlets.HasTraits):
     def saved_review(self) -> SavedReview:
         inputs, decisions = self.inputs, self.session.review.decisions
         return SavedReview(
-            self.settings, inputs.exclude_removed, decisions, inputs.view, inputs.color_by
+            self.settings,
+            inputs.exclude_removed,
+            decisions,
+            inputs.view,
+            inputs.color_by,
+            self.session.history,
         )
 
     def report(self) -> bytes:
@@ -271,7 +276,7 @@ class State(traitlets.HasTraits):
                 if self.session.review[curve].verdict not in (None, drawn, verdict):
                     conflicts.append(curve)
         with self.changing_decisions() as session:
-            session.mark(curves[~np.isin(curves, conflicts)], verdict, note)
+            session.mark(curves[~np.isin(curves, conflicts)], verdict, note, self._outcome)
         if conflicts:
             self.notice = f"Another widget has just decided on {session.count_and_name(conflicts)}."
 

@@ -44,7 +44,8 @@ def test_upload_review_and_export(notebook, tmp_path, girls):
     with page.expect_download() as download:
         page.get_by_role("button", name="Save review").click()
     saved = json.loads(download.value.path().read_text())
-    assert saved["decisions"] == [{"label": 32, "verdict": "remove", "note": "dd a note"}]
+    (entry,) = saved["decisions"]
+    assert (entry["label"], entry["verdict"], entry["note"]) == (32, "remove", "dd a note")
 
     large = ow.datasets.simulate(1, 15_000, seed=0).to_pandas()
     large.to_csv(tmp_path / "large.csv")

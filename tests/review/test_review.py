@@ -3,6 +3,7 @@ import io
 import json
 import os
 from pathlib import Path
+from unittest import mock
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -23,6 +24,7 @@ from driving import (
 from oracles import flagged, walks
 
 import outliergram_widget as ow
+from outliergram_widget.review import session
 from outliergram_widget.review.export import safe_csv
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
@@ -179,7 +181,7 @@ def test_other_data_and_bad_files_are_refused_and_nothing_changes(make_widget, g
     for content, message in [
         ("{", "not JSON"),
         ("[]", "not a review file"),
-        (json.dumps(good | {"version": 3}), "Upgrade"),
+        (json.dumps(good | {"version": 4}), "Upgrade"),
         (json.dumps(good | {"settings": {"factor": -1}}), "damaged"),
         (json.dumps(good | {"decisions": [{"label": 3}]}), "damaged"),
     ]:
@@ -272,3 +274,16 @@ def test_times_of_day_are_exported_as_on_a_clock_and_read_back():
     curves = ow.read_curves(content)
     assert curves.values.tolist() == table.to_numpy().tolist()
     assert "a,01:30:00" in safe_csv(pd.DataFrame({"from": [hours[1], pd.NaT]}, ["a", "b"])).decode()
+
+
+def test_the_analysis_with_all_curves_is_made_once_for_each_settings(
+    make_widget, girls, monkeypatch
+):
+    w = make_widget(girls, exclude=[8])
+    made = mock.Mock(wraps=session.Analysis)
+    monkeypatch.setattr(session, "Analysis", made)
+    first = w.table()
+    w.mark(3, "remove")
+    assert w.table().oddness[8] == first.oddness[8] and made.call_count == 1
+    w.factor = 1
+    assert w.table().oddness[8] == ow.detect(girls, factor=1).oddness.sel(child=8)

@@ -51,7 +51,7 @@ def test_a_foreign_or_damaged_file_is_never_overwritten(make_widget, girls, path
     content = {
         "cut short": path.read_bytes()[:-9],
         "not a review": b"child,1,2\n",
-        "newer": path.read_bytes().replace(b'"version": 2', b'"version": 99'),
+        "newer": path.read_bytes().replace(b'"version": 3', b'"version": 99'),
     }.get(damage, path.read_bytes())
     path.write_bytes(content)
     with pytest.raises(ValueError, match="left as it is"):

@@ -57,7 +57,7 @@ function render({ model, el }) {
 
   function offerCopies() {
     try {
-      const copies = storedCopies().filter(([key]) => key.startsWith(`${model.get("size")}:`));
+      const copies = storedCopies();
       if (copies.length) model.send({ type: "copies", copies });
     } catch {
       // Storage is switched off, which the user hears of at the first decision.

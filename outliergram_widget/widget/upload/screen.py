@@ -13,6 +13,7 @@ from ...io.formats.size_limits import UPLOAD
 from ...io.pipeline import File
 from ...io.plan import reading_call
 from ...review.session import Session
+from ...review.source_file import SourceFile
 from .. import eviction
 from ..background import BackgroundRunner
 from ..frontend import ScriptWidget, read_static
@@ -145,6 +146,7 @@ class ReadingScreen(ScriptWidget):
         def analyse() -> Session:
             session = Session(curves)
             session.reading_call, session.remarks = reading_call(name, plan), remarks
+            session.source_file = SourceFile.of(name, self._file, plan)
             # The session keeps the outcome's slow parts.
             session.analysis.run(self._state.settings_for(session))
             return session

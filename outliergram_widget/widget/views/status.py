@@ -67,7 +67,7 @@ class StatusPane:
         tally = review.tally(flagged) if shown.decisions or len(flagged) else ""
         outcome = shown.outcome
         doubts = [doubt.text for doubt in outcome.doubts]
-        notes = [outcome.notes]
+        notes = [self._state.session.news(flagged), outcome.notes]
         if outcome.reference is not None:
             notes.insert(0, f"Scored against {outcome.reference.n:,} reference curves.")
         context, context_link = self._context_line(shown)
