@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..analysis.findings import Findings, outlier_kind
+from ..analysis.groups import GroupOutcome
 from ..analysis.pipeline import Outcome
 from ..core.matrix import Matrix
 from ..core.types import Bools, Floats, GroupKey, Ints
@@ -36,6 +37,7 @@ class Scene:
     transform: str | None
     time_shifts: Floats | None = None  # (components, curves), if the curves were aligned
     like_curves: LikeCurves | None = None  # with a context, unless drawn from a saved result
+    group: GroupOutcome | None = None  # None if drawn from a saved result
 
     @property
     def has_context(self) -> bool:
@@ -216,6 +218,7 @@ class SceneCache:
             transform,
             group.time_shifts,
             None if scales[view].expected is None else like_curves,
+            group,
         )
 
     def oddest_scene(self, outcome: Outcome, key: GroupKey, curve: int, view: str) -> Scene:

@@ -11,6 +11,7 @@ from scipy.ndimage import binary_dilation, convolve1d
 
 from ..core.types import Bools, Floats
 from ..inputs.labels import as_text
+from ..inputs.sample import DURATION
 from .captions import amount_text, length_text, named_point_text, score_text, span_text
 from .scene import Scene
 
@@ -40,7 +41,13 @@ def _flag_sentence(scene: Scene, curve: int) -> str:
             among = f"beside {scene.like_curves.phrase(curve)}"
         return f"Ordinary {among}: its oddness is {oddness}, and flags start at 1."
     reason, odd = str(findings.odd_reason[curve]), _Deviation(scene, curve)
-    if scene.like_curves:
+    evidence = scene.group.evidence(curve) if scene.group else {}
+    flagging = [measure for measure, score in evidence.items() if score >= 1]
+    if flagging and max(flagging, key=evidence.__getitem__) == "duration":
+        return _duration_sentence(scene, curve)
+    if flagging == ["other components"]:
+        text = f"does not move with the other components as it usually does, {odd.where}"
+    elif scene.like_curves:
         text = _describe_in_context(scene, curve, reason, odd)
     else:
         text = _DESCRIBERS[reason](odd) or _describe_shape(odd)
@@ -50,6 +57,18 @@ def _flag_sentence(scene: Scene, curve: int) -> str:
     if scene.sample.component_dim is None:
         return f"{text[0].upper()}{text[1:]}."
     return f"In {as_text(scene.sample.components[scene.component])}: {text}."
+
+
+def _duration_sentence(scene: Scene, curve: int) -> str:
+    """Says how long a stretched curve lasted, which its picture cannot show."""
+    assert scene.group
+    peers = scene.group.reference or scene.group.screening
+    durations, of_peers = scene.sample.durations, peers.sample.durations
+    assert durations is not None and of_peers is not None
+    lasted, usual = durations[scene.members[curve]], np.nanmedian(of_peers[peers.members])
+    unit = "s" if scene.sample.array[DURATION].dtype.kind == "m" else ""
+    lasted_text, usual_text = (amount_text(each, unit, lasted - usual) for each in (lasted, usual))
+    return f"Lasted {lasted_text} before stretching, where the median duration is {usual_text}."
 
 
 def _describe_in_context(scene: Scene, curve: int, reason: str, odd: "_Deviation") -> str:

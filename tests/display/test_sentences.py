@@ -5,8 +5,10 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.signal import find_peaks
+import xarray as xr
+from scipy.signal import find_peaks, lfilter
 
+import outliergram_widget as ow
 from outliergram_widget.analysis.pipeline import Analysis
 from outliergram_widget.analysis.result.build import to_dataset
 from outliergram_widget.analysis.settings import Settings
@@ -77,3 +79,25 @@ def test_the_holidays_of_an_office_look_like_its_weekends(shared):
         if re.search("like a (saturday|sunday)", text):
             like_weekends.add(label)
     assert like_weekends == holidays
+
+
+def first_sentence(data, **inputs):
+    outcome = Analysis(data, **inputs).run(Settings(rule="broad"))
+    return explanation(SceneCache().oddest_scene(outcome, None, 0, "values"), 0)
+
+
+def test_a_run_that_is_only_too_long_is_said_to_be():
+    rng = np.random.default_rng(0)
+    curves = ow.stretch([np.sin(np.linspace(0, 3, n)) for n in [301, *[100, 101, 102] * 30]])
+    text = first_sentence(curves.copy(data=curves.values + rng.normal(0, 0.05, curves.shape)))
+    usual, lasted = np.median(curves.duration), curves.duration[0].item()
+    assert text == f"Lasted {lasted:g} before stretching, where the median duration is {usual:g}."
+
+
+def test_channels_that_stop_agreeing_are_said_to():
+    rng = np.random.default_rng(0)
+    flow = lfilter([1], [1, -0.8], rng.normal(size=(120, 100)))[:, 20:]
+    pressure = -flow[[1, *range(1, 120)]]
+    values = np.stack([flow, pressure], 1) + rng.normal(0, 0.2, (120, 2, 80))
+    text = first_sentence(xr.DataArray(values, dims=("run", "k", "time")), components="k")
+    assert "does not move with the other components" in text
