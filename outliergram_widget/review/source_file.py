@@ -24,6 +24,8 @@ from .blanking import Stretches, blank_mask
 
 # Text that a spreadsheet might run. A signed number is none, even with a unit or a mark after it.
 _FORMULA = re.compile(r"\s*(?![-+]+[\d.,:]*(?:[eE][-+]?\d+)? ?[^\W\d]*[%*]?\s*$)[=+\-@＝＋－＠]")
+# A spreadsheet may split at another separator than the file's.
+_INNER_FORMULA = re.compile(r'([,;\t\r\n][\s"]*)(?=[=@]|[-+][^,;\t]*[(|!])')
 _NOT_FOR_SPREADSHEETS = (".arff", ".ts")  # their headers start with @
 _LEAST_TRACED = 0.9  # of the values must be single cells, or else they count as interpolated
 _INTERPOLATED = "its values were interpolated, so a blanked stretch has no cells of its own"
@@ -147,6 +149,7 @@ def _exact_encoding(content: bytes, encoding: str) -> str:
 
 def _guarded(cell: str) -> str:
     """The cell, with an apostrophe before a formula, within any quotes."""
+    cell = _INNER_FORMULA.sub(r"\1'", cell)
     opening = re.match(r' *"', cell)
     start = opening.end() if opening else 0
     text = cell[start:].rstrip().removesuffix('"') if opening else cell

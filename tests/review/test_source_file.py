@@ -96,6 +96,7 @@ def test_text_cannot_become_a_formula_and_numbers_stay():
     given = b'id,1,2,3\n=1+1,-1,+2,-3e-2\n"@A1",-.5,-,3\n-A1,1,2,-inf\n-1+1,1,2,3\n'
     expected = b"id,1,2,3\n'=1+1,-1,+2,-3e-2\n\"'@A1\",-.5,-,3\n'-A1,1,2,-inf\n'-1+1,1,2,3\n"
     assert cleaned(given) == expected
+    assert cleaned(given + b"a;=1,1,2,3\n") == expected + b"a;'=1,1,2,3\n"
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["file"])
