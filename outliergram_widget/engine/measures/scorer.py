@@ -27,12 +27,15 @@ _LEAST_SPREAD = 0.85
 class Scorer:
     """Scores curves by every measure. It holds only what the anchors gave, so it is small."""
 
-    def __init__(self, anchors: Anchors) -> None:
+    def __init__(self, anchors: Anchors, with_similarity: bool = True) -> None:
+        """Without ``with_similarity``, the slow scores overall, values and slopes are all 0."""
         self.anchors = anchors
-        by_slopes = Neighbours(anchors, slopes, 1.0)
-        # Size shows in the slopes too. A main axis in the values alone is level, and does no harm.
-        by_values = Neighbours(anchors, quarter_quantiles, by_slopes.main_axis.weight)
-        self._similarities = [by_values, by_slopes, Pattern(anchors)]
+        self._similarities: list[Measure] = []
+        if with_similarity:
+            by_slopes = Neighbours(anchors, slopes, 1.0)
+            # Size shows in the slopes too. An axis in the values alone is level, and harmless.
+            by_values = Neighbours(anchors, quarter_quantiles, by_slopes.main_axis.weight)
+            self._similarities = [by_values, by_slopes, Pattern(anchors)]
         self._single_features = [kind(anchors) for kind in _SINGLE_FEATURES.values()]
         of_anchors = self._similarity_scores(anchors.as_batch)
         self.values_of_anchors: Floats = of_anchors[0]
@@ -40,6 +43,8 @@ class Scorer:
 
     def _similarity_scores(self, batch: Batch) -> Floats:
         """Over (3, curves): the scores by values, slopes and pattern."""
+        if not self._similarities:
+            return np.zeros((3, len(batch.values)))
         return np.array([measure.score(batch) for measure in self._similarities])
 
     def scores(self, block: Floats) -> Floats:

@@ -68,16 +68,17 @@ class _OutliergramMeasure:
 class ComponentScores:
     """The scores of the query curves in one component. Each curve is scored on its window."""
 
-    def __init__(self, case: Case, component: int) -> None:
+    def __init__(self, case: Case, component: int, with_similarity: bool = True) -> None:
         repeats, query = case.repeats(component), case.query.components[component]
         ranking = case.ranking
 
         def fit_scorer(window: Window) -> Scorer:
             is_peer = repeats.without_redundant(window.is_peer)
-            return Scorer(case.anchors_in(component, replace(window, is_peer=is_peer), _ANCHORS))
+            anchors = case.anchors_in(component, replace(window, is_peer=is_peer), _ANCHORS)
+            return Scorer(anchors, with_similarity)
 
         whole, *parts = case.windows(component)
-        scorer = case.cached((Scorer, component), lambda: fit_scorer(whole))
+        scorer = case.cached((Scorer, component, with_similarity), lambda: fit_scorer(whole))
         self.anchors = scorer.anchors
         scores = np.empty((len(SCORES), query.n))
         if len(whole.curves):
@@ -125,9 +126,10 @@ class ScoresInContext:
 
     def __init__(self, context: CaseContext, component: int) -> None:
         plain = context.plain
-        of_query = of_reference = ComponentScores(plain, component)
+        of_query = of_reference = ComponentScores(plain, component, with_similarity=False)
         if plain.has_separate_query:
-            of_reference = ComponentScores(replace(plain, query=plain.reference), component)
+            alone = replace(plain, query=plain.reference)
+            of_reference = ComponentScores(alone, component, with_similarity=False)
         self.anchors = of_query.anchors
         self._scores = departures(context.of_reference, context.of_query, component)
         self._scores["beyond_chance"] = of_query.scores["beyond_chance"]
