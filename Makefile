@@ -9,9 +9,14 @@ BIN := $(VENV)/bin
 demo: $(VENV)/.demo
 	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/jupyter lab notebooks/01-quick-start.ipynb --allow-root $(ARGS)
 
-# Two processes, each with whole files, since the tests of a file share servers and clusters.
+# All tests run in two processes, except the browser's: a page on a busy machine can fail to load.
 test: $(VENV)/.test
-	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
+ifdef ARGS
+	$(BIN)/python -m pytest $(ARGS)
+else
+	$(BIN)/python -m pytest -n 2 --dist loadfile --ignore tests/browser
+	$(BIN)/python -m pytest tests/browser
+endif
 
 lint: $(VENV)/.test $(VENV)/.lint
 	$(BIN)/ruff check .
