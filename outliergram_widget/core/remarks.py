@@ -1,6 +1,6 @@
 """Warnings and errors that carry their cure: as keywords for code, as buttons for the widget."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Any, Literal
@@ -19,16 +19,19 @@ class Offer:
     """A cure: keywords to add to the call, and what they mean in plain words.
 
     ``choice_of`` names the keyword whose value is one of a list of choices, such as the columns
-    of a table. The meaning then only repeats that value, so messages leave it out.
+    of a table. The meaning then only repeats that value, so messages leave it out. ``yields``
+    says what the offer gave when it was tried, such as "6 curves of 12 points".
     """
 
     meaning: str
     keywords: Mapping[str, Any]
     choice_of: str = ""
+    yields: str = ""
 
     def __str__(self) -> str:
         code = as_code(self.keywords)
-        return code if self.choice_of else f"{code} ({self.meaning})"
+        about = ": ".join(filter(None, ["" if self.choice_of else self.meaning, self.yields]))
+        return f"{code} ({about})" if about else code
 
 
 class Remark:
@@ -57,17 +60,24 @@ class Remark:
 def _offers_as_sentences(offers: Iterable[Offer]) -> list[str]:
     """Such as "Pass a=1 or a=2."; a long run of choices for one keyword gets its own sentence."""
     calls, long_runs = list[str](), list[str]()
-    for keyword, run in groupby(offers, lambda offer: offer.choice_of):
-        first, *rest = run
-        calls.append(str(first))
-        if keyword and len(rest) >= _MOST_OFFERS_IN_FULL:
+    for (keyword, is_tried), group in groupby(offers, lambda o: (o.choice_of, bool(o.yields))):
+        rest = list(group)
+        if keyword and not is_tried and (calls or is_long_run(rest)):
+            if not calls:
+                calls.append(str(rest.pop(0)))
             values = quoted((offer.keywords[keyword] for offer in rest), _MOST_VALUES_LISTED)
             long_runs.append(f"The {len(rest):,} other choices for {keyword} are {values}.")
         else:
             calls += map(str, rest)
-    if len(calls) > _MOST_OFFERS_IN_FULL:
-        calls[_MOST_OFFERS_IN_FULL:] = [f"{len(calls) - _MOST_OFFERS_IN_FULL:,} more"]
-    return [f"Pass {' or '.join(calls)}.", *long_runs] if calls else []
+    if len(calls) > _MOST_VALUES_LISTED:
+        calls[_MOST_VALUES_LISTED:] = [f"{len(calls) - _MOST_VALUES_LISTED:,} more"]
+    between = "\n  or " if len(calls) > 2 and sum(map(len, calls)) > 100 else " or "
+    return [f"Pass {between.join(calls)}.", *long_runs] if calls else []
+
+
+def is_long_run(choices: Sequence[Offer]) -> bool:
+    """Whether these choices for one keyword are too many to try, and to write in full."""
+    return len(choices) > _MOST_OFFERS_IN_FULL
 
 
 class InputError(ValueError):

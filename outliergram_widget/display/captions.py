@@ -169,7 +169,7 @@ def named_point_text(sample: Sample, point: int) -> str:
 
 def length_text(sample: Sample, length: float) -> str:
     """A distance along the grid as text with a unit. On a grid of times it is given in seconds."""
-    if (is_hours := is_time_of_day(sample)) or sample.grid.kind in ("date", "duration"):
+    if (is_hours := is_time_of_day(sample)) or sample.grid.is_time:
         length *= 3600 if is_hours else 1
         size, unit = next((pair for pair in _TIME_UNITS if length >= 2 * pair[0]), (1, "s"))
         return amount_text(length / size, unit)

@@ -48,6 +48,11 @@ class Grid:
         return cls(positions[order], labels[order], order, kind)
 
     @property
+    def is_time(self) -> bool:
+        """Whether the positions are seconds: of dates, durations or a climate model's calendar."""
+        return self.kind in ("date", "duration") or hasattr(self.labels[0], "calendar")
+
+    @property
     def ascending(self) -> Ints | slice:
         """An indexer that takes values from the input's order of points into this grid's."""
         return slice(None) if self.order is None else self.order

@@ -14,6 +14,7 @@ from .formats.size_limits import Limits
 from .multiple_files import read_several
 from .pipeline import File, Reading
 from .plan import Curves
+from .trials import read_and_try_offers
 
 Source = str | os.PathLike[str] | IO[Any] | bytes
 
@@ -38,17 +39,18 @@ def read_curves(
     encoding: str | None = None,
     sep: str | None = None,
     decimal: Literal[".", ","] | None = None,
-    dayfirst: bool | None = None,
+    dayfirst: bool | str | None = None,
     na_values: Sequence[Any] = (),
     grid: int | Sequence[Any] | Literal["elapsed"] | None = None,
     duplicates: Literal["raise", "mean"] = "raise",
 ) -> Any:
     """Read a file as a DataArray with the curves along its last axis.
 
-    It takes CSV and its kin, Excel, Parquet, NumPy and NetCDF. What is evident is worked out, and
-    each keyword overrules a guess. Where a file is ambiguous, the ValueError or the warning names
-    the keywords that settle it. ``attrs["read_plan"]`` holds, as JSON, the keywords that read the
-    file without guessing. Excel and NetCDF-4 need the ``files`` extra, Parquet ``parquet``.
+    It takes CSV and its kin, Excel, Parquet, NumPy, MATLAB and NetCDF. What is evident is worked
+    out. Each keyword overrules a guess, or is refused. Where a file is ambiguous, the ValueError or
+    the warning offers keywords that were tried on it, with the curves that each gave.
+    ``attrs["read_plan"]`` holds, as JSON, the keywords that read the file without guessing. Excel
+    and NetCDF-4 need the ``files`` extra, Parquet ``parquet``.
 
     Parameters
     ----------
@@ -60,11 +62,13 @@ def read_curves(
         The columns with the labels, the grid and the measurements; "column 3" names the third.
         In NetCDF, ``value`` is the variable and ``along`` the dimension. Several values of a long
         table give a Dataset. Several columns may make up a label, or a time stamp. False says
-        that a wide table has no column of labels, or none with the grid.
+        that there is no such column. In a long table, ``along=False`` numbers each curve's rows,
+        and ``curve=False`` begins a curve wherever the position starts again.
     coords, drop : list
         Columns to keep beside the curves, such as a class; and columns to leave out.
     where : dict
         Keep the rows that have this value, or one of these values, in each of these columns.
+        A key such as ``"well !="`` leaves those rows out instead.
     period : "day", "week" or "year"
         Cut a time series into curves, as `from_series` does.
     sheet : name or number from 0
@@ -79,7 +83,8 @@ def read_curves(
     skiprows : int
         Lines to pass over before looking for the table.
     encoding, sep, decimal, dayfirst
-        How text, columns, numbers and dates such as 01/02/2024 are written.
+        How text, columns, numbers and dates such as 01/02/2024 are written. For dates of six
+        digits, ``dayfirst`` is "YYMMDD", "DDMMYY", "MMDDYY" or "YYYYMM".
     na_values : list
         Further spellings of a missing value, such as -999.
     grid, duplicates
@@ -90,14 +95,15 @@ def read_curves(
     """
     reading = Reading({name: given for name, given in locals().items() if name != "source"})
     if isinstance(source, list | tuple):
-        curves = read_several(_openers(source), reading)
+        read = partial(read_several, _openers(source))
     elif isinstance(source, str | os.PathLike) and Path(source).expanduser().is_dir():
         folder = Path(source).expanduser()
         names = identify.visible_in_order(path.name for path in folder.iterdir() if path.is_file())
         names = _with_usual_suffix(names, reading)
-        curves = read_several(_openers([folder / name for name in names]), reading)
+        read = partial(read_several, _openers([folder / name for name in names]))
     else:
-        curves = read_file(_open_source(source), reading)
+        read = partial(read_file, _open_source(source))
+    curves = read_and_try_offers(read, reading)
     tell(reading.plan.remarks)
     return curves
 

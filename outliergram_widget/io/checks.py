@@ -17,7 +17,8 @@ from ..inputs.layout_checks import class_column
 from ..inputs.series.periods import is_dated
 from .parse.numeric_dates import dates_from_years
 from .parse.positions import counts_up, points_in
-from .plan import LAYOUTS, Curves, Plan, layout_choices
+from .plan import Curves, Plan, first_variable, layout_choices
+from .sniff.long import AVERAGE
 from .sniff.series import offers_to_cut, periods_for
 from .sniff.wide import measured_columns
 from .table_to_curves import value_columns
@@ -29,20 +30,149 @@ _CODE = re.compile(
     r"|9{2,}(\.9+)?|7{4,}|8{4,}|32767|65535|.*e\+[23]\d"
 )
 _YEARS = re.compile(r"year|date|^time$", re.I)
+_SUMMARY = re.compile(
+    r"(grand |sub)?(totals?|sums?|mean|average|avg|median|st(an)?d(ard)?[ ._]?dev\w*)\W*", re.I
+)
+_CLOCK_OR_DATE = re.compile(r"\d:\d\d|\d[-/.]\w+[-/.]\d")
 _PLATES = ((6, 8), (8, 12), (16, 24))
 
 
+def check_result(curves: Curves, table: Table | None, plan: Plan, given: Plan) -> None:
+    """Add remarks to ``plan`` on curves from any kind of file. ``table`` is None for arrays."""
+    _check_missing_codes(curves, plan)
+    check_sample(curves, table, plan, given)
+
+
+def check_sample(curves: Curves, table: Table | None, plan: Plan, given: Plan) -> None:
+    """Add doubts to ``plan`` if the curves are no sample of like curves on one grid."""
+    array = first_variable(curves)
+    if not array.size:
+        return
+    _check_gaps(array, plan)
+    if not plan.period:
+        _check_grid(array, plan, given)
+    if given.coords is not None and given.keywords() == plan.keywords():  # the user's whole plan
+        return
+    if not plan.period:
+        _check_pattern(array.get_index(array.dims[-1]), "points", table, plan)
+    is_chosen = plan.layout == "columns" and given.value
+    if array.ndim == (3 if plan.period else 2) and not is_chosen:
+        labels = array.get_index(array.dims[0])
+        _check_pattern(labels, "curves", table, plan)
+        is_text = labels.dtype.kind == "O" and len(labels) < 2000
+        if is_text and plan.layout != "columns" and _are_unlike_rows(array, list(map(str, labels))):
+            plan.doubt(
+                f"The curves {quoted(labels, 4)} look like different quantities, which should not "
+                "be ranked against each other.",
+                hint="Choose like ones with where=." if table else "",
+            )
+
+
+def _check_gaps(curves: xr.DataArray, plan: Plan) -> None:
+    """Add a doubt if the curves are mostly gaps, or hardly overlap."""
+    rows = curves.to_numpy().reshape(-1, curves.shape[-1])
+    seen = np.isfinite(rows[:: 1 + len(rows) // 2000]).mean(axis=0)  # the share at each point
+    is_long = plan.layout == "long" and not plan.period and plan.grid is None
+    offers = [offer("count time from each curve's start", grid="elapsed")] if is_long else []
+    if seen.mean() < 0.5:
+        plan.doubt(f"The curves are mostly gaps: {1 - seen.mean():.0%} of their values.", *offers)
+    elif 2 * seen[seen > 0.5].sum() < seen.sum():
+        plan.doubt(
+            "The curves hardly overlap: most values lie where most curves have none.", *offers
+        )
+
+
+def _check_grid(curves: xr.DataArray, plan: Plan, given: Plan) -> None:
+    """Add a doubt if the grid repeats, has two points, seems to be no grid, or has one curve."""
+    grid = curves.get_index(curves.dims[-1])
+    is_guessed = plan.layout and not given.layout
+    if not grid.is_unique:
+        twice = quoted(map(str, grid[grid.duplicated()].unique()), 3)
+        text = f"Positions repeat along the curves ({twice}), so they cannot be analysed."
+        plan.doubt(text, AVERAGE)
+    elif is_guessed and curves.size == len(grid) and not given.value:
+        plan.doubt("The file holds one curve. Read a folder or a zip archive of such files.")
+    elif is_guessed and len(grid) == 2 and curves.size >= 6:
+        plan.doubt("Each curve has only two points, which show no shape.")
+    elif is_guessed and plan.layout == "rows" and _are_serial_numbers(grid):
+        plan.doubt(f"The header ({quoted(grid, 3)}) was taken as the grid, but looks like labels.")
+    elif plan.layout and all(isinstance(p, str) and _CLOCK_OR_DATE.search(p) for p in grid[:9]):
+        plan.doubt(
+            f"Positions such as {grid[0]!r} were read as names, evenly spaced in the file's order. "
+            "If they are times, write them as 2024-01-31 13:30."
+        )
+
+
+def _are_serial_numbers(grid: pd.Index) -> bool:
+    """Whether these are whole numbers in no order, or large ones whose steps mostly differ."""
+    if grid.dtype.kind != "i" or len(grid) < 4:
+        return False
+    steps = np.diff(grid)
+    is_shuffled = 4 * min((steps > 0).sum(), (steps < 0).sum()) > len(steps)
+    return bool(is_shuffled or (grid.min() > 2500 and 2 * len(set(steps)) > len(steps) + 1))
+
+
+def _check_pattern(index: pd.Index, what: str, table: Table | None, plan: Plan) -> None:
+    """Add a doubt if a few labels of the "curves" or the "points" are unlike their neighbours."""
+    if not (odd := _pattern_breakers(index)):
+        return
+    offers = []
+    if table and (what == "curves") == (plan.layout == "columns") and plan.layout != "long":
+        names = [c.name for c in value_columns(table, plan)]
+        dropped = [names[at] for at in np.flatnonzero(index.isin(odd))]
+        offers = [offer("leave that out", drop=[*plan.drop, *dropped])]
+    elif table and len(keys := table.columns_for("curve" if what == "curves" else "along")) == 1:
+        offers = [table.offer_without_rows(keys[0], odd)]
+    plan.doubt(f"Among the {what}, {quoted(odd, 4)} may not belong, by the label.", *offers)
+
+
+def _pattern_breakers(index: pd.Index) -> list[object]:
+    """The few labels that are unlike the rest, as "Mean" among wells or 99 after weeks 1 to 52."""
+    if index.dtype.kind == "i" and len(numbers := np.unique(index)) > 5:
+        steps, span = np.diff(numbers), numbers[-2] - numbers[1]
+        is_even = len(steps) > 12 and np.ptp(steps[1:-1]) == 0
+        return [
+            int(end)
+            for end, step in ((numbers[0], steps[0]), (numbers[-1], steps[-1]))
+            if step > 2 * steps[1:-1].max()
+            and (re.fullmatch(r"-?99+|-9", str(end)) or (is_even and step > 2 * span))
+        ]
+    if index.dtype.kind != "O":
+        return []
+    ends = index if len(index) < 1000 else index[:500].append(index[-500:])
+    names = [name for name in ends.unique() if isinstance(name, str)]
+    odd = [names[at] for at in misfits(names)]
+    if len(odd) > max(2, len(names) / 8):
+        odd = []
+    summaries = [name for name in names if _SUMMARY.fullmatch(name)]
+    return list(dict.fromkeys(odd + summaries)) if 2 * len(summaries) < len(names) else []
+
+
+def _are_unlike_rows(curves: xr.DataArray, names: list[str]) -> bool:
+    """Whether the curves' labels mostly name quantities or units, and not all the same one."""
+    units = [each for each in map(unit, names) if not (each.istitle() and len(each) > 3)]
+    for found in (list(filter(None, parts)) for parts in (map(quantity, names), units)):
+        if 2 * len(found) >= len(names) and len(set(found)) > 1:
+            return True
+    return len(set(map(pattern, names))) > len(names) / 2 and _size_ratio(curves) > 1000
+
+
+def _size_ratio(curves: xr.DataArray) -> float:
+    """The largest curve's size over the smallest's; of over 20, without the tenth at each end."""
+    sizes = np.fmax.reduce(np.abs(curves.to_numpy().reshape(len(curves), -1)), axis=1)
+    sizes = np.sort(sizes[(sizes > 0) & (sizes < np.inf)])
+    spared = len(sizes) // 10 if len(sizes) > 20 else 0
+    return float(sizes[-1 - spared]) / float(sizes[spared]) if len(sizes) else 1.0
+
+
 def check_table(curves: Curves, table: Table, plan: Plan, given: Plan) -> None:
-    """Add remarks to ``plan`` if the table seems misread. The user's keywords are not doubted."""
+    """Add a doubt to ``plan`` if the table seems misread. The user's keywords are not doubted."""
     if not isinstance(curves, xr.DataArray):
         return
-    columns = value_columns(table, plan)
-    uncut_series = _remark_on_uncut_series(curves, table, columns, plan, given)
-    if uncut_series:
-        plan.remarks.append(uncut_series)
-        return
-    on_columns = _remark_on_value_columns(curves, table, columns, plan, given)
-    plan.remarks += filter(None, [on_columns, _remark_on_grid(curves, plan, given)])
+    for check in (_remark_on_uncut_series, _remark_on_value_columns):
+        if remark := check(curves, table, value_columns(table, plan), plan, given):
+            plan.doubt(remark.text, *remark.offers, hint=remark.hint)
+            return
 
 
 def _remark_on_value_columns(
@@ -66,22 +196,6 @@ def _remark_on_value_columns(
             hint=f"Analyse them with components={curves.dims[0]!r} or by={curves.dims[0]!r}.",
         )
     return None
-
-
-def _remark_on_grid(curves: xr.DataArray, plan: Plan, given: Plan) -> Remark | None:
-    """A remark if the grid holds the file's only curve, has only two points, or repeats."""
-    grid = curves.get_index(curves.dims[-1])
-    others = layout_choices(*(name for name in LAYOUTS if name != plan.layout))
-    if curves.size == len(grid) and not (given.layout or given.value or plan.period):
-        return Remark("The file holds one curve. Read a folder or a zip archive of such files.")
-    if len(grid) == 2 and curves.size >= 6 and not given.layout and not plan.period:
-        return Remark("Each curve has only two points, which show no shape.", *others)
-    if grid.is_unique:
-        return None
-    twice = quoted(map(str, grid[grid.duplicated()].unique()), 3)
-    return Remark(
-        f"Positions repeat along the curves ({twice}), so they cannot be analysed.", *others
-    )
 
 
 def _remark_on_rows(
@@ -111,7 +225,7 @@ def check_array(curves: Curves, plan: Plan, given: Plan) -> None:
     stamps = curves.get_index(plan.along)
     if curves.size < 10 * len(stamps) and (periods := periods_for(stamps, fewest=3)):
         count = counted(curves.size // len(stamps), "long curve")
-        plan.remark(
+        plan.doubt(
             f"This looks like a time series, and makes {count}.", *offers_to_cut(periods, [])
         )
 
@@ -220,19 +334,6 @@ def _remark_on_unlike_columns(
             f"{columns[0].name!r} has no unit, unlike the other curves.",
             offer("leave it out", drop=[*plan.drop, columns[0].name]),
         )
-    if odd := misfits([column.header for column in columns]):
-        values = curves.to_numpy().reshape(len(columns), -1)
-        low, high = _nan_min_max(np.delete(values, odd, axis=0))
-        apart = [
-            columns[k].name
-            for k in odd
-            if not ((values[k] >= low) & (values[k] <= high)).any() and not columns[k].is_empty
-        ]
-        if apart:
-            return Remark(
-                f"{quoted(apart)} differs from the other curves in its name and all its values.",
-                offer("leave it out", drop=[*plan.drop, *apart]),
-            )
     return None
 
 
@@ -247,7 +348,7 @@ def _may_be_rows(curves: xr.DataArray, columns: list[Column], plan: Plan) -> boo
 
 
 def _are_different_quantities(curves: xr.DataArray, columns: Sequence[Column]) -> bool:
-    """Whether the columns differ in their units, in their names' meaning, or twentyfold in size."""
+    """Whether the columns differ in their units, in their names' meaning, or greatly in size."""
     names = [column.header for column in columns]
     if len(names) < 2 or (len(set(map(pattern, names))) < 2 and names[0]):
         return False
@@ -256,11 +357,7 @@ def _are_different_quantities(curves: xr.DataArray, columns: Sequence[Column]) -
     quantities_named = set(map(quantity, names)) - {""}
     if (1 < len(units) < 30 and are_units) or len(quantities_named) > 1:
         return True
-    if len(columns) > 20 or misfits(names):
-        return False
-    sizes = [max(map(abs, _nan_min_max(each))) for each in curves.to_numpy()]
-    sizes = [size for size in sizes if 0 < size < np.inf]
-    return len(sizes) > 1 and max(sizes) > 20 * min(sizes)
+    return not misfits(names) and _size_ratio(curves) > (20 if len(columns) <= 20 else 100)
 
 
 def _nan_min_max(values: Floats) -> tuple[float, float]:
@@ -268,7 +365,7 @@ def _nan_min_max(values: Floats) -> tuple[float, float]:
     return float(low), float(high)
 
 
-def check_missing_codes(curves: Curves, plan: Plan) -> None:
+def _check_missing_codes(curves: Curves, plan: Plan) -> None:
     """Add a remark to ``plan`` if values such as -9999, far from all others, may stand for gaps."""
     found = Counter[float]()
     for array in curves.data_vars.values() if isinstance(curves, xr.Dataset) else [curves]:

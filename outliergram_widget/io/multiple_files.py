@@ -1,6 +1,7 @@
 """A folder, a list or an archive of files, each of which holds one curve or one series."""
 
 from collections.abc import Callable, Mapping
+from itertools import islice
 from pathlib import PurePath
 
 import numpy as np
@@ -12,11 +13,13 @@ from ..core.progress import report, reporting
 from ..core.remarks import InputError, Remark, choices, remark_of
 from ..inputs.convert import coordinates
 from ..inputs.long import curves_of_long
+from .checks import check_sample
 from .pipeline import File, Reading
 from .plan import Curves, record_plan
 from .table_to_curves import stack_series, value_columns
 
 _DIM = "file"
+_FILES_OF_TRIAL = 6
 
 
 def read_several(files: Mapping[str, Callable[[], File]], whole: Reading) -> Curves:
@@ -26,33 +29,40 @@ def read_several(files: Mapping[str, Callable[[], File]], whole: Reading) -> Cur
     all files.
     """
     given, plan = whole.given, whole.plan
-    keywords = {"layout": "columns"} | given.keywords()
+    keywords = given.keywords()
     keywords.pop("grid", None)
+    if plan.period:
+        whole.refuse("on series that are cut into periods", "grid")
+    if whole.earlier and len(files) > _FILES_OF_TRIAL:
+        files, whole.is_part = dict(islice(files.items(), _FILES_OF_TRIAL)), True
     parts, plans, remarked = [], [], dict[str, tuple[Remark, list[str]]]()
     for at, (name, open_file) in enumerate(files.items()):
-        reading = Reading(keywords)
+        reading = Reading({"layout": "columns"} | keywords, whole.earlier)
         try:
             with reporting(False):
                 parts.append(_one_curve(reading, open_file()))
         except ValueError as error:
             remark = remark_of(error)
-            named = InputError(f"In {name}: {remark.text}", *remark.offers)
-            named.args = (f"In {name}: {error}",)
-            raise named from error
+            raise InputError(
+                f"In {name}: {remark.text}", *remark.offers, hint=remark.hint
+            ) from error
         finally:
             if at == 0:
                 whole.cells, whole.table = reading.cells, reading.table
                 vars(plan).update(vars(reading.plan), remarks=plan.remarks, grid=given.grid)
+        whole.is_part |= reading.is_part
         plans.append(reading.plan.keywords())
         for remark in reading.plan.remarks:
             remarked.setdefault(remark.text, (remark, []))[1].append(name)
         report((at + 1) / len(files))
     for remark, names in list(remarked.values())[:5]:
         others = f" and {counted(len(names) - 1, 'other file')}" if len(names) > 1 else ""
-        plan.remark(f"In {names[0]}{others}: {remark.text}", *remark.offers)
+        text = f"In {names[0]}{others}: {remark.text}"
+        plan.remarks.append(Remark(text, *remark.offers, kind=remark.kind))
     if len(remarked) > 5:
         plan.remark(f"There are {len(remarked) - 5} more such remarks on single files.")
     curves = _join_files(parts, _labels_from_file_names(list(files)), whole)
+    check_sample(curves, None, plan, given)
     shared = {k: v for k, v in plans[0].items() if all(other.get(k) == v for other in plans)}
     record_plan(curves, given.keywords() | shared)
     return curves
@@ -62,6 +72,8 @@ def _one_curve(reading: Reading, file: File) -> xr.DataArray:
     """Read a file that must hold one curve, or one series to cut into periods; else raise."""
     if file.format == "archive":
         raise ValueError("This is an archive. Unpack it first.")
+    if file.format == "netcdf":
+        reading.given.layout = reading.plan.layout = None  # its dimensions have names
     curves = reading.run(file)
     if not isinstance(curves, xr.DataArray):
         raise ValueError("Read one value from each file.")

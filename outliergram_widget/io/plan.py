@@ -21,6 +21,8 @@ LAYOUTS = {
     "columns": "each column is a curve",
     "long": "each row is one measurement",
 }
+# Values of ``dayfirst`` for dates of six digits, such as 150301.
+SIX_DIGITS = ("YYMMDD", "DDMMYY", "MMDDYY", "YYYYMM")
 DECIMALS = {".": "a decimal point", ",": "a decimal comma"}
 
 
@@ -37,7 +39,7 @@ class Plan:
     header: bool | None = None
     unit_rows: int | None = None
     decimal: str | None = None
-    dayfirst: bool | None = None
+    dayfirst: bool | str | None = None
     na_values: Any = ()  # a list after __post_init__, as are drop and coords
     where: Mapping[str, object] | None = None
     drop: Any = ()
@@ -55,6 +57,7 @@ class Plan:
         allowed = {
             "layout": tuple(LAYOUTS),
             "decimal": tuple(DECIMALS),
+            "dayfirst": (True, False, *SIX_DIGITS),
             "period": PERIODS,
             "duplicates": ("raise", "mean"),
         }
@@ -86,6 +89,10 @@ class Plan:
         """Add a remark, with its offers, to those that the user gets after the reading."""
         self.remarks.append(Remark(text, *offers, hint=hint))
 
+    def doubt(self, text: str, *offers: Offer, hint: str = "") -> None:
+        """Add a remark that the curves may be misread. Offers that lead to one rank lower."""
+        self.remarks.append(Remark(text, *offers, kind="doubt", hint=hint))
+
     def keywords(self) -> dict[str, Any]:
         """The keywords of `read_curves` that are set and not at their defaults, as JSON values."""
         settled = {
@@ -96,6 +103,11 @@ class Plan:
         defaults = {"na_values": [], "drop": [], "where": {}, "duplicates": "raise", "skiprows": 0}
         outdated = ("skiprows", "block") if self.lines else ()
         return {k: v for k, v in settled.items() if k not in outdated and v != defaults.get(k)}
+
+
+def first_variable(curves: Curves) -> xr.DataArray:
+    """A Dataset's first data variable, or the DataArray itself."""
+    return next(iter(curves.data_vars.values())) if isinstance(curves, xr.Dataset) else curves
 
 
 def layout_choices(*layouts: str) -> list[Offer]:

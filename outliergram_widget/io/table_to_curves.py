@@ -21,28 +21,27 @@ from ..inputs.series.periods import cut_series, usual_step
 from ..inputs.series.zones import ZONE, zone_of_stamps
 from .parse.numeric_dates import dates_from_years
 from .parse.positions import as_labels, points_in, unwrap_midnight
-from .plan import Curves, Plan, layout_choices
+from .plan import Curves, Plan
 from .tables.column import Column
-from .tables.joint_columns import joint_labels, joint_positions
+from .tables.joint_columns import joint_labels, joint_positions, runs_of_clock
 from .tables.table import Table
+
+_TOO_FEW = "Found {} of numbers. Check the separator, the decimal mark and the layout."
 
 
 def build_curves(table: Table, plan: Plan) -> Curves:
     """The table's curves in the plan's layout, cut into periods if the plan has a period."""
-    if (plan.grid is not None and plan.layout != "long") or (plan.period and plan.layout == "rows"):
-        raise InputError(
-            "Only long tables take common points, and only series that run down columns are cut.",
-            hint="Leave out grid= or period=.",
-        )
-    if plan.layout == "rows":
-        return _curves_from_rows(table, plan)
-    arrange = _curves_from_long if plan.layout == "long" else _curves_from_columns
-    curves = arrange(table, plan)
+    arrange = {"rows": _curves_from_rows, "columns": _curves_from_columns}
+    curves = arrange.get(str(plan.layout), _curves_from_long)(table, plan)
+    along = str(list(curves.dims)[-1])
+    if plan.duplicates == "mean" and not curves.get_index(along).is_unique:
+        plan.remark(f"Averaged the values at positions that repeat in {along!r}.")
+        curves = curves.groupby(along).mean().sel({along: curves.get_index(along).unique()})
     if plan.period:
         plan.remarks += absences(curves.get_index(plan.period), plan.period)
         stamps = table.columns_for("along")[-1].cells
         if zone := zone_of_stamps([*stamps.iloc[:: 1 + len(stamps) // 1000], stamps.iloc[-1]]):
-            curves[list(curves.dims)[-1]].attrs[ZONE] = zone
+            curves[along].attrs[ZONE] = zone
     return curves
 
 
@@ -59,7 +58,7 @@ def _curves_from_rows(table: Table, plan: Plan) -> xr.DataArray:
     """A (curve, point) array from a table with one curve a row and the grid in its header."""
     points, keys = value_columns(table, plan), table.columns_for("curve")
     if len(points) < 2:
-        raise _too_few_numbers_error("under two columns", "columns")
+        raise ValueError(_TOO_FEW.format("under two columns"))
     grid, along = pd.RangeIndex(len(points)), None
     if table.has_header:
         found = points_in([column.header for column in points], plan, any_prefix=True)
@@ -83,7 +82,7 @@ def _curves_from_columns(table: Table, plan: Plan) -> xr.DataArray:
     """A (curve, point) array from a table with one curve a column; or series cut into periods."""
     measured, keys = value_columns(table, plan), table.columns_for("along")
     if not measured:
-        raise _too_few_numbers_error("no column", "rows")
+        raise ValueError(_TOO_FEW.format("no column"))
     labels: pd.Index = pd.RangeIndex(1, len(measured) + 1)
     if table.has_header:
         which, names = pd.factorize(np.array([c.header or c.name for c in measured], object))
@@ -107,11 +106,18 @@ def _curves_from_columns(table: Table, plan: Plan) -> xr.DataArray:
 def _curves_from_long(table: Table, plan: Plan) -> Curves:
     """Curves from a table with one measurement a row; a Dataset if ``plan.value`` is a list."""
     keys, places, measured = (table.columns_for(name) for name in ("curve", "along", "value"))
-    curve, along = "_".join(key.name for key in keys), places[0].name
+    curve = "_".join(key.name for key in keys) or "curve"
+    along = places[0].name if places else "point"
     if len(set(keys + places + measured)) < len(keys + places + measured):
         raise ValueError("The label, the position and the value must be in different columns.")
-    labels = joint_labels(keys)
-    placed, positions = joint_positions(places, plan)
+    labels = joint_labels(keys) if keys else pd.Categorical(runs_of_clock(table, plan))
+    if places:
+        placed, positions = joint_positions(places, plan)
+    else:
+        numbers = pd.Series(labels.codes).groupby(labels.codes).cumcount() + 1
+        placed, positions = np.ones(len(table), bool), pd.Index(numbers)
+    if plan.grid is not None and positions.dtype.kind == "f" and np.isinf(positions).any():
+        raise ValueError(f"The column {along!r} has an infinite position. Mend or delete its line.")
     rows = placed & (labels.codes >= 0)
     _report_dropped_rows(table, rows, keys + places, plan)
     if not rows.all():
@@ -129,14 +135,19 @@ def _curves_from_long(table: Table, plan: Plan) -> Curves:
     names: list[Hashable] = [column.name for column in measured]
     value = names if isinstance(plan.value, list) else names[0]
     long = pd.DataFrame(frame, copy=False)
+    if not places and plan.grid is None:
+        long = _padded(long, curve, along)
     return curves_of_long(long, curve, along, value, plan.grid, plan.duplicates, plan.remarks)
 
 
-def _too_few_numbers_error(found: str, other_layout: str) -> InputError:
-    return InputError(
-        f"Found {found} of numbers. Check the separator, the decimal mark and the layout.",
-        *layout_choices(other_layout),
-    )
+def _padded(long: pd.DataFrame, curve: str, along: str) -> pd.DataFrame:
+    """A table whose positions count from 1, with empty rows that make all curves equally long."""
+    last, longest = long.drop_duplicates(curve, keep="last"), long[along].max()
+    require_filled(len(last), longest, len(long), "The curves differ too much in length.")
+    more = last.loc[last.index.repeat(longest - last[along])]
+    more[along] += more.groupby(level=0).cumcount().to_numpy() + 1
+    more[more.select_dtypes(float).columns] = np.nan
+    return pd.concat([long, more])
 
 
 def _dimension_name(given: object, usual: str) -> str:
@@ -152,7 +163,7 @@ def _report_dropped_rows(table: Table, rows: Bools, keys: Sequence[Column], plan
     if rows.mean() <= 0.5:
         raise ValueError(
             f"Line {line} has no {names}, and most lines are like it. Fill them in on every "
-            "line; merged cells leave all but their first line empty."
+            "line; in CSV, merged cells leave all but their first line empty."
         )
     plan.remark(f"Left out {counted((~rows).sum(), 'row')} with no {names}, from line {line} on.")
 

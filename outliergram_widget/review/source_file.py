@@ -20,6 +20,8 @@ from ..inputs.sample import Sample
 from ..io.formats.size_limits import Limits
 from ..io.pipeline import File, Reading
 from ..io.table_to_curves import value_columns
+from ..io.tables.extract_table import side_by_side, table_lines
+from ..io.tables.joint_columns import runs_of_clock
 from .blanking import Stretches, blank_mask
 
 # Text that a spreadsheet might run. A signed number is none, even with a unit or a mark after it.
@@ -177,7 +179,10 @@ def _trace(content: bytes, lines: _Lines, plan: dict[str, Any], sample: Sample) 
     reading = Reading(plan)
     reading.run(File(content, Limits()))
     table = reading.table
-    assert table is not None
+    assert table is not None and reading.cells is not None
+    span = table_lines(reading.plan, len(reading.cells))
+    if table.has_header and side_by_side(reading.cells, span):
+        raise _refusal("its table is written in pieces")
     measured = value_columns(table, reading.plan)
     rows, columns = table.frame.index.to_numpy() - 1, np.array([c.key for c in measured])
     if lines.is_spaced and not _is_split_alike(lines, table.frame):
@@ -189,10 +194,14 @@ def _trace(content: bytes, lines: _Lines, plan: dict[str, Any], sample: Sample) 
         return table.frame.groupby(keys, sort=False, dropna=False).ngroup().to_numpy()
 
     is_long = plan["layout"] == "long"
-    curve_codes = row_codes("curve") if is_long else np.zeros(len(rows), np.intp)
+    curve_codes = np.zeros(len(rows), np.intp)
+    if is_long:
+        curve_codes = (
+            row_codes("curve") if plan["curve"] else runs_of_clock(table, reading.plan) - 1
+        )
     # Repeated rows get one number, which survives being averaged.
     codes = np.arange(len(rows))
-    if is_long or plan.get("period"):
+    if (is_long or plan.get("period")) and plan["along"]:
         codes = row_codes("curve", "along") if is_long else row_codes("along")
     codes = np.unique(curve_codes * len(rows) + codes, return_inverse=True)[1]
     cells = codes[:, None] + len(rows) * np.arange(len(columns))

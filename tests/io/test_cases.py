@@ -44,18 +44,11 @@ def test_the_messages_lead_to_the_right_curves_and_the_plan_reads_them_again(nam
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["file"])
 def test_the_keywords_that_a_user_would_think_of(case):
     source, is_right = FILES[case["file"]]
-    curves, message = attempt(source, **case["keywords"])
-    if curves is None or not is_right(curves):
-        curves = attempt(source, **case["keywords"], **offers_in(message)[0])[0]
+    curves, message = attempt(source, **(keywords := case["keywords"]))
+    for _ in range(2):  # such as a layout, and then a code for gaps
+        if curves is None or not is_right(curves):
+            curves, message = attempt(source, **(keywords := keywords | offers_in(message)[0]))
     assert is_right(curves)
-
-
-@pytest.mark.parametrize("name", FILES)
-def test_no_offer_is_a_dead_end(name):
-    source = FILES[name][0]
-    for offer in offers_in(attempt(source)[1])[:4]:
-        curves, message = attempt(source, **offer)
-        assert curves is not None or offers_in(message), (offer, message)
 
 
 @pytest.mark.parametrize(

@@ -128,7 +128,11 @@ def assert_only_our_errors(content, **keywords):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_mangled_bytes_give_only_our_own_errors(seed):
+def test_mangled_bytes_give_only_our_own_errors(seed, monkeypatch):
+    # Trials are slow, and the errors in them never reach the user.
+    monkeypatch.setattr(
+        "outliergram_widget.io.trials._with_tried_offers", lambda remark, *_: remark
+    )
     random = np.random.default_rng(seed)
     choices = [{}, {}, {"period": "day"}, {"layout": "rows"}, {"layout": "long"}]
     for content in _originals():

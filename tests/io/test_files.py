@@ -170,7 +170,7 @@ def test_excel(tmp_path):
     assert_is_the_sample(ow.read_curves(tmp_path / "book.xlsx"))
     with pd.ExcelWriter(tmp_path / "book.xlsx", mode="a") as book:
         (2 * frame).to_excel(book, sheet_name="double")
-    with pytest.raises(ValueError, match="sheet='heights' or sheet='double'"):
+    with pytest.raises(ValueError, match=r"sheet='heights' .3 curves.* or sheet='double'"):
         ow.read_curves(tmp_path / "book.xlsx")
     assert_is_the_sample(ow.read_curves(tmp_path / "book.xlsx", sheet="double") / 2)
 

@@ -60,7 +60,7 @@ def test_parquet_wide_and_long(girls):
 
 def test_numpy_files_are_never_unpickled():
     np.savez(archive := io.BytesIO(), trials=SPECTRA, other=np.eye(3))
-    assert "value='trials' or value='other'" in attempt(archive.getvalue())[1]
+    assert "'trials' (11 curves of 30 points) or value='other'" in attempt(archive.getvalue())[1]
     np.testing.assert_array_equal(ow.read_curves(archive.getvalue(), value="trials"), SPECTRA)
     np.save(objects := io.BytesIO(), np.array([[1], [2, 3]], object))
     with pytest.raises(ValueError, match="Python objects"):
@@ -70,7 +70,7 @@ def test_numpy_files_are_never_unpickled():
 @pytest.mark.parametrize(
     ("content", "way"),
     [
-        (b"MATLAB 5.0 MAT-file", "scipy.io.loadmat"),
+        (b"MATLAB 7.3 MAT-file", "h5py"),
         (b'{"a": [1, 2]}', "pandas.read_json"),
         (pickle.dumps([1, 2]), "can run code"),
         (b"RDX3\nX\n", "rdata"),

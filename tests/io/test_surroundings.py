@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from following import attempt
+from following import attempt, offers_in
 
 WEEKS = pd.date_range("1946-01-05", "2003-12-27", freq="7D")
 DAYS = pd.date_range("1998-01-01", "2001-12-31")
@@ -48,10 +48,12 @@ def test_six_digits_with_leading_zeros_are_no_spreadsheet_days(top):
 
 
 @pytest.mark.parametrize("form", ["%d%m%y", "%m%d%y"])
-def test_other_six_digits_are_refused_by_the_name_of_their_column(form):
+def test_other_six_digits_are_asked_about(form):
     curves, message = attempt(table(DAYS[-12:], form), along="column 1", period="week")
     assert curves is None
-    assert "the column 'column 1' has" in message and "Write them as" in message
+    (offer,) = offers_in(message)
+    curves = attempt(table(DAYS[-12:], form), along="column 1", period="week", **offer)[0]
+    assert list(curves.get_index("week")) == list(pd.date_range("2001-12-17", periods=3, freq="7D"))
 
 
 @pytest.mark.parametrize(
@@ -73,5 +75,5 @@ def test_many_choices_are_counted_and_named_once():
     names = [f"q{k}" for k in range(120)]
     rows = (f"{day:%Y %m %d}" + f" {k}.5" * 120 + "\n" for k, day in enumerate(DAYS[:30]))
     message = attempt(f"year month day {' '.join(names)}\n{''.join(rows)}".encode())[1]
-    assert "Pass period='week', value='q0'. The 119 other choices for value are 'q1', " in message
-    assert message.count("period=") == 1 and len(message) < 500
+    assert "value='q0' (5 curves of 7 points). The 119 other choices for value are 'q1'," in message
+    assert message.count("period=") == 1 and len(message) < 600

@@ -128,6 +128,13 @@ def test_real_layouts_come_back_whole_or_with_just_the_decisions(case):
     np.testing.assert_array_equal(*(x[~np.isnan(x).all(axis=1)] for x in (found, expected)))
 
 
+def test_a_table_in_pieces_is_not_written_back(girls):
+    table = girls.to_pandas()
+    content = f"{table.iloc[:, :15].to_csv()}\n{table.iloc[:, 15:].to_csv()}".encode()
+    with pytest.raises(ValueError, match="in pieces"):
+        cleaned(content, [1])
+
+
 def test_the_button_hands_back_an_upload(make_widget, girls):
     content = girls.to_pandas().to_csv(sep=";", decimal=",").encode()
     w = make_widget()

@@ -38,7 +38,7 @@ def do(w, kind, **message):
 
 
 def accept(w, meaning):
-    offers = [offer for message in page(w)["messages"] for offer in message["offers"]]
+    offers = [offer["meaning"] for message in page(w)["messages"] for offer in message["offers"]]
     do(w, "offer", at=offers.index(meaning))
 
 
@@ -198,14 +198,18 @@ def test_a_click_on_an_outdated_page_does_nothing(make_widget):
     assert page(w) == {} and not state_of(w).has_data
 
 
-def test_no_message_names_a_keyword():
+def test_no_message_names_a_keyword(monkeypatch):
+    # Without trials it is quicker, and all offers are seen.
+    monkeypatch.setattr(
+        "outliergram_widget.io.trials._with_tried_offers", lambda remark, *_: remark
+    )
     contents = [path.read_bytes() for path in CASES.glob("*-*.*")]
     contents += ["id,1,2\nZoë,1,2\nb,3,4\n".encode("cp1252"), b"1\n2\n3\n"]
     tries = [{}, {"period": "day"}, {"layout": "long"}, {"layout": "rows", "value": "none"}]
     for content in contents:
         for keywords in [*tries, {"sep": "|"}, {"grid": "elapsed"}]:
             for message in attempt(File(content, UPLOAD), keywords).page["messages"]:
-                text = " ".join([message["text"], *message["offers"]])
+                text = " ".join([message["text"], *(o["meaning"] for o in message["offers"])])
                 assert not re.search(r"\w=|read_curves|pd\.|\s\.[a-z]", text), text
 
 

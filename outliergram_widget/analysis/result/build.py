@@ -140,7 +140,7 @@ def _time_shift(outcome: Outcome) -> xr.Variable:
         if group.time_shifts is not None:
             shifts[:, group.screening.members] = group.time_shifts
     attrs = {"long_name": f"amount added to {sample.dim} by aligning"}
-    if sample.grid.kind in ("date", "duration"):
+    if sample.grid.is_time:
         shifts = pd.to_timedelta(shifts.ravel().round(6), unit="s").to_numpy().reshape(shifts.shape)
     elif "units" in sample.array[sample.dim].attrs:
         attrs["units"] = sample.array[sample.dim].attrs["units"]

@@ -94,5 +94,5 @@ def transformed_unit(transform: str | None, unit: str, sample: Sample) -> str:
     """The unit of the values after a transform, such as "cm/years"; empty if they have none."""
     if transform == "slope" and unit:
         step = sample.array[sample.dim].attrs.get("units") or sample.dim
-        return f"{unit}/{'s' if sample.grid.kind in ('date', 'duration') else step}"
+        return f"{unit}/{'s' if sample.grid.is_time else step}"
     return "" if transform in ("normalised", "log") else unit

@@ -1,15 +1,16 @@
-"""Files that hold arrays, not tables: NetCDF, .npy and .npz."""
+"""Files that hold arrays, not tables: NetCDF, .npy, .npz and .mat."""
 
 import io
 import math
-from collections.abc import Hashable, Iterator
+import re
+from collections.abc import Hashable, Iterator, Mapping
 from contextlib import contextmanager
 
 import numpy as np
 import xarray as xr
 
-from ...core.messages import quoted, require
-from ...core.remarks import InputError, choices
+from ...core.messages import counted, quoted, require
+from ...core.remarks import InputError, choices, offer
 from ...inputs.convert import as_dataarray
 from ...inputs.series.absences import absences
 from ...inputs.series.periods import PERIODS, cut_series, is_dated, period_choices
@@ -19,6 +20,7 @@ from .identify import explain_damage
 from .size_limits import Limits
 
 _DAMAGED = "This NetCDF file is damaged or cut short: {}"
+_NUMERIC = re.compile(r"double|single|u?int\d+")  # MATLAB's classes
 
 
 @contextmanager
@@ -57,6 +59,27 @@ def open_numpy(content: bytes) -> xr.Dataset:
                 "This NumPy file holds Python objects, whose loading can run code. Save an array "
                 "of numbers instead, with NaN for gaps."
             ) from error
+    return _as_dataset(arrays)
+
+
+def open_matlab(content: bytes, limits: Limits) -> xr.Dataset:
+    """The numeric arrays of a .mat file, as `open_numpy` gives them. A vector has one dimension."""
+    from scipy.io import loadmat, whosmat  # slow to import
+
+    with explain_damage("This MATLAB file is damaged or cut short: {}"):
+        held = whosmat(io.BytesIO(content))
+        sizes = {name: math.prod(shape) for name, shape, kind in held if _NUMERIC.fullmatch(kind)}
+        limits.check("cells", sum(sizes.values()))
+        if max(sizes.values(), default=0) < 2:
+            raise InputError(
+                f"This MATLAB file has no plain matrix: {quoted(name for name, _, _ in held)}.",
+                hint="Load a struct or a cell array with scipy.io.loadmat, and pass it to detect.",
+            )
+        loaded = loadmat(io.BytesIO(content), variable_names=list(sizes), squeeze_me=True)
+    return _as_dataset({name: loaded[name] for name in sizes})
+
+
+def _as_dataset(arrays: Mapping[str, object]) -> xr.Dataset:
     usual = {2: ("curve", "point"), 1: ("point",)}
     # Arrays of one archive need not share their sizes, so each gets its own dimensions.
     dataset = {}
@@ -78,7 +101,7 @@ def numeric_variables(dataset: xr.Dataset, fewest_dims: int) -> list[Hashable]:
 
 
 def choose_variables(dataset: xr.Dataset, plan: Plan, limits: Limits) -> Curves:
-    """Load what ``plan.value`` names, or else the only variable that can hold curves."""
+    """What ``plan.value`` names, or else the only variable that can hold curves; not yet loaded."""
     names = numeric_variables(dataset, 1 if plan.period else 2)
     if not names:
         has_dates = numeric_variables(dataset, 1) and any(map(is_dated, dataset.indexes.values()))
@@ -95,19 +118,22 @@ def choose_variables(dataset: xr.Dataset, plan: Plan, limits: Limits) -> Curves:
     chosen = dataset[plan.value]
     parts = [*chosen.coords.values(), *(dataset[name] for name in as_list(plan.value))]
     limits.check("cells", sum(part.size for part in parts))
-    with explain_damage(_DAMAGED):
-        chosen = chosen.load()
-    chosen.set_close(None)
     return chosen.rename({dim: dim.partition("/")[0] for dim in chosen.dims if "/" in dim})
 
 
 def arrange_as_curves(curves: Curves, plan: Plan) -> Curves:
-    """The array with the grid's dimension last, or cut into periods. Sets ``plan.along``."""
-    dims = list(curves.dims)
-    if plan.na_values:
-        curves = _without_codes(curves, plan)
-    if plan.along and plan.along not in dims:
+    """The array loaded, with the grid last, or cut into periods. Sets ``plan.along``."""
+    with explain_damage(_DAMAGED):
+        curves = curves.load()
+    curves.set_close(None)
+    dims, curves = list(curves.dims), _with_gaps(curves, plan)
+    if plan.along is not None and plan.along not in dims:
         raise InputError(f"There is no dimension {plan.along!r}.", *choices("along", dims))
+    if plan.layout and (plan.layout == "long" or dims not in (["curve", "point"], ["point"])):
+        raise InputError(
+            f"The layout {plan.layout!r} does not apply to this array.",
+            *(offer(f"the curves run along {dim}", layout=None, along=dim) for dim in dims),
+        )
     if plan.layout == "columns" and dims == ["curve", "point"]:
         curves = curves.rename(curve="point", point="curve")
     if not plan.along:
@@ -123,8 +149,35 @@ def arrange_as_curves(curves: Curves, plan: Plan) -> Curves:
     return cut
 
 
-def _without_codes(curves: Curves, plan: Plan) -> Curves:
-    """A copy with NaN for the numbers in ``plan.na_values``."""
+def _with_gaps(curves: Curves, plan: Plan) -> Curves:
+    """The curves with NaN for the numbers in ``plan.na_values``, and outside their valid range."""
     if isinstance(curves, xr.Dataset):
-        return curves.map(_without_codes, keep_attrs=True, args=(plan,))
-    return curves.copy(data=without_codes(curves.to_numpy(), plan))
+        return curves.assign({name: _with_gaps(curves[name], plan) for name in curves.data_vars})
+    values = without_codes(curves.to_numpy(), plan)
+    low, high = _valid_range(curves)
+    if (low, high) != (-np.inf, np.inf) and (invalid := (values < low) | (values > high)).any():
+        values = np.where(invalid, np.nan, values)
+        plan.remark(
+            f"Read {counted(invalid.sum(), 'value')} of {curves.name!r} as missing, for lying "
+            f"outside the file's valid range of {low:.6g} to {high:.6g}."
+        )
+    return curves.copy(deep=False, data=values)
+
+
+def _valid_range(array: xr.DataArray) -> tuple[float, float]:
+    """The least and greatest valid value by NetCDF's attributes, unpacked; infinite if unstated."""
+    attrs, packing = array.attrs, array.encoding
+    ends = attrs.get("valid_range", (attrs.get("valid_min"), attrs.get("valid_max")))
+    stated = [end if np.asarray(end).dtype.kind in "iuf" else None for end in as_list(ends)]
+    if len(stated) != 2 or stated == [None, None]:
+        return -np.inf, np.inf
+    low, high = (
+        far if end is None else end for end, far in zip(stated, (-np.inf, np.inf), strict=True)
+    )
+    is_whole = any(np.asarray(end).dtype.kind in "iu" for end in stated)
+    if is_whole and {"scale_factor", "add_offset"} & set(packing):  # then it is packed too
+        scale, offset = packing.get("scale_factor", 1), packing.get("add_offset", 0)
+        low, high = sorted(float(end) * scale + offset for end in (low - 0.5, high + 0.5))
+    elif array.dtype == np.float32:
+        low, high = np.float32(low), np.float32(high)
+    return (float(low), float(high)) if low < high else (-np.inf, np.inf)

@@ -19,13 +19,14 @@ _FORMATS = {
     "excel": (b"\xd0\xcf\x11\xe0",),
     "parquet": (b"PAR1",),
     "numpy": (b"\x93NUMPY",),
+    "matlab": (b"MATLAB 5",),
 }
 _PACKED = {rb"\x1f\x8b": gzip.open, rb"BZh\d1AY": bz2.open, rb"\xfd7zXZ": lzma.open}
 _SAVE = "Save the table as CSV or .xlsx."
 # Several points to a line would pass for several curves; one to a line is a plain table.
 _WRAPPED = rb"##TITLE=.*\(X\+\+\(Y\.\.Y\)\)(?!\s+\S+[ \t]+\S+[ \t]*[\r\n])"
 _FOREIGN = {
-    rb"MATLAB \d": ("a MATLAB file", "scipy.io.loadmat"),
+    rb"MATLAB 7": ("a MATLAB file of version 7.3", "h5py"),
     rb"RD[XAB][23]\n|X\n\0\0\0[\2\3]": ("an R data file", "rdata.read_rda or rdata.read_rds"),
     rb"\x80[\2-\5]": ("a pickle, which can run code", "pandas.read_pickle, if you trust it,"),
     rb"ARROW1|FEA1": ("a Feather file", "pandas.read_feather"),
@@ -75,7 +76,7 @@ def decompress(content: bytes, limits: Limits) -> bytes:
 
 
 def format_of(content: bytes, limits: Limits) -> str:
-    """One of "text", "excel", "parquet", "netcdf", "numpy", "archive". Other formats raise."""
+    """One of "text", "excel", "parquet", "netcdf", "numpy", "matlab", "archive"; or raise."""
     for mark, (kind, reader) in _FOREIGN.items():
         if re.match(mark, content[:8000].removeprefix(b"\xef\xbb\xbf"), re.S):
             way = reader and f"Or load it with {reader} and pass the result to detect."

@@ -15,7 +15,7 @@ def as_utf8(content: bytes | str, encoding: str | None) -> bytes:
     text = content.encode(errors="replace") if isinstance(content, str) else content
     if is_binary(text[:2000].rstrip(b"\x00")):
         raise ValueError(
-            "This is not a CSV, TSV, Excel, Parquet, NumPy or NetCDF file. Save it as one of those."
+            "This is not a CSV, Excel, Parquet, NumPy, MATLAB or NetCDF file. Save it as one."
         )
     text = text.removeprefix(b"\xef\xbb\xbf").rstrip(b"\x1a").replace(b"\x00", b"")
     if b"\r" in text:

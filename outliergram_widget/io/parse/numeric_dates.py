@@ -3,26 +3,59 @@
 import numpy as np
 import pandas as pd
 
+from ...core.remarks import InputError, choices
 from ...core.types import Ints
-from ..plan import Plan
+from ..plan import SIX_DIGITS, Plan
 
 
 def dates_in_digits(index: pd.Index, digits: int, plan: Plan) -> pd.Index | None:
     """Whole numbers such as 202401, 20240109, 202401091230 or 240109 as dates; else None."""
-    if digits in (6, 8, 10, 12, 14) and (index // 10 ** (digits - 2)).isin(range(15, 22)).all():
-        form = "%Y%m%d%H%M%S"[: digits - 2]
-        if not (dates := pd.to_datetime(index.astype(str), format=form, errors="coerce")).hasnans:
-            return dates
-    if digits != 6 or index.max() >= 10**6:
+    if digits == 6 and index.max() < 10**6:
+        return _dates_in_six_digits(index, plan)
+    return _dates_with_century(index, digits) if digits in (8, 10, 12, 14) else None
+
+
+def _dates_with_century(index: pd.Index, digits: int) -> pd.Index | None:
+    """Numbers of so many digits that begin with a year from 1500 to 2199 as dates; else None."""
+    if not (index // 10 ** (digits - 2)).isin(range(15, 22)).all():
         return None
-    years = with_century(index.to_numpy() // 10_000, Plan())
-    in_full = (10_000 * years + index % 10_000).astype(str)
-    dates = pd.to_datetime(in_full, format="%Y%m%d", errors="coerce")
+    dates = pd.to_datetime(index.astype(str), format="%Y%m%d%H%M%S"[: digits - 2], errors="coerce")
+    return None if dates.hasnans else dates
+
+
+def _dates_in_six_digits(index: pd.Index, plan: Plan) -> pd.Index | None:
+    """Numbers such as 150301 as dates, in the form ``plan.dayfirst`` or the evident one; or None.
+
+    Raises if dates are needed or likely, and their form is not evident.
+    """
+    readings = {"YYYYMM": _dates_with_century(index, 6)}
+    for form in SIX_DIGITS[:3]:
+        year, month, day = (index // 10 ** (4 - form.index(part)) % 100 for part in "YMD")
+        in_full = 10_000 * with_century(year.to_numpy(), Plan()) + 100 * month + day
+        readings[form] = _dates_with_century(in_full, 8)
+    valid = {form: dates for form, dates in readings.items() if dates is not None}
+    if plan.dayfirst in valid:
+        return valid[str(plan.dayfirst)]
+    if not isinstance(plan.dayfirst, str):
+        months, days = valid.get("YYYYMM"), valid.get("YYMMDD")
+        if months is not None:
+            if days is None or (months.year.min() >= 1800 and {1, 12} <= set(months.month)):
+                return months
+        elif days is not None and _run_forwards(days):
+            plan.remark(f"Read {index[0]:06} as YYMMDD, and assumed that it is {days[0]:%Y-%m-%d}.")
+            return days
+        elif not (valid and plan.period):
+            return None
+    meanings = {form: f"it is {valid[form][0]:%Y-%m-%d}" for form in SIX_DIGITS if form in valid}
+    raise InputError(
+        f"It is not evident which date {index[0]:06} is.", *choices("dayfirst", meanings)
+    )
+
+
+def _run_forwards(dates: pd.Index) -> bool:
+    """Whether the dates rise, by a month at most as a rule. Misread dates would leap about."""
     steps = dates.unique().to_series().diff().dt.days.iloc[1:]
-    if dates.hasnans or not ((steps > 0).all() and steps.median() <= 31):
-        return None  # with the day or the month first, they would leap about
-    plan.remark(f"Read {index[0]:06} as YYMMDD, and assumed that it is {dates[0]:%Y-%m-%d}.")
-    return dates
+    return bool((steps > 0).all() and steps.median() <= 31)
 
 
 def dates_from_counts(index: pd.Index, is_date: bool, name: str, plan: Plan) -> pd.Index:

@@ -34,7 +34,12 @@ _WITH_MONTH = re.compile(
 _SHORT_YEAR = re.compile(rf"(\d\d?[-/. ](?:\d\d?|{_MONTH}\.?)[-/. ])(\d\d)(,? .*)?", re.I)
 _PART_OF_YEAR = re.compile(r"(\d{4})[-:_ ]?([WQM])(\d\d?)")
 _HALF_DAY = re.compile(r"(\d{1,2})((?::\d\d){0,2}(?:\.\d+)?) ?([ap])\.?m\.?", re.I)
-_DAYS_AND_CLOCK = re.compile(r"(\d+)(?:\.| days?,? )(\d\d?:\d\d:\d\d(?:\.\d+)?)")
+_DAYS_AND_CLOCK = re.compile(r"(\d+)(?:[.-]| ?d(?:ays?)?,? ?)(\d\d?:\d\d(?::\d\d(?:\.\d+)?)?)")
+_NO_YEAR = re.compile(
+    rf"(?P<day>\d\d?[-/.]\d\d?|\d\d?[- ]{_MONTH}|{_MONTH} +\d\d?)\.?(?P<gap>T|,? +)"
+    r"(?P<clock>\d\d?:\d\d[\d:.]*( ?[ap]m)?)",
+    re.I,
+)
 _DOTTED = re.compile(r"\d\d?\.[0-5]\d\.[0-5]\d")
 _RANGE = re.compile(
     r"(.*\d[ apm]*?)(?: (?:-|–|to) |(?<=:\d\d)[-–](?=\d\d?:)|/(?=\d{4}-))\w.*", re.I
@@ -67,7 +72,7 @@ def is_time(text: str) -> bool:
     if not (text[:1].isdigit() or " " in text):
         return False
     start = _start_of_range(text)
-    return len(start) < 100 and any(form.fullmatch(start) for form in _FORMS)
+    return len(start) < 100 and any(form.fullmatch(start) for form in (*_FORMS, _NO_YEAR))
 
 
 def parse_times(texts: Texts, plan: Plan) -> pd.Index | None:
@@ -78,6 +83,8 @@ def parse_times(texts: Texts, plan: Plan) -> pd.Index | None:
         texts = [_start_of_range(text) for text in texts]
     if _ZONE_NAME.search(first):
         texts = [_ZONE_NAME.sub("", text) for text in texts]  # the clock is taken as written
+    if _NO_YEAR.fullmatch(texts[0]):
+        return _parse_stamps_without_year(texts, plan)
     if (quick := _parse_log_stamps_quickly(texts, plan)) is not None:
         return quick
     texts = list(texts)
@@ -85,6 +92,25 @@ def parse_times(texts: Texts, plan: Plan) -> pd.Index | None:
         if (found := parse(texts)) is not None:
             return found
     return _parse_date_texts(texts, plan)
+
+
+def _parse_stamps_without_year(texts: Texts, plan: Plan) -> pd.Index | None:
+    """Stamps such as 01-28T04:00 or "Jan 28 04:00", in an assumed year; None if any is not."""
+    matches = list(filter(None, map(_NO_YEAR.fullmatch, texts)))
+    if len(matches) < len(texts):
+        return None
+    first = matches[0]
+    mark = re.sub(r"\w", "", first["day"])[0]
+    form = "{0}-{1} {2}" if first["gap"] == "T" and mark == "-" else "{1}" + mark + "{0} {2}"
+    for year in (2001, 2000):  # the leap year only if there is a 29 February
+        spelt = [form.format(year, " ".join(m["day"].split()), m["clock"]) for m in matches]
+        if (stamps := parse_times(spelt, plan)) is not None:
+            falls = np.flatnonzero(stamps[1:] < stamps[:-1] - pd.Timedelta(days=180)) + 1
+            if len(falls) == 1 and stamps[-1] < stamps[0]:  # they run through New Year
+                stamps = (stamps[: falls[0]] - pd.DateOffset(years=1)).append(stamps[falls[0] :])
+            plan.remark(f"The stamps have no year. Assumed {year}, so weekdays mean nothing.")
+            return stamps
+    return None
 
 
 def _parse_clock_texts(texts: list[str]) -> pd.Index | None:
@@ -161,6 +187,8 @@ def _is_day_first(parts: list[re.Match[str]], plan: Plan) -> bool:
     first, second = (max(parts, key=lambda match: int(match[k])) for k in (1, 3))
     only_days_first, only_months_first = int(first[1]) > 12, int(second[3]) > 12
     orders = {True: "day first", False: "month first"}
+    if isinstance(plan.dayfirst, str):
+        raise InputError(f"{first[0]!r} is not {plan.dayfirst}.", *choices("dayfirst", orders))
     if plan.dayfirst is None:
         differing = [match[0] for match in parts if int(match[1]) != int(match[3])]
         if not differing:

@@ -86,7 +86,7 @@ def _extend(lines: Lines, block: Block) -> None:
         is_heading = line.is_header_of(block.last) and line.values <= 2
         if not line.has_values or is_heading or _is_header_again(lines, line, block):
             continue
-        if _is_preamble(lines, block, line):
+        if _is_preamble(lines, block, line) or _is_far_fuller(lines, line, block):
             return
         is_next = line.at == block.last.at + 1
         if is_next and _starts_table_under_settings(lines, line, block):
@@ -130,6 +130,13 @@ def _is_preamble(lines: Lines, block: Block, line: Line) -> bool:
         return False
     is_wider = line.width > top.width + 1
     return is_wider and all(other.width == line.width for other in islice(lines.scan(line.at), 4))
+
+
+def _is_far_fuller(lines: Lines, line: Line, block: Block) -> bool:
+    """Whether the line and the next have over twice as many filled cells as the block's lines."""
+    most = 2 * max(block.top.filled, block.first.filled, block.last.filled)
+    below = lines.below(line) if line.filled > most and block.top.first_kind == WORD else None
+    return below is not None and below.filled > most
 
 
 def _starts_table_under_settings(lines: Lines, line: Line, block: Block) -> bool:

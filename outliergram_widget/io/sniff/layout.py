@@ -88,7 +88,7 @@ def _plan_series(table: Table, plan: Plan) -> None:
 
 def _guess_layout(table: Table, plan: Plan, points: Points | None) -> str:
     """One of "rows", "columns", "long"; raises if unclear. ``points`` is the header's grid."""
-    if plan.curve and plan.along:
+    if plan.curve is not None and plan.along:
         return "long"
     if points is None or plan.value:
         if plan.curve is None and (layout := _layout_of_series(table, plan)):

@@ -9,14 +9,16 @@ import pandas as pd
 
 from ...core.remarks import InputError, Offer, choices, offer
 from ...core.types import Ints
-from ...inputs.column_names import ALONG, is_counter, pattern
+from ...inputs.column_names import ALONG, is_counter
 from ..plan import Plan, layout_choices
 from ..tables.column import Column
-from ..tables.joint_columns import joint_codes
+from ..tables.joint_columns import joint_codes, runs_of_clock
 from ..tables.table import Table
 
 _LONGEST_FIRST = ("year", "yyyy", "jahr", "month", "week", "dat", "day", "")
 _LEADING = 40
+AVERAGE = offer("average the repeats", duplicates="mean")
+_BY_ROW = offer("number each curve's rows", along=False)
 
 
 def looks_long(table: Table) -> bool:
@@ -86,18 +88,21 @@ def guess_long(table: Table, plan: Plan) -> None:
         }
         return [column for column in table.columns if column not in named and not column.is_empty]
 
-    is_open = not (plan.curve or plan.along)
-    if not plan.curve:
+    is_open = plan.curve is None and plan.along is None
+    if plan.curve is None:
         is_series = plan.period and plan.along
         key = key_of_series(table, table.columns_for("along")) if is_series else None
         key = key if key and key.role != "label" and key.is_numeric else None
         plan.curve = (key or _curve_column(free()[:_LEADING])).name
-    curves = joint_codes(table.columns_for("curve"))
-    if plan.along and plan.value and plan.coords is not None:
+    if plan.curve is False and plan.along is None:
+        clocks = [column for column in free() if column.role in ALONG or column.is_timed]
+        plan.along = _along_column(clocks).name if clocks else table.columns[0].name
+    if plan.along is not None and plan.value and plan.coords is not None:
         return
+    curves = joint_codes(table.columns_for("curve")) if plan.curve else runs_of_clock(table, plan)
     varying = [column for column in free() if column.varies_within(curves)]
     constant = set(free()) - set(varying)
-    if not plan.along:
+    if plan.along is None:
         plan.along = _along_column(varying[:_LEADING]).name
     if is_open:
         _doubt_direction(table.columns_for("curve")[0], table.columns_for("along")[0], plan)
@@ -193,23 +198,20 @@ def _raise_column_choice(
     candidates: list[Column], keyword: str, purpose: str, wide: bool = False
 ) -> NoReturn:
     """Raise an InputError that offers each candidate as ``keyword=``; if ``wide``, also rows."""
-    if not candidates:
-        raise InputError(
-            f"This looks like a long table, but no column {purpose}.",
-            *layout_choices("rows", "columns"),
-        )
-    numbered = [c for c in candidates if "0" in pattern(c.header) and c.is_numeric]  # d1 to d31
     raise InputError(
         f"This looks like a long table, and it is not evident which column {purpose}.",
-        *(layout_choices("rows") if len(numbered) > 6 or wide else []),
+        *(layout_choices("rows", "columns") if wide or not candidates else []),
         *choices(keyword, [column.name for column in candidates]),
+        *([_BY_ROW] if keyword == "along" else []),
     )
 
 
 def offers_against_repeats(table: Table, plan: Plan) -> list[Offer]:
-    """Offers of ``where=`` or ``curve=`` that leave the fewest repeated positions in a curve."""
+    """Offers that leave the fewest repeated positions in a curve, the likeliest first."""
     keys = table.columns_for("curve") if plan.layout == "long" else []
     places = table.columns_for("along")
+    if not keys + places:
+        return [AVERAGE]
     cell, taken = joint_codes(keys + places), {*keys, *places, *table.columns_for("value")}
     columns = [c for c in table.columns[:_LEADING] if c not in taken and c.varies]
     columns = [c for c in columns if (c.is_whole or not c.is_numeric) and c.repeats]
@@ -227,4 +229,5 @@ def offers_against_repeats(table: Table, plan: Plan) -> list[Offer]:
             if fills and (repeats := len(kept) - len(pd.unique(kept))) < before:
                 filters.append((repeats, table.offer_only_rows(column, code)))
     fewest = min((left for left, _ in filters + labels), default=0)
-    return [cure for left, cure in (filters + labels) if left <= fewest]
+    last_resorts = [_BY_ROW, AVERAGE] if 2 * before > len(cell) else [AVERAGE, _BY_ROW]
+    return [cure for left, cure in (filters + labels) if left <= fewest] + last_resorts

@@ -8,7 +8,7 @@ from ...core.remarks import InputError, choices, offer
 from ..formats.excel import Workbook
 from ..plan import Plan
 from ..tables.cells import Cells
-from ..tables.extract_table import NO_TABLE
+from ..tables.extract_table import NO_TABLE, side_by_side
 from .blocks import Block, blocks_in
 from .lines import EMPTY, VALUE, WORD, Line, Lines
 
@@ -50,14 +50,25 @@ def guess_lines(cells: Cells, plan: Plan) -> tuple[int, int]:
     block = tables[place - 1]
     first = (block.first if plan.header is False else block.top).at + 1
     last = _last_row(lines, block).at + 1
+    later = [other for other in blocks if other.top.at > block.top.at and other.rows > 1]
+    for below in [] if plan.block else later[:100]:  # pieces that continue the table
+        end = _last_row(lines, below).at + 1
+        if side_by_side(cells, range(first - 1, end)) is None:
+            break
+        last = end
+        tables = [table for table in tables if table is not below]
     footer = list(islice(lines.scan(last), 4))
     above = lines.above(block.top)
     if above and above.at == first - 2 and above.values == above.filled > 1:
         text = cells.line(above.at).strip()[:40]
         plan.remark(f"Skipped the numbers in line {first - 1}, over the table: {text!r}.")
     if len(tables) > 1 and not plan.block:
+        span = first, _last_row(lines, tables[-1]).at + 1
+        as_runs = offer("each table is one curve", lines=span, layout="long", curve=False)
+        are_runs = len(tables) > 2 and all(table.top.cells == block.top.cells for table in tables)
         plan.remark(
             f"The file has {len(tables)} tables. Read table {place} ({numbered.pop(place)}).",
+            *([as_runs] if are_runs else []),
             *choices("block", numbered),
         )
     elif footer and block is tables[-1]:

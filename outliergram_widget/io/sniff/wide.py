@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from itertools import takewhile
+from itertools import compress, takewhile
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ import pandas as pd
 from ...core.messages import listed, quoted
 from ...core.remarks import InputError, choices, offer
 from ...core.types import Floats
-from ...inputs.column_names import ALONG, misfits, quantity
+from ...inputs.column_names import ALONG, misfits, pattern, quantity
 from ...inputs.layout_checks import class_column
 from ..parse.numbers import is_gap
 from ..parse.positions import counts_up, points_in
@@ -49,12 +49,16 @@ def _may_label(table: Table, column: Column) -> bool:
 
 def _point_columns(table: Table, rest: list[Column], plan: Plan) -> list[Column]:
     """The columns among ``rest`` that hold the curves' values, one for each grid point."""
-    if found := points_in([column.header for column in rest], plan, any_prefix=True):
-        return [column for column, is_point in zip(rest, found.among, strict=True) if is_point]
+    is_flag = [not _has_numbers(column) for column in rest[:40]]
+    take_turns = np.count_nonzero(np.diff(is_flag)) > 6  # as values and their flags do
+    has_flags = take_turns and len({pattern(column.header) for column in rest[-6:]}) > 1
+    candidates = list(filter(_has_numbers, rest)) if has_flags else rest
+    if found := points_in([column.header for column in candidates], plan, any_prefix=True):
+        return list(compress(candidates, found.among))
     points = [c for c in rest if c.is_numeric and (plan.curve is False or _is_measured(table, c))]
     if table.has_header and points:
         names = quoted((column.name for column in points), 12)
-        plan.remark(f"Took the columns {names} as the points of a curve.")
+        plan.doubt(f"Took the columns {names} as the points of a curve.")
     elif points and plan.coords is None:
         aside, looks_like = _code_columns_at_ends(table, points)
         if aside:
@@ -65,6 +69,10 @@ def _point_columns(table: Table, rest: list[Column], plan: Plan) -> list[Column]
             )
         return [column for column in points if column not in aside]
     return points
+
+
+def _has_numbers(column: Column) -> bool:
+    return column.is_numeric and not column.is_empty
 
 
 def first_rows(table: Table, columns: list[Column]) -> Floats:

@@ -204,6 +204,8 @@ class Column:
         if self.grid is not None:
             return self.grid
         texts = self.distinct[self.codes[self.has_position]]
+        if isinstance(self.cells.dtype, pd.CategoricalDtype):
+            return pd.CategoricalIndex(self.cells[self.has_position])
         if strays := strays_among(texts.unique(), self._plan):
             line = self.cells.index[self.has_position][texts == strays[0]][0]
             raise InputError(

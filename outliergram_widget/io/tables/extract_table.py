@@ -1,5 +1,6 @@
 """Cutting the table out of a file's cells, where the plan says it is."""
 
+import math
 import re
 from itertools import islice
 
@@ -13,7 +14,7 @@ from ..parse.numbers import is_gap, parse_numbers
 from ..plan import Plan
 from .cells import COMMENT_MARKS, Cells, split_line, tidy_cell
 from .parse_rows import Body
-from .table import Table
+from .table import Table, rows_within
 
 NO_TABLE = "The file has no table: it needs a header and at least one row of values."
 
@@ -48,9 +49,52 @@ def header_row(cells: Cells, at: int, most: int | None = None) -> list[str]:
     return [re.sub(r"^[#%]+ ?(?=[^\W\d])", "", row[0]), *row[1:]] if row else row
 
 
-def cut_table(cells: Cells, plan: Plan) -> Table:
-    """The Table in the plan's lines: its header, its units, and its rows as typed columns."""
+def side_by_side(cells: Cells, span: range) -> Cells | None:
+    """The cells with stacked pieces of one table joined into its first lines; None if it has none.
+
+    Pieces continue one another if they have the same first column, under other headers.
+    """
+    top = filled_lines(cells, span, 2)
+    if len(top) < 2:
+        return None
+    sep, header = cells.sep, cells.line(top[0])
+    keys = 1 + next(k for k, cell in enumerate(cells.row(top[1], 300)) if cell)  # up to the label
+    corner = r"\s*\S+\s" if sep == " " else f"([^{re.escape(sep)}]*.){{{keys}}}"
+    start = (found := re.match(corner, header)) and found[0].encode()
+    if not start or (suspect := cells.first_bytes.find(start[:1], top[1] + 1, span.stop)) < 0:
+        return None
+    tops, names = [top[0]], set(cells.row(top[0]))
+    for at in islice(cells.lines_matching(b"\n" + re.escape(start), suspect, span.stop), 1000):
+        further = set(cells.row(at)[keys:]) - {""}
+        if 2 * len(further & names) >= len(further):
+            return None
+        tops.append(at)
+        names |= further
+    if len(tops) < 2:
+        return None
+    pieces = []
+    for first, stop in zip(tops, [*tops[1:], span.stop], strict=True):
+        rows = {at: cells.row(at) for at in range(first, stop)}
+        width = len(rows[first]) if sep == " " else 0  # a title splits at spaces too
+        pieces.append({at: r for at, r in rows.items() if any(r[keys:]) and len(r) >= width})
+    if len({tuple(tuple(row[:keys]) for row in piece.values()) for piece in pieces}) > 1:
+        return None
+    joined = pd.concat(
+        [pd.DataFrame(list(p.values())).iloc[:, keys if k else 0 :] for k, p in enumerate(pieces)],
+        axis=1,
+    )
+    lines = joined.set_axis(list(pieces[0])).reindex(range(len(cells)))
+    sep = "\t" if sep == " " else sep
+    text = lines.to_csv(sep=sep, header=False, index=False, lineterminator="\n")
+    return Cells(text.encode(), sep, cells.limits)
+
+
+def cut_table(cells: Cells, plan: Plan, most_cells: float = math.inf) -> Table:
+    """The Table in the plan's lines, up to about ``most_cells``, with typed columns."""
     span = table_lines(plan, len(cells))
+    if plan.header and (joined := side_by_side(cells, span)):
+        plan.remark("The table is written in pieces, one below another. They were joined.")
+        cells = joined
     top = filled_lines(cells, span, bool(plan.header) + (plan.unit_rows or 0))
     header = header_row(cells, top[0]) if plan.header and top else None
     units = [cells.row(at) for at in top[bool(plan.header) :]]
@@ -59,6 +103,7 @@ def cut_table(cells: Cells, plan: Plan) -> Table:
     )
     if not len(lines):
         raise ValueError(NO_TABLE)
+    lines = lines[: rows_within(most_cells, len(cells.row(lines[0])), len(lines))]
     body = Body(cells, lines, plan, len(header or ()))
     frame = body.frame
     if header is not None:

@@ -7,10 +7,12 @@ import pandas as pd
 
 from ...core.messages import quoted
 from ...core.types import Bools, Ints
+from ...inputs.grid import as_numbers
 from ...inputs.labels import as_text
 from ..parse.numeric_dates import clock_from_parts, dates_from_parts
 from ..plan import Plan
 from .column import Column
+from .table import Table
 
 
 def joint_codes(columns: Sequence[Column]) -> Ints:
@@ -56,3 +58,20 @@ def joint_positions(columns: Sequence[Column], plan: Plan) -> tuple[Bools, pd.In
             "the calendar. Mend or delete that line."
         )
     return placed, dates + clock_from_parts(rest, plan).as_unit("us") if rest else dates
+
+
+def runs_of_clock(table: Table, plan: Plan) -> Ints:
+    """Each row's curve number, from 1, if a curve begins wherever ``plan.along`` starts again."""
+    places = table.columns_for("along")
+    if not places:
+        raise ValueError("A long table needs a column of labels, or one of positions.")
+    placed, positions = joint_positions(places, plan)
+    steps = np.sign(np.diff(as_numbers(positions)[0])) if len(positions) else np.zeros(0)
+    is_start = np.zeros(len(table), bool)
+    is_start[np.flatnonzero(placed)[1:]] = steps == (-1 if steps.sum() >= 0 else 1)
+    if not 0 < is_start.sum() < len(table) / 3:
+        raise ValueError(
+            f"Without labels, a curve begins where {places[0].name!r} starts again. It does not "
+            "run one way and then start again."
+        )
+    return 1 + is_start.cumsum()

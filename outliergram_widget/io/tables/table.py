@@ -22,6 +22,7 @@ from .column import Column
 
 # pandas takes longer to pick a column of so few rows than to convert its cells twice.
 SHORT = 50
+_NOT = " !="  # after a column's name in ``where``, it leaves the rows out
 
 
 class Table:
@@ -75,27 +76,30 @@ class Table:
         """The columns that a keyword of the plan names."""
         return [self.named(name, keyword) for name in as_list(getattr(self.plan, keyword))]
 
+    def under(self, plan: Plan, rows: Bools | slice = slice(None)) -> Table:
+        """These rows of the table, to be read under another plan."""
+        header = [column.header for column in self.every_column] if self.has_header else None
+        table = Table(self.frame.iloc[rows], header, plan, self._read_as_written)
+        for new, old in zip(table.every_column, self.every_column, strict=True):
+            new.unit = old.unit
+        return table
+
     def filtered(self) -> Table:
         """The table with only the rows that ``plan.where`` keeps."""
         if not self.plan.where:
             return self
         keep = np.ones(len(self), bool)
         for name, wanted in self.plan.where.items():
-            column = self.named(name, "where")
-            keep &= self._rows_equal_to(column, as_list(wanted) or [wanted])
+            column = self.named(str(name).removesuffix(_NOT), "where")
+            is_equal = self._rows_equal_to(column, as_list(wanted) or [wanted])
+            keep &= ~is_equal if str(name).endswith(_NOT) else is_equal
             if not keep.any():
+                codes = range(len(column.distinct[:8]))
                 raise InputError(
                     f"No row is left with {wanted!r} in the column {name!r}.",
-                    *(
-                        self.offer_only_rows(column, code)
-                        for code in range(len(column.distinct[:8]))
-                    ),
+                    *(self.offer_only_rows(column, code) for code in codes),
                 )
-        header = [column.header for column in self.every_column] if self.has_header else None
-        table = Table(self.frame[keep], header, self.plan, self._read_as_written)
-        for new, old in zip(table.every_column, self.every_column, strict=True):
-            new.unit = old.unit
-        return table
+        return self.under(self.plan, keep)
 
     def _rows_equal_to(self, column: Column, wanted: list[object]) -> Bools:
         """A mask of the rows whose cell in the column is one of the wanted values."""
@@ -141,28 +145,26 @@ class Table:
             marked[examples[0]] += int(read.is_marked[which].sum())
         return read.values[which].reshape(cells.shape).T
 
-    def _offer_usual_rows(self, line: int) -> list[Offer]:
-        """An offer to keep only the usual kind of row, if this line's first cell is another."""
-        first = self.every_column[0]
-        usual = int(np.bincount(first.codes + 1).argmax()) - 1
-        is_usual = first.codes == usual
-        if usual < 0 or is_usual.mean() <= 0.5 or is_usual[self.frame.index.get_loc(line)]:
-            return []
-        row, others = self.frame.loc[line], self.frame[is_usual][:50]
-        if 3 * row.count() > 2 * others.count(axis=1).median():
-            return []
-        return [self.offer_only_rows(first, usual)]
-
     def offer_only_rows(self, column: Column, code: int) -> Offer:
         """An offer of ``where=`` that keeps the rows with the value ``column.distinct[code]``."""
         value = column.distinct[code : code + 1].tolist()[0]
         where = {**(self.plan.where or {}), column.name: value}
         return offer(f"only rows whose {column.name} is {value}", where=where)
 
+    def offer_without_rows(self, column: Column, values: list[object]) -> Offer:
+        """An offer of ``where=`` that leaves out the rows with these values in the column."""
+        where, key = dict(self.plan.where or {}), column.name + _NOT
+        where[key] = [*as_list(where.get(key)), *values]
+        return offer(f"leave out the rows with {quoted(values, 3)}", where=where)
+
     def _not_a_number_error(self, line: int, column: Column, texts: list[str]) -> InputError:
-        plan, offers = self.plan, self._offer_usual_rows(line)
-        is_other_kind = bool(offers)
-        if len(texts) <= 12 and not is_other_kind:
+        plan, first, offers = self.plan, self.every_column[0], []
+        usual = int(np.bincount(first.codes + 1).argmax()) - 1
+        is_usual = first.codes == usual
+        is_other_kind = is_usual.mean() > 0.5 and not is_usual[self.frame.index.get_loc(line)]
+        if is_other_kind and usual >= 0:
+            offers.append(self.offer_only_rows(first, usual))
+        if len(texts) <= 12:
             meaning = f"read {quoted(texts, 3)} as missing"
             offers.append(offer(meaning, na_values=[*plan.na_values, *texts]))
         if re.fullmatch(r"[-+]?\d*[.,]\d+", texts[0]):
@@ -180,6 +182,11 @@ class Table:
             "what it means.",
             *offers,
         )
+
+
+def rows_within(most_cells: float, width: int, rows: int) -> int:
+    """How many of so many rows of this width fit into ``most_cells``; 30 always do."""
+    return int(min(rows, max(30, most_cells / width)))
 
 
 def _floats(frame: pd.DataFrame, keys: np.ndarray) -> Floats:

@@ -44,7 +44,8 @@ function addFilter(parent, { where, columns }, send) {
   input.onchange = () => set({ ...where, [column]: [...(where[column] ?? []), input.value] });
   for (const [name, values] of Object.entries(where)) {
     const { [name]: _, ...others } = where;
-    addButton(line, `${name} is ${values.join(" or ")} ✕`, "Drop this filter", () => set(others));
+    const rule = name.endsWith(" !=") ? `${name.slice(0, -3)} is not` : `${name} is`;
+    addButton(line, `${rule} ${values.join(" or ")} ✕`, "Drop this filter", () => set(others));
   }
 }
 
@@ -54,11 +55,33 @@ function addMessages(parent, messages, send) {
     const message = add(parent, "div", is_error ? "ow-said ow-problem" : "ow-said");
     add(message, "span", "", { textContent: text, role: is_error ? "alert" : null });
     const choose = (at) => send({ type: "offer", at });
-    const ways = offers.map((meaning) => [count++, meaning]);
-    const more = ways.length > 12 ? ways.splice(8) : [];
-    for (const [at, meaning] of ways) addButton(message, meaning, "", () => choose(at));
-    if (!more.length) continue;
-    addMenu(message, [[null, `${more.length} more…`], ...more], null, "More choices", choose);
+    const others = [];
+    let cards = null;
+    for (const { meaning, yields, paths } of offers) {
+      const at = count++;
+      if (!yields) {
+        others.push([at, meaning]);
+        continue;
+      }
+      cards ??= add(message, "div", "ow-offers");
+      const button = addButton(cards, "", meaning, () => choose(at));
+      addCurves(button, paths);
+      add(button, "b", "", { textContent: meaning });
+      add(button, "span", "ow-quiet", { textContent: yields });
+    }
+    if (!others.length) continue;
+    const title = `${others.length} ${cards ? "more" : "to choose from"}…`;
+    addMenu(cards ?? message, [[null, title], ...others], null, "More choices", choose);
+  }
+}
+
+function addCurves(parent, paths) {
+  const svg = parent.appendChild(document.createElementNS(SVG, "svg"));
+  svg.setAttribute("viewBox", "-10 -20 1020 1040");
+  svg.setAttribute("preserveAspectRatio", "none");
+  svg.style.opacity = paths.length > 15 ? 0.6 : 1;
+  for (const d of paths) {
+    svg.appendChild(document.createElementNS(SVG, "path")).setAttribute("d", d);
   }
 }
 
@@ -87,13 +110,7 @@ function addSketch(parent, sketch) {
   add(figure, "figcaption", "", { textContent: sketch?.caption ?? "No curves yet" });
   if (!sketch) return;
   const heights = add(figure, "div", "ow-heights ow-quiet");
-  const svg = figure.appendChild(document.createElementNS(SVG, "svg"));
-  svg.setAttribute("viewBox", "-10 -20 1020 1040");
-  svg.setAttribute("preserveAspectRatio", "none");
-  svg.style.opacity = sketch.paths.length > 15 ? 0.6 : 1;
-  for (const d of sketch.paths) {
-    svg.appendChild(document.createElementNS(SVG, "path")).setAttribute("d", d);
-  }
+  addCurves(figure, sketch.paths);
   const ends = add(figure, "div", "ow-ends ow-quiet");
   for (const textContent of sketch.y) add(heights, "span", "", { textContent });
   for (const textContent of sketch.x) add(ends, "span", "", { textContent });

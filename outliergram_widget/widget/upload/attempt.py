@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import dataclass
+from functools import partial
 
 import xarray as xr
 
@@ -11,11 +12,12 @@ from ...inputs.parsing import parse_index
 from ...io.api import read_file
 from ...io.formats.size_limits import UPLOAD
 from ...io.pipeline import File, Reading
-from ...io.plan import PLAN
+from ...io.plan import PLAN, first_variable
+from ...io.trials import TriedOffer, read_and_try_offers
 from .edits import Keywords
 from .fields import form_fields, row_filter
-from .preview import first_lines, first_rows, first_variable, parts_of_columns, sketch
-from .protocol import ReadingPage
+from .preview import first_lines, first_rows, parts_of_columns, sketch
+from .protocol import ReadingPage, ShownOffer
 
 _FEWEST_CURVES = 3
 
@@ -27,7 +29,7 @@ class Attempt:
     plan: Keywords
     curves: xr.DataArray | xr.Dataset | None  # None if they cannot be analysed
     parts: dict[str, str]
-    offers: list[Offer]
+    offers: list[Keywords]
     page: ReadingPage
 
 
@@ -36,7 +38,7 @@ def attempt(file: File, chosen: Keywords) -> Attempt:
     reading, curves = Reading({}), None
     try:
         reading = Reading(chosen)
-        curves = read_file(file, reading)
+        curves = read_and_try_offers(partial(read_file, file), reading)
         problem = _why_unusable(curves)
     except (ValueError, ImportError) as error:
         problem = remark_of(error)
@@ -51,7 +53,7 @@ def attempt(file: File, chosen: Keywords) -> Attempt:
             {
                 "text": remark.text,
                 "is_error": remark is problem,
-                "offers": [offer.meaning for offer in remark.offers],
+                "offers": [_shown(offer) for offer in remark.offers],
             }
             for remark in remarks
         ],
@@ -61,8 +63,15 @@ def attempt(file: File, chosen: Keywords) -> Attempt:
         "lines": first_lines(reading),
         "sketch": None if curves is None else sketch(curves),
     }
-    offers = [offer for remark in remarks for offer in remark.offers]
+    offers = [dict(offer.keywords) for remark in remarks for offer in remark.offers]
     return Attempt(plan, None if problem else curves, parts, offers, page)
+
+
+def _shown(offer: Offer) -> ShownOffer:
+    """The offer as a button, with a small picture of its curves if it was tried."""
+    picture = sketch(offer.curves, 15, 60) if isinstance(offer, TriedOffer) else None
+    paths = picture["paths"] if picture else []
+    return {"meaning": offer.meaning, "yields": offer.yields, "paths": paths}
 
 
 def _why_unusable(curves: xr.DataArray | xr.Dataset) -> Remark | None:

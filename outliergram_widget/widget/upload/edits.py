@@ -74,4 +74,7 @@ def with_part(
             keywords["value"] = None  # all the other columns, however many they are
     else:
         keywords["coords"] = keywords["coords"] or None
+        for key in ("curve", "along"):
+            if plan.get(key) is False and keywords[key] is None:
+                keywords[key] = False
     return {name: value for name, value in keywords.items() if value is not None}

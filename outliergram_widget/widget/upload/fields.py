@@ -41,9 +41,9 @@ def form_fields(file: File, reading: Reading) -> dict[str, list[Field]]:
         if file.format == "netcdf":
             main.append(menu("along", "Along", _as_options(reading.variables.get(plan.value, ()))))
     if file.format != "netcdf":
-        layouts = {k: v for k, v in LAYOUTS.items() if k != "long" or file.format != "numpy"}
+        layouts = {k: v for k, v in LAYOUTS.items() if k != "long" or not reading.variables}
         main.append(menu("layout", "Layout", layouts))
-    if file.format != "numpy":
+    if file.format not in ("numpy", "matlab"):
         main.append(menu("period", "Time series", _PERIODS))
     if file.format in ("text", "archive"):
         more += [menu("encoding", "Encoding", _ENCODINGS), menu("sep", "Separator", _SEPARATORS)]

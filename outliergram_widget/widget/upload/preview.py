@@ -12,6 +12,7 @@ from ...inputs.grid import as_numbers
 from ...inputs.labels import as_text, canonical
 from ...inputs.parsing import parse_index
 from ...io.pipeline import Reading
+from ...io.plan import first_variable
 from ...io.table_to_curves import value_columns
 from ...io.tables.extract_table import table_lines
 from .edits import PARTS
@@ -19,7 +20,6 @@ from .protocol import PreviewColumn, PreviewTable, Sketch
 
 _ROWS, _FIRST_COLUMNS, _LAST_COLUMNS = 5, 150, 20
 _LINES, _LINE_LENGTH, _CELL_LENGTH = 80, 160, 40
-_CURVES, _POINTS = 60, 240
 _TITLES = {
     "curve": "Label",
     "+curve": "Part of the label",
@@ -100,22 +100,19 @@ def first_lines(reading: Reading) -> list[tuple[int, str, bool]]:
     return [(at + 1, cells.line(at)[:_LINE_LENGTH], at in span) for at in shown]
 
 
-def first_variable(curves: xr.DataArray | xr.Dataset) -> xr.DataArray:
-    """A Dataset's first data variable, or the DataArray itself."""
-    return next(iter(curves.data_vars.values())) if isinstance(curves, xr.Dataset) else curves
-
-
-def sketch(curves: xr.DataArray | xr.Dataset) -> Sketch | None:
+def sketch(
+    curves: xr.DataArray | xr.Dataset, most_curves: int = 60, most_points: int = 240
+) -> Sketch | None:
     """Some of the curves as SVG paths in a square of 1,000, and the texts around them."""
     array = first_variable(curves)
     if not array.size:
         return None
     rows = array.to_numpy().reshape(-1, array.shape[-1])
-    points = evenly(rows.shape[1], _POINTS)
+    points = evenly(rows.shape[1], most_points)
     grid = parse_index(array.get_index(array.dims[-1])[points])
     x = np.nan_to_num(as_numbers(grid)[0], posinf=0, neginf=0)
     order = np.argsort(x, kind="stable")
-    x, y = x[order], rows[evenly(len(rows), _CURVES)][:, points][:, order].astype(float)
+    x, y = x[order], rows[evenly(len(rows), most_curves)][:, points][:, order].astype(float)
     seen = y[np.isfinite(y)]
     low, high = (seen.min(), seen.max()) if seen.size else (0.0, 1.0)
     across = 1000 * (x - x[0]) / (np.ptp(x) or 1)

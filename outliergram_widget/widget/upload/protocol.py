@@ -3,10 +3,16 @@
 from typing import Any, Literal, NotRequired, TypedDict
 
 
+class ShownOffer(TypedDict):
+    meaning: str
+    yields: str  # "" if it is one of many choices, and was not tried
+    paths: list[str]  # as in `Sketch`
+
+
 class ShownRemark(TypedDict):
     text: str
     is_error: bool
-    offers: list[str]
+    offers: list[ShownOffer]
 
 
 class Field(TypedDict):

@@ -122,7 +122,8 @@ class ReadingScreen(ScriptWidget):
         """The chosen keywords after an offer, a column's part or a field was chosen."""
         chosen = self._history[-1]
         if message["type"] == "offer":
-            return edits.changed(chosen, current.offers[message["at"]].keywords)
+            tried = chosen | current.offers[message["at"]]
+            return {name: value for name, value in tried.items() if value is not None}
         if message["type"] == "part":
             return edits.with_part(
                 chosen, current.plan, current.parts, message["column"], message["part"]
