@@ -18,10 +18,10 @@ _SIGNS = {"keep": " ✓", "remove": " ✕"}
 
 @dataclass(frozen=True, eq=False)
 class Highlights:
-    """Curves by position in the group. ``companions`` are a few flags, each with its colour."""
+    """Curves by position in the group. ``flag_colours`` has a colour for each of a few flags."""
 
     subject: int | None
-    companions: dict[int, str]
+    flag_colours: dict[int, str]  # the subject keeps its own, for when the review moves on
     undecided: Ints  # worst first
     verdicts: Mapping[int, str]
     selection: Ints
@@ -39,13 +39,19 @@ class Highlights:
         """Give a few undecided flags a colour each, the same as they had in ``earlier``."""
         flagged = scene.findings.flagged
         undecided = flagged[~np.isin(flagged, list(verdicts))]
-        others = undecided[undecided != subject]
         # Among many flags, colour would only pick a few at random.
-        chosen = others.tolist() if in_colour and len(others) <= len(COMPANIONS) else []
-        before = earlier.companions if earlier else {}
+        are_few = in_colour and len(undecided) <= len(COMPANIONS)
+        chosen = np.roll(undecided, -1).tolist() if are_few else []  # the worst starts in orange
+        before = earlier.flag_colours if earlier else {}
         free = (colour for colour in COMPANIONS if colour not in map(before.get, chosen))
-        companions = {curve: before.get(curve) or next(free) for curve in chosen}
-        return cls(subject, companions, undecided, verdicts, selection)
+        flag_colours = {curve: before.get(curve) or next(free) for curve in chosen}
+        return cls(subject, flag_colours, undecided, verdicts, selection)
+
+    @property
+    def companions(self) -> dict[int, str]:
+        """The flags beside the subject that are drawn in a colour, worst first, each with it."""
+        curves = self.undecided.tolist() if self.flag_colours else []
+        return {curve: self.flag_colours[curve] for curve in curves if curve != self.subject}
 
     @property
     def colours(self) -> dict[int, str]:

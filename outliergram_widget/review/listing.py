@@ -20,6 +20,7 @@ from .session import Session, flagged_curves
 # A column is "label", "verdict", "note", a variable of the result, or this and a coordinate.
 COORDINATE = "@"
 DIRECTIONS = ("too high", "too low", "neither")  # the texts for odd_sign
+_NEAR_MISSES = 5
 _COMPARISON = re.compile(r"(<=|>=|<|>)\s*(.*)")
 _DECIMAL_COMMA = re.compile(r",(?!\d{3}\b)")
 _OPERATORS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
@@ -51,6 +52,15 @@ class Listing:
     def flagged(self) -> Ints:
         """The positions of the flagged curves: group by group, worst first."""
         return flagged_curves(self.outcome)
+
+    @cached_property
+    def near_misses(self) -> Ints:
+        """If no curve is flagged, the positions of the few oddest, worst first; else none."""
+        if len(self.flagged):
+            return self.flagged[:0]
+        oddness = self.variable("oddness")
+        oddest = np.argsort(-oddness, kind="stable")[:_NEAR_MISSES]
+        return oddest[oddness[oddest] > 0]
 
     @cached_property
     def _group_numbers(self) -> Ints:
@@ -100,6 +110,7 @@ class Listing:
         values = self.variable(key)[curves]
         if key == "odd_reason":
             values = np.where(self.variable("outlier")[curves], values, "not flagged")
+            values = np.where(np.isin(curves, self.near_misses), "near miss", values)
             values = np.where(np.isnan(self.variable("oddness")[curves]), "left out", values)
         if key == "odd_sign":
             values = np.array(DIRECTIONS)[np.select([values > 0, values < 0], [0, 1], 2)]
@@ -108,9 +119,11 @@ class Listing:
     def rows(self, search: Search) -> Ints:
         """The positions of the curves to list, filtered and sorted.
 
-        They are the flagged curves and those decided on. A label or an oddness is sought among all.
+        They are the flagged curves or the near misses, and those decided on. A label or an oddness
+        is sought among all.
         """
-        others = np.array(list(self._session.review.decisions), np.intp)
+        decided = self._session.review.decisions
+        others = np.array(list(dict.fromkeys([*self.near_misses.tolist(), *decided])), np.intp)
         if sought := _search_form(search.find.strip()):
             names = self._session.label_texts
             hits = [curve for curve, name in enumerate(names) if sought in _search_form(name)]

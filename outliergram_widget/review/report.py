@@ -132,6 +132,7 @@ def _verdict_sections_html(
 ) -> list[str]:
     """HTML for the removed, undecided and kept curves: cards, then a table if there are many."""
     curves = listing.rows(Search())
+    curves = curves[np.isin(curves, [*listing.flagged, *session.review.decisions])]
     verdicts = listing.column("verdict", curves).to_numpy()
     # Where there is no room for all, what a person wrote about or removed comes first.
     has_note = listing.column("note", curves).to_numpy() != ""

@@ -28,7 +28,7 @@ from ..review.session import Session
 from . import eviction
 from .background import BackgroundRunner
 from .traits import Traits
-from .view_state import NO_CURVES, ViewState, next_view_state
+from .view_state import NO_CURVES, ViewState, first_odd_component, next_view_state
 
 _log = logging.getLogger("outliergram_widget")
 CLOSED = "This widget is closed. Make a new one."
@@ -170,7 +170,7 @@ class State(traitlets.HasTraits):
                 self.inputs.set_trait("context", outcome.settings.context)
                 self.inputs.selected = []
                 self.inputs.group = next(iter(session.sample.groups))
-                self.inputs.component = session.sample.components[0]
+                self.inputs.component = first_odd_component(session, outcome)
                 if not is_coordinate(session.sample, self.inputs.color_by):
                     self.inputs.color_by = None
             if context != outcome.settings.context:

@@ -9,7 +9,7 @@ import numpy as np
 from ..analysis.groups import GroupOutcome
 from ..analysis.pipeline import Outcome
 from ..core.cache import cached_property
-from ..core.types import GroupKey, Ints
+from ..core.types import GroupKey, Ints, Label
 from ..display.coordinates import ColourClasses
 from ..display.highlighting import Highlights
 from ..display.scene import Scene
@@ -130,6 +130,15 @@ def next_view_state(
     in_colour = classes is None and not scene.is_rough and not scene.has_context
     highlights = Highlights.of(scene, subject, verdicts, selection, earlier, in_colour)
     return replace(shown, highlights=highlights)
+
+
+def first_odd_component(session: Session, outcome: Outcome) -> Label:
+    """The component in which the first group's worst undecided flag is odd, or else the first."""
+    group = next(iter(outcome.groups.values()))
+    flagged = group.findings.flagged
+    undecided = flagged[~np.isin(group.screening.members[flagged], session.review.decided)]
+    at = group.findings.odd_component[undecided[0]] if len(undecided) else 0
+    return outcome.sample.components[at]
 
 
 def _positions_in_group(members: Ints, curves: Ints) -> Ints:

@@ -6,6 +6,8 @@ const ACTIONS = {
 };
 const PREFIX = "outliergram-review:";
 const MOST_COPIES = 40;
+const KERNEL_GONE = "The kernel has stopped or restarted, so this widget no longer works. Run the notebook again to go on.";
+const KERNEL_AWAY = "The connection to the kernel is lost. This widget cannot answer until it is back.";
 
 // Oldest first. A value is the time of writing, a space, and a review file.
 function storedCopies() {
@@ -45,10 +47,28 @@ function initialize({ model }) {
   store();
 }
 
+// Calls back with a sentence while the kernel cannot answer, and with "" once it can again.
+// A front end that does not expose its kernel gets no sentence.
+function watchKernel(model, signal, tell) {
+  const kernel = model.widget_manager?.kernel;
+  if (!kernel?.statusChanged) return;
+  let isGone = false; // for good: a restarted kernel does not know this widget
+  function check() {
+    isGone ||= kernel.isDisposed || ["restarting", "autorestarting", "dead"].includes(kernel.status);
+    tell(isGone ? KERNEL_GONE : kernel.connectionStatus === "connected" ? "" : KERNEL_AWAY);
+  }
+  for (const change of [kernel.statusChanged, kernel.connectionStatusChanged, kernel.disposed]) {
+    change.connect(check);
+    signal.addEventListener("abort", () => change.disconnect(check));
+  }
+  check();
+}
+
 function render({ model, el }) {
   let root = null;
   let used = null; // what the user last pressed or focused, if it is in this widget
   let isByMouse = false;
+  let aboutKernel = "";
   const problem = add(el, "div", "ow-problem", { role: "alert" });
   const stop = new AbortController();
   const listen = (target, name, listener) =>
@@ -93,7 +113,7 @@ function render({ model, el }) {
 
   // At the end of the widget where the user is, since the other end may be out of sight.
   function showProblem() {
-    problem.textContent = model.get("problem");
+    problem.textContent = aboutKernel || model.get("problem");
     problem.hidden = !problem.textContent;
     el.style.order = used?.closest(".ow-folds") ? 1 : "";
     if (used && !problem.hidden) problem.scrollIntoView({ block: "nearest" });
@@ -126,6 +146,8 @@ function render({ model, el }) {
       if (target.matches(".ow-folds .jupyter-button")) unfolding.observe(target.closest(".ow-folds"));
       if (detail && !target.closest("input, select, label")) focus();
     });
+    for (const name of ["click", "keyup"]) listen(root, name, () => aboutKernel && showProblem());
+    watchKernel(model, stop.signal, (text) => aboutKernel !== (aboutKernel = text) && showProblem());
     showHeight();
     offerCopies();
   });

@@ -142,6 +142,8 @@ class ReviewPane:
             return (
                 "Every flag is decided. The report and the cleaned data are under Save and export."
             )
+        if len(shown.listing.near_misses):
+            return "This rule flags no curve. The oddest are listed as near misses: click one."
         return "This rule flags no curve. Click any curve to look at it."
 
     def _filters(self, shown: ViewState) -> list[Filter]:
