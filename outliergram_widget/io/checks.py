@@ -33,6 +33,7 @@ _YEARS = re.compile(r"year|date|^time$", re.I)
 _SUMMARY = re.compile(
     r"(grand |sub)?(totals?|sums?|mean|average|avg|median|st(an)?d(ard)?[ ._]?dev\w*)\W*", re.I
 )
+_BESIDE_SUMMARY = r"sd|std|sem?|%?cv|min|max|n|count"
 _CLOCK_OR_DATE = re.compile(r"\d:\d\d|\d[-/.]\w+[-/.]\d")
 _PLATES = ((6, 8), (8, 12), (16, 24))
 
@@ -104,12 +105,13 @@ def _check_grid(curves: xr.DataArray, plan: Plan, given: Plan) -> None:
 
 
 def _are_serial_numbers(grid: pd.Index) -> bool:
-    """Whether these are whole numbers in no order, or large ones whose steps mostly differ."""
+    """Whether these are whole numbers in no order, or large ones that are uneven or few."""
     if grid.dtype.kind != "i" or len(grid) < 4:
         return False
     steps = np.diff(grid)
     is_shuffled = 4 * min((steps > 0).sum(), (steps < 0).sum()) > len(steps)
-    return bool(is_shuffled or (grid.min() > 2500 and 2 * len(set(steps)) > len(steps) + 1))
+    is_uneven = 2 * len(set(steps)) > len(steps) + 1
+    return bool(is_shuffled or grid.min() > (2500 if is_uneven else max(2500, 100 * len(grid))))
 
 
 def _check_pattern(index: pd.Index, what: str, table: Table | None, plan: Plan) -> None:
@@ -145,6 +147,8 @@ def _pattern_breakers(index: pd.Index) -> list[object]:
     if len(odd) > max(2, len(names) / 8):
         odd = []
     summaries = [name for name in names if _SUMMARY.fullmatch(name)]
+    if summaries:  # alone, SD may be a state and Max a child
+        summaries += [name for name in names[-6:] if re.fullmatch(_BESIDE_SUMMARY, name, re.I)]
     return list(dict.fromkeys(odd + summaries)) if 2 * len(summaries) < len(names) else []
 
 

@@ -19,10 +19,7 @@ Read = Callable[[Reading], Curves]
 
 _MOST_OFFERS, _MOST_TRIALS = 24, 60
 _TOO_FEW = 3  # curves too few to compare weigh as much as so many doubts
-_OTHER_LAYOUTS = (
-    *layout_choices(*LAYOUTS),
-    offer("a new curve begins where the position starts again", layout="long", curve=False),
-)
+_RESTART = offer("a new curve where the position starts again", layout="long", curve=False)
 _FEWER = "If none fits, give only the first keywords of one, to see more choices for the rest."
 _CALL = (
     "To say how the file is laid out, fill in read_curves(file, lines=(FIRST, LAST), header=True, "
@@ -49,7 +46,7 @@ def read_and_try_offers(read: Read, reading: Reading) -> Curves:
         raise
     except ValueError as error:
         problem = _with_tried_offers(remark_of(error), read, reading)
-        remarks[:] = [_with_tried_offers(remark, read, reading) for remark in remarks]
+        remarks[:] = [_with_tried_offers(r, read, reading) if r.offers else r for r in remarks]
         explained = InputError(problem.text, *problem.offers, hint=problem.hint)
         explained.args = (_error_message(problem, reading),)
         raise explained from error
@@ -60,7 +57,7 @@ def read_and_try_offers(read: Read, reading: Reading) -> Curves:
 def _with_tried_offers(remark: Remark, read: Read, reading: Reading) -> Remark:
     """The remark with those of its offers that work, the best first.
 
-    An error or a doubt also gains any other layout whose curves leave no doubt.
+    An error or a doubt also gains the other layouts that work well.
     """
     found, untried, asked = list[TriedOffer](), list[Offer](), {remark.text}
     for keyword, group in groupby(remark.offers, lambda each: each.choice_of):
@@ -72,15 +69,11 @@ def _with_tried_offers(remark: Remark, read: Read, reading: Reading) -> Remark:
             later = (replace(o, keywords={**first.keywords, **o.keywords}) for o in run[at + 1 :])
             untried += [first, *later]  # the first that works stands for the rest
     if remark.kind != "note" and reading.table and not reading.plan.period:
-        others = [o for o in _OTHER_LAYOUTS if o.keywords != {"layout": reading.plan.layout}]
-        for steps in (1, 2):  # with a further question only if nothing else is free of doubt
-            for other in _completions(others, read, reading, asked, steps):
-                known = (np.array_equal(other.curves, o.curves, equal_nan=True) for o in found)
-                if not (other.doubts or any(known)):
-                    found.append(other)
-            if untried or any(not each.doubts for each in found):
-                break
-    found.sort(key=lambda each: each.doubts)
+        found += _other_layouts([*found, *untried[:1]], read, reading, asked)
+    has_labels = bool(reading.plan.curve)
+    found.sort(
+        key=lambda each: (each.doubts, has_labels or each.keywords.get("curve") is not False)
+    )
     has_enough = any(each.doubts < _TOO_FEW for each in found)
     offers = [
         o for o in found if not (has_enough and o.is_joined and o.doubts >= _TOO_FEW)
@@ -89,6 +82,23 @@ def _with_tried_offers(remark: Remark, read: Read, reading: Reading) -> Remark:
         offers = list(remark.offers)  # they may need more of the file than a trial reads
     hint = remark.hint or (_FEWER if any(each.is_joined for each in found) else "")
     return Remark(remark.text, *offers, kind=remark.kind, hint=hint)
+
+
+def _other_layouts(
+    known: Sequence[Offer], read: Read, reading: Reading, asked: set[str]
+) -> list[TriedOffer]:
+    """Offers of other layouts that give new curves, without doubts or with fewer than ``known``."""
+    found = [each for each in known if isinstance(each, TriedOffer)]
+    count, fewest = len(found), min((each.doubts for each in found), default=0)
+    layouts = layout_choices(*(name for name in LAYOUTS if name != reading.plan.layout))
+    for offers, steps in ((layouts, 1), ([_RESTART], 2), (layouts, 2)):
+        if (offers, steps) == (layouts, 2) and any(not each.doubts for each in found):
+            break  # a layout that needs a further answer is a last resort
+        for other in _completions(offers, read, reading, asked, steps):
+            is_known = any(np.array_equal(other.curves, o.curves, equal_nan=True) for o in found)
+            if not is_known and other.doubts < max(1, min(fewest, _TOO_FEW)):
+                found.append(other)
+    return found[count:]
 
 
 def _completions(

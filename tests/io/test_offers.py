@@ -128,6 +128,24 @@ def test_an_infinite_position_has_no_elapsed_time():
     assert "infinite position" in attempt(content, grid="elapsed")[1]
 
 
+def test_titles_between_the_pages_of_a_table_are_no_curves():
+    curves, message = attempt(b"Plate\n" + csv(WELLS[:4]) + b"\nPlate\n" + csv(WELLS[4:]))
+    assert np.array_equal(curves, VALUES) and "Skipped the titles" in message
+
+
+def test_the_messages_lead_past_columns_that_only_look_like_a_grid():
+    runs = pd.DataFrame({"trial": np.repeat(range(8), 12), "force": VALUES.ravel()})
+    clock = {"Step Time": [f"0:{k:02}:00" for k in range(12)] * 8, "Record": range(96)}
+    flags = {f"{kind}{k}": WELLS[k] if kind == "val" else 0 for k in WELLS for kind in ("val", "q")}
+    for content in (
+        csv(runs.assign(angle=np.random.default_rng(0).random(96)), index=False),
+        csv(pd.DataFrame(clock).assign(volts=runs.force), index=False),
+        csv(pd.DataFrame(flags)),
+        csv(WELLS.T.set_axis(range(4711, 4719), axis=1).rename_axis("n")),
+    ):
+        assert attempt(content)[1] and follow(content, equal_to(VALUES))
+
+
 def test_keywords_are_obeyed_or_refused():
     xr.DataArray(VALUES, dims=("run", "time"), name="x").to_netcdf(
         file := io.BytesIO(), engine="scipy"

@@ -103,7 +103,8 @@ def guess_long(table: Table, plan: Plan) -> None:
     varying = [column for column in free() if column.varies_within(curves)]
     constant = set(free()) - set(varying)
     if plan.along is None:
-        plan.along = _along_column(varying[:_LEADING]).name
+        plan.along = (along := _along_column(varying[:_LEADING])).name
+        _doubt_order(along, curves, plan)
     if is_open:
         _doubt_direction(table.columns_for("curve")[0], table.columns_for("along")[0], plan)
     if not plan.value:
@@ -158,6 +159,15 @@ def _doubt_direction(curve: Column, along: Column, plan: Plan) -> None:
             f"Each {curve.name!r} was taken as a curve along {along.name!r}.",
             offer("the other way round", curve=along.name, along=curve.name),
         )
+
+
+def _doubt_order(along: Column, curves: Ints, plan: Plan) -> None:
+    """Add a doubt if the positions neither recur nor run one way within the numbered ``curves``."""
+    if not along.is_parsed or along.repeats:
+        return
+    steps = np.diff(along.cells.to_numpy())[np.diff(curves) == 0]
+    if 2 * len(steps) > len(curves) and 0.1 < (steps > 0).mean() < 0.9:
+        plan.doubt(f"{along.name!r} was taken as the position, but it rises and falls.", _BY_ROW)
 
 
 def _along_column(varying: list[Column]) -> Column:

@@ -58,7 +58,10 @@ def _point_columns(table: Table, rest: list[Column], plan: Plan) -> list[Column]
     points = [c for c in rest if c.is_numeric and (plan.curve is False or _is_measured(table, c))]
     if table.has_header and points:
         names = quoted((column.name for column in points), 12)
-        plan.doubt(f"Took the columns {names} as the points of a curve.")
+        kinds = pd.Series([c.name for c in points]).groupby(lambda at: pattern(points[at].header))
+        runs = [run.tolist() for _, run in kinds if 2 < len(run) < len(points) - 2]  # x1, y1, x2, …
+        offers = [offer(f"only {quoted(run, 2)}", value=run) for run in runs]
+        plan.doubt(f"Took the columns {names} as the points of a curve.", *offers)
     elif points and plan.coords is None:
         aside, looks_like = _code_columns_at_ends(table, points)
         if aside:

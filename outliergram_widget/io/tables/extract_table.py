@@ -7,6 +7,7 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
+from ...core.messages import quoted
 from ...core.remarks import InputError, offer
 from ...core.types import Ints
 from ...inputs.column_names import ALONG, role
@@ -99,7 +100,7 @@ def cut_table(cells: Cells, plan: Plan, most_cells: float = math.inf) -> Table:
     header = header_row(cells, top[0]) if plan.header and top else None
     units = [cells.row(at) for at in top[bool(plan.header) :]]
     lines = _body_lines(
-        cells, top[-1] + 1 if top else span.start, span.stop, top[0] if header else None
+        cells, top[-1] + 1 if top else span.start, span.stop, top[0] if header else None, plan
     )
     if not len(lines):
         raise ValueError(NO_TABLE)
@@ -129,9 +130,9 @@ def cut_table(cells: Cells, plan: Plan, most_cells: float = math.inf) -> Table:
     return table
 
 
-def _body_lines(cells: Cells, start: int, stop: int, header: int | None) -> Ints:
+def _body_lines(cells: Cells, start: int, stop: int, header: int | None, plan: Plan) -> Ints:
     """The line numbers from ``start`` up to ``stop``, except blanks, comments, repeated headers."""
-    keep = np.ones(max(0, stop - start), bool)
+    keep, titles = np.ones(max(0, stop - start), bool), list[str]()
     again = None if header is None else cells.line(header)
     first = [start] if start == 0 and stop > 0 else []
     for at in (*first, *cells.possible_breaks(start, stop, header)):
@@ -139,6 +140,12 @@ def _body_lines(cells: Cells, start: int, stop: int, header: int | None) -> Ints
         row = split_line(line, cells.sep) if line else []
         is_idle = line == again or not any(map(tidy_cell, row))
         keep[at - start] = not (is_idle or is_comment([tidy_cell(cell) for cell in row[:300]]))
+        is_set_off = line == again and at - start > 1 and not keep[at - start - 2]
+        if is_set_off and len(title := list(filter(None, cells.row(at - 1)))) == 1:
+            keep[at - start - 1] = False
+            titles += title
+    if titles:
+        plan.remark(f"Skipped the titles over repeats of the header: {quoted(titles, 3)}.")
     return start + np.flatnonzero(keep)
 
 
