@@ -17,6 +17,7 @@ from .scene import Scene
 
 _WHOLE, _MOSTLY, _LONGEST_LAG = 0.9, 0.75, 0.3
 _CLOSE, _APART = 0.1, 0.5  # interquartile ranges from the median
+_ROUGHER = 1.5  # times as rough, from which the eye sees a difference
 
 
 def explanation(scene: Scene, curve: int) -> str:
@@ -31,6 +32,11 @@ def explanation(scene: Scene, curve: int) -> str:
     return f"{_flag_sentence(scene, curve)} Aligning {moved if shift else 'did not move it'}."
 
 
+def reason_word(scene: Scene, curve: int) -> str:
+    """The reason that a flagged curve's `explanation` bears out, which may not be the result's."""
+    return _word_and_clause(scene, curve)[0]
+
+
 def _flag_sentence(scene: Scene, curve: int) -> str:
     """Says what is odd about a flagged curve, or gives the oddness of an ordinary one."""
     findings = scene.findings
@@ -40,23 +46,35 @@ def _flag_sentence(scene: Scene, curve: int) -> str:
         if scene.like_curves:
             among = f"beside {scene.like_curves.phrase(curve)}"
         return f"Ordinary {among}: its oddness is {oddness}, and flags start at 1."
-    reason, odd = str(findings.odd_reason[curve]), _Deviation(scene, curve)
-    evidence = scene.group.evidence(curve) if scene.group else {}
-    flagging = [measure for measure, score in evidence.items() if score >= 1]
-    if flagging and max(flagging, key=evidence.__getitem__) == "duration":
-        return _duration_sentence(scene, curve)
-    if flagging == ["other components"]:
-        text = f"does not move with the other components as it usually does, {odd.where}"
-    elif scene.like_curves:
-        text = _describe_in_context(scene, curve, reason, odd)
-    else:
-        text = _DESCRIBERS[reason](odd) or _describe_shape(odd)
+    word, text = _word_and_clause(scene, curve)
+    if word == "duration":
+        return text
+    if scene.like_curves and word != "components":
+        text = _with_context(scene, curve, word, text)
     excess = scene.fence_excess(curve)
     if scene.is_magnitude_only(curve) and excess.any():
         text += f". {_fence_clause(scene, excess)}"
     if scene.sample.component_dim is None:
         return f"{text[0].upper()}{text[1:]}."
     return f"In {as_text(scene.sample.components[scene.component])}: {text}."
+
+
+def _word_and_clause(scene: Scene, curve: int) -> tuple[str, str]:
+    """The reason that holds of a flagged curve as it is drawn, and the words that describe it."""
+    reason, odd = str(scene.findings.odd_reason[curve]), _Deviation(scene, curve)
+    evidence = scene.group.evidence(curve) if scene.group else {}
+    flagging = [measure for measure, score in evidence.items() if score >= 1]
+    if flagging and max(flagging, key=evidence.__getitem__) == "duration":
+        return "duration", _duration_sentence(scene, curve)
+    if flagging == ["other components"]:
+        text = f"does not move with the other components as it usually does, {odd.where}"
+        return "components", text
+    describe = _DESCRIBERS[reason]
+    if scene.like_curves and reason in ("level", "bump", "dip"):
+        reason, describe = "level", _describe_departure
+    if (clause := describe(odd)) is None:
+        reason, clause = "shape", _describe_shape(odd)
+    return reason, clause
 
 
 def _duration_sentence(scene: Scene, curve: int) -> str:
@@ -71,14 +89,11 @@ def _duration_sentence(scene: Scene, curve: int) -> str:
     return f"Lasted {lasted_text} before stretching, where the median duration is {usual_text}."
 
 
-def _describe_in_context(scene: Scene, curve: int, reason: str, odd: "_Deviation") -> str:
-    """Words for a curve against its like curves, with its weekday and what it looks like."""
+def _with_context(scene: Scene, curve: int, word: str, text: str) -> str:
+    """A description with the curve's weekday, and for a level or shape, what it looks like."""
     like = scene.like_curves
     assert like
-    describe = _describe_departure if reason in ("level", "bump", "dip") else _DESCRIBERS[reason]
-    text = describe(odd)
-    if text is None or describe in (_describe_departure, _describe_shape):
-        text = text or _describe_shape(odd)
+    if word in ("level", "shape"):
         lookalike = like.lookalike(curve, scene.scale.baseline(curve))
         text += f", like {lookalike}" if lookalike and like.values(curve).size else ""
     weekday = like.weekday(curve)
@@ -137,6 +152,21 @@ class _Deviation:
         values = sign * self.values[binary_dilation(self.inside)]
         before, after = np.minimum.accumulate(values), np.minimum.accumulate(values[::-1])[::-1]
         return float((values - np.maximum(before, after)).max())
+
+    def roughness(self) -> tuple[float, float]:
+        """The mean absolute second difference on the stretch: the curve's, and the median peer's.
+
+        Both are 0 for a curve of under three known points.
+        """
+        if len(self.values) < 3:
+            return 0.0, 0.0
+        near = np.flatnonzero(binary_dilation(self.inside, iterations=2))
+        near = near if np.count_nonzero(self.inside) < 3 else np.flatnonzero(self.inside)
+        rows = np.vstack([self.values[near], self.typical.few_peers[self._points[near]].T])
+        bends = np.abs(np.diff(rows, 2))
+        counts = np.count_nonzero(~np.isnan(bends), axis=1)
+        own, *others = np.nansum(bends, axis=1)[counts > 0] / counts[counts > 0]
+        return float(own), float(np.median(others or own))
 
     def gap_text(self, points: Bools) -> str:
         """The mean distance from the median at these points, as a factor on a log axis."""
@@ -287,7 +317,15 @@ def _describe_step(odd: _Deviation) -> str | None:
     )
 
 
-def _describe_noisy(odd: _Deviation) -> str:
+def _describe_smooth(odd: _Deviation) -> str | None:
+    own, usual = odd.roughness()
+    return f"is smoother than the others {odd.where}" if _ROUGHER * own < usual else None
+
+
+def _describe_noisy(odd: _Deviation) -> str | None:
+    own, usual = odd.roughness()
+    if own <= _ROUGHER * usual:
+        return None
     text, jumps = (
         f"jitters more than the others {odd.where}",
         np.diff(odd.values, prepend=odd.values[0]),
@@ -345,6 +383,6 @@ _DESCRIBERS: dict[str, Callable[[_Deviation], str | None]] = {
     "step": _describe_step,
     "flat": _describe_flat,
     "noisy": _describe_noisy,
-    "smooth": lambda odd: f"is smoother than the others {odd.where}",
+    "smooth": _describe_smooth,
     "timing": _describe_timing,
 }

@@ -52,6 +52,12 @@ class TypicalValues:
         return self.peers.of_curves(evenly(self.peers.n, most))
 
     @cached_property
+    def few_peers(self) -> Floats:
+        """An even choice of up to 100 peers, as (points, curves)."""
+        some = self._some_peers
+        return some[:, evenly(some.shape[1], 100)]
+
+    @cached_property
     def _quantiles(self) -> Floats:
         """The peers' 1, 25, 50, 75 and 99% quantiles, as (5, points)."""
         return nanquantile(self._some_peers, [0.01, 0.25, 0.5, 0.75, 0.99], axis=1)
