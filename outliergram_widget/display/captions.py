@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -19,18 +20,21 @@ _UNNAMED = ("point", "columns", "index")
 _TIME_UNITS = ((86400, "days"), (3600, "h"), (60, "min"))
 
 
-def summary_sentence(findings: Findings, rule: str) -> str:
-    """Counts the curves and flags, as in "54 curves: 3 shape outliers, 1 magnitude outlier"."""
+def summary_sentence(findings: Findings, rule: str, words: Iterable[str]) -> str:
+    """Counts the curves and flags, as in "54 curves: 3 shape outliers, 1 magnitude outlier".
+
+    Under the broad rule it counts the flags' reasons instead, if ``words`` gives them.
+    """
     judged = np.count_nonzero(~np.isnan(findings.distance))
     curves = counted(len(findings.distance), "curve")
     if judged < len(findings.distance):
         curves = f"{judged:,} of {curves} judged"
     if rule == "broad":
-        reasons = Counter(findings.odd_reason[findings.flagged].tolist()).most_common()
+        reasons = Counter(words).most_common()
         named = listed((f"{count:,} {reason}" for reason, count in reasons), 6)
         named = reasons[0][0] if len(reasons) == 1 else named
-        flags = f"{len(findings.flagged):,} flagged ({named})" if reasons else "none flagged"
-        return f"{curves}: {flags}"
+        count = f"{len(findings.flagged):,}" if len(findings.flagged) else "none"
+        return f"{curves}: {count} flagged" + (f" ({named})" if reasons else "")
     shape = _outlier_count_text(int(findings.shape_outlier.sum()), "shape")
     magnitude = _outlier_count_text(int(findings.magnitude_outlier.sum()), "magnitude")
     by_shift = int(findings.found_by_shift.sum())

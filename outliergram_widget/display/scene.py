@@ -81,8 +81,9 @@ class Scene:
 
     @property
     def summary(self) -> str:
-        """A sentence that counts the group's curves and flags."""
-        return summary_sentence(self.findings, self.rule)
+        """A sentence that counts the group's curves and flags, with the result's reasons."""
+        reasons = self.findings.odd_reason[self.findings.flagged]
+        return summary_sentence(self.findings, self.rule, reasons.tolist())
 
     @property
     def axis_titles(self) -> tuple[str, str]:

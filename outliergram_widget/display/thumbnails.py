@@ -12,6 +12,7 @@ from ..core.types import Floats
 from .curve_layers import CurveLayers
 from .density import as_png, curve_density
 from .layers import Area, Image, Layer, Lines, Markers
+from .map_layers import OddnessMap
 from .outliergram_layers import AXIS_TITLES, OutliergramLayers, outliergram_limits
 from .scene import Scene
 from .ticks import Ticks, number_ticks
@@ -64,6 +65,13 @@ def timeline_svg(timeline: Timeline, width: int, height: int) -> str:
         "dots flag": timeline.points(findings.flagged),
     }
     return _svg_with_axes(picture, view, timeline.ticks(view, 12), (timeline.axis, "oddness"))
+
+
+def map_svg(cube: OddnessMap, oddness: Floats, width: int, height: int) -> str:
+    """The map of a cube's slice, from the ``oddness`` of all the sample's curves."""
+    view = Viewport(*cube.limits, width, height)
+    picture = {"oddness": cube.image(oddness, view)}
+    return _svg_with_axes(picture, view, cube.ticks(view, 7, 7), cube.axis_titles)
 
 
 def sample_svg(scene: Scene, width: int, height: int) -> str:

@@ -14,13 +14,18 @@ from ..analysis.findings import blank_values
 from ..analysis.pipeline import Outcome
 from ..core.cache import cached_property
 from ..core.types import Bools, GroupKey, Ints
+from ..display.captions import summary_sentence
 from ..display.coordinates import coordinate_at, texts_of
+from ..display.scene import SceneCache
+from ..display.sentences import reason_word
 from .session import Session, flagged_curves
 
 # A column is "label", "verdict", "note", a variable of the result, or this and a coordinate.
 COORDINATE = "@"
 DIRECTIONS = ("too high", "too low", "neither")  # the texts for odd_sign
 _NEAR_MISSES = 5
+# Checking a flag's reason against its drawn curve takes half a millisecond.
+_MOST_CHECKED, _MOST_IN_SUMMARY = 1000, 200
 _COMPARISON = re.compile(r"(<=|>=|<|>)\s*(.*)")
 _DECIMAL_COMMA = re.compile(r",(?!\d{3}\b)")
 _OPERATORS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
@@ -44,8 +49,12 @@ class Search:
 class Listing:
     """An outcome as columns over all groups. Curves are positions in the whole sample."""
 
-    def __init__(self, session: Session, outcome: Outcome) -> None:
+    def __init__(
+        self, session: Session, outcome: Outcome, scenes: SceneCache | None = None
+    ) -> None:
         self._session, self.outcome = session, outcome
+        self.scenes = scenes or session.scenes
+        self._checked_reasons: dict[int, str] = {}
         self._variables: dict[str, np.ndarray] = {}
 
     @cached_property
@@ -109,12 +118,39 @@ class Listing:
             return pd.Index([review[curve].note for curve in curves], dtype=object)
         values = self.variable(key)[curves]
         if key == "odd_reason":
-            values = np.where(self.variable("outlier")[curves], values, "not flagged")
+            values = np.where(
+                self.variable("outlier")[curves], self._reasons(curves), "not flagged"
+            )
             values = np.where(np.isin(curves, self.near_misses), "near miss", values)
             values = np.where(np.isnan(self.variable("oddness")[curves]), "left out", values)
         if key == "odd_sign":
             values = np.array(DIRECTIONS)[np.select([values > 0, values < 0], [0, 1], 2)]
         return pd.Index(values)
+
+    @cached_property
+    def _oddest_flags(self) -> Ints:
+        """The positions of the flags whose reasons are checked against their drawn curves."""
+        order = np.argsort(-self.variable("oddness")[self.flagged], kind="stable")
+        return self.flagged[order[:_MOST_CHECKED]]
+
+    def _reasons(self, curves: Ints) -> np.ndarray:
+        """Each curve's `reason_word`; beyond the oddest flags, the reason in the result."""
+        words, checked = self.variable("odd_reason")[curves].astype(object), self._checked_reasons
+        for at in np.flatnonzero(np.isin(curves, self._oddest_flags)):
+            if (curve := int(curves[at])) not in checked:
+                place = self.group_and_position(curve)
+                assert place is not None
+                scene = self.scenes.oddest_scene(self.outcome, *place, "values")
+                checked[curve] = reason_word(scene, place[1])
+            words[at] = checked[curve]
+        return words.astype(str)
+
+    def summary(self, key: GroupKey) -> str:
+        """A sentence that counts a group's curves and flags, with the listed reasons if few."""
+        group, rule = self.outcome.groups[key], self.outcome.settings.rule
+        flags = group.screening.members[group.findings.flagged]
+        has_words = rule == "broad" and len(flags) <= _MOST_IN_SUMMARY
+        return summary_sentence(group.findings, rule, self._reasons(flags) if has_words else [])
 
     def rows(self, search: Search) -> Ints:
         """The positions of the curves to list, filtered and sorted.

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import asdict
+from datetime import date
 from html import escape
 from importlib.metadata import version
 from importlib.resources import files
@@ -15,9 +16,17 @@ from ..core.types import Ints
 from ..display.captions import score_text
 from ..display.coordinates import coordinate_text
 from ..display.expected import context_text, uses_context
+from ..display.map_layers import OddnessMap
 from ..display.scene import SceneCache
-from ..display.sentences import explanation
-from ..display.thumbnails import STYLE, curve_svg, outliergram_svg, sample_svg, timeline_svg
+from ..display.sentences import explanation, reason_word
+from ..display.thumbnails import (
+    STYLE,
+    curve_svg,
+    map_svg,
+    outliergram_svg,
+    sample_svg,
+    timeline_svg,
+)
 from ..display.timeline_layers import Timeline, timeline_axes
 from ..inputs.labels import as_text
 from .listing import Listing, Search
@@ -25,7 +34,7 @@ from .session import Session
 
 # These bound the page at about 5 MB, whatever the sample.
 MOST_PICTURES, MOST_ROWS, _MOST_GROUPS, _LONGEST_TEXT = 400, 5000, 12, 1000
-_LONGEST_CODE = 200_000
+_MOST_MAPS, _LONGEST_CODE = 6, 200_000
 _PAGE = """<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
@@ -45,13 +54,14 @@ class _WithRemoved:
     """An analysis that includes the removed curves, and those of them that it flags."""
 
     def __init__(self, session: Session, with_all: Outcome, curves: Ints) -> None:
-        self.listing, self.scenes, self.curves = Listing(session, with_all), SceneCache(), curves
+        self.listing, self.curves = Listing(session, with_all, SceneCache()), curves
 
 
 def report(session: Session, outcome: Outcome, view: str, exclude_removed: bool) -> bytes:
     """The review as one HTML page, encoded as UTF-8. ``view`` names the value scale."""
     listing, sample = Listing(session, outcome), outcome.sample
     name = sample.array.attrs.get("long_name") or sample.array.name
+    name = session.source_file.name if session.source_file else name
     size = f"{counted(sample.n, 'curve')} of {counted(len(sample.grid.positions), 'point')}"
     tally = session.review.tally(listing.flagged)
     summary = f"{size}, {len(listing.flagged):,} flagged. {tally}."
@@ -77,9 +87,11 @@ def report(session: Session, outcome: Outcome, view: str, exclude_removed: bool)
         str(sample.array.attrs.get("source", "")),
     ]
     body = [
+        _element("p", f"Written on {date.today().isoformat()}", "quiet"),
         _element("p", summary, "lead"),
         *(_element("p", note, "quiet") for note in notes if note),
         *_overview_html(session, listing, view),
+        *_map_html(listing),
         *_verdict_sections_html(session, listing, with_removed, view),
         *_settings_and_code_html(session, outcome, exclude_removed),
     ]
@@ -101,7 +113,7 @@ def _overview_html(session: Session, listing: Listing, view: str) -> list[str]:
     for key in (keys[at] for at in shown):
         flagged = outcome.groups[key].findings.flagged
         scene = session.scenes.oddest_scene(outcome, key, flagged[0] if len(flagged) else 0, view)
-        title = ("" if key is None else f"{as_text(key)}, ") + scene.summary
+        title = ("" if key is None else f"{as_text(key)}, ") + listing.summary(key)
         pictures = outliergram_svg(scene, 340, 230) + sample_svg(scene, 460, 230)
         pictures = f'<div class="pair">{pictures}</div>'
         if has_timeline:
@@ -127,6 +139,27 @@ def _overview_html(session: Session, listing: Listing, view: str) -> list[str]:
     return [*parts, _element("p", key, "quiet")]
 
 
+def _map_html(listing: Listing) -> list[str]:
+    """HTML for a cube's map; with a third dimension, for the slices that have the most flags."""
+    sample, oddness = listing.outcome.sample, listing.variable("oddness")
+    if len(sample.curve_dims) < 2:
+        return []
+    cells = int(np.prod(sample.labels.shape[-2:]))
+    counts = np.bincount(listing.flagged // cells, minlength=sample.n // cells)
+    shown, maps = np.sort(np.argsort(-counts, kind="stable")[:_MOST_MAPS]), []
+    for at in shown.tolist():
+        cube = OddnessMap(sample, at * cells)
+        title = _element("h3", cube.slice_text) if cube.slice_text else ""
+        maps.append(f"<section>{title}{map_svg(cube, oddness, 400, 260)}</section>")
+    key = (
+        "Each cell is a curve. Ordinary ones are grey, flagged ones go from amber to red as their "
+        "oddness grows, and white ones were not judged."
+    )
+    if len(shown) < len(counts):
+        key += f" These are the {len(shown)} of {len(counts):,} slices with the most flags."
+    return ["<h2>Map</h2>", f'<div class="maps">{"".join(maps)}</div>', _element("p", key, "quiet")]
+
+
 def _verdict_sections_html(
     session: Session, listing: Listing, with_removed: _WithRemoved | None, view: str
 ) -> list[str]:
@@ -141,8 +174,8 @@ def _verdict_sections_html(
 
     def card_html(curve: int) -> str:
         if with_removed and curve in with_removed.curves:
-            return _card_html(session, with_removed.listing, with_removed.scenes, curve, view)
-        return _card_html(session, listing, session.scenes, curve, view)
+            return _card_html(session, with_removed.listing, curve, view)
+        return _card_html(session, listing, curve, view)
 
     parts = []
     for verdict, title in _SECTIONS.items():
@@ -162,9 +195,7 @@ def _verdict_sections_html(
     return [*parts[:1], _element("p", key, "quiet"), *parts[1:]] if parts else []
 
 
-def _card_html(
-    session: Session, listing: Listing, scenes: SceneCache, curve: int, view: str
-) -> str:
+def _card_html(session: Session, listing: Listing, curve: int, view: str) -> str:
     """An HTML card with a curve's label, verdict, picture, explanation and note."""
     sample, decision = session.sample, session.review[curve]
     facts = [
@@ -173,12 +204,12 @@ def _card_html(
     picture, why = "", "In no group, so it has no verdict."
     if home := listing.group_and_position(curve):
         key, in_group = home
-        scene = scenes.oddest_scene(listing.outcome, key, in_group, view)
+        scene = listing.scenes.oddest_scene(listing.outcome, key, in_group, view)
         picture = curve_svg(scene, in_group, 240, 100, with_axes=True)
         why, findings = explanation(scene, in_group), scene.findings
         if findings.outlier[in_group]:
             oddness = f"oddness {score_text(findings.oddness[in_group])}"
-            facts = [str(findings.odd_reason[in_group]), oddness, *facts]
+            facts = [reason_word(scene, in_group), oddness, *facts]
     verdict = decision.verdict or "undecided"
     header = _element("b", sample.labels.text(curve)) + _element("span", verdict, verdict)
     text = _element("p", why) + _element("p", " · ".join(facts), "quiet")

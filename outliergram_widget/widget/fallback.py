@@ -19,12 +19,14 @@ def fallback_output(shown: ViewState | None) -> dict[str, str]:
     if shown is None:
         return {"text/plain": "OutliergramWidget without data. Run the notebook to choose some."}
     scene = shown.scene
-    reasons, worst = scene.findings.odd_reason, scene.findings.flagged[:_MOST_LISTED]
-    lines = [f"  {scene.name(curve)}: {reasons[curve]}" for curve in worst]
+    worst = scene.findings.flagged[:_MOST_LISTED]
+    reasons = shown.listing.column("odd_reason", scene.members[worst])
+    lines = [f"  {scene.name(curve)}: {word}" for curve, word in zip(worst, reasons, strict=True)]
     if len(scene.findings.flagged) > _MOST_LISTED:
         lines.append("  …")
     remarks = context_text(shown.outcome), shown.outcome.notes
-    bundle = {"text/plain": "\n".join([scene.summary, *lines, *filter(None, remarks)])}
+    summary = shown.listing.summary(shown.group_key)
+    bundle = {"text/plain": "\n".join([summary, *lines, *filter(None, remarks)])}
     try:
         bundle["image/png"] = _base64_png(scene)
     except Exception:  # whatever it is, it must not stop the widget

@@ -13,9 +13,22 @@ from outliergram_widget.analysis.pipeline import Analysis
 from outliergram_widget.analysis.result.build import to_dataset
 from outliergram_widget.analysis.settings import Settings
 from outliergram_widget.display.scene import SceneCache
-from outliergram_widget.display.sentences import explanation
+from outliergram_widget.display.sentences import explanation, reason_word
 
 SETS = ["growth_girls", "gait_hip", "electricity_sundays", "solar_days", "nox_poblenou", "el_nino"]
+PHRASES = {
+    "level": "lies |reaches|falls to|runs .*(above|below)",
+    "scale": "swings",
+    "shape": "another shape",
+    "spike": "spikes|drops",
+    "bump": "a bump",
+    "dip": "a dip",
+    "step": "steps",
+    "flat": "stands still",
+    "noisy": "jitters",
+    "smooth": "smoother",
+    "timing": "runs (later|earlier)",
+}
 
 
 def flags(data, **settings):
@@ -27,6 +40,7 @@ def flags(data, **settings):
     for k in np.flatnonzero(result.outlier):
         first, last = (grid.index(result[end].values[k]) for end in ("odd_from", "odd_to"))
         text = explanation(scene, k).casefold()
+        assert re.search(PHRASES[reason_word(scene, k)], text), text
         yield data.index[k], text, values[k], np.asarray(baselines[k]), slice(first, last + 1)
 
 
@@ -79,6 +93,23 @@ def test_the_holidays_of_an_office_look_like_its_weekends(shared):
         if re.search("like a (saturday|sunday)", text):
             like_weekends.add(label)
     assert like_weekends == holidays
+
+
+@pytest.mark.parametrize("word", ["noisy", "smooth"])
+def test_noisy_and_smooth_are_said_only_of_curves_that_are_drawn_so(word):
+    rng = np.random.default_rng(0)
+    noise = np.r_[np.geomspace(0.02, 50, 41), np.ones(300)]
+    values = rng.normal(size=(len(noise), 200)) * noise[:, None]
+    scene = SceneCache().scene(Analysis(values).run(Settings(rule="broad")), None, 0, "values")
+    # Whatever the engine calls a curve, the word must hold of its values.
+    findings = scene.findings
+    findings.outlier[:], findings.odd_from[:], findings.odd_to[:] = True, 0, 199
+    findings.odd_reason[:] = word
+    said = np.array([reason_word(scene, curve) == word for curve in range(len(noise))])
+    times = noise if word == "noisy" else 1 / noise
+    assert said[times > 2].all() and not said[times < 1.1].any()
+    for curve in range(41):
+        assert bool(re.search("jitters|smoother", explanation(scene, curve), re.I)) == said[curve]
 
 
 def first_sentence(data, **inputs):

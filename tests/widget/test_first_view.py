@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import xarray as xr
-from driving import act, flags_in_groups, rows, state_of, toolbar
+from driving import act, flags_in_groups, rows, state_of, tell_toolbar, toolbar, views_of
 
 
 def test_without_a_flag_the_oddest_are_listed_but_are_no_flags(make_widget, girls, tmp_path):
@@ -37,3 +37,15 @@ def test_the_odd_component_is_shown_first(make_widget):
     data = xr.Dataset(parts).isel(meter=np.arange(120))
     assert make_widget(data, components=list(parts)).component == "pressure"
     assert make_widget(data, components=list(parts), component="flow").component == "flow"
+
+
+def test_the_listed_reason_is_the_one_that_the_sentence_gives(make_widget, girls, tmp_path):
+    w = make_widget(girls)
+    assert w.result.odd_reason.sel(child=3) == w.table().odd_reason[3] == "bump"
+    assert "another shape" in toolbar(w)["why"] and rows(w)[0]["reason"] == "shape"
+    w.to_html(tmp_path / "report.html")
+    assert "bump" not in (tmp_path / "report.html").read_text("utf-8")
+    tell_toolbar(w, "filter", key="odd_reason", text="=shape")
+    assert rows(w)[0]["child"] == "3"
+    tell_toolbar(w, "gallery", open=True)
+    assert views_of(w).review_pane.gallery.cards.page["sections"][0]["reason"] == "shape"

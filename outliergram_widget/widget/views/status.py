@@ -63,7 +63,7 @@ class StatusPane:
         if (shown := self._state.shown) is None:
             return
         review, is_grouped = self._state.session.review, shown.scene.sample.by is not None
-        flagged, summary = shown.listing.flagged, shown.scene.summary
+        flagged, summary = shown.listing.flagged, shown.listing.summary(shown.group_key)
         tally = review.tally(flagged) if shown.decisions or len(flagged) else ""
         outcome = shown.outcome
         doubts = [doubt.text for doubt in outcome.doubts]
