@@ -46,7 +46,9 @@ def test_scikit_learns_own_checks(settings, excused):
 def test_it_has_every_setting_with_the_default_of_detect():
     parameters = ow.OutliergramDetector().get_params()
     parameters["transform"] = parameters.pop("transformation")
-    assert set(parameters) == set(NAMES) and Settings(**parameters) == Settings(rule="broad")
+    # A context names coordinates, which the rows of a matrix do not have.
+    assert set(parameters) == set(NAMES) - {"context"}
+    assert Settings(**parameters) == Settings(rule="broad")
 
 
 @pytest.mark.parametrize(

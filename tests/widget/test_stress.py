@@ -31,6 +31,7 @@ TRAITS = {
     "shift": [True, False],
     "rule": ["boxplot", "boxplot", "broad", "broad", "resistant"],
     "transform": [None, "centred", "slope"],
+    "context": [None, None, "meter"],
     "false_rate": [0.007, 0.05],
     "exclude_removed": [True, False],
     "view": ["values", "difference"],
@@ -178,7 +179,7 @@ def stress(seed, folder):
 
 def main(seeds):
     warnings.simplefilter("ignore", ow.DataWarning)
-    background._PATIENCE_SECONDS = 0  # so that small data are analysed in the background too
+    background._WAIT_SECONDS = 0  # so that small data are analysed in the background too
     eviction.BUDGET_BYTES = 0
     sys.setswitchinterval(1e-4)
     errors = Errors()
