@@ -14,7 +14,7 @@ from .label_placement import NO_OBSTACLES, LabelRequest, PlacedLabel, place_labe
 from .layers import Area, Image, Lines, Markers
 from .lines import MOST_POINTS, points_in_view, running_mean, thinned, thinned_band
 from .scene import Scene
-from .viewport import Viewport
+from .viewport import Limits, Viewport
 
 _OBSTACLES_ON_A_LINE = 60
 
@@ -125,6 +125,20 @@ class CurveLayers:
             spots = list(zip(x[order], y[order], strict=True))
             requests.append(LabelRequest(curve, text, spots, side))
         return place_labels(requests, view, placed, obstacles=obstacles)
+
+
+def drawn_grid(scene: Scene, curve: int) -> Floats:
+    """The x at which each of a curve's points is drawn. ``curve`` is a position in the sample."""
+    if scene.time_shifts is None:
+        return scene.grid
+    shift = scene.time_shifts[scene.component, np.searchsorted(scene.members, curve)]
+    return scene.grid + np.nan_to_num(shift)
+
+
+def stretch_limits(scene: Scene, curve: int, first: int, last: int) -> Limits:
+    """The x range of these points of a curve's `drawn_grid`, out to halfway to their neighbours."""
+    x = np.pad(drawn_grid(scene, curve), 1, "reflect", reflect_type="odd")
+    return float(x[first : first + 2].mean()), float(x[last + 1 : last + 3].mean())
 
 
 def _obstacles_along(x: Floats, y: Floats, view: Viewport) -> Floats:

@@ -13,7 +13,7 @@ from .label_placement import shortened
 from .scene import Scene
 from .style import COMPANIONS, SUBJECT
 
-_SIGNS = {"keep": " ✓", "remove": " ✕"}
+_SIGNS = {"keep": " ✓", "remove": " ✕", "blank": " ∥"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,9 +64,9 @@ class Highlights:
         return self.undecided[~np.isin(self.undecided, list(self.colours))]
 
     def with_verdict(self, verdict: str) -> Ints:
-        """The curves whose verdict is this one, "keep" or "remove"."""
+        """The curves whose verdict is this one, "keep", "remove" or "blank"."""
         return np.array([c for c, made in self.verdicts.items() if made == verdict], np.intp)
 
     def label_with_verdict(self, scene: Scene, curve: int) -> str:
-        """A curve's shortened label, followed by ✓ if it is kept or ✕ if it is removed."""
+        """A curve's shortened label, followed by ✓ if it is kept, ✕ if removed or ∥ if blanked."""
         return shortened(scene.name(curve)) + _SIGNS.get(self.verdicts.get(curve, ""), "")

@@ -15,7 +15,9 @@ _STROKES = {
     "dash": ([-1, 1], [0, 0]),
     "keep": ([-1, -0.3, 1.1], [0, -0.8, 0.9]),
     "remove": ([-0.8, 0.8, np.nan, -0.8, 0.8], [-0.8, 0.8, np.nan, 0.8, -0.8]),
+    "blank": ([-0.7, -0.7, np.nan, 0.7, 0.7], [-1.2, 1.2, np.nan, -1.2, 1.2]),
 }
+VERDICT_SHAPES = ("keep", "remove", "blank")
 _MOST_UNTHINNED, _MOST_UNJOINED, _CELL_PIXELS = 500, 1500, 3
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..core.matrix import evenly
 from ..core.types import Floats
-from .curve_layers import CurveLayers
+from .curve_layers import CurveLayers, stretch_limits
 from .density import as_png, curve_density
 from .layers import Area, Image, Layer, Lines, Markers
 from .map_layers import OddnessMap
@@ -23,8 +23,18 @@ STYLE = (files(__package__) / "thumbnails.css").read_text(encoding="utf-8")
 _MOST_FLAGGED_LINES, _MOST_DOTS = 30, 3000
 
 
-def curve_svg(scene: Scene, curve: int, width: int, height: int, with_axes: bool = False) -> str:
-    """One curve against its band and baseline, with its odd stretch shaded."""
+def curve_svg(
+    scene: Scene,
+    curve: int,
+    width: int,
+    height: int,
+    with_axes: bool = False,
+    blanked: tuple[int, int, int] | None = None,
+) -> str:
+    """One curve against its band and baseline, with its odd stretch shaded.
+
+    ``blanked`` is the first point, last point and component of a stretch to draw in a dashed frame.
+    """
     band, baseline = scene.band(curve), scene.baseline(curve)
     values = np.concatenate([scene.curve(curve), *band, baseline])
     low, high = np.nan_to_num([np.fmin.reduce(values), np.fmax.reduce(values)])
@@ -37,6 +47,9 @@ def curve_svg(scene: Scene, curve: int, width: int, height: int, with_axes: bool
         "median expected" if scene.has_context else "median": layers.lines(baseline),
         "subject": layers.curves([curve]),
     }
+    if blanked and blanked[2] == scene.component:
+        ends = np.clip(stretch_limits(scene, int(scene.members[curve]), *blanked[:2]), *view.x)
+        picture["blanked"] = Area(ends, np.full(2, view.y[0]), np.full(2, view.y[1]))
     if with_axes:
         return _svg_with_axes(picture, view, _curve_ticks(scene, view))
     return _svg(_paint(picture, view), f"0 0 {width} {height}", 'preserveAspectRatio="none"')

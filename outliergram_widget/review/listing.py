@@ -39,11 +39,12 @@ class Search:
     filters: Mapping[str, str] = field(default_factory=dict)
     sort: str = ""
     descending: bool = False
+    like: tuple[int, ...] = ()  # a curve and those most like it, to list in place of the flags
 
     @property
     def narrows(self) -> bool:
-        """Whether there is a text to find or a filter. Sorting alone hides nothing."""
-        return bool(self.find.strip() or any(map(str.strip, self.filters.values())))
+        """Whether the list may hide flags. Sorting alone hides nothing."""
+        return bool(self.like or self.find.strip() or any(map(str.strip, self.filters.values())))
 
 
 class Listing:
@@ -160,7 +161,9 @@ class Listing:
         """
         decided = self._session.review.decisions
         others = np.array(list(dict.fromkeys([*self.near_misses.tolist(), *decided])), np.intp)
-        if sought := _search_form(search.find.strip()):
+        if search.like:
+            curves = np.array(search.like, np.intp)
+        elif sought := _search_form(search.find.strip()):
             names = self._session.label_texts
             hits = [curve for curve, name in enumerate(names) if sought in _search_form(name)]
             curves = np.array(sorted(hits, key=lambda curve: len(names[curve])), np.intp)

@@ -192,6 +192,8 @@ def _verdict_sections_html(
     if uses_context(listing.outcome):
         against = "its expected curve (dashed) and the band of its like curves"
     key = f"Each curve is drawn against {against}. Its odd stretch is shaded."
+    if session.review.stretches:
+        key += " A blanked stretch has a dashed frame."
     return [*parts[:1], _element("p", key, "quiet"), *parts[1:]] if parts else []
 
 
@@ -205,7 +207,7 @@ def _card_html(session: Session, listing: Listing, curve: int, view: str) -> str
     if home := listing.group_and_position(curve):
         key, in_group = home
         scene = listing.scenes.oddest_scene(listing.outcome, key, in_group, view)
-        picture = curve_svg(scene, in_group, 240, 100, with_axes=True)
+        picture = curve_svg(scene, in_group, 240, 100, with_axes=True, blanked=decision.stretch)
         why, findings = explanation(scene, in_group), scene.findings
         if findings.outlier[in_group]:
             oddness = f"oddness {score_text(findings.oddness[in_group])}"

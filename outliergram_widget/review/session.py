@@ -99,6 +99,7 @@ class Session:
         self._file: IO[bytes] | None = None
         self._loading = threading.Lock()  # two readers would move each other's place in the file
         self.review = Review()
+        self.dragged: dict[int, Stretch] = {}  # stretches that the user set before deciding
         self.history = History()
         self.new_curves = np.array([], np.intp)  # the positions of those new since last time
         self.reading_call = ""  # the call that reads the data, if they were uploaded
@@ -225,11 +226,11 @@ class Session:
         self.review.decide(decisions)
 
     def stretch_to_blank(self, curve: int, outcome: Outcome | None) -> Stretch:
-        """The curve's blanked stretch, or else its odd stretch, in the curve's own positions.
+        """The curve's blanked, dragged or else odd stretch, in the curve's own positions.
 
         Raises ValueError if the curve was not judged.
         """
-        if stretch := self.review[curve].stretch:
+        if stretch := self.review[curve].stretch or self.dragged.get(curve):
             return stretch
         stretch = _odd_stretch(outcome, curve) if outcome else None
         if outcome and not stretch and (found := self.with_all_curves(outcome)):

@@ -30,9 +30,9 @@ class Navigation:
         return self._state.shown
 
     def update_scopes(self, shown: ViewState) -> None:
-        """Work out which curves Keep and Remove cover, and which "Keep all the rest".
+        """Work out which curves a verdict covers, and which "Keep all the rest".
 
-        Keep and Remove cover the gallery's picks, a selection on view, or else the subject.
+        A verdict covers the gallery's picks, a selection on view, or else the subject.
         """
         state, n = self._state, shown.scene.sample.n
         targets = state.selected
@@ -43,7 +43,7 @@ class Navigation:
 
     def is_premature(self, action: Action, seen: Editions) -> bool:
         """Whether the action covers curves that it did not in the editions ``seen`` on screen."""
-        if action in ("keep", "remove"):
+        if action in ("keep", "remove", "blank"):
             return not self.targets.was_shown(seen["targets"])
         return action == "keep the rest" and not self.rest.was_shown(seen["rest"])
 
@@ -55,7 +55,7 @@ class Navigation:
     def act(self, action: Action) -> None:
         """Carry out the press of a toolbar button, or of its key."""
         self._state.hover(None)  # or a resting mouse would keep another curve lit up
-        if action in ("keep", "remove"):
+        if action in ("keep", "remove", "blank"):
             self._decide(self.targets.curves, action)
         elif action == "keep the rest":
             self._decide(self.rest.curves, "keep")

@@ -7,11 +7,11 @@ needs. ``curve`` is a position in the sample, and ``source`` identifies the data
 from collections.abc import Sequence
 from typing import Any, Literal, TypedDict
 
-Action = Literal["keep", "remove", "keep the rest", "undo", "next", "previous"]
+Action = Literal["keep", "remove", "blank", "keep the rest", "undo", "next", "previous"]
 
 
 class Editions(TypedDict):
-    """The editions of the `ActionScope` of Keep and Remove, and of "Keep all the rest"."""
+    """The editions of the `ActionScope` of the verdicts, and of "Keep all the rest"."""
 
     targets: int
     rest: int
@@ -40,6 +40,7 @@ class ToolbarPage(SubjectLine):
     listed: int
     rest: int
     about_rest: str
+    about_blank: str
     undo: bool
     gallery: bool
     find: str
@@ -48,10 +49,20 @@ class ToolbarPage(SubjectLine):
 
 
 class ReviewMessage(TypedDict, total=False):
-    """From toolbar.js and browser_bridge.js."""
+    """From toolbar.js and browser_bridge.js, and "back" from gallery.js."""
 
     type: Literal[
-        "act", "find", "first", "filter", "filters", "component", "gallery", "copies", "no storage"
+        "act",
+        "find",
+        "first",
+        "filter",
+        "filters",
+        "component",
+        "gallery",
+        "similar",
+        "back",
+        "copies",
+        "no storage",
     ]
     action: Action
     seen: Editions
@@ -111,11 +122,23 @@ class TablePage(Pager):
     rows: list[Row]
 
 
+class StretchMarks(TypedDict):
+    """The stretch of one curve that Blank covers."""
+
+    curve: int
+    source: int
+    ends: list[float]  # x values, halfway to the grid points outside it
+    text: str
+    state: Literal["odd", "dragged", "blanked"]
+
+
 class Card(TypedDict):
     curve: int
     name: str
     verdict: str | None
-    open: bool  # flagged and undecided
+    flagged: bool
+    open: bool  # waiting for a verdict
+    stretch: list[float]  # its ends as shares of the width, if the card is picked or blanked
     picked: bool
     subject: bool
 
@@ -129,6 +152,8 @@ class Section(TypedDict):
 class GalleryPage(Pager):
     source: int
     sections: list[Section]
+    similar: bool  # whether these are the curves most like one
+    opening: int  # counts the times that the gallery was opened
 
 
 class ListMessage(TypedDict, total=False):
@@ -149,7 +174,7 @@ class ListMessage(TypedDict, total=False):
 class PointerMessage(TypedDict, total=False):
     """From pointer.js."""
 
-    type: Literal["size", "hover", "leave", "click", "box", "zoom", "reset", "view"]
+    type: Literal["size", "hover", "leave", "click", "box", "zoom", "reset", "view", "stretch"]
     x: Any  # a share of the plot area's width; for "box" and "zoom", a pair of them
     y: Any
     width: int
@@ -158,6 +183,9 @@ class PointerMessage(TypedDict, total=False):
     edition: int
     extend: bool
     boxed: bool
+    curve: int
+    source: int
+    ends: tuple[float, float]  # of a dragged stretch, as x values
     view: str
 
 

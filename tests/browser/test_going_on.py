@@ -40,19 +40,39 @@ def test_no_decision_is_lost_and_only_a_corrected_day_is_asked_twice(notebook, t
         page.keyboard.press(key)
         expect(tab.status).to_contain_text(tally)
 
+    def drag_grip(end, hour):
+        """Let go of the stretch's left (0) or right (1) end at this hour."""
+        x, _ = tab.pixel("curves", hour, 5)
+        box = tab.panel("curves").locator(".ow-grip").nth(end).bounding_box()
+        start = box["x"] + (1 if end else box["width"] - 1), box["y"] + 8
+        tab.drag(start, (x, start[1]))
+
     upload(export(21))
     decide("r", "2024-01-0", "1 removed, 0 kept, 1 undecided")
     decide("r", "2024-01-0", "2 removed, 0 kept, 0 undecided")
     upload(export(28), "2 earlier decisions")
     expect(tab.status).to_contain_text("7 new curves, 1 flagged")
-    decide("k", "2024-01-25", "2 removed, 1 kept, 0 undecided")
+    drag_grip(0, -0.5)
+    drag_grip(1, 9.5)
+    expect(tab.panel("curves")).to_contain_text("to blank: 0")
+    decide("b", "2024-01-25", "2 removed, 1 blanked, 0 kept, 0 undecided")
     upload(last := export(31, correction=0.01), "3 earlier decisions")
     expect(page.get_by_role("alert")).to_contain_text("values have changed: 2024-01-09")
-    decide("k", "2024-01-09", "1 removed, 2 kept, 0 undecided")
+    decide("k", "2024-01-09", "1 removed, 1 blanked, 1 kept, 0 undecided")
+
+    page.get_by_role("cell", name="2024-01-25").click()
+    drag_grip(0, 6.5)
+    page.get_by_role("button", name="More like this").click()
+    expect(page.locator(".ow-card")).to_have_count(12)
+    expect(page.locator(".ow-card").first).to_contain_text("blanked")
+    page.get_by_role("button", name="Back to the flags").click()
+    expect(page.locator(".ow-table tr[aria-current=true]")).to_contain_text("2024-01-25")
 
     page.get_by_role("button", name="Save and export").click()
     with page.expect_download() as download:
         page.get_by_role("button", name="Your file, cleaned").click()
     kept = [line for line in last.splitlines(True) if not line.startswith("03.01.")]
+    blanked = tuple(f"25.01.2024 0{hour}" for hour in (7, 8, 9))
+    kept = [f"{line[:17]}\n" if line.startswith(blanked) else line for line in kept]
     assert download.value.path().read_text() == "".join(kept)
     assert download.value.suggested_filename == "meter-cleaned.csv"

@@ -1,7 +1,7 @@
 // What belongs to the widget as a whole: its keys, its errors, its height and the recovery copies.
 
 const ACTIONS = {
-  k: "keep", r: "remove", u: "undo",
+  k: "keep", r: "remove", b: "blank", u: "undo",
   n: "next", arrowright: "next", p: "previous", arrowleft: "previous",
 };
 const PREFIX = "outliergram-review:";

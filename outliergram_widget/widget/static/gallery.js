@@ -1,17 +1,20 @@
 // One page of small pictures. They are SVG that Python made from numbers alone.
 
-const SIGNS = { keep: "✓ kept", remove: "✕ removed" };
+const SIGNS = { keep: "✓ kept", remove: "✕ removed", blank: "∥ blanked" };
 
 function render({ model, el }) {
   const root = add(el, "div", "ow-gallery");
   const head = add(root, "div", "ow-line ow-quiet");
-  add(head, "span", "ow-grow", { textContent: "Click or Space to pick, Shift-click for a run, then Keep or Remove." });
+  const back = addButton(head, "‹ Back to the flags", "", () => model.send({ type: "back" }));
+  back.classList.add("ow-back");
+  add(head, "span", "ow-grow", { textContent: "Click or Space to pick, Shift-click for a run, then Keep, Remove or Blank." });
   const showPager = addPager(head, model);
   const body = add(root, "div", "ow-sections");
   body.onpointerleave = () => model.send({ type: "leave" });
   let order = [];
   let anchor = null;
   let layout = "";
+  let scrolledAt = null;
   const [cards, heads] = [new Map(), new Map()];
 
   const send = (message) => model.send({ source: model.get("page").source, ...message });
@@ -38,7 +41,9 @@ function render({ model, el }) {
         card.onpointerenter = () => send({ type: "hover", curve });
         card.dataset.curve = curve;
         const caption = add(card, "div", "ow-line");
-        cards.set(curve, { card, name: add(caption, "span", "ow-grow"), sign: add(caption, "em"), picture: add(card, "div") });
+        const frame = add(card, "div", "ow-frame");
+        const [picture, shade] = [add(frame, "div"), add(frame, "div", "ow-stretch")];
+        cards.set(curve, { card, name: add(caption, "span", "ow-grow"), sign: add(caption, "em"), picture, shade });
       }
     }
   }
@@ -59,20 +64,42 @@ function render({ model, el }) {
       button.textContent = `${verb} ${open.length} undecided${isSplit ? " on this page" : ""}`;
       button.onclick = () => send({ type: "pick", curves: open.map((card) => card.curve) });
       button.style.visibility = open.length ? "" : "hidden";
-      for (const { curve, name, verdict, picked, subject } of own) {
+      for (const { curve, name, verdict, flagged, stretch, picked, subject } of own) {
         const [parts, [svg, why]] = [cards.get(curve), pictures[curve] ?? ["", ""]];
         if (parts.svg !== svg) parts.picture.innerHTML = parts.svg = svg;
         parts.name.textContent = name;
-        parts.sign.textContent = SIGNS[verdict] ?? "";
+        parts.sign.textContent = SIGNS[verdict] ?? (page.similar && flagged ? "flagged" : "");
+        parts.shade.hidden = !stretch.length;
+        parts.shade.dataset.state = verdict === "blank" ? "blanked" : "odd";
+        Object.assign(parts.shade.style, { left: `${100 * stretch[0]}%`, right: `${100 * (1 - stretch[1])}%` });
         Object.assign(parts.card, { title: `${name}: ${why}`, ariaPressed: picked, ariaCurrent: subject });
         parts.card.dataset.verdict = verdict ?? "";
       }
     }
     showPager(page);
+    back.hidden = !page.similar;
+    scrollOnOpening();
+  }
+
+  // To the row of the first undecided card, once for each opening. That needs a size.
+  function scrollOnOpening() {
+    const { sections = [], similar, opening } = model.get("page");
+    if (!body.clientHeight || scrolledAt === (scrolledAt = opening)) return;
+    const first = sections.flatMap(({ cards }) => cards).find(({ open }) => open);
+    body.scrollTop = 0;
+    if (!first || similar) return;
+    const top = (part) => part.getBoundingClientRect().top;
+    body.scrollTop = top(cards.get(first.curve).card) - top(body) - body.querySelector(".ow-line").offsetHeight;
   }
 
   head.addEventListener("click", () => (body.scrollTop = 0));
-  return follow(model, ["page", "pictures"], draw);
+  const observer = new ResizeObserver(scrollOnOpening);
+  observer.observe(body);
+  const unfollow = follow(model, ["page", "pictures"], draw);
+  return () => {
+    unfollow();
+    observer.disconnect();
+  };
 }
 
 export default { render };

@@ -23,6 +23,12 @@ function render({ model, el }) {
   const box = document.createElement("div");
   box.className = "ow-box";
 
+  // The stretch that Blank covers, over the plot area, with a grip at each end.
+  const overlay = Object.assign(document.createElement("div"), { className: "ow-overlay" });
+  const shade = add(overlay, "div", "ow-stretch");
+  const grips = [0, 1].map(() => add(overlay, "div", "ow-grip", { title: "Drag to change what Blank covers" }));
+  let gripped = null;
+
   let panel = null;
   let drag = null;
   let lastBox = null;
@@ -75,6 +81,7 @@ function render({ model, el }) {
 
   // The answer to each message says what is under the mouse.
   function answered({ tip: lines }) {
+    showStretch(); // a dragged end snaps to the grid, even if the stretch stays the same
     tip.hidden = !lines || !mouse || Boolean(drag);
     if (!tip.hidden) {
       tip.replaceChildren();
@@ -94,7 +101,41 @@ function render({ model, el }) {
     mouse = null;
   }
 
+  function showStretch() {
+    const page = model.get("page");
+    const { stretch, limits } = gripped ?? page;
+    overlay.hidden = !stretch;
+    if (!stretch) return;
+    for (const [side, pixels] of Object.entries(page.margin)) overlay.style[side] = `${pixels}px`;
+    const [[low, high], isWhole] = [limits[0], !model.get("zoomed")];
+    const shares = stretch.ends.map((x) => (x - low) / (high - low)).sort((a, b) => a - b);
+    Object.assign(shade.style, { left: `${100 * clamp(shares[0])}%`, right: `${100 * (1 - clamp(shares[1]))}%` });
+    shade.hidden = shares[0] > 1 || shares[1] < 0;
+    shade.dataset.state = stretch.state;
+    grips.forEach((grip, at) => {
+      grip.style.left = `${100 * clamp(shares[at])}%`;
+      grip.hidden = !isWhole && shares[at] !== clamp(shares[at]);
+    });
+  }
+
+  function moveGrip(event) {
+    const [[low, high], { x }] = [gripped.limits[0], locate(event)];
+    const share = x + gripped.offset;
+    gripped.moved = true;
+    // Past the edge are the outermost points, but in a zoom also points that the user cannot see.
+    gripped.stretch.ends[gripped.end] = low + (model.get("zoomed") ? clamp(share) : share) * (high - low);
+    gripped.stretch.state = gripped.stretch.state === "odd" ? "dragged" : gripped.stretch.state;
+    showStretch();
+  }
+
   function down(event) {
+    if (grips.includes(event.target) && !event.button) {
+      const { stretch, limits } = structuredClone(model.get("page"));
+      const [end, [low, high]] = [grips.indexOf(event.target), limits[0]];
+      gripped = { stretch, limits, end, offset: clamp((stretch.ends[end] - low) / (high - low)) - locate(event).x };
+      panel.setPointerCapture(event.pointerId);
+      return leave();
+    }
     const start = locate(event);
     if (!inside(start) || event.button > 1) return;
     drag = { start, event, moved: false, pans: event.altKey || event.button === 1 };
@@ -103,8 +144,9 @@ function render({ model, el }) {
   }
 
   function move(event) {
+    if (gripped) return moveGrip(event);
     const at = locate(event);
-    if (!drag && !inside(at)) return leave();
+    if (!drag && (!inside(at) || grips.includes(event.target))) return leave();
     mouse = event;
     if (!drag) return stream({ type: "hover", ...at });
     tip.hidden = true;
@@ -116,6 +158,8 @@ function render({ model, el }) {
   }
 
   function up(event) {
+    if (gripped?.moved) model.send({ ...gripped.stretch, type: "stretch" });
+    gripped = null;
     if (!drag) return;
     const { start, moved, pans } = drag;
     const at = locate(event);
@@ -144,7 +188,7 @@ function render({ model, el }) {
     pointerdown: down,
     pointermove: move,
     pointerup: up,
-    pointercancel: () => (drag = null),
+    pointercancel: () => (drag = gripped = null),
     pointerleave: leave,
     wheel,
   };
@@ -153,7 +197,7 @@ function render({ model, el }) {
   // The panel is known only once this element is in the page, which is when it gets a size.
   const observer = new ResizeObserver(() => {
     if (!panel && (panel = el.closest(".ow-panel"))) {
-      panel.append(box, tip);
+      panel.append(overlay, box, tip);
       observer.observe(panel);
       for (const [name, listener] of Object.entries(listeners)) {
         panel.addEventListener(name, listener, { signal: stop.signal, passive: false });
@@ -181,7 +225,8 @@ function render({ model, el }) {
     const page = model.get("page");
     if (limitsDrawn !== (limitsDrawn = `${page.view} ${page.limits?.[0]}`) && !drag) showBox(null);
     Object.assign(title, { textContent: page.title ?? "", title: page.help ?? "" });
-    hint.textContent = hint.title = page.hint ?? "";
+    hint.textContent = hint.title = page.hint ?? page.stretch?.text ?? "";
+    showStretch();
     reset.disabled = !model.get("zoomed");
     (page.views ?? []).forEach((view, at) => {
       const choose = () => model.send({ type: "view", view });

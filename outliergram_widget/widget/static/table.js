@@ -29,7 +29,7 @@ function render({ model, el }) {
         add(cell, "span", "ow-glyph", { textContent: "●" });
         add(cell, "span");
       } else if (kind === "verdict") {
-        for (const value of ["keep", "remove"]) {
+        for (const value of ["keep", "remove", "blank"]) {
           const button = add(cell, "button", "ow-button", { textContent: value, value });
           button.onclick = () => {
             const pressed = button.getAttribute("aria-pressed") === "true";

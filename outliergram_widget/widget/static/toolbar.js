@@ -11,7 +11,10 @@ function render({ model, el }) {
   const why = add(subject, "span");
   const elsewhere = addButton(subject, "", "", () => send("component"));
   const aside = add(subject, "span", "ow-aside");
-  const aboutRest = add(subject, "span", "ow-about-rest");
+  const similar = addButton(subject, "More like this", "Show the curves most like this one, flagged or not", () => send("similar"));
+  similar.classList.add("ow-end");
+  const aboutRest = add(subject, "span", "ow-about ow-about-rest");
+  const aboutBlank = add(subject, "span", "ow-about ow-about-blank");
   const bar = add(el, "div", "ow-toolbar");
 
   // The underlined letter is the key.
@@ -26,6 +29,7 @@ function render({ model, el }) {
   const next = addAction("next", "", "Next", " ›", "The next listed curve");
   const keep = addAction("keep", "", "Keep", "", "Keep, and go to the next undecided flag");
   const remove = addAction("remove", "", "Remove", "", "Remove, and go to the next undecided flag");
+  const blank = addAction("blank", "", "Blank", "", "Keep the curve without its stretch, and go to the next undecided flag");
   const undo = addAction("undo", "", "Undo", "", "Take back the last decision");
   const rest = addButton(bar, "Keep all the rest", "", () => sendAction(model, el, "keep the rest"));
   rest.classList.add("ow-rest");
@@ -114,14 +118,16 @@ function render({ model, el }) {
     name.textContent = page.name;
     why.textContent = why.title = page.why;
     elsewhere.textContent = `Show ${page.elsewhere}`;
-    [name.hidden, elsewhere.hidden] = [!page.name, !page.elsewhere];
+    name.hidden = similar.hidden = !page.name;
+    elsewhere.hidden = !page.elsewhere;
     aside.textContent = page.refusal || page.selection;
     aboutRest.textContent = rest.ariaDescription = page.about_rest;
+    aboutBlank.textContent = blank.ariaDescription = page.about_blank;
     bar.editions = page.editions;
     fitSentence();
     previous.disabled = next.disabled = !page.listed;
-    keep.disabled = remove.disabled = !page.targets;
-    for (const button of [keep, remove]) {
+    for (const button of [keep, remove, blank]) {
+      button.disabled = !page.targets;
       button.lastChild.textContent = page.targets > 1 ? ` (${page.targets.toLocaleString("en")})` : "";
     }
     undo.disabled = !page.undo;

@@ -14,7 +14,7 @@ from ...display.label_placement import PlacedLabel
 from ...display.ticks import Ticks, number_ticks
 from ...display.viewport import Limits, Viewport
 from ..frontend import Pointer, stack
-from ..protocol import PointerMessage
+from ..protocol import PointerMessage, StretchMarks
 from ..state import State
 from ..view_state import NO_CURVES, ViewState
 from .canvas import INK, LABELS, MARGIN, Canvas, Style, set_ticks
@@ -31,6 +31,7 @@ class Heading(TypedDict, total=False):
     views: tuple[str, ...]  # a button for each value scale
     view: str
     suggested: dict[str, str]  # a value scale that would show more, and why
+    stretch: StretchMarks | None  # the subject's, with a grip at each end
 
 
 class PanelSetup(NamedTuple):
@@ -230,7 +231,7 @@ class Panel(ABC):
             shown.listing.column(key, one)[0] for key in ("odd_reason", "oddness", "verdict")
         )
         standing = reason if np.isnan(oddness) else f"{reason}, oddness {score_text(oddness)}"
-        standing += {"keep": ", kept", "remove": ", removed"}.get(verdict, "")
+        standing += {"keep": ", kept", "remove": ", removed", "blank": ", blanked"}.get(verdict, "")
         known = [
             f"{name}: {coordinate_text(sample, name, curve)}"
             for name in self.state.session.shown_coordinates[:_MOST_COORDINATES]

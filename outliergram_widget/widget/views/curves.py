@@ -16,6 +16,8 @@ from ...display.style import BAND, GREY, SUBJECT
 from ...display.ticks import Ticks
 from ...display.value_scale import VIEWS
 from ...display.viewport import Viewport
+from ..blank_stretch import drag_stretch, stretch_marks
+from ..protocol import PointerMessage
 from ..state import State
 from ..view_state import NO_CURVES, ViewState
 from .base_panel import Panel, PanelSetup
@@ -96,14 +98,32 @@ class CurvePanel(Panel):
         suggested = {best: _SUGGESTIONS[best]} if best in _SUGGESTIONS else {}
         subject_values = [] if subject is None else [_unsmoothed(shown, subject)]
         usual = [*scene.band(subject), scene.baseline(subject)]
+        stretch = None
+        if shown.subject is not None:
+            stretch = stretch_marks(self.state.session, shown, scene, shown.subject)
         return PanelSetup(
-            heading={"title": "Curves", "views": VIEWS, "view": scale.view, "suggested": suggested},
+            heading={
+                "title": "Curves",
+                "views": VIEWS,
+                "view": scale.view,
+                "suggested": suggested,
+                "stretch": stretch,
+            },
             limits=(scene.grid_limits, scale.limits(*usual, *subject_values)),
             axis_titles=scene.axis_titles,
             zoom_key=(shown.group_key, scene.component, scale.view, scene.transform),
             sample_key=scale,
             sample_follows_zoom=scene.curves_are_dense or len(scene.grid) > MOST_POINTS,
         )
+
+    def _handle_pointer(self, kind: str, message: PointerMessage) -> list[str] | None:
+        state, shown = self.state, self.state.shown
+        if kind != "stretch" or shown is None:
+            return super()._handle_pointer(kind, message)
+        if (message["source"], message["curve"]) != (id(state.session), shown.subject):
+            raise ValueError("Another curve came into view meanwhile, so no stretch was changed.")
+        drag_stretch(state, shown.scene, message["curve"], message["ends"])
+        return None
 
     def _axis_ticks(self, shown: ViewState, most_x: int, most_y: int) -> tuple[Ticks, Ticks]:
         return shown.scene.ticks(self.view, most_x, most_y)

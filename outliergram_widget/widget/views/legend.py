@@ -33,6 +33,7 @@ def legend(shown: ViewState) -> list[list[Entry]]:
         (len(highlights.selection) > 1, "dot hollow", INK, "selected"),
         ("keep" in verdicts, "keep", "", "kept"),
         ("remove" in verdicts, "remove", "", "removed"),
+        ("blank" in verdicts, "blank", "", "blanked"),
         (not classes, "dot small", GREY, "others"),
         (not scene.has_context, "line", INK, "median"),
         (not scene.has_context, "shade", BAND, "central band"),

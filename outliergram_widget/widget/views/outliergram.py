@@ -8,6 +8,7 @@ from ...core.types import Ints
 from ...display.label_placement import PlacedLabel
 from ...display.layers import Markers
 from ...display.lines import nearest_within_reach
+from ...display.markers import VERDICT_SHAPES
 from ...display.outliergram_layers import AXIS_TITLES, OutliergramLayers, outliergram_limits
 from ...display.style import GREY, SUBJECT
 from ...display.viewport import Viewport
@@ -102,7 +103,7 @@ class OutliergramPanel(Panel):
         highlights, layers, paint = shown.highlights, self._layers(shown), self.canvas.paint
         paint("parabola", layers.parabola())
         paint("boundary", layers.boundary())
-        decided = [layers.points(highlights.with_verdict(v), v, 3.4) for v in ("keep", "remove")]
+        decided = [layers.points(highlights.with_verdict(v), v, 3.4) for v in VERDICT_SHAPES]
         paint("decided", *decided)
         self._draw_flags(shown)
         others = highlights.selection[:-1]

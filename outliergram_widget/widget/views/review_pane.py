@@ -1,5 +1,7 @@
 """Under the panels: the legend, the subject's sentence, the buttons, and the table or gallery."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ...core.messages import counted
@@ -7,7 +9,9 @@ from ...core.types import Ints
 from ...display.coordinates import coordinates_of, texts_of
 from ...display.sentences import explanation
 from ...inputs.labels import as_text
-from ...review.listing import COORDINATE, DIRECTIONS
+from ...review.listing import COORDINATE, DIRECTIONS, Search
+from ...review.similar import similar_curves
+from ..blank_stretch import about_blank
 from ..frontend import BrowserBridge, Toolbar, stack
 from ..navigation import Navigation
 from ..protocol import Action, Editions, Filter, ReviewMessage, SubjectLine
@@ -18,7 +22,16 @@ from .gallery import Gallery
 from .legend import legend
 
 _MOST_CHOICES, _MOST_FILTERS = 30, 8
+_SIMILAR_CURVES = 11  # with the subject, two rows of cards
 _TOO_EARLY = "Pressed before this was shown: nothing decided."
+
+
+class _Place(NamedTuple):
+    """Where the user was in the review, before asking for similar curves."""
+
+    search: Search
+    subject: int
+    in_gallery: bool
 
 
 class ReviewPane:
@@ -26,9 +39,10 @@ class ReviewPane:
         self._state, self.navigation = state, Navigation(state)
         self._has_filters = False
         self._refused_at: Editions | None = None
+        self._way_back = _Place(Search(), 0, False)
         self.toolbar, self.table, self.gallery = Toolbar(), FlagTable(state), Gallery(state)
         self.box = stack(self.toolbar, self.table.rows)
-        for part in (self.toolbar, bridge):
+        for part in (self.toolbar, self.gallery.cards, bridge):
             part.on_message(state.guard(self._on_message))
         state.observe(lambda _: self._update(), "shown")
 
@@ -40,7 +54,7 @@ class ReviewPane:
         if kind == "act":
             self._act(message["action"], message.get("seen", self.navigation.editions))
         elif kind == "find":
-            state.change_search(find=message["text"])
+            state.change_search(find=message["text"], like=())
         elif kind == "first" and len(shown.rows):
             state.go_to(int(shown.rows[0]))
         elif kind == "filter":
@@ -53,7 +67,32 @@ class ReviewPane:
             odd = shown.scene.findings.odd_component[shown.highlights.subject]
             state.inputs.component = shown.scene.sample.components[odd]
         elif kind == "gallery":
-            self._show_gallery(message["open"])
+            if shown.search.like and not message["open"]:
+                self._go_back(self._way_back._replace(in_gallery=False))
+            else:
+                self._show_gallery(message["open"])
+        elif kind == "similar" and shown.subject is not None:
+            self._show_similar(shown, shown.subject)
+        elif kind == "back" and shown.search.like:
+            self._go_back(self._way_back)
+
+    def _show_similar(self, shown: ViewState, curve: int) -> None:
+        """Fill the gallery with a curve and those most like it, with none of them picked."""
+        like = (curve, *similar_curves(shown.outcome, curve, _SIMILAR_CURVES).tolist())
+        if not shown.search.like:
+            self._way_back = _Place(shown.search, curve, self.gallery.is_open)
+        with self._state.one_redraw():
+            self._state.select(NO_CURVES)
+            self._state.change_search(**vars(Search(like=like)))
+        self._show_gallery(True)
+
+    def _go_back(self, place: _Place) -> None:
+        """Return from the similar curves to the earlier list, and to the curve that led to them."""
+        self._has_filters |= bool(place.search.filters)  # no filter may act unseen
+        with self._state.one_redraw():
+            self._state.change_search(**vars(place.search))
+            self._state.go_to(place.subject)
+        self._show_gallery(place.in_gallery)
 
     def _act(self, action: Action, seen: Editions) -> None:
         """Carry out a press, or refuse it if it covers curves that were not yet on screen."""
@@ -71,6 +110,8 @@ class ReviewPane:
             # The curve that the review had come to is no pick of the user's.
             if is_open and len(self._state.selected) == 1:
                 self._state.select(NO_CURVES)
+        if is_open:
+            self.gallery.turn_to_first_undecided()
         self.box.children = [self.toolbar, self.gallery.cards if is_open else self.table.rows]
 
     def _update(self) -> None:
@@ -90,6 +131,7 @@ class ReviewPane:
             "listed": len(shown.rows),
             "rest": len(navigation.rest.curves),
             "about_rest": _keep_the_rest_text(shown, navigation.rest.curves),
+            "about_blank": about_blank(state.session, shown, navigation.targets.curves),
             "undo": state.session.review.can_undo,
             "gallery": self.gallery.is_open,
             "find": shown.search.find,
@@ -98,7 +140,7 @@ class ReviewPane:
         }
 
     def _selection_text(self, shown: ViewState, curves: Ints) -> str:
-        """A text such as "5 selected: 2 not flagged" on what Keep and Remove cover, or ""."""
+        """A text such as "5 selected: 2 not flagged" on what a verdict covers, or ""."""
         off_page = (~np.isin(curves, self.gallery.on_page)).sum() if self.gallery.is_open else 0
         if len(curves) < 2:
             return "Picked, but not on this page" if off_page else ""
@@ -135,6 +177,8 @@ class ReviewPane:
         """The sentence that says why there is no subject, and what to do next."""
         if len(ahead := shown.ahead) and (place := shown.listing.group_and_position(int(ahead[0]))):
             return f"No flag is waiting in this group. Next goes on to {as_text(place[0])}."
+        if shown.search.like:
+            return "Pick cards to see them here and decide on them, or go back."
         if len(shown.undecided):
             hidden = counted(len(shown.undecided), "undecided flag")
             return f"The search or filter hides {hidden}. Clear it to go on."
@@ -161,7 +205,7 @@ class ReviewPane:
         for key, title in (titles | {COORDINATE + name: name for name in names}).items():
             text, hint, choices = shown.search.filters.get(key, ""), "at least", []
             if key == "verdict":
-                choices = ["undecided", "keep", "remove"]
+                choices = ["undecided", "keep", "remove", "blank"]
             elif key == "odd_sign":
                 choices = list(DIRECTIONS)
             elif key != "oddness":
@@ -182,5 +226,6 @@ def _keep_the_rest_text(shown: ViewState, curves: Ints) -> str:
     if elsewhere := len(curves) - len(shown.in_group(curves)):
         text += f", {elsewhere:,} of them in other groups"
     if hidden := len(shown.undecided) - len(curves):
-        text += f", but not the {hidden:,} that the search or filter hides"
+        why = "are not among these" if shown.search.like else "the search or filter hides"
+        text += f", but not the {hidden:,} that {why}"
     return f"{text}."

@@ -5,6 +5,7 @@ import numpy as np
 from ...core.types import Ints
 from ...display.density import point_density
 from ...display.lines import nearest_within_reach
+from ...display.markers import VERDICT_SHAPES
 from ...display.style import GREY, SUBJECT
 from ...display.ticks import Ticks
 from ...display.timeline_layers import Timeline, timeline_axes
@@ -108,7 +109,7 @@ class TimelinePanel(Panel):
 
     def _draw_highlights(self, shown: ViewState) -> None:
         highlights, points, paint = shown.highlights, self._layers(shown).points, self.canvas.paint
-        paint("decided", *(points(highlights.with_verdict(v), v, 3) for v in ("keep", "remove")))
+        paint("decided", *(points(highlights.with_verdict(v), v, 3) for v in VERDICT_SHAPES))
         flags = highlights.uncoloured
         shape, width = ("ring", 1.2) if shown.classes else ("dot", 6 if len(flags) <= 60 else 3.5)
         paint("flags", points(flags, shape, 3.5), width=width)
