@@ -42,7 +42,9 @@ def test_no_decision_is_lost_and_only_a_corrected_day_is_asked_twice(notebook, t
 
     def drag_grip(end, hour):
         """Let go of the stretch's left (0) or right (1) end at this hour."""
-        x, _ = tab.pixel("curves", hour, 5)
+        tab.settle()
+        area = tab.panel("curves").locator(".plotarea_events").bounding_box()
+        x = area["x"] + area["width"] * hour / 23
         box = tab.panel("curves").locator(".ow-grip").nth(end).bounding_box()
         start = box["x"] + (1 if end else box["width"] - 1), box["y"] + 8
         tab.drag(start, (x, start[1]))
@@ -54,13 +56,14 @@ def test_no_decision_is_lost_and_only_a_corrected_day_is_asked_twice(notebook, t
     expect(tab.status).to_contain_text("7 new curves, 1 flagged")
     drag_grip(0, -0.5)
     drag_grip(1, 9.5)
-    expect(tab.panel("curves")).to_contain_text("to blank: 0")
+    expect(tab.panel("curves")).to_contain_text("to blank: 00:00 to 09:00")
     decide("b", "2024-01-25", "2 removed, 1 blanked, 0 kept, 0 undecided")
     upload(last := export(31, correction=0.01), "3 earlier decisions")
     expect(page.get_by_role("alert")).to_contain_text("values have changed: 2024-01-09")
     decide("k", "2024-01-09", "1 removed, 1 blanked, 1 kept, 0 undecided")
 
     page.get_by_role("cell", name="2024-01-25").click()
+    expect(tab.panel("curves")).to_contain_text("blanked: 00:00 to 09:00")
     drag_grip(0, 6.5)
     page.get_by_role("button", name="More like this").click()
     expect(page.locator(".ow-card")).to_have_count(12)
