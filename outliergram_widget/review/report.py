@@ -13,7 +13,7 @@ import numpy as np
 from ..analysis.pipeline import Outcome
 from ..core.messages import counted
 from ..core.types import Ints
-from ..display.captions import score_text
+from ..display.captions import score_text, span_text
 from ..display.coordinates import coordinate_text
 from ..display.expected import context_text, uses_context
 from ..display.map_layers import OddnessMap
@@ -207,7 +207,10 @@ def _card_html(session: Session, listing: Listing, curve: int, view: str) -> str
     if home := listing.group_and_position(curve):
         key, in_group = home
         scene = listing.scenes.oddest_scene(listing.outcome, key, in_group, view)
-        picture = curve_svg(scene, in_group, 240, 100, with_axes=True, blanked=decision.stretch)
+        drawn = scene
+        if decision.stretch:  # it may lie in another component than the one that is oddest now
+            drawn = listing.scenes.scene(listing.outcome, key, decision.stretch.component, view)
+        picture = curve_svg(drawn, in_group, 240, 100, with_axes=True, blanked=decision.stretch)
         why, findings = explanation(scene, in_group), scene.findings
         if findings.outlier[in_group]:
             oddness = f"oddness {score_text(findings.oddness[in_group])}"
@@ -215,6 +218,11 @@ def _card_html(session: Session, listing: Listing, curve: int, view: str) -> str
     verdict = decision.verdict or "undecided"
     header = _element("b", sample.labels.text(curve)) + _element("span", verdict, verdict)
     text = _element("p", why) + _element("p", " · ".join(facts), "quiet")
+    if stretch := decision.stretch:
+        part = (
+            f" in {as_text(sample.components[stretch.component])}" if sample.component_dim else ""
+        )
+        text += _element("p", f"Blanked{part} {span_text(sample, stretch.first, stretch.last)}.")
     note = _element("blockquote", decision.note) if decision.note else ""
     return f"<article><header>{header}</header>{picture}{text}{note}</article>"
 

@@ -10,6 +10,7 @@ import xarray as xr
 from driving import flags_in_groups, state_of
 from matplotlib.image import imread
 
+from outliergram_widget.review.decisions import Stretch
 from outliergram_widget.review.source_file import SourceFile
 
 
@@ -33,3 +34,14 @@ def test_the_map_of_a_cube_has_its_flag_in_the_right_cell(make_widget):
     opacity = imread(io.BytesIO(base64.b64decode(png)))[::-1, :, 3]
     cells = np.argwhere(opacity == 1) / opacity.shape * (10, 12)
     np.testing.assert_allclose(cells.mean(axis=0), (2.5, 9.5), atol=0.1)
+
+
+def test_a_blanked_stretch_is_drawn_and_named_in_its_own_component(make_widget):
+    parts = {"flow": flags_in_groups((0, 0, 0)), "pressure": flags_in_groups((1, 0, 0))}
+    w = make_widget(xr.Dataset(parts).isel(meter=np.arange(120)), components=list(parts))
+    state_of(w).session.blank(0, Stretch(6, 11, 0))
+    page = report(w)
+    outline = re.search(r'class="blanked" d="([^"]+)', page)[1]
+    hours = np.array(re.findall(r"[ML ]([\d.]+) [\d.]+", outline), float) / 240 * 23
+    np.testing.assert_allclose([hours.min(), hours.max()], [5.5, 11.5], atol=0.01)
+    assert "Blanked in flow from hour 6 to 11." in page

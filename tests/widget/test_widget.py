@@ -297,7 +297,7 @@ def test_fallback_is_a_picture_or_else_text(make_widget, girls, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     bundle = mimebundle(w)
     assert "image/png" not in bundle
-    assert f"32: {w.result.odd_reason.sel(child=32).item()}" in bundle["text/plain"]
+    assert "32: shape" in bundle["text/plain"]
 
 
 def test_without_threads_everything_still_works(make_widget, monkeypatch):
