@@ -105,9 +105,18 @@ def test_a_model_calendar_is_time():
     np.testing.assert_allclose(slopes[:, 3], np.arange(1, 7))
 
 
+def test_a_damaged_matlab_file_is_refused_before_it_crashes_scipy():
+    savemat(file := io.BytesIO(), {"trials": VALUES})
+    content = bytearray(file.getvalue())
+    content[content.index(b"trials") + 8] = 0  # the type of its numbers
+    assert "damaged" in attempt(bytes(content))[1]
+
+
 def test_matlab():
     savemat(file := io.BytesIO(), {"trials": VALUES, "t": np.arange(8), "fs": 5, "who": "Ann"})
     np.testing.assert_array_equal(ow.read_curves(file.getvalue()), VALUES)
     np.testing.assert_array_equal(ow.read_curves(file.getvalue(), layout="columns"), VALUES.T)
+    savemat(file := io.BytesIO(), {"x": VALUES, "z": VALUES * 1j}, do_compression=True)
+    np.testing.assert_array_equal(ow.read_curves(file.getvalue()), VALUES)
     savemat(file := io.BytesIO(), {"study": {"trials": VALUES}})
     assert "no plain matrix: 'study'" in attempt(file.getvalue())[1]

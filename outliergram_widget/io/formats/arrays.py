@@ -3,6 +3,8 @@
 import io
 import math
 import re
+import struct
+import zlib
 from collections.abc import Hashable, Iterator, Mapping
 from contextlib import contextmanager
 
@@ -64,7 +66,7 @@ def open_numpy(content: bytes) -> xr.Dataset:
 
 def open_matlab(content: bytes, limits: Limits) -> xr.Dataset:
     """The numeric arrays of a .mat file, as `open_numpy` gives them. A vector has one dimension."""
-    from scipy.io import loadmat, whosmat  # slow to import
+    from scipy.io.matlab import loadmat, varmats_from_mat, whosmat  # slow to import
 
     with explain_damage("This MATLAB file is damaged or cut short: {}"):
         held = whosmat(io.BytesIO(content))
@@ -75,8 +77,28 @@ def open_matlab(content: bytes, limits: Limits) -> xr.Dataset:
                 f"This MATLAB file has no plain matrix: {quoted(name for name, _, _ in held)}.",
                 hint="Load a struct or a cell array with scipy.io.loadmat, and pass it to detect.",
             )
-        loaded = loadmat(io.BytesIO(content), variable_names=list(sizes), squeeze_me=True)
-    return _as_dataset({name: loaded[name] for name in sizes})
+        parts = varmats_from_mat(io.BytesIO(content))  # a file for each variable
+        loaded = {
+            name: loadmat(part, squeeze_me=True)[name]
+            for name, part in parts
+            if name in sizes and _holds_real_numbers(part.getvalue())
+        }
+    return _as_dataset(loaded)
+
+
+def _holds_real_numbers(content: bytes) -> bool:
+    """Whether a .mat file's one matrix is not complex. Raises on damage that would crash SciPy."""
+    order = "<" if content[126:128] == b"IM" else ">"
+    head = content[128:2128]
+    if struct.unpack_from(order + "I", head)[0] == 15:  # compressed
+        head = zlib.decompressobj().decompress(head[8:], 2000)
+    at, (flags,) = 24, struct.unpack_from(order + "I", head, 16)
+    for _ in ("shape", "name"):
+        kind, size = struct.unpack_from(order + "II", head, at)
+        at += 8 if kind >> 16 else 8 + -(-size // 8) * 8  # a short part lies within its tag
+    if struct.unpack_from(order + "I", head, at)[0] & 0xFFFF not in (*range(1, 8), 9, 12, 13):
+        raise ValueError("its numbers are of no known type")
+    return not flags & 0x800
 
 
 def _as_dataset(arrays: Mapping[str, object]) -> xr.Dataset:
