@@ -123,7 +123,9 @@ def next_view_state(
         undecided,
         bookmark,
     )
-    candidates = selection[-1:] if len(selection) else shown.in_group(shown.ahead)
+    # Among similar curves, the panels go on showing the one that they resemble.
+    waiting = np.array(search.like[:1]) if search.like else shown.ahead
+    candidates = selection[-1:] if len(selection) else shown.in_group(waiting)
     subject = int(candidates[0]) if len(candidates) else None
     earlier = before.highlights if before and before.group_key == inputs.group else None
     # With a context, other flags would be read against an expected curve that is not theirs.

@@ -97,6 +97,10 @@ def test_similar_curves_are_decided_on_and_the_way_back_restores_the_list(w):
     act(w, "remove")
     assert list(w.decisions) == [int(unflagged["name"])]
     assert [int(card["name"]) for card in cards(w)] == names
+    act(w, "undo")
+    w.mark(3, "keep")
+    assert toolbar(w)["name"].startswith("child 3 ")
+    w.undo()
     tell(gallery, "back")
     assert (toolbar(w)["gallery"], toolbar(w)["listed"], w.selected) == (False, 3, [3])
     assert problem(w) == ""

@@ -56,7 +56,7 @@ function render({ model, el }) {
     };
     return field;
   }
-  const find = addField(bar, { placeholder: "Find a curve", ariaLabel: "Find a curve" }, (text, go) => {
+  const find = addField(bar, { placeholder: "Find", title: "Find a curve", ariaLabel: "Find a curve" }, (text, go) => {
     send("find", { text });
     if (go && text) send("first");
   });
