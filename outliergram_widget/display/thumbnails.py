@@ -112,7 +112,8 @@ def _paint(picture: Mapping[str, Layer | None], view: Viewport) -> str:
                 rows = np.broadcast_arrays(*np.atleast_2d(x, y))
                 paths = [_line_path(xs, ys, view) for xs, ys in zip(*rows, strict=True)]
             case Area(x, lower, upper):
-                paths = [_line_path(np.r_[x, x[::-1]], np.r_[upper, lower[::-1]], view)]
+                outline = _line_path(np.r_[x, x[::-1]], np.r_[upper, lower[::-1]], view)
+                paths = [f"{outline}Z"] if outline else []
             case Markers(x, y):
                 paths = [_dots_path(x, y, view)]
             case Image(rgba):
