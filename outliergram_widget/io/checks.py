@@ -56,6 +56,8 @@ def check_sample(curves: Curves, table: Table | None, plan: Plan, given: Plan) -
         return
     if not plan.period:
         _check_pattern(array.get_index(array.dims[-1]), "points", table, plan)
+    if table and array.ndim == 2 and (remark := _remark_on_repeats(array, table, plan, given)):
+        plan.doubt(remark.text, *remark.offers, hint=remark.hint)
     is_chosen = plan.layout == "columns" and given.value
     if array.ndim == (3 if plan.period else 2) and not is_chosen:
         labels = array.get_index(array.dims[0])
@@ -67,6 +69,40 @@ def check_sample(curves: Curves, table: Table | None, plan: Plan, given: Plan) -
                 "be ranked against each other.",
                 hint="Choose like ones with where=." if table else "",
             )
+
+
+def _remark_on_repeats(
+    curves: xr.DataArray, table: Table, plan: Plan, given: Plan
+) -> Remark | None:
+    """A remark if guessed curves are all the same, are constant columns, or share few labels."""
+    rows, labels = curves.to_numpy(), curves.get_index(curves.dims[0])
+    if given.value or len(rows) < 3 or rows.shape[1] < 4:
+        return None
+    if plan.layout == "long" and np.isfinite(rows[0]).any():
+        if not all(np.array_equal(row, rows[0], equal_nan=True) for row in rows):
+            return None
+        keys = [*table.columns_for("curve"), *table.columns_for("along")]
+        others = [c.name for c in measured_columns(table, keys) if c.name != plan.value]
+        text = f"All curves are the same, so {plan.value!r} may be a counter and not the values."
+        return Remark(text, *choices("value", others))
+    if plan.layout == "columns" and not plan.period and rows.shape[1] > 20:
+        is_constant = np.fmin.reduce(rows, axis=1) == np.fmax.reduce(rows, axis=1)
+        names = [c.name for c in value_columns(table, plan)]
+        if is_constant.any() and len(names) == len(rows):
+            constant = [name for name, wanted in zip(names, is_constant, strict=True) if wanted]
+            return Remark(
+                f"Taken as curves, but never changing: {quoted(constant, 4)}. Settings and codes "
+                "look like this, so other columns may be no curves either.",
+                offer("leave those out", drop=[*plan.drop, *constant]),
+                hint="Or name the curves with value=[...].",
+            )
+    if plan.layout == "rows" and not given.curve and len(rows) >= 5 * labels.nunique() > 50:
+        return Remark(
+            f"The {len(rows):,} rows have only {labels.nunique():,} labels. Each row was taken as "
+            "a curve. If a curve goes on over several rows, make the table long first.",
+            offer("each row is a curve", curve=plan.curve),
+        )
+    return None
 
 
 def _check_gaps(curves: xr.DataArray, plan: Plan) -> None:
