@@ -244,9 +244,9 @@ def _describe_shape(odd: _Deviation) -> str:
     away = total / count
     far = odd.argmax_in_stretch(np.abs(away))
     near = int((away * np.sign(away[far])).argmin())
-    if np.abs(away).max() > 1.25 * abs(away[far]):  # the eye goes to the larger gap first
-        far = int(np.abs(away).argmax())
-        near = odd.argmax_in_stretch(-away * np.sign(away[far]))
+    is_larger_elsewhere = np.abs(away).max() > 1.25 * abs(away[far])
+    if is_larger_elsewhere:  # the eye goes to the larger gap first, and then to the stretch
+        far, near = int(np.abs(away).argmax()), far
 
     def clause(at: int, median: str) -> str:
         gap = odd.gap_text(np.abs(np.arange(len(away)) - at) <= reach)
@@ -254,7 +254,7 @@ def _describe_shape(odd: _Deviation) -> str:
 
     again = "expected" if odd.like else "it"
     share = away[near] / (away[far] or 1.0)
-    if abs(share) < 0.05:
+    if abs(share) < 0.05 and not is_larger_elsewhere:
         rest = f"but {'as expected' if odd.like else 'level with it'} around {odd.point_text(near)}"
     elif share > 0:
         rest = f"{'but only' if share < 0.6 else 'and'} {clause(near, again)}"
@@ -293,6 +293,9 @@ def _excursion_describer(noun: str, sign: int) -> Callable[[_Deviation], str | N
     def describe(odd: _Deviation) -> str | None:
         at = odd.argmax_in_stretch(sign * odd.away)
         if sign * odd.score[at] <= _CLOSE or odd.prominence(sign) < 0.25 * abs(odd.away[at]):
+            return None
+        below_top = (sign * (odd.values - odd.values[at]))[odd.inside].max()
+        if below_top > 2 * abs(odd.away[at]):  # the gap lies on the flank of a larger slope
             return None
         height = f"{odd.amount_text(abs(odd.away[at]))} {_above_or_below(sign)} the median"
         if np.count_nonzero(odd.inside) == 1:

@@ -84,7 +84,7 @@ def _remark_on_repeats(
         keys = [*table.columns_for("curve"), *table.columns_for("along")]
         others = [c.name for c in measured_columns(table, keys) if c.name != plan.value]
         text = f"All curves are the same, so {plan.value!r} may be a counter and not the values."
-        return Remark(text, *choices("value", others))
+        return Remark(text, *choices("value", others)) if others else None
     if plan.layout == "columns" and not plan.period and rows.shape[1] > 20:
         is_constant = np.fmin.reduce(rows, axis=1) == np.fmax.reduce(rows, axis=1)
         names = [c.name for c in value_columns(table, plan)]

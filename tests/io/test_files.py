@@ -30,7 +30,7 @@ def assert_is_the_sample(curves):
     [
         WIDE,
         *(WIDE.encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32")),
-        gzip.compress(WIDE.encode()),
+        gzip.compress(WIDE.encode(), mtime=0),  # or the test's name changes with the clock
         io.StringIO(WIDE),
         unicodedata.normalize("NFD", WIDE),
         *(WIDE.replace("\n", end) for end in ("\r\n", "\r", "\r\r\n", "\n\n", ",,\n")),
