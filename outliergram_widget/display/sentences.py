@@ -249,8 +249,13 @@ def _describe_shape(odd: _Deviation) -> str:
         far, near = int(np.abs(away).argmax()), far
 
     def clause(at: int, median: str) -> str:
-        gap = odd.gap_text(np.abs(np.arange(len(away)) - at) <= reach)
-        return f"{gap} {_above_or_below(away[at])} {median} around {odd.point_text(at)}"
+        """The gap at the furthest point near ``at``. A mean of a zigzag could not be seen."""
+        points = np.arange(len(away))
+        at = int(
+            np.where(np.abs(points - at) <= reach, np.sign(away[at]) * odd.away, -np.inf).argmax()
+        )
+        side = _above_or_below(odd.away[at])
+        return f"{odd.gap_text(points == at)} {side} {median} around {odd.point_text(at)}"
 
     again = "expected" if odd.like else "it"
     share = away[near] / (away[far] or 1.0)
