@@ -46,7 +46,10 @@ def circumstances(factors: tuple[Factor, ...], coordinates: list[Coordinate]) ->
 
 def root_mean_square(rows: Floats) -> Floats:
     """Each row's size, without its gaps; 0 if nothing is observed."""
-    return np.sqrt(mean_along(np.square(rows)))
+    squares = np.einsum("ij,ij->i", rows, rows) / max(rows.shape[1], 1)
+    has_gaps = np.isnan(squares)
+    squares[has_gaps] = mean_along(np.square(rows[has_gaps]))
+    return np.sqrt(squares)
 
 
 class Chooser:

@@ -58,14 +58,15 @@ class Search:
         self.reference, points = reference, reference.points
         known = np.flatnonzero(~np.isnan(points).any(axis=1))
         self._order = known[np.lexsort((content[known], *points[known].T))]
-        is_new = np.diff(points[self._order], axis=0, prepend=np.nan).any(axis=1)
+        ordered = points[self._order]
+        is_new = np.diff(ordered, axis=0, prepend=np.nan).any(axis=1)
         positions = np.arange(len(known))
         among_equals = positions - np.maximum.accumulate(positions * is_new)
         # Multiples of the golden ratio scatter the curves, so that content picks no neighbour.
         self._tie_breaks = np.zeros(len(points))
         self._tie_breaks[self._order] = (among_equals * 0.6180339887 % 1) * _TIE_WIDTH
-        spread_out = np.column_stack([points, self._tie_breaks])[self._order]
-        self._tree = KDTree(spread_out, balanced_tree=False, compact_nodes=False)
+        spread_out = np.column_stack([ordered, self._tie_breaks[self._order]])
+        self._tree = KDTree(spread_out, leafsize=64, balanced_tree=False, compact_nodes=False)
 
     def around_reference(self, curves: Ints) -> Neighbours:
         """The neighbours of these reference curves. None is its own neighbour."""
@@ -174,7 +175,8 @@ class Weights:
         """The expected curves, one a row; NaN at points where no neighbour was observed."""
         is_observed = ~np.isnan(reference)
         if is_observed.all():
-            expected = self._whole_matrix @ reference
+            whole, reference = self._whole, np.ascontiguousarray(reference)
+            expected = by_blocks(lambda at: self._matrix(whole, at) @ reference, len(whole))
             expected[self.curves[:, 0] < 0] = np.nan
             return expected
         mean, trend = self._matrix(self.mean), self._matrix(self.trend)
@@ -185,11 +187,12 @@ class Weights:
         return level + (trend @ values - level * (trend @ observed)) * (total > 0.5)
 
     @cached_property
-    def _whole_matrix(self) -> csr_array:
-        return self._matrix(self.mean + self.trend)
+    def _whole(self) -> Floats:
+        """The mean and the trend weights together."""
+        return self.mean + self.trend
 
-    def _matrix(self, weights: Floats) -> csr_array:
-        """The weights as a sparse (curves, reference curves) matrix."""
-        count, width = self.curves.shape
-        columns, starts = np.maximum(self.curves, 0).ravel(), width * np.arange(count + 1)
-        return csr_array((weights.ravel(), columns, starts), (count, self.reference_size))
+    def _matrix(self, weights: Floats, at: slice = slice(None)) -> csr_array:
+        """The weights of some curves as a sparse (curves, reference curves) matrix."""
+        count, width = self.curves[at].shape
+        columns, starts = np.maximum(self.curves[at], 0).ravel(), width * np.arange(count + 1)
+        return csr_array((weights[at].ravel(), columns, starts), (count, self.reference_size))
