@@ -10,11 +10,18 @@ import shutil
 import sys
 import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import TypeVar
+
+Value = TypeVar("Value")
 
 _LOCK_TIMEOUT_SECONDS = 5.0
 _RETRY_SECONDS = 0.002
+# Windows denies access to a file while a virus scanner, an indexer or another widget has it open.
+_DENIALS_CAN_PASS = sys.platform == "win32"
+_WRITE_PATIENCE_SECONDS = 2.0
+_READ_PATIENCE_SECONDS = 0.1  # short, since a widget reads its file several times a second
 
 
 def resolved(path: str | os.PathLike[str]) -> Path:
@@ -25,7 +32,7 @@ def resolved(path: str | os.PathLike[str]) -> Path:
 def read_or_empty(path: Path) -> bytes:
     """The file's bytes, or ``b""`` if there is no file."""
     try:
-        return path.read_bytes()
+        return _retried(path.read_bytes, _READ_PATIENCE_SECONDS)
     except FileNotFoundError:
         return b""
 
@@ -42,9 +49,10 @@ def write_atomically(path: str | os.PathLike[str], content: bytes) -> None:
             os.fsync(file.fileno())
         if target.is_file():
             shutil.copymode(target, temporary)
-        temporary.replace(target)
+        _replace(temporary, target)
     finally:
-        temporary.unlink(missing_ok=True)
+        with contextlib.suppress(OSError):  # it would hide why the write failed
+            temporary.unlink()
 
 
 def back_up(path: Path) -> Path:
@@ -78,6 +86,27 @@ def locked(path: Path) -> Iterator[None]:
             os.close(handle)
 
 
+def _retried(action: Callable[[], Value], seconds: float) -> Value:
+    """Call ``action``. On Windows, try again for so many seconds while access is denied."""
+    deadline = time.monotonic() + seconds
+    while _DENIALS_CAN_PASS and time.monotonic() < deadline:
+        with contextlib.suppress(PermissionError):
+            return action()
+        time.sleep(_RETRY_SECONDS)
+    return action()
+
+
+def _replace(source: Path, target: Path) -> None:
+    """Move ``source`` over ``target``, or raise an error that names the user's file."""
+    try:
+        _retried(lambda: source.replace(target), _WRITE_PATIENCE_SECONDS)
+    except PermissionError as error:
+        raise PermissionError(
+            f"{target.name} is open in another program, or is read-only. "
+            "Close it there, or save under another name."
+        ) from error
+
+
 def _require_folder(path: Path) -> None:
     """Raise FileNotFoundError unless the folder that is to hold this file exists."""
     if not path.parent.is_dir():
@@ -86,7 +115,7 @@ def _require_folder(path: Path) -> None:
 
 def _acquire(lock: Path) -> int | None:
     """Open and lock the lock file. Returns its descriptor, or None if another writer has it."""
-    handle = _open_lock_file(lock)
+    handle = _retried(lambda: _open_lock_file(lock), _WRITE_PATIENCE_SECONDS)
     with contextlib.suppress(FileNotFoundError):
         # The last holder may have deleted the file since it was opened.
         if _try_lock(handle) and os.path.samestat(os.fstat(handle), lock.stat()):
