@@ -44,7 +44,7 @@ def mixture(share: float, n: int = 200) -> np.ndarray:
 
 
 CLEAN: dict[str, Callable[[], np.ndarray]] = {
-    "t₃ tails": lambda: noise(200) / np.sqrt(rng.chisquare(3, (200, 1)) / 3),
+    "t(3) tails": lambda: noise(200) / np.sqrt(rng.chisquare(3, (200, 1)) / 3),
     "two groups, 5 to 2": lambda: mixture(2 / 7),
     "peaks at varying times": lambda: peaks(200, 0.02),
     "the same without noise": lambda: peaks(200, 0),

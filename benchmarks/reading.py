@@ -168,7 +168,9 @@ def upload(path: Path, answer: Any) -> None:
         if screen.page and screen.page["is_usable"]:
             tell(screen, "use", edition=screen.page["edition"])
     refusal = problem(w) or (screen.page and screen.page["messages"][0]["text"])
-    peak = int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) / 1000
+    peak = (
+        int(Path("/proc/self/status").read_text("utf-8").partition("VmHWM:")[2].split()[0]) / 1000
+    )
     outcome = f"refused: {refusal[:40]}" if refusal else "opened"
     answer.put([outcome, f"{time.perf_counter() - start:.1f}", f"{peak:.0f}"])
 

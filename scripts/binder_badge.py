@@ -23,7 +23,9 @@ def launch_address(remote: str) -> str:
 
 
 def main() -> None:
-    git = subprocess.run(["git", "remote", "get-url", "origin"], capture_output=True, text=True)
+    git = subprocess.run(
+        ["git", "remote", "get-url", "origin"], capture_output=True, encoding="utf-8"
+    )
     if git.returncode:
         sys.exit("There is no remote yet. Add one with `git remote add origin ADDRESS`.")
     badge = (
@@ -33,7 +35,7 @@ def main() -> None:
     text, found = PLACE.subn(lambda m: f"{m[1]}\n{badge}\n{m[2]}", readme.read_text("utf-8"))
     if not found:
         sys.exit("README.md has lost its <!-- binder --> and <!-- /binder --> comments.")
-    readme.write_text(text, "utf-8")
+    readme.write_text(text, "utf-8", newline="\n")
     print(badge)
 
 

@@ -112,7 +112,7 @@ class Server:
         environment["PATH"] = f"{Path(python).parent}{os.pathsep}{environment['PATH']}"
         news = Path(folder, homes[0], "lab/user-settings/@jupyterlab/apputils-extension")
         news.mkdir(parents=True, exist_ok=True)
-        (news / "notification.jupyterlab-settings").write_text('{"fetchNews": "false"}')
+        (news / "notification.jupyterlab-settings").write_text('{"fetchNews": "false"}', "utf-8")
         if app == "voila":
             command = ["voila", str(self.root), "--Voila.ip=127.0.0.1", f"--token={self.token}"]
         else:
@@ -127,7 +127,7 @@ class Server:
                 "--LabApp.extension_manager=readonly",
             ]
         self._log = Path(folder, "server.log")
-        with self._log.open("w") as log:
+        with self._log.open("w", encoding="utf-8") as log:
             self._process = subprocess.Popen(
                 [python, "-m", *command, "--no-browser", f"--port={port}"],
                 env=environment,
@@ -145,7 +145,7 @@ class Server:
                     return
             time.sleep(0.2)
         self.stop()
-        raise RuntimeError(f"Jupyter did not start:\n{self._log.read_text()}")
+        raise RuntimeError(f"Jupyter did not start:\n{self._log.read_text('utf-8')}")
 
     def api(self, path, method="GET"):
         request = urllib.request.Request(f"{self.url}/api/{path}?token={self.token}", method=method)

@@ -193,7 +193,7 @@ def test_detect_loads_no_drawing_library():
         "import sys, outliergram_widget as ow; ow.detect(ow.datasets.el_nino());"
         "print(sorted({'bqplot', 'matplotlib', 'ipywidgets', 'sklearn'} & set(sys.modules)))"
     )
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+    assert subprocess.check_output([sys.executable, "-c", code], encoding="locale").strip() == "[]"
 
 
 def test_a_missing_extra_says_what_to_install(girls, monkeypatch):

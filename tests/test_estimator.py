@@ -155,7 +155,7 @@ sys.modules["sklearn"] = None
 pydoc.render_doc(ow)
 ow.OutliergramDetector()
 """
-    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, encoding="locale")
     assert "pip install scikit-learn" in done.stderr.splitlines()[-1]
 
 

@@ -19,7 +19,7 @@ print(w._repr_mimebundle_()["text/plain"])
 
 
 def run(*command, **options):
-    done = subprocess.run(command, capture_output=True, text=True, **options)
+    done = subprocess.run(command, capture_output=True, encoding="locale", **options)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
 
@@ -68,7 +68,7 @@ def test_badge_comes_from_the_remote(repository, remote):
 
 
 def test_a_failed_download_does_not_break_the_binder_build(tmp_path):
-    (tmp_path / "python").write_text("#!/bin/sh\nexit 1\n")
+    (tmp_path / "python").write_text("#!/bin/sh\nexit 1\n", "utf-8")
     (tmp_path / "python").chmod(0o755)
     environment = os.environ | {"PATH": f"{tmp_path}:{os.environ['PATH']}"}
     assert "could not be cached" in run("bash", ROOT / "binder" / "postBuild", env=environment)

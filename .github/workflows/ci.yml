@@ -40,5 +40,3 @@ jobs:
           python-version: "3.12"
       - run: python -m pip install -e ".[test]"
       - run: python -m pytest -m "not browser and not install"
-        env:
-          PYTHONUTF8: "1"

@@ -24,7 +24,7 @@ def test_no_decision_is_lost_and_only_a_corrected_day_is_asked_twice(notebook, t
     page = tab.page
 
     def upload(text, offer=""):
-        (tmp_path / "meter.csv").write_text(text)
+        (tmp_path / "meter.csv").write_text(text, "utf-8")
         page.locator("input[type=file]").first.set_input_files(tmp_path / "meter.csv")
         page.get_by_role("button", name="one curve a day").click()
         expect(page.get_by_role("alert")).to_have_count(0)
@@ -77,5 +77,5 @@ def test_no_decision_is_lost_and_only_a_corrected_day_is_asked_twice(notebook, t
     kept = [line for line in last.splitlines(True) if not line.startswith("03.01.")]
     blanked = tuple(f"25.01.2024 0{hour}" for hour in (7, 8, 9))
     kept = [f"{line[:17]}\n" if line.startswith(blanked) else line for line in kept]
-    assert download.value.path().read_text() == "".join(kept)
+    assert download.value.path().read_text("utf-8") == "".join(kept)
     assert download.value.suggested_filename == "meter-cleaned.csv"

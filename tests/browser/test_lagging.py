@@ -157,7 +157,7 @@ def the_example_chosen_last_opens(tab):
 def every_edit_of_a_reading_counts(tab, tmp_path):
     page = tab.page
     rows = [f"c{k},{k},{k * k},{-9 if k == 2 else 3 * k},{k % 3}" for k in range(9)]
-    (tmp_path / "a.csv").write_text("\n".join(["id,1,2,3,4", *rows]))
+    (tmp_path / "a.csv").write_text("\n".join(["id,1,2,3,4", *rows]), "utf-8")
     page.locator(".ow-root input[type=file]").first.set_input_files(tmp_path / "a.csv")
     page.get_by_role("button", name="Check the reading").click()
     page.get_by_text("Lines, numbers, dates").click()

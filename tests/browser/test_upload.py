@@ -30,7 +30,7 @@ def test_upload_review_and_export(notebook, tmp_path, girls):
         tab.python("w.cleaned('keep').values.tolist()") == girls.drop_sel(child=32).values.tolist()
     )
 
-    (tmp_path / "bad.csv").write_text("id,1,2\na,1,oops\nb,1,2\n")
+    (tmp_path / "bad.csv").write_text("id,1,2\na,1,oops\nb,1,2\n", "utf-8")
     upload.set_input_files(tmp_path / "bad.csv")
     expect(page.get_by_role("alert")).to_contain_text("'oops' is not a number")
     page.get_by_role("button", name="Cancel").click()
@@ -43,7 +43,7 @@ def test_upload_review_and_export(notebook, tmp_path, girls):
     page.get_by_role("button", name="Save and export").click()
     with page.expect_download() as download:
         page.get_by_role("button", name="Save review").click()
-    saved = json.loads(download.value.path().read_text())
+    saved = json.loads(download.value.path().read_text("utf-8"))
     (entry,) = saved["decisions"]
     assert (entry["label"], entry["verdict"], entry["note"]) == (32, "remove", "dd a note")
 

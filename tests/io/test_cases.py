@@ -121,7 +121,7 @@ def test_days_as_years_with_fractions(within_day):
 def test_a_counter_is_doubted_as_the_grid_of_a_folder(tmp_path):
     rows = "".join(f"\t{k}\t{30 * k}\t0.{k}\t{k % 3}.5\n" for k in range(6))
     for name in "ab":
-        (tmp_path / f"{name}.txt").write_text(f"\tNo\tT\tVolts\tAmps\n{rows}")
+        (tmp_path / f"{name}.txt").write_text(f"\tNo\tT\tVolts\tAmps\n{rows}", "utf-8")
     offers = offers_in(attempt(tmp_path, value="Amps")[1])
     for offer, step in zip(offers, (30, 1), strict=True):
         curves, message = attempt(tmp_path, value="Amps", **offer)

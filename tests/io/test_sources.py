@@ -28,13 +28,13 @@ WRAPPINGS = [
 def write_spectra(folder, above="", sep=",", below=""):
     for at, row in enumerate(SPECTRA):
         lines = "".join(f"{400 + 0.5 * k}{sep}{value}\n" for k, value in enumerate(row))
-        (folder / f"s{at + 1}.txt").write_text(above + lines + below)
+        (folder / f"s{at + 1}.txt").write_text(above + lines + below, "utf-8")
 
 
 @pytest.mark.parametrize("wrapping", WRAPPINGS)
 def test_a_folder_of_one_curve_files(tmp_path, wrapping):
     write_spectra(tmp_path, *wrapping)
-    (tmp_path / "README.md").write_text("Eleven spectra")
+    (tmp_path / "README.md").write_text("Eleven spectra", "utf-8")
     curves, message = attempt(tmp_path)
     np.testing.assert_array_equal(curves, SPECTRA)
     assert curves.file.values.tolist() == [f"s{k}" for k in range(1, 12)]
@@ -45,7 +45,7 @@ def test_a_list_keeps_its_order_and_an_error_names_its_file(tmp_path):
     write_spectra(tmp_path)
     paths = [tmp_path / f"s{k}.txt" for k in (3, 1)]
     np.testing.assert_array_equal(ow.read_curves(paths), SPECTRA[[2, 0]])
-    paths[1].write_text("just words\n")
+    paths[1].write_text("just words\n", "utf-8")
     with pytest.raises(ValueError, match=r"In .*s1\.txt: The file has no table"):
         ow.read_curves(paths)
 

@@ -132,7 +132,9 @@ def test_a_list_as_context_is_saved_and_in_the_code(make_widget, path):
     ],
 )
 def test_a_damaged_version_3_is_refused(make_widget, girls, path, change):
-    path.write_text(json.dumps(json.loads((FIXTURES / "review-v3.json").read_bytes()) | change))
+    path.write_text(
+        json.dumps(json.loads((FIXTURES / "review-v3.json").read_bytes()) | change), "utf-8"
+    )
     with pytest.raises(ValueError, match="damaged"):
         make_widget(girls, review=path)
 

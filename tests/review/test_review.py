@@ -185,7 +185,7 @@ def test_other_data_and_bad_files_are_refused_and_nothing_changes(make_widget, g
         (json.dumps(good | {"settings": {"factor": -1}}), "damaged"),
         (json.dumps(good | {"decisions": [{"label": 3}]}), "damaged"),
     ]:
-        (tmp_path / "bad.json").write_text(content)
+        (tmp_path / "bad.json").write_text(content, "utf-8")
         with pytest.raises(ValueError, match=message):
             w.load(tmp_path / "bad.json", force=True)
     assert (w.factor, list(w.decisions)) == (1.5, [5])
@@ -199,11 +199,11 @@ def test_a_failed_save_leaves_the_old_file(make_widget, girls, tmp_path, monkeyp
     def full_disk(_):
         raise OSError("No space left")
 
-    (tmp_path / "review.json").write_text("old")
+    (tmp_path / "review.json").write_text("old", "utf-8")
     monkeypatch.setattr(os, "fsync", full_disk)
     with pytest.raises(OSError, match="No space"):
         make_widget(girls).save(tmp_path / "review.json")
-    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+    assert [path.read_text("utf-8") for path in tmp_path.iterdir()] == ["old"]
 
 
 @pytest.mark.parametrize("delimiter", [",", ";", "\t"])

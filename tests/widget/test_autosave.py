@@ -61,14 +61,14 @@ def test_a_foreign_or_damaged_file_is_never_overwritten(make_widget, girls, path
 
 def test_a_file_that_is_damaged_midway_stays_and_the_browser_takes_over(make_widget, girls, path):
     w = make_widget(girls, review=path)
-    path.write_text("{")
+    path.write_text("{", "utf-8")
     with pytest.warns(ow.DataWarning, match="not up to date"):
         w.mark(3, "remove")
-    assert path.read_text() == "{" and '"remove"' in views_of(w).bridge.copy["text"]
+    assert path.read_text("utf-8") == "{" and '"remove"' in views_of(w).bridge.copy["text"]
     assert "not up to date" in views_of(w).bridge.problem
     path.unlink()
     w.mark(8, "keep")
-    assert len(json.loads(path.read_text())["decisions"]) == 2
+    assert len(json.loads(path.read_text("utf-8"))["decisions"]) == 2
     assert "not up to date" not in views_of(w).bridge.problem
 
 
@@ -113,7 +113,9 @@ def test_two_widgets_on_one_file_add_up(make_widget, girls, path):
     ],
 )
 def test_loading_checks_types(make_widget, girls, path, change):
-    path.write_text(json.dumps(json.loads((FIXTURES / "review-v1.json").read_bytes()) | change))
+    path.write_text(
+        json.dumps(json.loads((FIXTURES / "review-v1.json").read_bytes()) | change), "utf-8"
+    )
     w = make_widget(girls)
     with pytest.raises(ValueError, match="damaged"):
         w.load(path)

@@ -28,7 +28,7 @@ def test_a_verdict_that_is_stored_just_before_closing_raises_nothing(make_widget
     state_of(w).observe(close_meanwhile, "edits")
     w.mark("m003", "remove")
     closing.join()
-    assert "m003" in (tmp_path / "review.json").read_text()
+    assert "m003" in (tmp_path / "review.json").read_text("utf-8")
 
 
 def test_two_threads_that_need_resting_data_read_them_once(monkeypatch):

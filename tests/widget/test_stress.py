@@ -198,7 +198,10 @@ def test_nothing_hangs_and_no_decision_is_lost():
     paths = [str(Path(__file__).parents[1]), str(Path(ow.__file__).parents[1])]
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(paths)}
     done = subprocess.run(
-        [sys.executable, __file__, "0", "1"], env=environment, capture_output=True, text=True
+        [sys.executable, __file__, "0", "1"],
+        env=environment,
+        capture_output=True,
+        encoding="locale",
     )
     assert done.returncode == 0, done.stdout + done.stderr
 
