@@ -31,18 +31,26 @@ _DASHES = {"shape": "-", "magnitude": "--", "shape + magnitude": "-."}
 _PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 
-def draw_scene(figure: FigureBase, scene: Scene, title_prefix: str = "") -> None:
-    """Draw the outliergram on the left and the curves on the right, the worst flags in colour."""
+def draw_scene(
+    figure: FigureBase, scene: Scene, title_prefix: str = "", subject: int | None = None
+) -> None:
+    """Draw the outliergram on the left and the curves on the right, the worst flags in colour.
+
+    If the ``subject`` is a flag other than the worst, it alone is in colour.
+    """
     findings = scene.findings
     most = int(findings.shape_outlier.sum()) + _MOST_MAGNITUDE_ONLY
     most = _MOST_IN_CONTEXT if scene.has_context else most
     colours = dict(zip(findings.flagged[:most].tolist(), PALETTE, strict=False))
+    in_colour = f"the worst {len(colours)}"
+    if subject is not None and subject in findings.flagged[1:]:
+        colours, in_colour = {subject: PALETTE[0]}, shortened(scene.name(subject))
     left, right = figure.subplots(1, 2)
     _draw_outliergram(left, scene, colours)
     _draw_curves(right, scene, colours)
     title = title_prefix + scene.summary
     if len(colours) < len(findings.flagged):
-        title += f"; the worst {len(colours)} in colour"
+        title += f"; {in_colour} in colour"
     figure.suptitle(title, fontsize=11, **_PLAIN)
 
 

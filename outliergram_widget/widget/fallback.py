@@ -28,17 +28,17 @@ def fallback_output(shown: ViewState | None) -> dict[str, str]:
     summary = shown.listing.summary(shown.group_key)
     bundle = {"text/plain": "\n".join([summary, *lines, *filter(None, remarks)])}
     try:
-        bundle["image/png"] = _base64_png(scene)
+        bundle["image/png"] = _base64_png(scene, shown.highlights.subject)
     except Exception:  # whatever it is, it must not stop the widget
         logging.getLogger("outliergram_widget").debug("No fallback picture", exc_info=True)
     return bundle
 
 
-def _base64_png(scene: Scene) -> str:
+def _base64_png(scene: Scene, subject: int | None) -> str:
     from matplotlib.figure import Figure
 
     figure, png = Figure(FIGURE_SIZE), io.BytesIO()
-    draw_scene(figure, replace(scene, scale=replace(scene.scale, view="values")))
+    draw_scene(figure, replace(scene, scale=replace(scene.scale, view="values")), subject=subject)
     # Fixed margins, since a layout engine draws everything twice.
     figure.subplots_adjust(
         left=0.07, right=0.98, bottom=0.16, top=0.87 if scene.has_context else 0.91, wspace=0.22

@@ -234,9 +234,17 @@ def test_millions_of_points_get_a_picture_and_no_picture_stops_the_widget(make_w
     assert "3 curves" in status(w)
 
 
+@pytest.mark.parametrize(("selected", "named"), [([], {"3", "8", "32"}), ([32], {"32"})])
+def test_the_picture_shows_the_chosen_flag(make_widget, girls, monkeypatch, selected, named):
+    figures = []
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda it, *_, **__: figures.append(it))
+    mimebundle(make_widget(girls, selected=selected))
+    assert [{text.get_text() for text in axes.texts} for axes in figures[0].axes] == [named] * 2
+
+
 def test_the_widget_is_shown_before_the_picture_is_drawn(make_widget, girls, monkeypatch):
     events = []
-    monkeypatch.setattr(fallback, "draw_scene", lambda *_: events.append("drawing"))
+    monkeypatch.setattr(fallback, "draw_scene", lambda *_, **__: events.append("drawing"))
     monkeypatch.setattr(
         "outliergram_widget.widget.main.display",
         lambda bundle, raw: events.append("picture" if "image/png" in bundle else "widget"),
