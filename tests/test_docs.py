@@ -35,6 +35,14 @@ def snippets(page):
     return _SNIPPET.findall(page.read_text("utf-8"))
 
 
+def cells_that_warn(notebook):
+    return [
+        cell.source
+        for cell in notebook.cells
+        if any("DataWarning" in output.get("text", "") for output in cell.get("outputs", []))
+    ]
+
+
 @pytest.mark.filterwarnings("ignore::outliergram_widget.DataWarning")
 @pytest.mark.parametrize("page", list(filter(snippets, PAGES)), ids=lambda page: page.name)
 def test_snippets_run_and_print_what_they_say(page, tmp_path, monkeypatch, capsys):
@@ -68,9 +76,23 @@ def test_tutorial_runs_offline_within_a_gigabyte(path, tmp_path, monkeypatch, re
     monkeypatch.delenv("MPLBACKEND")
     if "influenza" in path.name:
         shutil.copy(request.getfixturevalue("shared") / "ausmale.rda", tmp_path)
+    for module in path.parent.glob("*.py"):
+        shutil.copy(module, tmp_path)
     notebook = nbformat.read(path, 4)
+    stored_warnings = cells_that_warn(notebook)
     notebook.cells.insert(0, nbformat.v4.new_code_cell(_NO_NETWORK))
     notebook.cells.append(nbformat.v4.new_code_cell(_PEAK_MEMORY))
     NotebookClient(notebook, timeout=300, store_widget_state=False).execute(cwd=tmp_path)
     assert int(notebook.cells[-1].outputs[0].text) < 1e9
     assert all(other.name in notebook.cells[-2].source for other in NOTEBOOKS if other != path)
+    assert cells_that_warn(notebook) == stored_warnings, "run `make notebooks`"
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_tutorial_is_stored_with_its_outputs_and_without_paths(path):
+    cells = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+    assert [cell.execution_count for cell in cells] == list(range(1, len(cells) + 1))
+    outputs = [output for cell in cells for output in cell.outputs]
+    assert any("image/png" in output.get("data", {}) for output in outputs)
+    texts = [output.get("text") or output.data["text/plain"] for output in outputs]
+    assert [text for text in texts if re.search(r"(?<!\w)/\w+/|\b[A-Z]:\\|\r", text)] == []

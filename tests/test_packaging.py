@@ -14,7 +14,7 @@ for cell in json.load(open(sys.argv[1], encoding="utf-8"))["cells"]:
     if cell["cell_type"] == "code":
         exec("".join(cell["source"]))
 assert sys.prefix in ow.__file__, ow.__file__
-print(w._repr_mimebundle_()["text/plain"])
+print(heights.outliergram.widget()._repr_mimebundle_()["text/plain"])
 """
 
 

@@ -1,5 +1,8 @@
+import shutil
+from pathlib import Path
+
 import pytest
-from lab import GIRLS
+from lab import GIRLS, Tab
 from playwright.sync_api import expect
 
 pytestmark = pytest.mark.browser
@@ -16,6 +19,21 @@ def curve_paths(tab):
         .locator("path.line")
         .evaluate_all("all => all.map(p => p.getAttribute('d'))")
     )
+
+
+def test_the_first_tutorial_shows_the_widget_without_scrolling(browser, servers):
+    tutorial = Path(__file__).parents[2] / "notebooks" / "01-quick-start.ipynb"
+    server = servers("lab")
+    shutil.copy(tutorial, server.root)
+    tab = Tab(browser, server, tutorial.name, size=(1280, 800))
+    for _ in range(2):
+        tab.page.keyboard.press("Shift+Enter")
+    next_button = tab.page.get_by_role("button", name="Next ›")
+    expect(next_button).to_be_visible()
+    tab.settle()
+    for part in (tab.page.locator(".jp-Notebook h1"), tab.panel("curves"), next_button):
+        expect(part).to_be_in_viewport(ratio=0.99)
+    tab.close()
 
 
 def test_the_three_controls(notebook):
