@@ -18,6 +18,7 @@ import dask.array as da
 import numpy as np
 import psutil
 import xarray as xr
+from common import fleet
 from distributed import Client, LocalCluster
 from distributed.comm import tcp
 
@@ -39,12 +40,15 @@ def cluster(workers: int, memory: int | str = "4GB") -> Iterator[Client]:
 
 
 @contextmanager
-def stored_walks(curves: int, points: int = POINTS) -> Iterator[xr.DataArray]:
-    steps = da.random.default_rng(0).standard_normal((curves, points), chunks=(1000, -1))
-    walks = xr.DataArray(steps.map_blocks(np.cumsum, axis=1), dims=("curve", "t"), name="x")
+def stored(curves: xr.DataArray) -> Iterator[xr.DataArray]:
     with tempfile.TemporaryDirectory() as folder:
-        walks.to_zarr(folder, consolidated=False)
+        curves.rename("x").to_zarr(folder, consolidated=False)
         yield xr.open_zarr(folder, consolidated=False).x
+
+
+def walks(curves: int) -> xr.DataArray:
+    steps = da.random.default_rng(0).standard_normal((curves, POINTS), chunks=(1000, -1))
+    return xr.DataArray(steps.map_blocks(np.cumsum, axis=1), dims=("curve", "t"))
 
 
 @contextmanager
@@ -82,19 +86,27 @@ def same(result: xr.Dataset, data: xr.DataArray, **settings: Any) -> str:
     return f"flags of memory: {result.outlier.equals(in_memory.outlier)}"
 
 
-def scaling() -> None:
-    with stored_walks(150_000) as data:
-        for settings in ({}, {"rule": "broad"}):
+def one_worker_and_two(curves: xr.DataArray, **common: Any) -> None:
+    with stored(curves) as data:
+        for settings in (common, common | {"rule": "broad"}):
             seconds = {}
             for workers in (1, 2):
                 with cluster(workers):
                     result, seconds[workers], report = measured(data, **settings)
-            print(f"{data.nbytes / 1e9:.1f} GB, {settings}, two workers: {report}")
+            print(f"{data.nbytes / 1e6:.0f} MB, {settings}, two workers: {report}")
             print(f"  {seconds[1] / seconds[2]:.2f} × one worker; {same(result, data, **settings)}")
 
 
+def scaling() -> None:
+    one_worker_and_two(walks(150_000))
+
+
+def meters() -> None:
+    one_worker_and_two(fleet(500).chunk(meter=20), by="meter", context="day")
+
+
 def memory() -> None:
-    with stored_walks(8 * SMALL_WORKER // (8 * POINTS)) as data:
+    with stored(walks(8 * SMALL_WORKER // (8 * POINTS))) as data:
         with cluster(2, SMALL_WORKER) as client:
             workers = set(client.nthreads())
             result, _, report = measured(data)
@@ -104,7 +116,7 @@ def memory() -> None:
 
 
 def killed() -> None:
-    with stored_walks(60_000) as data:
+    with stored(walks(60_000)) as data:
         with cluster(2) as client:
             victim = next(iter(client.run(os.getpid).values()))
             _, seconds, _ = measured(data)
@@ -115,7 +127,7 @@ def killed() -> None:
 
 
 def groups() -> None:
-    with stored_walks(100_000) as data:
+    with stored(walks(100_000)) as data:
         data = data.assign_coords(site=("curve", np.arange(100_000) % 2000))
         with cluster(2):
             result, _, report = measured(data, by="site")
@@ -124,6 +136,6 @@ def groups() -> None:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", ow.DataWarning)
-    for part in (scaling, memory, killed, groups):
+    for part in (scaling, meters, memory, killed, groups):
         if part.__name__ in sys.argv or not sys.argv[1:]:
             part()

@@ -23,10 +23,12 @@ def peers(x: np.ndarray) -> dict[str, Callable[[], object]]:
     found: dict[str, Callable[[], object]] = {}
     if importlib.util.find_spec("skfda"):
         import skfda
+        from skfda.exploratory.depth import ModifiedBandDepth
         from skfda.exploratory.outliers import OutliergramOutlierDetector
 
         grid = skfda.FDataGrid(x)
         found["scikit-fda"] = lambda: OutliergramOutlierDetector().fit_predict(grid)
+        found["its depth"] = lambda: ModifiedBandDepth()(grid)
     # Its time grows with the square of the curves.
     if importlib.util.find_spec("fdars") and len(x) <= 10_000:
         import fdars
@@ -49,6 +51,7 @@ def standard_rule(n: int, p: int) -> dict[str, str]:
     gappy = np.where(np.random.default_rng(1).random(x.shape) < 0.1, np.nan, x)
     tasks = {
         "ours": lambda: detect(x),
+        "mbd": lambda: ow.mbd(x, progress=False),
         "argsort": lambda: np.argsort(by_point, axis=1),
         "tied": lambda: detect(tied),
         "gaps": lambda: detect(gappy),
@@ -63,6 +66,9 @@ def standard_rule(n: int, p: int) -> dict[str, str]:
             f"{name} ÷ `detect`": f"{took[name] / ours:.1f}" if name in took else "not run"
             for name in ("scikit-fda", "fdars")
         },
+        "scikit-fda's depth ÷ `mbd`": (
+            f"{took['its depth'] / took['mbd']:.1f}" if "its depth" in took else "not run"
+        ),
         "`detect` ÷ one `argsort` of every grid point": f"{ours / took['argsort']:.2f}",
         "heavily tied ÷ plain": f"{took['tied'] / ours:.2f}",
         "10% gaps ÷ plain": f"{took['gaps'] / ours:.2f}",

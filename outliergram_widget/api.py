@@ -7,9 +7,10 @@ from typing import Any, Literal
 import numpy as np
 import xarray as xr
 
-from .analysis.pipeline import INPUT_KEYWORDS, Analysis
+from .analysis.groups import Wanted
+from .analysis.pipeline import INPUT_KEYWORDS, Analysis, Outcome
 from .analysis.preparation import Preparation
-from .analysis.result.build import to_dataset, warning_text
+from .analysis.result.build import one_variable, to_dataset, warning_text
 from .analysis.result.curves import prepared_curves
 from .analysis.screening import screen
 from .analysis.settings import Settings, checked
@@ -137,23 +138,23 @@ def detect(
         min_coverage,
     )
     analysis = Analysis(data, dim, by, components, component_weights, reference)
-    return _result_of(analysis, settings, exclude, progress)
+    return to_dataset(_run(analysis, settings, exclude, progress, "findings"))
 
 
-def _result_of(
+def _run(
     analysis: Analysis,
     settings: Settings,
     exclude: Iterable[Hashable] | None,
     progress: Progress,
-    with_doubts: bool = True,
-) -> xr.Dataset:
-    """Run the analysis once, showing its progress; warn of its remarks; return its Dataset."""
+    wanted: Wanted,
+) -> Outcome:
+    """Run the analysis once, showing its progress, and warn of its remarks."""
     excluded = None if exclude is None else analysis.sample.labels.positions(exclude)
     with reporting(progress):
-        outcome = analysis.run(settings, excluded, keep_work=False)
-    if text := warning_text(outcome, with_doubts):
+        outcome = analysis.run(settings, excluded, wanted)
+    if text := warning_text(outcome, with_doubts=wanted != "depths"):
         warn(text)
-    return to_dataset(outcome)
+    return outcome
 
 
 @public_call()
@@ -163,7 +164,7 @@ def _depth(name: str, data: Any, dim: Hashable | None, keywords: dict[str, Any])
     exclude, progress = keywords.pop("exclude", None), keywords.pop("progress", None)
     settings = Settings(**keywords)
     analysis = Analysis(data, dim, **inputs)
-    return _result_of(analysis, settings, exclude, progress, with_doubts=False)[name]
+    return one_variable(_run(analysis, settings, exclude, progress, "depths"), name)
 
 
 def mbd(data: Any, dim: Hashable | None = None, **settings: Any) -> xr.DataArray:

@@ -16,7 +16,8 @@ from ..core.types import Bools, Floats, GroupKey
 from ..core.warning_filters import filters_kept
 from ..inputs.sample import Sample
 from .context import GroupCoordinates
-from .groups import GroupOutcome, analyse_group
+from .groups import GroupOutcome, Wanted, analyse_group
+from .packing import packed, unpacked, xor_with_predictions
 from .screening import Screening
 from .settings import Settings
 from .stages import Stages
@@ -32,18 +33,15 @@ class _Job:
     grid: Floats
     settings: Settings
     shares: Floats
+    wanted: Wanted
+    curves: int  # in the whole sample
     dtypes: list[Any]  # of the sample and its reference, which say how exact the values are
 
-    def run(
-        self,
-        excluded: list[Bools],
-        coordinates: list[GroupCoordinates | None],
-        sizes: list[list[int]],
-        *blocks: Floats,
-    ) -> list[GroupOutcome | None]:
+    def run(self, details: bytes, sizes: list[list[int]], *blocks: Floats) -> bytes:
         """Analyse a batch of groups, whose curves lie side by side in one block a component.
 
         ``sizes`` (curves in each group) and ``blocks`` are the sample's, then its reference's.
+        ``details`` are each group's excluded curves and coordinates, `packed` like the outcomes.
         """
         by_sample = blocks[: len(self.shares)], blocks[len(self.shares) :]
         parts = [
@@ -51,9 +49,9 @@ class _Job:
             for components, counts, dtype in zip(by_sample, sizes, self.dtypes, strict=False)
         ]
         with reporting(False), filters_kept:
-            return [
-                self._analyse(*group) for group in zip(excluded, coordinates, *parts, strict=True)
-            ]
+            groups = zip(unpacked(details), *parts, strict=True)
+            outcomes = (self._analyse(*detail, *values) for detail, *values in groups)
+            return packed(map(xor_with_predictions, outcomes))
 
     def _analyse(
         self,
@@ -64,22 +62,21 @@ class _Job:
     ) -> GroupOutcome | None:
         """One group's outcome without its curves, to send back; None if it raised an error."""
         samples = self._as_sample(query), None if reference is None else self._as_sample(reference)
-        stages = Stages(*samples, None)
+        stages = Stages(*samples, None, len(excluded) / self.curves)
         try:
-            group = analyse_group(stages, self.settings, self.shares, excluded, coordinates)
+            group = analyse_group(
+                stages, self.settings, self.shares, excluded, coordinates, self.wanted
+            )
         except ValueError:
             # The caller meets the same error, and knows the curves' labels.
             return None
-        bare: dict[str, Any] = {"sample": None, "raw": []}
+        bare: dict[str, Any] = {"sample": None, "members": None, "raw": []}
         return replace(
             group,
             screening=replace(group.screening, **bare),
             reference=group.reference and replace(group.reference, **bare),
             prepared=None,
             group_context=None,
-            case=None,
-            ranking=None,
-            flags=None,
         )
 
     def _as_sample(self, values: Floats) -> Sample:
@@ -89,40 +86,40 @@ class _Job:
 
 
 def analyse_small_groups(
-    sample: Sample,
-    reference: Sample | None,
+    samples: list[Sample],
     settings: Settings,
     shares: Floats,
     excluded: Bools,
     coordinates: dict[GroupKey, GroupCoordinates],
+    wanted: Wanted,
 ) -> dict[GroupKey, GroupOutcome]:
-    """The outcomes of the groups that fit one task. The caller analyses those that are absent."""
-    samples = [sample] if reference is None else [sample, reference]
-    batches = _batches(samples)
+    """The outcomes of the groups that fit one task. The caller analyses those that are absent.
+
+    ``samples`` are the sample, and its reference if it has one.
+    """
+    sample, batches = samples[0], _batches(samples)
     if not batches:
         return {}
     types = [np.float32 if s.array.dtype == np.float32 else float for s in samples]
-    job = shared(_Job(str(sample.dim), sample.grid.positions, settings, shares, types))
+    grid = sample.grid.positions
+    job = shared(_Job(str(sample.dim), grid, settings, shares, wanted, sample.n, types))
     with stage("Reading"):
         blocks = [chunks for part in samples for chunks in _blocks(part, batches)]
     tasks = []
     for keys, *values in zip(batches, *blocks, strict=True):
-        left_out = [excluded[sample.groups[key]] for key in keys]
+        details = packed((excluded[sample.groups[key]], coordinates.get(key)) for key in keys)
         sizes = [[len(part.groups[key]) for key in keys] for part in samples]
-        contexts = shared([coordinates.get(key) for key in keys])
-        tasks.append(job.run(shared(left_out), contexts, shared(sizes), *values))
+        tasks.append(job.run(shared(details), shared(sizes), *values))
     with stage("Analysing groups"):
         answers = computed(*tasks)
     return {
         key: replace(
             group,
             screening=_with_curves(group.screening, sample, key),
-            reference=reference
-            and group.reference
-            and _with_curves(group.reference, reference, key),
+            reference=group.reference and _with_curves(group.reference, samples[-1], key),
         )
         for keys, groups in zip(batches, answers, strict=True)
-        for key, group in zip(keys, groups, strict=True)
+        for key, group in zip(keys, map(xor_with_predictions, unpacked(groups)), strict=True)
         if group
     }
 
@@ -148,8 +145,10 @@ def _blocks(sample: Sample, batches: list[list[GroupKey]]) -> list[list[Any]]:
     """For each component and batch, a Dask task that gives the groups' curves side by side."""
     members = np.concatenate([sample.groups[key] for keys in batches for key in keys])
     counts = tuple(sum(len(sample.groups[key]) for key in keys) for keys in batches)
+    # In a cube the groups are in order already, and the workers need no list of positions.
+    index = None if np.array_equal(members, np.arange(sample.n)) else members
     arrays = [
-        replace(matrix, curve_index=members).whole_curves(counts)
+        replace(matrix, curve_index=index).whole_curves(counts)
         if isinstance(matrix, LazyMatrix)
         else da.from_array(matrix.of_curves(members), (-1, counts), name=False)
         for matrix in sample.matrices

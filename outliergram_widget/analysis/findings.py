@@ -10,6 +10,7 @@ import numpy as np
 
 from ..core.cache import cached_property
 from ..core.types import Bools, Floats, Ints
+from ..engine.depths import Depths
 from ..engine.reasons import REASONS
 from ..engine.rules import Flags, Rule
 from .screening import Screening
@@ -97,6 +98,11 @@ class Findings:
             "sample_size": scores.plain.n,
         }
         return cls._for_all_curves(found, prepared.query)
+
+    @classmethod
+    def of_depths(cls, depths: Depths, screening: Screening) -> Findings:
+        """Findings that are blank but for the included curves' MEI and MBD."""
+        return cls._for_all_curves({"mei": depths.mei, "mbd": depths.mbd}, screening)
 
     @classmethod
     def blank(cls, screening: Screening) -> Findings:

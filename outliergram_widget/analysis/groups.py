@@ -1,7 +1,8 @@
 """Analysing one group of curves, and the record of what came out."""
 
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from functools import partial
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -10,13 +11,16 @@ from ..core.types import Bools, Floats
 from ..engine.checks.pitfalls import NoisyRegion, Pitfalls
 from ..engine.ranking import Ranking
 from ..engine.ranks import rank_profile
-from ..engine.rules import Case, Flags
+from ..engine.rules import RULES, Case, Flags
 from .context import ContextUsed, GroupContext, GroupCoordinates
 from .findings import Findings
 from .preparation import Preparation
 from .screening import GroupError, Screening
 from .settings import Settings
 from .stages import PreparedGroup, Stages
+
+# What an analysis is run for: the depths alone, all findings, or those and the work behind them.
+Wanted = Literal["depths", "findings", "work"]
 
 _MOST_WILD_VALUES = 4
 
@@ -45,9 +49,10 @@ class GroupOutcome:
     wild_values: tuple[WildValue, ...] = ()
     pitfalls: Pitfalls = field(default_factory=Pitfalls)
     context: ContextUsed | None = None  # None without context=
-    # The work itself. It is large, so it stays behind if a Dask worker did it.
+    # These two are as large as the curves, so they stay behind if a Dask worker made them.
     prepared: PreparedGroup | None = None
     group_context: GroupContext | None = None
+    # The work behind the findings, if it was wanted.
     case: Case | None = None
     ranking: Ranking | None = None
     flags: Flags | None = None
@@ -103,6 +108,7 @@ def analyse_group(
     shares: Floats,
     excluded: Bools,
     coordinates: GroupCoordinates | None,
+    wanted: Wanted,
 ) -> GroupOutcome:
     """Screen, prepare and judge one group. ``shares`` are the components' weights."""
     query, reference = stages.screenings(settings, excluded)
@@ -112,25 +118,33 @@ def analyse_group(
         problem = error.with_traceback(None)  # its frames would keep the curves in memory
         return GroupOutcome(query, reference, Findings.blank(query), problem)
     context = prepared.in_context(settings.context_names, coordinates) if coordinates else None
-    rule, preparation = prepared.rule(settings, shares, context), prepared.preparation
-    flags = rule.judge(settings)
-    return GroupOutcome(
+    case = prepared.case(settings, shares, context)
+    outcome_with = partial(
+        GroupOutcome,
         query,
         reference,
-        Findings.of(prepared, rule, flags, settings.shift),
-        preparation=preparation,
-        time_shifts=prepared.time_shifts if preparation.aligns else None,
-        skipped_points=len(preparation.grid) - min(map(len, prepared.points)),
-        usual_share=flags.usual_share,
-        wild_values=_wild_values(prepared, flags),
-        pitfalls=_on_whole_grid(flags.pitfalls, prepared),
+        preparation=prepared.preparation,
+        time_shifts=prepared.time_shifts,
+        skipped_points=len(prepared.preparation.grid) - min(map(len, prepared.points)),
         context=context.used if context else None,
         prepared=prepared,
         group_context=context,
-        case=rule.case,
-        ranking=rule.ranking,
-        flags=flags,
     )
+    if wanted == "depths":
+        depths = RULES[settings.rule].depths(case, settings.seed)
+        return outcome_with(Findings.of_depths(depths, query))
+    rule = prepared.rule(case, settings)
+    flags = rule.judge(settings)
+    outcome = outcome_with(
+        Findings.of(prepared, rule, flags, settings.shift),
+        usual_share=flags.usual_share,
+        wild_values=_wild_values(prepared, flags),
+        pitfalls=_on_whole_grid(flags.pitfalls, prepared),
+    )
+    if wanted == "work":
+        return replace(outcome, case=case, ranking=rule.ranking, flags=flags)
+    prepared.forget_rules()
+    return outcome
 
 
 def _wild_values(prepared: PreparedGroup, flags: Flags) -> tuple[WildValue, ...]:

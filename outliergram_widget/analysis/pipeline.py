@@ -1,12 +1,14 @@
 """Running the stages over every group of a sample. `detect` and the widget both come here."""
 
 import threading
+from contextlib import closing
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from ..core.cache import Cache, cached_property
+from ..core.progress import in_parts
 from ..core.remarks import InputError, Remark
 from ..core.threads import one_blas_thread
 from ..core.types import Dim, Floats, GroupKey, Ints
@@ -16,7 +18,7 @@ from ..inputs.sample import Sample
 from .context import GroupCoordinates
 from .context_remarks import context_doubts, context_sentence
 from .diagnostics import doubts_about
-from .groups import GroupOutcome, analyse_group
+from .groups import GroupOutcome, Wanted, analyse_group
 from .notes import notes_about
 from .settings import Settings, checked_weights
 from .stages import Stages
@@ -81,7 +83,10 @@ class Analysis:
             self.sample, self.reference = with_reference(self.sample, reference, components)
         self.weights = checked_weights(self.sample.components, component_weights)
         self.shares = self.weights / self.weights.sum()
-        self._stages = {key: Stages(self.sample, self.reference, key) for key in self.sample.groups}
+        self._stages = {
+            key: Stages(self.sample, self.reference, key, len(members) / self.sample.n)
+            for key, members in self.sample.groups.items()
+        }
         self._coordinates = Cache[dict[GroupKey, GroupCoordinates]](1)
         self._lock = threading.Lock()
         if not self._stages:
@@ -100,11 +105,11 @@ class Analysis:
         }
 
     def run(
-        self, settings: Settings, exclude: Ints | None = None, keep_work: bool = True
+        self, settings: Settings, exclude: Ints | None = None, wanted: Wanted = "work"
     ) -> Outcome:
         """Analyse every group, leaving out the curves at the positions ``exclude``.
 
-        Without ``keep_work``, Dask's workers may analyse whole groups and send only the findings.
+        Unless the "work" is ``wanted``, Dask's workers may analyse whole groups.
         """
         excluded = np.zeros(self.sample.n, bool)
         if exclude is not None:
@@ -115,19 +120,23 @@ class Analysis:
             )
             done: dict[GroupKey, GroupOutcome] = {}
             # Only values are sent with whole groups, so durations would be lost.
-            if self.sample.is_lazy and not keep_work and self.sample.durations is None:
+            if self.sample.is_lazy and wanted != "work" and self.sample.durations is None:
                 from .dask_groups import analyse_small_groups
 
+                samples = [self.sample, self.reference] if self.reference else [self.sample]
                 done = analyse_small_groups(
-                    self.sample, self.reference, settings, self.shares, excluded, coordinates
+                    samples, settings, self.shares, excluded, coordinates, wanted
                 )
-            groups = {
-                key: done.get(key)
-                or analyse_group(
-                    self._stages[key], settings, self.shares, excluded[at], coordinates.get(key)
-                )
-                for key, at in self.sample.groups.items()
-            }
+
+            def analyse(key: GroupKey) -> GroupOutcome:
+                stages, left_out = self._stages[key], excluded[self.sample.groups[key]]
+                context = coordinates.get(key)
+                return analyse_group(stages, settings, self.shares, left_out, context, wanted)
+
+            # Threads would not help: the work on a small group is mostly Python's.
+            keys = in_parts("Analysing groups", list(self.sample.groups))
+            with closing(keys):
+                groups = {key: done.get(key) or analyse(key) for key in keys}
         problems = [group.problem for group in groups.values() if group.problem]
         if len(problems) == len(groups):
             where = "" if self.sample.by is None else f"In every group of {self.sample.by!r}: "

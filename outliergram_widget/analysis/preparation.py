@@ -85,25 +85,30 @@ class Preparation:
 
     def prepare(self, screening: Screening) -> list[Matrix]:
         """For each component, all of a group's curves on the whole grid, after `apply`."""
+        return self.prepare_with_shifts(screening)[0]
+
+    def prepare_with_shifts(self, screening: Screening) -> tuple[list[Matrix], Floats | None]:
+        """As `prepare`; and if it aligns, each included curve's shift, by component."""
         if not self.changes_values(screening.sample.has_gaps):
-            return screening.raw
+            return screening.raw, None
         if logarithm in self.transforms:
             _require_positive(screening)
         name = "Transforming" if self.transforms else "Bridging gaps"
         with stage("Smoothing" if self.bandwidth else name):
+            if self.aligns:
+                return self._aligned(screening)
             parts = enumerate(screening.raw)
-            return [raw.transform_curves(partial(self.apply, component=k)) for k, raw in parts]
+            return [m.transform_curves(partial(self.apply, component=k)) for k, m in parts], None
 
-    def time_shifts(self, screening: Screening) -> Floats:
-        """(components, curves): how far aligning moves each curve; NaN if it takes no part."""
-        shifts = [raw.map_curves(partial(self._shifts, k)) for k, raw in enumerate(screening.raw)]
-        return np.where(screening.included, shifts, np.nan)
-
-    def _shifts(self, component: int, values: Floats) -> Floats:
-        """How far aligning moves each of these curves, which have the shape (points, curves)."""
-        aligner = self.transforms[component]
-        assert isinstance(aligner, Aligner)
-        return aligner.shifts(self._smoothed(values, component))
+    def _aligned(self, screening: Screening) -> tuple[list[Matrix], Floats]:
+        """`apply` in two passes, so that the shifts are found once and can be reported."""
+        moved, shifts = [], []
+        smoothed = replace(self, transforms=[]).prepare(screening)
+        for matrix, aligner in zip(smoothed, self.transforms, strict=True):
+            assert isinstance(aligner, Aligner)
+            shifts.append(matrix.map_curves(aligner.shifts))
+            moved.append(matrix.transform_curves(aligner.moved, shifts[-1]))
+        return moved, np.where(screening.included, shifts, np.nan)
 
 
 def _require_positive(screening: Screening) -> None:

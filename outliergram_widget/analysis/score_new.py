@@ -23,7 +23,7 @@ def oddness_of(new: Sample, fitted: Outcome) -> tuple[Floats, list[str]]:
     screening = screen(new, np.arange(new.n), settings, None, group.screening.usable)
     oddness = np.full(new.n, np.nan)
     if screening.included.any():
-        case = prepared.rule(settings, fitted.shares).case
+        case = prepared.case(settings, fitted.shares)
         values = zip(prepared.preparation.prepare(screening), prepared.points, strict=True)
         matrices = [matrix.only_points(points) for matrix, points in values]
         has_gaps = screening.gaps > 0 or prepared.preparation.aligns

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..core.cache import Cache, cached_property
+from ..core.cache import Cache
 from ..core.matrix import Matrix
 from ..core.messages import counted
 from ..core.progress import stage
@@ -30,9 +30,12 @@ from .settings import Settings
 
 
 class Stages:
-    """The cached stages of one group's analysis."""
+    """The cached stages of one group's analysis. It holds this ``share`` of all the curves."""
 
-    def __init__(self, sample: Sample, reference: Sample | None, group: GroupKey) -> None:
+    def __init__(
+        self, sample: Sample, reference: Sample | None, group: GroupKey, share: float
+    ) -> None:
+        self._share = share
         self._sample, self._reference, self._group = sample, reference, group
         self._screenings = Cache[tuple[Screening, Screening | None]](1)
         self._prepared = Cache[PreparedGroup](1)
@@ -61,7 +64,7 @@ class Stages:
             raise _too_few_curves(reference or query, settings, reference is not None)
         return self._prepared.get(
             (query, settings.smoothing, settings.transform),
-            lambda: PreparedGroup(query, reference or query, settings),
+            lambda: PreparedGroup(query, reference or query, settings, self._share),
         )
 
 
@@ -72,13 +75,15 @@ class PreparedGroup:
     ``reference_values`` of the reference curves that take part, and the ``points`` to rank on.
     """
 
-    def __init__(self, query: Screening, reference: Screening, settings: Settings) -> None:
-        self.query, self._reference = query, reference
+    def __init__(
+        self, query: Screening, reference: Screening, settings: Settings, share: float
+    ) -> None:
+        self.query, self._reference, self._share = query, reference, share
         bridge_gaps = settings.missing == "interpolate"
         self.preparation = Preparation.fit(
             reference, settings.smoothing, bridge_gaps, settings.transform
         )
-        self.values = self.preparation.prepare(query)
+        self.values, self.time_shifts = self.preparation.prepare_with_shifts(query)
         values = self.values if reference is query else self.preparation.prepare(reference)
         self.reference_values = [matrix.only_curves(reference.taking_part) for matrix in values]
         self.points: list[Ints] = reference.usable
@@ -92,13 +97,7 @@ class PreparedGroup:
                 hint=ELAPSED_CURE,
             )
         self._contexts = Cache[GroupContext](1)
-        self._cases = Cache[Case](3)
-        self._rules = Cache[Rule](2 * len(RULES))
-
-    @cached_property
-    def time_shifts(self) -> Floats:
-        """(components, curves): how far aligning moves each of the group's curves."""
-        return self.preparation.time_shifts(self.query)
+        self.forget_rules()
 
     def in_context(self, names: tuple[str, ...], coordinates: GroupCoordinates) -> GroupContext:
         """Stage 3, with context=: the expected curves. ``coordinates`` are those of ``names``."""
@@ -112,15 +111,24 @@ class PreparedGroup:
 
         return self._contexts.get(names, compute)
 
-    def rule(self, settings: Settings, shares: Floats, context: GroupContext | None = None) -> Rule:
-        """Stage 4: the chosen rule, fitted to these curves. ``shares`` weigh the components."""
+    def case(self, settings: Settings, shares: Floats, context: GroupContext | None = None) -> Case:
+        """Stage 4: what a rule is given. ``shares`` weigh the components."""
         key = (settings.ties, settings.weights, settings.central)
         case = plain = self._cases.get(key, lambda: self._case(settings, shares))
         if context and context.of_reference:
             case = self._cases.get((key, context), lambda: self._residual_case(plain, context))
+        return case
+
+    def rule(self, case: Case, settings: Settings) -> Rule:
+        """Stage 5: the chosen rule, fitted to the case."""
         return self._rules.get(
             (case, settings.rule, settings.seed), lambda: RULES[settings.rule](case, settings.seed)
         )
+
+    def forget_rules(self) -> None:
+        """Free the fitted rules and their work, which are several times the size of the curves."""
+        self._cases = Cache[Case](3)
+        self._rules = Cache[Rule](2 * len(RULES))
 
     def _case(self, settings: Settings, shares: Floats) -> Case:
         """What a rule is given: the curves that take part, on the points that can be ranked."""
@@ -148,7 +156,8 @@ class PreparedGroup:
         if self.query is not self._reference:
             judged = self.query.taking_part
             query = curves([matrix.only_curves(judged) for matrix in self.values], self.query)
-        return Case(reference, query, self._part_preparer(), is_aligned=self.preparation.aligns)
+        aligns = self.preparation.aligns
+        return Case(reference, query, self._part_preparer(), is_aligned=aligns, share=self._share)
 
     def _residual_case(self, plain: Case, context: GroupContext) -> Case:
         """The case with each curve replaced by its residual from the expected curve."""
@@ -164,7 +173,7 @@ class PreparedGroup:
         if plain.has_separate_query:
             query = residuals(context.of_query)
         behind = CaseContext(plain, context.of_reference, context.of_query)
-        return Case(reference, query, context=behind)
+        return Case(reference, query, context=behind, share=self._share)
 
     def _part_preparer(self) -> PreparePart | None:
         """A function that prepares reference curves as if they were observed on some points only.

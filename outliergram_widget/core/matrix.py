@@ -61,13 +61,17 @@ class Matrix:
 
     def only_points(self, keep: Ints) -> Matrix:
         """A matrix of the grid points at these ascending positions, without a copy."""
-        return replace(self, point_index=_sub_index(self.point_index, keep, self.p))
+        if len(keep) == self.p:
+            return self
+        return replace(self, point_index=_sub_index(self.point_index, keep))
 
     def only_curves(self, keep: Ints) -> Matrix:
         """A matrix of the curves at these ascending positions, without a copy."""
         if not len(keep):
             return Matrix(np.empty((self.p, 0)), self.precision)
-        return replace(self, curve_index=_sub_index(self.curve_index, keep, self.n))
+        if len(keep) == self.n:
+            return self
+        return replace(self, curve_index=_sub_index(self.curve_index, keep))
 
     def map_points(self, work: Callable[[Floats, slice], Result]) -> Iterator[Result]:
         """Yield ``work(block, its slice of the grid)`` for each block of grid points, in order."""
@@ -105,14 +109,17 @@ class Matrix:
         results = in_order(lambda at: work(self.of_curves(at)), blocks)
         return np.concatenate(list(results), axis=-1)
 
-    def transform_curves(self, work: Callable[[Floats], Floats]) -> Matrix:
-        """A new matrix of this shape, with ``work`` applied to each block of whole curves."""
+    def transform_curves(self, work: Work[Floats], *over_curves: Floats) -> Matrix:
+        """A new matrix of this shape, with ``work`` applied to each block of whole curves.
+
+        ``work`` also gets the block's part of each array ``over_curves``.
+        """
         store = np.empty((self.p, self.n))
         # Long curves go several at a time, to share a smoother's factorisation.
         blocks = spans(self.n, min(self.p, BLOCK_VALUES // 16))
 
         def fill_store(curves: slice) -> None:
-            store[:, curves] = work(self.of_curves(curves))
+            store[:, curves] = work(self.of_curves(curves), *(a[curves] for a in over_curves))
 
         list(in_order(fill_store, blocks))
         return Matrix(store, self.precision)
@@ -147,16 +154,16 @@ def curve_spans(p: int, n: int) -> list[slice]:
     return spans(n, max(p, _VALUES_A_CURVE))
 
 
-def _sub_index(index: Ints | None, keep: Ints, length: int) -> Ints | None:
-    """``index[keep]``, where an index of None stands for all ``length`` positions."""
-    if len(keep) == length:
-        return index
+def _sub_index(index: Ints | None, keep: Ints) -> Ints:
+    """``index[keep]``, where an index of None stands for all positions."""
     return keep if index is None else index[keep]
 
 
 def evenly(length: int, most: int) -> Ints:
     """At most ``most`` evenly spaced positions in ``range(length)``."""
-    return np.linspace(0, length - 1, min(length, most)).round().astype(np.intp)
+    if length <= most:
+        return np.arange(length)
+    return (np.arange(most) * ((length - 1) / max(most - 1, 1))).round().astype(np.intp)
 
 
 def evenly_by(score: Floats, most: int) -> Ints:

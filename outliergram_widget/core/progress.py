@@ -2,7 +2,7 @@
 
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
@@ -41,6 +41,23 @@ def report(share: float) -> None:
     """Tell the listener, if any, that this share (0 to 1) of the current stage is done."""
     if (listener := _listener.get()) is not None and (name := _stage.get()) is not None:
         listener(name, share)
+
+
+def in_parts(name: str, parts: Sequence[Value]) -> Generator[Value, None, None]:
+    """Yield the parts of a job. If there are several, report all their stages as one, ``name``.
+
+    Close the generator if the loop may end early.
+    """
+    listener = _listener.get()
+    if listener is None or len(parts) < 2:
+        yield from parts
+        return
+    done = 0
+    # The stages still call the listener, which may want to stop a long part.
+    with _temporarily_set(_listener, lambda *_: listener(name, done / len(parts))):
+        for part in parts:
+            yield part
+            done += 1
 
 
 @contextmanager

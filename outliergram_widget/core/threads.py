@@ -65,7 +65,7 @@ def spans(length: int, values_each: int, values: int = BLOCK_VALUES) -> list[sli
 
 def in_order(work: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Result]:
     """Yield ``work(item)`` for each item in order, computed on threads, and report progress."""
-    threads = min(thread_count(), len(items))
+    threads = min(thread_count(), len(items)) if len(items) > 1 else 1
     results = _map_on_threads(work, items, threads) if threads > 1 else (work(i) for i in items)
     with closing(results):  # or an interruption would keep the threads as long as its traceback
         for done, result in enumerate(results, start=1):

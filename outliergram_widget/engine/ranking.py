@@ -9,6 +9,7 @@ from ..core.progress import stage
 from ..core.types import Bools, Floats
 from .boxplot import central_band
 from .calibration import Calibration, UnitOf, calibrate
+from .numerics.robust import zero_in_gaps
 from .scores import Curves, Scores, score
 
 
@@ -20,7 +21,7 @@ class Ranking:
         self.peers = reference.only(np.flatnonzero(core))
         with stage("Ranking"):
             scores = self.reference_scores = self.scores = score_against_core(reference, core)
-        mbd = np.nan_to_num(scores.plain.mbd)
+        mbd = zero_in_gaps(scores.plain.mbd)
         with stage("Functional boxplot"):
             self.bands = [
                 central_band(matrix, mbd, tied, reference.central)
@@ -47,7 +48,7 @@ class Ranking:
     @cached_property
     def core_distance(self) -> Floats:
         """The distances of the core's curves, before any shift, with 0 for NaN."""
-        return np.nan_to_num(self.reference_scores.plain.distance[self.core])
+        return zero_in_gaps(self.reference_scores.plain.distance[self.core])
 
     def calibration(self, seed: int, unit_of: UnitOf) -> Calibration:
         """The factors that simulated clean samples like the core give; cached."""

@@ -13,11 +13,12 @@ from ..core.matrix import Matrix
 from ..core.threads import spans
 from ..core.types import Bools, Floats, Ints
 from .depths import Depths, RankSums, pool_components
+from .numerics.robust import zero_in_gaps
 from .ranks import SortedBlock
 from .shift import find_shifts
 
-# The ranks of the curves and of their shifted copies, and which points are mostly tied.
-_Ranked = tuple[tuple[Floats, Floats], Bools]
+# The ranks of the curves, then of any shifted copies; and which points are mostly tied.
+_Ranked = tuple[tuple[Floats, ...], Bools]
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +92,23 @@ def score(peers: Curves, query: Curves | None = None, n: int | None = None) -> S
     return Scores(pool_components(plain, peers.shares), moved, np.array(offsets), mostly_tied)
 
 
+def plain_depths(peers: Curves, query: Curves | None = None) -> Depths:
+    """The same depths as ``score(peers, query).plain``, without the work of the shift step."""
+    n, ties = peers.n + (query is not None), peers.ties
+
+    def rank_block(values: Floats, query_values: Floats | None) -> _Ranked:
+        ordered, untested = SortedBlock.of(values), np.zeros(0, bool)
+        if query_values is None:
+            return (ordered.ranks(n, ties),), untested
+        return (ordered.query_ranks(query_values, n, ties),), untested
+
+    parts = []
+    for k, (matrix, weights) in enumerate(zip(peers.components, peers.weights, strict=True)):
+        totals = _sum_ranks(rank_block, matrix, query.components[k] if query else None, weights)
+        parts.append(totals.sums[0].depths(totals.pivots[0], n))
+    return pool_components(parts, peers.shares)
+
+
 def _score_component(
     peers: Matrix, query: Matrix | None, weights: Floats, ties: str, n: int
 ) -> tuple[Depths, Depths, Floats, Bools]:
@@ -155,7 +173,7 @@ def _sum_ranks(
         known_pivots: Sequence[Floats], block: Floats, at: slice, query_values: Floats | None = None
     ) -> _Totals:
         ranked, mostly_tied = rank(block, query_values)
-        pivots = known_pivots or [np.nan_to_num(ranks[0]) for ranks in ranked]
+        pivots = known_pivots or [zero_in_gaps(ranks[0]).copy() for ranks in ranked]
         sums = [RankSums.of(r, pivot, weights[at]) for r, pivot in zip(ranked, pivots, strict=True)]
         return _Totals(sums, mostly_tied, () if known_pivots else pivots)
 

@@ -32,7 +32,8 @@ def to_dataset(outcome: Outcome, read_only: bool = False) -> xr.Dataset:
     Its ``curves`` share memory with the analysis: make them ``read_only`` if that lives on.
     """
     sample = outcome.sample
-    variables = _variables_over_curves(outcome) | _variables_over_groups(outcome)
+    variables = {name: _variable_over_curves(outcome, name) for name in OVER_CURVES}
+    variables |= _variables_over_groups(outcome)
     variables["curves"] = _curves_variable(outcome)
     if read_only:
         variables["curves"].data.flags.writeable = False
@@ -50,17 +51,29 @@ def to_dataset(outcome: Outcome, read_only: bool = False) -> xr.Dataset:
     for name, variable in optional.items():
         is_taken = name in (*sample.array.dims, *sample.array.coords)
         variables[f"{name}_" if is_taken else name] = variable
-    names = renamed_coordinates(sample)
-    array = sample.array
-    if names:
-        array = array.rename(names)
-        for variable in variables.values():
-            variable.dims = tuple(names.get(dim, dim) for dim in variable.dims)
-    result = xr.Dataset(variables, array.coords, _attributes(outcome, names))
+    result = _with_coordinates(variables, sample)
+    result.attrs = _attributes(outcome, renamed_coordinates(sample))
     if sample.by is not None and sample.by not in sample.curve_dims:
         keys = pd.Index(list(sample.groups), tupleize_cols=False)
         result = result.assign_coords(coordinates(_group_dim(sample), keys))
     return storable(result)
+
+
+def one_variable(outcome: Outcome, name: str) -> xr.DataArray:
+    """One variable over the curves, as it would be in the Dataset."""
+    variable = _variable_over_curves(outcome, name)
+    variable.attrs["long_name"] = LONG_NAMES[name]
+    return _with_coordinates({name: variable}, outcome.sample)[name]
+
+
+def _with_coordinates(variables: dict[str, xr.Variable], sample: Sample) -> xr.Dataset:
+    """The variables with the sample's coordinates, of which those that clash are renamed."""
+    array = sample.array
+    if names := renamed_coordinates(sample):
+        array = array.rename(names)
+        for variable in variables.values():
+            variable.dims = tuple(names.get(dim, dim) for dim in variable.dims)
+    return xr.Dataset(variables, array.coords)
 
 
 def warning_text(outcome: Outcome, with_doubts: bool = True) -> str:
@@ -115,21 +128,19 @@ def _curves_variable(outcome: Outcome) -> xr.Variable:
     return curves
 
 
-def _variables_over_curves(outcome: Outcome) -> dict[str, xr.Variable]:
-    """The result's variables with a value for each curve, gathered from all groups, by name."""
-    sample, variables = outcome.sample, {}
-    for name in OVER_CURVES:
-        parts = [getattr(group.findings, name) for group in outcome.groups.values()]
-        if sample.by is None:
-            values = parts[0].copy()
-        else:
-            values = blank_values(name, (*parts[0].shape[:-1], sample.n))
-            for members, part in zip(sample.groups.values(), parts, strict=True):
-                values[..., members] = part
-        if name in PLACES:
-            values = labels_at(values, sample, name)
-        variables[name] = _unflatten(values, sample, component_dims(sample, name))
-    return variables
+def _variable_over_curves(outcome: Outcome, name: str) -> xr.Variable:
+    """A variable of the result that has a value for each curve, gathered from all groups."""
+    sample = outcome.sample
+    parts = [getattr(group.findings, name) for group in outcome.groups.values()]
+    if sample.by is None:
+        values = parts[0].copy()
+    else:
+        values = blank_values(name, (*parts[0].shape[:-1], sample.n))
+        for members, part in zip(sample.groups.values(), parts, strict=True):
+            values[..., members] = part
+    if name in PLACES:
+        values = labels_at(values, sample, name)
+    return _unflatten(values, sample, component_dims(sample, name))
 
 
 def _time_shift(outcome: Outcome) -> xr.Variable:

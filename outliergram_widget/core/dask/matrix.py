@@ -93,9 +93,10 @@ class LazyMatrix(Matrix):
         tasks = [dask.delayed(_map_curve_blocks)(b, job) for b in chunks_of(self.whole_curves())]
         return np.concatenate(computed(*tasks), axis=-1)
 
-    def transform_curves(self, work: Callable[[Floats], Floats]) -> Matrix:
+    def transform_curves(self, work: Work[Floats], *over_curves: Floats) -> Matrix:
         array = self.whole_curves()
-        changed = array.map_blocks(_map_curve_blocks, shared(work), meta=array._meta)
+        beside = [da.from_array(values, array.chunks[1:], name=False) for values in over_curves]
+        changed = array.map_blocks(_map_curve_blocks, shared(work), *beside, meta=array._meta)
         return LazyMatrix(compute_and_store(changed), self.precision)
 
 
@@ -124,9 +125,10 @@ def _values_in_memory(matrix: Matrix) -> Floats:
     return np.concatenate(list(matrix.map_points(lambda block, _: block)))
 
 
-def _map_curve_blocks(block: Floats, work: Callable[[Floats], Floats]) -> Floats:
+def _map_curve_blocks(block: Floats, work: Work[Floats], *over_curves: Floats) -> Floats:
     """Apply ``work`` to a chunk's curves in small blocks, and concatenate the results."""
-    return np.concatenate([work(block[:, at]) for at in curve_spans(*block.shape)], axis=-1)
+    parts = (work(block[:, at], *(a[at] for a in over_curves)) for at in curve_spans(*block.shape))
+    return np.concatenate(list(parts), axis=-1)
 
 
 @dataclass(frozen=True, eq=False)

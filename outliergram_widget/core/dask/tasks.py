@@ -19,7 +19,7 @@ from dask.system import CPU_COUNT
 
 from ..calls import current_call, public_call
 from ..warning_filters import silenced
-from .workers import cluster_client
+from .workers import cluster_client, has_scheduler_here
 
 # Anchors, and a reference that is in memory, travel with the tasks on purpose. And our pool has
 # run the initializer that Dask says it ignores.
@@ -29,6 +29,9 @@ _NEEDLESS_WARNINGS = "Sending large graph|The ``initializer`` argument is ignore
 def computed(*tasks: Delayed | da.Array) -> tuple[Any, ...]:
     """Run Dask tasks on the user's scheduler, and return their results."""
     with _scheduler_keywords() as options:
+        if has_scheduler_here():
+            # Results would else come to this process twice: to the scheduler, then from it.
+            options["direct"] = True
         # Older versions of Dask compute unneeded blocks too, unless they optimise.
         return tuple(dask.compute(*tasks, optimize_graph=len(tasks) == 1, **options))
 
@@ -46,7 +49,7 @@ def persisted(array: da.Array) -> da.Array:
 
 
 @contextmanager
-def _scheduler_keywords() -> Iterator[dict[str, Executor]]:
+def _scheduler_keywords() -> Iterator[dict[str, Any]]:
     """Keywords for `dask.compute`: one process pool for the whole call, if processes are used."""
     with silenced(_NEEDLESS_WARNINGS):
         if get_scheduler() is not dask.multiprocessing.get or dask.config.get("pool", None):

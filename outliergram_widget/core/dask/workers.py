@@ -23,6 +23,15 @@ def cluster_client() -> Any:
     return client if hasattr(client, "scheduler_info") else None
 
 
+def has_scheduler_here() -> bool:
+    """Whether a cluster's scheduler runs in this process, which can then reach the workers."""
+    if (client := cluster_client()) is None:
+        return False
+    from distributed import Scheduler
+
+    return isinstance(getattr(client.cluster, "scheduler", None), Scheduler)
+
+
 def wait_for_a_worker(client: Any) -> None:
     """Block until the cluster has a worker. An adaptive cluster starts one only for a task."""
     if client.scheduler_info()["workers"]:

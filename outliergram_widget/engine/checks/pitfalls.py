@@ -10,7 +10,15 @@ import numpy as np
 from ...core.matrix import Matrix
 from ...core.types import Floats, Ints
 from ..measures.anchors import Anchors
-from ..numerics.robust import binned, mean_along, quantile, squared_distances, typical_size
+from ..numerics.robust import (
+    binned,
+    linear_quantiles,
+    mean_along,
+    median,
+    quantile,
+    squared_distances,
+    typical_size,
+)
 from ..reasons.stretches import largest_sum
 from .copies import Repeats
 
@@ -65,7 +73,7 @@ def noisy_region(anchors: dict[int, Anchors]) -> NoisyRegion | None:
     for component, usual in anchors.items():
         away = usual.as_batch.values - usual.median
         spread, bends = (quantile(np.abs(rows), 0.5) for rows in (away, np.diff(away, 2)))
-        limit = _DROWNING * np.median(spread)
+        limit = _DROWNING * median(spread)
         if usual.finest < limit < spread.mean() < bends.sum() / len(spread) / _ROUGH:
             first, last = largest_sum(np.where(spread > limit, 1.0, -1.0)[None])
             return NoisyRegion(component, int(first[0]), int(last[0]))
@@ -122,16 +130,15 @@ def _log_mean_deviations(block: Floats) -> Floats:
 
 def _best_split(values: Floats) -> tuple[float, float]:
     """Where to cut values into two sets, by Otsu's method; and how far apart those lie."""
-    ordered, n = np.sort(np.clip(values, *np.quantile(values, [0.05, 0.95]))), len(values)
+    ordered, n = np.sort(np.clip(values, *linear_quantiles(values, [0.05, 0.95]))), len(values)
     fewest = max(_FEWEST_IN_SET, int(_SMALLEST_SET * n))
     if n < 2 * fewest or ordered[0] == ordered[-1]:
         return 0.0, 0.0
     sizes = np.arange(fewest, n - fewest + 1)
     sums = np.cumsum((ordered - ordered.mean()) / np.ptp(ordered))[sizes - 1]
     size = sizes[(sums**2 / (sizes * (n - sizes))).argmax()]
-    low, high = (
-        np.quantile(part, [0.05, 0.25, 0.75, 0.95]) for part in (ordered[:size], ordered[size:])
-    )
+    shares = 0.05, 0.25, 0.75, 0.95
+    low, high = linear_quantiles(ordered[:size], shares), linear_quantiles(ordered[size:], shares)
     ranges = low[2] - low[1] + high[2] - high[1] + 1e-9 * np.ptp(ordered)
     cut = (ordered[size - 1] + ordered[size]) / 2
     return cut, (high[0] - low[3]) / ranges if ordered[size - 1] < cut < ordered[size] else 0.0

@@ -58,7 +58,9 @@ class Chooser:
     def __init__(self, rows: Floats, coordinates: list[Coordinate]) -> None:
         """``rows`` are the reference curves, less their median."""
         self._rows, self._coordinates = rows, coordinates
-        self.content = np.nan_to_num(rows) @ np.sqrt(np.arange(rows.shape[1]) + np.pi)
+        sums = np.nan_to_num(rows) @ np.sqrt(np.arange(rows.shape[1]) + np.pi)
+        ranks = np.unique(sums, return_inverse=True)[1]
+        self.content = ranks.astype(np.min_scalar_type(len(ranks)))
         sizes = root_mean_square(rows)
         self._unit = np.quantile(sizes, 0.75) or sizes.mean() or 1.0
         # Wild curves must not spoil the predictions of their neighbours.

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...core.matrix import Matrix, evenly
-from ...core.types import Bools, Floats
+from ...core.types import Bools, Floats, Ints
 from ..measures.measure import Tail
 from ..numerics.robust import quantile, typical_size
 from .choice import Choice, Chooser, circumstances, root_mean_square
@@ -98,7 +98,7 @@ class Likeness:
 
     choice: Choice
     coordinates: list[Coordinate]
-    content: Floats  # see `Search`
+    content: Ints  # see `Search`
     is_model: Bools  # the reference curves that are ordinary enough to be averaged
 
     def neighbours(self, query: list[Coordinate] | None) -> Neighbours:

@@ -50,11 +50,11 @@ class Circumstances:
 class Search:
     """An index of the reference's circumstances.
 
-    ``content`` is a number made from each curve's values. It orders curves in equal circumstances,
-    so that the order in which they came plays no part.
+    ``content`` is each curve's rank by a sum of its values. It orders curves in equal
+    circumstances, so that the order in which they came plays no part.
     """
 
-    def __init__(self, reference: Circumstances, content: Floats) -> None:
+    def __init__(self, reference: Circumstances, content: Ints) -> None:
         self.reference, points = reference, reference.points
         known = np.flatnonzero(~np.isnan(points).any(axis=1))
         self._order = known[np.lexsort((content[known], *points[known].T))]

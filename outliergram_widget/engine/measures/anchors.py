@@ -11,7 +11,7 @@ from ...core.matrix import evenly
 from ...core.types import Bools, Floats, Ints
 from ..checks.copies import fingerprints
 from ..incomplete.gaps import fill_from
-from ..numerics.robust import binned, quantile, typical_size
+from ..numerics.robust import Standardiser, binned, median, quantile, typical_size, zero_in_gaps
 from .rare_events import RareEvents
 
 _COARSE_POINTS = 100
@@ -87,18 +87,20 @@ class Anchors:
     def __init__(self, values: Floats, chosen: Ints, precision: float) -> None:
         """``values`` is (points, curves), of the reference curves at the positions ``chosen``."""
         rows = np.ascontiguousarray(values.T)
-        tame = np.flatnonzero(~_have_wild_values(rows))
+        middle = quantile(rows, 0.5)
+        tame = np.flatnonzero(~_have_wild_values(rows, middle))
         kept = tame[_without_excess_copies(rows[tame])]
         self.chosen, with_copies, rows = chosen[kept], rows[tame], rows[kept]
         self.raw_values = rows.T  # (points, curves), in the data's unit
-        median = quantile(rows, 0.5)
-        self._origin = float(np.median(median))
-        away = rows - median
-        self._unit = typical_size(away) or np.ptp(median) or _largest_absolute_value(away) or 1.0
+        if len(kept) < len(chosen):
+            middle = quantile(rows, 0.5)
+        self._origin = median(middle)
+        away = rows - middle
+        self._unit = typical_size(away) or np.ptp(middle) or _largest_absolute_value(away) or 1.0
         # Anything smaller may be rounding, and must not be blown up into a difference.
-        self.rounding = _ROUNDING + 20 * precision * np.abs(median).max() / self._unit
+        self.rounding = _ROUNDING + 20 * precision * np.abs(middle).max() / self._unit
         self.finest = _FINEST + self.rounding
-        self.median = (median - self._origin) / self._unit
+        self.median = (middle - self._origin) / self._unit
         self.as_batch = self.to_batch(rows.T)
         largest = abs(self._origin) / self._unit + _largest_absolute_value(self.as_batch.values)
         self.tolerance = min(_SINGLE_PRECISION * largest, _MOST_TOLERANCE)
@@ -141,6 +143,11 @@ class Anchors:
         return float(least[len(least) // 10]) if least[len(least) // 2] < np.inf else 0.0
 
     @cached_property
+    def standardiser(self) -> Standardiser:
+        """Turns a batch's values into spreads from the median curve."""
+        return Standardiser(self.filled, self.finest)
+
+    @cached_property
     def filled(self) -> Floats:
         """The anchors' values, one curve a row, with gaps filled by following the median curve."""
         return fill_from(self.as_batch.values, self.median)
@@ -154,20 +161,18 @@ def _projections(rows: Floats) -> Floats:
     """A weighted mean of each row, close for rows that are close and seldom for any others."""
     weights = np.modf(np.sqrt(np.arange(rows.shape[1]) + np.pi) * 1e3)[0]
     weights /= weights.sum()
-    means = np.einsum("ij,j->i", rows, weights)
-    has_gaps = np.isnan(means)
-    means[has_gaps] = np.einsum("ij,j->i", np.nan_to_num(rows[has_gaps], nan=np.e), weights)
-    return means
+    gaps = np.isnan(rows)
+    return np.einsum("ij,j->i", np.where(gaps, np.e, rows) if gaps.any() else rows, weights)
 
 
-def _have_wild_values(rows: Floats) -> Bools:
+def _have_wild_values(rows: Floats, median_curve: Floats) -> Bools:
     """Whether each row has a value far beyond its others, and beyond those of the other rows.
 
     Sentinels such as -999 can be in so many curves that they would pass for usual.
     """
-    away = np.nan_to_num(np.abs(rows - quantile(rows, 0.5)))
+    away = zero_in_gaps(np.abs(rows - median_curve))
     furthest = away.max(axis=1)
-    suspects = np.flatnonzero(furthest / _WILD > np.median(furthest))
+    suspects = np.flatnonzero(furthest / _WILD > median(furthest))
     wild = np.zeros(len(rows), bool)
     # Where most values tie, as in rainfall, it is ordinary to be far from them.
     if 0 < len(suspects) <= len(rows) - 4 and np.count_nonzero(away) > 0.35 * away.size:
@@ -184,6 +189,8 @@ def _without_excess_copies(rows: Floats) -> Ints:
     there are few others.
     """
     keys = fingerprints(rows)
+    if len(set(keys.tolist())) == len(keys):
+        return np.arange(len(rows))
     distinct, counts = np.unique(keys, return_counts=True)
     others = len(rows) - counts.max()
     if others < max(len(rows) / 10, 8):

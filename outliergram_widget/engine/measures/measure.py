@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
@@ -32,11 +33,15 @@ class Tail:
         quartile = 3 * len(ordered) // 4
         middle = float(median_of_sorted(ordered))
         spread = max((ordered[quartile] - middle) / _NORMAL_QUARTILE, least)
+        count = 0
         for _ in range(_ROUNDS):
-            within = ordered[: max(ordered.searchsorted(middle + _CUT * spread), quartile)]
-            middle = float(median_of_sorted(within))
-            above = within[len(within) // 2 :] - middle
-            spread = max((above @ above / len(above)) ** 0.5 / _SPREAD_WITHIN_CUT, least)
+            within = max(int(ordered.searchsorted(middle + _CUT * spread)), quartile)
+            if within == count:
+                break
+            count = within
+            middle = float(median_of_sorted(ordered[:count]))
+            above = ordered[count // 2 : count] - middle
+            spread = max(math.sqrt(above @ above / len(above)) / _SPREAD_WITHIN_CUT, least)
         return cls(middle, spread * (1 + _CAUTION / len(ordered)))
 
     def score(self, values: Floats) -> Floats:
@@ -67,7 +72,7 @@ class Measure(ABC):
 
     @cached_property
     def of_anchors(self) -> Floats:
-        """The measure of each anchor."""
+        """The measure of each anchor. A subclass sets it if its fit has done most of the work."""
         return self(self.anchors.as_batch)
 
     @cached_property

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.types import Floats
+from ..numerics.robust import zero_in_gaps
 
 _MOST_EVENTS_A_CURVE, _MOST_SHARE_OF_POINTS, _FEWEST_CURVES = 3, 0.15, 5
 # The normal quantile of the share of clean curves that may pass the limit, 0.3%.
@@ -27,7 +28,7 @@ class RareEvents:
     @classmethod
     def of(cls, rows: Floats, median: Floats, rounding: float) -> RareEvents | None:
         """Fit to curves, one a row. None unless they seldom leave the ``median`` curve."""
-        sizes = np.nan_to_num(np.abs(rows - median))
+        sizes = zero_in_gaps(np.abs(rows - median))
         is_event = sizes > rounding
         counts = is_event.sum(axis=1)
         most = min(_MOST_EVENTS_A_CURVE, _MOST_SHARE_OF_POINTS * rows.shape[1])

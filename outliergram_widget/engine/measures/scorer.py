@@ -1,7 +1,5 @@
 """All the measures together, for one component."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from ...core.types import Floats
@@ -10,15 +8,7 @@ from .measure import Measure, Tail
 from .similarity import Level, Neighbours, Pattern, quarter_quantiles, slopes
 from .texture import Jitter, Jump, Noise, Peak, Smoothness, Stillness
 
-_SINGLE_FEATURES: dict[str, Callable[[Anchors], Measure]] = {
-    "level": Level,
-    "jump": Jump,
-    "peak": Peak,
-    "noise": Noise,
-    "smoothness": Smoothness,
-    "jitter": Jitter,
-    "stillness": Stillness,
-}
+_SINGLE_FEATURES = ("level", "jump", "peak", "noise", "smoothness", "jitter", "stillness")
 SCORES = ("overall", "values", "slopes", *_SINGLE_FEATURES, "beyond_chance")
 # Of a mean of three scores, which each have a spread of 1.
 _LEAST_SPREAD = 0.85
@@ -36,7 +26,16 @@ class Scorer:
             # Size shows in the slopes too. An axis in the values alone is level, and harmless.
             by_values = Neighbours(anchors, quarter_quantiles, by_slopes.main_axis.weight)
             self._similarities = [by_values, by_slopes, Pattern(anchors)]
-        self._single_features = [kind(anchors) for kind in _SINGLE_FEATURES.values()]
+        noise = Noise(anchors)
+        self._single_features = {
+            "level": Level(anchors),
+            "jump": Jump(anchors),
+            "peak": Peak(anchors),
+            "noise": noise,
+            "smoothness": Smoothness(noise),
+            "jitter": Jitter(anchors),
+            "stillness": Stillness(anchors),
+        }
         of_anchors = self._similarity_scores(anchors.as_batch)
         self.values_of_anchors: Floats = of_anchors[0]
         self._overall = Tail.of(of_anchors.mean(axis=0), _LEAST_SPREAD)
@@ -52,10 +51,13 @@ class Scorer:
 
         The last row is no score, but the most that any can count for among rare events.
         """
-        batch = self.anchors.to_batch(block)
+        return self.scores_of(self.anchors.to_batch(block))
+
+    def scores_of(self, batch: Batch) -> Floats:
+        """As `scores`, for a batch. Those of the anchors' own batch come from the fit."""
         similarity = self._similarity_scores(batch)
         overall = self._overall.score(similarity.mean(axis=0))
-        single_features = [measure.score(batch) for measure in self._single_features]
+        single_features = [self._single_features[name].score(batch) for name in _SINGLE_FEATURES]
         rare = self.anchors.rare_events
         beyond_chance = rare.share_of_limit(batch.values) if rare else np.full_like(overall, np.inf)
         return np.array([overall, *similarity[:2], *single_features, beyond_chance])

@@ -6,7 +6,14 @@ import numpy as np
 
 from ...core.matrix import evenly
 from ...core.types import Floats, Ints
-from ..numerics.robust import Standardiser, binned, squared_distances, typical_size
+from ..numerics.robust import (
+    Standardiser,
+    binned,
+    linear_quantiles,
+    median,
+    squared_distances,
+    typical_size,
+)
 from .anchors import Anchors, Batch
 from .measure import Measure, Tail
 
@@ -36,16 +43,22 @@ def quarter_quantiles(rows: Floats) -> Floats:
 def slopes(rows: Floats, share: float = 0.1) -> Floats:
     """Each row's changes between the means of neighbouring stretches of this share of the grid."""
     width = max(1, round(share * rows.shape[1]))
-    total = np.cumsum(np.pad(rows, ((0, 0), (width // 2 + 1, width // 2)), "edge"), axis=1)
+    if width == 1:
+        return np.diff(rows, axis=1)
+    padded = rows.take(np.arange(-(width // 2) - 1, rows.shape[1] + width // 2), 1, mode="clip")
+    total = np.cumsum(padded, axis=1)
     means = (total[:, width:] - total[:, :-width]) / width
     return (means[:, width:] - means[:, :-width])[:, :: max(1, width // 3)]
 
 
-def _isolation(features: Floats) -> Floats:
-    """For each row, the logarithm of the radius that takes in 13% of the other rows."""
-    rank = min(max(3, int(_LEAST_CLUSTER * len(features)) + 1), len(features) - 1)
-    squares = np.partition(squared_distances(features, features), rank, axis=1)[:, rank]
-    return np.log(np.maximum(squares, 0) / features.shape[1] + 1e-4) / 2
+def _isolation(squares: Floats, features: int) -> Floats:
+    """For each curve, the logarithm of the radius that takes in 13% of the others.
+
+    ``squares`` are the squared distances between all of them, in so many ``features``.
+    """
+    rank = min(max(3, int(_LEAST_CLUSTER * len(squares)) + 1), len(squares) - 1)
+    radii = np.partition(squares, rank, axis=1)[:, rank]
+    return np.log(np.maximum(radii, 0) / features + 1e-4) / 2
 
 
 def _mean_distance_to_nearest(squares: Floats, same_anchor: Ints, among: Ints) -> Floats:
@@ -69,12 +82,17 @@ class _MainAxis:
 
     def __init__(self, rows: Floats, most_weight: float) -> None:
         lengths = np.linalg.norm(rows, axis=1)
-        tame = rows[lengths <= np.quantile(lengths, 0.9)]
-        variances, axes = np.linalg.eigh(tame.T @ tame)
+        tame = rows[lengths <= linear_quantiles(lengths, [0.9])]
+        scatter, self.weight = tame.T @ tame, 0.0
+        # No axis has more variance than the matrix's norm, which is quicker to find.
+        if not most_weight or np.linalg.norm(scatter) <= _MAIN_SHARES[0] * scatter.trace():
+            return
+        variances, axes = np.linalg.eigh(scatter)
         self._axis = axes[:, -1]
         share = variances[-1] / (variances.sum() + 1e-300)
         self.weight = min(float(np.interp(share, _MAIN_SHARES, [0, 1])), most_weight)
-        low, inner_low, inner_high, high = np.quantile(rows @ self._axis, [0.1, 0.25, 0.75, 0.9])
+        along = rows @ self._axis
+        low, inner_low, inner_high, high = linear_quantiles(along, [0.1, 0.25, 0.75, 0.9])
         self._crowded = low, high
         self._ordinary = low - _ENDS * (inner_low - low), high + _ENDS * (high - inner_high)
 
@@ -98,13 +116,16 @@ class Neighbours(Measure):
         features = self._standard(features)
         self.main_axis = _MainAxis(features, most_axis_weight)
         features = self.main_axis(features)
-        far = _isolation(features)
+        squares = squared_distances(features, features)
+        far = _isolation(squares, features.shape[1])
         self._among = np.flatnonzero(Tail.of(far, Measure.least_spread).score(far) <= _STRAY_SCORE)
         self._peers = features[self._among]
+        to_peers = squares.take(self._among, axis=1)
+        pairs = median(to_peers[self._among])
+        self.of_anchors = self._measure(to_peers, anchors.as_batch)
         # Where curves lie along a line, as peaks at varying times do, those at its ends have
         # distant neighbours. They are not odd while most pairs of curves are further apart.
-        pairs = np.median(squared_distances(self._peers, self._peers))
-        apart = self._log_distance(_APART * max(pairs, 0) ** 0.5) - np.median(self.of_anchors)
+        apart = self._log_distance(_APART * max(pairs, 0) ** 0.5) - median(self.of_anchors)
         self.least_spread = max(self.least_spread, float(apart) / 3)
 
     def _log_distance(self, distance: Floats) -> Floats:
@@ -112,7 +133,10 @@ class Neighbours(Measure):
 
     def __call__(self, batch: Batch) -> Floats:
         features = self.main_axis(self._standard(self._features_of(batch.coarse)))
-        squares = squared_distances(features, self._peers)
+        return self._measure(squared_distances(features, self._peers), batch)
+
+    def _measure(self, squares: Floats, batch: Batch) -> Floats:
+        """The measure of a batch, from its squared distances to the peers, which are reordered."""
         distance = _mean_distance_to_nearest(squares, batch.same_anchor, self._among)
         return self._log_distance(distance)
 
@@ -124,17 +148,19 @@ class Pattern(Measure):
         super().__init__(anchors)
         parts = self._raw_features(anchors.as_batch)
         self._standards = [Standardiser(part, anchors.finest, _LEAST_SHARE) for part in parts]
-        features = self._features(anchors.as_batch)
-        far = _isolation(features)
+        features = self._standardised(parts)
+        far = _isolation(squared_distances(features, features), features.shape[1])
         for _ in range(2):
             limit = np.sort(far)[int(_PATTERN_SHARE * len(far))]
             self._members = far <= limit + 1e-6
             members = features[self._members]
             self._mean = members.mean(axis=0)
-            scatter = (members - self._mean).T @ (members - self._mean)
-            sizes, axes = np.linalg.eigh(scatter)
-            self._whiten = axes / np.sqrt(sizes + _RIDGE * sizes.mean() + 0.01)
-            far = self(anchors.as_batch)
+            members -= self._mean
+            scatter = members.T @ members
+            scatter += (_RIDGE * scatter.diagonal().mean() + 0.01) * np.eye(len(scatter))
+            self._whiten = np.linalg.inv(np.linalg.cholesky(scatter)).T
+            far = self._measure(features, anchors.as_batch)
+        self.of_anchors = far
 
     @staticmethod
     def _raw_features(batch: Batch) -> list[Floats]:
@@ -145,14 +171,19 @@ class Pattern(Measure):
             binned(batch.coarse, 25),
         ]
 
-    def _features(self, batch: Batch) -> Floats:
+    def _standardised(self, raw_features: list[Floats]) -> Floats:
         """The standardised features side by side, over (curves, features)."""
-        parts = zip(self._standards, self._raw_features(batch), strict=True)
+        parts = zip(self._standards, raw_features, strict=True)
         return np.hstack([standard(part) for standard, part in parts])
 
     def __call__(self, batch: Batch) -> Floats:
         """Each curve's log Mahalanobis distance from the usual anchors, itself left out."""
-        leverage = np.square((self._features(batch) - self._mean) @ self._whiten).sum(axis=1)
+        return self._measure(self._standardised(self._raw_features(batch)), batch)
+
+    def _measure(self, features: Floats, batch: Batch) -> Floats:
+        """The measure of a batch, from its standardised features."""
+        whitened = (features - self._mean) @ self._whiten
+        leverage = np.einsum("ij,ij->i", whitened, whitened)
         # What a member's distance would be had it been left out, by Sherman and Morrison.
         count = np.count_nonzero(self._members)
         more = count / (count - 1)
@@ -170,10 +201,13 @@ class Level(Measure):
         super().__init__(anchors)
         self._standard = Standardiser(anchors.as_batch.coarse, anchors.finest, 1.0)
         levels = self._standard(anchors.as_batch.coarse).mean(axis=1)
-        self._middle = np.median(levels)
+        self._middle = median(levels)
         self._unit = max(typical_size((levels - self._middle)[:, None]), 0.15)
+        self.of_anchors = self._measure(levels)
 
     def __call__(self, batch: Batch) -> Floats:
         """The logarithm of 1 + each curve's standardised offset from the usual level."""
-        level = self._standard(batch.coarse).mean(axis=1)
-        return np.log1p(np.abs(level - self._middle) / self._unit)
+        return self._measure(self._standard(batch.coarse).mean(axis=1))
+
+    def _measure(self, levels: Floats) -> Floats:
+        return np.log1p(np.abs(levels - self._middle) / self._unit)

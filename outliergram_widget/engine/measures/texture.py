@@ -4,11 +4,10 @@ import math
 from abc import abstractmethod
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import maximum_filter1d
 
 from ...core.types import Floats, Ints
-from ..numerics.robust import mean_along, quantile, typical_size
+from ..numerics.robust import mean_along, median, quantile, typical_size, zero_in_gaps
 from .anchors import Anchors, Batch
 from .measure import Measure
 from .similarity import slopes
@@ -17,6 +16,13 @@ _LARGE, _COMMON, _AROUND = 0.97, 0.87, 4
 # What is large within this share of the grid, each way, counts at a point with this weight.
 _NEARBY, _NEARBY_WEIGHT = 0.05, 0.5
 _LEAST_STANDSTILL = 0.014
+
+
+def _running_median(values: Floats) -> Floats:
+    """The median of each value and the four on either side, with the ends mirrored."""
+    around = np.arange(len(values))[:, None] + np.arange(-_AROUND, _AROUND + 1)
+    mirrored = np.concatenate([values, values[::-1]])
+    return np.sort(mirrored.take(around, mode="wrap"), axis=1)[:, _AROUND]
 
 
 class _Excess:
@@ -28,19 +34,14 @@ class _Excess:
         observed = np.count_nonzero(ordered == ordered, axis=0)
         rank = np.maximum(np.minimum((_LARGE * observed).astype(np.intp), observed - 2), 1)
         columns = np.arange(rows.shape[1])
-        self._large, self._next = (np.nan_to_num(ordered[at, columns]) for at in (rank, rank - 1))
+        sizes = zero_in_gaps(ordered[[rank, rank - 1], columns])
         # Several curves with a fault at one and the same point must not make it look usual.
-        common = np.nan_to_num(ordered[(_COMMON * observed).astype(np.intp), columns])
-        around = sliding_window_view(np.pad(self._large, _AROUND, "symmetric"), 2 * _AROUND + 1)
-        most = 1.5 * np.maximum(common, np.sort(around, axis=1)[:, _AROUND])
-        self._large, self._next = np.minimum(self._large, most), np.minimum(self._next, most)
-        self._floor = 0.5 * self._large.mean() + anchors.finest
+        common = zero_in_gaps(ordered[(_COMMON * observed).astype(np.intp), columns])
+        sizes = np.minimum(sizes, 1.5 * np.maximum(common, _running_median(sizes[0])))
+        self._floor = 0.5 * sizes[0].mean() + anchors.finest
         # A usual jump that comes a little early is less odd than one where no curve jumps.
         width = 2 * math.ceil(_NEARBY * rows.shape[1]) + 1
-        self._large, self._next = (
-            np.maximum(sizes, _NEARBY_WEIGHT * maximum_filter1d(sizes, width))
-            for sizes in (self._large, self._next)
-        )
+        self._large, self._next = np.maximum(sizes, _NEARBY_WEIGHT * maximum_filter1d(sizes, width))
         # For every curve's largest, so that two units of rounding are not twice as odd as one.
         self.slack = 2 * anchors.resolution / self._floor
 
@@ -48,9 +49,10 @@ class _Excess:
         """Over (curves, points): each departure from the median, in units of a large one."""
         away = np.abs(rows - self._median)
         excess = away / (self._large + self._floor)
-        of_anchors = away[same_anchor >= 0]
-        large = np.where(of_anchors >= self._large - 1e-3 * self._floor, self._next, self._large)
-        excess[same_anchor >= 0] = of_anchors / (large + self._floor)
+        if (same_anchor >= 0).any():
+            # An anchor that sets what is large is held against the next largest.
+            sets_large = (away >= self._large - 1e-3 * self._floor) & (same_anchor >= 0)[:, None]
+            np.divide(away, self._next + self._floor, out=excess, where=sets_large)
         return np.fmax(excess, 0, out=excess)
 
 
@@ -114,7 +116,9 @@ class Noise(_Profiled):
         super().__init__(anchors)
         bends = np.abs(np.diff(anchors.as_batch.steps, axis=1))
         self._small = max(0.1 * typical_size(bends), anchors.resolution / 2) + anchors.finest
-        self._usual = mean_along(np.log(bends + self._small).T)
+        logarithms = np.log(bends + self._small)
+        self._usual = mean_along(logarithms.T)
+        self.of_anchors = self.summary(logarithms - self._usual)
 
     def profile(self, batch: Batch) -> Floats:
         """Over (curves, points): the log size of the second difference, less the usual one."""
@@ -122,14 +126,18 @@ class Noise(_Profiled):
 
     def summary(self, profile: Floats) -> Floats:
         """Each curve's mean of the profile: above 0 if it is noisier than the anchors."""
-        return mean_along(np.nan_to_num(profile))
+        return mean_along(zero_in_gaps(profile))
 
 
-class Smoothness(Noise):
+class Smoothness(Measure):
     """The opposite of `Noise`: large for a curve that is smoother than the others."""
 
-    def summary(self, profile: Floats) -> Floats:
-        return -super().summary(profile)
+    def __init__(self, noise: Noise) -> None:
+        super().__init__(noise.anchors)
+        self._noise, self.of_anchors = noise, -noise.of_anchors
+
+    def __call__(self, batch: Batch) -> Floats:
+        return -self._noise(batch)
 
 
 class Jitter(Measure):
@@ -138,7 +146,8 @@ class Jitter(Measure):
     def __init__(self, anchors: Anchors) -> None:
         super().__init__(anchors)
         changes = self._quick_and_slow_changes(anchors.as_batch)
-        self._small = [0.05 * np.median(size) + anchors.finest for size in changes]
+        self._small = [0.05 * median(size) + anchors.finest for size in changes]
+        self.of_anchors = self._log_ratio(*changes)
 
     def _quick_and_slow_changes(self, batch: Batch) -> tuple[Floats, Floats]:
         """Each curve's mean absolute second difference and slope, after the median is removed."""
@@ -148,7 +157,9 @@ class Jitter(Measure):
 
     def __call__(self, batch: Batch) -> Floats:
         """The logarithm of each curve's ratio of quick changes to slow ones."""
-        quick, slow = self._quick_and_slow_changes(batch)
+        return self._log_ratio(*self._quick_and_slow_changes(batch))
+
+    def _log_ratio(self, quick: Floats, slow: Floats) -> Floats:
         return np.log((quick + self._small[0]) / (slow + self._small[1]))
 
 

@@ -1,4 +1,10 @@
-"""Robust statistics of curves that lie one a row, and may have gaps."""
+"""Robust statistics of curves that lie one a row, and may have gaps.
+
+On a small group, NumPy's `median`, `quantile` and `nan_to_num` spend most of their time on checks.
+"""
+
+import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,11 +15,32 @@ from ...core.types import Floats
 def quantile(rows: Floats, share: float) -> Floats:
     """Each column's quantile (0 to 1), ignoring NaN; 0 if all are NaN. Quicker than NumPy's."""
     ordered = np.sort(rows, axis=0)
+    if not np.isnan(ordered[-1]).any():
+        at = share * (len(ordered) - 1)
+        return (ordered[math.floor(at)] + ordered[math.ceil(at)]) / 2
     position = share * np.maximum(np.count_nonzero(ordered == ordered, axis=0) - 1, 0)
     columns = (np.arange(rows.shape[1]),) if rows.ndim == 2 else ()
     low, high = (ordered[(way(position).astype(np.intp), *columns)] for way in (np.floor, np.ceil))
     both = (low + high) / 2
     return np.where(both == both, both, 0.0)
+
+
+def median(values: Floats) -> float:
+    """The median of all the values, which have no gaps."""
+    half = values.size // 2
+    parted = np.partition(values, half, axis=None)
+    return float(parted[half] if values.size % 2 else (parted[:half].max() + parted[half]) / 2)
+
+
+def linear_quantiles(values: Floats, shares: Sequence[float]) -> Floats:
+    """Quantiles (0 to 1) of one row without gaps, interpolated as `numpy.quantile` does."""
+    return np.interp(np.multiply(shares, len(values) - 1), np.arange(len(values)), np.sort(values))
+
+
+def zero_in_gaps(values: Floats) -> Floats:
+    """The values with 0 for NaN; the same array if there is none."""
+    gaps = np.isnan(values)
+    return np.where(gaps, 0.0, values) if gaps.any() else values
 
 
 def median_of_sorted(ordered: Floats) -> Floats:
@@ -40,7 +67,7 @@ def binned(rows: Floats, most: int) -> Floats:
     if rows.shape[1] <= most:
         return rows
     edges = evenly(rows.shape[1] + 1, most + 1)
-    return np.add.reduceat(rows, edges[:-1], axis=1) / np.diff(edges)
+    return np.add.reduceat(rows, edges[:-1], axis=1) / (edges[1:] - edges[:-1])
 
 
 def squared_distances(rows: Floats, others: Floats) -> Floats:

@@ -89,8 +89,12 @@ class Aligner:
         return self._best_lags(self._correlations(values), allowed) * self._step
 
     def __call__(self, values: Floats) -> Floats:
-        """The (points, curves) values, aligned. The end that a curve moves away from is a gap."""
-        places = self._grid[:, None] - self.shifts(values)
+        """The (points, curves) values, aligned."""
+        return self.moved(values, self.shifts(values))
+
+    def moved(self, values: Floats, shifts: Floats) -> Floats:
+        """The curves moved by their ``shifts``. The end that a curve moves away from is a gap."""
+        places = self._grid[:, None] - shifts
         bridged = interpolate(values, self._grid, hold_ends=True)
         moved, nearest = _interpolate_at(bridged, self._grid, places)
         first, last = 1.5 * self._grid[[0, -1]] - 0.5 * self._grid[[1, -2]]

@@ -9,7 +9,7 @@ from ...core.types import Bools, Floats, Ints
 from ..boxplot import Band
 from ..measures.anchors import Anchors
 from ..measures.texture import Jump, Noise, Stillness
-from ..numerics.robust import Standardiser, mean_along
+from ..numerics.robust import mean_along, median, zero_in_gaps
 from . import stretches
 from .corrections import Corrections
 from .stretches import Stretch, only_for
@@ -46,9 +46,8 @@ class ReasonClassifier:
         self._band = band
         self._anchors, self._corrections = anchors, Corrections(anchors)
         self._textures = Jump(anchors), Stillness(anchors), Noise(anchors)
-        self._standard = Standardiser(anchors.filled, anchors.finest)
         strays, rest = stretches.less_row_median(anchors.as_batch.values - anchors.median)
-        self._gross = _GROSS * np.median(np.abs(strays).max(axis=1)) or np.inf
+        self._gross = _GROSS * median(np.abs(strays).max(axis=1)) or np.inf
         self._calm = 2 * np.sort(rest)[int(0.9 * (len(rest) - 1))] + anchors.finest
 
     def __call__(self, block: Floats) -> Floats:
@@ -63,37 +62,40 @@ class ReasonClassifier:
         )
         kind, plateau, left_by_plateau = stretches.plateau(away)
         is_jumpy, is_still = jump >= _CLEAR, still >= _CLEAR
-        *spike, is_spike, is_alone = only_for(is_jumpy, stretches.spike, away, jumps.argmax(axis=1))
+        spike = only_for(is_jumpy, 4, stretches.spike, away, jumps.argmax(axis=1))
+        is_spike, is_alone = spike[2:] > 0
         has_odd_texture = is_jumpy | (np.abs(noise) >= _CLEAR)
-        *texture, is_burst = only_for(has_odd_texture, _odd_texture, bends, noise)
+        *texture, is_burst = only_for(has_odd_texture, 3, _odd_texture, bends, noise)
         raw = batch.values - self._anchors.median
         extent = np.fmax.reduce(raw, axis=1) - np.fmin.reduce(raw, axis=1)
-        gross, is_gross, *excursion = only_for(extent >= self._gross, self._gross_excursion, raw)
-        is_noisy = (noise >= np.maximum(_CLEAR, 0.6 * jump)) | is_jumpy & is_burst
+        gross, is_gross, *excursion = only_for(extent >= self._gross, 4, self._gross_excursion, raw)
+        is_noisy = (noise >= np.maximum(_CLEAR, 0.6 * jump)) | is_jumpy & (is_burst > 0)
         n, p = away.shape
         whole = Stretch(np.zeros(n, np.intp), np.full(n, p - 1))
         least = np.minimum(np.minimum.reduce([*left.values(), left_by_plateau]), _GOOD)
         # The first reason that applies is given.
-        candidates: list[tuple[str | Ints, Bools, Sequence[Ints]]] = [
-            (gross, is_gross, excursion),
-            ("flat", is_still, only_for(is_still, stretches.longest_flat_run, stills)),
+        candidates: list[tuple[str | Ints, Bools, Sequence[Ints] | Ints]] = [
+            (gross, is_gross > 0, excursion),
+            ("flat", is_still, only_for(is_still, 2, stretches.longest_flat_run, stills)),
             ("scale", left["scale"] <= np.minimum(_CLOSE, left_by_plateau / 2), whole),
-            ("spike", is_spike & is_alone, spike),
+            ("spike", is_spike & is_alone, spike[:2]),
             (_PLATEAUS[kind], left_by_plateau <= _CLOSE / 2, plateau),
             ("noisy", is_noisy & (noise > 0), texture),
             (_PLATEAUS[kind], left_by_plateau <= least, plateau),
             *((word, share <= least, whole) for word, share in left.items()),
             (_PLATEAUS[kind], is_jumpy & (left_by_plateau <= _LOOSE), plateau),
-            ("spike", is_spike, spike),
+            ("spike", is_spike, spike[:2]),
             ("smooth", noise <= -_CLEAR, texture),
         ]
         is_vague = ~np.any([applies for _, applies, _ in candidates], axis=0)
-        furthest = only_for(is_vague, self._furthest_from_median, batch.values)
+        furthest = only_for(is_vague, 2, self._furthest_from_median, batch.values)
         candidates.append(("shape", is_vague, furthest))
         found = np.zeros((3, n), np.intp)
-        for word, applies, stretch in reversed(candidates):
-            found[0, applies] = REASONS.index(word) if isinstance(word, str) else word[applies]
-            np.copyto(found[1:], stretch, where=applies)
+        best = np.argmax([applies for _, applies, _ in candidates], axis=0)
+        for number in set(best.tolist()):
+            (word, _, stretch), is_best = candidates[number], best == number
+            found[0, is_best] = REASONS.index(word) if isinstance(word, str) else word[is_best]
+            np.copyto(found[1:], stretch, where=is_best)
         *outside, outermost = self._outside_band(block)
         observed = ~np.isnan(batch.values)
         return np.vstack(
@@ -108,8 +110,8 @@ class ReasonClassifier:
 
     def _furthest_from_median(self, rows: Floats) -> Stretch:
         """The stretch on which each curve is furthest from the median curve, in spreads."""
-        squares = self._standard(rows) ** 2
-        return stretches.largest_sum(np.nan_to_num(squares - mean_along(squares)[:, None]))
+        squares = self._anchors.standardiser(rows) ** 2
+        return stretches.largest_sum(zero_in_gaps(squares - mean_along(squares)[:, None]))
 
     def _gross_excursion(self, away: Floats) -> tuple[Ints, Bools, Ints, Ints]:
         """For a few values far off an ordinary curve: reason, whether so, first and last point."""
@@ -132,4 +134,4 @@ class ReasonClassifier:
 
 def _odd_texture(bends: Floats, noise: Floats) -> tuple[Ints, Ints, Bools]:
     """As `stretches.roughest`, but the smoothest stretch for a curve that is too smooth."""
-    return stretches.roughest(np.nan_to_num(bends) * np.where(noise <= -_CLEAR, -1, 1)[:, None])
+    return stretches.roughest(zero_in_gaps(bends) * np.where(noise <= -_CLEAR, -1, 1)[:, None])

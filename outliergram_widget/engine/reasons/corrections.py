@@ -9,7 +9,7 @@ import numpy as np
 from ...core.types import Floats, Ints
 from ..measures.anchors import Anchors, Batch
 from ..measures.measure import Tail
-from ..numerics.robust import binned, squared_distances
+from ..numerics.robust import binned, linear_quantiles, squared_distances
 from .stretches import centred
 
 _POINTS, _NEIGHBOURS = 48, 5
@@ -33,14 +33,14 @@ class Comparison(NamedTuple):
 
 
 class _Models:
-    """Curves to compare with: as they are, centred, and moved."""
+    """Curves to compare with: as they are, centred, and moved by each of the ``lags`` each way."""
 
     def __init__(self, rows: Floats, lags: Floats) -> None:
         self.coarse = binned(rows, _POINTS)
         self.shapes = centred(self.coarse)
-        steps = np.unique(np.round(lags * self.shapes.shape[1]).astype(int))
-        points = np.arange(self.shapes.shape[1])
-        self.moved = [self.shapes.take(points + lag, 1, mode="wrap") for lag in (*steps, *-steps)]
+        count = self.shapes.shape[1]
+        steps = np.round(lags * count).astype(int)
+        self.moves = (np.arange(count) + np.append(steps, -steps)[:, None]) % count
 
 
 class Corrections:
@@ -51,8 +51,8 @@ class Corrections:
         self._all = _Models(anchors.filled, _LAGS)
         # A curve with near neighbours cannot be far out of step.
         self._median = _Models(anchors.median[None], _LAGS[:4])
-        levels, sizes = self._all.coarse.mean(axis=1), self._all.shapes.std(axis=1)
-        self._levels, self._sizes = np.quantile([levels, sizes], _USUAL, axis=1).T
+        self._levels = linear_quantiles(self._all.coarse.mean(axis=1), _USUAL)
+        self._sizes = linear_quantiles(self._all.shapes.std(axis=1), _USUAL)
         of_anchors = self._log_distance(np.arange(anchors.n), self._all.coarse)
         self._far = Tail.of(of_anchors, 0.1)
 
@@ -62,9 +62,11 @@ class Corrections:
         far = self._far.score(self._log_distance(same_anchor, coarse))
         alone = np.flatnonzero(far > _FAR)
         usual = np.tile(self._anchors.median, (len(coarse), 1))
-        usual[alone] = self._mean_of_neighbours(centred(coarse[alone]), same_anchor[alone])
         size = self._median.shapes.std()
         left = self._left_after_corrections(coarse, self._median, self._squares_to_model, size)
+        if not len(alone):
+            return Comparison(usual, left, far)
+        usual[alone] = self._mean_of_neighbours(centred(coarse[alone]), same_anchor[alone])
         nearest = partial(self._squares_to_second_nearest, same_anchor[alone])
         for word, share in self._left_after_corrections(coarse[alone], self._all, nearest).items():
             left[word][alone] = share
@@ -75,13 +77,20 @@ class Corrections:
         return np.log(self._squares_to_second_nearest(same_anchor, coarse, self._all.coarse)) / 2
 
     def _squares_to_model(self, rows: Floats, model: Floats) -> Floats:
-        return np.square(rows - model).sum(axis=1) + self._small
+        """Each row's squared distance to the one model. ``rows`` may have leading axes."""
+        return np.square(rows - model).sum(axis=-1) + self._small
 
     def _squares_to_second_nearest(self, same_anchor: Ints, rows: Floats, models: Floats) -> Floats:
-        """Each row's squared distance to the second nearest model. The nearest may be as odd."""
-        squares = _exclude_same_anchors(squared_distances(rows, models), same_anchor)
-        squares[np.arange(len(rows)), squares.argmin(axis=1)] = np.inf
-        return np.maximum(squares.min(axis=1), 0) + self._small
+        """Each row's squared distance to the second nearest model. The nearest may be as odd.
+
+        ``rows`` may have leading axes.
+        """
+        squares = squared_distances(rows.reshape(-1, rows.shape[-1]), models)
+        _exclude_same_anchors(squares.reshape(*rows.shape[:-1], len(models)), same_anchor)
+        each = np.arange(len(squares))
+        squares[each, squares.argmin(axis=1)] = np.inf
+        second = squares[each, squares.argmin(axis=1)].reshape(rows.shape[:-1])
+        return np.maximum(second, 0) + self._small
 
     def _mean_of_neighbours(self, shapes: Floats, same_anchor: Ints) -> Floats:
         """For each curve, the mean of the anchors that are nearest in shape."""
@@ -104,22 +113,23 @@ class Corrections:
         its size, which a curve is given before it is moved.
         """
         shapes, level = centred(coarse), coarse.mean(axis=1)
-        plain, levelled = distance(coarse, models.coarse), distance(shapes, models.shapes)
         size = shapes.std(axis=1) + self._small
         resize = (np.clip(size, *self._sizes) + self._small) / size
-        scaled = distance(shapes * resize[:, None], models.shapes)
+        plain = distance(coarse, models.coarse)
+        levelled, scaled = distance(np.array([shapes, shapes * resize[:, None]]), models.shapes)
         # What is unusual in a curve's level and size is left over after any move.
-        rest = shapes.shape[1] * (level - np.clip(level, *self._levels)) ** 2
+        off_level = level - np.clip(level, *self._levels)
+        rest = shapes.shape[1] * off_level**2
         unmoved, before = levelled, plain
         if only_size is not None:
             rest += shapes.shape[1] * (size * (1 - resize)) ** 2
             shapes = shapes * (only_size / size)[:, None]
             unmoved = distance(shapes, models.shapes)
             before = unmoved + rest
-        moved = np.minimum.reduce([distance(shapes, rows) for rows in models.moved])
+        moved = distance(shapes[:, models.moves].swapaxes(0, 1), models.shapes).min(axis=0)
         fits = moved < np.minimum(_MOVED * unmoved, _ALIKE * np.square(shapes).sum(axis=1))
         return {
-            "level": np.where(np.clip(level, *self._levels) != level, levelled / plain, np.inf),
+            "level": np.where(off_level != 0, levelled / plain, np.inf),
             "scale": np.where(np.abs(np.log(resize)) > _RESIZED, scaled / levelled, np.inf),
             "timing": np.where(fits, (moved + rest) / before, np.inf),
         }
@@ -127,5 +137,5 @@ class Corrections:
 
 def _exclude_same_anchors(squares: Floats, same_anchor: Ints) -> Floats:
     """Set each curve's squared distance to the anchor that equals it to infinity, in place."""
-    squares[same_anchor >= 0, same_anchor[same_anchor >= 0]] = np.inf
+    squares[..., same_anchor >= 0, same_anchor[same_anchor >= 0]] = np.inf
     return squares

@@ -1,5 +1,6 @@
 """Choosing which curves to explain, and caching their explanations."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -11,8 +12,8 @@ from ..incomplete.windows import Coverage, Window
 from ..scores import Curves
 from .classify import REASONS, Explanation, ReasonClassifier
 
-# Besides all flagged curves, this many of the oddest are examined.
-_EXAMINED = 200
+# Besides all flagged curves, this many of the oddest are examined. Groups share them by size.
+_EXAMINED, _FEWEST_IN_GROUP = 200, 5
 # The fields of `Explanation` that are grid points.
 _POINTS = slice(Explanation._fields.index("first"), Explanation._fields.index("strength"))
 # Gives the classifier for a component in a window.
@@ -29,9 +30,10 @@ class Reasons:
     component: Ints
 
 
-def worth_examining(oddness: Floats) -> Ints:
-    """The positions of all flagged curves, and of the 200 oddest."""
-    flagged, count = np.flatnonzero(oddness >= 1), min(_EXAMINED, len(oddness))
+def worth_examining(oddness: Floats, share: float) -> Ints:
+    """The positions of a group's flagged and oddest curves. It is this ``share`` of the sample."""
+    count = min(max(math.ceil(_EXAMINED * share), _FEWEST_IN_GROUP), len(oddness))
+    flagged = np.flatnonzero(oddness >= 1)
     if len(flagged) >= count:
         return flagged
     return np.flatnonzero(oddness >= np.partition(oddness, -count)[-count])
@@ -50,18 +52,17 @@ class Explainer:
     def reasons(
         self,
         classifier_for: ClassifierFor,
-        oddness: Floats,
+        examined: Ints,
         general: Ints,
         component: Ints | None = None,
     ) -> Reasons:
         """Each curve's reason and odd stretch. ``general`` stands if nothing more exact is found.
 
-        Curves far from a flag are not examined: they get that word, for all that was observed.
+        The curves that are not ``examined`` get that word, for all that was observed.
         """
-        examined = worth_examining(oddness)
         self._examine(classifier_for, examined[~self._is_examined[examined]])
         if component is None:
-            component = np.full(len(oddness), next(iter(self._windows)))
+            component = np.full(len(general), next(iter(self._windows)))
             component[examined] = Explanation(*self._found).strength[:, examined].argmax(axis=0)
         word, first, last = general.copy(), np.zeros_like(general), np.zeros_like(general)
         for k, coverage in self._coverage.items():
@@ -84,8 +85,8 @@ class Explainer:
             return
         with stage("Finding reasons"):
             for k, windows in self._windows.items():
-                for window in windows:
-                    some = np.intersect1d(curves, window.curves, assume_unique=True)
+                for number, window in enumerate(windows):
+                    some = curves[self._coverage[k].window[curves] == number]
                     if not len(some):
                         continue
                     matrix = self._query.components[k].only_curves(some).only_points(window.points)

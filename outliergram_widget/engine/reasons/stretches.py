@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.types import Bools, Floats, Ints
-from ..numerics.robust import quantile
+from ..numerics.robust import quantile, zero_in_gaps
 
 STEP, BUMP, DIP = range(3)
 
@@ -19,13 +19,12 @@ class Stretch(NamedTuple):
 
 
 def only_for(
-    wanted: Bools, find: Callable[..., Sequence[np.ndarray]], *rows: np.ndarray
-) -> list[np.ndarray]:
-    """Apply ``find`` to the wanted rows alone. Its arrays come back with 0 for the other rows."""
-    found = []
-    for array in find(*(part[wanted] for part in rows)):
-        found.append(np.zeros(len(wanted), array.dtype))
-        found[-1][wanted] = array
+    wanted: Bools, count: int, find: Callable[..., Sequence[np.ndarray]], *rows: np.ndarray
+) -> Ints:
+    """Apply ``find`` to the wanted rows alone. Its ``count`` arrays get 0 for the other rows."""
+    found = np.zeros((count, len(wanted)), np.intp)
+    if wanted.any():
+        found[:, wanted] = find(*(part[wanted] for part in rows))
     return found
 
 
@@ -82,7 +81,7 @@ def spike(away: Floats, jump: Ints) -> tuple[Ints, Ints, Bools, Bools]:
     reach = max(4, p // 16)
     start = np.clip(jump - reach + 1, 0, max(p - 2 * reach, 0))
     window = away[rows, start[:, None] + np.arange(min(2 * reach, p))]
-    window = np.abs(window - np.median(window, axis=1, keepdims=True))
+    window = np.abs(window - quantile(window.T, 0.5)[:, None])
     half = window.max(axis=1, keepdims=True) / 2
     first, last = largest_sum(np.where(window >= half, window, -half / 2))
     is_brief = np.count_nonzero(window >= half, axis=1) <= reach * 3 // 4
@@ -92,7 +91,7 @@ def spike(away: Floats, jump: Ints) -> tuple[Ints, Ints, Bools, Bools]:
 
 def less_row_median(away: Floats) -> tuple[Floats, Floats]:
     """Each row less its median, with 0 in gaps; and the 70% quantile of that row's sizes."""
-    away = np.nan_to_num(away - quantile(away.T, 0.5)[:, None])
+    away = zero_in_gaps(away - quantile(away.T, 0.5)[:, None])
     return away, quantile(np.abs(away).T, 0.7)
 
 

@@ -14,6 +14,7 @@ from ..measures.agreement import FEWEST_POINTS, Disagreement, coarse_rows, disag
 from ..measures.anchors import choose_anchors
 from ..measures.measure import Tail
 from ..measures.scorer import SCORES, Scorer
+from ..numerics.robust import median, zero_in_gaps
 from ..scores import Curves, Scores, score
 from .case import Case, CaseContext
 
@@ -47,13 +48,13 @@ class _OutliergramMeasure:
     def __init__(self, depths: _WindowDepths, shift: bool) -> None:
         distance = depths.peer_scores.worst_distance(shift)
         of_peers = distance[depths.peers]
-        self._small = 0.1 * np.median(np.nan_to_num(of_peers)) + one_swap_distance(len(of_peers))
+        self._small = 0.1 * median(zero_in_gaps(of_peers)) + one_swap_distance(len(of_peers))
         self._distance = Tail.of(self._log_distance(of_peers), _LEAST_DISTANCE_SPREAD)
         scores = self._distance.score(self._log_distance(distance[depths.anchors]))
         self._blend = Tail.of((scores + depths.values_of_anchors) / 2, _LEAST_BLEND_SPREAD)
 
     def _log_distance(self, distance: Floats) -> Floats:
-        return np.log(np.nan_to_num(distance) + self._small) / 2
+        return np.log(zero_in_gaps(distance) + self._small) / 2
 
     def score(self, distance: Floats, values: Floats) -> Floats:
         """Each curve's score, from its distance and its score by the measure "values"."""
@@ -81,8 +82,13 @@ class ComponentScores:
         scorer = case.cached((Scorer, component, with_similarity), lambda: fit_scorer(whole))
         self.anchors = scorer.anchors
         scores = np.empty((len(SCORES), query.n))
-        if len(whole.curves):
-            scores[:, whole.curves] = query.only_curves(whole.curves).map_curves(scorer.scores)
+        unscored = whole.curves
+        # In a small sample, the fit has already scored most curves.
+        if not case.has_separate_query and 2 * self.anchors.n > query.n:
+            scores[:, self.anchors.chosen] = scorer.scores_of(self.anchors.as_batch)
+            unscored = np.setdiff1d(unscored, self.anchors.chosen, assume_unique=True)
+        if len(unscored):
+            scores[:, unscored] = query.only_curves(unscored).map_curves(scorer.scores)
         # All curves have depths on the whole grid. Those in a later window replace them.
         self._depths = [
             _WindowDepths(

@@ -50,6 +50,7 @@ class Case:
     prepare_part: PreparePart | None = None
     context: CaseContext | None = None
     is_aligned: bool = False  # whether each component was moved along the grid, on its own
+    share: float = 1.0  # of the whole sample's curves, those in this group
     _reference_cache: Cache[Any] = field(default_factory=lambda: Cache(1000))
 
     def cached(self, key: Hashable, compute: Callable[[], Value]) -> Value:
@@ -145,12 +146,13 @@ class Case:
         if self.context:
             found = self._residual_reasons
             return found.in_components(found.oddest_component if component is None else component)
-        return self._explainer.reasons(self._classifier, oddness, general, component)
+        examined = worth_examining(oddness, self.share)
+        return self._explainer.reasons(self._classifier, examined, general, component)
 
     def signs(self, oddness: Floats, reasons: Reasons) -> Ints:
         """For each query curve: +1 or -1 if plainly too high or too low on its stretch, else 0."""
-        signs, examined = np.zeros(len(oddness), np.intp), worth_examining(oddness)
-        for k in np.unique(reasons.component[examined]).tolist():
+        signs, examined = np.zeros(len(oddness), np.intp), worth_examining(oddness, self.share)
+        for k in set(reasons.component[examined].tolist()):
             curves, query = examined[reasons.component[examined] == k], self.query.components[k]
             signs[curves] = odd_signs(query, curves, reasons, self.anchors[k], bool(self.context))
         return signs

@@ -10,11 +10,12 @@ from ...core.matrix import Matrix, evenly_by
 from ...core.progress import stage
 from ...core.types import Bools, Floats, Ints
 from ..calibration import calibrate
-from ..depths import RankSums
+from ..depths import Depths, RankSums
 from ..ranking import Ranking, score_against_core
 from ..ranks import FEWEST_TO_RANK, SortedBlock
 from ..scores import Curves
 from ..thresholds import first_quartile, mean_distance
+from .case import Case
 from .paper import Adjusted
 
 # The draws know neither the shift step nor that the core was chosen from the data. Asking them
@@ -43,6 +44,10 @@ class Resistant(Adjusted):
         return self.case.cached(("core", self.seed), self._rank_against_core).for_query(
             self.case.query
         )
+
+    @classmethod
+    def depths(cls, case: Case, seed: int) -> Depths:
+        return cls(case, seed).ranking.scores.plain
 
     def _rank_against_core(self) -> Ranking:
         with stage("Finding the clean core"):

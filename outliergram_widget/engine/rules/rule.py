@@ -4,11 +4,14 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from typing import Protocol
 
+from ...core.progress import stage
 from ...core.types import Bools, Floats
 from ..checks.masked_extremes import MaskedExtreme
 from ..checks.pitfalls import Pitfalls
+from ..depths import Depths
 from ..ranking import Ranking
 from ..reasons import Reasons
+from ..scores import plain_depths
 from .case import Case
 
 
@@ -68,6 +71,12 @@ class Rule(ABC):
     def ranking(self) -> Ranking:
         """The depths that the outliergram shows under this rule."""
         return self.case.ranking
+
+    @classmethod
+    def depths(cls, case: Case, seed: int) -> Depths:
+        """The query's depths as in `ranking`, with none of the work that only flags need."""
+        with stage("Ranking"):
+            return plain_depths(case.reference, case.query if case.has_separate_query else None)
 
     @abstractmethod
     def judge(self, settings: ThresholdSettings) -> Flags:
