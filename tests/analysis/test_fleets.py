@@ -19,7 +19,7 @@ def fleet(meters=12, days=70):
     rng, dates = np.random.default_rng(0), pd.date_range("2024-01-01", periods=days)
     workday = np.exp(-(((np.arange(24) - 12) / 4) ** 2)) * (dates.day_of_week < 5)[:, None]
     values = workday + rng.normal(0, 0.05, (meters, days, 24)).cumsum(axis=2)
-    values[:, 30, 9] += 4
+    values[:, 30::99, 9] += 4
     return xr.DataArray(values, {"meter": range(meters), "day": dates, "hour": range(24)})
 
 
@@ -33,9 +33,19 @@ def test_a_meter_is_judged_in_a_fleet_as_it_is_alone(rule, context):
         found = together.isel(meter=meter)
         xr.testing.assert_allclose(found.drop_vars(REASONS), alone.drop_vars(REASONS), 1e-9, 1e-12)
         assert alone.outlier.any()
-        explained = alone.outlier | (alone.oddness >= np.sort(alone.oddness)[-5])
+        explained = alone.outlier | (alone.oddness >= np.sort(alone.oddness)[-(200 // 12)])
         for name in REASONS:
             np.testing.assert_array_equal(found[name][explained], alone[name][explained], name)
+
+
+@pytest.mark.parametrize("rule", ["boxplot", "broad"])
+def test_a_large_fleet_has_a_reason_for_each_flag(rule):
+    meters = fleet(401, 15)
+    meters[3, 5, 9] += 30
+    result = ow.detect(meters, by="meter", rule=rule)
+    spike = result.isel(meter=3, day=5)
+    assert (spike.odd_reason, spike.odd_from, spike.odd_to, spike.odd_sign) == ("spike", 9, 9, 1)
+    assert (result.odd_reason != "").all()
 
 
 def test_progress_runs_once_through_the_groups():

@@ -1,6 +1,5 @@
 """Choosing which curves to explain, and caching their explanations."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -13,7 +12,7 @@ from ..scores import Curves
 from .classify import REASONS, Explanation, ReasonClassifier
 
 # Besides all flagged curves, this many of the oddest are examined. Groups share them by size.
-_EXAMINED, _FEWEST_IN_GROUP = 200, 5
+_EXAMINED = 200
 # The fields of `Explanation` that are grid points.
 _POINTS = slice(Explanation._fields.index("first"), Explanation._fields.index("strength"))
 # Gives the classifier for a component in a window.
@@ -32,7 +31,7 @@ class Reasons:
 
 def worth_examining(oddness: Floats, share: float) -> Ints:
     """The positions of a group's flagged and oddest curves. It is this ``share`` of the sample."""
-    count = min(max(math.ceil(_EXAMINED * share), _FEWEST_IN_GROUP), len(oddness))
+    count = min(round(_EXAMINED * share), len(oddness))
     flagged = np.flatnonzero(oddness >= 1)
     if len(flagged) >= count:
         return flagged
