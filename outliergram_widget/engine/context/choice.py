@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.cluster.hierarchy import fcluster, linkage
 
+from ...core.cache import Cache
 from ...core.matrix import evenly
 from ...core.types import Floats
-from ..numerics.robust import mean_along, quantile
+from ..numerics.robust import mean_along, quantile, zero_in_gaps
 from .factors import Coordinate, Factor, possible_factors
 from .neighbours import Circumstances, Neighbours, Search
 
@@ -21,6 +22,7 @@ _SURE, _LEAST_GAIN = 2.0, 0.02
 # More classes or fewer neighbours must gain more, since they also follow a run of odd curves.
 _LEAST_FINER_GAIN = 0.07
 _FEWEST_CURVES = 6
+_CACHED = 20
 
 
 @dataclass(frozen=True)
@@ -70,22 +72,26 @@ class Chooser:
         probed = rows[self._probes]
         trust = self.trust[self._probes]
         self._from_mean = probed - mean_along(probed.T * trust) / trust.mean()
+        self._searched, self._predicted = Cache[Neighbours](_CACHED), Cache[Floats](_CACHED)
 
-    def search(self, factors: tuple[Factor, ...]) -> Search:
-        return Search(circumstances(factors, self._coordinates), self.content)
+    def _neighbours(self, factors: tuple[Factor, ...]) -> Neighbours:
+        """The probed curves' neighbours under these factors; cached."""
+
+        def search() -> Neighbours:
+            index = Search(circumstances(factors, self._coordinates), self.content)
+            return index.around_reference(self._probes)
+
+        return self._searched.get(factors, search)
 
     def choose(self) -> Choice:
         factors = tuple(possible_factors(self._coordinates))
         if len(self._rows) < _FEWEST_CURVES:
             return Choice()
-        tried: dict[tuple[Factor, ...], Neighbours] = {}
 
         def errors(factors: tuple[Factor, ...], count: int = _COUNTS[0]) -> Floats:
             if not factors:
                 return self._errors_without_context()
-            if factors not in tried:
-                tried[factors] = self.search(factors).around_reference(self._probes)
-            return self._errors(self._residuals(tried[factors], count))
+            return self._errors(self._residuals(factors, count))
 
         for factor in factors:
             at = factors.index(factor)
@@ -103,17 +109,24 @@ class Chooser:
         best = _simplest_good(by_count)
         if not _is_better(by_count[best], errors(()), _LEAST_GAIN):
             return Choice()
-        left = np.median(root_mean_square(self._residuals(tried[factors], counts[best])))
+        left = np.median(root_mean_square(self._residuals(factors, counts[best])))
         whole = np.median(root_mean_square(self._from_mean))
         return Choice(factors, counts[best], float(max(1 - left / (whole or np.inf), 0)))
 
-    def _residuals(self, neighbours: Neighbours, count: int) -> Floats:
-        """The probed curves less their predictions. One without neighbours is predicted as 0."""
-        weights = neighbours.weights(self.trust, count)
-        used, curves = np.unique(np.maximum(weights.curves, 0), return_inverse=True)
-        curves = np.where(weights.curves < 0, -1, curves.reshape(weights.curves.shape))
-        weights = replace(weights, curves=curves, reference_size=len(used))
-        return self._rows[self._probes] - np.nan_to_num(weights.expected(self._rows[used]))
+    def _residuals(self, factors: tuple[Factor, ...], count: int) -> Floats:
+        """The probed curves less their predictions from ``count`` neighbours, or less 0; cached."""
+
+        def compute() -> Floats:
+            weights, rows = self._neighbours(factors).weights(self.trust, count), self._rows
+            if len(rows) > _MOST_PROBES:
+                # Only the probed curves' neighbours are read, however large the sample.
+                used, curves = np.unique(np.maximum(weights.curves, 0), return_inverse=True)
+                curves = np.where(weights.curves < 0, -1, curves.reshape(weights.curves.shape))
+                weights = replace(weights, curves=curves, reference_size=len(used))
+                rows = rows[used]
+            return self._rows[self._probes] - zero_in_gaps(weights.expected(rows))
+
+        return self._predicted.get((factors, count), compute)
 
     def _errors(self, residuals: Floats) -> Floats:
         """The error of each probed curve. The logarithm keeps a few odd ones from deciding."""
@@ -146,8 +159,7 @@ class Chooser:
         present = np.unique(parts[~np.isnan(parts)]).astype(np.intp)
         if len(present) < 2:
             return [factor.classes]
-        neighbours = self.search(others).around_reference(self._probes)
-        residuals = self._residuals(neighbours, 2 * len(factor.classes))
+        residuals = self._residuals(others, 2 * len(factor.classes))
         tree = linkage([quantile(residuals[parts == part], 0.5) for part in present], "ward")
         groupings = []
         for count in sorted({*range(2, min(len(present), _MOST_CLASSES)), len(present)}):

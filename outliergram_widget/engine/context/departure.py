@@ -11,7 +11,7 @@ from ...core.types import Floats, Ints
 from ..incomplete.gaps import interpolate
 from ..incomplete.windows import Coverage, Window
 from ..measures.measure import Tail
-from ..numerics.robust import mean_along
+from ..numerics.robust import mean_along, ridge_whitening
 from .choice import root_mean_square
 from .expectation import Expectation, log_sizes
 from .neighbours import by_blocks
@@ -19,7 +19,7 @@ from .neighbours import by_blocks
 _MOST_PEERS, _FEWEST_PEERS = 1000, 4
 # Swings whose logarithms differ by less than this count as alike.
 _LIKE_SWINGS = 0.05
-_RIDGE, _CORE_SHARE = 0.2, 0.85
+_CORE_SHARE = 0.85
 _LEAST_SPREAD, _LEAST_LEVEL_SPREAD, _LEAST_BLEND_SPREAD = 0.08, 0.15, 0.7
 # The score of a curve that has nothing to be compared with: far below any threshold.
 _UNSCORED = -5.0
@@ -133,8 +133,7 @@ def _pattern_scores(peers: Floats, rows: Floats, twin_rows: Ints, twin_peers: In
     distances = np.square(peers).sum(axis=1)
     for _ in range(2):
         is_core = distances <= np.quantile(distances, _CORE_SHARE)
-        variances, axes = np.linalg.eigh(peers[is_core].T @ peers[is_core])
-        whiten = axes / np.sqrt(variances + _RIDGE * variances.mean() + 1e-6)
+        whiten = ridge_whitening(peers[is_core], 1e-6)
         leverage = np.square(peers @ whiten).sum(axis=1)
         distances = np.where(is_core, leverage / np.maximum(1 - leverage, 1e-6), leverage)
     of_rows = np.square(rows @ whiten).sum(axis=1)

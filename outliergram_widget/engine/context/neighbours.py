@@ -12,6 +12,7 @@ from scipy.spatial import KDTree
 from ...core.cache import cached_property
 from ...core.threads import in_order, spans
 from ...core.types import Bools, Floats, Ints
+from ..numerics.robust import zero_in_gaps
 
 MOST_NEIGHBOURS = 40
 # Classes lie this far apart in the search, and no "near" value lies further out than the limit.
@@ -133,7 +134,7 @@ class Neighbours:
     def _local_fit(self, at: slice, trust: Floats, count: int) -> Floats:
         """The mean and trend weights of some curves, over (curves, 2, neighbours)."""
         curves = self.curves[at, :count]
-        offsets = np.nan_to_num(self.reference_near[curves] - self.near[at, None])
+        offsets = zero_in_gaps(self.reference_near.take(curves, axis=0) - self.near[at, None])
         squares = np.einsum("nkd,nkd->nk", offsets, offsets) * (curves >= 0)
         # Nearer curves weigh more, so that a bend in the trend does little harm.
         nearness = 1 - _TAPER * squares / (squares.max(axis=1, keepdims=True) + 1e-300)

@@ -11,6 +11,7 @@ from ..numerics.robust import (
     binned,
     linear_quantiles,
     median,
+    ridge_whitening,
     squared_distances,
     typical_size,
 )
@@ -31,7 +32,7 @@ _LEAST_SHARE = 2.0
 _MAIN_SHARES = (0.55, 0.7)
 # Beyond the last decile, in steps from the quartile to it. A normal sample ends at 2.8 deviations.
 _ENDS = 2.5
-_RIDGE, _PATTERN_SHARE = 0.2, 0.85
+_PATTERN_SHARE = 0.85
 
 
 def quarter_quantiles(rows: Floats) -> Floats:
@@ -155,10 +156,7 @@ class Pattern(Measure):
             self._members = far <= limit + 1e-6
             members = features[self._members]
             self._mean = members.mean(axis=0)
-            members -= self._mean
-            scatter = members.T @ members
-            scatter += (_RIDGE * scatter.diagonal().mean() + 0.01) * np.eye(len(scatter))
-            self._whiten = np.linalg.inv(np.linalg.cholesky(scatter)).T
+            self._whiten = ridge_whitening(members - self._mean, 0.01)
             far = self._measure(features, anchors.as_batch)
         self.of_anchors = far
 

@@ -11,6 +11,8 @@ import numpy as np
 from ...core.matrix import evenly
 from ...core.types import Floats
 
+_RIDGE = 0.2
+
 
 def quantile(rows: Floats, share: float) -> Floats:
     """Each column's quantile (0 to 1), ignoring NaN; 0 if all are NaN. Quicker than NumPy's."""
@@ -76,6 +78,17 @@ def squared_distances(rows: Floats, others: Floats) -> Floats:
     squares += np.einsum("ij,ij->i", others, others)
     squares += np.einsum("ij,ij->i", rows, rows)[:, None]
     return squares
+
+
+def ridge_whitening(rows: Floats, least_ridge: float) -> Floats:
+    """The matrix that turns centred rows like these into uncorrelated ones, with a ridge.
+
+    A row's squared length after that is its leverage. The ridge is a fifth of the mean variance,
+    so that directions in which the rows hardly vary do not outweigh the others.
+    """
+    scatter = rows.T @ rows
+    scatter += (_RIDGE * scatter.diagonal().mean() + least_ridge) * np.eye(len(scatter))
+    return np.linalg.inv(np.linalg.cholesky(scatter)).T
 
 
 class Standardiser:
