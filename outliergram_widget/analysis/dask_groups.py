@@ -103,8 +103,7 @@ def analyse_small_groups(
     types = [np.float32 if s.array.dtype == np.float32 else float for s in samples]
     grid = sample.grid.positions
     job = shared(_Job(str(sample.dim), grid, settings, shares, wanted, sample.n, types))
-    with stage("Reading"):
-        blocks = [chunks for part in samples for chunks in _blocks(part, batches)]
+    blocks = [chunks for part in samples for chunks in _blocks(part, batches)]
     tasks = []
     for keys, *values in zip(batches, *blocks, strict=True):
         details = packed((excluded[sample.groups[key]], coordinates.get(key)) for key in keys)

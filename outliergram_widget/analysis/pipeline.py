@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..core.cache import Cache, cached_property
-from ..core.progress import in_parts
+from ..core.progress import in_parts, stage
 from ..core.remarks import InputError, Remark
 from ..core.threads import one_blas_thread
 from ..core.types import Dim, Floats, GroupKey, Ints
@@ -118,12 +118,15 @@ class Analysis:
             coordinates = self._coordinates.get(
                 settings.context, lambda: self._by_group(settings.context_names)
             )
+            samples = [self.sample, self.reference] if self.reference else [self.sample]
+            with stage("Reading"):
+                for sample in samples:
+                    sample.matrices  # noqa: B018  (made on first use)
             done: dict[GroupKey, GroupOutcome] = {}
             # Only values are sent with whole groups, so durations would be lost.
             if self.sample.is_lazy and wanted != "work" and self.sample.durations is None:
                 from .dask_groups import analyse_small_groups
 
-                samples = [self.sample, self.reference] if self.reference else [self.sample]
                 done = analyse_small_groups(
                     samples, settings, self.shares, excluded, coordinates, wanted
                 )

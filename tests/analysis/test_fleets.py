@@ -51,7 +51,8 @@ def test_a_large_fleet_has_a_reason_for_each_flag(rule):
 def test_progress_runs_once_through_the_groups():
     reports = []
     ow.detect(fleet(4), by="meter", progress=lambda *report: reports.append(report))
-    assert list(dict.fromkeys(reports)) == [("Analysing groups", k / 4) for k in range(4)]
+    assert list(dict.fromkeys(reports))[-4:] == [("Analysing groups", k / 4) for k in range(4)]
+    assert {stage for stage, _ in reports} == {"Reading", "Analysing groups"}
 
 
 @pytest.mark.parametrize(
