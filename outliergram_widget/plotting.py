@@ -11,11 +11,10 @@ from .analysis.result.decode import findings_of, sample_of
 from .core.calls import public_call
 from .core.messages import require
 from .core.types import GroupKey, Label
-from .display.captions import Quantity
+from .display.captions import Quantity, group_prefix
 from .display.scene import Scene
 from .display.static_figure import FIGURE_SIZE, draw_scene
 from .display.value_scale import TypicalValues, ValueScale
-from .inputs.labels import as_text
 from .inputs.sample import Sample, choose_label
 
 if TYPE_CHECKING:
@@ -47,7 +46,7 @@ def plot(result: xr.Dataset, *, group: GroupKey = None, component: Label = None)
     width, height = FIGURE_SIZE
     figure = pyplot.figure(figsize=(width, height * len(keys)), layout="constrained")
     for key, row in zip(keys, figure.subfigures(len(keys), squeeze=False)[:, 0], strict=True):
-        draw_scene(row, scenes[key], "" if key is None else f"{as_text(key)}, ")
+        draw_scene(row, scenes[key], group_prefix(key))
     if "inline" in pyplot.get_backend():
         pyplot.close(figure)  # a notebook would show it twice: as open, and as the cell's value
     return figure

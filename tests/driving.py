@@ -137,6 +137,20 @@ def rows(w):
     return [dict(zip(titles, row["cells"], strict=True)) for row in page["rows"]]
 
 
+def listed_groups(w):
+    """What the menu of groups was sent: each one's name, undecided flags and flags."""
+    menu = w._views.controls.group.choices
+    left = dict(menu.page["undecided"])
+    return [(name, left.get(at, flags), flags) for at, (_, name, flags) in enumerate(menu.groups)]
+
+
+def tooltip(panel, x, y):
+    """The lines that the browser shows when the mouse rests on these data coordinates."""
+    with mock.patch.object(panel.pointer, "send") as sent:
+        point_at(panel, "hover", x, y)
+    return sent.call_args.args[0]["tip"]
+
+
 def assert_agrees(result, expected):
     """Work on another thread gives the same flags and words, and scores up to rounding."""
     xr.testing.assert_allclose(result, expected, rtol=1e-9, atol=1e-9)

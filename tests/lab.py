@@ -271,7 +271,9 @@ class Tab:
 
     def panel(self, which, widget=0):
         root = self.page.locator(".ow-root").nth(widget)
-        return root.locator(".ow-panel").nth(["outliergram", "curves", "timeline"].index(which))
+        if which in ("timeline", "map"):
+            return root.locator(f".ow-{which}")
+        return root.locator(".ow-panel").nth(["outliergram", "curves"].index(which))
 
     def pixel(self, which, x, y):
         """Where data coordinates are on the screen, by the scales that bqplot was given."""

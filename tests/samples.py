@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 HOURS = np.arange(96) / 4
 
@@ -66,3 +67,14 @@ def office_calendar():
     load = 20 + 30 * (is_open[:, None] & (hours >= 8) & (hours < closes))
     noise = np.random.default_rng(0).normal(0, 0.5, load.shape)
     return pd.DataFrame(load + noise, pd.Index(days.strftime("%Y-%m-%d"), name="day"))
+
+
+def meter_days(faults, days=40):
+    """Parallel waves over (meter, day, hour). ``faults`` has each meter's upside-down days."""
+    levels = np.random.default_rng(0).permutation(np.linspace(4, 6, days))
+    wave = np.sin(np.arange(12) / 1.8) / 3
+    load = np.tile(levels[:, None] + wave, (len(faults), 1, 1))
+    for meter, odd_days in enumerate(faults.values()):
+        load[meter, odd_days] = 5 - wave * np.linspace(2, 3, len(odd_days))[:, None]
+    dates = pd.date_range("2024-01-01", periods=days)
+    return xr.DataArray(load, {"meter": list(faults), "day": dates, "hour": 2 * np.arange(12)})

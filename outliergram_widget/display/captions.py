@@ -10,8 +10,10 @@ import numpy as np
 from ..analysis.findings import Findings
 from ..analysis.result.curves import TRANSFORM_TITLES, transformed_unit
 from ..core.messages import counted, listed
+from ..core.types import GroupKey
 from ..inputs.labels import as_text
 from ..inputs.sample import Sample
+from .caching import cached_with_first
 from .coordinates import date_coordinate
 from .ticks import clock_text, grid_label_text
 
@@ -44,10 +46,16 @@ def summary_sentence(findings: Findings, rule: str, words: Iterable[str]) -> str
     return f"{curves}: {shape}, {magnitude}" + (f", {both:,} in both" if both else "")
 
 
+def group_prefix(key: GroupKey) -> str:
+    """What goes before a group's summary: its name and a comma, or without ``by`` nothing."""
+    return "" if key is None else f"{as_text(key)}, "
+
+
 def _outlier_count_text(count: int, kind: str) -> str:
     return counted(count, f"{kind} outlier") if count else f"no {kind} outliers"
 
 
+@cached_with_first
 def is_time_of_day(sample: Sample) -> bool:
     """Whether the grid's numbers are plainly hours: they fill one day evenly, on dated curves."""
     hours, name = sample.grid.positions, grid_name(sample).casefold()

@@ -4,23 +4,20 @@ from __future__ import annotations
 
 import calendar
 import itertools
-import weakref
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from ..core.messages import quoted
-from ..core.types import Dim, Ints
+from ..core.types import Dim, Floats, Ints
 from ..inputs.labels import as_text, canonical
 from ..inputs.parsing import parse_index
 from ..inputs.sample import Sample
+from .caching import cached_with_first
 from .style import CATEGORIES, GREY, RAMP
 
 _DATE_PARTS = ("dayofweek", "month", "season", "year")
-# Reading dates from text is too slow to do for each redraw.
-_DATES: weakref.WeakKeyDictionary[Sample, dict[str, pd.DatetimeIndex | None]]
-_DATES = weakref.WeakKeyDictionary()
 
 
 def coordinates_of(sample: Sample) -> dict[str, Dim]:
@@ -34,16 +31,10 @@ def coordinates_of(sample: Sample) -> dict[str, Dim]:
     return {str(name): name for name in [sample.by, *names] if name is not None}
 
 
+@cached_with_first
 def dates_of(sample: Sample, name: str) -> pd.DatetimeIndex | None:
     """Each curve's date by the local clock; None unless the named coordinate holds dates."""
-    known = _DATES.setdefault(sample, {})
-    if name not in known:
-        known[name] = _as_dates(sample.coordinate(name, "context"))
-    return known[name]
-
-
-def _as_dates(values: pd.Index) -> pd.DatetimeIndex | None:
-    """The values as dates by the local clock, if they are dates or texts of dates."""
+    values = sample.coordinate(name, "context")
     if values.dtype.kind in "iufb" or isinstance(values, pd.CategoricalIndex):
         return None
     try:
@@ -56,6 +47,11 @@ def _as_dates(values: pd.Index) -> pd.DatetimeIndex | None:
     if not isinstance(dates := parse_index(distinct), pd.DatetimeIndex):
         return None
     return dates.tz_localize(None).take(codes, fill_value=pd.NaT)
+
+
+def seconds_of(dates: pd.DatetimeIndex) -> Floats:
+    """Dates as seconds since 1970, which is where an axis of dates draws them."""
+    return ((dates - pd.Timestamp(0)) / pd.Timedelta(seconds=1)).to_numpy()
 
 
 def date_coordinate(sample: Sample) -> str | None:

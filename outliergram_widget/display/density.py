@@ -8,16 +8,16 @@ import numpy as np
 
 from ..core.matrix import Matrix
 from ..core.threads import in_order, spans
-from ..core.types import Floats
+from ..core.types import Bools, Floats
 from .coordinates import ColourClasses
 from .layers import Image
 from .lines import value_range
-from .style import DENSITY, FLAG_RAMP
+from .style import DECIDED, DENSITY, FLAG_RAMP
 from .viewport import Viewport
 
 _MOST_COLUMNS, _MOST_WORK = 600, 25_000_000
 _POINT_PIXELS = 2
-REDDEST = 4
+REDDEST, _PALEST_FLAG = 4, 0.22
 
 
 def curve_density(
@@ -63,15 +63,26 @@ def point_density(
     return _ink_as_image(counts.reshape(rows, columns, -1).astype(float), colours, 0.4, 0.8)
 
 
-def oddness_image(oddness: Floats) -> Image:
-    """A pixel for each oddness: grey below 1, amber to red from 1 up, and clear for NaN."""
+def ordinary_image(oddness: Floats) -> Image:
+    """A grey pixel for each oddness, darker towards 1, and a clear one for NaN."""
     image = np.zeros((*oddness.shape, 4), np.uint8)
-    flagged, ordinary = oddness >= 1, oddness < 1
-    image[ordinary] = *_rgb(DENSITY), 0
-    image[ordinary, 3] = 25 + 110 * np.clip(oddness[ordinary], 0, 1) ** 2
-    share = np.minimum(np.log(oddness[flagged]) / np.log(REDDEST), 1)[:, None]
+    image[..., :3] = _rgb(DENSITY)
+    image[..., 3] = np.nan_to_num(32 + 75 * np.clip(oddness, 0, 1) ** 2)
+    return Image(image[::-1])
+
+
+def flag_image(oddness: Floats, prominence: Floats, has_flag: Bools) -> Image:
+    """Pixels from amber to red for an ``oddness`` from 1 up, and blue for other pixels with a flag.
+
+    A mild flag is the paler the lower its ``prominence``, which runs from 0 to 1.
+    """
+    image, is_open = np.zeros((*oddness.shape, 4), np.uint8), oddness >= 1
+    image[has_flag] = *_rgb(DECIDED), 150
+    redness = np.minimum(np.log(oddness[is_open]) / np.log(REDDEST), 1)
     mild, worst = np.array([_rgb(colour) for colour in FLAG_RAMP])
-    image[flagged, :3], image[flagged, 3] = mild + share * (worst - mild), 255
+    image[is_open, :3] = mild + redness[:, None] * (worst - mild)
+    strength = np.maximum(redness, prominence[is_open])
+    image[is_open, 3] = 255 * (_PALEST_FLAG + (1 - _PALEST_FLAG) * strength)
     return Image(image[::-1])
 
 

@@ -17,6 +17,7 @@ from ..engine.context.choice import root_mean_square
 from ..engine.context.factors import Factor
 from ..engine.numerics.robust import quantile
 from ..inputs.sample import Sample
+from .caching import cached_with_first
 from .coordinates import coordinate_at, coordinate_text, dates_of
 
 # A curve is "like a Sunday" if it lies within this share of its distance from its expected curve.
@@ -24,12 +25,14 @@ _LIKE = 0.35
 _NEAREST_DAYS, _MOST_DAYS_AWAY, _MOST_CATEGORIES, _MOST_EXAMPLES = 4, 35, 30, 50
 
 
+@cached_with_first
 def uses_context(outcome: Outcome) -> bool:
     """Whether a context was given, and explained enough to be used in some group."""
     groups = outcome.groups.values()
     return any(group.context and group.context.likeness.choice.factors for group in groups)
 
 
+@cached_with_first
 def context_text(outcome: Outcome) -> str:
     """`Outcome.context_used`, with "date" for dates, whose coordinate may be called "label"."""
     text = outcome.context_used

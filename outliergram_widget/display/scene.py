@@ -21,6 +21,15 @@ from .viewport import Limits, Viewport
 
 # Past these sizes a density image is quicker to draw and easier to read (docs/performance.md).
 MOST_LINES, MOST_LINE_POINTS, MOST_DOTS = 300, 100_000, 1500
+_MOST_CACHED = 64  # more than the cards on a page of the gallery
+
+
+def positions_among(members: Ints, curves: Ints) -> Ints:
+    """The positions in sorted ``members`` of those ``curves`` that are among them."""
+    if members[-1] == len(members) - 1:  # as without groups; a search takes a while on many flags
+        return curves[curves < len(members)]
+    at = np.minimum(np.searchsorted(members, curves), len(members) - 1)
+    return at[members[at] == curves]
 
 
 @dataclass(frozen=True, eq=False)
@@ -179,7 +188,7 @@ class Scene:
 
 
 class SceneCache:
-    """Makes scenes, and keeps their value scales for as long as the analysed values stay."""
+    """Makes scenes, and keeps the latest value scales for as long as the analysed values stay."""
 
     def __init__(self) -> None:
         self._scales: dict[tuple[GroupKey, int], tuple[object, object, dict[str, ValueScale]]] = {}
@@ -194,9 +203,9 @@ class SceneCache:
         }
         group = outcome.groups[key]
         transform = outcome.settings.transform if group.prepared else None
-        *_, scales = self._scales.setdefault(
-            (key, component), (group.values, group.group_context, {})
-        )
+        cached = self._scales.pop((key, component), (group.values, group.group_context, {}))
+        self._scales = dict([*self._scales.items(), ((key, component), cached)][-_MOST_CACHED:])
+        scales = cached[2]
         if view not in scales:
             values = group.values[component]
             # The raw values set the axis, so that smoothing does not move it.

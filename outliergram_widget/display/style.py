@@ -9,6 +9,7 @@ SUBJECT, COMPANIONS = "var(--ow-subject)", (*PALETTE[1:4], "#8465D6", "#C9A800")
 CATEGORIES = ("#1C82C4", "#009E73", "#CC79A7", "#C9A800", "#56B4E9", "#8465D6")
 RAMP = ("#7A4FB5", "#4672C4", "#1F9BB0", "#3DB36B", "#B5BD1F")
 FLAG_RAMP = ("#F2A93B", "#C8202F")
+DECIDED = "#5B9BD5"  # a decided flag on the map
 GREY = "#8A919C"
 BAND = "#7FA6D6"
 DENSITY = "#707C92"

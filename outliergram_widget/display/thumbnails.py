@@ -12,7 +12,7 @@ from ..core.types import Floats
 from .curve_layers import CurveLayers, stretch_limits
 from .density import as_png, curve_density
 from .layers import Area, Image, Layer, Lines, Markers
-from .map_layers import OddnessMap
+from .map_layers import MapImages, OddnessMap
 from .outliergram_layers import AXIS_TITLES, OutliergramLayers, outliergram_limits
 from .scene import Scene
 from .ticks import Ticks, number_ticks
@@ -83,7 +83,9 @@ def timeline_svg(timeline: Timeline, width: int, height: int) -> str:
 def map_svg(cube: OddnessMap, oddness: Floats, width: int, height: int) -> str:
     """The map of a cube's slice, from the ``oddness`` of all the sample's curves."""
     view = Viewport(*cube.limits, width, height)
-    picture = {"oddness": cube.image(oddness, view)}
+    images, flagged = MapImages(cube, oddness, view), np.flatnonzero(oddness >= 1)
+    (ordinary,), (flags,) = images.ordinary(), images.flags(flagged, flagged)
+    picture = {"oddness": Image(np.where(flags[..., 3:], flags, ordinary))}
     return _svg_with_axes(picture, view, cube.ticks(view, 7, 7), cube.axis_titles)
 
 

@@ -103,6 +103,12 @@ def clock_text(seconds: int, with_seconds: bool) -> str:
     return f"{text}:{second:02}" if with_seconds else text
 
 
+def dated_ticks(low: float, high: float, most: int) -> Ticks:
+    """Ticks for an axis of the curves' dates, whose positions are seconds since 1970."""
+    end = high - 0.2 * (high - low) / most  # a date any nearer the edge would be cut off
+    return date_ticks(pd.Timestamp(0), low, end, max(2, round(most * 0.8)))
+
+
 def date_ticks(first: pd.Timestamp, low: float, high: float, most: int) -> Ticks:
     """Ticks at round times or dates, for an axis whose positions are seconds after ``first``."""
     least = (high - low) / most

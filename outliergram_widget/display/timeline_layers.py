@@ -12,10 +12,10 @@ from scipy.ndimage import median_filter
 from ..core.cache import cached_property
 from ..core.matrix import evenly
 from ..core.types import Floats, Ints
-from .coordinates import coordinate_at, date_coordinate, dates_of
+from .coordinates import coordinate_at, date_coordinate, dates_of, seconds_of
 from .layers import Lines, Markers
 from .scene import Scene
-from .ticks import Ticks, date_ticks, number_ticks
+from .ticks import Ticks, dated_ticks, number_ticks
 from .viewport import Limits, Viewport, padded
 
 # Oddness is drawn as log2(1 + oddness), up to this, so that one wild curve leaves room for others.
@@ -58,7 +58,7 @@ class Timeline:
         """Seconds since 1970, a coordinate, the place in the group, or the rank's logarithm."""
         scene = self.scene
         if self._dates is not None:
-            return ((self._dates - pd.Timestamp(0)) / pd.Timedelta(seconds=1)).to_numpy()
+            return seconds_of(self._dates)
         if self.coordinate:
             values = coordinate_at(scene.sample, self.coordinate, scene.members)
             numbers = values.to_numpy(float, na_value=np.nan)
@@ -83,8 +83,7 @@ class Timeline:
         y = {float(np.log2(1 + oddness)): str(oddness) for oddness in (0, 1, 3, 10, 30)}
         y = {at: text for at, text in y.items() if view.y[0] <= at <= view.y[1]}
         if self._dates is not None:
-            end = view.x[1] - 0.025 * np.ptp(view.x)  # a date any nearer the edge would be cut off
-            return date_ticks(pd.Timestamp(0), view.x[0], end, max(2, round(most_x * 0.8))), y
+            return dated_ticks(*view.x, most_x), y
         if not self.is_by_rank:
             return number_ticks(*view.x, most_x), y
         digits = (1, 2, 5) if 3 * np.ptp(view.x) <= most_x else (1,)

@@ -1,5 +1,7 @@
 """The stretch that Blank covers: where it is drawn, what is said of it, and dragging its ends."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..core.messages import counted
@@ -74,10 +76,16 @@ def about_blank(session: Session, shown: ViewState, curves: Ints) -> str:
 
 def _known_stretch(session: Session, shown: ViewState, curve: int) -> Stretch | None:
     """The stretch that Blank would give a curve; None if the analysis on view did not judge it."""
-    is_judged = shown.listing.variable("odd_from")[curve] >= 0
-    if is_judged or curve in session.dragged or session.review[curve].stretch:
-        return session.stretch_to_blank(curve, shown.outcome)
-    return None
+    if stretch := session.review[curve].stretch or session.dragged.get(curve):
+        return stretch
+    place = shown.listing.group_and_position(curve)
+    if place is None or shown.listing.variable("odd_from")[curve] < 0:
+        return None
+    # With the curve's group alone, since searching thousands would slow every key press.
+    outcome = shown.outcome
+    return session.stretch_to_blank(
+        curve, replace(outcome, groups={place[0]: outcome.groups[place[0]]})
+    )
 
 
 def _ends_text(sample: Sample, stretch: Stretch) -> str:

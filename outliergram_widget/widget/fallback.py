@@ -6,8 +6,8 @@ import logging
 from dataclasses import replace
 from html import escape
 
+from ..display.captions import group_prefix
 from ..display.expected import context_text
-from ..display.scene import Scene
 from ..display.static_figure import FIGURE_SIZE, draw_scene
 from .view_state import ViewState
 
@@ -25,20 +25,21 @@ def fallback_output(shown: ViewState | None) -> dict[str, str]:
     if len(scene.findings.flagged) > _MOST_LISTED:
         lines.append("  …")
     remarks = context_text(shown.outcome), shown.outcome.notes
-    summary = shown.listing.summary(shown.group_key)
+    summary = group_prefix(shown.group_key) + shown.listing.summary(shown.group_key)
     bundle = {"text/plain": "\n".join([summary, *lines, *filter(None, remarks)])}
     try:
-        bundle["image/png"] = _base64_png(scene, shown.highlights.subject)
+        bundle["image/png"] = _base64_png(shown)
     except Exception:  # whatever it is, it must not stop the widget
         logging.getLogger("outliergram_widget").debug("No fallback picture", exc_info=True)
     return bundle
 
 
-def _base64_png(scene: Scene, subject: int | None) -> str:
+def _base64_png(shown: ViewState) -> str:
     from matplotlib.figure import Figure
 
     figure, png = Figure(FIGURE_SIZE), io.BytesIO()
-    draw_scene(figure, replace(scene, scale=replace(scene.scale, view="values")), subject=subject)
+    scene = replace(shown.scene, scale=replace(shown.scene.scale, view="values"))
+    draw_scene(figure, scene, group_prefix(shown.group_key), subject=shown.highlights.subject)
     # Fixed margins, since a layout engine draws everything twice.
     figure.subplots_adjust(
         left=0.07, right=0.98, bottom=0.16, top=0.87 if scene.has_context else 0.91, wspace=0.22

@@ -10,7 +10,15 @@ import traitlets
 
 from ..display import thumbnails
 from .lazy_widgets import Lazy, lazy
-from .protocol import GalleryPage, SliderPage, StatusPage, TablePage, ToolbarPage, UploadPiece
+from .protocol import (
+    GalleryPage,
+    GroupPage,
+    SliderPage,
+    StatusPage,
+    TablePage,
+    ToolbarPage,
+    UploadPiece,
+)
 
 Guard = Callable[[Callable[..., None]], Callable[..., None]]
 
@@ -73,6 +81,13 @@ class Slider(ScriptWidget):
     page: SliderPage
     value = traitlets.Float().tag(sync=True)
     disabled = traitlets.Bool().tag(sync=True)
+
+
+class GroupChoices(ScriptWidget):
+    _esm = read_static("dom.js", "group_menu.js")
+    page: GroupPage
+    # Worst first: each group's number in the sample, its name, and its flags or None if unjudged.
+    groups: Any = traitlets.List().tag(sync=True)
 
 
 class TableRows(ScriptWidget):

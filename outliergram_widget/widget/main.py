@@ -14,7 +14,7 @@ import traitlets
 import xarray as xr
 from IPython.display import display
 
-from ..analysis.pipeline import Outcome
+from ..analysis.pipeline import INPUT_KEYWORDS, Outcome
 from ..analysis.result.build import to_dataset
 from ..analysis.settings import NAMES, Settings
 from ..core.messages import listed, quoted, warn
@@ -38,7 +38,6 @@ from .state import CLOSED, State
 from .traits import Traits, as_trait_error, checked_height
 from .views.layout import Views
 
-_INPUTS = ("by", "components", "component_weights", "reference")
 _VIEW_TRAITS = ("group", "component", "selected", "color_by")
 _OTHER_TRAITS = ("exclude_removed", "view", "height", "layout")
 
@@ -72,7 +71,7 @@ class OutliergramWidget(Traits, widgets.VBox):
         review: str | os.PathLike[str] | None = None,
         **settings: Any,
     ) -> None:
-        inputs = {name: settings.pop(name, None) for name in _INPUTS}
+        inputs = {name: settings.pop(name, None) for name in INPUT_KEYWORDS}
         if unknown := set(settings) - {*NAMES, *_VIEW_TRAITS, *_OTHER_TRAITS}:
             raise TypeError(
                 f"Unknown setting {quoted(sorted(unknown))}. Known: {quoted(NAMES, len(NAMES))}."
@@ -346,4 +345,7 @@ def _checked_view_trait(session: Session, name: str, value: Any) -> Any:
         return sample.labels.keys(sample.labels.positions([] if value is None else value))
     if name == "color_by":
         return checked_coordinate(sample, value)
-    return choose_label(name, value, list(sample.groups) if name == "group" else sample.components)
+    labels = list(sample.groups) if name == "group" else sample.components
+    # Trying each spelling of each label is slow among thousands of groups.
+    same = [label for label in labels if type(label) is type(value) and label == value]
+    return same[0] if same else choose_label(name, value, labels)

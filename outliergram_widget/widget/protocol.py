@@ -95,6 +95,20 @@ class SliderPage(TypedDict):
     digits: int | None  # None shows a percentage
 
 
+class GroupPage(TypedDict):
+    """A place counts in the groups that the script was sent, which are worst first."""
+
+    source: int
+    chosen: int  # a place
+    undecided: list[tuple[int, int]]  # place and count, where some flags are decided
+    about: str
+
+
+class GroupMessage(TypedDict):
+    source: int
+    number: int  # of the group in the sample, which unlike its place never changes
+
+
 class Pager(TypedDict):
     pages: list[bool]  # whether there is a page before, and one after
     text: str

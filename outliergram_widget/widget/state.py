@@ -22,11 +22,12 @@ from ..display.coordinates import is_coordinate
 from ..inputs.context import context_of
 from ..review.decisions import UNDECIDED
 from ..review.file_format import SAVED_TRAITS, SavedReview, to_json
-from ..review.listing import Search
+from ..review.listing import Listing, Search
 from ..review.report import report
 from ..review.session import Session
 from . import eviction
 from .background import BackgroundRunner
+from .group_order import GroupOrder
 from .traits import Traits
 from .view_state import NO_CURVES, ViewState, first_odd_component, next_view_state
 
@@ -61,7 +62,9 @@ class State(traitlets.HasTraits):
         self.last_used = time.monotonic()
         self._session: Session | None = None
         self._no_data_error = "The widget has no data. Upload a file or choose an example in it."
-        self._outcome: Outcome | None = None
+        self._listing: Listing | None = None  # of the outcome on view
+        self._group_order: GroupOrder | None = None
+        self._restarts = False  # whether the analysis under way is to open on its worst group
         self._requested: tuple[Settings, bytes] | None = None
         self._analysed: tuple[Settings, Ints] = (Settings(), NO_CURVES)
         self._bookmark = -1
@@ -82,6 +85,10 @@ class State(traitlets.HasTraits):
         if (session := self._session) is None:
             raise ValueError(self._no_data_error)
         return session
+
+    @property
+    def _outcome(self) -> Outcome | None:
+        return None if self._listing is None else self._listing.outcome
 
     @property
     def settings(self) -> Settings:
@@ -163,14 +170,14 @@ class State(traitlets.HasTraits):
             self._runner.cancel()
             context = self.settings.context
             self._session, self.shown, self.hovered = session, None, None
+            self._group_order, self._restarts = None, False
             self.selected, self.search, self._bookmark = NO_CURVES, Search(), -1
             self._requested, self.problem = (outcome.settings, self.excluded.tobytes()), ""
             self._store_outcome(outcome, self.excluded)
             with self.inputs.hold_trait_notifications():
                 self.inputs.set_trait("context", outcome.settings.context)
                 self.inputs.selected = []
-                self.inputs.group = next(iter(session.sample.groups))
-                self.inputs.component = first_odd_component(session, outcome)
+                self._show_worst_group()
                 if not is_coordinate(session.sample, self.inputs.color_by):
                     self.inputs.color_by = None
             if context != outcome.settings.context:
@@ -184,7 +191,7 @@ class State(traitlets.HasTraits):
         try:
             if self._session is not None and self._session.evict():
                 self._runner.close()
-                self._outcome = self.shown = None
+                self._listing = self.shown = None
             return self._outcome is None
         finally:
             self.lock.release()
@@ -195,7 +202,12 @@ class State(traitlets.HasTraits):
         with self.lock:
             if self._session is not None and self._outcome is None:
                 eviction.make_room(spare_last=True)
-                self._outcome = self._session.analysis.run(*self._analysed)
+                self.progress = ("Loading the data again", 0.0)
+                try:
+                    outcome = self._session.analysis.run(*self._analysed)
+                finally:
+                    self.progress = None
+                self._listing = Listing(self._session, outcome)
                 eviction.register(self, self._session.analysis)
                 self.redraw()
         self.read_shared_file()
@@ -205,7 +217,7 @@ class State(traitlets.HasTraits):
         with self.lock:
             self._runner.close()
             self._no_data_error = CLOSED
-            self._session = self._outcome = self.shown = None
+            self._session = self._listing = self._group_order = self.shown = None
             self.unobserve_all()
 
     def hover(self, curve: int | None) -> None:
@@ -259,6 +271,25 @@ class State(traitlets.HasTraits):
                 listed = self.shown.listing.rows(self.search)
                 self.select(self.selected[np.isin(self.selected, listed)])
 
+    def restart_with(self, setting: str, value: object) -> None:
+        """Change a setting, and start the review again at the worst flag that it gives."""
+        with self.one_redraw():
+            self.select(NO_CURVES)
+            self.change_search()
+            self._restarts = getattr(self.inputs, setting) != value
+            self.inputs.set_trait(setting, value)
+
+    def _show_worst_group(self) -> None:
+        """Set the traits group and component to those of the first undecided flag."""
+        assert self._listing is not None
+        self.inputs.group = key = self._ordered_groups(self._listing).keys[0]
+        self.inputs.component = first_odd_component(self.session, self._listing.outcome.groups[key])
+
+    def _ordered_groups(self, listing: Listing) -> GroupOrder:
+        """The order of the groups. It is made anew only for other data, settings or reviews."""
+        self._group_order = self._group_order or GroupOrder.of(listing, self.session.review)
+        return self._group_order
+
     @contextmanager
     def changing_decisions(self) -> Iterator[Session]:
         """The block for any change of decisions. At its end: save, analyse, redraw."""
@@ -284,6 +315,7 @@ class State(traitlets.HasTraits):
         """Replace the settings and decisions by saved ones, as one step of undo."""
         with self.changing_decisions() as session, self.inputs.hold_trait_notifications():
             session.review.replace_all(saved.decisions)
+            self._group_order = None
             usable = _with_usable_context(saved.settings, session)
             for name, value in (saved.traits | {"context": usable.context}).items():
                 self.inputs.set_trait(name, value)
@@ -311,25 +343,31 @@ class State(traitlets.HasTraits):
 
     def _show_outcome(self, excluded: Ints, done: Future[Outcome]) -> None:
         """Draw the outcome of a finished background analysis, or raise its error."""
+        restarts, self._restarts = self._restarts, False
         try:
             self._store_outcome(done.result(), excluded)
         except ValueError as error:
             raise ValueError(f"{error} The view still shows the previous settings.") from error
-        self.redraw()
+        with self.one_redraw():
+            if restarts and not len(self.selected):
+                self._show_worst_group()
 
     def _store_outcome(self, outcome: Outcome, excluded: Ints) -> None:
         """Keep the outcome, and the arguments that compute it again after an eviction."""
-        self._outcome, self._analysed = outcome, (outcome.settings, excluded)
+        if outcome.settings != self._analysed[0]:
+            self._group_order = None
+        self._listing, self._analysed = Listing(self.session, outcome), (outcome.settings, excluded)
 
     def redraw(self) -> None:
         """Build the next `ViewState`, which makes every view draw."""
-        if self._outcome is None or self._open_batches:
+        if self._listing is None or self._open_batches:
             return
         before = self.shown
         shown = next_view_state(
             before,
             self.session,
-            self._outcome,
+            self._listing,
+            self._ordered_groups(self._listing),
             self.inputs,
             self.search,
             self.selected,

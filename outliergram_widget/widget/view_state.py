@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,10 +12,11 @@ from ..core.cache import cached_property
 from ..core.types import GroupKey, Ints, Label
 from ..display.coordinates import ColourClasses
 from ..display.highlighting import Highlights
-from ..display.scene import Scene
+from ..display.scene import Scene, positions_among
 from ..review.decisions import Decision
 from ..review.listing import Listing, Search
 from ..review.session import Session
+from .group_order import GroupOrder
 from .traits import Traits
 
 NO_CURVES = np.array([], np.intp)
@@ -27,13 +28,15 @@ class ViewState:
 
     scene: Scene
     group_key: GroupKey
+    group_order: GroupOrder
     highlights: Highlights
     classes: ColourClasses | None
     listing: Listing
     search: Search
     decisions: dict[int, Decision]
-    rows: Ints  # what the table lists, which is also the order of the review
+    rows: Ints  # what the table lists, which is also the order of Next and Previous
     undecided: Ints  # the flags without a verdict, whether listed or not
+    ahead: Ints  # those of them that are listed, in the order in which the review comes to them
     bookmark: int  # the row where the user last was
 
     @property
@@ -67,85 +70,88 @@ class ViewState:
 
     def in_group(self, curves: Ints) -> Ints:
         """Positions in the sample as positions in the group, without those of other groups."""
-        return _positions_in_group(self.scene.members, curves)
-
-    @cached_property
-    def ahead(self) -> Ints:
-        """The listed flags without a verdict, in the order of the review from the bookmark on."""
-        rows = np.roll(self.rows, -int(np.argmax(np.append(self.rows == self.bookmark, True))))
-        is_open = np.zeros(self.scene.sample.n, bool)
-        is_open[self.undecided] = True
-        return rows[is_open[rows]]
+        return positions_among(self.scene.members, curves)
 
 
 def next_view_state(
     before: ViewState | None,
     session: Session,
-    outcome: Outcome,
+    listing: Listing,
+    order: GroupOrder,
     inputs: Traits,
     search: Search,
     selected: Ints,
     bookmark: int,
 ) -> ViewState:
     """What to show now. The subject is the curve last selected, or the next undecided flag."""
+    outcome = listing.outcome
     sample, decisions = outcome.sample, session.review.decisions
     component = sample.components.index(inputs.component)
     scene = session.scenes.scene(outcome, inputs.group, component, inputs.view)
-    if before and before.outcome is outcome:
-        listing = before.listing
-        is_same = before.search == search and before.decisions is decisions
-        rows = before.rows if is_same else listing.rows(search)
+    goes_by_group = sample.by is not None and not (
+        search.sort or search.like or search.find.strip()
+    )
+    if (
+        before
+        and before.decisions is decisions
+        and (before.listing, before.group_order, before.search) == (listing, order, search)
+    ):
+        rows = before.rows
     else:
-        listing = Listing(session, outcome)
         rows = listing.rows(search)
+        if goes_by_group:
+            is_flag = listing.variable("outlier")[rows]
+            rows = np.concatenate([session.new_first(order.sort(rows[is_flag])), rows[~is_flag]])
     classes = before.classes if before else None
     if inputs.color_by != (classes and classes.title):
         classes = inputs.color_by and ColourClasses.by(sample, inputs.color_by)
-    decided, selection = session.review.decided, _positions_in_group(scene.members, selected)
+    decided, selection = session.review.decided, positions_among(scene.members, selected)
     undecided = session.review.undecided(listing.flagged)
     if len(selection) and scene.members[selection[-1]] in rows:
         bookmark = int(scene.members[selection[-1]])
-    in_group = _positions_in_group(scene.members, decided)
+    in_group = positions_among(scene.members, decided)
     verdicts = {
         curve: str(decisions[position].verdict)
         for curve, position in zip(in_group.tolist(), scene.members[in_group].tolist(), strict=True)
     }
-    no_subject = Highlights(None, {}, NO_CURVES, verdicts, selection)
-    shown = ViewState(
+    ahead = _undecided_from(bookmark, rows, undecided, sample.n)
+    if goes_by_group:
+        ahead = session.new_first(order.sort_for_review(ahead, inputs.group))
+    # Among similar curves, the panels go on showing the one that they resemble.
+    waiting = np.array(search.like[:1]) if search.like else ahead
+    candidates = selection[-1:] if len(selection) else positions_among(scene.members, waiting)
+    subject = int(candidates[0]) if len(candidates) else None
+    earlier = before.highlights if before and before.group_key == inputs.group else None
+    # With a context, other flags would be read against an expected curve that is not theirs.
+    in_colour = classes is None and not scene.is_rough and not scene.has_context
+    highlights = Highlights.of(scene, subject, verdicts, selection, earlier, in_colour)
+    return ViewState(
         scene,
         inputs.group,
-        no_subject,
+        order,
+        highlights,
         classes,
         listing,
         search,
         decisions,
         rows,
         undecided,
+        ahead,
         bookmark,
     )
-    # Among similar curves, the panels go on showing the one that they resemble.
-    waiting = np.array(search.like[:1]) if search.like else shown.ahead
-    candidates = selection[-1:] if len(selection) else shown.in_group(waiting)
-    subject = int(candidates[0]) if len(candidates) else None
-    earlier = before.highlights if before and before.group_key == inputs.group else None
-    # With a context, other flags would be read against an expected curve that is not theirs.
-    in_colour = classes is None and not scene.is_rough and not scene.has_context
-    highlights = Highlights.of(scene, subject, verdicts, selection, earlier, in_colour)
-    return replace(shown, highlights=highlights)
 
 
-def first_odd_component(session: Session, outcome: Outcome) -> Label:
-    """The component in which the first group's worst undecided flag is odd, or else the first."""
-    group = next(iter(outcome.groups.values()))
+def first_odd_component(session: Session, group: GroupOutcome) -> Label:
+    """The component in which a group's worst undecided flag is odd, or else the first."""
     flagged = group.findings.flagged
     undecided = flagged[~np.isin(group.screening.members[flagged], session.review.decided)]
     at = group.findings.odd_component[undecided[0]] if len(undecided) else 0
-    return outcome.sample.components[at]
+    return session.sample.components[at]
 
 
-def _positions_in_group(members: Ints, curves: Ints) -> Ints:
-    """The positions in sorted ``members`` of those ``curves`` that are among them."""
-    if members[-1] == len(members) - 1:  # as without groups; a search takes a while on many flags
-        return curves[curves < len(members)]
-    at = np.minimum(np.searchsorted(members, curves), len(members) - 1)
-    return at[members[at] == curves]
+def _undecided_from(bookmark: int, rows: Ints, undecided: Ints, n: int) -> Ints:
+    """The undecided flags among the rows, from the bookmark on and round the end."""
+    rows = np.roll(rows, -int(np.argmax(np.append(rows == bookmark, True))))
+    is_open = np.zeros(n, bool)
+    is_open[undecided] = True
+    return rows[is_open[rows]]

@@ -20,7 +20,7 @@ from oracles import walks
 
 @pytest.fixture
 def w(make_widget):
-    return make_widget(flags_in_groups(), by="site")
+    return make_widget(flags_in_groups((18, 17, 15)), by="site")
 
 
 def verdicts(w):
@@ -34,14 +34,14 @@ def listed(w):
 def test_each_decision_leads_to_an_undecided_flag_in_whichever_group(w):
     flags = set(w.table().index)
     assert len(flags) == 50
-    w.selected = [listed(w)[25]]
+    w.selected = [listed(w)[42]]
     groups = []
     for left in range(50, 0, -1):
         assert f"{left} undecided" in status(w) and toolbar(w)["name"] not in w.decisions
         groups.append(w.group)
         act(w, "keep")
     assert set(w.decisions) == flags and "50 kept, 0 undecided" in status(w)
-    assert groups == ["east"] * 9 + ["south"] * 16 + ["north"] * 17 + ["east"] * 8
+    assert groups == ["south"] * 15 + ["north"] * 18 + ["east"] * 17
     assert "Every flag is decided" in toolbar(w)["why"] and not toolbar(w)["targets"]
     act(w, "remove")
     assert "0 removed" in status(w)
@@ -57,18 +57,13 @@ def test_a_look_at_an_ordinary_curve_does_not_lose_the_place(w):
 
 
 def test_undo_goes_back_to_the_curve_even_in_another_group(w):
-    last_of_north = listed(w)[16]
+    last_of_north = listed(w)[17]
+    w.mark(listed(w)[:17], "keep")
     w.selected = [last_of_north]
     act(w, "remove")
     assert w.group == "east"
     act(w, "undo")
-    assert (w.group, w.selected, w.decisions) == ("north", [last_of_north], {})
-
-
-def test_the_chooser_counts_each_groups_flags(w):
-    act(w, "keep", "remove")
-    texts = [text for text, _ in views_of(w).controls.group.options]
-    assert texts == ["north: 17 flags, 15 left", "east: 17 flags", "south: 16 flags"]
+    assert (w.group, w.selected, len(w.decisions)) == ("north", [last_of_north], 17)
 
 
 def test_keeping_the_rest_is_one_step_and_leaves_earlier_verdicts(w):
@@ -140,7 +135,7 @@ def test_filters_agree_with_pandas(w, key, text, wanted):
 def test_a_filter_narrows_the_review_and_says_what_it_hides(w):
     tell_toolbar(w, "filter", key="@site", text="=south")
     act(w, "keep the rest")
-    assert "16 kept, 34 undecided" in status(w) and "hides 34" in toolbar(w)["why"]
+    assert "15 kept, 35 undecided" in status(w) and "hides 35" in toolbar(w)["why"]
 
 
 def test_sorting_and_an_oddness_below_one(make_widget):

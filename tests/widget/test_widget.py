@@ -12,6 +12,7 @@ import xarray as xr
 from driving import (
     assert_agrees,
     curve_marks,
+    listed_groups,
     mimebundle,
     outliergram_marks,
     point_at,
@@ -165,7 +166,7 @@ def test_group_and_component_choosers(make_widget):
     assert w.component == "precipitation"
     assert views_of(w).curves.canvas.y_axis.label == "Precipitation (mm)"
     w.selected = ["Victoria"]
-    assert (w.group, views_of(w).controls.group.label) == ("Pacific", "Pacific: 2 flags")
+    assert w.group == "Pacific" and ("Pacific", 2, 2) in listed_groups(w)
     assert "5 curves" in status(w) and problem(w) == ""
 
 

@@ -86,11 +86,12 @@ function render({ model, el }) {
     if (!tip.hidden) {
       tip.replaceChildren();
       for (const textContent of lines) add(tip, "div", "", { textContent });
-      // On the side with more room.
+      // On the side with more room. A narrow panel lets it reach over its neighbours.
       const frame = panel.getBoundingClientRect();
       const [x, y] = [mouse.clientX - frame.left, mouse.clientY - frame.top];
-      const beside = (at, room) => (at < room / 2 ? `${at + 14}px` : `calc(${at - 14}px - 100%)`);
-      tip.style.transform = `translate(${beside(x, frame.width)}, ${beside(y, frame.height)})`;
+      const fitsRight = mouse.clientX + 14 + tip.offsetWidth <= panel.closest(".ow-root").getBoundingClientRect().right;
+      const beside = (at, isAfter) => (isAfter ? `${at + 14}px` : `calc(${at - 14}px - 100%)`);
+      tip.style.transform = `translate(${beside(x, fitsRight && x < frame.width / 2)}, ${beside(y, y < frame.height / 2)})`;
     }
     flush();
   }

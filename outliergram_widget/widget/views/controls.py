@@ -9,13 +9,13 @@ import ipywidgets as widgets
 import traitlets
 
 from ...analysis.settings import CHOICES, NAMES, Settings
-from ...core.messages import counted
 from ...display.coordinates import coordinate_choices
 from ...inputs.labels import as_text
 from ..frontend import Slider, bare, markup, row, show, stack
 from ..protocol import SliderPage
 from ..state import State
 from ..view_state import ViewState
+from .group_menu import GroupMenu
 
 _RATES = (0.0005, 0.001, 0.002, 0.003, 0.005, 0.007, 0.01, 0.015, 0.02, 0.03, 0.05, 0.1)
 _RULES = {"Standard" if rule == "boxplot" else rule.capitalize(): rule for rule in CHOICES["rule"]}
@@ -132,7 +132,7 @@ class Controls(_LinkedControls):
         self.rule = link(_menu("Rule", _RULES, about_rules), "rule")
         about_rates = "The share of clean curves that the rule aims to flag"
         self.false_rate = link(_slider("False alarms", about_rates, _RATES, None), "false_rate")
-        self.group = link(_menu("Group"), "group", lambda at: list(state.session.sample.groups)[at])
+        self.group = GroupMenu(state)
         self.component = link(
             _menu("Component"), "component", lambda at: state.session.sample.components[at]
         )
@@ -163,26 +163,8 @@ class Controls(_LinkedControls):
         self._first.children = [self.smoothing, self.auto, *threshold, self.shift, self.rule]
         has_both = not is_broad and (calibrated or settings.magnitude_factor == "adjusted")
         extra = [self.false_rate] if has_both else []
-        self._second.children = [self.group, self.component, *extra]
-        self._show_group_and_component(shown)
-
-    def _show_group_and_component(self, shown: ViewState) -> None:
-        """Fill the menus of groups, with their counts of flags, and of components."""
-        sample, listing = shown.scene.sample, shown.listing
-        groups, components = list(sample.groups), sample.components
-        texts = [""]
-        if sample.by is not None:
-            counts = (
-                listing.count_by_group(curves) for curves in (listing.flagged, shown.undecided)
-            )
-            texts = [
-                f"{as_text(key)}: {counted(flags, 'flag') if flags else 'no flags'}"
-                + (f", {left:,} left" if left < flags else "")
-                for key, flags, left in zip(
-                    groups, *(curves.tolist() for curves in counts), strict=True
-                )
-            ]
-        _set_menu(self.group, texts, groups, shown.group_key)
+        self._second.children = [self.group.box, self.component, *extra]
+        components = shown.scene.sample.components
         current = components[shown.scene.component]
         _set_menu(self.component, list(map(as_text, components)), components, current)
 

@@ -92,6 +92,7 @@ class Views:
         ]
         swapped = [
             *self.controls.detachable_widgets,
+            self.controls.group.choices,
             self.strip.box,
             self.review_pane.table.rows,
             self.review_pane.gallery.cards,

@@ -4,11 +4,11 @@ import numpy as np
 
 from ...display.density import REDDEST
 from ...display.label_placement import shortened
-from ...display.style import BAND, FLAG_RAMP, GREY, SUBJECT
+from ...display.style import BAND, DECIDED, FLAG_RAMP, GREY, SUBJECT
 from ..view_state import ViewState
 from .canvas import FLAG, INK
 from .curves import has_raw_dots
-from .map import has_map
+from .map import has_group_map, has_map
 
 Entry = tuple[str, str, str]  # a swatch in widget.css, its colour, and the text
 
@@ -51,14 +51,27 @@ def legend(shown: ViewState) -> list[list[Entry]]:
         named = zip(classes.colours, classes.names, strict=True)
         lines[1] += [("dot", colour, shortened(name)) for colour, name in named]
     if has_map(shown):
-        ramp = f"linear-gradient(90deg, {', '.join(FLAG_RAMP)})"
-        lines[1] += [("", "", "map:"), ("shade", GREY, "ordinary")]
-        if np.isnan(shown.listing.variable("oddness")).any():
-            lines[1].append(("square hollow", GREY, "no verdict"))
-        lines[1].append(("ramp", ramp, f"flagged, oddness 1 to {REDDEST} and more"))
+        lines[1] += _map_entries(shown)
     if scene.scale.has_floor:
         lines[1].append(("", "", "Values of 0 or less lie along the bottom of the log axis."))
     return [line for line in lines if line]
+
+
+def _map_entries(shown: ViewState) -> list[Entry]:
+    """The legend of the map."""
+    by, is_of_groups = shown.scene.sample.by, has_group_map(shown)
+    ramp = f"linear-gradient(90deg, {', '.join(FLAG_RAMP)})"
+    has_unjudged = np.isnan(shown.listing.variable("oddness")).any()
+    entries = [
+        (True, "", "", f"map, worst {by} at the top:" if is_of_groups else "map:"),
+        (True, "shade", GREY, "ordinary"),
+        (has_unjudged, "square hollow", GREY, "not judged"),
+        (len(shown.undecided), "ramp", ramp, f"flagged, oddness 1 to {REDDEST} and more"),
+        (len(shown.undecided) < len(shown.listing.flagged), "square", DECIDED, "decided"),
+        (is_of_groups, "frame", INK, f"this {by}"),
+        (shown.subject is not None, "dot hollow", INK, "under review"),
+    ]
+    return [(swatch, colour, text) for is_shown, swatch, colour, text in entries if is_shown]
 
 
 def _css_stripes(colours: list[str]) -> str:

@@ -1,16 +1,18 @@
 """The lines above the panels: what was found, what to bear in mind, and the context."""
 
 from ...analysis.context_offer import best_context
+from ...analysis.pipeline import Outcome
+from ...display.caching import cached_with_first
+from ...display.captions import group_prefix
 from ...display.coordinates import coordinates_of, dates_of
 from ...display.expected import context_text
 from ...engine.rules import RULES
-from ...inputs.labels import as_text
 from ...review.session import Session
 from ..autosave import Autosave
 from ..frontend import BrowserBridge, StatusLines
 from ..protocol import StatusMessage, StatusPage
 from ..state import State
-from ..view_state import NO_CURVES, ViewState
+from ..view_state import ViewState
 
 _BROAD_RULE_LINK = "Use the broad rule"
 _DATES_LINK, _CONTEXT_LINK = "Judge each curve by its date", "Judge each among its like"
@@ -35,22 +37,17 @@ class StatusPane:
 
     def _on_message(self, message: StatusMessage) -> None:
         """Handle a click on one of the buttons or on the link."""
+        # The review starts again, or a key might decide on a curve that is no longer flagged.
+        restart_with = self._state.restart_with
         actions = {
             "Restore": self._recovery.restore_offered_copies,
             "Discard": self._recovery.delete_offered_copies,
-            _BROAD_RULE_LINK: lambda: self._switch("rule", "broad"),
-            _DATES_LINK: lambda: self._switch("context", self._offered or None),
-            _CONTEXT_LINK: lambda: self._switch("context", self._offered or None),
-            _NO_CONTEXT_LINK: lambda: self._switch("context", None),
+            _BROAD_RULE_LINK: lambda: restart_with("rule", "broad"),
+            _DATES_LINK: lambda: restart_with("context", self._offered or None),
+            _CONTEXT_LINK: lambda: restart_with("context", self._offered or None),
+            _NO_CONTEXT_LINK: lambda: restart_with("context", None),
         }
         actions[message["action"]]()
-
-    def _switch(self, setting: str, value: str | None) -> None:
-        """Change a setting and restart the review, or a key might decide an unflagged curve."""
-        with self._state.one_redraw():
-            self._state.inputs.set_trait(setting, value)
-            self._state.select(NO_CURVES)
-            self._state.change_search()
 
     def _show_problem(self, _: object) -> None:
         """Show all current errors and notices together, in the widget's error box."""
@@ -72,9 +69,9 @@ class StatusPane:
             notes.insert(0, f"Scored against {outcome.reference.n:,} reference curves.")
         context, context_link = self._context_line(shown)
         page: StatusPage = {
-            "summary": f"{as_text(shown.group_key)}, {summary}" if is_grouped else summary,
+            "summary": group_prefix(shown.group_key) + summary,
             "tally": f"All groups: {tally}" if tally and is_grouped else tally,
-            "link": _BROAD_RULE_LINK if _could_be_broad(shown) else "",
+            "link": _BROAD_RULE_LINK if _could_be_broad(outcome) else "",
             "tall": bool(doubts) or len(" ".join(notes)) > _SHORT_NOTE_LENGTH,
             "tone": "doubt" if doubts else "quiet",
             "advice": " ".join(filter(None, [*doubts, *notes])),
@@ -120,7 +117,9 @@ def _offer(shown: ViewState) -> tuple[str, str]:
     return name, f"These curves vary with {what}, which can hide odd ones."
 
 
-def _could_be_broad(shown: ViewState) -> bool:
+@cached_with_first
+def _could_be_broad(outcome: Outcome) -> bool:
     """Whether another rule is in use, and some group has enough curves for the broad one."""
-    sizes = (group.reference_size for group in shown.outcome.groups.values() if not group.problem)
-    return not shown.is_broad and max(sizes) >= RULES["broad"].fewest_curves
+    sizes = (group.reference_size for group in outcome.groups.values() if not group.problem)
+    fewest = RULES["broad"].fewest_curves
+    return outcome.settings.rule != "broad" and any(size >= fewest for size in sizes)

@@ -68,7 +68,7 @@ class CurveTable(ABC):
         curves, sample = self._listed_curves(shown, self._selected_rows), shown.scene.sample
         wanted = (shown.subject, selected.tobytes(), shown.search)
         if wanted != self._last_followed:
-            is_new_order = self._last_followed[2:] != wanted[2:]
+            is_new_order = self._last_followed[2:] not in ((), wanted[2:])
             found = np.flatnonzero(curves == shown.subject)
             if len(found) and (len(selected) or not is_new_order):
                 self._page = int(found[0]) // PAGE_ROWS
