@@ -188,6 +188,13 @@ def length_text(sample: Sample, length: float) -> str:
     return amount_text(length, str(sample.array[sample.dim].attrs.get("units") or ""))
 
 
+def ends_text(sample: Sample, first: int, last: int, whole: str) -> str:
+    """The ends of a run of grid points, as "3 to 8" or "5"; ``whole`` if it is all of them."""
+    if last - first + 1 == len(sample.grid.positions):
+        return whole
+    return " to ".join(point_text(sample, point) for point in dict.fromkeys((first, last)))
+
+
 def span_text(sample: Sample, first: int, last: int) -> str:
     """Where a run of grid points lies: "at age 3", or "from age 3 to 5"."""
     start = named_point_text(sample, first)

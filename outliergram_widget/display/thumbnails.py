@@ -112,9 +112,9 @@ def _paint(picture: Mapping[str, Layer | None], view: Viewport) -> str:
         match layer:
             case Lines(x, y):
                 rows = np.broadcast_arrays(*np.atleast_2d(x, y))
-                paths = [_line_path(xs, ys, view) for xs, ys in zip(*rows, strict=True)]
+                paths = [line_path(xs, ys, view) for xs, ys in zip(*rows, strict=True)]
             case Area(x, lower, upper):
-                outline = _line_path(np.r_[x, x[::-1]], np.r_[upper, lower[::-1]], view)
+                outline = line_path(np.r_[x, x[::-1]], np.r_[upper, lower[::-1]], view)
                 paths = [f"{outline}Z"] if outline else []
             case Markers(x, y):
                 paths = [_dots_path(x, y, view)]
@@ -127,16 +127,14 @@ def _paint(picture: Mapping[str, Layer | None], view: Viewport) -> str:
     return "".join(elements)
 
 
-def _line_path(x: Floats, y: Floats, view: Viewport) -> str:
+def line_path(x: Floats, y: Floats, view: Viewport, digits: int = 1) -> str:
     """SVG path data for one line. After a gap, "h0" leaves a dot, so that a lone point shows."""
     across, up = view.to_pixels(x, y)
     down, is_known = np.clip(view.height - up, -1e4, 1e4), ~np.isnan(up)
     follows_gap = np.append(True, ~is_known)[:-1]
     points = zip(*(part[is_known].tolist() for part in (across, down, follows_gap)), strict=True)
-    steps = (
-        f"M{a:.1f} {b:.1f}h0L{a:.1f} {b:.1f}" if starts else f" {a:.1f} {b:.1f}"
-        for a, b, starts in points
-    )
+    spots = ((f"{a:.{digits}f} {b:.{digits}f}", starts) for a, b, starts in points)
+    steps = (f"M{spot}h0L{spot}" if starts else f" {spot}" for spot, starts in spots)
     return "".join(steps).replace(".0", "")
 
 
@@ -173,4 +171,6 @@ def _svg_text(text: str, x: float, y: float, attributes: str = "") -> str:
 
 
 def _svg(elements: str, view_box: str, attributes: str = "") -> str:
-    return f'<svg class="ow-sketch" role="img" viewBox="{view_box}" {attributes}>{elements}</svg>'
+    return (
+        f'<svg class="ow-thumbnail" role="img" viewBox="{view_box}" {attributes}>{elements}</svg>'
+    )

@@ -94,7 +94,7 @@ class TypicalValues:
 
     @cached_property
     def suggested_view(self) -> str:
-        """ "difference" or "log" if the middle half of the curves needs its room, else "values"."""
+        """The view that gives the middle half of the curves far more room, or else "values"."""
         points = evenly(self.peers.p, 500)
         low, median, high = self._quantiles[1:4, points]
         some = self._some_peers[points]
@@ -166,7 +166,6 @@ class ValueScale:
 
     @cached_property
     def _least_and_least_positive(self) -> tuple[float, float]:
-
         def least(block: Floats, _: slice) -> tuple[float, float]:
             return np.fmin.reduce(block, None), block.min(initial=np.inf, where=block > 0)
 
@@ -223,12 +222,12 @@ class _ScaledStore:
     """A store that works out what is drawn as it is read, and so takes no memory."""
 
     def __init__(self, store: Any, scale: ValueScale) -> None:
-        self._store, self._lens, self.shape = store, scale, store.shape
+        self._store, self._scale, self.shape = store, scale, store.shape
 
     def __getitem__(self, key: Any) -> Floats:
         """The drawn values at an index of grid points, or of (points, curves)."""
         points = key[0] if isinstance(key, tuple) else key
-        return self._lens.apply(self._store[key], points)
+        return self._scale.apply(self._store[key], points)
 
     def __setitem__(self, key: Any, value: Any) -> None:
         raise TypeError("A view of curves is read-only.")

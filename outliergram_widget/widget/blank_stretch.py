@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core.messages import counted
 from ..core.types import Ints
-from ..display.captions import point_text
+from ..display.captions import ends_text
 from ..display.curve_layers import drawn_grid, stretch_limits
 from ..display.scene import Scene
 from ..display.viewport import Limits
@@ -90,6 +90,4 @@ def _known_stretch(session: Session, shown: ViewState, curve: int) -> Stretch | 
 
 def _ends_text(sample: Sample, stretch: Stretch) -> str:
     """A text such as "3 to 8", "5" or "the whole curve"."""
-    if stretch.last - stretch.first + 1 == len(sample.grid.positions):
-        return "the whole curve"
-    return " to ".join(point_text(sample, point) for point in dict.fromkeys(stretch[:2]))
+    return ends_text(sample, stretch.first, stretch.last, "the whole curve")

@@ -159,6 +159,10 @@ def button(text: str, tooltip: str, action: Callable[..., None]) -> widgets.Butt
     return widget
 
 
+def checkbox(text: str, tooltip: str) -> widgets.Checkbox:
+    return bare(widgets.Checkbox, description=text, tooltip=tooltip, indent=False)
+
+
 def show(widget: widgets.DOMWidget, visible: object) -> None:
     """Show or hide a widget. A `ScriptWidget` ignores this, so put it in a `stack`."""
     (widget.remove_class if visible else widget.add_class)("ow-hidden")

@@ -63,7 +63,7 @@ def test_without_data_files_and_examples_can_be_opened(make_widget):
     assert "limited to 25 MB" in problem(w) and w.data.shape == (54, 31)
     upload(w, "a.csv", b"k,1,2,3\n1,5,6,7\n2,8,9,9\n3,1,2,4\n4,1,1,1\n")
     accept(w, "each column is a curve")
-    assert page(w)["sketch"]["caption"] == "3 curves of 4 points" and w.data.shape == (54, 31)
+    assert page(w)["thumbnail"]["caption"] == "3 curves of 4 points" and w.data.shape == (54, 31)
     do(w, "use")
     assert w.data.shape == (3, 4) and w.decisions == {} and problem(w) == ""
     sources.menu.value = "Berkeley growth: girls"
@@ -100,7 +100,7 @@ def test_every_part_of_a_long_table_can_be_changed(make_widget):
     upload(w, "long.csv", LOOKALIKES["a statistical office's codes"][0])
     assert "repeats within a curve" in said(w)
     do(w, "part", column="sex", part="+curve")
-    assert page(w)["sketch"]["caption"] == "14 curves of 15 points"
+    assert page(w)["thumbnail"]["caption"] == "14 curves of 15 points"
     do(w, "undo")
     do(w, "field", name="where", value={"sex": ["M"]})
     do(w, "part", column="TIME_PERIOD", part="curve")
@@ -116,7 +116,7 @@ def test_lines_gaps_and_layout_can_be_changed(make_widget):
     do(w, "field", name="last", value=19)
     assert [number for number, _, inside in page(w)["lines"] if inside] == [*range(9, 20)]
     do(w, "field", name="layout", value="rows")
-    assert page(w)["sketch"]["caption"].startswith("10 curves")
+    assert page(w)["thumbnail"]["caption"].startswith("10 curves")
     do(w, "field", name="layout", value="columns")
     do(w, "use")
     np.testing.assert_array_equal(w.data, PLATE[:, :10])

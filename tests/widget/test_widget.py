@@ -312,7 +312,7 @@ def test_without_threads_everything_still_works(make_widget, monkeypatch):
         assert_agrees(w.result, expected)
         small = make_widget(walks(12, 6))
         views_of(small).compare_pane.ask.click()
-        assert views_of(small).compare_pane.opinions is not None and problem(small) == ""
+        assert views_of(small).compare_pane.comparison is not None and problem(small) == ""
 
     data = walks(6000, 100)  # several blocks, which the engine would share among threads
     expected = ow.detect(data, factor=0.5, smoothing=0.05)

@@ -51,8 +51,14 @@ function addPager(parent, model) {
 }
 
 // Draws now and after each change, and returns the function that ends that.
-function follow(model, names, draw) {
+// If an element is given, `resized` is called whenever its size changes.
+function follow(model, names, draw, element, resized) {
+  const observer = element && new ResizeObserver(resized);
+  observer?.observe(element);
   for (const name of names) model.on(`change:${name}`, draw);
   draw();
-  return () => names.forEach((name) => model.off(`change:${name}`, draw));
+  return () => {
+    observer?.disconnect();
+    for (const name of names) model.off(`change:${name}`, draw);
+  };
 }

@@ -93,13 +93,7 @@ function render({ model, el }) {
   }
 
   head.addEventListener("click", () => (body.scrollTop = 0));
-  const observer = new ResizeObserver(scrollOnOpening);
-  observer.observe(body);
-  const unfollow = follow(model, ["page", "pictures"], draw);
-  return () => {
-    unfollow();
-    observer.disconnect();
-  };
+  return follow(model, ["page", "pictures"], draw, body, scrollOnOpening);
 }
 
 export default { render };

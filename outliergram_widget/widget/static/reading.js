@@ -52,7 +52,7 @@ function addFilter(parent, { where, columns }, send) {
 function addMessages(parent, messages, send) {
   let count = 0;
   for (const { text, is_error, offers } of messages) {
-    const message = add(parent, "div", is_error ? "ow-said ow-problem" : "ow-said");
+    const message = add(parent, "div", is_error ? "ow-remark ow-problem" : "ow-remark");
     add(message, "span", "", { textContent: text, role: is_error ? "alert" : null });
     const choose = (at) => send({ type: "offer", at });
     const others = [];
@@ -105,15 +105,15 @@ function addRows(parent, { lines, columns, parts, size }, send) {
   add(box, "div", "ow-quiet", { textContent: size });
 }
 
-function addSketch(parent, sketch) {
+function addThumbnail(parent, thumbnail) {
   const figure = add(parent, "figure", "ow-glance");
-  add(figure, "figcaption", "", { textContent: sketch?.caption ?? "No curves yet" });
-  if (!sketch) return;
+  add(figure, "figcaption", "", { textContent: thumbnail?.caption ?? "No curves yet" });
+  if (!thumbnail) return;
   const heights = add(figure, "div", "ow-heights ow-quiet");
-  addCurves(figure, sketch.paths);
+  addCurves(figure, thumbnail.paths);
   const ends = add(figure, "div", "ow-ends ow-quiet");
-  for (const textContent of sketch.y) add(heights, "span", "", { textContent });
-  for (const textContent of sketch.x) add(ends, "span", "", { textContent });
+  for (const textContent of thumbnail.y) add(heights, "span", "", { textContent });
+  for (const textContent of thumbnail.x) add(ends, "span", "", { textContent });
 }
 
 function addLines(parent, lines) {
@@ -158,7 +158,7 @@ function render({ model, el }) {
       const both = add(screen, "div", "ow-both");
       if (page.table) addRows(both, page.table, send);
       else if (page.lines.length) addLines(both, page.lines);
-      addSketch(both, page.sketch);
+      addThumbnail(both, page.thumbnail);
     }
     addMessages(screen, page.messages, send);
     if (!page.fields) return;

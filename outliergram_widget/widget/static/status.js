@@ -29,8 +29,6 @@ function render({ model, el }) {
     second.classList.toggle("ow-unfolded");
     showMore();
   };
-  const observer = new ResizeObserver(showMore);
-  observer.observe(root);
 
   let drawn = "";
   function draw() {
@@ -58,11 +56,7 @@ function render({ model, el }) {
     showMore();
   }
 
-  const unfollow = follow(model, ["page", "progress"], draw);
-  return () => {
-    unfollow();
-    observer.disconnect();
-  };
+  return follow(model, ["page", "progress"], draw, root, showMore);
 }
 
 export default { render };

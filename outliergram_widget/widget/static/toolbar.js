@@ -139,13 +139,7 @@ function render({ model, el }) {
     empty.textContent = page.empty;
   }
 
-  const observer = new ResizeObserver(fitSentence);
-  observer.observe(subject);
-  const unfollow = follow(model, ["page"], draw);
-  return () => {
-    unfollow();
-    observer.disconnect();
-  };
+  return follow(model, ["page"], draw, subject, fitSentence);
 }
 
 export default { render };

@@ -16,7 +16,7 @@ from ...io.plan import PLAN, first_variable
 from ...io.trials import TriedOffer, read_and_try_offers
 from .edits import Keywords
 from .fields import form_fields, row_filter
-from .preview import first_lines, first_rows, parts_of_columns, sketch
+from .preview import first_lines, first_rows, parts_of_columns, thumbnail
 from .protocol import ReadingPage, ShownOffer
 
 _FEWEST_CURVES = 3
@@ -61,7 +61,7 @@ def attempt(file: File, chosen: Keywords) -> Attempt:
         "filter": row_filter(reading),
         "table": first_rows(reading, parts),
         "lines": first_lines(reading),
-        "sketch": None if curves is None else sketch(curves),
+        "thumbnail": None if curves is None else thumbnail(curves),
     }
     offers = [dict(offer.keywords) for remark in remarks for offer in remark.offers]
     return Attempt(plan, None if problem else curves, parts, offers, page)
@@ -69,7 +69,7 @@ def attempt(file: File, chosen: Keywords) -> Attempt:
 
 def _shown(offer: Offer) -> ShownOffer:
     """The offer as a button, with a small picture of its curves if it was tried."""
-    picture = sketch(offer.curves, 15, 60) if isinstance(offer, TriedOffer) else None
+    picture = thumbnail(offer.curves, 15, 60) if isinstance(offer, TriedOffer) else None
     paths = picture["paths"] if picture else []
     return {"meaning": offer.meaning, "yields": offer.yields, "paths": paths}
 

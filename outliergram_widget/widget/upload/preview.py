@@ -8,6 +8,8 @@ import xarray as xr
 
 from ...core.matrix import evenly
 from ...core.messages import counted
+from ...display.thumbnails import line_path
+from ...display.viewport import Viewport
 from ...inputs.grid import as_numbers
 from ...inputs.labels import as_text, canonical
 from ...inputs.parsing import parse_index
@@ -16,7 +18,7 @@ from ...io.plan import first_variable
 from ...io.table_to_curves import value_columns
 from ...io.tables.extract_table import table_lines
 from .edits import PARTS
-from .protocol import PreviewColumn, PreviewTable, Sketch
+from .protocol import PreviewColumn, PreviewTable, Thumbnail
 
 _ROWS, _FIRST_COLUMNS, _LAST_COLUMNS = 5, 150, 20
 _LINES, _LINE_LENGTH, _CELL_LENGTH = 80, 160, 40
@@ -100,9 +102,9 @@ def first_lines(reading: Reading) -> list[tuple[int, str, bool]]:
     return [(at + 1, cells.line(at)[:_LINE_LENGTH], at in span) for at in shown]
 
 
-def sketch(
+def thumbnail(
     curves: xr.DataArray | xr.Dataset, most_curves: int = 60, most_points: int = 240
-) -> Sketch | None:
+) -> Thumbnail | None:
     """Some of the curves as SVG paths in a square of 1,000, and the texts around them."""
     array = first_variable(curves)
     if not array.size:
@@ -115,11 +117,12 @@ def sketch(
     x, y = x[order], rows[evenly(len(rows), most_curves)][:, points][:, order].astype(float)
     seen = y[np.isfinite(y)]
     low, high = (seen.min(), seen.max()) if seen.size else (0.0, 1.0)
-    across = 1000 * (x - x[0]) / (np.ptp(x) or 1)
-    down = 1000 - 1000 * ((y / 2 - low / 2) / ((high / 2 - low / 2) or 1))
+    # In halves, since the range of the values may be beyond the largest number.
+    view = Viewport((0, np.ptp(x) or 1), (0, (high / 2 - low / 2) or 1), 1000, 1000)
+    heights = np.where(np.isfinite(y), y / 2 - low / 2, np.nan)
     return {
         "caption": f"{counted(len(rows), 'curve')} of {counted(rows.shape[1], 'point')}",
-        "paths": [_svg_path(across, heights) for heights in down],
+        "paths": [line_path(x - x[0], curve, view, digits=0) for curve in heights],
         "x": [
             _grid_label_text(grid[order[0]]),
             str(array.dims[-1]),
@@ -133,11 +136,3 @@ def _grid_label_text(label: object) -> str:
     """A grid point's label as a short text for the end of an axis."""
     text = as_text(canonical(label))
     return text.removeprefix("0 days ").removesuffix(":00") if "days" in text else text[:20]
-
-
-def _svg_path(x: np.ndarray, y: np.ndarray) -> str:
-    """The SVG path of one curve. A gap lifts the pen, and "h0" leaves a dot between gaps."""
-    is_seen = np.isfinite(y)
-    starts = is_seen & ~np.r_[False, is_seen[:-1]]
-    steps = zip(starts[is_seen], x[is_seen], y[is_seen], strict=True)
-    return "".join(f"M{a:.0f} {b:.0f}h0" if new else f"L{a:.0f} {b:.0f}" for new, a, b in steps)

@@ -6,7 +6,7 @@ from typing import Any, Literal, NotRequired, TypedDict
 class ShownOffer(TypedDict):
     meaning: str
     yields: str  # "" if it is one of many choices, and was not tried
-    paths: list[str]  # as in `Sketch`
+    paths: list[str]  # as in `Thumbnail`
 
 
 class ShownRemark(TypedDict):
@@ -44,7 +44,7 @@ class PreviewTable(TypedDict):
     size: str
 
 
-class Sketch(TypedDict):
+class Thumbnail(TypedDict):
     caption: str
     paths: list[str]
     x: list[str]
@@ -63,7 +63,7 @@ class ReadingPage(TypedDict, total=False):
     filter: RowFilter | None
     table: PreviewTable | None
     lines: list[tuple[int, str, bool]]
-    sketch: Sketch | None
+    thumbnail: Thumbnail | None
 
 
 class ReadingMessage(TypedDict, total=False):

@@ -1,1 +1,1 @@
-"""What is seen: one file a visible part. Views observe the state and hold none of their own."""
+"""The visible parts of the widget, one in each file. They observe the state and draw it."""

@@ -11,6 +11,8 @@ from ...core.types import Ints
 from ...display.captions import score_text
 from ...display.coordinates import coordinate_text
 from ...display.label_placement import PlacedLabel
+from ...display.layers import Markers
+from ...display.style import GREY
 from ...display.ticks import Ticks, number_ticks
 from ...display.viewport import Limits, Viewport
 from ..frontend import Pointer, stack
@@ -135,6 +137,18 @@ class Panel(ABC):
         few = selection.tolist() if len(selection) <= _MOST_SELECTION_LABELS else []
         self._labels = self._write_labels(shown, "labels", [*shown.highlights.colours, *few], [])
         self._update_hover()
+
+    def _paint_dots(
+        self, shown: ViewState, points: Callable[[Ints], Markers], width: float | None = None
+    ) -> None:
+        """Paint a dot for each curve of the group in the mark "sample", in place of "density"."""
+        classes, members = shown.classes, shown.scene.members
+        colours = classes.colours if classes else [GREY]
+        class_of = classes.of_curve[members] if classes else np.zeros(len(members))
+        dots = [points(np.flatnonzero(class_of == k)) for k in range(len(colours))]
+        self.canvas.paint("density")
+        opacity = 0.9 if classes else 0.6
+        self.canvas.paint("sample", *dots, colours=colours, width=width, opacity=opacity)
 
     def _write_labels(
         self, shown: ViewState, mark: str, curves: list[int], placed: list[PlacedLabel]

@@ -21,7 +21,7 @@ _INVITATION = "Do other methods agree? Some seek magnitude, not shape."
 
 class ComparePane(CurveTable):
     def __init__(self, state: State) -> None:
-        self.opinions: Comparison | None = None
+        self.comparison: Comparison | None = None
         self._asked_key: tuple[object, ...] = ()
         super().__init__(state)
         self.runner = BackgroundRunner(self._show_progress, state.lock)
@@ -39,23 +39,23 @@ class ComparePane(CurveTable):
             )
 
     def _inputs_key(self) -> tuple[object, ...]:
-        """The data, settings and excluded curves that the opinions depend on, for comparing."""
+        """The data, settings and excluded curves that the comparison depends on, as a key."""
         state = self.state
         return state.session, replace(state.settings, rule="boxplot"), state.excluded.tobytes()
 
     def refresh(self) -> None:
-        """Draw the table, after dropping opinions that the settings or data have outdated."""
+        """Draw the table, after dropping a comparison that the settings or data have outdated."""
         if self.state.shown is None:
             self.runner.close()
-            if self.opinions is None:  # any work under way has just ended
+            if self.comparison is None:  # any work under way has just ended
                 self._asked_key, self.caption.value = (), _INVITATION
             return
         if self._asked_key and self._asked_key != self._inputs_key():
             self.runner.cancel()
-            self.opinions, self._asked_key = None, ()
+            self.comparison, self._asked_key = None, ()
             self.caption.value = "The settings or data have changed. Ask again."
-        if self.opinions is not None:
-            self._show_caption(self.opinions.problems[self.state.inputs.group])
+        if self.comparison is not None:
+            self._show_caption(self.comparison.problems[self.state.inputs.group])
         super().refresh()
 
     def _run_detectors(self) -> None:
@@ -63,12 +63,12 @@ class ComparePane(CurveTable):
         state = self.state
         self._asked_key = self._inputs_key()
         job = partial(run_methods, state.session.analysis, state.settings, state.excluded, METHODS)
-        self.runner.submit(job, self._asked_key, state.guard(self._show_opinions))
+        self.runner.submit(job, self._asked_key, state.guard(self._show_comparison))
 
-    def _show_opinions(self, done: Future[Comparison]) -> None:
+    def _show_comparison(self, done: Future[Comparison]) -> None:
         """Fill the table from the finished background job, or raise its error."""
         self.caption.value = _INVITATION
-        self.opinions = done.result()
+        self.comparison = done.result()
         self.refresh()
 
     def _show_caption(self, problems: dict[str, str]) -> None:
@@ -85,10 +85,10 @@ class ComparePane(CurveTable):
 
     def _listed_curves(self, shown: ViewState, selected: Ints) -> Ints:
         """The group's curves that any method flags, most votes first, then selected ones."""
-        if self.opinions is None:
+        if self.comparison is None:
             return NO_CURVES
         members = shown.scene.members
-        votes, selection = self.opinions.flags[:, members].sum(axis=0), shown.in_group(selected)
+        votes, selection = self.comparison.flags[:, members].sum(axis=0), shown.in_group(selected)
         flagged = np.argsort(-votes, kind="stable")[: np.count_nonzero(votes)]
         return members[np.concatenate([flagged, selection[votes[selection] == 0]])]
 
@@ -99,10 +99,10 @@ class ComparePane(CurveTable):
 
     def _cells(self, shown: ViewState, curves: Ints) -> list[list[str]]:
         """A list of texts for each column: the votes, then ● flagged, · not flagged, or n/a."""
-        opinions = self.opinions
-        assert opinions is not None
-        flags, problems = opinions.flags[:, curves], opinions.problems[shown.group_key]
-        by_method = dict(zip(opinions.methods, flags, strict=True))
+        comparison = self.comparison
+        assert comparison is not None
+        flags, problems = comparison.flags[:, curves], comparison.problems[shown.group_key]
+        by_method = dict(zip(comparison.methods, flags, strict=True))
         signs = [
             ["●" if flag else "n/a" if name in problems else "·" for flag in by_method[name]]
             for name in METHODS

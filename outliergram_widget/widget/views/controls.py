@@ -11,7 +11,7 @@ import traitlets
 from ...analysis.settings import CHOICES, NAMES, Settings
 from ...display.coordinates import coordinate_choices
 from ...inputs.labels import as_text
-from ..frontend import Slider, bare, markup, row, show, stack
+from ..frontend import Slider, bare, checkbox, markup, row, show, stack
 from ..protocol import SliderPage
 from ..state import State
 from ..view_state import ViewState
@@ -58,10 +58,6 @@ def _menu(text: str, options: Any = (), tooltip: str = "") -> widgets.Dropdown:
 
 def _toggle(text: str, tooltip: str) -> widgets.ToggleButton:
     return bare(widgets.ToggleButton, description=text, tooltip=tooltip)
-
-
-def _checkbox(text: str, tooltip: str) -> widgets.Checkbox:
-    return bare(widgets.Checkbox, description=text, tooltip=tooltip, indent=False)
 
 
 def _set_menu(
@@ -126,7 +122,7 @@ class Controls(_LinkedControls):
         self.auto = link(auto, "smoothing", lambda on: "auto" if on else 0.0)
         factor = _slider("Factor F", "Shapes are flagged from Q3 + F × IQR", _steps(6))
         self.factor, self.unit = link(factor, "factor"), markup("ow-quiet")
-        shift = _checkbox("Shift step", "Test curves at the edge again, moved into the sample")
+        shift = checkbox("Shift step", "Test curves at the edge again, moved into the sample")
         self.shift = link(shift, "shift")
         about_rules = "Standard is the paper's rule. Broad looks at each curve in several ways"
         self.rule = link(_menu("Rule", _RULES, about_rules), "rule")
@@ -139,9 +135,7 @@ class Controls(_LinkedControls):
         about_excluding = (
             "Run the analysis again without the removed curves, to see whom they masked"
         )
-        self.exclude = link(
-            _checkbox("Analyse without removed", about_excluding), "exclude_removed"
-        )
+        self.exclude = link(checkbox("Analyse without removed", about_excluding), "exclude_removed")
         self._first, self._second = row(), row()
         self.box = stack(self._first, self._second.add_class("ow-choosers"))
         self.detachable_widgets = [self.factor, self.unit, self.shift, self.false_rate]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...core.types import Ints
-from ...display.captions import point_text, score_text
+from ...display.captions import ends_text, score_text
 from ...display.coordinates import texts_of
 from ...inputs.labels import as_text
 from ...review.listing import COORDINATE
@@ -69,9 +69,8 @@ def _stretch_text(shown: ViewState, curve: int) -> str:
     sample, variable = shown.scene.sample, shown.listing.variable
     if not variable("outlier")[curve]:
         return ""
-    ends = [int(variable(name)[curve]) for name in ("odd_from", "odd_to")]
-    text = " to ".join(point_text(sample, point) for point in dict.fromkeys(ends))
-    text = "throughout" if ends == [0, len(shown.scene.grid) - 1] else text
+    first, last = (int(variable(name)[curve]) for name in ("odd_from", "odd_to"))
+    text = ends_text(sample, first, last, "throughout")
     if sample.component_dim is None:
         return text
     return f"{as_text(sample.components[variable('odd_component')[curve]])}, {text}"

@@ -5,7 +5,7 @@ import ipywidgets as widgets
 from ...core.cache import cached_property
 from ...display.expected import uses_context
 from ..autosave import Autosave
-from ..frontend import BrowserBridge, bare, stack
+from ..frontend import BrowserBridge, bare, checkbox, stack
 from ..state import State
 from .compare_pane import ComparePane
 from .controls import Controls, MoreControls
@@ -45,9 +45,7 @@ class Views:
             "Save and export": lambda: self.exports.box,
         }
         about = "Each curve's oddness by date, order or rank, in place of the strip of ranks"
-        self.timeline_box = bare(
-            widgets.Checkbox, description="Timeline", tooltip=about, indent=False
-        )
+        self.timeline_box = checkbox("Timeline", about)
         self.timeline_box.observe(state.guard(self._arrange), "value")
         self._timeline_applies = False
         self.folds = Folds(state, folded, self.timeline_box, self.controls.exclude)

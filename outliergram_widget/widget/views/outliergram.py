@@ -91,13 +91,8 @@ class OutliergramPanel(Panel):
         if scene.points_are_dense and in_view > _FEW_POINTS:
             paint("density", layers.sample_density(classes))
             paint("sample")
-            return
-        colours = classes.colours if classes else [GREY]
-        class_of = classes.of_curve[scene.members] if classes else np.zeros(len(scene.members))
-        points = [layers.points(np.flatnonzero(class_of == k)) for k in range(len(colours))]
-        width, opacity = 5 if in_view <= _FEW_POINTS else 3, 0.9 if classes else 0.6
-        paint("density")
-        paint("sample", *points, colours=colours, width=width, opacity=opacity)
+        else:
+            self._paint_dots(shown, layers.points, 5 if in_view <= _FEW_POINTS else 3)
 
     def _draw_highlights(self, shown: ViewState) -> None:
         highlights, layers, paint = shown.highlights, self._layers(shown), self.canvas.paint

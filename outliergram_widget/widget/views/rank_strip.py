@@ -49,7 +49,7 @@ class RankStrip:
         paint = self.canvas.paint
         paint("range", Area(scene.grid[[0, -1]], np.zeros(2), np.ones(2)))
         if focus is None or np.isnan(scene.findings.distance[focus]):
-            about = "hover over a curve" if focus is None else f"{name} has no verdict"
+            about = "hover over a curve" if focus is None else f"{name} was not judged"
             self._title.value, self._drawn = escape(f"{title}: {about}"), ()
             paint("rank")
             paint("shifted")

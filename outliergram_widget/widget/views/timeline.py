@@ -100,12 +100,8 @@ class TimelinePanel(Panel):
         if np.count_nonzero(self.view.contains(timeline.x, timeline.y)) > _FEW_POINTS:
             paint("density", point_density(timeline.x, timeline.y, self.view, classes))
             paint("sample")
-            return
-        colours = classes.colours if classes else [GREY]
-        class_of = classes.of_curve if classes else np.zeros(len(timeline.x))
-        points = [timeline.points(np.flatnonzero(class_of == k)) for k in range(len(colours))]
-        paint("density")
-        paint("sample", *points, colours=colours, opacity=0.9 if classes else 0.6)
+        else:
+            self._paint_dots(shown, timeline.points)
 
     def _draw_highlights(self, shown: ViewState) -> None:
         highlights, points, paint = shown.highlights, self._layers(shown).points, self.canvas.paint
