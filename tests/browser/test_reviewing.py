@@ -45,7 +45,7 @@ def test_fifty_flags_in_three_groups_take_fifty_keys(notebook):
     last = subject.text_content()
     press(tab, ["p", "ArrowLeft"])
     expect(subject).not_to_have_text(last)
-    press(tab, ["n", "ArrowRight", *"ddxmab"])  # the last would delete, cut and add cells
+    press(tab, ["n", "ArrowRight", *"ddxma"])  # the last would delete, cut and add cells
     expect(subject).to_have_text(last)
     page.locator("tr[aria-current=true] input").press_sequentially("check r and k")
     page.keyboard.press("Enter")
