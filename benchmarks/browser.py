@@ -1,4 +1,4 @@
-"""The widget in Chromium and JupyterLab: 100,000 curves against the 54 girls, in one run."""
+"""The widget in Chromium and JupyterLab: from the 54 girls to 100,000 curves and a fleet."""
 
 import compileall
 import statistics
@@ -17,6 +17,7 @@ WALKS = "data = np.random.default_rng(0).standard_normal(({}, 100)).cumsum(axis=
 AS_LINES = """
 from outliergram_widget.display import scene
 scene.MOST_LINES = scene.MOST_LINE_POINTS = scene.MOST_DOTS = 10**9"""
+FLEET = "from common import fleet\ndata, keywords = fleet(500), {'by': 'meter'}"
 SAMPLES = {
     "54 girls": "data = ow.datasets.berkeley_growth('girls')",
     "300 × 100": WALKS.format(300),
@@ -24,8 +25,11 @@ SAMPLES = {
     "1,000 × 100, as lines": WALKS.format(1000) + AS_LINES,
     "5,000 × 100, as lines": WALKS.format(5000) + AS_LINES,
     "100,000 × 100": WALKS.format(100_000),
+    "500 meters × 365 × 48": FLEET,
 }
-IMPORTS = f"import resource, sys, time\nsys.path.insert(0, {str(ROOT.resolve())!r})\n{PRELUDE}"
+PATHS = [str(ROOT.resolve()), str(ROOT.resolve() / "benchmarks")]
+IMPORTS = f"import resource, sys, time\nsys.path[:0] = {PATHS!r}\n{PRELUDE}keywords = {{}}\n"
+CELL = "w = ow.OutliergramWidget(data, **keywords)\nw"
 # Seconds from running the cell to the frame after the curves and their labels have appeared.
 FIRST_VIEW = """async () => {
   const start = performance.now(), frame = () => new Promise(requestAnimationFrame);
@@ -57,27 +61,26 @@ class TimedTab(Tab):
 
 
 def measure(browser: Any, server: Server, setup: str) -> dict[str, float]:
-    tab = TimedTab(browser, server, server.write("w = ow.OutliergramWidget(data)\nw"))
+    tab = TimedTab(browser, server, server.write(CELL))
     page = tab.page
-    timed = "t = time.perf_counter(); ow.detect(data); t = time.perf_counter() - t"
-    detect = tab.python("t", f"{IMPORTS}{setup}\n{timed}")
+    timed = "start = time.perf_counter()\now.detect(data, progress=False, **keywords)"
+    detect = tab.python("time.perf_counter() - start", f"{IMPORTS}{setup}\n{timed}")
     page.wait_for_timeout(1000)
     received, first = tab.received, page.evaluate(FIRST_VIEW)
     page.wait_for_timeout(3000)
     control = page.locator(".ow-slider", has_text="Factor F")
     track = control.locator("[type=range]").bounding_box()
     inset = 8  # half its handle
-    moves, hovers = [], []
-    for k in range(9):
-        page.evaluate(WATCH, [".ow-status", "mousedown"])
+    moves, hovers, keys = [], [], []
+    for k in range(10):  # it ends on a low F, which leaves flags for the keys
+        page.evaluate(WATCH, [".ow-tally", "mousedown"])
         along = inset + (0.7, 0.03)[k % 2] * (track["width"] - 2 * inset)
         page.mouse.click(track["x"] + along, track["y"] + track["height"] / 2)
         moves.append(page.evaluate("window.took"))
         page.wait_for_timeout(500)
     for k in range(9):
-        x, y = tab.python(
-            f"[float(state_of(w).shown.scene.grid[-3]), float(np.asarray(data)[{10 + k}, -3])]"
-        )
+        point = f"[float(scene.grid[-3]), float(scene.curve({10 + k})[-3])]"
+        x, y = tab.python(point, "scene = state_of(w).shown.scene")
         at = tab.pixel("curves", x, y)
         page.mouse.move(0, 0)
         page.wait_for_timeout(400)
@@ -88,6 +91,12 @@ def measure(browser: Any, server: Server, setup: str) -> dict[str, float]:
                 "Promise.race([window.took, new Promise(d => setTimeout(d, 3000, 3000))])"
             )
         )
+    page.locator(".ow-subject b").click()
+    for _ in range(5):
+        page.wait_for_timeout(500)
+        page.evaluate(WATCH, [".ow-subject", "keydown"])
+        page.keyboard.press("k")
+        keys.append(page.evaluate("window.took"))
     memory = tab.python("resource.getrusage(resource.RUSAGE_SELF).ru_maxrss") * 1024
     sent = tab.received - received
     tab.close()
@@ -96,6 +105,8 @@ def measure(browser: Any, server: Server, setup: str) -> dict[str, float]:
         "`detect`, s": detect,
         "F move, ms": statistics.median(moves),
         "hover, ms": statistics.median(hovers),
+        "first key, ms": keys[0],
+        "key, ms": statistics.median(keys[1:]),
         "sent, MB": sent / 1e6,
         "kernel peak, MB": memory / 1e6,
     }
@@ -103,7 +114,7 @@ def measure(browser: Any, server: Server, setup: str) -> dict[str, float]:
 
 def reruns(browser: Any, server: Server) -> str:
     """What running one cell 20 times does to the kernel's memory. Needs Linux."""
-    tab = TimedTab(browser, server, server.write("w = ow.OutliergramWidget(data)\nw"))
+    tab = TimedTab(browser, server, server.write(CELL))
     tab.python("None", f"{IMPORTS}{WALKS.format(20_000)}")
     held = "int(open('/proc/self/statm').read().split()[1]) * resource.getpagesize() / 1e6"
     sizes = [tab.python(held)]
@@ -117,7 +128,10 @@ def reruns(browser: Any, server: Server) -> str:
 def by_size(browser: Any, server: Server) -> None:
     found = {name: measure(browser, server, setup) for name, setup in SAMPLES.items()}
     girls, large = found["54 girls"], found["100,000 × 100"]
-    rows = [[name, *(f"{value:.3g}" for value in row.values())] for name, row in found.items()]
+    rows = [
+        [name, *(f"{value:.3g}" if value < 100 else f"{value:,.0f}" for value in row.values())]
+        for name, row in found.items()
+    ]
     print(markdown(["sample", *girls], rows))
     first = (large["first view, s"] - large["`detect`, s"]) / girls["first view, s"]
     print(f"\n100,000 curves ÷ girls: first view less `detect` {first:.1f}", end="")
