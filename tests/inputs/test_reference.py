@@ -88,6 +88,10 @@ SUMMER_TIME = datetime.timezone(datetime.timedelta(hours=1))
 )
 def test_a_reference_cut_by_another_clock_is_named(start, ours, theirs, is_doubted):
     series = load(start, zone="UTC")
+    try:
+        series.tz_convert(ours).tz_localize(None)
+    except AttributeError:
+        pytest.skip("this pandas cannot use the zones of this dateutil")
     today, past = series[-48:].tz_convert(ours), series[:-48].tz_convert(theirs)
     said = notes(2 * ow.from_series(today)[1], 2 * ow.from_series(past)[1:-1])
     assert ("time zone" in said and ".tz_convert" in said) == is_doubted

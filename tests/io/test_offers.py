@@ -1,6 +1,5 @@
 """Offers are tried before they are made, results are checked, and keywords are never ignored."""
 
-import io
 import json
 import re
 from pathlib import Path
@@ -146,17 +145,17 @@ def test_the_messages_lead_past_columns_that_only_look_like_a_grid():
         assert attempt(content)[1] and follow(content, equal_to(VALUES))
 
 
-def test_keywords_are_obeyed_or_refused():
+def test_keywords_are_obeyed_or_refused(tmp_path):
     xr.DataArray(VALUES, dims=("run", "time"), name="x").to_netcdf(
-        file := io.BytesIO(), engine="scipy"
+        file := tmp_path / "runs.nc", engine="scipy"
     )
     for source, keywords in [
         (csv(WELLS), {"sheet": 0}),
         (csv(WELLS), {"grid": 5}),
         (csv(WELLS), {"period": "day", "layout": "rows"}),
         (WELLS.rename(columns=str).to_parquet(), {"skiprows": 1}),
-        (file.getvalue(), {"where": {"run": 1}}),
-        (file.getvalue(), {"layout": "columns"}),
+        (file.read_bytes(), {"where": {"run": 1}}),
+        (file.read_bytes(), {"layout": "columns"}),
     ]:
         curves, message = attempt(source, **keywords)
         assert curves is None and f"{next(iter(keywords))}=" in message

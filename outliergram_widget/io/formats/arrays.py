@@ -66,7 +66,12 @@ def open_numpy(content: bytes) -> xr.Dataset:
 
 def open_matlab(content: bytes, limits: Limits) -> xr.Dataset:
     """The numeric arrays of a .mat file, as `open_numpy` gives them. A vector has one dimension."""
-    from scipy.io.matlab import loadmat, varmats_from_mat, whosmat  # slow to import
+    from scipy.io.matlab import loadmat, whosmat  # slow to import
+
+    try:
+        from scipy.io.matlab import varmats_from_mat
+    except ImportError:  # SciPy 1.13 has it, but not in public
+        from scipy.io.matlab._mio5 import varmats_from_mat
 
     with explain_damage("This MATLAB file is damaged or cut short: {}"):
         held = whosmat(io.BytesIO(content))

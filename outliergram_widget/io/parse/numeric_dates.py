@@ -19,6 +19,10 @@ def _dates_with_century(index: pd.Index, digits: int) -> pd.Index | None:
     """Numbers of so many digits that begin with a year from 1500 to 2199 as dates; else None."""
     if not (index // 10 ** (digits - 2)).isin(range(15, 22)).all():
         return None
+    if digits == 6:  # by hand, since pandas 2 parses no year before 1677
+        months = np.array(12 * (index // 100 - 1970) + index % 100 - 1, "datetime64[M]")
+        are_months = (index % 100).isin(range(1, 13)).all()
+        return pd.Index(months.astype("datetime64[us]"), name=index.name) if are_months else None
     dates = pd.to_datetime(index.astype(str), format="%Y%m%d%H%M%S"[: digits - 2], errors="coerce")
     return None if dates.hasnans else dates
 
