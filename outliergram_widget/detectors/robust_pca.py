@@ -18,13 +18,13 @@ from .interface import Answer, Task, UnsuitableError
 _MOST_CURVES = 300
 
 
-class Components(NamedTuple):
+class PrincipalComponents(NamedTuple):
     scores: Floats  # (curves, 2)
     residuals: Floats  # what the two components leave of each curve
     sources: list[int]  # the curves that gave the directions
 
 
-def two_components(curves: Floats, barred: Sequence[int] = ()) -> Components:
+def two_components(curves: Floats, barred: Sequence[int] = ()) -> PrincipalComponents:
     """The first two robust principal components of the curves, by projection pursuit.
 
     Each direction is that of the curve, not ``barred``, along which the sample spreads most.
@@ -43,7 +43,7 @@ def two_components(curves: Floats, barred: Sequence[int] = ()) -> Components:
         sources.append(int(pointing[best]))
         scores.append(residuals @ directions[best])
         residuals = residuals - np.outer(scores[-1], directions[best])
-    return Components(np.column_stack(scores), residuals, sources)
+    return PrincipalComponents(np.column_stack(scores), residuals, sources)
 
 
 def _qn_scale(rows: Floats) -> Floats:

@@ -8,21 +8,15 @@ import pandas as pd
 import xarray as xr
 
 from ..core.messages import counted, quoted
-from ..core.remarks import InputError, Remark, offer, tell
+from ..core.remarks import Remark, tell
 from ..core.types import Floats, Ints
 from .adapters import as_pandas
 from .column_names import tidy
 from .convert import coordinates
 from .grid import as_numbers
 from .parsing import parse_index, refuse_unparsed_times
-from .pivot import Measurements, factorize
+from .pivot import AVERAGE, Measurements, RepeatsError, factorize
 from .resampling import GridChoice, on_common_grid
-
-AVERAGE = offer("average them", duplicates="mean")
-
-
-class RepeatsError(InputError):
-    """A curve has different values at one position."""
 
 
 def from_long(

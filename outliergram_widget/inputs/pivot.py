@@ -5,10 +5,16 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..core.remarks import InputError, offer
 from ..core.types import Ints
 
 _CELLS_ALWAYS_ALLOWED = 5_000_000
 _MOST_CELLS_A_VALUE = 10
+AVERAGE = offer("average the repeats", duplicates="mean")
+
+
+class RepeatsError(InputError):
+    """A curve or a series has several values at one position, so it may be several."""
 
 
 def factorize(values: Any, sort: bool = False) -> tuple[Ints, Any]:

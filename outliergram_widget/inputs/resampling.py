@@ -18,7 +18,7 @@ from .pivot import Measurements, require_filled
 _LONGEST_BRIDGE = 4
 # A stamp within this share of a step from the schedule is merely late or early.
 _SNAP_WITHIN = 0.1
-_ELAPSED = offer("count time from each curve's start", grid="elapsed")
+ELAPSED = offer("count time from each curve's start", grid="elapsed")
 
 GridChoice: TypeAlias = int | Sequence[Any] | pd.Index | None  # a count of points, or the points
 
@@ -54,7 +54,7 @@ def on_common_grid(
         grid = times[schedule]
     values, common = _interpolate_curves(measured, times, grid)
     if np.isnan(values).mean() > 0.75:
-        raise InputError(f"The curves hardly overlap in {times.name!r}.", _ELAPSED)
+        raise InputError(f"The curves hardly overlap in {times.name!r}.", ELAPSED)
     remarks.append(_interpolation_remark(measured, times, common))
     return values, common
 
@@ -80,7 +80,7 @@ def _interpolation_remark(measured: Measurements, times: pd.Index, common: pd.In
     starts, offers = positions[column[np.flatnonzero(np.diff(row, prepend=-1))]], []
     if np.subtract(*np.percentile(starts, [75, 25])) > 0.1 * np.ptp(positions):
         text += " The curves start at very different times."
-        offers.append(_ELAPSED)
+        offers.append(ELAPSED)
     return Remark(text, *offers, hint="Choose points with grid=.")
 
 

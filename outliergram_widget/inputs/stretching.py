@@ -99,9 +99,9 @@ def _listed_trials(curves: Mapping[Label, Any] | Sequence[Any]) -> tuple[list[Tr
         np.zeros((len(rows), len(names))), dims=("curve", COMPONENT), attrs=attrs
     )
     template = template.assign_coords({} if labels is None else coordinates("curve", labels))
-    return trials, template.assign_coords({COMPONENT: list(names)}) if has_components else template[
-        :, 0
-    ]
+    if not has_components:
+        return trials, template[:, 0]
+    return trials, template.assign_coords({COMPONENT: list(names)})
 
 
 def _trial_of_table(table: pd.DataFrame, names: pd.Index | None) -> Trial:

@@ -14,11 +14,12 @@ from ..core.remarks import InputError, Remark, choices, offer
 from ..core.types import Floats
 from ..inputs.column_names import is_counter, misfits, pattern, quantity, unit
 from ..inputs.layout_checks import class_column
+from ..inputs.pivot import AVERAGE
+from ..inputs.resampling import ELAPSED
 from ..inputs.series.periods import is_dated
 from .parse.numeric_dates import dates_from_years
 from .parse.positions import counts_up, points_in
 from .plan import Curves, Plan, first_variable, layout_choices
-from .sniff.long import AVERAGE
 from .sniff.series import offers_to_cut, periods_for
 from .sniff.wide import measured_columns
 from .table_to_curves import value_columns
@@ -36,12 +37,6 @@ _SUMMARY = re.compile(
 _BESIDE_SUMMARY = r"sd|std|sem?|%?cv|min|max|n|count"
 _CLOCK_OR_DATE = re.compile(r"\d:\d\d|\d[-/.]\w+[-/.]\d")
 _PLATES = ((6, 8), (8, 12), (16, 24))
-
-
-def check_result(curves: Curves, table: Table | None, plan: Plan, given: Plan) -> None:
-    """Add remarks to ``plan`` on curves from any kind of file. ``table`` is None for arrays."""
-    _check_missing_codes(curves, plan)
-    check_sample(curves, table, plan, given)
 
 
 def check_sample(curves: Curves, table: Table | None, plan: Plan, given: Plan) -> None:
@@ -110,7 +105,7 @@ def _check_gaps(curves: xr.DataArray, plan: Plan) -> None:
     rows = curves.to_numpy().reshape(-1, curves.shape[-1])
     seen = np.isfinite(rows[:: 1 + len(rows) // 2000]).mean(axis=0)  # the share at each point
     is_long = plan.layout == "long" and not plan.period and plan.grid is None
-    offers = [offer("count time from each curve's start", grid="elapsed")] if is_long else []
+    offers = [ELAPSED] if is_long else []
     if seen.mean() < 0.5:
         plan.doubt(f"The curves are mostly gaps: {1 - seen.mean():.0%} of their values.", *offers)
     elif 2 * seen[seen > 0.5].sum() < seen.sum():
@@ -405,7 +400,7 @@ def _nan_min_max(values: Floats) -> tuple[float, float]:
     return float(low), float(high)
 
 
-def _check_missing_codes(curves: Curves, plan: Plan) -> None:
+def check_missing_codes(curves: Curves, plan: Plan) -> None:
     """Add a remark to ``plan`` if values such as -9999, far from all others, may stand for gaps."""
     found = Counter[float]()
     for array in curves.data_vars.values() if isinstance(curves, xr.Dataset) else [curves]:

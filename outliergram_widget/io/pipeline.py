@@ -11,9 +11,8 @@ from ..core.cache import cached_property
 from ..core.messages import quoted
 from ..core.progress import report
 from ..core.remarks import InputError, Offer, remark_of
-from ..inputs.long import RepeatsError
-from ..inputs.series.periods import SharedTimesError
-from .checks import check_array, check_result, check_table
+from ..inputs.pivot import RepeatsError
+from .checks import check_array, check_missing_codes, check_sample, check_table
 from .formats import arrays
 from .formats.excel import Workbook
 from .formats.identify import decompress, format_of
@@ -108,7 +107,8 @@ class Reading:
             curves = self._curves_from_table(file)
         # A layout that is merely being tried is open to doubt, unlike one that the user chose.
         given = replace(self.given, layout=None, remarks=[]) if self.earlier else self.given
-        check_result(curves, self.table, self.plan, given)
+        check_missing_codes(curves, self.plan)
+        check_sample(curves, self.table, self.plan, given)
         record_plan(curves, self.plan.keywords())
         return curves
 
@@ -140,7 +140,7 @@ class Reading:
         report(0.9)
         try:
             curves = build_curves(table, plan)
-        except (RepeatsError, SharedTimesError) as error:
+        except RepeatsError as error:
             raise InputError(remark_of(error).text, *offers_against_repeats(table, plan)) from error
         kept = {str(name).rstrip("_") for name in curves.coords}
         lost = [c.name for c in table.columns_for("coords") if kept.isdisjoint({c.name, c.header})]

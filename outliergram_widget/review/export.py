@@ -1,46 +1,18 @@
-"""What leaves a review: the remaining data, code, and tables for spreadsheets."""
+"""What leaves a review: the code that repeats it, and tables for spreadsheets."""
 
 import re
 from dataclasses import asdict
-from typing import Any
 
-import numpy as np
 import pandas as pd
-import xarray as xr
 
 from ..analysis.settings import Settings
 from ..core.types import Dim, Ints
-from ..inputs.drop_curves import drop_curves
 from ..inputs.labels import as_text
 from ..inputs.sample import Sample
 
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
 # Where a spreadsheet splits at semicolons or tabs, a formula can also start after one.
 _AFTER_SEPARATOR = re.compile(r"([;\t\r\n][\s\"]*)(?=[=+\-@])")
-
-
-def without_curves(data: Any, sample: Sample, removed: Ints) -> Any:
-    """A copy of the user's data without the removed curves. In a cube they become NaN."""
-    keep = np.ones(sample.n, bool)
-    keep[removed] = False
-    if (remaining := drop_curves(data, sample, keep)) is not None:
-        return remaining
-    is_xarray = isinstance(data, xr.DataArray | xr.Dataset)
-    if len(sample.curve_dims) > 1:
-        mask = xr.DataArray(keep.reshape(sample.labels.shape), dims=sample.curve_dims)
-        if isinstance(data, xr.Dataset):
-            over_cells = [name for name in data if {*mask.dims, sample.dim} <= set(data[name].dims)]
-            return data.copy(deep=True).assign({n: data[n].where(mask) for n in over_cells})
-        return data.where(mask) if is_xarray else sample.array.where(mask).to_numpy()
-    (dim,), kept = sample.curve_dims, np.flatnonzero(keep)
-    if is_xarray:
-        whole = data if dim in data.dims else data.expand_dims([dim])
-        return whole.isel({dim: kept}).copy(deep=True)
-    axis = sample.array.dims.index(dim)
-    if isinstance(data, pd.DataFrame | np.ndarray) and data.ndim == sample.array.ndim:
-        return data.take(kept, axis=axis)
-    rows = sample.array.to_numpy().take(kept, axis=axis)
-    return rows.tolist() if isinstance(data, list | tuple) else rows
 
 
 def detect_call(name: str, dim: Dim, settings: Settings, code_keywords: dict[str, str]) -> str:

@@ -108,7 +108,7 @@ def from_json(
         changed = [name for name, value in identity.inputs.items() if inputs[name] != value]
         size = [_typed_entry(_typed_entry(content, "data", dict), n, int) for n in identity.size]
         if content["version"] < 3:
-            history, entries = _history_of_old_file(content, entries, identity)
+            history = _history_of_old_file(content, entries, identity)
         else:
             history = _history_of_file(content, identity, must_overlap)
     except (KeyError, TypeError, ValueError) as error:
@@ -167,17 +167,17 @@ def _history_of_file(
 
 def _history_of_old_file(
     content: dict[str, Any], entries: list[Entry], identity: DataIdentity
-) -> tuple[History | None, list[Entry]]:
-    """What version 3 would have stored for a version 1 or 2 file. None if it is of other data."""
+) -> History | None:
+    """The curves that a version 1 or 2 file has seen, or None. Gives ``entries`` their hashes."""
     data = content["data"]
     points = data["points"]
     curves = identity.beginning(data["curves"], points, data["sha256"])
     if curves is None:
-        return None, entries
+        return None
     for entry in entries:
         if (curve := _position(identity.sample, entry["label"])) is not None:
             entry["hash"] = identity.curve_hash(curve, points)
-    return History(identity.records(points)[curves]), entries
+    return History(identity.records(points)[curves])
 
 
 def _match_entries(

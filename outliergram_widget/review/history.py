@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from ..core.cache import cached_property
 from ..core.types import Ints
 from .identity import RECORD, DataIdentity
 
@@ -27,6 +26,7 @@ class History:
     latest: np.ndarray = field(default_factory=lambda: np.empty(0, np.uint32))
     set_aside: dict[tuple[str, str], Entry] = field(default_factory=dict)
     changed: frozenset[int] = frozenset()
+    _with_today: dict[str, History] = field(default_factory=dict, init=False, repr=False)
 
     def joined(self, newer: History) -> History:
         """Both histories as one. Where they differ, ``newer`` counts."""
@@ -36,10 +36,6 @@ class History:
             self.set_aside | newer.set_aside,
             self.changed | newer.changed,
         )
-
-    @cached_property
-    def _with_today(self) -> dict[str, History]:
-        return {}
 
     def including(self, today: DataIdentity) -> History:
         """This history once it has seen today's curves. A history serves one data set only."""

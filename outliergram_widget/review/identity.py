@@ -9,7 +9,7 @@ import hashlib
 import json
 import math
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -31,6 +31,7 @@ class DataIdentity:
 
     sample: Sample
     inputs: dict[str, Any]
+    _by_points: dict[int, tuple[np.ndarray, np.ndarray]] = field(default_factory=dict, init=False)
 
     @property
     def size(self) -> dict[str, int]:
@@ -53,14 +54,10 @@ class DataIdentity:
         labels = self.sample.labels.keys(range(self.sample.n))
         return np.array([zlib.crc32(_as_json_bytes(label)) for label in labels], np.uint32)
 
-    @cached_property
-    def _hashes_by_points(self) -> dict[int, tuple[np.ndarray, np.ndarray]]:
-        return {}
-
     def _hashes(self, points: int | None) -> tuple[np.ndarray, np.ndarray]:
         """Each curve's 64-bit hash and its `RECORD`, on the first ``points`` or the whole grid."""
         points = points or len(self._grid)
-        if points not in self._hashes_by_points:
+        if points not in self._by_points:
             hashes, varies = np.zeros(self.sample.n, np.uint64), np.zeros(self.sample.n, bool)
             for component, matrix in enumerate(self.sample.matrices):
                 places = [zlib.crc32(_as_json_bytes((component, at))) for at in self._grid[:points]]
@@ -72,8 +69,8 @@ class DataIdentity:
             records = np.empty(self.sample.n, RECORD)
             records["label"] = self.label_hashes
             records["values"] = np.where(varies, hashes % np.uint64(0xFFFF) + np.uint64(1), _FLAT)
-            self._hashes_by_points[points] = hashes, records
-        return self._hashes_by_points[points]
+            self._by_points[points] = hashes, records
+        return self._by_points[points]
 
     def curve_hash(self, curve: int, points: int | None = None) -> str:
         """A hash of a curve's observed values and their grid points, as 16 hexadecimal digits."""

@@ -90,9 +90,8 @@ class Listing:
 
     def count_by_group(self, curves: Ints) -> Ints:
         """How many of these curves are in each group, in the order of the groups."""
-        return np.bincount(self._group_numbers[curves] + 1, minlength=len(self.outcome.groups) + 1)[
-            1:
-        ]
+        numbers = self._group_numbers[curves]
+        return np.bincount(numbers[numbers >= 0], minlength=len(self.outcome.groups))
 
     def variable(self, name: str) -> np.ndarray:
         """A variable of the result, such as "oddness", with a value for every curve."""

@@ -50,13 +50,6 @@ _PAGE = """<!doctype html>
 _SECTIONS = {"remove": "Removed", "blank": "Blanked", "undecided": "Undecided", "keep": "Kept"}
 
 
-class _WithRemoved:
-    """An analysis that includes the removed curves, and those of them that it flags."""
-
-    def __init__(self, session: Session, with_all: Outcome, curves: Ints) -> None:
-        self.listing, self.curves = Listing(session, with_all, SceneCache()), curves
-
-
 def report(session: Session, outcome: Outcome, view: str, exclude_removed: bool) -> bytes:
     """The review as one HTML page, encoded as UTF-8. ``view`` names the value scale."""
     listing, sample = Listing(session, outcome), outcome.sample
@@ -65,9 +58,10 @@ def report(session: Session, outcome: Outcome, view: str, exclude_removed: bool)
     size = f"{counted(sample.n, 'curve')} of {counted(len(sample.grid.positions), 'point')}"
     tally = session.review.tally(listing.flagged)
     summary = f"{size}, {len(listing.flagged):,} flagged. {tally}."
-    whole = session.with_all_curves(outcome)
-    with_removed = _WithRemoved(session, *whole) if whole else None
-    flagged = np.union1d(listing.flagged, with_removed.curves) if with_removed else listing.flagged
+    removed_flags: dict[int, Listing] = {}  # each with the analysis of all curves, which flags it
+    if whole := session.with_all_curves(outcome):
+        removed_flags = dict.fromkeys(whole[1].tolist(), Listing(session, whole[0], SceneCache()))
+    flagged = [*listing.flagged, *removed_flags]
     unflagged = len(np.setdiff1d(session.review.decided, flagged))
     notes = [context_text(outcome)]
     if unflagged:
@@ -75,7 +69,7 @@ def report(session: Session, outcome: Outcome, view: str, exclude_removed: bool)
             f"The verdicts include {counted(unflagged, 'curve')} that these settings do not flag. "
             "Such curves were picked by hand, or flagged under other settings."
         )
-    if with_removed:
+    if whole:
         notes.append(
             "The removed curves were left out of this analysis. "
             "Their reasons are from one with all curves."
@@ -92,7 +86,7 @@ def report(session: Session, outcome: Outcome, view: str, exclude_removed: bool)
         *(_element("p", note, "quiet") for note in notes if note),
         *_overview_html(session, listing, view),
         *_map_html(listing),
-        *_verdict_sections_html(session, listing, with_removed, view),
+        *_verdict_sections_html(session, listing, removed_flags, view),
         *_settings_and_code_html(session, outcome, exclude_removed),
     ]
     page = _PAGE.format(
@@ -161,9 +155,9 @@ def _map_html(listing: Listing) -> list[str]:
 
 
 def _verdict_sections_html(
-    session: Session, listing: Listing, with_removed: _WithRemoved | None, view: str
+    session: Session, listing: Listing, removed_flags: dict[int, Listing], view: str
 ) -> list[str]:
-    """HTML for the removed, undecided and kept curves: cards, then a table if there are many."""
+    """HTML for the curves under each verdict: cards, then a table if there are many."""
     curves = listing.rows(Search())
     curves = curves[np.isin(curves, [*listing.flagged, *session.review.decisions])]
     verdicts = listing.column("verdict", curves).to_numpy()
@@ -171,12 +165,6 @@ def _verdict_sections_html(
     has_note = listing.column("note", curves).to_numpy() != ""
     rank = np.empty(len(curves), int)
     rank[np.lexsort((verdicts == "keep", verdicts != "remove", ~has_note))] = np.arange(len(curves))
-
-    def card_html(curve: int) -> str:
-        if with_removed and curve in with_removed.curves:
-            return _card_html(session, with_removed.listing, curve, view)
-        return _card_html(session, listing, curve, view)
-
     parts = []
     for verdict, title in _SECTIONS.items():
         if not (here := verdicts == verdict).any():
@@ -184,7 +172,10 @@ def _verdict_sections_html(
         pictured = curves[here & (rank < MOST_PICTURES)]
         listed = curves[here & (rank >= MOST_PICTURES) & (rank < MOST_PICTURES + MOST_ROWS)]
         parts.append(_element("h2", f"{title} ({here.sum():,})"))
-        cards = "\n".join(card_html(curve) for curve in pictured.tolist())
+        cards = "\n".join(
+            _card_html(session, removed_flags.get(curve, listing), curve, view)
+            for curve in pictured.tolist()
+        )
         parts += [f'<div class="cards">{cards}</div>', _table_html(session, listing, listed)]
         if rest := here.sum() - len(pictured) - len(listed):
             parts.append(_element("p", f"{rest:,} more are only in the table's CSV file.", "quiet"))
@@ -203,7 +194,7 @@ def _card_html(session: Session, listing: Listing, curve: int, view: str) -> str
     facts = [
         f"{name} {coordinate_text(sample, name, curve)}" for name in session.shown_coordinates[:4]
     ]
-    picture, why = "", "In no group, so it has no verdict."
+    picture, why = "", "In no group, so it was not judged."
     if home := listing.group_and_position(curve):
         key, in_group = home
         scene = listing.scenes.oddest_scene(listing.outcome, key, in_group, view)

@@ -26,12 +26,13 @@ from ..core.messages import counted, listed, warn
 from ..core.types import Dim, Ints
 from ..display.coordinates import varying_coordinates
 from ..display.scene import SceneCache
+from ..inputs.drop_curves import drop_curves
 from ..inputs.labels import canonical, plain
 from ..inputs.reference import locate_points
 from ..inputs.sample import Sample
 from .blanking import Stretches, blanked_data, blanked_sample, blanking_code
 from .decisions import Decision, Review, Stretch
-from .export import detect_call, without_curves
+from .export import detect_call
 from .file_format import stretch_labels
 from .history import History
 from .identity import DataIdentity
@@ -268,7 +269,7 @@ class Session:
             warn(f"Kept {flags}. Mark them, or pass undecided='keep' or 'remove'.")
         sample, stretches = self._on_given_grid()
         data = blanked_data(self.original_data, sample, stretches)
-        return without_curves(data, blanked_sample(sample, stretches), removed)
+        return drop_curves(data, blanked_sample(sample, stretches), removed)
 
     def _on_given_grid(self) -> tuple[Sample, Stretches]:
         """The sample and the blanked stretches, without grid points that a reference added."""
@@ -327,9 +328,9 @@ class Session:
             others["exclude"] = repr([plain(key) for key in self.sample.labels.keys(excluded)])
         reading = f"{name} = {self.reading_call}\n" if self.reading_call else ""
         dim = plain(self.sample.dim)
-        layout = {key: others[key] for key in ("components",) if key in others}
-        plain_call = detect_call(name, dim, Settings(), layout)
         blanks = ""
         if self.review.stretches:
+            layout = {"components": others["components"]} if "components" in others else {}
+            plain_call = detect_call(name, dim, Settings(), layout)
             blanks = blanking_code(name, self.original_data, *self._on_given_grid(), plain_call)
         return reading + blanks + detect_call(name, dim, settings, others)

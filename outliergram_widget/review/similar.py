@@ -7,6 +7,7 @@ import numpy as np
 from ..analysis.pipeline import Outcome
 from ..core.matrix import Matrix
 from ..core.types import Floats, Ints
+from ..engine.numerics.robust import quantile
 
 _LEAST_SHARED = 0.5  # of the given curve's observed points
 _MEDIAN_CURVES = 1000  # at most so many give the pointwise median
@@ -42,11 +43,8 @@ def _relative_distances(matrix: Matrix, curve: int) -> Floats:
     the two share too few points. A plain distance would put ordinary curves next to every odd one.
     """
     subject = matrix.of_curves(np.array([curve]))
-    some = np.sort(matrix.of_curves(slice(None, None, 1 + matrix.n // _MEDIAN_CURVES)), axis=1)
-    counts = np.count_nonzero(~np.isnan(some), axis=1)
-    middle = np.take_along_axis(some, np.c_[(counts - 1) // 2, counts // 2], axis=1)
-    median = middle.mean(axis=1, keepdims=True)
-    median = np.where(np.isnan(median), subject, median)
+    some = matrix.of_curves(slice(None, None, 1 + matrix.n // _MEDIAN_CURVES))
+    median = np.where(np.isnan(some).all(axis=1), subject[:, 0], quantile(some.T, 0.5))[:, None]
     needed = max(1, _LEAST_SHARED * np.count_nonzero(~np.isnan(subject)))
 
     def distances(block: Floats) -> Floats:

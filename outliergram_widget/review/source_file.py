@@ -30,8 +30,6 @@ _FORMULA = re.compile(r"\s*(?![-+]+[\d.,:]*(?:[eE][-+]?\d+)? ?[^\W\d]*[%*]?\s*$)
 _INNER_FORMULA = re.compile(r'([,;\t\r\n][\s"]*)(?=[=@]|[-+][^,;\t]*[(|!])')
 _NOT_FOR_SPREADSHEETS = (".arff", ".ts")  # their headers start with @
 _LEAST_TRACED = 0.9  # of the values must be single cells, or else they count as interpolated
-_INTERPOLATED = "its values were interpolated, so a blanked stretch has no cells of its own"
-_UNTRACEABLE = "its cells cannot be matched to the curves"
 
 
 @dataclass(frozen=True)
@@ -218,7 +216,7 @@ def _trace(content: bytes, lines: _Lines, plan: dict[str, Any], sample: Sample) 
         if (found := _read_like(lines.as_bytes(texts), plan, sample)) is not None:
             break
     else:
-        raise _refusal(_UNTRACEABLE)
+        raise _refusal("its cells cannot be matched to the curves")
     observed = np.flatnonzero(~np.isnan(found))
     nearest = np.minimum(np.searchsorted(serials, found[observed] - 0.25), len(serials) - 1)
     is_exact = np.abs(serials[nearest] - found[observed]) < 0.25
@@ -278,7 +276,7 @@ def _clean(
 ) -> None:
     """Delete the lines and columns that hold only removed curves, and empty the other cells."""
     if stretches and trace.is_interpolated:
-        raise _refusal(_INTERPOLATED)
+        raise _refusal("its values were interpolated, so a blanked stretch has no cells of its own")
     is_removed = np.isin(trace.curves, removed)
     is_gone = is_removed | _blanked_cells(trace, sample, stretches)
     is_spare = is_removed | (trace.curves < 0)

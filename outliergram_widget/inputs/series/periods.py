@@ -14,7 +14,7 @@ from ...core.types import Bools, Dim, Ints
 from ..adapters import as_pandas
 from ..convert import as_dataarray
 from ..parsing import parse_index
-from ..pivot import Measurements, factorize, require_filled
+from ..pivot import Measurements, RepeatsError, factorize, require_filled
 from .absences import absences
 from .calendars import DAY, Calendar, times_recur, weekday
 from .years import year_grid
@@ -28,10 +28,6 @@ _ROUND_STEPS = (DAY // 86_400) * np.array(
     [k * unit for unit in (1, 60) for k in (1, 2, 5, 10, 15, 20, 30)]
     + [k * 3600 for k in (1, 2, 3, 4, 6, 8, 12, 24, 168)]
 )
-
-
-class SharedTimesError(InputError):
-    """Many values of a series share their time with another, so it may be several series."""
 
 
 def from_series(
@@ -116,7 +112,7 @@ def cut_series(
     merged = Measurements(row, column, values).average_repeats()
     if repeats := len(clock) - len(merged.row) - surplus:
         if repeats > 0.1 * len(clock) and not average:
-            raise SharedTimesError(
+            raise RepeatsError(
                 f"{repeats:,} of {len(clock):,} values share their time with another. If these are "
                 "several series, put each in a column.",
                 hint="Otherwise .resample them first.",

@@ -13,6 +13,7 @@ import xarray as xr
 
 from ...core.messages import counted, quoted, require
 from ...core.remarks import InputError, choices, offer
+from ...inputs.adapters import unlabelled
 from ...inputs.convert import as_dataarray
 from ...inputs.series.absences import absences
 from ...inputs.series.periods import PERIODS, cut_series, is_dated, period_choices
@@ -107,13 +108,11 @@ def _holds_real_numbers(content: bytes) -> bool:
 
 
 def _as_dataset(arrays: Mapping[str, object]) -> xr.Dataset:
-    usual = {2: ("curve", "point"), 1: ("point",)}
-    # Arrays of one archive need not share their sizes, so each gets its own dimensions.
+    """The arrays as variables. They need not share their sizes, so each gets its own dimensions."""
     dataset = {}
     for name, array in arrays.items():
         if isinstance(array, np.ndarray):
-            dims = usual.get(array.ndim) or [f"dim_{k}" for k in range(array.ndim)]
-            dataset[name] = ([f"{dim}/{name}" for dim in dims], array)
+            dataset[name] = ([f"{dim}/{name}" for dim in unlabelled(array).dims], array)
     return xr.Dataset(dataset)
 
 

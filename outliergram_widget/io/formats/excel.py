@@ -153,7 +153,7 @@ class Workbook:
         if cell.ctype == self._engine.XL_CELL_DATE:
             style = self._book.format_map[self._book.xf_list[cell.xf_index].format_key]
             if cell.value < 1 or (_shows_no_date(style.format_str) and cell.value < _MOST_DAYS):
-                return _duration(cell.value)
+                return datetime.timedelta(seconds=round(cell.value * 86_400, 3))
             return self._engine.xldate_as_datetime(cell.value, self._book.datemode)
         return None if cell.ctype == self._engine.XL_CELL_ERROR else cell.value
 
@@ -162,10 +162,6 @@ def _shows_no_date(number_format: str) -> bool:
     """Whether a cell format such as "h:mm:ss" has a clock, and neither a day nor a year."""
     codes = set(_NO_FORMAT_CODE.sub("", number_format).lower())
     return bool(codes & set("hs")) and not codes & set("dy")
-
-
-def _duration(days: float) -> datetime.timedelta:
-    return datetime.timedelta(seconds=round(days * 86_400, 3))
 
 
 def _warning_on_formulas(xml: bytes) -> str:

@@ -10,6 +10,7 @@ import pandas as pd
 from ...core.remarks import InputError, Offer, choices, offer
 from ...core.types import Ints
 from ...inputs.column_names import ALONG, is_counter
+from ...inputs.pivot import AVERAGE
 from ..plan import Plan, layout_choices
 from ..tables.column import Column
 from ..tables.joint_columns import joint_codes, runs_of_clock
@@ -17,7 +18,6 @@ from ..tables.table import Table
 
 _LONGEST_FIRST = ("year", "yyyy", "jahr", "month", "week", "dat", "day", "")
 _LEADING = 40
-AVERAGE = offer("average the repeats", duplicates="mean")
 _BY_ROW = offer("number each curve's rows", along=False)
 
 
@@ -106,7 +106,7 @@ def guess_long(table: Table, plan: Plan) -> None:
         plan.along = (along := _along_column(varying[:_LEADING])).name
         _doubt_order(along, curves, plan)
     if is_open:
-        _doubt_direction(table.columns_for("curve")[0], table.columns_for("along")[0], plan)
+        _remark_on_direction(table.columns_for("curve")[0], table.columns_for("along")[0], plan)
     if not plan.value:
         plan.value = _value_column([c for c in varying if c.name != plan.along], free()).name
     if plan.coords is None:
@@ -151,7 +151,7 @@ def _curve_column(free: list[Column]) -> Column:
     )
 
 
-def _doubt_direction(curve: Column, along: Column, plan: Plan) -> None:
+def _remark_on_direction(curve: Column, along: Column, plan: Plan) -> None:
     """Add a remark if the columns of labels and of positions seem to be the wrong way round."""
     is_in_runs = np.count_nonzero(np.diff(along.codes)) < len(along.distinct)
     if is_counter(curve.header) and is_in_runs:
