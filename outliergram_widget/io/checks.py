@@ -3,6 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import compress
 from string import ascii_uppercase
 
 import numpy as np
@@ -11,7 +13,7 @@ import xarray as xr
 
 from ..core.messages import counted, quoted
 from ..core.remarks import InputError, Remark, choices, offer
-from ..core.types import Floats
+from ..core.types import Bools, Floats
 from ..inputs.column_names import is_counter, misfits, pattern, quantity, unit
 from ..inputs.layout_checks import class_column
 from ..inputs.pivot import AVERAGE
@@ -22,7 +24,7 @@ from .parse.positions import counts_up, points_in
 from .plan import Curves, Plan, first_variable, layout_choices
 from .sniff.series import offers_to_cut, periods_for
 from .sniff.wide import measured_columns
-from .table_to_curves import value_columns
+from .table_to_curves import header_grid, value_columns
 from .tables.column import Column
 from .tables.table import Table
 
@@ -82,9 +84,7 @@ def _remark_on_repeats(
         return Remark(text, *choices("value", others)) if others else None
     if plan.layout == "columns" and not plan.period and rows.shape[1] > 20:
         is_constant = np.fmin.reduce(rows, axis=1) == np.fmax.reduce(rows, axis=1)
-        names = [c.name for c in value_columns(table, plan)]
-        if is_constant.any() and len(names) == len(rows):
-            constant = [name for name, wanted in zip(names, is_constant, strict=True) if wanted]
+        if constant := _names_of_columns(is_constant, value_columns(table, plan), plan):
             return Remark(
                 f"Taken as curves, but never changing: {quoted(constant, 4)}. Settings and codes "
                 "look like this, so other columns may be no curves either.",
@@ -151,12 +151,18 @@ def _check_pattern(index: pd.Index, what: str, table: Table | None, plan: Plan) 
         return
     offers = []
     if table and (what == "curves") == (plan.layout == "columns") and plan.layout != "long":
-        names = [c.name for c in value_columns(table, plan)]
-        dropped = [names[at] for at in np.flatnonzero(index.isin(odd))]
+        dropped = _names_of_columns(index.isin(odd), value_columns(table, plan), plan)
         offers = [offer("leave that out", drop=[*plan.drop, *dropped])]
     elif table and len(keys := table.columns_for("curve" if what == "curves" else "along")) == 1:
         offers = [table.offer_without_rows(keys[0], odd)]
     plan.doubt(f"Among the {what}, {quoted(odd, 4)} may not belong, by the label.", *offers)
+
+
+def _names_of_columns(wanted: Bools, columns: list[Column], plan: Plan) -> list[str]:
+    """The names of those ``columns`` that gave the ``wanted`` points or curves of a wide table."""
+    if len(wanted) < len(columns):  # columns with one header were averaged into one point
+        wanted = wanted[pd.factorize(header_grid(columns, replace(plan, remarks=[]))[0])[0]]
+    return [column.name for column in compress(columns, wanted)]
 
 
 def _pattern_breakers(index: pd.Index) -> list[object]:
@@ -200,14 +206,17 @@ def _size_ratio(curves: xr.DataArray) -> float:
     return float(sizes[-1 - spared]) / float(sizes[spared]) if len(sizes) else 1.0
 
 
-def check_table(curves: Curves, table: Table, plan: Plan, given: Plan) -> None:
-    """Add a doubt to ``plan`` if the table seems misread. The user's keywords are not doubted."""
+def check_table(curves: Curves, table: Table, plan: Plan, given: Plan, is_one_curve: bool) -> None:
+    """Add a doubt to ``plan`` if the table seems misread. The user's keywords are not doubted.
+
+    With ``is_one_curve``, a time series need not be cut into periods.
+    """
     if not isinstance(curves, xr.DataArray):
         return
-    for check in (_remark_on_uncut_series, _remark_on_value_columns):
-        if remark := check(curves, table, value_columns(table, plan), plan, given):
-            plan.doubt(remark.text, *remark.offers, hint=remark.hint)
-            return
+    columns = value_columns(table, plan)
+    remark = None if is_one_curve else _remark_on_uncut_series(curves, table, columns, plan, given)
+    if remark := remark or _remark_on_value_columns(curves, table, columns, plan, given):
+        plan.doubt(remark.text, *remark.offers, hint=remark.hint)
 
 
 def _remark_on_value_columns(
@@ -246,9 +255,10 @@ def _remark_on_rows(
         )
     at = None if are_chosen else class_column(curves.to_numpy()[:500])
     if at is not None:
+        names = _names_of_columns(np.arange(len(grid)) == at, columns, plan)
         return Remark(
-            f"The point {columns[at].name!r} has a few whole numbers, as a class would.",
-            offer("keep it beside the curves", coords=[*plan.coords, columns[at].name]),
+            f"The point {names[0]!r} has a few whole numbers, as a class would.",
+            offer("keep it beside the curves", coords=[*plan.coords, *names]),
         )
     return None
 

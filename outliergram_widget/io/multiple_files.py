@@ -11,12 +11,12 @@ import xarray as xr
 from ..core.messages import counted
 from ..core.progress import report, reporting
 from ..core.remarks import InputError, Remark, choices, remark_of
-from ..inputs.convert import coordinates
 from ..inputs.long import curves_of_long
+from ..inputs.resampling import ELAPSED
 from .checks import check_sample
 from .pipeline import File, Reading
 from .plan import Curves, record_plan
-from .table_to_curves import stack_series, value_columns
+from .table_to_curves import as_curve_array, stack_series, value_columns
 
 _DIM = "file"
 _FILES_OF_TRIAL = 6
@@ -38,14 +38,16 @@ def read_several(files: Mapping[str, Callable[[], File]], whole: Reading) -> Cur
     parts, plans, remarked = [], [], dict[str, tuple[Remark, list[str]]]()
     for at, (name, open_file) in enumerate(files.items()):
         reading = Reading({"layout": "columns"} | keywords, whole.earlier)
+        reading.is_one_curve = given.grid is not None
         try:
             with reporting(False):
                 parts.append(_one_curve(reading, open_file()))
         except ValueError as error:
             remark = remark_of(error)
-            raise InputError(
-                f"In {name}: {remark.text}", *remark.offers, hint=remark.hint
-            ) from error
+            # Each file alone looks like a series to cut, if it is a run with time stamps.
+            may_be_run = any("period" in each.keywords for each in remark.offers)
+            offers = [*remark.offers, ELAPSED] if may_be_run else remark.offers
+            raise InputError(f"In {name}: {remark.text}", *offers, hint=remark.hint) from error
         finally:
             if at == 0:
                 whole.cells, whole.table = reading.cells, reading.table
@@ -58,7 +60,7 @@ def read_several(files: Mapping[str, Callable[[], File]], whole: Reading) -> Cur
     for remark, names in list(remarked.values())[:5]:
         others = f" and {counted(len(names) - 1, 'other file')}" if len(names) > 1 else ""
         text = f"In {names[0]}{others}: {remark.text}"
-        plan.remarks.append(Remark(text, *remark.offers, kind=remark.kind))
+        plan.remarks.append(Remark(text, *remark.offers, kind=remark.kind, hint=remark.hint))
     if len(remarked) > 5:
         plan.remark(f"There are {len(remarked) - 5} more such remarks on single files.")
     curves = _join_files(parts, _labels_from_file_names(list(files)), whole)
@@ -96,15 +98,16 @@ def _labels_from_file_names(names: list[str]) -> pd.Index:
 
 def _join_files(parts: list[xr.DataArray], labels: pd.Index, whole: Reading) -> Curves:
     """The files' curves as one array. Different grids are merged as those of a long table are."""
-    plan, along = whole.plan, parts[0].dims[-1]
+    plan, along = whole.plan, f"{_DIM}_" if parts[0].dims[-1] == _DIM else str(parts[0].dims[-1])
     if plan.period:
         if len({part.dims for part in parts}) > 1:
             raise ValueError("The series in these files have different steps.")
         return stack_series(parts, _DIM, labels)
     grids = [part.get_index(part.dims[-1]) for part in parts]
     if plan.grid is None and all(grid.equals(grids[0]) for grid in grids):
-        coords = coordinates(_DIM, labels) | coordinates(along, grids[0])
-        return xr.DataArray(np.array([part.to_numpy() for part in parts]), coords, (_DIM, along))
+        return as_curve_array(
+            np.array([p.to_numpy() for p in parts]), _DIM, labels, along, grids[0]
+        )
     long = pd.DataFrame(
         {
             _DIM: pd.Categorical.from_codes(

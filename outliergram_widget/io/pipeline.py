@@ -27,7 +27,7 @@ from .sniff.layout import guess_roles
 from .sniff.long import offers_against_repeats
 from .sniff.separator import guess_separator
 from .sniff.table_location import guess_lines, guess_sheet
-from .table_to_curves import build_curves
+from .table_to_curves import average_repeats, build_curves
 from .tables.cells import Cells
 from .tables.extract_table import cut_table, table_lines
 from .tables.table import Table, rows_within
@@ -90,6 +90,7 @@ class Reading:
         self.keywords, self.earlier = keywords, earlier
         self.most_cells = math.inf if earlier is None else CELLS_OF_TRIAL
         self.is_part = False
+        self.is_one_curve = False  # whether the user has said that even a time series is one curve
         self.cells: Cells | None = None
         self.table: Table | None = None
         self._unfiltered: Table | None = None
@@ -139,14 +140,14 @@ class Reading:
             self.refuse("except in a long table that is not cut into periods", "grid")
         report(0.9)
         try:
-            curves = build_curves(table, plan)
+            curves = average_repeats(build_curves(table, plan), plan)
         except RepeatsError as error:
             raise InputError(remark_of(error).text, *offers_against_repeats(table, plan)) from error
         kept = {str(name).rstrip("_") for name in curves.coords}
         lost = [c.name for c in table.columns_for("coords") if kept.isdisjoint({c.name, c.header})]
         if lost and given.coords and given.keywords() != plan.keywords():
             plan.remark(f"{quoted(lost)} cannot be kept beside these curves, and was left out.")
-        check_table(curves, table, plan, given)
+        check_table(curves, table, plan, given, self.is_one_curve)
         return curves
 
     def _table_of_earlier(self) -> Table | None:
@@ -206,6 +207,6 @@ class Reading:
             dim, length = max(curves.sizes.items(), key=lambda pair: pair[1])
             kept = rows_within(self.most_cells, size // length, length)
             curves, self.is_part = curves.isel({dim: slice(kept)}), kept < length
-        curves = arrays.arrange_as_curves(curves, self.plan)
+        curves = average_repeats(arrays.arrange_as_curves(curves, self.plan), self.plan)
         check_array(curves, self.plan, self.given)
         return curves

@@ -21,7 +21,7 @@ from ..inputs.series.periods import cut_series, usual_step
 from ..inputs.series.zones import ZONE, zone_of_stamps
 from .parse.numeric_dates import dates_from_years
 from .parse.positions import as_labels, points_in, unwrap_midnight
-from .plan import Curves, Plan
+from .plan import Curves, Plan, first_variable
 from .tables.column import Column
 from .tables.joint_columns import joint_labels, joint_positions, runs_of_clock
 from .tables.table import Table
@@ -33,16 +33,21 @@ def build_curves(table: Table, plan: Plan) -> Curves:
     """The table's curves in the plan's layout, cut into periods if the plan has a period."""
     arrange = {"rows": _curves_from_rows, "columns": _curves_from_columns}
     curves = arrange.get(str(plan.layout), _curves_from_long)(table, plan)
-    along = str(list(curves.dims)[-1])
-    if plan.duplicates == "mean" and not curves.get_index(along).is_unique:
-        plan.remark(f"Averaged the values at positions that repeat in {along!r}.")
-        curves = curves.groupby(along).mean().sel({along: curves.get_index(along).unique()})
     if plan.period:
         plan.remarks += absences(curves.get_index(plan.period), plan.period)
         stamps = table.columns_for("along")[-1].cells
         if zone := zone_of_stamps([*stamps.iloc[:: 1 + len(stamps) // 1000], stamps.iloc[-1]]):
-            curves[along].attrs[ZONE] = zone
+            curves[list(curves.dims)[-1]].attrs[ZONE] = zone
     return curves
+
+
+def average_repeats(curves: Curves, plan: Plan) -> Curves:
+    """If the plan says so, the curves with one mean wherever a position on the grid repeats."""
+    along = str(first_variable(curves).dims[-1])
+    if plan.duplicates != "mean" or (grid := curves.get_index(along)).is_unique:
+        return curves
+    plan.remark(f"Averaged the values at positions that repeat in {along!r}.")
+    return curves.groupby(along).mean(keep_attrs=True).sel({along: grid.unique()})
 
 
 def value_columns(table: Table, plan: Plan) -> list[Column]:
@@ -54,17 +59,22 @@ def value_columns(table: Table, plan: Plan) -> list[Column]:
     return [column for column in table.columns if column not in taken]
 
 
+def header_grid(points: Sequence[Column], plan: Plan) -> tuple[pd.Index, str | None]:
+    """The grid in these columns' headers, or else their names; and its own name, if it has one."""
+    found = points_in([column.header for column in points], plan, any_prefix=True)
+    if found and found.among.all():
+        return found.grid, found.name
+    return pd.Index([column.header or column.name for column in points], dtype=object), None
+
+
 def _curves_from_rows(table: Table, plan: Plan) -> xr.DataArray:
     """A (curve, point) array from a table with one curve a row and the grid in its header."""
     points, keys = value_columns(table, plan), table.columns_for("curve")
     if len(points) < 2:
         raise ValueError(_TOO_FEW.format("under two columns"))
-    grid, along = pd.RangeIndex(len(points)), None
-    if table.has_header:
-        found = points_in([column.header for column in points], plan, any_prefix=True)
-        grid = pd.Index([column.header or column.name for column in points], dtype=object)
-        if found and found.among.all():
-            grid, along = unwrap_midnight(found.grid, plan), found.name
+    grid, along = (
+        header_grid(points, plan) if table.has_header else (pd.RangeIndex(len(points)), None)
+    )
     curve, labels = "curve", pd.RangeIndex(1, len(table) + 1)
     if keys:
         curve = "_".join(key.name for key in keys) if keys[0].header else curve
@@ -73,7 +83,8 @@ def _curves_from_rows(table: Table, plan: Plan) -> xr.DataArray:
         if plan.unit_rows and names_points and labels.dtype.kind == "O":
             curve, along = "curve", curve  # the corner names the header, as "Cycle" over wells does
     along = _dimension_name(plan.along, along if along and along != curve else "point")
-    curves = _as_curve_array(table.values(points).T, curve, labels, along, grid)
+    grid = unwrap_midnight(grid, plan)
+    curves = as_curve_array(table.values(points).T, curve, labels, along, grid)
     label_parts = keys if len(keys) > 1 else []
     return _with_coordinates(curves, curve, table.columns_for("coords") + label_parts)
 
@@ -95,9 +106,9 @@ def _curves_from_columns(table: Table, plan: Plan) -> xr.DataArray:
     values = table.values(measured, rows)
     curve = _dimension_name(plan.curve, "curve")
     if not plan.period:
-        curves = _as_curve_array(values, curve, labels, along, unwrap_midnight(grid, plan))
+        curves = as_curve_array(values, curve, labels, along, unwrap_midnight(grid, plan))
         return _with_coordinates(curves, along, table.columns_for("coords"), rows)
-    curves = _as_curve_array(values, curve, labels, along, grid=None)
+    curves = as_curve_array(values, curve, labels, along, grid=None)
     if len(curves) == 1:
         curves = curves[0].rename(canonical(labels[0]) if table.has_header else measured[0].name)
     return _cut_into_periods(curves, grid, plan)
@@ -238,7 +249,7 @@ def stack_series(parts: Sequence[xr.DataArray], dim: str, labels: pd.Index) -> x
     return whole.assign_coords(coordinates(dim, labels))
 
 
-def _as_curve_array(
+def as_curve_array(
     values: Floats, curve: str, labels: pd.Index, along: str, grid: pd.Index | None
 ) -> xr.DataArray:
     """The values as a DataArray over the dimensions named ``curve`` and ``along``."""

@@ -79,6 +79,22 @@ def test_a_label_unlike_its_neighbours_is_named_and_can_be_left_out(layout, odd)
     assert np.array_equal(curves, VALUES) and not message
 
 
+@pytest.mark.parametrize(("name", "cells"), [(99, 5.5), (12, [0, 1] * 4)], ids=["code", "class"])
+def test_an_offer_names_the_right_column_after_repeats_were_averaged(name, cells):
+    wide = WELLS.iloc[:, [0, *range(11)]].copy()
+    wide[name] = cells
+    offer = offers_in(attempt(csv(wide), duplicates="mean")[1])[0]
+    np.testing.assert_array_equal(attempt(csv(wide), duplicates="mean", **offer)[0], VALUES[:, :11])
+
+
+def test_repeated_positions_in_an_array_can_be_averaged():
+    array = xr.DataArray(VALUES, {"time": [0, *range(11)]}, ("run", "time"), "x", {"units": "m"})
+    content = bytes(array.to_netcdf(engine="scipy"))
+    curves = attempt(content, **offers_in(attempt(content)[1])[0])[0]
+    np.testing.assert_allclose(curves, np.c_[VALUES[:, :2].mean(axis=1), VALUES[:, 2:]])
+    assert curves.units == "m"
+
+
 def test_gaps_and_unlike_quantities_are_doubted_on_every_path(tmp_path):
     sparse = WELLS.where(np.arange(96).reshape(8, 12) % 5 == 0)
     np.save(tmp_path / "a.npy", sparse.to_numpy())

@@ -10,7 +10,7 @@ import openpyxl
 import pandas as pd
 import pytest
 import xarray as xr
-from following import attempt
+from following import attempt, offers_in
 
 import outliergram_widget as ow
 
@@ -48,6 +48,35 @@ def test_a_list_keeps_its_order_and_an_error_names_its_file(tmp_path):
     paths[1].write_text("just words\n", "utf-8")
     with pytest.raises(ValueError, match=r"In .*s1\.txt: The file has no table"):
         ow.read_curves(paths)
+
+
+def write_runs(folder, grids, name="time", encoding="utf-8"):
+    for at, (row, grid) in enumerate(zip(SPECTRA, grids, strict=False)):
+        run = pd.Series(row[: len(grid)], pd.Index(grid, name=name), name="durée")
+        run.to_csv(folder / f"run{at}.csv", encoding=encoding)
+
+
+def test_runs_with_time_stamps_are_cut_or_counted_from_their_starts(tmp_path):
+    write_runs(tmp_path, [pd.date_range(f"2024-03-0{k}", periods=30, freq="h") for k in (1, 3, 5)])
+    assert offers_in(attempt(tmp_path)[1]) == [{"grid": "elapsed"}, {"period": "day"}]
+    runs = ow.read_curves(tmp_path, grid="elapsed")
+    np.testing.assert_array_equal(runs, SPECTRA[:3])
+    assert list(runs.time / np.timedelta64(1, "h")) == [*range(30)]
+    days = attempt(tmp_path, period="day")[0]
+    np.testing.assert_array_equal(days.sel(file="run1", day="2024-03-03"), SPECTRA[1, :24])
+
+
+@pytest.mark.parametrize("last", [30, 28])
+def test_files_may_end_early_and_call_their_grid_file(tmp_path, last):
+    write_runs(tmp_path, [range(30), range(30), range(last)], name="file")
+    curves = attempt(tmp_path)[0]
+    assert curves.dims == ("file", "file_") and curves.count() == 60 + last
+    np.testing.assert_array_equal(curves[:, :last], SPECTRA[:3, :last])
+
+
+def test_a_warning_on_several_files_keeps_its_cure(tmp_path):
+    write_runs(tmp_path, [range(30)] * 3, encoding="cp1252")
+    assert "Name that with encoding=." in attempt(tmp_path)[1]
 
 
 def test_parquet_wide_and_long(girls):

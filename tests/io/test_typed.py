@@ -68,6 +68,7 @@ def test_lists_are_curves():
         curves = ow.read_curves(frame.to_parquet())
         np.testing.assert_array_equal(curves, VALUES)
     assert curves.time.values.tolist() == [*range(0, 40, 5)]
+    assert ow.read_curves(frame.to_parquet(), curve=False).curve.values.tolist() == [*range(1, 7)]
     table.at[1, "y"] = VALUES[1, :5]
     curves = ow.read_curves(table.to_parquet())
     assert curves.count("point").values.tolist() == [8, 5, 8, 8, 8, 8]

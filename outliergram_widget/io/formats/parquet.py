@@ -62,7 +62,8 @@ def _lists_as_rows(frame: pd.DataFrame, limits: Limits, plan: Plan) -> pd.DataFr
     labels = [name for name in frame if frame[name].dtype.kind != "f" and frame[name].is_unique]
     if not labels:
         frame, labels = frame.assign(curve_number=range(1, len(frame) + 1)), ["curve_number"]
-    plan.layout, plan.curve = plan.layout or "long", plan.curve or labels[0]
+    plan.layout = plan.layout or "long"
+    plan.curve = labels[0] if plan.curve is None else plan.curve
     if plan.along is None:
         grids = (name for name in lists if role(name) in ALONG and len(lists) > 1)
         plan.along = next(grids, False)
