@@ -101,8 +101,7 @@ class Line:
     @property
     def is_setting(self) -> bool:
         """Whether it is one name and one value, as instruments list them above a table."""
-        padded_with_unit = self.kinds.strip().endswith(EMPTY + VALUE + WORD) and self.filled == 3
-        return self.kinds.replace(EMPTY, "") == WORD + VALUE or padded_with_unit
+        return self.kinds.replace(EMPTY, "") == WORD + VALUE
 
     @property
     def is_units(self) -> bool:

@@ -206,7 +206,7 @@ def _is_named_as_key(column: Column) -> bool:
     """Whether the column is called just "id", "group" or "hour", unlike a curve's "Station A"."""
     if not column.name.isalpha() or len(column.name) == 1 or column.role in ("", "value"):
         return False
-    return column.role in ALONG or not column.is_numeric or column.is_whole
+    return column.role in ALONG or column.is_whole
 
 
 def likely_grid(table: Table) -> Column:
