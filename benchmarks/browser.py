@@ -47,11 +47,13 @@ WATCH = """([selector, event]) => {
   const element = document.querySelector(selector), before = element.textContent;
   let start;
   document.addEventListener(event, () => (start = performance.now()), {capture: true, once: true});
-  window.took = new Promise(done => new MutationObserver((_, observer) => {
+  const silence = new Promise((_, fail) => setTimeout(fail, 60000, `${selector} did not change`));
+  const change = new Promise(done => new MutationObserver((_, observer) => {
     if (element.textContent === before) return;
     observer.disconnect();
     requestAnimationFrame(() => requestAnimationFrame(() => done(performance.now() - start)));
   }).observe(element, {subtree: true, childList: true, characterData: true}));
+  window.took = Promise.race([change, silence]);
 }"""
 
 
@@ -126,7 +128,10 @@ def reruns(browser: Any, server: Server) -> str:
 
 
 def by_size(browser: Any, server: Server) -> None:
-    found = {name: measure(browser, server, setup) for name, setup in SAMPLES.items()}
+    found = {}
+    for name, setup in SAMPLES.items():
+        print(f"Measuring {name}", file=sys.stderr, flush=True)
+        found[name] = measure(browser, server, setup)
     girls, large = found["54 girls"], found["100,000 × 100"]
     rows = [
         [name, *(f"{value:.3g}" if value < 100 else f"{value:,.0f}" for value in row.values())]
