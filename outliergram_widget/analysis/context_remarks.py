@@ -16,13 +16,20 @@ WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", 
 
 
 def context_sentence(groups: dict[GroupKey, GroupOutcome], names: tuple[str, ...]) -> str:
-    """What the curves were held against. Where groups differ, it tells of the commonest choice."""
+    """What the curves were held against. Where groups differ, it gives the commonest choice."""
     choices = [group.context.likeness.choice for group in groups.values() if group.context]
-    sentences = Counter(_sentence(choice, names) for choice in choices)
-    sentence, count = sentences.most_common(1)[0]
-    if count < len(choices):
-        return f"In {count:,} of {len(choices):,} groups: {sentence}"
-    return sentence
+    used = Counter(_sentence(choice, names) for choice in choices if choice.factors)
+    if not used:
+        return _sentence(Choice(), names) if choices else ""
+    sentence, count = used.most_common(1)[0]
+    if count == len(choices):
+        return sentence
+    text = f"In {count:,} of {len(choices):,} groups: {sentence}"
+    if others := used.total() - count:
+        text += f" In {others:,} more, the like curves were chosen in another way."
+    if unused := len(choices) - used.total():
+        text += f" In {unused:,}, the context explains too little, and was left out."
+    return text
 
 
 def _sentence(choice: Choice, names: tuple[str, ...]) -> str:

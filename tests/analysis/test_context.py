@@ -170,6 +170,7 @@ def test_components_groups_and_excluded_curves():
     assert result.expected.dims == result.curves.dims
     assert result.expected.sel(meter="b", day="2023-01-05").isnull().all()
     assert result.outlier.sel(meter="a")[72] and result.context_used.startswith("In 1 of 2 groups")
+    assert result.context_used.endswith("In 1 more, the like curves were chosen in another way.")
     alone = broad(data.sel(meter="a", drop=True))
     np.testing.assert_allclose(result.expected.sel(meter="a"), alone.expected)
 

@@ -28,6 +28,15 @@ def test_many_copies_or_constant_curves_are_named_and_raise_no_other_flags(level
     assert ("Exact copies: 120" if level is None else "Constant throughout: 120") in warning
 
 
+def test_a_dead_sensor_is_flat_however_many_there_are():
+    curves = waves(300)
+    curves[:120], curves[120, 10:] = 0, 0
+    with pytest.warns(ow.DataWarning, match="Constant throughout"):
+        dead = ow.detect(curves, rule="broad").isel(curve=[0, 120])
+    assert dead.outlier.all() and dead.odd_reason.values.tolist() == ["flat", "flat"]
+    assert dead.odd_from.values.tolist() == [0, 10] and (dead.odd_to == curves.shape[1] - 1).all()
+
+
 def test_one_copied_year_is_named():
     rng = np.random.default_rng(0)
     rain = np.round((rng.random((40, 365)) < 0.3) * rng.gamma(0.8, 8, (40, 365)), 1)

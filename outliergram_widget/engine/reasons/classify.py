@@ -28,7 +28,7 @@ _CLOSE, _GOOD, _LOOSE = 0.3, 0.45, 0.7
 
 
 class Explanation(NamedTuple):
-    """For each curve: its reason and odd stretch, and where it leaves the central band."""
+    """For each curve: its reason and odd stretch, where it leaves the band, and stands still."""
 
     word: Floats  # a position in REASONS
     first: Floats
@@ -36,6 +36,8 @@ class Explanation(NamedTuple):
     outside_first: Floats
     outside_last: Floats
     outermost: Floats
+    still_first: Floats  # the two are equal if it never does
+    still_last: Floats
     strength: Floats  # the largest score, by which the oddest component is chosen
 
 
@@ -69,6 +71,7 @@ class ReasonClassifier:
         raw = batch.values - self._anchors.median
         extent = np.fmax.reduce(raw, axis=1) - np.fmin.reduce(raw, axis=1)
         gross, is_gross, *excursion = only_for(extent >= self._gross, 4, self._gross_excursion, raw)
+        flat_run = only_for(stills.any(axis=1), 2, stretches.longest_flat_run, stills)
         is_noisy = (noise >= np.maximum(_CLEAR, 0.6 * jump)) | is_jumpy & (is_burst > 0)
         n, p = away.shape
         whole = Stretch(np.zeros(n, np.intp), np.full(n, p - 1))
@@ -76,7 +79,7 @@ class ReasonClassifier:
         # The first reason that applies is given.
         candidates: list[tuple[str | Ints, Bools, Sequence[Ints] | Ints]] = [
             (gross, is_gross > 0, excursion),
-            ("flat", is_still, only_for(is_still, 2, stretches.longest_flat_run, stills)),
+            ("flat", is_still, flat_run),
             ("scale", left["scale"] <= np.minimum(_CLOSE, left_by_plateau / 2), whole),
             ("spike", is_spike & is_alone, spike[:2]),
             (_PLATEAUS[kind], left_by_plateau <= _CLOSE / 2, plateau),
@@ -104,6 +107,7 @@ class ReasonClassifier:
                 *stretches.snap_to_observed(observed, *found[1:]),
                 *stretches.snap_to_observed(observed, *outside),
                 outermost,
+                *stretches.snap_to_observed(observed, *flat_run),
                 np.maximum.reduce([jump, still, np.abs(noise), far]),
             ]
         )

@@ -51,6 +51,7 @@ class Explainer:
     def reasons(
         self,
         classifier_for: ClassifierFor,
+        oddness: Floats,
         examined: Ints,
         general: Ints,
         component: Ints | None = None,
@@ -76,6 +77,12 @@ class Explainer:
         word[examined] = np.where(is_vague | off_level, general[examined], found.word)
         first[examined] = np.where(off_level, found.outside_first, found.first)
         last[examined] = np.where(off_level, found.outside_last, found.last)
+        # A curve that is flagged for standing still is "flat", even if many anchors are too.
+        is_flat = (general[examined] == REASONS.index("flat")) & (oddness[examined] >= 1)
+        is_flat &= found.still_first < found.still_last
+        flat = examined[is_flat]
+        word[flat] = general[flat]
+        first[flat], last[flat] = found.still_first[is_flat], found.still_last[is_flat]
         return Reasons(word, first, last, component)
 
     def _examine(self, classifier_for: ClassifierFor, curves: Ints) -> None:

@@ -147,7 +147,7 @@ class Case:
             found = self._residual_reasons
             return found.in_components(found.oddest_component if component is None else component)
         examined = worth_examining(oddness, self.share)
-        return self._explainer.reasons(self._classifier, examined, general, component)
+        return self._explainer.reasons(self._classifier, oddness, examined, general, component)
 
     def signs(self, oddness: Floats, reasons: Reasons) -> Ints:
         """For each query curve: +1 or -1 if plainly too high or too low on its stretch, else 0."""
