@@ -45,7 +45,8 @@ def repository(tmp_path):
 def test_wheel_and_git_installs_run_the_quick_start_without_extras(repository, tmp_path):
     run(sys.executable, "-m", "build", "--outdir", tmp_path / "dist", repository)
     (wheel,) = (tmp_path / "dist").glob("*.whl")
-    assert "outliergram_widget/py.typed" in zipfile.ZipFile(wheel).namelist()
+    files = set(run("git", "ls-files", "outliergram_widget", cwd=repository).splitlines())
+    assert {"outliergram_widget/py.typed"} < files <= set(zipfile.ZipFile(wheel).namelist())
     run(sys.executable, "-m", "venv", tmp_path / "env")
     python = tmp_path / "env" / "bin" / "python"
     for source in (wheel, f"git+{repository.as_uri()}"):
