@@ -71,7 +71,7 @@ class ReasonClassifier:
         raw = batch.values - self._anchors.median
         extent = np.fmax.reduce(raw, axis=1) - np.fmin.reduce(raw, axis=1)
         gross, is_gross, *excursion = only_for(extent >= self._gross, 4, self._gross_excursion, raw)
-        flat_run = only_for(stills.any(axis=1), 2, stretches.longest_flat_run, stills)
+        flat_run = only_for(stills.max(axis=1) > 0, 2, stretches.longest_flat_run, stills)
         is_noisy = (noise >= np.maximum(_CLEAR, 0.6 * jump)) | is_jumpy & (is_burst > 0)
         n, p = away.shape
         whole = Stretch(np.zeros(n, np.intp), np.full(n, p - 1))
