@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import calendar
+import contextlib
 import itertools
 from dataclasses import dataclass, replace
 
@@ -18,6 +19,7 @@ from .caching import cached_with_first
 from .style import CATEGORIES, GREY, RAMP
 
 _DATE_PARTS = ("dayofweek", "month", "season", "year")
+_SMALLEST_MEAN_GROUP = 8
 
 
 def coordinates_of(sample: Sample) -> dict[str, Dim]:
@@ -65,6 +67,17 @@ def coordinate_choices(sample: Sample) -> list[str]:
     dates = date_coordinate(sample)
     parts = [f"{dates}.{part}" for part in _DATE_PARTS] if dates else []
     return list(dict.fromkeys([*coordinates_of(sample), *parts]))
+
+
+def group_counts(sample: Sample) -> dict[Dim, int]:
+    """The dimensions and coordinates that could serve as ``by``, and how many groups each makes."""
+    counts = {}
+    for name in dict.fromkeys([*sample.curve_dims, *sample.array.coords]):
+        if name in (*sample.curve_dims, *coordinates_of(sample).values()):
+            with contextlib.suppress(TypeError):  # values such as lists
+                counts[name] = sample.coordinate(name, "by").nunique()
+    most = sample.n / _SMALLEST_MEAN_GROUP
+    return {name: count for name, count in counts.items() if 2 <= count <= most}
 
 
 def is_coordinate(sample: Sample, name: str | None) -> bool:

@@ -122,10 +122,22 @@ class Session:
             except (OSError, TypeError, AttributeError, pickle.PicklingError):
                 return False
             self._file = file
-        self._in_memory = None
+        self._hold(None)
+        return True
+
+    def grouped_by(self, by: Dim | None) -> Session:
+        """A session to replace this one: the same data, decisions and undo, with another ``by``."""
+        data, dim, inputs = self._loaded.given
+        other = copy.copy(self)
+        other._file = None  # it holds the old keywords
+        other._hold(_DataInMemory(data, dim, inputs | {"by": by}))
+        return other
+
+    def _hold(self, data: _DataInMemory | None) -> None:
+        """Replace the data in memory, and forget what was derived from them."""
+        self._in_memory = data
         for cached in ("scenes", "label_texts", "shown_coordinates", "identity"):
             vars(self).pop(cached, None)
-        return True
 
     @property
     def _loaded(self) -> _DataInMemory:

@@ -117,6 +117,15 @@ class OutliergramWidget(Traits, widgets.VBox):
             self.children = self._views.children
             self.add_class("ow-root").add_class(self._live_class)
 
+    def __setattr__(self, name: str, value: object) -> None:
+        """Refuse the keywords that are no traits, since setting one would change nothing."""
+        if name in (*INPUT_KEYWORDS, "dim", "exclude", "review"):
+            raise AttributeError(
+                f"{name} cannot be set on a widget. Pass it when the widget is made: "
+                f"OutliergramWidget(data, {name}=...). This widget's curves are in its .data."
+            )
+        super().__setattr__(name, value)
+
     @traitlets.validate(*_VIEW_TRAITS)
     def _validate_view_trait(self, proposal: traitlets.Bunch) -> Any:
         """Check a new value of group, component, selected or color_by against the data."""

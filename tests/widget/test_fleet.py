@@ -197,3 +197,9 @@ def test_groups_and_curves_that_cannot_be_placed_stop_nothing(make_widget):
     for curve in range(4):
         w.selected = [curve]
         act(w, "next")
+
+
+def test_a_keyword_that_is_no_trait_cannot_be_set_later(w):
+    for name in ("by", "reference", "components"):
+        with pytest.raises(AttributeError, match=f"when the widget is made.*{name}="):
+            setattr(w, name, "day")

@@ -13,6 +13,7 @@ import pytest
 import xarray as xr
 from driving import download, is_hidden, problem, send, state_of, tell, until, upload_with, views_of
 from lookalikes import DAYS, LOOKALIKES, PANEL, PLATE
+from samples import meter_days
 
 import outliergram_widget as ow
 from outliergram_widget.io.formats.size_limits import UPLOAD
@@ -240,3 +241,41 @@ def test_an_error_of_the_analysis_is_shown_without_its_cure_in_code(make_widget,
     if page(w)["is_usable"]:
         do(w, "use")
     assert page(w)["messages"][0]["text"].endswith(ending)
+
+
+def test_an_uploaded_fleet_can_be_judged_meter_by_meter(make_widget, tmp_path, monkeypatch):
+    fleet = meter_days({"a": [5], "b": [], "c": [20]}).transpose("meter", "day", ...)
+    table = fleet.to_series().rename("load").reset_index()
+    hours = table.groupby(["meter", "day"]).cumcount()
+    table["time"] = table["day"] + pd.to_timedelta(hours, unit="h")
+    content = table.pivot(index="time", columns="meter", values="load").to_csv().encode()
+    monkeypatch.chdir(tmp_path)
+    Path("fleet.csv").write_bytes(content)
+    w = make_widget()
+    picker = views_of(w).data_picker
+    assert is_hidden(picker.groups)
+    upload(w, "fleet.csv", content)
+    accept(w, "every column, one curve a day")
+    do(w, "use")
+    w.mark([("a", "2024-01-06")], "remove")
+    w.mark([("c", "2024-01-21")], "blank")
+    decisions, own_file = w.decisions, views_of(w).exports._cleaned_file()
+
+    assert not is_hidden(picker.groups) and picker.groups.label == "all curves together"
+    picker.groups.label = "in 3 groups, by curve"
+    expected = ow.detect(w.data, by="curve")
+    xr.testing.assert_equal(w.result.oddness, expected.oddness)
+    assert problem(w) == "" and w.group in ("a", "c") and w.decisions == decisions
+    assert views_of(w).exports._cleaned_file() == own_file != content
+    w.undo()
+    *statements, call = w.to_code().splitlines()
+    exec("\n".join(statements), names := {"ow": ow})
+    xr.testing.assert_equal(eval(call, names).oddness, expected.oddness)
+
+    picker.menu.value = "Berkeley growth: girls"
+    assert is_hidden(picker.groups)
+    picker.menu.value = "fleet.csv"
+    assert picker.groups.value == "curve" and len(w.decisions) == 1
+    picker.groups.index = 0
+    xr.testing.assert_equal(w.result.oddness, ow.detect(w.data).oddness)
+    assert problem(w) == "" and w.group is None

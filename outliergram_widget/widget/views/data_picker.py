@@ -9,6 +9,7 @@ import ipywidgets as widgets
 import traitlets
 
 from ... import datasets
+from ...display.coordinates import group_counts
 from ...review.session import Session
 from ..frontend import UPLOAD_LIMIT, Upload, bare, button, markup, row, show, stack
 from ..state import State
@@ -23,11 +24,12 @@ EXAMPLES: dict[str, Callable[[], Any]] = {
     "Australian mortality (download)": datasets.australian_mortality,
 }
 _PROMPT = "choose an example…"
+_GROUPS_HELP = "Judge each group against itself, such as each meter against its own days (by=)"
 _WELCOME = f"CSV, text, Excel, Parquet, NumPy, NetCDF or zip, up to {UPLOAD_LIMIT / 1e6:g} MB."
 
 
 class DataPicker:
-    """The upload button and the menu of data. Data with decisions stay in that menu."""
+    """The upload button and the menus of data and of groups. Data with decisions stay listed."""
 
     def __init__(self, state: State) -> None:
         self._state, self._updating = state, False
@@ -42,9 +44,12 @@ class DataPicker:
             "See and change how it was read",
             state.guard(self.screen.read_again),
         )
+        self.groups = bare(widgets.Dropdown, description="Judge", tooltip=_GROUPS_HELP)
         self._caption = markup("ow-quiet ow-grow")
         self._caption.value = _WELCOME
-        self.box = stack(row(self.upload, self.menu, self.check, self._caption), self.screen)
+        controls = row(self.upload, self.menu, self.check, self.groups, self._caption)
+        self.box = stack(controls, self.screen)
+        self.groups.observe(state.guard(self._on_groups_choice), "value")
         self.menu.observe(state.guard(self._on_menu_choice), "value")
         self._update_menu()
 
@@ -68,6 +73,15 @@ class DataPicker:
         finally:
             self._update_menu()
 
+    def _on_groups_choice(self, change: traitlets.Bunch) -> None:
+        """Analyse the data on view again, in the groups that the user chose."""
+        if self._updating:
+            return
+        try:
+            self._open(self._current, self._state.session.grouped_by(change.new))
+        finally:
+            self._update_menu()
+
     def _open_upload(self, name: str, session: Session) -> None:
         """Open the data read from a file, under a name that no reviewed data have."""
         reviewed = {key for key, old in self._sessions.items() if old.review.decisions}
@@ -86,18 +100,25 @@ class DataPicker:
         state.open(session, session.analysis.run(state.settings_for(session), excluded))
         self._sessions = {key: old for key, old in self._sessions.items() if old.review.decisions}
         for old in self._sessions.values():
-            if old is not session:
+            if old.review is not session.review:
                 old.evict()
         self._sessions[name], self._current = session, name
 
     def _update_menu(self) -> None:
-        """List the examples and the opened data, and select those on view."""
+        """List the examples, the opened data and the ways to group, and select those on view."""
+        sample = self._state.session.sample if self._state.has_data else None
+        counts = group_counts(sample) if sample else {}
+        ways = [(f"in {count:,} groups, by {name}", name) for name, count in counts.items()]
         self._updating = True
         try:
             # The prompt stays, since a choice that is on its way names a position in the menu.
             with self.menu.hold_sync():
                 self.menu.options = tuple(dict.fromkeys([_PROMPT, *EXAMPLES, *self._sessions]))
                 self.menu.value = self._current
+            with self.groups.hold_sync():
+                self.groups.options = [("all curves together", None), *ways]
+                self.groups.index = [None, *counts].index(sample.by if sample else None)
         finally:
             self._updating = False
+        show(self.groups, bool(ways))
         show(self.check, self._current == self._uploaded)
