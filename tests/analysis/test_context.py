@@ -142,6 +142,13 @@ def test_spikes_and_stuck_sensors_are_still_found(fault):
     assert day.outlier and day.odd_reason == fault
 
 
+def test_a_sensor_that_is_stuck_far_from_its_expected_curve_is_flat():
+    days = office()[0]
+    days[30, 6:18] = days[30, 6]
+    day = broad(days).isel(day=30)
+    assert (day.odd_reason, day.odd_from, day.odd_to, day.odd_sign) == ("flat", 6, 17, -1)
+
+
 @quietly
 def test_standing_still_every_sunday_is_no_fault_but_on_a_tuesday_it_is():
     days = office()[0]

@@ -166,6 +166,10 @@ class Broad(Rule):
             # A fault in one component also makes the others disagree with it, so it comes first.
             at = self._measures.index("other components")
             evidence[:, at] *= np.delete(by_measure, at, axis=0).max(axis=0) < 1
+        if self.case.context:
+            # A stuck sensor also departs from its expected curve, but the standstill says more.
+            is_other = np.array(self._measures) != "stillness"
+            evidence[:, is_other] *= by_measure[self._measures.index("stillness")] < 1
         measure = evidence.max(axis=0).argmax(axis=0)
         component = self._components[evidence.max(axis=1).argmax(axis=0)]
         reasons = self._reasons(oddness, measure, component)
