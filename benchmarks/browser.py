@@ -1,6 +1,7 @@
 """The widget in Chromium and JupyterLab: from the 54 girls to 100,000 curves and a fleet."""
 
 import compileall
+import math
 import statistics
 import sys
 import tempfile
@@ -46,7 +47,7 @@ FIRST_VIEW = """async () => {
 WATCH = """([selector, event]) => {
   const element = document.querySelector(selector), before = element.textContent;
   let start;
-  document.addEventListener(event, () => (start = performance.now()), {capture: true, once: true});
+  window.addEventListener(event, () => (start = performance.now()), {capture: true, once: true});
   const silence = new Promise((_, fail) => setTimeout(fail, 60000, `${selector} did not change`));
   const change = new Promise(done => new MutationObserver((_, observer) => {
     if (element.textContent === before) return;
@@ -94,7 +95,11 @@ def measure(browser: Any, server: Server, setup: str) -> dict[str, float]:
             )
         )
     page.locator(".ow-subject b").click()
-    for _ in range(5):
+    # On a busy page anywidget gives up on scripts that load slowly, and then the keys are dead.
+    if tab.errors:
+        print(f"No keys are timed: {tab.errors[0].splitlines()[0]}", file=sys.stderr)
+        keys = [math.nan] * 5
+    while len(keys) < 5:
         page.wait_for_timeout(500)
         page.evaluate(WATCH, [".ow-subject", "keydown"])
         page.keyboard.press("k")
