@@ -6,6 +6,7 @@ Stored files depend on every hash here. docs/internals.md describes them.
 from __future__ import annotations
 
 import hashlib
+import itertools
 import json
 import math
 import zlib
@@ -51,8 +52,14 @@ class DataIdentity:
     @cached_property
     def label_hashes(self) -> np.ndarray:
         """A 32-bit hash of each curve's label."""
-        labels = self.sample.labels.keys(range(self.sample.n))
-        return np.array([zlib.crc32(_as_json_bytes(label)) for label in labels], np.uint32)
+        return np.array(list(map(zlib.crc32, self._labels_as_json())), np.uint32)
+
+    def _labels_as_json(self) -> list[bytes]:
+        """Every curve's label as JSON. In a cube, each part of a label is encoded only once."""
+        axes = [list(map(_as_json_bytes, axis.keys)) for axis in self.sample.labels.axes]
+        if len(axes) == 1:
+            return axes[0]
+        return [b"[" + b", ".join(parts) + b"]" for parts in itertools.product(*axes)]
 
     def _hashes(self, points: int | None) -> tuple[np.ndarray, np.ndarray]:
         """Each curve's 64-bit hash and its `RECORD`, on the first ``points`` or the whole grid."""
@@ -109,14 +116,14 @@ class DataIdentity:
 
     def _fingerprint(self, curves: Ints, points: int) -> str:
         """The `sha256` of only these curves on the first ``points`` grid points."""
-        labels, digests = self.sample.labels.keys(curves), []
+        labels, digests = self._labels_as_json(), []
         for some in spans(len(curves), points):
             parts = [matrix.of_curves(curves[some])[:points] for matrix in self.sample.matrices]
             values = np.concatenate(parts).T
             # One spelling for the many NaNs and the two zeros.
             rows = np.where(np.isnan(values), np.inf, values + 0.0).astype("<f8", order="C")
-            for label, row in zip(labels[some], rows, strict=True):
-                digests.append(hashlib.sha256(_as_json_bytes(label) + row.tobytes()).digest())
+            for curve, row in zip(curves[some].tolist(), rows, strict=True):
+                digests.append(hashlib.sha256(labels[curve] + row.tobytes()).digest())
         grid = _as_json_bytes(tuple(self._grid[:points]))
         return hashlib.sha256(grid + b"".join(sorted(digests))).hexdigest()
 
