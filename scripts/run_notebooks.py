@@ -18,7 +18,7 @@ WIDGET = "application/vnd.jupyter.widget-view+json"
 WARNINGS_WITHOUT_PATHS = """import warnings
 warnings.formatwarning = lambda message, category, *_: f"{category.__name__}: {message}\\n"
 """
-PROGRESS_BAR = re.compile(r"\r\[[# ]+\][^\r\n]*|\r +\r")
+PROGRESS_BAR = re.compile(r"\r\[[# ]+\][^\r\n]*|\r +\x08+")
 
 
 def run(path: Path) -> nbformat.NotebookNode:

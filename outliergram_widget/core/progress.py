@@ -90,12 +90,11 @@ class _TextBar:
             return
         self._due = time.monotonic() + _REDRAW_SECONDS
         text = f"[{'#' * round(share * _BAR_WIDTH):<{_BAR_WIDTH}}] {share:4.0%} {name}"
-        self._overwrite_line(text)
+        print(f"\r{text:<{self._width}}", end="", file=sys.stderr, flush=True)
         self._width = max(self._width, len(text))
 
     def clear(self) -> None:
+        """Erase the bar. Jupyter drops what is backspaced over, and would keep mere spaces."""
         if self._width:
-            self._overwrite_line("")
-
-    def _overwrite_line(self, text: str) -> None:
-        print(f"\r{text:<{self._width}}", end="" if text else "\r", file=sys.stderr, flush=True)
+            blank = "\r" + " " * self._width + "\b" * self._width
+            print(blank, end="", file=sys.stderr, flush=True)
