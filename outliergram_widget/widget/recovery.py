@@ -18,6 +18,10 @@ from .state import State
 
 # A copy is sent at every key press, and the browser's storage holds only about 5 MB.
 _MOST_SEEN = 20_000
+_NONE_APPLIED = (
+    "Restored the settings. No earlier decision applies to these curves. "
+    "The review keeps them, for data that have their curves again."
+)
 
 
 class Recovery(traitlets.HasTraits):
@@ -63,13 +67,16 @@ class Recovery(traitlets.HasTraits):
         """Add the offered copies' decisions as one step of undo, then delete those copies."""
         if copies := list(self._offered.values()):
             state, session = self._state, self._state.session
-            decisions = session.review.decisions | self._recoverable_decisions()
+            recovered = self._recoverable_decisions()
+            decisions = session.review.decisions | recovered
             for history in [*(copy.history for copy in copies), session.history]:
                 session.take_over(history)
             state.restore(replace(copies[-1], decisions=decisions))
             start_at_new_curves(state)
             changed = [c for c in sorted(session.history.changed) if not session.review[c].verdict]
-            state.notice = changed_warning(session.sample, changed)
+            state.notice = changed_warning(session.sample, changed) or (
+                "" if recovered else _NONE_APPLIED
+            )
         self.delete_offered_copies()
 
     def delete_offered_copies(self) -> None:
@@ -129,6 +136,16 @@ class Recovery(traitlets.HasTraits):
             for key, entry in copy.history.set_aside.items()
             if key not in session.history.set_aside and (entry["verdict"] or entry["note"])
         }
-        new = len(set_aside | {repr(plain(label)) for label in labels})
-        offer = f"This browser has {counted(new, 'earlier decision')} on these data."
-        self.offer = offer if new else ""
+        waiting = set_aside - {repr(plain(label)) for label in labels}
+        self.offer = _offer_text(len(labels), len(waiting))
+
+
+def _offer_text(applying: int, waiting: int) -> str:
+    """What Restore would do, given how many decisions apply today and how many do not; or ""."""
+    has = f"This browser has {counted(applying + waiting, 'earlier decision')}"
+    if not waiting:
+        return f"{has} on these data." if applying else ""
+    elsewhere = "on curves that are now absent or changed"
+    if not applying:
+        return f"{has}, only {elsewhere}. Restore brings back the settings, but marks no curve."
+    return f"{has}. Restore applies {applying:,}, and sets aside {waiting:,} {elsewhere}."

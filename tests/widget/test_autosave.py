@@ -226,3 +226,25 @@ def test_older_widgets_put_their_data_away_and_still_work(make_widget, monkeypat
     assert len(first.decisions) == 2
     xr.testing.assert_identical(first.result, expected)
     np.testing.assert_array_equal(first.cleaned("keep"), data.drop(5))
+
+
+def test_the_offer_says_which_decisions_are_on_absent_curves(make_widget, girls):
+    w = make_widget(girls)
+    w.mark([3, 8], "remove")
+    copies = [list(views_of(w).bridge.copy.values())]
+    some, none = (make_widget(girls.drop_sel(child=gone)) for gone in ([3], [3, 8]))
+    for widget in (some, none):
+        tell(views_of(widget).bridge, "copies", copies=copies)
+    assert "Restore applies 1, and sets aside 1 on curves that are now absent" in status(some)
+    assert "2 earlier decisions, only on curves that are now absent" in status(none)
+    for widget in (some, none):
+        press_in_status(widget, "Restore")
+    assert list(some.decisions) == [8] and state_of(some).notice == ""
+    assert none.decisions == {} and "No earlier decision applies" in state_of(none).notice
+    tell(
+        views_of(whole := make_widget(girls)).bridge,
+        "copies",
+        copies=[list(views_of(none).bridge.copy.values())],
+    )
+    press_in_status(whole, "Restore")
+    assert whole.decisions == w.decisions
