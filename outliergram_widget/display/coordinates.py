@@ -120,6 +120,22 @@ def coordinate_text(sample: Sample, name: str, curve: int, digits: int = 6) -> s
     return _named_texts(name, coordinate_at(sample, name, np.array([curve])), digits)[0]
 
 
+def label_in_group(sample: Sample, curve: int) -> str:
+    """A curve's label as text, without the part that names its group, unless that is all of it."""
+    labels, parts = sample.labels, []
+    along = np.unravel_index(curve, labels.shape)
+    for dim, axis, at in zip(labels.names, labels.axes, along, strict=True):
+        index = axis.index
+        if sample.by is not None and index.nlevels > 1 and index.is_unique:
+            levels = zip(index.names, map(canonical, index[at]), strict=True)
+            parts += [as_text(part) for level, part in levels if level != sample.by]
+        elif dim != sample.by:
+            parts.append(axis.text(int(at)))
+    if sample.by is None or not parts:
+        return labels.text(curve)
+    return ", ".join(parts)
+
+
 def texts_of(values: pd.Index, digits: int = 6) -> list[str]:
     """Each value as text: floats to so many digits, and a missing one as ""."""
     return [

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..analysis.context_remarks import WEEKDAYS
+from ..analysis.context_remarks import WEEKDAYS, context_sentence
 from ..analysis.groups import GroupOutcome
 from ..analysis.pipeline import Outcome
 from ..core.cache import cached_property
-from ..core.types import Floats, Ints
+from ..core.types import Floats, GroupKey, Ints
 from ..engine.context.choice import root_mean_square
 from ..engine.context.factors import Factor
 from ..engine.numerics.robust import quantile
@@ -35,7 +35,20 @@ def uses_context(outcome: Outcome) -> bool:
 @cached_with_first
 def context_text(outcome: Outcome) -> str:
     """`Outcome.context_used`, with "date" for dates, whose coordinate may be called "label"."""
-    text = outcome.context_used
+    return _with_plain_dates(outcome.context_used, outcome)
+
+
+def group_context_text(outcome: Outcome, key: GroupKey) -> str:
+    """As `context_text`, for one group alone. It is "" if that group was not analysed."""
+    names = outcome.settings.context_names
+    text = context_sentence({key: outcome.groups[key]}, names) if names else ""
+    if key is not None:
+        text = text.replace("the whole sample", "its whole group")
+    return _with_plain_dates(text, outcome)
+
+
+def _with_plain_dates(text: str, outcome: Outcome) -> str:
+    """A sentence on the context, with "date" for the name of each coordinate of dates."""
     for name in outcome.settings.context_names:
         if dates_of(outcome.sample, name) is not None:
             text = re.sub(rf"nearest in {re.escape(name)}(?=\.| and )", "nearest in date", text)

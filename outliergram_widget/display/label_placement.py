@@ -33,9 +33,10 @@ class PlacedLabel(NamedTuple):
     y: float
 
 
-def shortened(text: str) -> str:
-    """The text, with its middle replaced by "…" if it has more than 22 characters."""
-    return text if len(text) <= _LONGEST else f"{text[: _LONGEST - 7]}…{text[-6:]}"
+def shortened(text: str, longest: int = _LONGEST) -> str:
+    """The text, with its middle replaced by "…" if it has more than ``longest`` characters."""
+    end = longest * 3 // 10
+    return text if len(text) <= longest else f"{text[: longest - end - 1]}…{text[-end:]}"
 
 
 def place_labels(

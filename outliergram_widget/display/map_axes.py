@@ -7,16 +7,19 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from ..core.cache import cached_property
 from ..core.types import Bools, Floats, GroupKey, Ints
 from ..inputs.labels import as_text
 from .coordinates import seconds_of, texts_of
+from .short_names import ShortNames
 from .ticks import Ticks, dated_ticks, number_ticks
 from .viewport import Limits, padded
 
 _LEAST_PIXELS = 2  # a flag of one pixel is easily overlooked
 # With more groups than this the rows shrink downwards, so that the worst can still be told apart.
 _MOST_EQUAL_ROWS, _TALL_ROWS = 60, 10
-_LONGEST_NAME = 7
+# The characters of a name that fit beside a map: between it and a title, without one, and at most.
+_BESIDE_TITLE, _IN_MARGIN, _LONGEST_NAME = 5, 7, 14
 
 
 class MapAxis(ABC):
@@ -33,6 +36,29 @@ class MapAxis(ABC):
     @abstractmethod
     def ticks(self, limits: Limits, most: int) -> Ticks:
         """About ``most`` ticks within these limits."""
+
+    @property
+    def _names(self) -> list[str]:
+        """The texts that name the cells, if they are not on a scale of numbers or dates."""
+        return []
+
+    @cached_property
+    def _short_names(self) -> ShortNames:
+        return ShortNames(self._names, _LONGEST_NAME)
+
+    @cached_property
+    def _longest_name(self) -> int:
+        return max(map(len, self._names), default=0)
+
+    @property
+    def needs_wide_margin(self) -> bool:
+        """Whether the names, left of a map, need more room than an axis usually has."""
+        return self._longest_name > _IN_MARGIN
+
+    @property
+    def title_beside_names(self) -> str:
+        """The title for the left of a map; "" if the names would lie under it."""
+        return self.title if self._longest_name <= _BESIDE_TITLE else ""
 
     def cells_near(self, at: float, reach: float) -> Bools:
         """Which cells hold this position, or have their centre within ``reach`` of it."""
@@ -74,6 +100,10 @@ class LabelAxis(MapAxis):
         self._labels, cells = labels[order], np.arange(len(labels), dtype=np.float64)
         super().__init__(title, np.argsort(order)[label_of], cells - 0.5, cells + 0.5)
 
+    @property
+    def _names(self) -> list[str]:
+        return [] if self._is_number else texts_of(self._labels)
+
     def ticks(self, limits: Limits, most: int) -> Ticks:
         cells = np.arange(len(self._labels))
         inside = cells[(cells >= limits[0]) & (cells <= limits[1])]
@@ -83,9 +113,10 @@ class LabelAxis(MapAxis):
             ticks = number_ticks(least, greatest, most)
             return {float(np.interp(at, numbers, cells)): text for at, text in ticks.items()}
         some = inside[:: max(1, math.ceil(len(inside) / (most if self._is_number else most - 1)))]
-        texts = [
-            text if len(text) <= 10 else f"{text[:9]}…" for text in texts_of(self._labels[some])
-        ]
+        if self._is_number:
+            texts = texts_of(self._labels[some])
+        else:
+            texts = [self._short_names[cell] for cell in some]
         return dict(zip(some.astype(float).tolist(), texts, strict=True))
 
 
@@ -139,13 +170,13 @@ class GroupAxis(MapAxis):
         for place in [marked, *wanted] if marked is not None and marked in inside else wanted:
             if all(abs(centres[place] - taken) >= room for taken in ticks):
                 is_named = has_names or place == marked
-                ticks[float(centres[place])] = self._name(place) if is_named else _ordinal(place)
+                text = self._short_names[place] if is_named else _ordinal(place)
+                ticks[float(centres[place])] = text
         return ticks
 
-    def _name(self, place: int) -> str:
-        """A group's name, or its end if it is long, since serial numbers differ there."""
-        text = as_text(self._keys[place])
-        return text if len(text) <= _LONGEST_NAME else f"…{text[2 - _LONGEST_NAME :]}"
+    @property
+    def _names(self) -> list[str]:
+        return list(map(as_text, self._keys))
 
 
 def _ordinal(place: int) -> str:

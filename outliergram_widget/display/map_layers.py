@@ -28,7 +28,8 @@ class Map:
 
     def __init__(self, curves: Ints, across: MapAxis, up: MapAxis) -> None:
         self.curves, self.across, self.up = curves, across, up
-        self.limits, self.axis_titles = (across.limits, up.limits), (across.title, up.title)
+        self.limits = across.limits, up.limits
+        self.axis_titles = across.title, up.title_beside_names
 
     def ticks(self, view: Viewport, most_x: int, most_y: int) -> tuple[Ticks, Ticks]:
         """The ticks of the axis across and of the axis upwards."""

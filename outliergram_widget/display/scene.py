@@ -13,6 +13,7 @@ from ..core.matrix import Matrix
 from ..core.types import Bools, Floats, GroupKey, Ints
 from ..inputs.sample import Sample
 from .captions import Quantity, grid_title, is_time_of_day, summary_sentence
+from .coordinates import label_in_group
 from .expected import LikeCurves, expected_values
 from .lines import MOST_POINTS
 from .ticks import Ticks, grid_ticks, hour_ticks, value_ticks
@@ -115,8 +116,8 @@ class Scene:
         )
 
     def name(self, curve: int) -> str:
-        """A curve's label as text."""
-        return self.sample.labels.text(self.members[curve])
+        """A curve's label as text, less the group's name, which stands above every picture."""
+        return label_in_group(self.sample, self.members[curve])
 
     def curve(self, curve: int) -> Floats:
         """A curve's drawn value at each grid point."""

@@ -10,6 +10,7 @@ from ..inputs.labels import as_text, canonical
 
 Ticks = dict[float, str]  # the text at each position
 
+_LETTER_PIXELS = 6.3
 _MINUTE, _HOUR, _DAY = 60, 3600, 86400
 _CLOCK_STEPS = (
     *(1, 2, 5, 10, 15, 30),
@@ -64,6 +65,16 @@ def grid_ticks(grid: Grid, low: float, high: float, most: int) -> Ticks:
     room = max(2, round(most * 7 / (3 + letters)))
     points = inside[:: max(1, math.ceil(len(inside) / room))]
     return {float(grid.positions[point]): grid_label_text(grid, point) for point in points}
+
+
+def without_overlap(ticks: Ticks, pixels_per_unit: float) -> Ticks:
+    """The ticks of an axis across, less those whose text would run into the one before."""
+    kept, taken = {}, -math.inf
+    for at, text in sorted(ticks.items()):
+        centre, half = at * pixels_per_unit, (len(text) + 1) * _LETTER_PIXELS / 2
+        if centre - half >= taken:
+            kept[at], taken = text, centre + half
+    return kept
 
 
 def grid_label_text(grid: Grid, point: int) -> str:

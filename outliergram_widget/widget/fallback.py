@@ -7,7 +7,7 @@ from dataclasses import replace
 from html import escape
 
 from ..display.captions import group_prefix
-from ..display.expected import context_text
+from ..display.expected import group_context_text
 from ..display.static_figure import FIGURE_SIZE, draw_scene
 from .view_state import ViewState
 
@@ -24,7 +24,7 @@ def fallback_output(shown: ViewState | None) -> dict[str, str]:
     lines = [f"  {scene.name(curve)}: {word}" for curve, word in zip(worst, reasons, strict=True)]
     if len(scene.findings.flagged) > _MOST_LISTED:
         lines.append("  …")
-    remarks = context_text(shown.outcome), shown.outcome.notes
+    remarks = group_context_text(shown.outcome, shown.group_key), shown.outcome.notes
     summary = group_prefix(shown.group_key) + shown.listing.summary(shown.group_key)
     bundle = {"text/plain": "\n".join([summary, *lines, *filter(None, remarks)])}
     try:

@@ -123,6 +123,7 @@ class Column(TypedDict):
 
 class Row(TypedDict):
     curve: int
+    label: str  # in full; the first cell may have it shortened
     cells: list[str]
     colour: str
     selected: bool

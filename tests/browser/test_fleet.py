@@ -20,7 +20,7 @@ def test_from_the_worst_meter_through_the_map_and_the_menu(notebook):
     page.mouse.move(*third_row)
     expect(page.locator(".ow-map .ow-tip")).to_contain_text("(a, 2024-01-06)")
     page.mouse.click(*third_row)
-    expect(page.locator(".ow-subject b")).to_have_text("(a, 2024-01-06)")
+    expect(page.locator(".ow-subject b")).to_have_text("2024-01-06")
     for text in ("c: 3 undecided", "c: 2 of 3 undecided", "c: 1 of 3 undecided"):
         page.keyboard.press("r")
         expect(menu).to_have_text(text)

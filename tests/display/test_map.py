@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 from outliergram_widget.display.map_axes import DateAxis, GroupAxis
 from outliergram_widget.display.map_layers import Map, MapImages
+from outliergram_widget.display.short_names import ShortNames
 from outliergram_widget.display.viewport import Viewport
 
 
@@ -41,3 +42,26 @@ def test_only_missing_dates_leave_a_gap():
         is_drawn = MapImages(cells, np.zeros(len(cells.curves)), view).ordinary().rgba[..., 3] > 0
         assert is_drawn[7:-7, 0].all()
         assert (np.diff(is_drawn[100].astype(int)) < 0).sum() == gaps
+
+
+def test_long_names_keep_what_tells_them_apart():
+    roads = [
+        f"{road} {way}{part}"
+        for road in ("Harbour Road", "Mill Lane (closed for works)")
+        for way in ("Inbound", "Outbound")
+        for part in ("", " Cyclist North", " Cyclist South")
+    ]
+    serials = [f"SN00000000000000{number:03}" for number in range(200)]
+    for names in (roads, serials, [f"{serial} (electricity, import)" for serial in serials]):
+        short = ShortNames(names, 14)
+        texts = [short[at] for at in range(len(names))]
+        assert len(set(texts)) == len(names) and max(map(len, texts)) <= 14
+    text = ShortNames(roads, 14)[4]
+    assert text.startswith("Har") and "Out" in text and "Nor" in text
+
+
+@given(st.lists(st.text("ab 1-é", max_size=40), min_size=1, max_size=12))
+def test_any_name_fits_and_a_short_one_stays_whole(names):
+    short = ShortNames(names, 14)
+    for at, name in enumerate(names):
+        assert short[at] == name if len(name) <= 14 else 0 < len(short[at]) <= 14

@@ -69,7 +69,7 @@ def as_stack(cube):
 
 def test_it_opens_on_the_group_with_most_flags_and_lists_the_others_after_it(w):
     assert w.result.outlier.sum("day").values.tolist() == [1, 0, 4, 3]
-    assert w.group == "c" and toolbar(w)["name"].startswith("(c, ")
+    assert w.group == "c" and toolbar(w)["name"] == "2024-01-24"
     assert listed_groups(w) == [("c", 4, 4), ("d", 3, 3), ("a", 1, 1), ("b", 0, 0)]
     assert names_from_the_top(w) == ["c", "d", "a", "b"]
     assert [row["meter, day"][1] for row in rows(w)] == list("ccccd")
@@ -78,7 +78,7 @@ def test_it_opens_on_the_group_with_most_flags_and_lists_the_others_after_it(w):
 
 def test_the_trait_group_is_still_set_and_read_by_name(make_widget):
     w, seen = make_widget(meter_days(FAULTS), by="meter", group="a"), []
-    assert w.group == "a" and toolbar(w)["name"] == "(a, 2024-01-06)"
+    assert w.group == "a" and toolbar(w)["name"] == "2024-01-06"
     assert any(row["meter, day"] == "(a, 2024-01-06)" for row in rows(w))
     w.observe(lambda change: seen.append(change.new), "group")
     w.group = np.str_("b")
@@ -121,7 +121,7 @@ def test_new_flags_come_before_the_old_ones_of_a_worse_group(make_widget, tmp_pa
     data, path = meter_days(FAULTS | {"b": [38]}), tmp_path / "review.json"
     act(make_widget(data[:, :35], by="meter", review=path), "keep")
     w = make_widget(data, by="meter", review=path)
-    assert toolbar(w)["name"] == "(b, 2024-02-08)"
+    assert (w.group, toolbar(w)["name"]) == ("b", "2024-02-08")
 
 
 def test_the_link_to_the_broad_rule_goes_to_the_worst_group(w):
@@ -203,3 +203,29 @@ def test_a_keyword_that_is_no_trait_cannot_be_set_later(w):
     for name in ("by", "reference", "components"):
         with pytest.raises(AttributeError, match=f"when the widget is made.*{name}="):
             setattr(w, name, "day")
+
+
+@pytest.mark.parametrize("is_stacked", [False, True])
+def test_labels_leave_out_the_group_and_rows_keep_what_differs(make_widget, is_stacked):
+    data = meter_days({"Harbour Road Outbound": [5, 6], "Mill Lane West Outbound": [7]})
+    data = data.stack(curve=["meter", "day"]).T if is_stacked else data
+    w = make_widget(data, by="meter")
+    for panel in (views_of(w).curves, views_of(w).outliergram):
+        assert set(panel.canvas.marks["labels"].text) == {"2024-01-06", "2024-01-07"}
+    assert names_from_the_top(w) == ["Harbour Road …", "Mill Lane Wes…"]
+
+
+def test_a_very_long_name_leaves_room_for_the_counts(make_widget):
+    name = "Harbour Road (the counter was taken away for roadworks in August) North"
+    w = make_widget(meter_days({name: [5], "Mill Lane": []}), by="meter")
+    before, after = views_of(w).status.lines.page["summary"].split("…")
+    assert name.startswith(before) and len(before) < 40 and "North, 40 curves: 1 shape" in after
+    (row,) = views_of(w).review_pane.table.rows.page["rows"]
+    assert row["label"] == f"({name}, 2024-01-06)"
+    assert row["cells"][0] == "(Harbour Road …, 2024-01-06)"
+
+
+def test_long_names_on_a_cubes_map_take_the_place_of_its_title(make_widget):
+    short, long = (make_widget(meter_days({f"{x}a": [], f"{x}b": []})) for x in ("", "Mill Lane "))
+    assert [views_of(w).map.canvas.y_axis.label for w in (short, long)] == ["meter", ""]
+    assert ["ow-named" in views_of(w).map.box._dom_classes for w in (short, long)] == [False, True]

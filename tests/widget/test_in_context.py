@@ -215,3 +215,22 @@ def test_hours_read_as_clock_times_only_on_dated_curves():
     ]:
         wheres = [row["where"] for row in rows(ow.OutliergramWidget(data, rule="broad"))]
         assert wheres and any(":00" in where for where in wheres) == reads_as_clock
+
+
+def test_the_status_line_tells_of_the_context_in_the_group_on_view(make_widget):
+    office = office_calendar()
+    noise = np.random.default_rng(1).normal(20, 1, office.shape)
+    coords = {"meter": ["office", "pump", "dead"], "day": office.index, "hour": office.columns}
+    fleet = xr.DataArray([office.to_numpy(), noise, noise * np.nan], coords)
+    w = make_widget(fleet, by="meter", context="day")
+    texts = {}
+    for meter in coords["meter"]:
+        w.group = meter
+        texts[w.group] = status_page(w)["context"]
+        assert status_page(w)["context_link"] == "Turn off"
+    assert (
+        texts["office"].startswith("Each curve was held against") and "Mon–Fri" in texts["office"]
+    )
+    assert "explains too little" in texts["pump"] and "Mon–Fri" not in texts["pump"]
+    assert "not judged" in texts["dead"]
+    assert "In 1 of 2 groups" in state_of(w).report().decode()

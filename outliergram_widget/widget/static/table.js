@@ -49,14 +49,15 @@ function render({ model, el }) {
     return row;
   }
 
-  function fillRow(row, { cells, colour, selected, subject }, columns) {
+  function fillRow(row, { label, cells, colour, selected, subject }, columns) {
     row.setAttribute("aria-selected", selected);
     row.setAttribute("aria-current", subject);
     columns.forEach(({ kind }, at) => {
       const [cell, text] = [row.children[at], cells[at]];
       if (kind === "label") {
         cell.firstChild.style.color = colour;
-        cell.lastChild.textContent = cell.title = text;
+        cell.lastChild.textContent = text;
+        cell.title = label;
       } else if (kind === "verdict") {
         for (const button of cell.children) button.setAttribute("aria-pressed", button.value === text);
       } else if (kind === "note") {

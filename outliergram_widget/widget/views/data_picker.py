@@ -45,7 +45,7 @@ class DataPicker:
             state.guard(self.screen.read_again),
         )
         self.groups = bare(widgets.Dropdown, description="Judge", tooltip=_GROUPS_HELP)
-        self._caption = markup("ow-quiet ow-grow")
+        self._caption = markup("ow-quiet ow-grow ow-caption")
         self._caption.value = _WELCOME
         controls = row(self.upload, self.menu, self.check, self.groups, self._caption)
         self.box = stack(controls, self.screen)

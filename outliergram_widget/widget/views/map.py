@@ -4,7 +4,7 @@ import numpy as np
 
 from ...core.types import Ints
 from ...display.map_layers import GroupMap, MapImages, OddnessMap, group_columns
-from ...display.ticks import Ticks
+from ...display.ticks import Ticks, without_overlap
 from ...display.viewport import Viewport
 from ...inputs.labels import as_text
 from ..protocol import PointerMessage
@@ -70,7 +70,9 @@ class MapPanel(Panel):
         heading: Heading = {"title": f"{sample.by} × {cells.across.title}", "help": _HELP}
         if isinstance(cells, OddnessMap):
             heading = {"title": "Oddness", "hint": cells.slice_text}
-        (self.box.remove_class if isinstance(cells, OddnessMap) else self.box.add_class)("ow-fleet")
+        looks = {"ow-fleet": isinstance(cells, GroupMap), "ow-named": cells.up.needs_wide_margin}
+        for name, applies in looks.items():
+            (self.box.add_class if applies else self.box.remove_class)(name)
         return PanelSetup(
             heading=heading,
             limits=cells.limits,
@@ -93,9 +95,11 @@ class MapPanel(Panel):
     def _axis_ticks(self, shown: ViewState, most_x: int, most_y: int) -> tuple[Ticks, Ticks]:
         cells, view = self.cells, self.view
         if isinstance(cells, OddnessMap):
-            return cells.ticks(view, most_x, most_y)
-        place = shown.group_order.places[shown.group_key]
-        return cells.across.ticks(view.x, most_x), cells.rows.ticks(view.y, most_y, place)
+            across, up = cells.ticks(view, most_x, most_y)
+        else:
+            place = shown.group_order.places[shown.group_key]
+            across, up = cells.across.ticks(view.x, most_x), cells.rows.ticks(view.y, most_y, place)
+        return without_overlap(across, view.width / (view.x[1] - view.x[0])), up
 
     def _draw_sample(self, shown: ViewState) -> None:
         self._images = MapImages(self.cells, shown.listing.variable("oddness"), self.view)

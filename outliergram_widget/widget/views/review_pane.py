@@ -166,7 +166,8 @@ class ReviewPane:
         is_elsewhere = scene.findings.outlier[subject] and odd.component != scene.component
         name = shown.highlights.label_with_verdict(scene, subject)
         if scene.name(subject).isdigit():  # "3" alone could be anything
-            name = f"{scene.sample.curve_dims[0]} {name}"
+            dims = [dim for dim in scene.sample.curve_dims if dim != scene.sample.by]
+            name = f"{(dims or scene.sample.curve_dims)[0]} {name}"
         return {
             "name": name,
             "why": explanation(odd, subject),

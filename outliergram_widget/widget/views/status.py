@@ -5,7 +5,8 @@ from ...analysis.pipeline import Outcome
 from ...display.caching import cached_with_first
 from ...display.captions import group_prefix
 from ...display.coordinates import coordinates_of, dates_of
-from ...display.expected import context_text
+from ...display.expected import context_text, group_context_text
+from ...display.label_placement import shortened
 from ...engine.rules import RULES
 from ...review.session import Session
 from ..autosave import Autosave
@@ -17,7 +18,8 @@ from ..view_state import ViewState
 _BROAD_RULE_LINK = "Use the broad rule"
 _DATES_LINK, _CONTEXT_LINK = "Judge each curve by its date", "Judge each among its like"
 _NO_CONTEXT_LINK = "Turn off"
-_SHORT_NOTE_LENGTH, _MOST_TRIED = 50, 5
+_NOT_JUDGED = "The context is used in other groups. This one was not judged."
+_SHORT_NOTE_LENGTH, _LONGEST_PREFIX, _MOST_TRIED = 50, 44, 5
 
 
 class StatusPane:
@@ -69,7 +71,7 @@ class StatusPane:
             notes.insert(0, f"Scored against {outcome.reference.n:,} reference curves.")
         context, context_link = self._context_line(shown)
         page: StatusPage = {
-            "summary": group_prefix(shown.group_key) + summary,
+            "summary": shortened(group_prefix(shown.group_key), _LONGEST_PREFIX) + summary,
             "tally": f"All groups: {tally}" if tally and is_grouped else tally,
             "link": _BROAD_RULE_LINK if _could_be_broad(outcome) else "",
             "tall": bool(doubts) or len(" ".join(notes)) > _SHORT_NOTE_LENGTH,
@@ -86,8 +88,8 @@ class StatusPane:
     def _context_line(self, shown: ViewState) -> tuple[str, str]:
         """The text and link that say which context was used, or offer one. The text may be ""."""
         outcome, sample = shown.outcome, shown.scene.sample
-        if text := context_text(outcome):
-            return text, _NO_CONTEXT_LINK
+        if context_text(outcome):
+            return group_context_text(outcome, shown.group_key) or _NOT_JUDGED, _NO_CONTEXT_LINK
         if self._offer_is_for is not self._state.session:
             self._offer_is_for = self._state.session
             self._offered, self._offer_text = _offer(shown)

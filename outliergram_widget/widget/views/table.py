@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from ...core.types import Ints
+from ...display.short_names import short_label
 from ...display.style import GREY
 from ..frontend import TableRows
 from ..protocol import Column, ListMessage, Pager
@@ -91,7 +92,8 @@ class CurveTable(ABC):
             "rows": [
                 {
                     "curve": curve,
-                    "cells": [sample.labels.text(curve), *texts],
+                    "label": sample.labels.text(curve),
+                    "cells": [short_label(sample, curve), *texts],
                     "colour": colours.get(curve, FLAG if flagged[curve] else GREY),
                     "selected": bool(curve in selected),
                     "subject": curve == shown.subject,
