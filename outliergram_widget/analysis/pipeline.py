@@ -48,6 +48,22 @@ class Outcome:
             *doubts_about(self.sample, self.groups, self.settings.rule),
         ]
 
+    @cached_property
+    def group_numbers(self) -> Ints:
+        """For each curve the number of its group, or -1 if it is in none."""
+        numbers = np.full(self.sample.n, -1)
+        for number, members in enumerate(self.sample.groups.values()):
+            numbers[members] = number
+        return numbers
+
+    def group_and_position(self, curve: int) -> tuple[GroupKey, int] | None:
+        """The key of a curve's group and its position there, or None if it is in no group."""
+        groups = self.sample.groups
+        if self.group_numbers[curve] < 0:
+            return None
+        key = list(groups)[self.group_numbers[curve]]
+        return key, int(np.searchsorted(groups[key], curve))
+
     @property
     def context_used(self) -> str:
         """One or two sentences on what the curves were held against; empty without context=."""

@@ -72,25 +72,9 @@ class Listing:
         oddest = np.argsort(-oddness, kind="stable")[:_NEAR_MISSES]
         return oddest[oddness[oddest] > 0]
 
-    @cached_property
-    def _group_numbers(self) -> Ints:
-        """For each curve the number of its group, or -1 if it is in none."""
-        numbers = np.full(self.outcome.sample.n, -1)
-        for number, members in enumerate(self.outcome.sample.groups.values()):
-            numbers[members] = number
-        return numbers
-
-    def group_and_position(self, curve: int) -> tuple[GroupKey, int] | None:
-        """The key of a curve's group and its position there, or None if it is in no group."""
-        groups = self.outcome.sample.groups
-        if self._group_numbers[curve] < 0:
-            return None
-        key = list(groups)[self._group_numbers[curve]]
-        return key, int(np.searchsorted(groups[key], curve))
-
     def count_by_group(self, curves: Ints) -> Ints:
         """How many of these curves are in each group, in the order of the groups."""
-        numbers = self._group_numbers[curves]
+        numbers = self.outcome.group_numbers[curves]
         return np.bincount(numbers[numbers >= 0], minlength=len(self.outcome.groups))
 
     def variable(self, name: str) -> np.ndarray:
@@ -138,7 +122,7 @@ class Listing:
         words, checked = self.variable("odd_reason")[curves].astype(object), self._checked_reasons
         for at in np.flatnonzero(np.isin(curves, self._oddest_flags)):
             if (curve := int(curves[at])) not in checked:
-                place = self.group_and_position(curve)
+                place = self.outcome.group_and_position(curve)
                 assert place is not None
                 scene = self.scenes.oddest_scene(self.outcome, *place, "values")
                 checked[curve] = reason_word(scene, place[1])

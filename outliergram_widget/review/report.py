@@ -195,7 +195,7 @@ def _card_html(session: Session, listing: Listing, curve: int, view: str) -> str
         f"{name} {coordinate_text(sample, name, curve)}" for name in session.shown_coordinates[:4]
     ]
     picture, why = "", "In no group, so it was not judged."
-    if home := listing.group_and_position(curve):
+    if home := listing.outcome.group_and_position(curve):
         key, in_group = home
         scene = listing.scenes.oddest_scene(listing.outcome, key, in_group, view)
         drawn = scene

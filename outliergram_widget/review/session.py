@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import copy
+import itertools
 import pickle
 import tempfile
 import threading
@@ -47,21 +48,20 @@ def flagged_curves(outcome: Outcome) -> Ints:
     return np.concatenate([group.screening.members[group.findings.flagged] for group in groups])
 
 
-def _odd_stretch(outcome: Outcome, curve: int) -> Stretch | None:
+def odd_stretch(outcome: Outcome, curve: int) -> Stretch | None:
     """A curve's odd stretch, moved back if the curve was aligned; None if it was not judged."""
-    grid = outcome.sample.grid.positions
-    for group in outcome.groups.values():
-        for at in np.flatnonzero(group.screening.members == curve):
-            found = group.findings
-            if found.odd_from[at] < 0:
-                return None
-            component = int(found.odd_component[at])
-            ends = grid[[found.odd_from[at], found.odd_to[at]]]
-            if group.time_shifts is not None:
-                ends = ends - group.time_shifts[component, at]
-            first, last = np.abs(grid - ends[:, None]).argmin(axis=1)
-            return Stretch(int(first), int(last), component)
-    return None
+    if (place := outcome.group_and_position(curve)) is None:
+        return None
+    group, at = outcome.groups[place[0]], place[1]
+    grid, found = outcome.sample.grid.positions, group.findings
+    if found.odd_from[at] < 0:
+        return None
+    component = int(found.odd_component[at])
+    ends = grid[[found.odd_from[at], found.odd_to[at]]]
+    if group.time_shifts is not None:
+        ends = ends - group.time_shifts[component, at]
+    first, last = np.abs(grid - ends[:, None]).argmin(axis=1)
+    return Stretch(int(first), int(last), component)
 
 
 class _DataInMemory:
@@ -169,7 +169,11 @@ class Session:
     @cached_property
     def label_texts(self) -> list[str]:
         """Every curve's label as text."""
-        return list(map(self.sample.labels.text, range(self.sample.n)))
+        # As `Labels.text`, with each part of a cube's labels made only once.
+        axes = [list(map(axis.text, range(len(axis.index)))) for axis in self.sample.labels.axes]
+        if len(axes) == 1:
+            return axes[0]
+        return [f"({', '.join(parts)})" for parts in itertools.product(*axes)]
 
     @cached_property
     def shown_coordinates(self) -> list[str]:
@@ -245,9 +249,9 @@ class Session:
         """
         if stretch := self.review[curve].stretch or self.dragged.get(curve):
             return stretch
-        stretch = _odd_stretch(outcome, curve) if outcome else None
+        stretch = odd_stretch(outcome, curve) if outcome else None
         if outcome and not stretch and (found := self.with_all_curves(outcome)):
-            stretch = _odd_stretch(found[0], curve)
+            stretch = odd_stretch(found[0], curve)
         if not stretch:
             raise ValueError(
                 f"Curve {self.sample.labels.text(curve)} was not judged, so it has no odd stretch "

@@ -1,7 +1,5 @@
 """The stretch that Blank covers: where it is drawn, what is said of it, and dragging its ends."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ..core.messages import counted
@@ -13,7 +11,7 @@ from ..display.viewport import Limits
 from ..inputs.labels import as_text
 from ..inputs.sample import Sample
 from ..review.decisions import Stretch
-from ..review.session import Session
+from ..review.session import Session, odd_stretch
 from .protocol import StretchMarks
 from .state import State
 from .view_state import ViewState
@@ -78,14 +76,7 @@ def _known_stretch(session: Session, shown: ViewState, curve: int) -> Stretch | 
     """The stretch that Blank would give a curve; None if the analysis on view did not judge it."""
     if stretch := session.review[curve].stretch or session.dragged.get(curve):
         return stretch
-    place = shown.listing.group_and_position(curve)
-    if place is None or shown.listing.variable("odd_from")[curve] < 0:
-        return None
-    # With the curve's group alone, since searching thousands would slow every key press.
-    outcome = shown.outcome
-    return session.stretch_to_blank(
-        curve, replace(outcome, groups={place[0]: outcome.groups[place[0]]})
-    )
+    return odd_stretch(shown.outcome, curve)
 
 
 def _ends_text(sample: Sample, stretch: Stretch) -> str:

@@ -251,7 +251,7 @@ class State(traitlets.HasTraits):
         with self.one_redraw():
             self.select(np.array([curve]) if select else NO_CURVES)
             self._bookmark = curve
-            if place := self.shown.listing.group_and_position(curve):
+            if place := self.shown.outcome.group_and_position(curve):
                 self.inputs.group, at = place
                 findings = self.shown.outcome.groups[place[0]].findings
                 if findings.outlier[at]:
@@ -387,7 +387,7 @@ class State(traitlets.HasTraits):
             self.selected = selected = sample.labels.positions(self.inputs.selected)
             if self.shown is None or not len(selected):
                 return
-            if place := self.shown.listing.group_and_position(selected[-1]):
+            if place := self.shown.outcome.group_and_position(selected[-1]):
                 on_view = sample.groups[self.inputs.group]
                 if len(selected) == 1 or not np.isin(selected, on_view).any():
                     self.inputs.group = place[0]

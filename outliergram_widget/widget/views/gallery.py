@@ -105,7 +105,7 @@ class Gallery:
 
     def _scene_of(self, shown: ViewState, curve: int) -> tuple[Scene, int] | None:
         """The scene on a curve's card and its position there; None if it is in no group."""
-        if (place := shown.listing.group_and_position(curve)) is None:
+        if (place := shown.outcome.group_and_position(curve)) is None:
             return None
         scenes = self._state.session.scenes
         return scenes.oddest_scene(shown.outcome, *place, shown.scene.scale.view), place[1]

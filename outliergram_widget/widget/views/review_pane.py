@@ -176,7 +176,7 @@ class ReviewPane:
 
     def _text_without_subject(self, shown: ViewState) -> str:
         """The sentence that says why there is no subject, and what to do next."""
-        if len(ahead := shown.ahead) and (place := shown.listing.group_and_position(int(ahead[0]))):
+        if len(ahead := shown.ahead) and (place := shown.outcome.group_and_position(int(ahead[0]))):
             return f"No flag is waiting in this group. Next goes on to {as_text(place[0])}."
         if shown.search.like:
             return "Pick cards to see them here and decide on them, or go back."
