@@ -55,7 +55,8 @@ def read_curves(
     Parameters
     ----------
     source : path, open file or bytes
-        Or a folder, a zip archive or a list of paths, with one curve a file.
+        Or a folder, a zip archive or a list of paths, with one curve a file. With ``period``, files
+        that continue one another in time are one series; ``curve="file"`` keeps them apart.
     layout : "rows", "columns" or "long"
         Whether a row is a curve, a column is a curve, or a row is one measurement.
     curve, along, value

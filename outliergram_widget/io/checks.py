@@ -106,6 +106,8 @@ def _check_gaps(curves: xr.DataArray, plan: Plan) -> None:
     seen = np.isfinite(rows[:: 1 + len(rows) // 2000]).mean(axis=0)  # the share at each point
     is_long = plan.layout == "long" and not plan.period and plan.grid is None
     offers = [ELAPSED] if is_long else []
+    if plan.period and curves.dims[0] == "file":
+        offers = [offer("join the files into one series", curve=False)]
     if seen.mean() < 0.5:
         plan.doubt(f"The curves are mostly gaps: {1 - seen.mean():.0%} of their values.", *offers)
     elif 2 * seen[seen > 0.5].sum() < seen.sum():

@@ -91,6 +91,7 @@ class Reading:
         self.most_cells = math.inf if earlier is None else CELLS_OF_TRIAL
         self.is_part = False
         self.is_one_curve = False  # whether the user has said that even a time series is one curve
+        self.is_piece = False  # whether the file is one of several that are read together
         self.cells: Cells | None = None
         self.table: Table | None = None
         self._unfiltered: Table | None = None
@@ -107,9 +108,11 @@ class Reading:
         else:
             curves = self._curves_from_table(file)
         # A layout that is merely being tried is open to doubt, unlike one that the user chose.
-        given = replace(self.given, layout=None, remarks=[]) if self.earlier else self.given
+        is_tried = self.earlier and not self.is_piece
+        given = replace(self.given, layout=None, remarks=[]) if is_tried else self.given
         check_missing_codes(curves, self.plan)
-        check_sample(curves, self.table, self.plan, given)
+        if not (self.is_piece and self.plan.period):  # other files may fill its periods' gaps
+            check_sample(curves, self.table, self.plan, given)
         record_plan(curves, self.plan.keywords())
         return curves
 

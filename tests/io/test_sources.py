@@ -1,6 +1,7 @@
 """Folders, archives, Parquet, NumPy and NetCDF; and what is said of other formats."""
 
 import io
+import json
 import pickle
 import tempfile
 import tracemalloc
@@ -64,6 +65,58 @@ def test_runs_with_time_stamps_are_cut_or_counted_from_their_starts(tmp_path):
     assert list(runs.time / np.timedelta64(1, "h")) == [*range(30)]
     days = attempt(tmp_path, period="day")[0]
     np.testing.assert_array_equal(days.sel(file="run1", day="2024-03-03"), SPECTRA[1, :24])
+
+
+LOAD = pd.Series(np.arange(24 * 21) + 0.5, pd.date_range("2024-01-01", periods=24 * 21, freq="h"))
+LOAD = LOAD.rename_axis("time").rename("load")
+
+
+def write_series(folder, *pieces):
+    for at, piece in enumerate(pieces):
+        piece.to_csv(folder / f"part{at}.csv")
+
+
+@pytest.mark.parametrize(("period", "points"), [("day", 24), ("week", 168)])
+def test_files_that_continue_one_another_are_one_series(tmp_path, period, points):
+    write_series(tmp_path, LOAD[250:], LOAD[:100], LOAD[99:250])  # cut within days; 99 is in two
+    curves, message = attempt(tmp_path, period=period)
+    np.testing.assert_array_equal(curves, LOAD.to_numpy().reshape(-1, points))
+    assert message.startswith("The files continue") and offers_in(message) == [{"curve": "file"}]
+    plan = json.loads(curves.read_plan)
+    again, message = attempt(tmp_path, **plan)
+    assert again.equals(curves) and not message
+    assert attempt(tmp_path, period=period, curve="file")[0].sizes["file"] == 3
+    del plan["curve"]  # as plans were stored before files could be joined
+    apart, message = attempt(tmp_path, **plan)
+    assert apart.sizes["file"] == 3 and offers_in(message) == [{"curve": False}]
+
+
+def test_days_between_two_files_are_reported(tmp_path):
+    write_series(tmp_path, LOAD[:48], LOAD[72:])
+    curves, message = attempt(tmp_path, period="day")
+    assert curves.shape == (20, 24) and "lacks: 2024-01-03" in message
+
+
+@pytest.mark.parametrize(
+    "pieces",
+    [
+        (LOAD, LOAD + 1),
+        (LOAD[:24], LOAD[:24]),
+        (LOAD[:48], LOAD[24:] + 1),
+        (LOAD[LOAD.index.day % 2 == 0], LOAD[LOAD.index.day % 2 == 1]),
+        (LOAD[:48], LOAD[48:].rename("heat")),
+    ],
+)
+def test_different_sensors_stay_apart(tmp_path, pieces):
+    write_series(tmp_path, *pieces)
+    assert attempt(tmp_path, period="day")[0].sizes["file"] == 2
+
+
+def test_files_that_differ_are_averaged_only_on_request(tmp_path):
+    write_series(tmp_path, LOAD, LOAD + 1)
+    assert "differ at 504 shared times" in attempt(tmp_path, period="day", curve=False)[1]
+    curves, message = attempt(tmp_path, period="day", curve=False, duplicates="mean")
+    assert np.array_equal(curves.values.ravel(), LOAD + 0.5) and "Averaged the files" in message
 
 
 @pytest.mark.parametrize("last", [30, 28])
