@@ -7,14 +7,14 @@ from functools import partial
 from pathlib import Path
 from typing import IO, Any, Literal
 
-from ..core.messages import quoted
-from ..core.remarks import tell
+from ..core.messages import quoted, warn
 from .formats import identify
 from .formats.size_limits import Limits
 from .multiple_files import read_several
 from .pipeline import File, Reading
 from .plan import Curves
 from .trials import read_and_try_offers
+from .wording import message
 
 Source = str | os.PathLike[str] | IO[Any] | bytes
 
@@ -105,7 +105,8 @@ def read_curves(
     else:
         read = partial(read_file, _open_source(source))
     curves = read_and_try_offers(read, reading)
-    tell(reading.plan.remarks)
+    if text := message(reading.plan.remarks, reading.table):
+        warn(text)
     return curves
 
 

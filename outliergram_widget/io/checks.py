@@ -27,6 +27,7 @@ from .sniff.wide import measured_columns
 from .table_to_curves import header_grid, value_columns
 from .tables.column import Column
 from .tables.table import Table
+from .wording import few_names
 
 _CODE = re.compile(
     r"-(9+(\.9+)?|9{2,}0+|[12]00|8{3,}(\.8+)?|7{4,}|3276[78])"
@@ -86,7 +87,7 @@ def _remark_on_repeats(
         is_constant = np.fmin.reduce(rows, axis=1) == np.fmax.reduce(rows, axis=1)
         if constant := _names_of_columns(is_constant, value_columns(table, plan), plan):
             return Remark(
-                f"Taken as curves, but never changing: {quoted(constant, 4)}. Settings and codes "
+                f"Taken as curves, but never changing: {few_names(constant)}. Settings and codes "
                 "look like this, so other columns may be no curves either.",
                 offer("leave those out", drop=[*plan.drop, *constant]),
                 hint="Or name the curves with value=[...].",
@@ -315,7 +316,7 @@ def _remark_on_uncut_series(
             )
     return Remark(
         f"This looks like a time series, to be cut into {periods[0]}s. As it is, each of "
-        f"{quoted(curves.get_index(curves.dims[0]), 4)} is one long curve.",
+        f"{few_names(curves.get_index(curves.dims[0]))} is one long curve.",
         *offers,
     )
 

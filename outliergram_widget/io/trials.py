@@ -14,6 +14,7 @@ from ..core.warning_filters import silenced
 from .formats.size_limits import TooLargeError
 from .pipeline import CELLS_OF_TRIAL, Reading
 from .plan import LAYOUTS, Curves, first_variable, layout_choices
+from .wording import message
 
 Read = Callable[[Reading], Curves]
 
@@ -182,7 +183,7 @@ def _in_words(each: Offer) -> str:
 
 def _error_message(problem: Remark, reading: Reading) -> str:
     """The problem, earlier offers and the guesses; without an offer, the first lines too."""
-    lines = [str(problem), *(str(earlier) for earlier in reading.plan.remarks if earlier.offers)]
+    lines = [message([problem, *(r for r in reading.plan.remarks if r.offers)], reading.table)]
     given, cells = reading.given.keywords(), reading.cells
     assumed = {
         name: [*value[:8], "…"] if isinstance(value, list) and len(value) > 9 else value

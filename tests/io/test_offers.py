@@ -218,3 +218,16 @@ def test_six_digits_are_asked_about_unless_they_are_evidently_months():
     assert list(days) == list(pd.date_range("2015-03-01", periods=12))
     months = attempt(content.replace(b"\n1503", b"\n2003"))[0].get_index("date")
     assert list(months) == list(pd.date_range("2003-01-01", periods=12, freq="MS"))
+
+
+def test_a_long_message_has_one_offer_a_line_and_short_lists_that_work():
+    names = [f"Counter on the {'long ' * 12}road to {chr(65 + k)}ville" for k in range(24)]
+    stamps = pd.date_range("2024-01-01", periods=240, freq="h", name="time")
+    table = pd.DataFrame(np.random.default_rng(0).random((240, 24)).round(3), stamps, names)
+    table[names[3:9]] = 0
+    message = attempt(content := csv(table))[1]
+    lines = message.splitlines()
+    assert len(message) < 1200 and max(map(len, lines)) < 220
+    assert max(len(offers_in(line)) for line in lines) == 1
+    [without_constants] = (each for each in offers_in(message) if "drop" in each)
+    assert list(attempt(content, **without_constants)[0].curve) == names[:3] + names[9:]

@@ -75,5 +75,5 @@ def test_many_choices_are_counted_and_named_once():
     names = [f"q{k}" for k in range(120)]
     rows = (f"{day:%Y %m %d}" + f" {k}.5" * 120 + "\n" for k, day in enumerate(DAYS[:30]))
     message = attempt(f"year month day {' '.join(names)}\n{''.join(rows)}".encode())[1]
-    assert "value='q0' (5 curves of 7 points). The 119 other choices for value are 'q1'," in message
+    assert "'q0' (5 curves of 7 points)\n  Other choices for value (119): 'q1'," in message
     assert message.count("period=") == 1 and len(message) < 600
