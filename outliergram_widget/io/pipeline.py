@@ -8,7 +8,7 @@ from typing import Any
 import xarray as xr
 
 from ..core.cache import cached_property
-from ..core.messages import quoted
+from ..core.messages import counted, quoted
 from ..core.progress import report
 from ..core.remarks import InputError, Offer, remark_of
 from ..inputs.pivot import RepeatsError
@@ -31,6 +31,7 @@ from .table_to_curves import average_repeats, build_curves
 from .tables.cells import Cells
 from .tables.extract_table import cut_table, table_lines
 from .tables.table import Table, rows_within
+from .wording import few_names
 
 CELLS_OF_TRIAL = 100_000
 # The keywords that say how a table is written and where it is.
@@ -147,9 +148,16 @@ class Reading:
         except RepeatsError as error:
             raise InputError(remark_of(error).text, *offers_against_repeats(table, plan)) from error
         kept = {str(name).rstrip("_") for name in curves.coords}
-        lost = [c.name for c in table.columns_for("coords") if kept.isdisjoint({c.name, c.header})]
-        if lost and given.coords and given.keywords() != plan.keywords():
-            plan.remark(f"{quoted(lost)} cannot be kept beside these curves, and was left out.")
+        beside = table.columns_for("coords")
+        if plan.layout == "long" and not given.value:
+            beside += [c for c in table.columns if c.is_empty and c not in beside]
+        lost = [c for c in beside if kept.isdisjoint({c.name, c.header})]
+        if given.keywords() != plan.keywords():
+            if empty := [c.name for c in lost if c.is_empty]:
+                count = counted(len(empty), "empty column")
+                plan.remark(f"Left out {count}: {few_names(empty)}.")
+            if full := [c.name for c in lost if not c.is_empty]:
+                plan.remark(f"{quoted(full)} cannot be kept beside these curves, and was left out.")
         check_table(curves, table, plan, given, self.is_one_curve)
         return curves
 

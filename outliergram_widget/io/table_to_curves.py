@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..core.messages import counted, quoted
+from ..core.messages import counted, listed, quoted
 from ..core.progress import report
 from ..core.remarks import InputError, choices
 from ..core.types import Bools, Floats, Ints
@@ -111,7 +111,7 @@ def _curves_from_columns(table: Table, plan: Plan) -> xr.DataArray:
     curves = as_curve_array(values, curve, labels, along, grid=None)
     if len(curves) == 1:
         curves = curves[0].rename(canonical(labels[0]) if table.has_header else measured[0].name)
-    return _cut_into_periods(curves, grid, plan)
+    return _cut_into_periods(curves, grid, table.frame.index[rows], plan)
 
 
 def _curves_from_long(table: Table, plan: Plan) -> Curves:
@@ -135,9 +135,8 @@ def _curves_from_long(table: Table, plan: Plan) -> Curves:
         labels, positions = labels[rows], positions[rows[placed]]
     values = table.values(measured, rows)
     if plan.period:
-        return _cut_each_series(
-            values, labels, positions.rename(along), curve, measured[0].name, plan
-        )
+        stamps, lines = positions.rename(along), table.frame.index[rows]
+        return _cut_each_series(values, labels, stamps, lines, curve, measured[0].name, plan)
     frame = {column.name: column.as_coordinate[rows] for column in table.columns_for("coords")}
     frame |= {curve: labels, along: positions}
     frame |= {
@@ -195,14 +194,15 @@ def _require_dates(stamps: pd.Index, along: Hashable, plan: Plan) -> pd.Datetime
 
 
 def _cut_into_periods(
-    series: xr.DataArray, stamps: pd.Index, plan: Plan, step: int = 0
+    series: xr.DataArray, stamps: pd.Index, lines: pd.Index, plan: Plan, step: int = 0
 ) -> xr.DataArray:
     """One curve a period. ``step`` is that of related series, in microseconds; 0 if none."""
     along = series.dims[-1]
     stamps = _require_dates(stamps, along, plan)
     keep = ~_stray_empty_rows(stamps, series.to_numpy().reshape(-1, len(stamps)))
     if not keep.all():
-        plan.remark(f"Left out {counted((~keep).sum(), 'row')} without a value.")
+        which = listed(map("line {} ({})".format, lines[~keep], stamps[~keep]), 3)
+        plan.remark(f"Left out {counted((~keep).sum(), 'row')} without a value: {which}.")
         series, stamps = series[..., keep], stamps[keep]
     series = series.assign_coords({along: stamps.rename(along)})
     average = plan.duplicates == "mean"
@@ -221,7 +221,13 @@ def _stray_empty_rows(stamps: pd.DatetimeIndex, values: Floats) -> Bools:
 
 
 def _cut_each_series(
-    values: Floats, labels: pd.Categorical, stamps: pd.Index, key: str, name: str, plan: Plan
+    values: Floats,
+    labels: pd.Categorical,
+    stamps: pd.Index,
+    lines: pd.Index,
+    key: str,
+    name: str,
+    plan: Plan,
 ) -> xr.DataArray:
     """Several series of one long table as a (series, period, point) array, by their labels."""
     if len(values) > 1:
@@ -232,7 +238,7 @@ def _cut_each_series(
     step, cuts = usual_step(Calendar(longest).instants), []
     for rows in members.values():
         series = xr.DataArray(values[0, rows], dims=[stamps.name], name=name)
-        cuts.append(_cut_into_periods(series, stamps[rows], plan, step))
+        cuts.append(_cut_into_periods(series, stamps[rows], lines[rows], plan, step))
         report(0.9 + 0.1 * len(cuts) / len(members))
     if more := len(plan.remarks[earlier + 3 :]):
         del plan.remarks[earlier + 3 :]
