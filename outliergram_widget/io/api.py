@@ -105,6 +105,9 @@ def read_curves(
     else:
         read = partial(read_file, _open_source(source))
     curves = read_and_try_offers(read, reading)
+    curves.encoding.pop("source", None)
+    if isinstance(source, str | os.PathLike):  # xarray's own place for it, which is never saved
+        curves.encoding["source"] = Path(source).expanduser().absolute().name
     if text := message(reading.plan.remarks, reading.table):
         warn(text)
     return curves

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 
 from ..core.messages import quoted
-from ..core.remarks import Offer, Remark
+from ..core.remarks import Remark
 from .tables.table import Table
 
 _SHORT, _WIDTH = 200, 100  # characters: of a remark that needs no layout, and of a list of names

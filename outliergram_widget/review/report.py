@@ -7,8 +7,10 @@ from datetime import date
 from html import escape
 from importlib.metadata import version
 from importlib.resources import files
+from pathlib import PurePath
 
 import numpy as np
+import xarray as xr
 
 from ..analysis.pipeline import Outcome
 from ..core.messages import counted
@@ -29,6 +31,7 @@ from ..display.thumbnails import (
 )
 from ..display.timeline_layers import Timeline, timeline_axes
 from ..inputs.labels import as_text
+from ..io.plan import PLAN
 from .listing import Listing, Search
 from .session import Session
 
@@ -54,6 +57,8 @@ def report(session: Session, outcome: Outcome, view: str, exclude_removed: bool)
     """The review as one HTML page, encoded as UTF-8. ``view`` names the value scale."""
     listing, sample = Listing(session, outcome), outcome.sample
     name = sample.array.attrs.get("long_name") or sample.array.name
+    if isinstance(data := session.original_data, xr.DataArray | xr.Dataset) and PLAN in data.attrs:
+        name = PurePath(data.encoding.get("source", "")).name or name
     name = session.source_file.name if session.source_file else name
     size = f"{counted(sample.n, 'curve')} of {counted(len(sample.grid.positions), 'point')}"
     tally = session.review.tally(listing.flagged)

@@ -10,6 +10,7 @@ import xarray as xr
 from driving import flags_in_groups, state_of
 from matplotlib.image import imread
 
+import outliergram_widget as ow
 from outliergram_widget.review.decisions import Stretch
 from outliergram_widget.review.source_file import SourceFile
 
@@ -25,6 +26,14 @@ def test_the_report_names_its_source_and_its_day(make_widget):
     assert before <= date.fromisoformat(re.search(r"Written on ([\d-]+)", page)[1]) <= date.today()
     state_of(w).session.source_file = SourceFile("<week 3>.csv", None, {})
     assert "<title>Review of &lt;week 3&gt;.csv</title>" in report(w)
+
+
+def test_the_report_names_the_file_that_was_read_but_not_its_folder(make_widget, tmp_path, girls):
+    girls.to_pandas().to_csv(tmp_path / "heights.csv")
+    curves = ow.read_curves(tmp_path / "heights.csv")
+    page = report(make_widget(curves[:30]))
+    assert "<h1>Review of heights.csv</h1>" in page and tmp_path.name not in page
+    assert list(curves.attrs) == ["read_plan"]
 
 
 def test_the_map_of_a_cube_has_its_flag_in_the_right_cell(make_widget):
