@@ -45,7 +45,7 @@ def few_names(names: Collection[object]) -> str:
 
 
 def _shortened(keywords: Mapping[str, object], table: Table | None) -> Mapping[str, object]:
-    """The keywords, with "column 3" for each name in a long list of columns, if that is shorter."""
+    """The keywords, with "column 3" for each long name in a long list of columns."""
     # Beside other keywords, such as lines=, the columns may be those of another table.
     if not table or list(keywords) not in (["drop"], ["coords"]):
         return keywords
@@ -53,5 +53,5 @@ def _shortened(keywords: Mapping[str, object], table: Table | None) -> Mapping[s
     if not isinstance(names, list) or len(str(names)) <= _WIDTH:
         return keywords
     places = {column.name: f"column {at}" for at, column in enumerate(table.every_column, 1)}
-    usable = {name: place for name, place in places.items() if place not in places}
-    return {keyword: [min(name, usable.get(name, name), key=len) for name in names]}
+    usable = {name: at for name, at in places.items() if len(at) < len(name) and at not in places}
+    return {keyword: [usable.get(name, name) for name in names]}

@@ -87,7 +87,7 @@ def test_labels_and_grids():
     minutes = read("wells down, with the times under one repeated header").point
     assert (minutes / np.timedelta64(10, "m")).values.tolist() == [*range(30)]
     message = attempt(FOLDER / "qpcr-long-melt-rows.txt", value="470-520", along="Cycle#")[1]
-    assert re.search(r"Cycle# repeats within a curve.*where=\{'Prog#': 2\}", message)
+    assert re.search(r"(?s)Cycle# repeats within a curve.*where=\{'Prog#': 2\}", message)
 
 
 def test_what_lies_at_the_edges_of_a_table_is_kept_or_named():

@@ -141,7 +141,7 @@ def test_a_bare_matrix():
         (bytes(range(256)) * 3, "not a CSV"),
         (b"PK\x03\x04broken", "not a readable Excel"),
         (b"\x89HDF\r\n\x1a\nbroken", "damaged"),
-        (WIDE.replace("81.8", "tall"), r"Line 4, column '1.25': 'tall'.*na_values"),
+        (WIDE.replace("81.8", "tall"), r"Line 4, column '1.25': 'tall'.*\n  Pass na_values"),
         (WIDE.replace("id,1,", "id,about 1,"), "'about 1'.*not a grid point"),
         (WIDE.replace("90", "90,1"), "Line 3 has more values"),
         ("id,t,y\na,1,about 5\na,2,6\nb,1,7\nb,2,8\n", "Line 2.*'about 5'"),

@@ -73,7 +73,8 @@ def test_months():
 def test_a_measured_time_is_not_joined():
     days = pd.date_range("2024-01-01", periods=21)
     sunrise = [f"07:{minute:02}" for minute in range(21)]
-    curves = read({"date": days, "sunrise": sunrise, "load": LOAD[:21]}, period="week")
+    with pytest.warns(ow.DataWarning, match="'sunrise' cannot be kept"):
+        curves = read({"date": days, "sunrise": sunrise, "load": LOAD[:21]}, period="week")
     assert list(curves.get_index("time_of_week")) == list(pd.to_timedelta(range(7), unit="D"))
 
 
