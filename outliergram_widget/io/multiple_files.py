@@ -1,7 +1,7 @@
 """A folder, a list or an archive of files, each of which holds one curve or one series."""
 
 from collections.abc import Callable, Mapping
-from itertools import islice, pairwise
+from itertools import islice
 from pathlib import PurePath
 
 import numpy as np
@@ -10,14 +10,14 @@ import xarray as xr
 
 from ..core.messages import counted
 from ..core.progress import report, reporting
-from ..core.remarks import InputError, Remark, choices, offer, remark_of
+from ..core.remarks import InputError, Remark, choices, remark_of
 from ..inputs.long import curves_of_long
 from ..inputs.pivot import AVERAGE
 from ..inputs.resampling import ELAPSED
 from ..inputs.series.absences import absences
 from .checks import check_sample
 from .pipeline import File, Reading
-from .plan import Curves, record_plan
+from .plan import Curves, Plan, record_plan
 from .table_to_curves import as_curve_array, stack_series, value_columns
 
 _DIM = "file"
@@ -25,7 +25,7 @@ _FILES_OF_TRIAL = 6
 
 
 def read_several(files: Mapping[str, Callable[[], File]], whole: Reading) -> Curves:
-    """The curves of all files, over a dimension "file" unless they are pieces of one series.
+    """The curves of all files, over a dimension "file" unless ``curve=False`` joins them.
 
     ``whole`` supplies the keywords, which apply to each file. It is given the first file's table
     and plan, and the remarks on all files.
@@ -107,8 +107,9 @@ def _join_files(parts: list[xr.DataArray], labels: pd.Index, whole: Reading) -> 
     if plan.period:
         if len({part.dims for part in parts}) > 1:
             raise ValueError("The series in these files have different steps.")
-        series = _as_one_series(parts, whole)
-        return stack_series(parts, _DIM, labels) if series is None else series
+        if whole.given.curve is False and whole.given.layout != "long":
+            return _as_one_series(parts, plan)
+        return stack_series(parts, _DIM, labels)
     grids = [part.get_index(part.dims[-1]) for part in parts]
     if plan.grid is None and all(grid.equals(grids[0]) for grid in grids):
         return as_curve_array(
@@ -127,27 +128,14 @@ def _join_files(parts: list[xr.DataArray], labels: pd.Index, whole: Reading) -> 
     return curves.rename(None)
 
 
-def _as_one_series(parts: list[xr.DataArray], whole: Reading) -> xr.DataArray | None:
-    """The files' periods in one array, if they continue one another or ``curve=False`` says so."""
-    given, plan, (period, along) = whole.given, whole.plan, map(str, parts[0].dims)
-    spans = sorted((part.get_index(period)[0], part.get_index(period)[-1]) for part in parts)
-    if is_guess := given.curve is not False or given.layout == "long":
-        # A stored plan has a layout, or for arrays ``along``. Without curve=False it means apart.
-        is_settled = given.curve or (given.layout if whole.table else given.along)
-        follow = spans[0] != spans[-1] and all(a[1] <= b[0] for a, b in pairwise(spans))
-        if is_settled or not follow or len({part.name for part in parts}) > 1:
-            return None
+def _as_one_series(parts: list[xr.DataArray], plan: Plan) -> xr.DataArray:
+    """The periods of all files in one array. Raises if two files differ at the same time."""
+    period, along = map(str, parts[0].dims)
     # A period may begin in one file and end in the next, and both may have the moment between.
     periods = pd.concat([pd.DataFrame(part.to_pandas()) for part in parts]).groupby(level=0)
     means = periods.mean().sort_index(axis=1)
     clashes = int((periods.max() > periods.min()).to_numpy().sum())
-    if is_guess:
-        ends = means.loc[[last for _, last in spans if last < spans[-1][1]]].iloc[:, -1]
-        if clashes or ends.isna().mean() > 0.5:  # separate runs leave their last periods unfinished
-            return None
-        text = "The files continue one another in time, and were joined into one series."
-        plan.remark(text, offer("keep them apart", curve=_DIM))
-    elif clashes:
+    if clashes:
         if plan.duplicates != "mean":
             raise InputError(f"The files differ at {counted(clashes, 'shared time')}.", AVERAGE)
         plan.remark(f"Averaged the files at {counted(clashes, 'time')} where they differ.")

@@ -77,39 +77,32 @@ def write_series(folder, *pieces):
 
 
 @pytest.mark.parametrize(("period", "points"), [("day", 24), ("week", 168)])
-def test_files_that_continue_one_another_are_one_series(tmp_path, period, points):
+def test_files_that_continue_one_another_can_be_one_series(tmp_path, period, points):
     write_series(tmp_path, LOAD[250:], LOAD[:100], LOAD[99:250])  # cut within days; 99 is in two
-    curves, message = attempt(tmp_path, period=period)
-    np.testing.assert_array_equal(curves, LOAD.to_numpy().reshape(-1, points))
-    assert message.startswith("The files continue") and offers_in(message) == [{"curve": "file"}]
-    plan = json.loads(curves.read_plan)
-    again, message = attempt(tmp_path, **plan)
-    assert again.equals(curves) and not message
-    assert attempt(tmp_path, period=period, curve="file")[0].sizes["file"] == 3
-    del plan["curve"]  # as plans were stored before files could be joined
-    apart, message = attempt(tmp_path, **plan)
+    apart, message = attempt(tmp_path, period=period)
     assert apart.sizes["file"] == 3 and offers_in(message) == [{"curve": False}]
+    curves, message = attempt(tmp_path, period=period, curve=False)
+    np.testing.assert_array_equal(curves, LOAD.to_numpy().reshape(-1, points))
+    assert not message
+    for read in (apart, curves):
+        assert attempt(tmp_path, **json.loads(read.read_plan))[0].equals(read)
+
+
+def test_two_files_that_continue_one_another_are_offered_a_join(tmp_path):
+    write_series(tmp_path, LOAD[:240], LOAD[240:])
+    assert offers_in(attempt(tmp_path, period="day")[1]) == [{"curve": False}]
 
 
 def test_days_between_two_files_are_reported(tmp_path):
     write_series(tmp_path, LOAD[:48], LOAD[72:])
-    curves, message = attempt(tmp_path, period="day")
+    curves, message = attempt(tmp_path, period="day", curve=False)
     assert curves.shape == (20, 24) and "lacks: 2024-01-03" in message
 
 
-@pytest.mark.parametrize(
-    "pieces",
-    [
-        (LOAD, LOAD + 1),
-        (LOAD[:24], LOAD[:24]),
-        (LOAD[:48], LOAD[24:] + 1),
-        (LOAD[LOAD.index.day % 2 == 0], LOAD[LOAD.index.day % 2 == 1]),
-        (LOAD[:48], LOAD[48:].rename("heat")),
-    ],
-)
-def test_different_sensors_stay_apart(tmp_path, pieces):
-    write_series(tmp_path, *pieces)
-    assert attempt(tmp_path, period="day")[0].sizes["file"] == 2
+def test_sensors_over_the_same_times_stay_apart(tmp_path):
+    write_series(tmp_path, LOAD, LOAD + 1)
+    curves, message = attempt(tmp_path, period="day")
+    assert curves.sizes["file"] == 2 and not message
 
 
 def test_files_that_differ_are_averaged_only_on_request(tmp_path):
