@@ -4,15 +4,13 @@ from collections import Counter
 
 import numpy as np
 
-from ..core.messages import counted, listed
+from ..core.messages import WEEKDAYS, counted, listed
 from ..core.remarks import Remark
 from ..core.types import GroupKey, Ints
 from ..engine.context.choice import Choice
 from ..engine.context.factors import Factor
 from ..inputs.sample import Sample
 from .groups import GroupOutcome
-
-WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 
 
 def context_sentence(groups: dict[GroupKey, GroupOutcome], names: tuple[str, ...]) -> str:

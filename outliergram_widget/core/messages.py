@@ -7,6 +7,8 @@ from collections.abc import Iterable
 from itertools import islice
 from types import ModuleType
 
+WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+
 
 class DataWarning(UserWarning):
     """Data were left out, filled in or renamed, or the flags are in doubt."""

@@ -8,10 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..analysis.context_remarks import WEEKDAYS, context_sentence
+from ..analysis.context_remarks import context_sentence
 from ..analysis.groups import GroupOutcome
 from ..analysis.pipeline import Outcome
 from ..core.cache import cached_property
+from ..core.messages import WEEKDAYS
 from ..core.types import Floats, GroupKey, Ints
 from ..engine.context.choice import root_mean_square
 from ..engine.context.factors import Factor

@@ -3,12 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from ...core.messages import counted, listed
+from ...core.messages import WEEKDAYS, counted, listed
 from ...core.remarks import Remark
 from ...core.types import Ints
 from .calendars import DAY, Calendar, weekday
 
-_WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _MOST_NAMED = 8
 _NEARLY_ALL = 0.8
 
@@ -29,7 +28,7 @@ def absences(labels: pd.Index, period: str) -> list[Remark]:
         is_off = (absent >= 2) & (absent >= _NEARLY_ALL * total)
         if is_off.any() and 2 * absent[~is_off].sum() < total[~is_off].sum():
             how_often = "every" if (absent == total)[is_off].all() else "nearly every"
-            *others, last = (_WEEKDAYS[day] for day in np.flatnonzero(is_off))
+            *others, last = (WEEKDAYS[day] for day in np.flatnonzero(is_off))
             names = f"{', '.join(others)} and {last}" if others else last
             parts.append(f"{how_often} {names}")
             every, is_absent = every[~is_off[days]], is_absent[~is_off[days]]
