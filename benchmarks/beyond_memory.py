@@ -1,6 +1,6 @@
 """Who does the work on a local Dask cluster, and what it withstands. Needs 12 GB of disk.
 
-Name parts to run only those: `python benchmarks/beyond_memory.py scaling groups`.
+Name parts to run only those: `python benchmarks/beyond_memory.py scaling meters`.
 """
 
 import os
@@ -126,16 +126,8 @@ def killed() -> None:
         print(f"  {same(result, data)}")
 
 
-def groups() -> None:
-    with stored(walks(100_000)) as data:
-        data = data.assign_coords(site=("curve", np.arange(100_000) % 2000))
-        with cluster(2):
-            result, _, report = measured(data, by="site")
-        print(f"2,000 groups: {report}\n  {same(result, data, by='site')}")
-
-
 if __name__ == "__main__":
     warnings.simplefilter("ignore", ow.DataWarning)
-    for part in (scaling, meters, memory, killed, groups):
+    for part in (scaling, meters, memory, killed):
         if part.__name__ in sys.argv or not sys.argv[1:]:
             part()
